@@ -1,0 +1,116 @@
+//! Whichever texture a file holds.
+
+use std::path::Path;
+
+use crate::container::{self, Kind};
+use crate::{Encoding, Fbt, MipMap, Result, Rgba, Row, Silmap, Texture, Umb, Wrap};
+
+/// A texture of any format.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum AnyTexture {
+    /// A feature-based texture.
+    Fbt(Fbt),
+    /// A silhouette map.
+    Silmap(Silmap),
+    /// An umbrella texture.
+    Umb(Umb),
+    /// A plain bitmap. No crisptex file holds one.
+    Image(MipMap),
+}
+
+macro_rules! with_inner {
+    ($any:expr, $inner:ident => $body:expr) => {
+        match $any {
+            AnyTexture::Fbt($inner) => $body,
+            AnyTexture::Silmap($inner) => $body,
+            AnyTexture::Umb($inner) => $body,
+            AnyTexture::Image($inner) => $body,
+        }
+    };
+}
+
+impl AnyTexture {
+    /// Loads a `.fbt`, `.silmap` or `.umb` file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is damaged, or is from a later release.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_bytes(&container::read_file(path.as_ref())?)
+    }
+
+    /// Reads the contents of a `.fbt`, `.silmap` or `.umb` file.
+    ///
+    /// # Errors
+    /// If the bytes are damaged, or from a later release.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        match container::open(bytes)?.0 {
+            Kind::Fbt => Fbt::from_bytes(bytes).map(Self::Fbt),
+            Kind::Silmap => Silmap::from_bytes(bytes).map(Self::Silmap),
+            Kind::Umb => Umb::from_bytes(bytes).map(Self::Umb),
+        }
+    }
+
+    /// The bytes that lookups read, mip levels included.
+    pub fn memory_bytes(&self) -> usize {
+        with_inner!(self, texture => texture.memory_bytes())
+    }
+
+    /// The same texture with other wrapping along u and v.
+    #[must_use]
+    pub fn with_wrap(mut self, wrap: [Wrap; 2]) -> Self {
+        self.mips_mut().layout.wrap = wrap;
+        self
+    }
+
+    /// The same texture, filtering in linear light and returning it, as a renderer wants.
+    ///
+    /// This makes the mip levels again. It does not change a texture of data.
+    #[must_use]
+    pub fn in_linear_light(mut self) -> Self {
+        if self.layout().linear_light || self.layout().encoding == Encoding::Data {
+            return self;
+        }
+        self.mips_mut().layout.linear_light = true;
+        let size = self.mips().size();
+        match &mut self {
+            Self::Fbt(fbt) => fbt.build_mips(size),
+            Self::Silmap(silmap) => silmap.build_mips(),
+            Self::Umb(umb) => umb.build_mips(size),
+            Self::Image(image) => *image = MipMap::new(image.layout, image.levels.swap_remove(0)),
+        }
+        self
+    }
+
+    fn mips_mut(&mut self) -> &mut MipMap {
+        match self {
+            Self::Fbt(Fbt { mips, .. })
+            | Self::Silmap(Silmap { mips, .. })
+            | Self::Umb(Umb { mips, .. }) => mips,
+            Self::Image(mips) => mips,
+        }
+    }
+}
+
+impl Texture for AnyTexture {
+    #[inline]
+    fn sample(&self, uv: [f32; 2]) -> Rgba {
+        with_inner!(self, texture => texture.sample(uv))
+    }
+
+    fn sample_box(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
+        with_inner!(self, texture => texture.sample_box(uv, size))
+    }
+
+    fn sample_nearest(&self, uv: [f32; 2]) -> Rgba {
+        with_inner!(self, texture => texture.sample_nearest(uv))
+    }
+
+    fn sample_row(&self, row: Row, out: &mut [[u8; 4]]) {
+        with_inner!(self, texture => texture.sample_row(row, out));
+    }
+
+    fn mips(&self) -> &MipMap {
+        with_inner!(self, texture => texture.mips())
+    }
+}

@@ -1,0 +1,67 @@
+//! Bakes a source into a feature-based texture.
+
+mod assemble;
+mod bands;
+mod tile;
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::fbt::words::INDEX_LIMIT;
+use crate::partition::{Cell, Pieces};
+use crate::source::{Plan, Report, Source};
+use crate::{Fbt, Result, limits};
+use tile::{Job, Tile};
+
+/// Below this the mip levels would take over from the curves at sizes where edges still matter.
+const MIN_MIP_SIDE: u32 = 32;
+/// Mip levels start where a pixel would otherwise read about this many bands and entries.
+const PAIRS_PER_MIP_TEXEL: f64 = 3.0;
+/// They also start before a pixel spans more samples than a shade's four taps can average.
+const SAMPLES_PER_MIP_TEXEL: f64 = 8.0;
+const _: () = assert!(limits::FILE_BYTES.most as usize / 4 < INDEX_LIMIT);
+
+/// `progress` is told the share of the texture that is done.
+pub(crate) fn bake(
+    source: &Source,
+    plan: Plan,
+    report: &Report,
+    progress: &(dyn Fn(f32) + Sync),
+) -> Result<Fbt> {
+    let (pieces, whole) = Pieces::new(&source.outlines, plan.grid)?;
+    let job = Job { source, pieces: &pieces, plan, report, trapezoids: AtomicU64::new(0) };
+    let (done, total) = (AtomicU64::new(0), whole.rect.area());
+    let tiles = tiles(&job, whole, &|area| {
+        progress(((done.fetch_add(area as u64, Ordering::Relaxed) as f64 + area) / total) as f32);
+    })?;
+    let mut fbt = assemble::assemble(source.layout, plan.grid, &tiles, &pieces);
+    drop(tiles);
+    fbt.build_mips(source.mip_size(plan).unwrap_or_else(|| source.layout.fit(mip_side(&fbt))));
+    // With room for the header and the arrays' lengths.
+    limits::FILE_BYTES.check(fbt.memory_bytes() as u64 + 1024)?;
+    Ok(fbt)
+}
+
+fn tiles(job: &Job, mut cell: Cell, finished: &(dyn Fn(f64) + Sync)) -> Result<Vec<Tile>> {
+    cell.drop_hidden(&job.source.outlines);
+    let Some([first, second]) = cell.halves(job.plan.tile.into(), job.pieces) else {
+        let area = cell.rect.area();
+        return job.tile(cell).map(|tile| vec![tile]).inspect(|_| finished(area));
+    };
+    drop(cell);
+    let (first, second) =
+        rayon::join(|| tiles(job, first, finished), || tiles(job, second, finished));
+    let mut all = first?;
+    all.extend(second?);
+    Ok(all)
+}
+
+/// The longer side of the finest mip level: a power of two, so that icon sizes land on a level.
+fn mip_side(fbt: &Fbt) -> u32 {
+    let longer = f64::from(fbt.grid[0].max(fbt.grid[1]));
+    let fullness = crate::bitmap::count(fbt.grid) as f64 / (longer * longer);
+    let texels = (fbt.bands.len() as f64 / PAIRS_PER_MIP_TEXEL)
+        .max(fbt.samples.len() as f64 / SAMPLES_PER_MIP_TEXEL);
+    ((texels / fullness).sqrt().max(0.5 * longer) as u32)
+        .clamp(MIN_MIP_SIDE, 2048)
+        .next_power_of_two()
+}

@@ -1,0 +1,156 @@
+//! From an input and options to a normalised source.
+
+use super::{Edges, Input, Options};
+use crate::bitmap::Bitmap;
+use crate::edges::{self, Found};
+use crate::geometry::Curve;
+use crate::partition::Outline;
+use crate::source::raster::{self, Samples, Trust};
+use crate::source::svg::{self, Resources};
+use crate::source::{Colours, Report, Source, image, text};
+use crate::{Encoding, Error, Layout, Result, Rgba, Wrap, limits};
+
+/// A drawing has no pixels of its own, so its longer side counts as this many.
+const DRAWING_SIDE: f32 = 1024.0;
+/// Wider than any camera's blur; the work grows with its square.
+const MAX_INVALIDATE: f32 = 16.0;
+
+pub(super) fn source(input: &Input, options: &Options, report: &Report) -> Result<Source> {
+    if !text::is_markup(&input.bytes) {
+        return from_image(input, options, report);
+    }
+    if options.features.is_some() {
+        report.warn("--features is for images; an SVG's own outlines are used");
+    }
+    let tree = svg::parse(&input.bytes, options.resources(input), report)?;
+    let (outlines, scene) = svg::build(&tree, report)?;
+    let (width, height) = (tree.size().width(), tree.size().height());
+    let size = [width, height]
+        .map(|side| ((side / width.max(height) * DRAWING_SIDE).round() as u32).max(1));
+    Ok(Source {
+        layout: Layout::new(size, options.wrap, options.encoding),
+        outlines,
+        colours: Colours::Scene(scene),
+    })
+}
+
+fn from_image(input: &Input, options: &Options, report: &Report) -> Result<Source> {
+    if !(0.0..=MAX_INVALIDATE).contains(&options.invalidate) {
+        return Err(Error::Input(format!(
+            "--invalidate must be from 0 to {MAX_INVALIDATE} pixels"
+        )));
+    }
+    let pixels = image::decode(&input.bytes, options.encoding, report)?;
+    let layout = Layout::new(pixels.size, options.wrap, options.encoding);
+    let (curves, trust) = match &options.features {
+        Some(file) => {
+            report.depend_on(file);
+            let read = Input::open(file)
+                .and_then(|features| features_of(&features, pixels.size, options, report));
+            (read.map_err(|cause| cause.in_file(file))?, Trust::Features)
+        }
+        None => {
+            let found = find_edges(&pixels, layout, options.edges)?;
+            // Asking for a wider reach says that the pixels are blurred beyond their own squares.
+            let trust = if found.smoothed || options.invalidate > 1.0 {
+                Trust::Features
+            } else {
+                Trust::Pixels
+            };
+            (found.chains.concat(), trust)
+        }
+    };
+    let samples = Samples::new(&pixels, layout, &curves, options.invalidate.into(), trust)?;
+    Ok(Source { layout, outlines: vec![Outline::open(curves)], colours: Colours::Samples(samples) })
+}
+
+pub(super) fn find_edges(pixels: &Bitmap, layout: Layout, method: Edges) -> Result<Found> {
+    let mut found = edges::find(pixels, method, layout.wrap);
+    if method == Edges::Auto && !found.smoothed && !found.chains.is_empty() {
+        let predicted = raster::predicted(pixels, layout, &found.chains.concat())?;
+        edges::keep_useful(&mut found, pixels, &predicted);
+    }
+    Ok(found)
+}
+
+/// The paths of an SVG as drawn, and its width over its height.
+fn lines(
+    input: &Input,
+    id: Option<&str>,
+    options: &Options,
+    report: &Report,
+) -> Result<(Vec<Curve>, f32)> {
+    let tree = svg::parse(
+        &input.bytes,
+        Resources { wants_images: false, ..options.resources(input) },
+        report,
+    )?;
+    let mut curves = Vec::new();
+    svg::centre_lines(tree.root(), svg::to_unit(&tree), id, &mut curves);
+    limits::CURVES.check(curves.len() as u64)?;
+    Ok((curves, tree.size().width() / tree.size().height()))
+}
+
+fn features_of(
+    input: &Input,
+    [width, height]: [u32; 2],
+    options: &Options,
+    report: &Report,
+) -> Result<Vec<Curve>> {
+    let (curves, aspect) = lines(input, None, options, report)?;
+    if (aspect * height as f32 - width as f32).abs() > 1.0 + 0.01 * width as f32 {
+        report.warn(
+            "the features file has other proportions than the image, and is stretched over it",
+        );
+    }
+    if curves.is_empty() {
+        report.warn("the features file holds no visible path, so the image gets no edges");
+    }
+    Ok(curves)
+}
+
+/// The paths of an SVG, or with `id` those of that element; nothing for an image.
+pub(super) fn outline(
+    input: &Input,
+    id: Option<&str>,
+    options: &Options,
+    report: &Report,
+) -> Result<Vec<Curve>> {
+    if id.is_some() && !text::is_markup(&input.bytes) {
+        return Ok(Vec::new());
+    }
+    let mut curves = lines(input, id, options, report)?.0;
+    let closing = curves
+        .first()
+        .zip(curves.last())
+        .map(|(first, last)| Curve::line(last.end(), first.start()));
+    let is_one_open_path = curves.windows(2).all(|pair| pair[0].end() == pair[1].start());
+    curves.extend(closing.filter(|_| is_one_open_path));
+    Ok(curves)
+}
+
+/// Any input as pixels, with at most `side` of them on its longer side.
+pub(super) fn picture(
+    input: &Input,
+    side: u32,
+    options: &Options,
+    report: &Report,
+) -> Result<Bitmap<Rgba>> {
+    let (font_dirs, resource_dir) = (options.font_dirs.clone(), options.resource_dir.clone());
+    let options = Options { font_dirs, resource_dir, ..Options::default() };
+    if !text::is_markup(&input.bytes) {
+        let pixels = image::decode(&input.bytes, Encoding::Srgb, report)?;
+        let layout = Layout::new(pixels.size, [Wrap::Clamp; 2], Encoding::Srgb);
+        return Ok(pixels.resized(layout.fit(side.min(pixels.size[0].max(pixels.size[1])))));
+    }
+    let source = source(input, &options, report)?;
+    let (fbt, size) =
+        (super::fbt::bake(&source, source.plan(None), report, &|_| ())?, source.layout.fit(side));
+    let pixel = size.map(|side| 1.0 / side as f32);
+    Ok(Bitmap::from_fn(size, |at| {
+        crate::colour::Rgba8::from(
+            fbt.coverage([0, 1].map(|i| (at[i] as f32 + 0.5) * pixel[i]), pixel),
+        )
+        .into()
+    }))
+}

@@ -1,0 +1,128 @@
+//! Places each cell's point: on corners and junctions first, then wherever leaves least error.
+
+use rayon::prelude::*;
+
+use super::target::Target;
+use crate::Rgba;
+use crate::bitmap::{Bitmap, positions};
+use crate::geometry::{Point, point};
+
+/// Passes in which each deformed cell must match the colour at its corner. They settle which
+/// corner belongs to which side, as moving one point at a time could not.
+const PINNED_PASSES: usize = 2;
+/// Passes in which each takes its best colour. They catch what lies between corners, such as a
+/// thin line, which then keeps its weight of ink.
+const FREE_PASSES: usize = 3;
+/// Of two equal places, the one nearer the cell's centre wins. In squared colour times area.
+const CENTRE_PULL: f32 = 2e-5;
+const CENTRE: Point = point(0.5, 0.5);
+
+pub(super) struct Placer<'a> {
+    target: &'a Target<'a>,
+    /// Positions along a cell's side.
+    steps: i32,
+    /// Each measured from its own cell's corner.
+    pub points: Bitmap<Point>,
+}
+
+impl<'a> Placer<'a> {
+    pub fn new(target: &'a Target, steps: i32) -> Self {
+        let mut points = Bitmap::filled(target.grid.map(|side| side + 2), CENTRE);
+        for corner in target.corners() {
+            // Rounded before it is given a cell, since a cell has no position on its far side.
+            let [x, y] =
+                [corner.x, corner.y].map(|v| (v * f64::from(steps)).round() / f64::from(steps));
+            if target.has_edge([x as u32, y as u32]) {
+                points[[x as u32, y as u32]] = point(x.fract(), y.fract());
+            }
+        }
+        Self { target, steps, points }
+    }
+
+    pub fn place(&mut self) {
+        let cells: Vec<[u32; 2]> =
+            positions(self.points.size).filter(|&cell| self.target.has_edge(cell)).collect();
+        for pass in 0..PINNED_PASSES + FREE_PASSES {
+            // Cells of one parity share no deformed cell, so their order cannot matter.
+            for parity in [[0, 0], [1, 1], [1, 0], [0, 1]] {
+                let due = cells.par_iter().filter(|cell| cell.map(|v| v % 2) == parity);
+                let moves: Vec<_> = due.map(|&cell| (cell, self.best(cell, pass))).collect();
+                moves.into_iter().for_each(|(cell, point)| self.points[cell] = point);
+            }
+            self.join_ring();
+        }
+    }
+
+    /// On a repeating texture the ring is the far side's cells.
+    fn join_ring(&mut self) {
+        let (target, grid) = (self.target, self.target.grid);
+        for cell in positions(self.points.size).filter(|_| target.repeats(0) || target.repeats(1)) {
+            let twin = [0, 1].map(|i| {
+                if target.repeats(i) { (cell[i] + grid[i] - 1) % grid[i] + 1 } else { cell[i] }
+            });
+            self.points[cell] = self.points[twin];
+        }
+    }
+
+    /// The point of the cell `dx`, `dy` away. Beyond the ring, it is on the ring's outer side.
+    fn at(&self, [x, y]: [u32; 2], [dx, dy]: [i32; 2]) -> Point {
+        let cell = [x as i32 + dx, y as i32 + dy];
+        let (p, [width, height]) =
+            (self.points.clamped(cell) + point(cell[0].into(), cell[1].into()), self.points.size);
+        point(p.x.clamp(0.0, width.into()), p.y.clamp(0.0, height.into()))
+    }
+
+    /// The deformed cell around a corner of the grid, clockwise from the top left.
+    pub fn quad(&self, corner: [u32; 2]) -> [Point; 4] {
+        [[0, 0], [1, 0], [1, 1], [0, 1]].map(|step| self.at(corner, step))
+    }
+
+    fn best(&self, cell: [u32; 2], pass: usize) -> Point {
+        let (origin, from) = (point(cell[0].into(), cell[1].into()), cell[0].saturating_sub(1));
+        let flux = |a, b| self.target.flux(from, a, b);
+        // Clockwise from north. Deformed cell i lies between arms i and i + 1.
+        let arms = [[0, -1], [1, 0], [0, 1], [-1, 0]].map(|step| self.at(cell, step));
+        let far = [[1, -1], [1, 1], [-1, 1], [-1, -1]].map(|step| self.at(cell, step));
+        let rims = [0, 1, 2, 3].map(|i| [flux(arms[i], far[i]), flux(far[i], arms[(i + 1) % 4])]);
+        // Just before the corner, since an edge on a grid line can be met only from the cell after it.
+        let pinned = (pass < PINNED_PASSES).then(|| {
+            [[1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.0, 0.0]]
+                .map(|[x, y]| self.target.sample(origin + point(x - 0.03, y - 0.03)))
+        });
+        let position = |[x, y]: [i32; 2]| point(x.into(), y.into()) * (1.0 / f64::from(self.steps));
+        // The squared error, less the part that no placement changes.
+        let error = |step: [i32; 2]| {
+            let spokes = arms.map(|arm| flux(origin + position(step), arm));
+            let of_quad = |i: usize| {
+                let (out, back) = (spokes[i], spokes[(i + 1) % 4]);
+                let sum = out.0 + rims[i][0].0 + rims[i][1].0 - back.0;
+                let area = out.1 + rims[i][0].1 + rims[i][1].1 - back.1;
+                let colour: Rgba = pinned
+                    .map_or_else(|| (sum * (1.0 / area.max(1e-3))).clamped(), |colours| colours[i]);
+                colour.dot(colour * area - sum * 2.0)
+            };
+            (0..4).map(of_quad).sum::<f32>()
+                + CENTRE_PULL * (position(step) - CENTRE).length() as f32
+        };
+
+        let current = self.points[cell] * f64::from(self.steps);
+        let mut best = [current.x as i32, current.y as i32];
+        let mut least = error(best);
+        let mut stride =
+            if pass == 0 || pass == PINNED_PASSES { self.steps / 4 } else { self.steps / 8 };
+        while stride > 0 {
+            let start = best;
+            for [dx, dy] in [[-1, 0], [1, 0], [0, -1], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1]] {
+                let step = [start[0] + dx * stride, start[1] + dy * stride];
+                let found = if step.iter().all(|v| (0..self.steps).contains(v)) {
+                    error(step)
+                } else {
+                    f32::MAX
+                };
+                (best, least) = if found < least { (step, found) } else { (best, least) };
+            }
+            stride /= if best == start { 2 } else { 1 };
+        }
+        position(best)
+    }
+}

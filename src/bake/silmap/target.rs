@@ -1,0 +1,191 @@
+//! What a silhouette map should look like, sampled finely where there are edges.
+//!
+//! Positions are in cells, counted from the corner of the ring around the grid.
+
+use std::collections::BTreeMap;
+
+use crate::bitmap::{Bitmap, positions};
+use crate::colour::LEVEL;
+use crate::geometry::{Point, Rect, edges, point};
+use crate::{Fbt, Rgba, Texture, Wrap};
+
+/// A step smaller than this is not worth a boundary.
+const FAINTEST_EDGE: f32 = 3.0 * LEVEL;
+/// Curves that meet at more than 25 degrees make a corner.
+const CORNER_COSINE: f64 = 0.9;
+
+pub(super) struct Target<'a> {
+    fbt: &'a Fbt,
+    pub grid: [u32; 2],
+    /// Samples along the side of a cell that holds an edge.
+    density: u32,
+    means: Bitmap<Rgba>,
+    /// For each such cell, the running sums along each row of samples.
+    sums: Vec<Option<Box<[Rgba]>>>,
+}
+
+impl<'a> Target<'a> {
+    pub fn new(fbt: &'a Fbt, grid: [u32; 2], density: u32) -> Self {
+        use rayon::prelude::*;
+        let ringed = grid.map(|side| side + 2);
+        let mut target = Self {
+            fbt,
+            grid,
+            density,
+            means: Bitmap::filled([0, 0], Rgba::CLEAR),
+            sums: Vec::new(),
+        };
+        let centre = |[x, y]: [u32; 2]| point(f64::from(x) + 0.5, f64::from(y) + 0.5);
+        target.means = Bitmap::from_fn(ringed, |cell| target.mean(centre(cell), 1.0));
+        let sums = |i: usize| {
+            let cell = [i as u32 % ringed[0], i as u32 / ringed[0]];
+            let own = target.means[cell];
+            let around = positions([3, 3]).map(|[x, y]| {
+                target.means.clamped([(cell[0] + x) as i32 - 1, (cell[1] + y) as i32 - 1])
+            });
+            let varies = around.into_iter().any(|mean| (mean - own).peak() > LEVEL);
+            (varies && target.is_sharp(centre(cell))).then(|| target.running_sums(cell))
+        };
+        target.sums = (0..target.means.pixels.len()).into_par_iter().map(sums).collect();
+        target
+    }
+
+    pub fn repeats(&self, axis: usize) -> bool {
+        self.fbt.layout().wrap[axis] == Wrap::Repeat
+    }
+
+    fn uv(&self, p: Point) -> [f32; 2] {
+        point((p.x - 1.0) / f64::from(self.grid[0]), (p.y - 1.0) / f64::from(self.grid[1])).into()
+    }
+
+    pub fn sample(&self, p: Point) -> Rgba {
+        self.fbt.sample(self.uv(p))
+    }
+
+    /// The mean over a square.
+    pub fn mean(&self, centre: Point, side: f64) -> Rgba {
+        let size = self.grid.map(|cells| (side / f64::from(cells)) as f32);
+        // Shades filter only small boxes, so large ones come from the mip levels.
+        match self.fbt.shades.is_empty() || self.fbt.mips.span(size) < 1.0 {
+            true => self.fbt.coverage(self.uv(centre), size),
+            false => self.fbt.mips.filter(self.uv(centre), size),
+        }
+    }
+
+    /// Closes in on the steepest step in a cell. Shading flattens out on the way; an edge does not.
+    fn is_sharp(&self, mut centre: Point) -> bool {
+        // A little over the cell, so that an edge along its side belongs to both neighbours.
+        let (mut side, mut first) = (1.1, None);
+        for _ in 0..3 {
+            let at = |[x, y]: [u32; 2]| {
+                centre + point(f64::from(x) - 1.0, f64::from(y) - 1.0) * (side / 3.0)
+            };
+            let means: [[Rgba; 3]; 3] =
+                [0, 1, 2].map(|y| [0, 1, 2].map(|x| self.mean(at([x, y]), side / 3.0)));
+            let step = |[a, b]: &[[u32; 2]; 2]| {
+                (means[a[1] as usize][a[0] as usize] - means[b[1] as usize][b[0] as usize]).peak()
+            };
+            let pairs =
+                positions([2, 3]).flat_map(|[i, j]| [[[i, j], [i + 1, j]], [[j, i], [j, i + 1]]]);
+            let Some((step, [a, b])) =
+                pairs.map(|pair| (step(&pair), pair)).max_by(|a, b| a.0.total_cmp(&b.0))
+            else {
+                break;
+            };
+            if step < FAINTEST_EDGE.max(0.4 * *first.get_or_insert(step)) {
+                return false;
+            }
+            // The edge lies somewhere in the two boxes, most likely between their centres.
+            (centre, side) = (at(a).lerp(at(b), 0.5), side * 0.5);
+        }
+        true
+    }
+
+    fn running_sums(&self, [x, y]: [u32; 2]) -> Box<[Rgba]> {
+        let (step, mut sum) = (1.0 / f64::from(self.density), Rgba::CLEAR);
+        let sample = |[i, j]: [u32; 2]| {
+            let centre = point(
+                f64::from(x) + (f64::from(i) + 0.5) * step,
+                f64::from(y) + (f64::from(j) + 0.5) * step,
+            );
+            sum = if i == 0 { Rgba::CLEAR } else { sum } + self.mean(centre, step) * step as f32;
+            sum
+        };
+        positions([self.density; 2]).map(sample).collect()
+    }
+
+    fn sums(&self, [x, y]: [u32; 2]) -> Option<&[Rgba]> {
+        let [width, height] = self.means.size;
+        self.sums.get((y * width + x) as usize).filter(|_| x < width && y < height)?.as_deref()
+    }
+
+    pub fn has_edge(&self, cell: [u32; 2]) -> bool {
+        self.sums(cell).is_some()
+    }
+
+    /// The integral of the colour along a row of samples, from the side of column `from` to `x`.
+    #[inline]
+    fn integral(&self, from: u32, x: f64, row: u32) -> Rgba {
+        let (y, density) =
+            ((row / self.density).min(self.means.size[1] - 1), self.density as usize);
+        let last = (x as u32).min(self.means.size[0] - 1);
+        let within = |column: u32, share: f32| match self.sums([column, y]) {
+            None => self.means[[column, y]] * share,
+            Some(sums) => {
+                let (sums, at) =
+                    (&sums[(row % self.density) as usize * density..], share * density as f32);
+                let i = (at as usize).min(density - 1);
+                i.checked_sub(1).map_or(Rgba::CLEAR, |i| sums[i]).lerp(sums[i], at - i as f32)
+            }
+        };
+        (from..last).fold(within(last, (x - f64::from(last)) as f32), |sum, column| {
+            sum + within(column, 1.0)
+        })
+    }
+
+    /// A segment's term in Green's theorem: summed clockwise round a polygon that lies right of
+    /// column `from`, it gives the integral of the colour and the area.
+    pub fn flux(&self, from: u32, a: Point, b: Point) -> (Rgba, f32) {
+        let (top, bottom, sign) = if a.y < b.y { (a, b, 1.0) } else { (b, a, -1.0) };
+        let (density, slope) = (f64::from(self.density), (bottom.x - top.x) / (bottom.y - top.y));
+        let (mut sum, mut y) = (Rgba::CLEAR, top.y);
+        while y < bottom.y {
+            let row = (y * density) as u32;
+            let next = (f64::from(row + 1) / density).min(bottom.y);
+            sum += self.integral(from, top.x + (0.5 * (y + next) - top.y) * slope, row)
+                * (sign * (next - y)) as f32;
+            y = next;
+        }
+        (sum, ((0.5 * (a.x + b.x) - f64::from(from)) * (b.y - a.y)) as f32)
+    }
+
+    /// The mean over a clockwise polygon, unless it is too small to have one.
+    pub fn polygon_mean(&self, polygon: [Point; 4]) -> Option<Rgba> {
+        let from = Rect::bounding(polygon).left as u32;
+        let (sum, area) = edges(&polygon)
+            .map(|(a, b)| self.flux(from, a, b))
+            .fold((Rgba::CLEAR, 0.0), |all, one| (all.0 + one.0, all.1 + one.1));
+        (area > 1e-3).then(|| (sum * (1.0 / area)).in_gamut(self.fbt.layout().encoding))
+    }
+
+    /// Where curves turn sharply, end, or meet more than one other.
+    pub fn corners(&self) -> Vec<Point> {
+        let mut meetings: BTreeMap<[u64; 2], (Point, Vec<Point>)> = BTreeMap::new();
+        for piece in self.fbt.pieces() {
+            for (end, near) in [(piece.top, piece.at(0.01)), (piece.bottom, piece.at(0.99))] {
+                meetings
+                    .entry([end.x, end.y].map(f64::to_bits))
+                    .or_insert((end, Vec::new()))
+                    .1
+                    .push((near - end).unit());
+            }
+        }
+        let is_smooth = |ways: &[Point]| matches!(ways, [a, b] if a.dot(*b) < -CORNER_COSINE);
+        let [x, y] = [0, 1].map(|i| f64::from(self.grid[i]) / f64::from(self.fbt.grid[i]));
+        meetings
+            .into_values()
+            .filter(|(_, ways)| !is_smooth(ways))
+            .map(|(p, _)| point(p.x * x + 1.0, p.y * y + 1.0))
+            .collect()
+    }
+}

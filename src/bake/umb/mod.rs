@@ -1,0 +1,188 @@
+//! Bakes a recipe into an umbrella texture.
+
+mod base;
+mod merge;
+mod recipe;
+mod scatter;
+
+use std::ops::Range;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+pub(crate) use recipe::parse_colour;
+pub use recipe::{Patch, Recipe};
+
+use super::{Input, Options, load};
+use crate::bitmap::{Bitmap, positions};
+use crate::geometry::{Point, Rect, point};
+use crate::source::Report;
+use crate::umb::{self, Level, Look, MAX_IN_CELL, REACH};
+use crate::{Encoding, Error, Layout, Levels, MipMap, Result, Rgba, Umb, Wrap, limits};
+use base::Base;
+use recipe::Background;
+use scatter::Dice;
+
+/// Mip levels take over once an umbrella's radius is about this many texels.
+const MIP_TEXELS_PER_RADIUS: f64 = 5.0;
+const MIP_SIDES: [u32; 2] = [256, 2048];
+/// Background and density pictures are kept up to this size.
+const BACKDROP_SIDE: u32 = 1024;
+/// What shows between patches is in deep shade.
+const GROUND_SHADE: f32 = 0.22;
+
+pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Result<Umb> {
+    recipe.check()?;
+    let spokes = umb::spokes(recipe.vertices);
+    let base = |file: &Path, outline: Option<&Path>| {
+        let drawn = outline
+            .map(|file| {
+                with_file(file, report, |input| load::outline(input, None, options, report))
+            })
+            .transpose()?;
+        with_file(file, report, |input| {
+            let outline =
+                drawn.map_or_else(|| load::outline(input, Some("outline"), options, report), Ok)?;
+            // Drawn large, since the shape may fill only part of its canvas.
+            Base::new(
+                load::picture(input, 3 * recipe.resolution, options, report)?,
+                &outline,
+                &spokes,
+                recipe.resolution,
+                report,
+            )
+        })
+    };
+    // Collected in full, so that the first failure in order is the one reported.
+    let bases: Vec<_> = recipe
+        .patches
+        .par_iter()
+        .map(|patch| base(&patch.file, patch.outline.as_deref()))
+        .collect();
+    let bases: Vec<Base> = bases.into_iter().collect::<Result<_>>()?;
+    let references: Vec<Base> =
+        recipe.references.iter().map(|file| base(file, None)).collect::<Result<_>>()?;
+    let backdrop = |file: &Path| {
+        with_file(file, report, |input| load::picture(input, BACKDROP_SIDE, options, report))
+    };
+    let density = recipe.density.as_deref().map(backdrop).transpose()?;
+    let ground = match recipe.background().transpose()? {
+        Some(Background::Picture(file)) => backdrop(file)?,
+        Some(Background::Colour(colour)) => Bitmap::filled([1, 1], colour),
+        None => {
+            let [r, g, b, _] = (bases.iter().fold(Rgba::CLEAR, |sum, base| sum + base.colours[0])
+                * (GROUND_SHADE / bases.len() as f32))
+                .0;
+            Bitmap::filled([1, 1], Rgba([r, g, b, 1.0]))
+        }
+    };
+
+    let (count, radius) = scatter::count_and_radius(recipe, &bases)?;
+    let mut dice = Dice::new(recipe.seed);
+    let radii = scatter::outlines(&bases, recipe.morph, &mut dice);
+    let colours = scatter::colourings(&bases, &references, &mut dice);
+    let umbrellas = scatter::umbrellas(recipe, count, radius, density.as_ref(), &mut dice)?;
+    let (outlines_each, mean_radius) =
+        (radii.len() / bases.len(), radius * 0.5 * (recipe.scale[0] + recipe.scale[1]));
+    let patch = |(i, base): (usize, Base)| umb::Patch {
+        picture: base.picture,
+        centre: base.centre,
+        scale: base.scale,
+        outline: (i * outlines_each) as u32,
+    };
+    let tiled = |size| Layout::new(size, [Wrap::Repeat; 2], Encoding::Srgb);
+    let mut umb = Umb {
+        patches: bases.into_iter().enumerate().map(patch).collect(),
+        spokes,
+        radii,
+        colours,
+        umbrellas,
+        levels: Vec::new(),
+        cells: Vec::new(),
+        lists: Vec::new(),
+        look: Look {
+            light: recipe.shadow_offset.map(|share| (-share * mean_radius) as f32),
+            shadow: recipe.shadow as f32,
+            height: (recipe.height * radius * recipe.scale[1]) as f32,
+            radius: mean_radius as f32,
+            ground_repeat: recipe.background_repeat as f32,
+        },
+        far: recipe.levels,
+        ground: MipMap::new(tiled(ground.size), ground.map(Into::into)),
+        mips: MipMap::solid(tiled([1024; 2]), Rgba::CLEAR),
+    };
+    // Cells about a radius wide, and not many more of them than umbrellas.
+    let side =
+        ((0.7 / mean_radius).min(2.0 * (count as f64).sqrt()) as u32).next_power_of_two().min(1024);
+    index(&mut umb, &[(side, 0..count)])?;
+    let mip_side = if recipe.levels == Levels::Mips {
+        ((MIP_TEXELS_PER_RADIUS / mean_radius) as u32)
+            .next_power_of_two()
+            .clamp(MIP_SIDES[0], MIP_SIDES[1])
+    } else {
+        merge::merge(&mut umb, side)?;
+        2 * umb.levels[umb.levels.len() - 1].side
+    };
+    umb.build_mips([mip_side; 2]);
+    limits::FILE_BYTES.check(umb.memory_bytes() as u64 + 8192)?;
+    Ok(umb)
+}
+
+/// Reads one of the recipe's files, and names it in any error.
+fn with_file<T>(path: &Path, report: &Report, read: impl FnOnce(&Input) -> Result<T>) -> Result<T> {
+    report.depend_on(path);
+    Input::open(path).and_then(|input| read(&input)).map_err(|cause| cause.in_file(path))
+}
+
+/// Lists, for each level's grid, the umbrellas that can show or cast a shadow in each cell.
+fn index(umb: &mut Umb, generations: &[(u32, Range<usize>)]) -> Result<()> {
+    (umb.levels, umb.cells, umb.lists) = (Vec::new(), vec![0], Vec::new());
+    for (side, members) in generations.iter().cloned() {
+        let mut entries: Vec<(u32, u32)> = members
+            .into_par_iter()
+            .flat_map_iter(|i| cells_under(umb, i, side).map(move |cell| (cell, i as u32)))
+            .collect();
+        entries.par_sort_unstable();
+        entries.dedup();
+        umb.levels.push(Level { side, first_cell: umb.cells.len() as u32 - 1 });
+        let mut rest = &entries[..];
+        for cell in 0..side * side {
+            let (own, later) =
+                rest.split_at(rest.iter().take_while(|entry| entry.0 == cell).count());
+            if own.len() > MAX_IN_CELL {
+                let advice = "lower the count, the size or the range of scales";
+                return Err(Error::Limit {
+                    what: "umbrellas piled in one place",
+                    limit: MAX_IN_CELL as u64,
+                    advice,
+                });
+            }
+            umb.lists.extend(own.iter().map(|entry| entry.1));
+            umb.cells.push(umb.lists.len() as u32);
+            rest = later;
+        }
+    }
+    Ok(())
+}
+
+fn cells_under(umb: &Umb, index: usize, side: u32) -> impl Iterator<Item = u32> + use<> {
+    let umbrella = &umb.umbrellas[index];
+    let longest =
+        umb.radii[umbrella.grown as usize..][..umb.vertices()].iter().copied().fold(0.0, f32::max);
+    // One circle around both the umbrella and its shadow.
+    let half_shadow = Point::from(umb.look.light) * (-0.5 * f64::from(side));
+    let centre = Point::from(umbrella.centre) * side.into() + half_shadow;
+    let radius =
+        f64::from(longest * REACH / umbrella.density()) * f64::from(side) + half_shadow.length();
+    let (first, span) =
+        ([centre.x, centre.y].map(|v| (v - radius).floor() as i32), (2.0 * radius) as u32 + 2);
+    positions([span; 2]).map(move |[x, y]| [first[0] + x as i32, first[1] + y as i32]).filter_map(
+        move |[x, y]| {
+            let cell = Rect::UNIT.shift(point(x.into(), y.into()));
+            let nearest =
+                point(centre.x.clamp(cell.left, cell.right), centre.y.clamp(cell.top, cell.bottom));
+            ((nearest - centre).length() <= radius)
+                .then(|| Wrap::Repeat.index(y, side) * side + Wrap::Repeat.index(x, side))
+        },
+    )
+}

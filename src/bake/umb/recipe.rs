@@ -1,0 +1,261 @@
+//! What to scatter, and how. `docs/umbrellas.md` describes each key.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use crate::source::text;
+use crate::umb::VERTICES;
+use crate::{Error, Levels, Result, Rgba, limits};
+
+/// A picture to scatter.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Patch {
+    /// An SVG, an image with alpha, or an image of an object on a plain background.
+    pub file: PathBuf,
+    /// How often it is chosen, against the other patches.
+    #[serde(default = "one")]
+    pub weight: f64,
+    /// An SVG drawn over the patch, whose paths replace the automatic outline.
+    pub outline: Option<PathBuf>,
+}
+
+fn one() -> f64 {
+    1.0
+}
+
+impl Patch {
+    /// A patch of weight 1 with an automatic outline.
+    pub fn new(file: impl Into<PathBuf>) -> Self {
+        Self { file: file.into(), weight: 1.0, outline: None }
+    }
+}
+
+/// Everything that decides an umbrella texture.
+///
+/// Any two of `count`, `size` and `coverage` fix the third.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Recipe {
+    /// The pictures to scatter.
+    #[serde(rename = "patch")]
+    pub patches: Vec<Patch>,
+    /// The number of umbrellas.
+    pub count: Option<u64>,
+    /// The diameter of an umbrella at scale 1, as a share of the texture's side.
+    pub size: Option<f64>,
+    /// The share of the ground to hide, below 1.
+    pub coverage: Option<f64>,
+    /// The same seed gives the same bytes.
+    pub seed: u64,
+    /// The least and greatest scale.
+    pub scale: [f64; 2],
+    /// The least and greatest rotation, in degrees clockwise.
+    pub rotation: [f64; 2],
+    /// A picture that is bright where umbrellas are to be dense.
+    pub density: Option<PathBuf>,
+    /// `#rrggbb`, `#rrggbbaa`, `none`, or a picture's path. By default, a dark shade of the patches.
+    pub background: Option<String>,
+    /// How many times a background picture repeats across the texture.
+    pub background_repeat: u32,
+    /// How much colours vary, from 0 to 1.
+    pub variation: f64,
+    /// Pictures whose colours the patches borrow.
+    pub references: Vec<PathBuf>,
+    /// How far outlines morph toward each other, from 0 to 1.
+    pub morph: f64,
+    /// The greatest height of a dome, as a share of its radius. 0 is flat.
+    pub height: f64,
+    /// How dark shadows are, from 0 to 1.
+    pub shadow: f64,
+    /// Where shadows fall, right and down, as a share of the radius.
+    pub shadow_offset: [f64; 2],
+    /// What shows from afar.
+    pub levels: Levels,
+    /// The vertices in an outline.
+    pub vertices: u32,
+    /// The most pixels on a side of a stored patch.
+    pub resolution: u32,
+}
+
+impl Default for Recipe {
+    fn default() -> Self {
+        Self {
+            patches: Vec::new(),
+            count: None,
+            size: None,
+            coverage: None,
+            seed: 0,
+            scale: [0.75, 1.25],
+            rotation: [0.0, 360.0],
+            density: None,
+            background: None,
+            background_repeat: 1,
+            variation: 0.6,
+            references: Vec::new(),
+            morph: 0.35,
+            height: 0.4,
+            shadow: 0.45,
+            shadow_offset: [0.07, 0.1],
+            levels: Levels::Mips,
+            vertices: 32,
+            resolution: 256,
+        }
+    }
+}
+
+/// A key that is out of range, which time it appears, and what it should be.
+type Fault = (&'static str, usize, &'static str);
+
+pub(super) enum Background<'a> {
+    Colour(Rgba),
+    Picture(&'a Path),
+}
+
+impl Recipe {
+    /// Reads a TOML recipe. Its paths are taken from `folder`.
+    ///
+    /// # Errors
+    /// If it is malformed or a value is out of range. The message names the line and the key.
+    pub fn from_toml(bytes: &[u8], folder: &Path) -> Result<Self> {
+        // Editors leave lone carriage returns and no-break spaces, which TOML does not know.
+        let text = text::decode(bytes)?.text.replace("\r\n", "\n").replace('\r', "\n");
+        let on_line = |line: usize, cause: &str| {
+            Error::Input(format!(
+                "line {}, `{}`: {cause}",
+                line + 1,
+                text.lines().nth(line).unwrap_or_default().trim()
+            ))
+        };
+        let mut recipe: Self = toml::from_str(&text).map_err(|fault| {
+            let before = text.get(..fault.span().map_or(0, |span| span.start)).unwrap_or_default();
+            on_line(
+                before.matches('\n').count(),
+                &format!("{}; mend the recipe", fault.message().trim()),
+            )
+        })?;
+        if let Some((key, nth, rule)) = recipe.fault() {
+            let sets_key = |line: &&str| {
+                line.split(['#', '='])
+                    .next()
+                    .is_some_and(|name| name.trim().trim_matches(['"', '\'']) == key)
+            };
+            let mut lines = text.lines().enumerate().filter(|(_, line)| sets_key(line));
+            let cause = format!("`{key}` must be {rule}");
+            return Err(lines
+                .nth(nth)
+                .map_or_else(|| Error::Input(cause.clone()), |(line, _)| on_line(line, &cause)));
+        }
+        let of_patches = recipe
+            .patches
+            .iter_mut()
+            .flat_map(|patch| std::iter::once(&mut patch.file).chain(&mut patch.outline));
+        of_patches
+            .chain(&mut recipe.references)
+            .chain(&mut recipe.density)
+            .for_each(|path| *path = folder.join(&*path));
+        if let Some(Ok(Background::Picture(path))) = recipe.background() {
+            recipe.background = Some(folder.join(path).to_string_lossy().into_owned());
+        }
+        Ok(recipe)
+    }
+
+    pub(super) fn background(&self) -> Option<Result<Background<'_>>> {
+        let text = self.background.as_deref()?;
+        Some(if text == "none" || text.starts_with('#') {
+            parse_colour(text).map(Background::Colour)
+        } else {
+            Ok(Background::Picture(text.as_ref()))
+        })
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        limits::UMBRELLAS.check(self.count.unwrap_or(0))?;
+        limits::PATCHES.check(self.patches.len() as u64)?;
+        self.fault()
+            .map_or(Ok(()), |(key, _, rule)| Err(Error::Input(format!("`{key}` must be {rule}"))))
+    }
+
+    fn fault(&self) -> Option<Fault> {
+        let share = |value: f64| (0.0..=1.0).contains(&value);
+        let rules = [
+            ("patch", !self.patches.is_empty(), "given at least once, as [[patch]] with a `file`"),
+            ("count", self.count != Some(0), "at least 1"),
+            (
+                "count",
+                self.count.is_none_or(|count| count <= limits::UMBRELLAS.most),
+                "within the limit of 1000000 umbrellas",
+            ),
+            (
+                "size",
+                self.size.is_none_or(|size| (0.0005..=0.5).contains(&size)),
+                "from 0.0005 to 0.5",
+            ),
+            (
+                "coverage",
+                self.coverage.is_none_or(|share| share > 0.0 && share <= 0.9999),
+                "above 0 and at most 0.9999",
+            ),
+            (
+                "coverage",
+                self.count.and(self.size).and(self.coverage).is_none(),
+                "left out when `count` and `size` are both given",
+            ),
+            (
+                "scale",
+                0.05 <= self.scale[0] && self.scale[0] <= self.scale[1] && self.scale[1] <= 20.0,
+                "[least, greatest], from 0.05 to 20",
+            ),
+            (
+                "rotation",
+                self.rotation[0] <= self.rotation[1]
+                    && self.rotation.iter().all(|r| r.abs() <= 720.0),
+                "[least, greatest], within 720 degrees",
+            ),
+            (
+                "background",
+                self.background().is_none_or(|b| b.is_ok()),
+                "#rrggbb, #rrggbbaa, none or a file",
+            ),
+            ("background_repeat", (1..=256).contains(&self.background_repeat), "from 1 to 256"),
+            ("variation", share(self.variation), "from 0 to 1"),
+            ("morph", share(self.morph), "from 0 to 1"),
+            ("height", (0.0..=2.0).contains(&self.height), "from 0 to 2"),
+            ("shadow", share(self.shadow), "from 0 to 1"),
+            (
+                "shadow_offset",
+                self.shadow_offset.iter().all(|v| v.abs() <= 0.3),
+                "[right, down], each within 0.3",
+            ),
+            ("vertices", VERTICES.contains(&self.vertices), "from 4 to 128"),
+            ("resolution", (8..=1024).contains(&self.resolution), "from 8 to 1024"),
+        ];
+        let bad_weight =
+            self.patches.iter().position(|patch| !(patch.weight > 0.0 && patch.weight <= 1e9));
+        let written_before =
+            |i: usize| self.patches[..i].iter().filter(|patch| patch.weight != 1.0).count();
+        let first = rules.into_iter().find(|rule| !rule.1).map(|(key, _, rule)| (key, 0, rule));
+        first.or(bad_weight.map(|i| ("weight", written_before(i), "above 0")))
+    }
+}
+
+/// `#rgb`, `#rrggbb`, either with alpha, or `none`.
+pub(crate) fn parse_colour(text: &str) -> Result<Rgba> {
+    let digits: Option<Vec<u32>> =
+        text.strip_prefix('#').and_then(|hex| hex.chars().map(|c| c.to_digit(16)).collect());
+    let mut channels: Vec<u32> = match digits {
+        Some(digits) if matches!(digits.len(), 3 | 4) => {
+            digits.iter().map(|digit| digit * 17).collect()
+        }
+        Some(digits) if matches!(digits.len(), 6 | 8) => {
+            digits.chunks(2).map(|pair| pair[0] * 16 + pair[1]).collect()
+        }
+        _ if text == "none" => vec![0; 4],
+        _ => return Err(Error::Input(format!("{text:?} is not a colour; write it as #rrggbb"))),
+    };
+    channels.push(255);
+    Ok(Rgba::from_bytes(std::array::from_fn(|i| channels[i] as u8), crate::Encoding::Srgb))
+}

@@ -1,0 +1,223 @@
+//! Varies the base umbrellas in colour, shape and height, and places them.
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+
+use super::Recipe;
+use super::base::Base;
+use crate::bitmap::Bitmap;
+use crate::colour::{LEVEL, Rgba8};
+use crate::geometry::{Point, point};
+use crate::umb::Umbrella;
+use crate::{Error, Result, Rgba, limits};
+
+/// Each patch has this many outlines and this many colourings, which umbrellas combine freely.
+const VARIANTS: usize = 32;
+const DEFAULT_COUNT: f64 = 2000.0;
+const DEFAULT_COVERAGE: f64 = 0.97;
+/// With its margin and shadow, a wider umbrella would meet itself across the tiling.
+const LARGEST_RADIUS: f64 = 0.3;
+
+/// Only ChaCha's raw words are used, so that a seed means the same in every release.
+pub(super) struct Dice(ChaCha8Rng);
+
+impl Dice {
+    pub fn new(seed: u64) -> Self {
+        let mut key = [0; 32];
+        key[..8].copy_from_slice(&seed.to_le_bytes());
+        Self(ChaCha8Rng::from_seed(key))
+    }
+
+    fn share(&mut self) -> f64 {
+        f64::from(self.0.next_u32()) / 4_294_967_296.0
+    }
+
+    fn between(&mut self, [low, high]: [f64; 2]) -> f64 {
+        low + (high - low) * self.share()
+    }
+
+    fn index(&mut self, count: usize) -> usize {
+        (self.share() * count as f64) as usize
+    }
+
+    /// A smooth random function of the vertex, from -1 to 1.
+    fn wave(&mut self, vertices: usize) -> impl Fn(usize) -> f32 + use<> {
+        let phases = [1.0, 2.0].map(|turns| (turns, self.share()));
+        move |i| {
+            phases
+                .iter()
+                .map(|(turns, phase)| {
+                    0.5 * libm::sin(
+                        std::f64::consts::TAU * (turns * i as f64 / vertices as f64 + phase),
+                    )
+                })
+                .sum::<f64>() as f32
+        }
+    }
+}
+
+/// The number of umbrellas, and their radius at scale 1.
+pub(super) fn count_and_radius(recipe: &Recipe, bases: &[Base]) -> Result<(usize, f64)> {
+    let weights: f64 = recipe.patches.iter().map(|patch| patch.weight).sum();
+    let [low, high] = recipe.scale;
+    let area: f64 = bases
+        .iter()
+        .zip(&recipe.patches)
+        .map(|(base, patch)| base.area * patch.weight / weights)
+        .sum();
+    let area = area * (low * low + low * high + high * high) / 3.0;
+    // Randomly placed layers of total area a leave exp(-a) of the ground bare.
+    let layers = -libm::log(1.0 - recipe.coverage.unwrap_or(DEFAULT_COVERAGE));
+    let of_size = recipe.size.map(|size| layers / (area * 0.25 * size * size));
+    let count = recipe.count.map(|count| count as f64).or(of_size).unwrap_or(DEFAULT_COUNT).ceil();
+    limits::UMBRELLAS.check(count as u64)?;
+    let radius = recipe.size.map_or((layers / (area * count)).sqrt(), |size| 0.5 * size);
+    Ok((count as usize, radius.min(LARGEST_RADIUS / high)))
+}
+
+/// For each patch, its own outline and then the others that its umbrellas take.
+pub(super) fn outlines(bases: &[Base], morph: f64, dice: &mut Dice) -> Vec<f32> {
+    let mut radii = Vec::new();
+    for base in bases {
+        let vertices = base.radii.len();
+        radii.extend(&base.radii);
+        for _ in 1..VARIANTS {
+            let (other, share, wave) = (
+                &bases[dice.index(bases.len())],
+                dice.between([0.0, morph]) as f32,
+                dice.wave(vertices),
+            );
+            // The ratio is smoothed, so that a stem bends with its neighbours and does not kink.
+            let near = |radii: &[f32], i: usize| {
+                (0..5)
+                    .map(|k| {
+                        radii[(i + k + vertices - 2) % vertices] * [1.0, 2.0, 3.0, 2.0, 1.0][k]
+                    })
+                    .sum::<f32>()
+            };
+            let ratio = |i| {
+                1.0 + share * (near(&other.radii, i) / near(&base.radii, i) - 1.0)
+                    + 0.3 * morph as f32 * wave(i)
+            };
+            let shape: Vec<f32> = (0..vertices).map(|i| base.radii[i] * ratio(i)).collect();
+            let longest = shape.iter().copied().fold(1.0, f32::max);
+            radii.extend(shape.iter().map(|radius| radius / longest));
+        }
+    }
+    radii
+}
+
+/// For each patch, the signed changes that its umbrellas make at the centre and at each vertex.
+pub(super) fn colourings(bases: &[Base], references: &[Base], dice: &mut Dice) -> Vec<Rgba8> {
+    /// The most that hue turns, in radians, and that brightness changes, as a share.
+    const HUE: f32 = 0.6;
+    const BRIGHTNESS: f32 = 0.35;
+    let mut colours = Vec::new();
+    for base in bases.iter().flat_map(|base| [base; VARIANTS]) {
+        let vertices = base.radii.len();
+        let reference = (!references.is_empty())
+            .then(|| (&references[dice.index(references.len())], dice.index(vertices)));
+        let (hue, brightness) =
+            (dice.between([-1.0, 1.0]) as f32, dice.between([-1.0, 0.5]) as f32);
+        let (hue_wave, brightness_wave) = (dice.wave(vertices), dice.wave(vertices));
+        colours.extend(base.colours.iter().enumerate().map(|(i, &own)| {
+            let rim = f32::from(i > 0);
+            let wanted = match reference {
+                Some((reference, turn)) => {
+                    reference.colours[if i == 0 { 0 } else { 1 + (i + turn) % vertices }]
+                }
+                None => hue_turned(own, HUE * (hue + 0.5 * rim * hue_wave(i))),
+            };
+            let wanted = (wanted
+                * (1.0 + BRIGHTNESS * (brightness + 0.5 * rim * brightness_wave(i))))
+            .clamped();
+            Rgba8::from((wanted - own).map(|change| 0.5 * change + 128.0 * LEVEL))
+        }));
+    }
+    colours
+}
+
+/// A rotation about the grey axis, which keeps saturation.
+fn hue_turned(colour: Rgba, angle: f32) -> Rgba {
+    let ([r, g, b, a], cos, sin) = (colour.0, libm::cosf(angle), libm::sinf(angle) / 3f32.sqrt());
+    let grey = (r + g + b) / 3.0 * (1.0 - cos);
+    Rgba([
+        r * cos + (b - g) * sin + grey,
+        g * cos + (r - b) * sin + grey,
+        b * cos + (g - r) * sin + grey,
+        a,
+    ])
+}
+
+/// The umbrellas, from front to back.
+pub(super) fn umbrellas(
+    recipe: &Recipe,
+    count: usize,
+    radius: f64,
+    density: Option<&Bitmap<Rgba>>,
+    dice: &mut Dice,
+) -> Result<Vec<Umbrella>> {
+    let vertices = recipe.vertices as usize;
+    let weights: Vec<f64> = recipe
+        .patches
+        .iter()
+        .scan(0.0, |sum, patch| Some(*sum + patch.weight).inspect(|next| *sum = *next))
+        .collect();
+    let umbrella = |(rank, centre): (usize, Point)| {
+        let pick = dice.share() * weights[weights.len() - 1];
+        let patch = weights.partition_point(|&sum| sum <= pick).min(weights.len() - 1);
+        let scale = dice.between(recipe.scale);
+        let outline = ((patch * VARIANTS + dice.index(VARIANTS)) * vertices) as u32;
+        // References are colours to reach; without them the change is only a drift.
+        let tint = recipe.variation
+            * dice.between(if recipe.references.is_empty() { [0.3, 1.0] } else { [0.5, 1.5] });
+        Umbrella {
+            centre: <[f32; 2]>::from(centre).map(|v| crate::Wrap::Repeat.fold(v)),
+            axis: (Point::polar(dice.between(recipe.rotation).to_radians())
+                * (1.0 / (radius * scale)))
+                .into(),
+            outline,
+            grown: outline,
+            colours: ((patch * VARIANTS + dice.index(VARIANTS)) * (vertices + 1)) as u32,
+            patch: patch as u8,
+            tint: (255.0 * tint) as u8,
+            dome: (255.0 * dice.between([0.5, 1.0]) * scale / recipe.scale[1]) as u8,
+            lift: (255 - 256 * rank / count) as u8,
+        }
+    };
+    let centres = centres(count, density, &mut Dice::new(!recipe.seed))?;
+    Ok(centres.into_iter().enumerate().map(umbrella).collect())
+}
+
+/// Evenly spread points with no visible pattern, in random order.
+fn centres(count: usize, density: Option<&Bitmap<Rgba>>, dice: &mut Dice) -> Result<Vec<Point>> {
+    /// Roberts's R2 sequence, from the plastic number: even on a torus at any length.
+    const STEP: Point = point(0.754_877_666_246_692_7, 0.569_840_290_998_053_2);
+    /// A map darker than this on average would take too many tries to fill.
+    const SPARSEST: f32 = 0.002;
+    let brightest =
+        density.map_or(1.0, |map| map.pixels.iter().map(|p| p.luminance()).fold(0.0, f32::max));
+    let mean = density.map_or(1.0, |map| map.resized([1, 1]).pixels[0].luminance() / brightest);
+    if mean.is_nan() || mean < SPARSEST {
+        return Err(Error::Input(
+            "the density map is all but black; paint it bright where patches belong".into(),
+        ));
+    }
+    let (jitter, mut walk) =
+        ((f64::from(mean) / count as f64).sqrt() * 0.45, point(dice.share(), dice.share()));
+    let mut centres = Vec::with_capacity(count);
+    while centres.len() < count {
+        walk = point((walk.x + STEP.x).fract(), (walk.y + STEP.y).fract());
+        let [x, y] = [walk.x, walk.y].map(|v| (v + 1.0 + dice.between([-jitter, jitter])).fract());
+        let wanted = density.map_or(1.0, |map| {
+            map.bilinear(point(x, y).into(), [crate::Wrap::Repeat; 2], |p| p).luminance()
+                / brightest
+        });
+        if dice.share() < wanted.into() {
+            centres.push(point(x, y));
+            let (last, other) = (centres.len() - 1, dice.index(centres.len()));
+            centres.swap(last, other);
+        }
+    }
+    Ok(centres)
+}

@@ -1,0 +1,118 @@
+//! A rectangle of values, row by row.
+
+use std::ops::{Index, IndexMut};
+
+use crate::colour::{Mean, Rgba, Rgba8};
+use crate::layout::Wrap;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Bitmap<T = Rgba8> {
+    pub size: [u32; 2],
+    pub pixels: Vec<T>,
+}
+
+/// The number of items in a grid.
+pub(crate) fn count([width, height]: [u32; 2]) -> usize {
+    width as usize * height as usize
+}
+
+/// Every position of a grid, row by row.
+pub(crate) fn positions([width, height]: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
+    (0..height).flat_map(move |y| (0..width).map(move |x| [x, y]))
+}
+
+/// Splits a position into a whole and a fractional part, faster than `floor` on baseline x86.
+#[inline]
+pub(crate) fn split(position: f32) -> (i32, f32) {
+    let toward_zero = position as i32;
+    let whole = toward_zero.saturating_sub(i32::from(toward_zero as f32 > position));
+    (whole, position - whole as f32)
+}
+
+impl<T: Copy + Send> Bitmap<T> {
+    pub fn filled(size: [u32; 2], value: T) -> Self {
+        Self { size, pixels: vec![value; count(size)] }
+    }
+
+    /// Evaluates `pixel` everywhere, on all cores where the build has threads.
+    pub fn from_fn(size: [u32; 2], pixel: impl Fn([u32; 2]) -> T + Sync) -> Self
+    where
+        T: Default,
+    {
+        let mut bitmap = Self::filled(size, T::default());
+        let width = size[0].max(1) as usize;
+        let fill = |(y, row): (usize, &mut [T])| {
+            row.iter_mut().zip(0..).for_each(|(out, x)| *out = pixel([x, y as u32]));
+        };
+        #[cfg(feature = "bake")]
+        {
+            use rayon::prelude::*;
+            bitmap.pixels.par_chunks_mut(width).enumerate().for_each(fill);
+        }
+        #[cfg(not(feature = "bake"))]
+        bitmap.pixels.chunks_mut(width).enumerate().for_each(fill);
+        bitmap
+    }
+
+    pub fn map<U>(&self, f: impl Fn(T) -> U) -> Bitmap<U> {
+        Bitmap { size: self.size, pixels: self.pixels.iter().map(|&p| f(p)).collect() }
+    }
+
+    #[inline]
+    pub fn wrapped(&self, [x, y]: [i32; 2], wrap: [Wrap; 2]) -> T {
+        self[[wrap[0].index(x, self.size[0]), wrap[1].index(y, self.size[1])]]
+    }
+
+    #[inline]
+    pub fn clamped(&self, at: [i32; 2]) -> T {
+        self.wrapped(at, [Wrap::Clamp; 2])
+    }
+
+    /// Interpolates between pixel centres, reading each pixel through `read`.
+    #[inline]
+    pub fn bilinear(&self, uv: [f32; 2], wrap: [Wrap; 2], read: impl Fn(T) -> Rgba) -> Rgba {
+        let [([x0, x1], fx), ([y0, y1], fy)] = [0, 1].map(|axis| {
+            let (i, fraction) = split(uv[axis] * self.size[axis] as f32 - 0.5);
+            ([i, i.saturating_add(1)].map(|i| wrap[axis].index(i, self.size[axis])), fraction)
+        });
+        let row = |y| read(self[[x0, y]]).lerp(read(self[[x1, y]]), fx);
+        row(y0).lerp(row(y1), fy)
+    }
+
+    /// The area average at another size.
+    pub fn resized(&self, size: [u32; 2]) -> Bitmap<Rgba>
+    where
+        T: Into<Rgba> + Sync,
+    {
+        let spans = |axis: usize, i: u32| {
+            let (from, to, i) = (u64::from(self.size[axis]), u64::from(size[axis]), u64::from(i));
+            let (start, end) = (i * from, (i + 1) * from);
+            (start / to..end.div_ceil(to))
+                .map(move |j| (j as u32, (end.min((j + 1) * to) - start.max(j * to)) as f32))
+        };
+        Bitmap::from_fn(size, |[x, y]| {
+            let mut mean = Mean::default();
+            for (row, height) in spans(1, y) {
+                for (column, width) in spans(0, x) {
+                    mean.add(self[[column, row]].into(), width * height);
+                }
+            }
+            mean.get().unwrap_or_default()
+        })
+    }
+}
+
+impl<T> Index<[u32; 2]> for Bitmap<T> {
+    type Output = T;
+    #[inline]
+    fn index(&self, [x, y]: [u32; 2]) -> &T {
+        &self.pixels[y as usize * self.size[0] as usize + x as usize]
+    }
+}
+
+impl<T> IndexMut<[u32; 2]> for Bitmap<T> {
+    #[inline]
+    fn index_mut(&mut self, [x, y]: [u32; 2]) -> &mut T {
+        &mut self.pixels[y as usize * self.size[0] as usize + x as usize]
+    }
+}

@@ -1,0 +1,190 @@
+//! Reading inputs, and writing outputs whole or not at all.
+
+use std::io::{Read, Write};
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Once, PoisonError, RwLock};
+
+use super::{Console, Failure, InFile, Outcome};
+use crate::bake::{self, Input, Options};
+use crate::render::Frame;
+use crate::{AnyTexture, Encoding, Error, limits};
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn read(path: &Path) -> crate::Result<Input> {
+    if !is_standard(path) {
+        return Input::open(path);
+    }
+    let mut bytes = Vec::new();
+    std::io::stdin().take(limits::FILE_BYTES.most + 1).read_to_end(&mut bytes)?;
+    limits::FILE_BYTES.check(bytes.len() as u64).map(|()| Input::from_bytes(bytes))
+}
+
+/// Loads a `.fbt`, `.silmap` or `.umb`.
+pub fn baked(path: &Path) -> crate::Result<AnyTexture> {
+    read(path).and_then(|input| AnyTexture::from_bytes(&input.bytes)).in_file(path)
+}
+
+/// Loads a baked texture, or an image in `encoding`.
+pub fn texture(path: &Path, encoding: Encoding, console: &Console) -> crate::Result<AnyTexture> {
+    read(path).and_then(|input| texture_from(&input, path, encoding, console)).in_file(path)
+}
+
+pub fn texture_from(
+    input: &Input,
+    name: &Path,
+    encoding: Encoding,
+    console: &Console,
+) -> crate::Result<AnyTexture> {
+    let is_named_baked = ["fbt", "silmap", "umb"]
+        .iter()
+        .any(|known| name.extension().is_some_and(|e| e.eq_ignore_ascii_case(known)));
+    match AnyTexture::from_bytes(&input.bytes) {
+        Err(Error::NotATexture) if !is_named_baked => {
+            let image = bake::mipmap(input, &Options { encoding, ..Options::default() })?;
+            console.warn(name, &image.warnings);
+            Ok(AnyTexture::Image(image.value))
+        }
+        loaded => loaded,
+    }
+}
+
+/// One spelling for each file, whether or not it exists yet.
+pub fn identity(path: &Path) -> PathBuf {
+    let mut resolved = PathBuf::new();
+    for part in std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).components() {
+        if part == Component::ParentDir {
+            _ = resolved.pop()
+        } else {
+            resolved.push(part)
+        }
+        resolved = resolved.canonicalize().unwrap_or(resolved);
+    }
+    resolved
+}
+
+/// Refuses outputs that would overwrite an input or each other.
+pub fn check_outputs<'a>(
+    outputs: impl IntoIterator<Item = &'a Path>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Outcome {
+    let inputs: std::collections::HashSet<PathBuf> =
+        inputs.into_iter().filter(|path| !is_standard(path)).map(identity).collect();
+    let mut seen = std::collections::HashSet::new();
+    for output in outputs {
+        let real = if is_standard(output) { output.to_owned() } else { identity(output) };
+        let fault = match () {
+            () if inputs.contains(&real) => "is an input as well as an output",
+            () if !is_stream(&real) && !seen.insert(real) => "would be written twice",
+            () => continue,
+        };
+        return Err(Failure::Input(format!(
+            "{}: {fault}; choose another output",
+            output.display()
+        )));
+    }
+    Ok(())
+}
+
+/// A device or a pipe, which cannot be replaced by renaming.
+fn is_stream(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+pub fn print(bytes: &[u8]) -> Outcome {
+    write(&[(Path::new("-"), bytes)])
+}
+
+/// Held while temporary files exist, so that an interrupt waits until they are gone.
+static STAGING: RwLock<()> = RwLock::new(());
+
+/// Writes every file beside its place, and only then moves them all in.
+pub fn write(files: &[(&Path, &[u8])]) -> Outcome {
+    static HANDLER: Once = Once::new();
+    let failure = |path: &Path, cause: std::io::Error| {
+        let name =
+            if is_standard(path) { "standard output".into() } else { path.display().to_string() };
+        Failure::Input(format!(
+            "{name}: cannot be written: {cause}; check the path, its permissions and the free space"
+        ))
+    };
+    let (streams, files): (Vec<_>, Vec<_>) =
+        files.iter().partition(|(path, _)| is_standard(path) || is_stream(path));
+    for &(path, bytes) in streams {
+        let mut out = std::io::stdout().lock();
+        let written = if is_standard(path) {
+            out.write_all(bytes).and_then(|()| out.flush())
+        } else {
+            std::fs::write(path, bytes)
+        };
+        written.map_err(|cause| failure(path, cause))?;
+    }
+    HANDLER.call_once(|| {
+        // If no handler can be set, an interrupt leaves a temporary file, never a partial output.
+        _ = ctrlc::set_handler(|| {
+            let _no_more_writes = STAGING.write();
+            std::process::exit(130);
+        });
+    });
+    let _staging = STAGING.read().unwrap_or_else(PoisonError::into_inner);
+    let staged = files
+        .iter()
+        .map(|&&(path, bytes)| stage(path, bytes).map_err(|cause| failure(path, cause)));
+    for ((temporary, real), (path, _)) in
+        staged.collect::<Outcome<Vec<_>>>()?.into_iter().zip(files)
+    {
+        temporary.persist(real).map_err(|cause| failure(path, cause.error))?;
+    }
+    Ok(())
+}
+
+/// Returns the temporary file, and the place that it is for once links are followed.
+fn stage(path: &Path, bytes: &[u8]) -> std::io::Result<(tempfile::TempPath, PathBuf)> {
+    let real = identity(path);
+    if real.is_dir() {
+        return Err(std::io::ErrorKind::IsADirectory.into());
+    }
+    let folder = real.parent().unwrap_or(Path::new("."));
+    std::fs::create_dir_all(folder)?;
+    let create = |path: &Path| std::fs::File::create_new(path);
+    let mut temporary = tempfile::Builder::new().prefix(".crisptex-").make_in(folder, create)?;
+    temporary.as_file_mut().write_all(bytes)?;
+    if let Ok(old) = real.metadata() {
+        temporary.as_file().set_permissions(old.permissions())?;
+    }
+    Ok((temporary.into_temp_path(), real))
+}
+
+pub fn png(frame: &Frame) -> Outcome<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, frame.size[0], frame.size[1]);
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_compression(png::Compression::Fast);
+    encoder.set_filter(png::Filter::Up);
+    let written = encoder.write_header().and_then(|mut writer| {
+        writer.write_image_data(frame.pixels.as_flattened()).and_then(|()| writer.finish())
+    });
+    written.map_err(|cause| Failure::Input(format!("the picture cannot be encoded: {cause}")))?;
+    Ok(bytes)
+}
+
+/// The files in a folder and below it, in name order, without hidden ones.
+pub fn walk(folder: &Path) -> crate::Result<Vec<PathBuf>> {
+    let entries: std::io::Result<Vec<_>> = std::fs::read_dir(folder).and_then(Iterator::collect);
+    let mut entries = entries.map_err(Error::Io).in_file(folder)?;
+    entries.sort_by_key(std::fs::DirEntry::file_name);
+    let mut files = Vec::new();
+    for entry in
+        entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
+    {
+        // A link to a folder is not followed, since it can lead in a circle.
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            files.extend(walk(&entry.path())?)
+        } else {
+            files.push(entry.path())
+        }
+    }
+    Ok(files)
+}

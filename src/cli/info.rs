@@ -1,0 +1,113 @@
+//! The `info` command.
+
+use serde_json::{Map, Value, json};
+
+use super::args::InfoArgs;
+use super::values::WRAP_NAMES;
+use super::{Outcome, files};
+use crate::{AnyTexture, FORMAT_VERSION, Texture};
+
+pub fn format_name(texture: &AnyTexture) -> &'static str {
+    match texture {
+        AnyTexture::Fbt(_) => "fbt",
+        AnyTexture::Silmap(_) => "silmap",
+        AnyTexture::Umb(_) => "umb",
+        AnyTexture::Image(_) => "image",
+    }
+}
+
+pub fn describe(texture: &AnyTexture) -> Value {
+    let name = |value: &dyn std::fmt::Debug| format!("{value:?}").to_lowercase();
+    let (grid, parts, own) = match texture {
+        AnyTexture::Fbt(fbt) => {
+            let stats = fbt.stats();
+            let own = json!({
+                "curves": stats.curves,
+                "texels": { "empty": stats.empty, "two_regions": stats.two_regions, "busier": stats.busier },
+                "busiest_texel": { "at": stats.busiest, "regions": stats.busiest_regions, "curves": stats.busiest_curves },
+                "longest_band": stats.longest_band,
+            });
+            (fbt.grid(), fbt.memory_parts(), own)
+        }
+        AnyTexture::Silmap(map) => {
+            let own = json!({ "precision": map.precision().bits(), "nearest": map.is_nearest(), "overfull_cells": map.overfull_cells().count() });
+            (map.grid(), map.memory_parts(), own)
+        }
+        AnyTexture::Umb(umb) => {
+            let stats = umb.stats();
+            let own = json!({
+                "bitmap_bytes": stats.bitmap_bytes,
+                "b": stats.patches,
+                "v": stats.vertices,
+                "k": stats.most_in_cell,
+                "n": stats.umbrellas,
+                "levels": name(&umb.levels()),
+                "grids": stats.levels,
+            });
+            ([stats.grid; 2], umb.memory_parts(), own)
+        }
+        AnyTexture::Image(image) => (image.size(), vec![("mips", image.memory_bytes())], json!({})),
+    };
+    let layout = texture.layout();
+    let mut all = json!({
+        "format": format_name(texture),
+        "version": FORMAT_VERSION,
+        "size": layout.size,
+        "grid": grid,
+        "mip_size": texture.mips().size(),
+        "wrap": layout.wrap.map(|wrap| WRAP_NAMES.iter().find(|known| known.1 == wrap).map(|known| known.0)),
+        "encoding": name(&layout.encoding),
+        "memory_bytes": texture.memory_bytes(),
+        "memory": parts.into_iter().map(|(part, bytes)| (part.to_owned(), bytes.into())).collect::<Map<_, _>>(),
+    });
+    own.as_object().into_iter().flatten().for_each(|(key, value)| all[key] = value.clone());
+    all
+}
+
+pub fn run(args: &InfoArgs) -> Outcome {
+    let description = describe(&files::baked(&args.file)?);
+    let text = if args.json { format!("{description:#}\n") } else { as_text(&description) };
+    files::print(text.as_bytes())
+}
+
+fn as_text(description: &Value) -> String {
+    let line = |(key, value): (&String, &Value)| {
+        let total: u64 =
+            value.as_object().into_iter().flatten().filter_map(|part| part.1.as_u64()).sum();
+        let share = |part: &Value| {
+            if key == "texels" {
+                format!(" ({:.1}%)", 100.0 * part.as_f64().unwrap_or(0.0) / total as f64)
+            } else {
+                String::new()
+            }
+        };
+        let text = match value {
+            Value::Object(parts) => {
+                let part = |(name, part): (&String, &Value)| {
+                    format!("{} {}{}", name.replace('_', " "), plain(part, ","), share(part))
+                };
+                parts.iter().map(part).collect::<Vec<_>>().join(", ")
+            }
+            _ => plain(value, if key == "wrap" { "," } else { "x" }),
+        };
+        let label = match key.as_str() {
+            "b" => "patches (b)",
+            "v" => "vertices (v)",
+            "k" => "most in a cell (k)",
+            "n" => "umbrellas (n)",
+            key => &key.replace('_', " "),
+        };
+        format!("{label:<20}{text}\n")
+    };
+    description.as_object().into_iter().flatten().map(line).collect()
+}
+
+fn plain(value: &Value, between: &str) -> String {
+    match value {
+        Value::Array(items) => {
+            items.iter().map(|item| plain(item, between)).collect::<Vec<_>>().join(between)
+        }
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
+}

@@ -1,0 +1,141 @@
+//! Lines and cubics through a polyline, after Schneider (1990), with corners kept.
+
+use super::Chain;
+use crate::geometry::{Curve, Point};
+
+/// A vertex that turns by more than 35 degrees is a corner.
+const CORNER_COSINE: f64 = 0.82;
+/// Tangents are taken over this many vertices on either side, to average out their noise.
+const TANGENT_REACH: usize = 2;
+/// Newton steps on the parameters converge in two or three rounds, or not at all.
+const ROUNDS: usize = 4;
+
+/// Follows `points` to within `tolerance`.
+pub(super) fn fit(points: &[Point], tolerance: f64) -> Chain {
+    let mut points = points.to_vec();
+    points.dedup();
+    if points.len() < 2 {
+        return Chain::new();
+    }
+    let last = points.len() - 1;
+    let turns = |a: Point, b: Point, c: Point| (b - a).unit().dot((c - b).unit()) < CORNER_COSINE;
+    let corners_of = |points: &[Point]| {
+        (1..last).filter(|&i| turns(points[i - 1], points[i], points[i + 1])).collect::<Vec<_>>()
+    };
+    let mut seam = None;
+    if points[0] == points[last] && last > 2 && !turns(points[last - 1], points[0], points[1]) {
+        // A loop starts at a corner if it has one, and else is smooth across its seam.
+        match corners_of(&points).first() {
+            Some(&corner) => {
+                points.pop();
+                points.rotate_left(corner);
+                points.push(points[0]);
+            }
+            None => seam = Some((points[TANGENT_REACH] - points[last - TANGENT_REACH]).unit()),
+        }
+    }
+    let (mut chain, mut start) = (Chain::new(), 0);
+    for end in corners_of(&points).into_iter().chain([last]) {
+        fit_smooth(
+            &points[start..=end],
+            [seam, seam.map(|tangent| tangent * -1.0)],
+            tolerance,
+            &mut chain,
+        );
+        start = end;
+    }
+    chain
+}
+
+/// `tangents` point inward from each end; a missing one is free.
+fn fit_smooth(points: &[Point], tangents: [Option<Point>; 2], tolerance: f64, chain: &mut Chain) {
+    let (last, start) = (points.len() - 1, points[0]);
+    let along = (points[last] - start).unit();
+    let is_straight = start != points[last]
+        && points.iter().all(|&p| (p - start).cross(along).abs() <= tolerance);
+    if last < 2 || is_straight {
+        return chain.push(Curve::line(start, points[last]));
+    }
+    let mut times = vec![0.0];
+    points
+        .windows(2)
+        .for_each(|pair| times.push(times[times.len() - 1] + (pair[1] - pair[0]).length()));
+    let length = times[last];
+    times.iter_mut().for_each(|t| *t /= length);
+    let mut worst = last / 2;
+    for _ in 0..ROUNDS {
+        let Some(curve) = least_squares(points, &times, tangents, length) else { break };
+        let (piece, mut error) = (curve.piece(), 0.0);
+        for i in 1..last {
+            let velocity = (piece.at(times[i] + 1e-4) - piece.at(times[i] - 1e-4)) * 5e3;
+            let step = (points[i] - piece.at(times[i])).dot(velocity)
+                / velocity.dot(velocity).max(f64::EPSILON);
+            times[i] = (times[i] + step).clamp(0.0, 1.0);
+            let miss = (points[i] - piece.at(times[i])).length();
+            (error, worst) = if miss > error { (miss, i) } else { (error, worst) };
+        }
+        if error <= tolerance {
+            return chain.push(curve);
+        }
+    }
+    // Staying off the ends keeps the recursion shallow on long edges.
+    let split = worst.clamp(last / 8, last - last / 8);
+    let reach = TANGENT_REACH.min(split).min(last - split);
+    let tangent = (points[split + reach] - points[split - reach]).unit();
+    fit_smooth(&points[..=split], [tangents[0], Some(tangent * -1.0)], tolerance, chain);
+    fit_smooth(&points[split..], [Some(tangent), tangents[1]], tolerance, chain);
+}
+
+/// The cubic nearest to the points at the given parameters, unless it would loop or fly off.
+fn least_squares(
+    points: &[Point],
+    times: &[f64],
+    tangents: [Option<Point>; 2],
+    length: f64,
+) -> Option<Curve> {
+    /// Pulls weakly toward a straight cubic, so that three points still have one answer.
+    const RIDGE: f64 = 1e-3;
+    let (start, end) = (points[0], points[points.len() - 1]);
+    let thirds = [(end - start) * (1.0 / 3.0), (start - end) * (1.0 / 3.0)];
+    let (mut gram, mut pull) = ([RIDGE, 0.0, RIDGE], thirds.map(|third| third * RIDGE));
+    for (&p, &t) in points.iter().zip(times) {
+        let (a, b) = (3.0 * t * (1.0 - t) * (1.0 - t), 3.0 * t * t * (1.0 - t));
+        let rest = p - start.lerp(end, b + t * t * t);
+        gram = [gram[0] + a * a, gram[1] + a * b, gram[2] + b * b];
+        pull = [pull[0] + rest * a, pull[1] + rest * b];
+    }
+    let solve = |[aa, ab, bb]: [f64; 3], [a, b]: [Point; 2]| {
+        [a * bb - b * ab, b * aa - a * ab].map(|v| v * (1.0 / (aa * bb - ab * ab)))
+    };
+    let free = solve(gram, pull);
+    let [u, v] = [0, 1].map(|i| tangents[i].unwrap_or(free[i].unit()));
+    let as_x = |value: f64| Point { x: value, y: 0.0 };
+    let [a, b] =
+        solve([gram[0], gram[1] * u.dot(v), gram[2]], [as_x(pull[0].dot(u)), as_x(pull[1].dot(v))])
+            .map(|p| p.x);
+    let sensible = |handle: f64| handle > 0.0 && handle < 0.8 * length;
+    (sensible(a) && sensible(b)).then(|| Curve::new(&[start, start + u * a, end + v * b, end]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::point;
+
+    #[test]
+    fn a_square_keeps_its_four_corners_wherever_it_starts() {
+        let square = [[1, 0], [2, 0], [2, 1], [2, 2], [1, 2], [0, 2], [0, 1], [0, 0], [1, 0]];
+        let chain = fit(&square.map(|[x, y]| point(x.into(), y.into())), 0.01);
+        assert_eq!(chain.iter().map(Curve::degree).collect::<Vec<_>>(), [1; 4]);
+    }
+
+    #[test]
+    fn a_circle_takes_few_cubics_and_stays_round() {
+        let points: Vec<Point> = (0..=100)
+            .map(|i| Point::polar(f64::from(i % 100) * std::f64::consts::TAU / 100.0) * 10.0)
+            .collect();
+        let chain = fit(&points, 0.02);
+        assert!(chain.len() <= 8, "{} curves", chain.len());
+        assert!(chain.iter().all(|curve| (curve.piece().at(0.37).length() - 10.0).abs() < 0.025));
+    }
+}

@@ -1,0 +1,287 @@
+//! Moves the vertices of all boundaries together, until the area that they leave to each colour
+//! in each pixel gives back the image: Gauss-Newton steps, solved by conjugate gradients.
+
+use std::collections::HashMap;
+
+use super::cracks::{Corner, Path, position};
+use super::subpixels::{SIDE, Subpixels};
+use crate::Rgba;
+use crate::bitmap::Bitmap;
+use crate::edges::Polyline;
+use crate::geometry::{Point, Rect, area_right_of_line, edges, point};
+
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    /// Steps of a path between vertices.
+    spacing: usize,
+    /// The weight of a bend, against that of an equal error in position.
+    stiffness: f64,
+    /// A vertex bent by more than this many pixels is a corner, and stops resisting.
+    corner: f64,
+}
+
+pub(super) fn anti_aliased() -> Style {
+    Style {
+        spacing: crate::tune("SP", 4.0) as usize,
+        stiffness: crate::tune("ST", 0.6),
+        corner: crate::tune("CO", 0.15),
+    }
+}
+pub(super) const BILEVEL: Style = Style { spacing: 2 * SIDE as usize, stiffness: 8.0, corner: 0.6 };
+
+const ROUNDS: usize = 9;
+/// Corners are not looked for until this many rounds have smoothed the stair steps away.
+const SMOOTH_ROUNDS: usize = 2;
+const SOLVER_STEPS: usize = 12;
+/// Resists any move a little, since sliding along an edge changes no pixel.
+const DAMPING: f64 = 0.03;
+/// The linear model holds for moves up to about this many pixels.
+const MAX_MOVE: f64 = 0.35;
+/// Below this squared contrast, rounding to 8 bits outweighs the edge, so it is held stiffer.
+const MIN_CONTRAST: f64 = 0.01;
+
+struct Segment {
+    ends: [usize; 2],
+    /// The colour on the left less the colour on the right.
+    jump: Rgba,
+}
+
+/// How a pixel changes as the ends of a segment move: by `jump`, times each move along its pull.
+struct Touch {
+    pixel: usize,
+    segment: usize,
+    pulls: [Point; 2],
+}
+
+struct Mesh<'a> {
+    subpixels: &'a Subpixels<'a>,
+    vertices: Vec<Point>,
+    /// 0 along an axis in which a vertex is held to the border, and 1 otherwise.
+    freedom: Vec<Point>,
+    /// The squared contrast at each vertex.
+    contrast: Vec<f64>,
+    segments: Vec<Segment>,
+    /// Three vertices in a row.
+    bends: Vec<[usize; 3]>,
+    /// The image less the drawing, for the pixels met so far.
+    residuals: Vec<Rgba>,
+    slots: Bitmap<u32>,
+}
+
+pub(super) fn refine(paths: &[Path], subpixels: &Subpixels, style: Style) -> Vec<Polyline> {
+    let (vertices, freedom, contrast, segments, bends, residuals) = Default::default();
+    let slots = Bitmap::filled(subpixels.mixtures.image.size, u32::MAX);
+    let mut mesh =
+        Mesh { subpixels, vertices, freedom, contrast, segments, bends, residuals, slots };
+    let mut junctions = HashMap::new();
+    let mut uses = HashMap::new();
+    paths
+        .iter()
+        .flat_map(|path| [path.corners[0], path.corners[path.jumps.len()]])
+        .for_each(|end| *uses.entry(end).or_insert(0) += 1);
+    let lines: Vec<Vec<usize>> = paths
+        .iter()
+        .map(|path| mesh.add(path, style, &mut junctions, uses[&path.corners[0]] == 2))
+        .collect();
+    for round in 0..crate::tune("RO", ROUNDS as f64) as usize {
+        let moves = mesh.solve(style, round >= SMOOTH_ROUNDS);
+        mesh.advance(&moves);
+    }
+    lines.iter().map(|line| line.iter().map(|&v| mesh.vertices[v]).collect()).collect()
+}
+
+impl Mesh<'_> {
+    fn vertex(&mut self, corner: Corner) -> usize {
+        let free = |axis: usize| f64::from(corner[axis] % (self.slots.size[axis] * SIDE) != 0);
+        self.freedom.push(point(free(0), free(1)));
+        self.vertices.push(position(corner));
+        self.contrast.push(MIN_CONTRAST);
+        self.vertices.len() - 1
+    }
+
+    /// Returns the path's vertices. With `is_alone`, no other path meets its start.
+    fn add(
+        &mut self,
+        path: &Path,
+        style: Style,
+        junctions: &mut HashMap<Corner, usize>,
+        is_alone: bool,
+    ) -> Vec<usize> {
+        let steps = path.jumps.len();
+        let is_loop = path.corners[0] == path.corners[steps];
+        let count = ((steps + style.spacing / 2) / style.spacing)
+            .max(if is_loop { 4 } else { 1 })
+            .min(steps);
+        let mut line = Vec::with_capacity(count + 1);
+        for i in 0..=count {
+            let (from, to) = (i.saturating_sub(1) * steps / count, i * steps / count);
+            let corner = path.corners[to];
+            line.push(if i % count == 0 {
+                *junctions.entry(corner).or_insert_with(|| self.vertex(corner))
+            } else {
+                self.vertex(corner)
+            });
+            if i > 0 {
+                let jump = path.jumps[from..to].iter().fold(Rgba::CLEAR, |sum, &jump| sum + jump)
+                    * (1.0 / (to - from) as f32);
+                self.sweep(
+                    &path.corners[from..=to].iter().map(|&c| position(c)).collect::<Vec<_>>(),
+                    jump,
+                );
+                self.segments.push(Segment { ends: [line[i - 1], line[i]], jump });
+                line[i - 1..]
+                    .iter()
+                    .for_each(|&v| self.contrast[v] = self.contrast[v].max(jump.dot(jump).into()));
+            }
+        }
+        self.bends.extend(line.windows(3).map(|w| [w[0], w[1], w[2]]));
+        self.bends.extend((is_loop && is_alone).then(|| [line[count - 1], line[0], line[1]]));
+        line
+    }
+
+    fn slot(&mut self, pixel: [u32; 2]) -> usize {
+        if self.slots[pixel] == u32::MAX {
+            self.slots[pixel] = self.residuals.len() as u32;
+            self.residuals.push(self.subpixels.residual(pixel));
+        }
+        self.slots[pixel] as usize
+    }
+
+    fn pixel(&self, p: Point) -> [u32; 2] {
+        [(p.x as u32).min(self.slots.size[0] - 1), (p.y as u32).min(self.slots.size[1] - 1)]
+    }
+
+    /// Accounts for a boundary that moves across `polygon`: forward along where it was, and back
+    /// along where it now is.
+    fn sweep(&mut self, polygon: &[Point], jump: Rgba) {
+        let bounds = Rect::bounding(polygon.iter().copied());
+        let ([left, top], [right, bottom]) = (
+            self.pixel(point(bounds.left, bounds.top)),
+            self.pixel(point(bounds.right, bounds.bottom)),
+        );
+        for y in top..=bottom {
+            for x in left..=right {
+                let square = Rect::UNIT.shift(point(x.into(), y.into()));
+                let area: f64 = edges(polygon).map(|(a, b)| area_right_of_line(a, b, square)).sum();
+                if area != 0.0 {
+                    let slot = self.slot([x, y]);
+                    self.residuals[slot] += jump * area as f32;
+                }
+            }
+        }
+    }
+
+    fn advance(&mut self, moves: &[Point]) {
+        let size = point(self.slots.size[0].into(), self.slots.size[1].into());
+        let moved = |(&vertex, &by): (&Point, &Point)| {
+            let to = vertex + by * (MAX_MOVE / by.length().max(MAX_MOVE));
+            point(to.x.clamp(0.0, size.x), to.y.clamp(0.0, size.y))
+        };
+        let next: Vec<Point> = self.vertices.iter().zip(moves).map(moved).collect();
+        for i in 0..self.segments.len() {
+            let Segment { ends: [a, b], jump } = self.segments[i];
+            self.sweep(&[self.vertices[a], self.vertices[b], next[b], next[a]], jump);
+        }
+        self.vertices = next;
+    }
+
+    fn touches(&mut self) -> Vec<Touch> {
+        /// Points along each segment, set off to alternate sides so that an edge on a pixel's
+        /// border feels both pixels.
+        const PROBES: [(f64, f64); 6] =
+            [(0.08, 0.03), (0.25, -0.03), (0.42, 0.03), (0.58, -0.03), (0.75, 0.03), (0.92, -0.03)];
+        let mut touches: Vec<Touch> = Vec::with_capacity(2 * self.segments.len());
+        for segment in 0..self.segments.len() {
+            let ([a, b], first) =
+                (self.segments[segment].ends.map(|v| self.vertices[v]), touches.len());
+            let rightward = point(a.y - b.y, b.x - a.x);
+            for (t, aside) in PROBES {
+                let pixel = self.slot(self.pixel(a.lerp(b, t) + rightward * aside));
+                let pulls = [1.0 - t, t].map(|share| rightward * (share / PROBES.len() as f64));
+                match touches[first..].iter_mut().find(|touch| touch.pixel == pixel) {
+                    Some(touch) => {
+                        touch.pulls = [touch.pulls[0] + pulls[0], touch.pulls[1] + pulls[1]]
+                    }
+                    None => touches.push(Touch { pixel, segment, pulls }),
+                }
+            }
+        }
+        touches
+    }
+
+    fn solve(&mut self, style: Style, allow_corners: bool) -> Vec<Point> {
+        let touches = self.touches();
+        let bend = |at: &[Point], [a, b, c]: [usize; 3]| at[a] + at[c] - at[b] * 2.0;
+        let stiffness = |&three: &[usize; 3]| {
+            let sharpness = if allow_corners {
+                bend(&self.vertices, three).length() / style.corner
+            } else {
+                0.0
+            };
+            style.stiffness * self.contrast[three[1]] / (1.0 + sharpness * sharpness)
+        };
+        let stiffness: Vec<f64> = self.bends.iter().map(stiffness).collect();
+        // The forces from errors in the pixels, and from the bends of a shape.
+        let forces = |errors: &[Rgba], shape: &[Point], sign: f64, out: &mut Vec<Point>| {
+            for touch in &touches {
+                let Segment { ends, jump } = self.segments[touch.segment];
+                let error = f64::from(errors[touch.pixel].dot(jump));
+                (0..2).for_each(|i| out[ends[i]] = out[ends[i]] + touch.pulls[i] * error);
+            }
+            for (&three, &stiffness) in self.bends.iter().zip(&stiffness) {
+                let force = bend(shape, three) * (sign * stiffness);
+                three
+                    .into_iter()
+                    .zip([1.0, -2.0, 1.0])
+                    .for_each(|(v, weight)| out[v] = out[v] + force * weight);
+            }
+            out.iter_mut()
+                .zip(&self.freedom)
+                .for_each(|(f, free)| *f = point(f.x * free.x, f.y * free.y));
+        };
+        let mut pull = vec![Point::default(); self.vertices.len()];
+        forces(&self.residuals, &self.vertices, -1.0, &mut pull);
+        let mut changes = vec![Rgba::CLEAR; self.residuals.len()];
+        conjugate_gradients(pull, &self.contrast, |moves, out| {
+            changes.fill(Rgba::CLEAR);
+            for touch in &touches {
+                let Segment { ends: [a, b], jump } = self.segments[touch.segment];
+                changes[touch.pixel] +=
+                    jump * (touch.pulls[0].dot(moves[a]) + touch.pulls[1].dot(moves[b])) as f32;
+            }
+            out.clear();
+            out.extend(
+                moves.iter().zip(&self.contrast).map(|(&by, contrast)| by * (DAMPING * contrast)),
+            );
+            forces(&changes, moves, 1.0, out);
+        })
+    }
+}
+
+/// Solves `apply(x) = rest` approximately. `scale` is about the diagonal of `apply`.
+fn conjugate_gradients(
+    mut rest: Vec<Point>,
+    scale: &[f64],
+    mut apply: impl FnMut(&[Point], &mut Vec<Point>),
+) -> Vec<Point> {
+    let (mut solution, mut search, mut image) =
+        (vec![Point::default(); rest.len()], vec![Point::default(); rest.len()], Vec::new());
+    let mut last_size = f64::INFINITY;
+    for _ in 0..crate::tune("SS", SOLVER_STEPS as f64) as usize {
+        let size: f64 = rest.iter().zip(scale).map(|(r, scale)| r.dot(*r) / scale).sum();
+        if size <= f64::EPSILON {
+            break;
+        }
+        search
+            .iter_mut()
+            .zip(rest.iter().zip(scale))
+            .for_each(|(s, (&r, scale))| *s = r * (1.0 / scale) + *s * (size / last_size));
+        apply(&search, &mut image);
+        let step = size / search.iter().zip(&image).map(|(s, i)| s.dot(*i)).sum::<f64>();
+        for i in 0..rest.len() {
+            (solution[i], rest[i]) = (solution[i] + search[i] * step, rest[i] - image[i] * step);
+        }
+        last_size = size;
+    }
+    solution
+}

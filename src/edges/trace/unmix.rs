@@ -1,0 +1,294 @@
+//! Explains each pixel as a mixture of at most three of the colours around it.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use crate::bitmap::{Bitmap, positions};
+use crate::colour::{LEVEL, Rgba8};
+use crate::{Encoding, Rgba};
+
+/// The colour of an area.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Tone {
+    pub colour: Rgba8,
+    /// How much the area's colour changes from pixel to pixel, in levels.
+    pub slope: u8,
+    /// Whether it was guessed for a detail too thin to fill a pixel.
+    pub is_guess: bool,
+}
+
+/// Pixels of one area differ by no more than this after compression and dithering.
+const NOISE: f32 = 3.5 * LEVEL;
+/// A steeper gradient than this a pixel is taken for an edge.
+const STEEPEST: f32 = 14.0 * LEVEL;
+/// A pixel this far from every mixture of its surroundings holds a colour of its own.
+const UNEXPLAINED: f32 = 14.0 * LEVEL;
+/// A known colour is believed for a thin detail that covers at least this share of a pixel.
+const MIN_SHARE: f32 = 0.3;
+const LARGEST_PALETTE: usize = 48;
+/// More tones than this around one pixel are texture, and the nearest will do.
+const MAX_OFFERS: usize = 6;
+const WHOLE: u32 = u32::MAX;
+
+impl Tone {
+    pub fn rgba(self) -> Rgba {
+        self.colour.into()
+    }
+
+    /// Whether two tones belong to different areas.
+    pub fn differs(self, other: Self) -> bool {
+        let allowed = 1.5 * NOISE + 2.5 * LEVEL * f32::from(self.slope.max(other.slope));
+        self.colour != other.colour && (self.rgba() - other.rgba()).peak() > allowed
+    }
+}
+
+/// Tones and their shares of a pixel, which sum to 1. No tones at all means that it is texture.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Mixture {
+    parts: [(Tone, f32); 3],
+    count: usize,
+    miss: f32,
+}
+
+impl Mixture {
+    fn of(parts: &[(Tone, f32)], miss: f32) -> Self {
+        let mut mixture = Self { count: parts.len(), miss, ..Self::default() };
+        mixture.parts[..parts.len()].copy_from_slice(parts);
+        mixture
+    }
+
+    pub fn parts(&self) -> &[(Tone, f32)] {
+        &self.parts[..self.count]
+    }
+}
+
+pub(super) struct Mixtures<'a> {
+    pub image: &'a Bitmap,
+    /// The slope of each pixel that lies wholly inside an area.
+    slopes: Bitmap<Option<u8>>,
+    index: Bitmap<u32>,
+    /// The other pixels.
+    pub mixed: Vec<([u32; 2], Mixture)>,
+    /// For each of those, a tone that it brings to its neighbours.
+    guesses: Vec<Option<Tone>>,
+    /// Whether any two colours differ, however little.
+    pub is_exact: bool,
+}
+
+impl<'a> Mixtures<'a> {
+    /// Takes every pixel as whole.
+    pub fn none(image: &'a Bitmap) -> Self {
+        let (slopes, index) =
+            (Bitmap::filled(image.size, Some(0)), Bitmap::filled(image.size, WHOLE));
+        Self { image, slopes, index, mixed: Vec::new(), guesses: Vec::new(), is_exact: true }
+    }
+
+    pub fn new(image: &'a Bitmap) -> Self {
+        let mut this = Self { slopes: slopes(image), is_exact: false, ..Self::none(image) };
+        for at in positions(image.size).filter(|&at| this.slopes[at].is_none()) {
+            this.index[at] = this.mixed.len() as u32;
+            this.mixed.push((at, Mixture::default()));
+        }
+        this.guesses = vec![None; this.mixed.len()];
+        this.unmix_all();
+        this.guess_thin_colours();
+        this.unmix_all();
+        this
+    }
+
+    /// The pixel's place in `mixed`.
+    pub fn index(&self, at: [u32; 2]) -> Option<usize> {
+        Some(self.index[at]).filter(|&i| i != WHOLE).map(|i| i as usize)
+    }
+
+    pub fn whole(&self, at: [u32; 2]) -> Option<Tone> {
+        self.slopes[at].map(|slope| Tone { colour: self.image[at], slope, is_guess: false })
+    }
+
+    pub fn at(&self, at: [u32; 2]) -> Mixture {
+        self.index(at).map_or_else(
+            || Mixture::of(&[(self.whole(at).unwrap_or_default(), 1.0)], 0.0),
+            |i| self.mixed[i].1,
+        )
+    }
+
+    fn unmix_all(&mut self) {
+        let unmixed = self
+            .mixed
+            .par_iter()
+            .map(|&(at, _)| (at, unmix(self.image[at].into(), &self.offers(at))));
+        self.mixed = unmixed.collect();
+    }
+
+    /// The distinct tones within two pixels, nearest first, each with its distance.
+    fn offers(&self, [x, y]: [u32; 2]) -> Vec<(Tone, f32)> {
+        #[rustfmt::skip]
+        const OUTWARD: [[i32; 2]; 25] = [
+            [0, 0], [-1, 0], [1, 0], [0, -1], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1], [-2, 0], [2, 0], [0, -2], [0, 2],
+            [-2, -1], [2, -1], [-2, 1], [2, 1], [-1, -2], [1, -2], [-1, 2], [1, 2], [-2, -2], [2, -2], [-2, 2], [2, 2],
+        ];
+        let mut offers: Vec<(Tone, f32)> = Vec::with_capacity(MAX_OFFERS);
+        for [dx, dy] in OUTWARD {
+            let at = [x.wrapping_add_signed(dx), y.wrapping_add_signed(dy)];
+            if at[0] < self.image.size[0]
+                && at[1] < self.image.size[1]
+                && let Some(tone) = self.whole(at).or_else(|| self.guesses[self.index(at)?])
+                && offers.len() < MAX_OFFERS
+                && offers.iter().all(|offer| offer.0.differs(tone))
+            {
+                offers.push((tone, ((dx * dx + dy * dy) as f32).sqrt()));
+            }
+        }
+        offers
+    }
+
+    /// Gives unexplained pixels a tone, the most prominent first, so that a line takes the colour
+    /// of its crest or of an area elsewhere in the drawing.
+    fn guess_thin_colours(&mut self) {
+        let unexplained =
+            self.mixed.iter().enumerate().filter(|(_, m)| m.1.miss > UNEXPLAINED || m.1.count == 0);
+        let mut order: Vec<(f32, usize)> =
+            unexplained.map(|(i, m)| (self.prominence(m.0), i)).collect();
+        order.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut palette = self.palette();
+        for (_, i) in order {
+            let at = self.mixed[i].0;
+            let (own, offers) = (Rgba::from(self.image[at]), self.offers(at));
+            let best = unmix(own, &offers);
+            if best.count > 0 && best.miss <= UNEXPLAINED {
+                continue;
+            }
+            let with = |&tone: &Tone| {
+                let mixture =
+                    unmix(own, &[&offers[..offers.len().min(3)], &[(tone, 0.0)]].concat());
+                let share = mixture.parts().iter().find(|part| part.0 == tone)?.1;
+                (share >= crate::tune("MS", MIN_SHARE.into()) as f32
+                    && mixture.miss <= 0.5 * UNEXPLAINED)
+                    .then_some((mixture.miss - NOISE * share, tone))
+            };
+            let known = palette.iter().filter_map(with).min_by(|a, b| a.0.total_cmp(&b.0));
+            // With no area in reach, a new colour would be a guess about texture.
+            self.guesses[i] = known.map(|found| found.1).or_else(|| {
+                let ground = offers.iter().find(|offer| !offer.0.is_guess)?.0.rgba();
+                let tone = Tone { colour: deepened(own, ground).into(), slope: 0, is_guess: true };
+                palette.extend((palette.len() < 2 * LARGEST_PALETTE).then_some(tone));
+                Some(tone)
+            });
+        }
+    }
+
+    fn prominence(&self, [x, y]: [u32; 2]) -> f32 {
+        let around = positions([3, 3])
+            .map(|[i, j]| self.image.clamped([(x + i) as i32 - 1, (y + j) as i32 - 1]));
+        let above = Rgba::from(self.image[[x, y]]) * 9.0
+            - around.fold(Rgba::CLEAR, |sum, c| sum + c.into());
+        above.dot(above)
+    }
+
+    /// The commonest flat colours.
+    fn palette(&self) -> Vec<Tone> {
+        let mut counts = BTreeMap::new();
+        let flat: Vec<Rgba8> = self
+            .image
+            .pixels
+            .iter()
+            .zip(&self.slopes.pixels)
+            .filter(|p| *p.1 == Some(0))
+            .map(|p| *p.0)
+            .collect();
+        flat.chunk_by(|a, b| a == b)
+            .for_each(|run| *counts.entry(run[0]).or_insert(0) += run.len());
+        let mut counts: Vec<(Rgba8, usize)> = counts.into_iter().collect();
+        counts.sort_by_key(|entry| std::cmp::Reverse(entry.1));
+        let mut palette: Vec<Tone> = Vec::new();
+        for tone in counts.into_iter().map(|(colour, _)| Tone { colour, slope: 0, is_guess: false })
+        {
+            if palette.len() < LARGEST_PALETTE && palette.iter().all(|known| known.differs(tone)) {
+                palette.push(tone);
+            }
+        }
+        palette
+    }
+}
+
+/// A line's crest is seldom fully covered: one a pixel wide at 45 degrees covers 0.914 of it.
+fn deepened(crest: Rgba, ground: Rgba) -> Rgba {
+    let cover = crate::tune("DC", 0.914) as f32;
+    ground.lerp(crest, 1.0 / cover).in_gamut(if crest == crest.in_gamut(Encoding::Srgb) {
+        Encoding::Srgb
+    } else {
+        Encoding::Data
+    })
+}
+
+/// Marks the pixels in any 2 by 2 block that is flat or evenly shaded, with their slope.
+fn slopes(image: &Bitmap) -> Bitmap<Option<u8>> {
+    let at = |[x, y]: [u32; 2], [dx, dy]: [i32; 2]| image.clamped([x as i32 + dx, y as i32 + dy]);
+    let apart = |a: Rgba8, b: Rgba8| if a == b { 0.0 } else { (Rgba::from(a) - b.into()).peak() };
+    let is_even = |p: [u32; 2]| {
+        [[1, 0], [0, 1], [1, 1], [1, -1]].into_iter().all(|[dx, dy]| {
+            let (before, after) = (at(p, [-dx, -dy]), at(p, [dx, dy]));
+            apart(before, after) <= 2.0 * STEEPEST
+                && (Rgba::from(before) + after.into() - Rgba::from(image[p]) * 2.0).peak() <= NOISE
+        })
+    };
+    let blocks = Bitmap::from_fn(image.size.map(|side| side.saturating_sub(1).max(1)), |p| {
+        let [a, b, c, d] = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|step| at(p, step));
+        if [b, c, d] == [a; 3] {
+            return Some(0);
+        }
+        let slope = apart(a, b).max(apart(a, c)).max(apart(b, d)).max(apart(c, d));
+        let corners = || {
+            positions([2, 2]).map(|[x, y]| {
+                [(p[0] + x).min(image.size[0] - 1), (p[1] + y).min(image.size[1] - 1)]
+            })
+        };
+        (slope <= NOISE || slope <= STEEPEST && corners().all(is_even))
+            .then_some((slope / LEVEL + 0.5) as u8)
+    });
+    Bitmap::from_fn(image.size, |[x, y]| {
+        [[0, 0], [1, 0], [0, 1], [1, 1]]
+            .into_iter()
+            .filter_map(|[i, j]| blocks.clamped([x as i32 - i, y as i32 - j]))
+            .min()
+    })
+}
+
+/// How far from `a` to `b` the nearest mixture to `colour` is, and how far off it is.
+pub(super) fn between(colour: Rgba, a: Rgba, b: Rgba) -> (f32, f32) {
+    let share =
+        ((colour - a).dot(b - a) / (b - a).dot(b - a).max(f32::MIN_POSITIVE)).clamp(0.0, 1.0);
+    (share, (colour - a.lerp(b, share)).peak())
+}
+
+/// The simplest mixture of the nearest tones that explains a colour.
+fn unmix(colour: Rgba, offers: &[(Tone, f32)]) -> Mixture {
+    /// What a tone costs for each pixel of distance, and a third tone for being there.
+    const DISTANCE_COST: f32 = 1.5 * LEVEL;
+    const THIRD_COST: f32 = 2.0 * LEVEL;
+    let (mut best, mut least) = (Mixture::default(), f32::MAX);
+    let mut consider = |parts: &[(Tone, f32)], miss: f32, cost: f32| {
+        if miss + cost < least {
+            (best, least) = (Mixture::of(parts, miss), miss + cost);
+        }
+    };
+    for (i, &(a, a_far)) in offers.iter().enumerate() {
+        consider(&[(a, 1.0)], (colour - a.rgba()).peak(), DISTANCE_COST * a_far);
+        for (j, &(b, b_far)) in offers[..i].iter().enumerate() {
+            let (share, miss) = between(colour, a.rgba(), b.rgba());
+            consider(&[(a, 1.0 - share), (b, share)], miss, DISTANCE_COST * (a_far + b_far));
+            for &(c, c_far) in &offers[..j] {
+                let (u, v, w) = (b.rgba() - a.rgba(), c.rgba() - a.rgba(), colour - a.rgba());
+                let determinant = u.dot(u) * v.dot(v) - u.dot(v).powi(2);
+                let s = (w.dot(u) * v.dot(v) - w.dot(v) * u.dot(v)) / determinant;
+                let t = (w.dot(v) * u.dot(u) - w.dot(u) * u.dot(v)) / determinant;
+                if s > 0.0 && t > 0.0 && s + t < 1.0 {
+                    let cost = THIRD_COST + DISTANCE_COST * (a_far + b_far + c_far);
+                    consider(&[(a, 1.0 - s - t), (b, s), (c, t)], (w - u * s - v * t).peak(), cost);
+                }
+            }
+        }
+    }
+    best
+}

@@ -1,0 +1,100 @@
+//! The mean colour over a box, from the exact area of each region in it.
+
+use super::Fbt;
+use super::lookup::Leaf;
+use super::words::{Entry, Node};
+use crate::geometry::{Point, Rect, least, most, point};
+use crate::{Rgba, Texture, Wrap};
+
+impl Fbt {
+    /// Never uses the mip levels, so the cost grows with the box.
+    pub(crate) fn coverage(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
+        let layout = self.layout();
+        let grid = point(self.grid[0].into(), self.grid[1].into());
+        let centre = Point::from(layout.fold(uv));
+        let centre = point(centre.x * grid.x, centre.y * grid.y);
+        let [width, height] = size.map(|side| least(side.abs().into(), 1.0));
+        let size = point(width * grid.x, height * grid.y);
+        let whole = Rect::around(centre, size);
+        let (mut sum, mut area) = (Rgba::CLEAR, 0.0);
+        for dy in copies(layout.wrap[1], whole.top, whole.bottom, grid.y) {
+            for dx in copies(layout.wrap[0], whole.left, whole.right, grid.x) {
+                let part = whole.shift(point(dx, dy)).intersect(Rect::of_size(self.grid));
+                if part.has_area() {
+                    let probe =
+                        Probe { at: (centre + point(dx, dy)).into(), size: size.into(), whole };
+                    sum += self.integrate(part, &probe);
+                    area += part.area() / whole.area();
+                }
+            }
+        }
+        if area > 0.0 { (sum * (1.0 / area as f32)).clamped() } else { self.sample(uv) }
+    }
+
+    /// Visits each leaf under `rect` once, in rows, with no stack. The shader does the same.
+    #[inline]
+    fn integrate(&self, rect: Rect, probe: &Probe) -> Rgba {
+        let mut sum = Rgba::CLEAR;
+        let mut y = rect.top;
+        while y < rect.bottom {
+            let (mut x, mut next_y) = (rect.left, rect.bottom);
+            while x < rect.right {
+                let leaf = self.leaf_at(point(x, y));
+                if most(leaf.rect.top, rect.top) == y {
+                    sum += self.integrate_leaf(&leaf, leaf.rect.intersect(rect), probe);
+                }
+                (x, next_y) = (leaf.rect.right, least(next_y, leaf.rect.bottom));
+            }
+            y = next_y;
+        }
+        sum
+    }
+
+    #[inline]
+    fn integrate_leaf(&self, leaf: &Leaf, rect: Rect, probe: &Probe) -> Rgba {
+        let per_area = 1.0 / probe.whole.area();
+        let mut sum = Rgba::CLEAR;
+        let mut add = |fill: Node, area: f64| {
+            if area != 0.0 {
+                sum += self.colour_over(fill, probe.at, probe.size) * (area * per_area) as f32;
+            }
+        };
+        let mut top = rect.top;
+        while top < rect.bottom {
+            let band = self.band_at(leaf, top);
+            let strip = Rect { top, bottom: least(band.bottom, rect.bottom), ..rect };
+            // A region's area is what lies right of its left wall, less what lies right of the next.
+            let (mut fill, mut beyond) = (band.first, strip.area());
+            for wall in band.entries.chunk_by(|_, next| Entry(next[0]).continues()) {
+                let right: f64 =
+                    wall.iter().map(|e| self.piece(Entry(e[0])).area_right(strip)).sum();
+                add(fill, beyond - right);
+                (fill, beyond) = (Node(wall[0][1]), right);
+                if right == 0.0 {
+                    break;
+                }
+            }
+            add(fill, beyond);
+            top = strip.bottom;
+        }
+        sum
+    }
+}
+
+/// Where shades are read, and the box that areas are shares of.
+struct Probe {
+    at: [f32; 2],
+    size: [f32; 2],
+    whole: Rect,
+}
+
+/// The shifts that bring the parts of an interval onto a texture `length` long.
+#[inline]
+fn copies(wrap: Wrap, low: f64, high: f64, length: f64) -> impl Iterator<Item = f64> {
+    let other = match wrap {
+        Wrap::Repeat if low < 0.0 => Some(length),
+        Wrap::Repeat if high > length => Some(-length),
+        _ => None,
+    };
+    std::iter::once(0.0).chain(other)
+}

@@ -1,0 +1,178 @@
+//! From a point to its leaf, band, region and colour.
+
+use super::Fbt;
+use super::words::{Content, Entry, Header, Node, Pair, Shade};
+use crate::Rgba;
+use crate::geometry::{Piece, Point, Rect, Side, point};
+use crate::mipmap::{four_taps, tap_reach};
+
+/// Counts the work of a lookup; `()` counts nothing and costs nothing.
+pub(super) trait Tally {
+    fn tested(&mut self) {}
+    fn solved(&mut self) {}
+}
+
+impl Tally for () {}
+
+/// A texel, or a part of one that is not split further.
+#[derive(Clone, Copy)]
+pub(crate) struct Leaf {
+    pub node: Node,
+    pub rect: Rect,
+    /// Band heights are measured from here.
+    pub texel_top: f64,
+}
+
+/// A strip of a leaf in which pieces do not cross.
+pub(crate) struct Band<'a> {
+    pub bottom: f64,
+    /// The fill left of every piece.
+    pub first: Node,
+    pub entries: &'a [Pair],
+}
+
+/// A box narrower than this many samples takes one tap: rounding must not blur a 1:1 view.
+const ONE_TAP_SPAN: f32 = 1.001;
+
+impl Fbt {
+    #[inline]
+    pub(crate) fn to_texels(&self, uv: [f32; 2]) -> [f32; 2] {
+        let [u, v] = self.mips.layout.fold(uv);
+        [u * self.grid[0] as f32, v * self.grid[1] as f32]
+    }
+
+    #[inline]
+    fn texel(&self, x: u32, y: u32) -> Node {
+        self.nodes[y as usize * self.grid[0] as usize + x as usize]
+    }
+
+    /// The leaf that holds `p`, which must be inside the grid.
+    #[inline]
+    pub(crate) fn leaf_at(&self, p: Point) -> Leaf {
+        let (column, row) = (p.x as u32, p.y as u32);
+        let mut node = self.texel(column, row);
+        let (mut left, mut top, mut side) = (f64::from(column), f64::from(row), 1.0);
+        while let Content::Split(first) = node.content() {
+            side *= 0.5;
+            let (right, lower) = (p.x >= left + side, p.y >= top + side);
+            left += if right { side } else { 0.0 };
+            top += if lower { side } else { 0.0 };
+            node = self.nodes[first + usize::from(right) + 2 * usize::from(lower)];
+        }
+        Leaf { node, rect: Rect::new(left, top, left + side, top + side), texel_top: row.into() }
+    }
+
+    /// The band of `leaf` that holds height `y`. A leaf with no pieces is one band.
+    #[inline]
+    pub(crate) fn band_at(&self, leaf: &Leaf, y: f64) -> Band<'_> {
+        let Content::Bands(mut index) = leaf.node.content() else {
+            return Band { bottom: leaf.rect.bottom, first: leaf.node, entries: &[] };
+        };
+        loop {
+            let [header, first] = self.bands[index];
+            let (bottom, entries) =
+                (leaf.texel_top + Header(header).bottom(), Header(header).entries());
+            index += 1;
+            if y < bottom {
+                let entries = &self.bands[index..index + entries];
+                return Band { bottom: bottom.min(leaf.rect.bottom), first: Node(first), entries };
+            }
+            index += entries;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn piece(&self, entry: Entry) -> Piece {
+        let points = &self.points[entry.first_point()..=entry.first_point() + entry.degree()];
+        Piece::new(entry.degree(), |i| points[i].into())
+    }
+
+    /// The fill of the region that holds a position in texels.
+    #[inline]
+    pub(super) fn fill_at(&self, [x, y]: [f32; 2], tally: &mut impl Tally) -> Node {
+        let node = self.texel(x as u32, y as u32);
+        match node.content() {
+            Content::Flat(_) | Content::Shaded(_) => node,
+            _ => self.fill_among_pieces(point(x.into(), y.into()), tally),
+        }
+    }
+
+    fn fill_among_pieces(&self, p: Point, tally: &mut impl Tally) -> Node {
+        let band = self.band_at(&self.leaf_at(p), p.y);
+        let mut fill = band.first;
+        for &[entry, right] in band.entries {
+            let piece = self.piece(Entry(entry));
+            if p.y < piece.top.y || p.y >= piece.bottom.y {
+                continue;
+            }
+            tally.tested();
+            let is_right = match piece.side(Rect::new(p.x, p.y, p.x, p.y)) {
+                Side::Unsure => {
+                    tally.solved();
+                    p.x >= piece.x_at(p.y)
+                }
+                side => side == Side::Right,
+            };
+            if !is_right {
+                break;
+            }
+            fill = Node(right);
+        }
+        fill
+    }
+
+    /// The colour of a fill at a position in texels.
+    #[inline]
+    pub(super) fn colour(&self, fill: Node, at: [f32; 2]) -> Rgba {
+        self.mips.lit(match fill.content() {
+            Content::Flat(sample) => self.samples[sample].into(),
+            Content::Shaded(shade) => self.interpolate(&self.shades[shade], at),
+            Content::Split(_) | Content::Bands(_) => Rgba::CLEAR,
+        })
+    }
+
+    /// As [`Fbt::colour`], filtered where the box holds several samples.
+    #[inline]
+    pub(super) fn colour_over(&self, fill: Node, at: [f32; 2], size: [f32; 2]) -> Rgba {
+        match fill.content() {
+            Content::Shaded(shade) => {
+                four_taps(at, self.shades[shade].reach(size), |at| self.colour(fill, at))
+            }
+            _ => self.colour(fill, at),
+        }
+    }
+
+    #[inline]
+    fn interpolate(&self, shade: &Shade, at: [f32; 2]) -> Rgba {
+        let ((x0, x1, fx), (y0, y1, fy)) = (shade.locate(0, at[0]), shade.locate(1, at[1]));
+        let row = |y| self.shade_sample(shade, x0, y).lerp(self.shade_sample(shade, x1, y), fx);
+        row(y0).lerp(row(y1), fy)
+    }
+
+    #[inline]
+    pub(super) fn shade_sample(&self, shade: &Shade, x: usize, y: usize) -> Rgba {
+        self.samples[shade.first_sample as usize + y * usize::from(shade.size[0]) + x].into()
+    }
+}
+
+impl Shade {
+    /// The samples on either side of a position along one axis, and how far it is between them.
+    #[inline]
+    pub(super) fn locate(&self, axis: usize, at: f32) -> (usize, usize, f32) {
+        let last = u32::from(self.size[axis] - 1);
+        let position = (at - self.origin[axis]) * self.density[axis];
+        let position = if position > 0.0 { position } else { 0.0 };
+        let position = if position < last as f32 { position } else { last as f32 };
+        let before = position as u32;
+        (before as usize, (before + 1).min(last) as usize, position - before as f32)
+    }
+
+    /// How far from its centre the taps for a box lie, in texels.
+    #[inline]
+    pub(super) fn reach(&self, size: [f32; 2]) -> [f32; 2] {
+        [0, 1].map(|i| match size[i] * self.density[i] {
+            span if span > ONE_TAP_SPAN => tap_reach(span, 1.0) / self.density[i],
+            _ => 0.0,
+        })
+    }
+}

@@ -1,0 +1,131 @@
+//! Whole rows of pixels: runs inside one region are filled, and only the rest are integrated.
+
+use std::ops::Range;
+
+use super::Fbt;
+use super::words::{Content, Entry, Node, Shade};
+use crate::geometry::{Rect, least, most, point};
+use crate::{Rgba, Row, Texture};
+
+/// A stretch of a strip that one fill covers from top to bottom, in texels.
+#[derive(Clone, Copy)]
+struct Run {
+    left: f64,
+    right: f64,
+    fill: Node,
+}
+
+/// A pixel with less than this share outside a run is inside it: a fortieth of a level.
+const RUN_SLACK: f64 = 1e-4;
+
+impl Fbt {
+    pub(super) fn scan(&self, row: Row, out: &mut [[u8; 4]]) {
+        let grid = point(self.grid[0].into(), self.grid[1].into());
+        let ([u, v], [du, dv]) = (row.origin, row.pixel);
+        let view = Rect::new(u, v, u + du * out.len() as f64, v + dv).scale(grid);
+        let strip = view.intersect(Rect::of_size(self.grid));
+        let whole_height = strip.height() >= view.height() * (1.0 - RUN_SLACK);
+        let exact = self.mips.share(row.size()) <= 0.0 && view.has_area();
+        let runs =
+            if exact && whole_height && strip.has_area() { self.runs(strip) } else { Vec::new() };
+
+        let columns_per_texel = 1.0 / (du * grid.x);
+        let mut done = 0;
+        for run in runs {
+            let start = ((run.left - view.left) * columns_per_texel - RUN_SLACK).ceil() as usize;
+            let end = ((run.right - view.left) * columns_per_texel + RUN_SLACK) as usize;
+            let (start, end) = (start.max(done), end.min(out.len()));
+            if start < end {
+                (done..start).for_each(|column| out[column] = row.bytes(self, column));
+                self.fill_run(run.fill, row, start..end, out);
+                done = end;
+            }
+        }
+        (done..out.len()).for_each(|column| out[column] = row.bytes(self, column));
+    }
+
+    fn runs(&self, strip: Rect) -> Vec<Run> {
+        let (mut runs, mut top) = self.runs_from_top(strip);
+        while top < strip.bottom && !runs.is_empty() {
+            let (lower, next) = self.runs_from_top(Rect { top, ..strip });
+            (runs, top) = (common(&runs, &lower), next);
+        }
+        runs
+    }
+
+    /// The runs along the top of `strip`, and the height down to which they hold.
+    fn runs_from_top(&self, strip: Rect) -> (Vec<Run>, f64) {
+        let mut runs: Vec<Run> = Vec::with_capacity(32);
+        let mut push = |left: f64, right: f64, fill: Node| match runs.last_mut() {
+            _ if left >= right => {}
+            Some(last) if last.fill == fill && last.right == left => last.right = right,
+            _ => runs.push(Run { left, right, fill }),
+        };
+        let (mut x, mut holds_to) = (strip.left, strip.bottom);
+        while x < strip.right {
+            let leaf = self.leaf_at(point(x, strip.top));
+            let band = self.band_at(&leaf, strip.top);
+            holds_to = least(holds_to, band.bottom);
+            let (mut fill, right) = (band.first, least(leaf.rect.right, strip.right));
+            for &[entry, next] in band.entries {
+                let piece = self.piece(Entry(entry));
+                if piece.top.y > strip.top {
+                    holds_to = least(holds_to, piece.top.y);
+                } else if piece.bottom.y > strip.top {
+                    holds_to = least(holds_to, piece.bottom.y);
+                    let (a, b) = (piece.x_at(strip.top), piece.x_at(holds_to));
+                    push(x, least(least(a, b), right), fill);
+                    (x, fill) = (most(x, most(a, b)), Node(next));
+                }
+            }
+            push(x, right, fill);
+            x = right;
+        }
+        (runs, holds_to)
+    }
+
+    fn fill_run(&self, fill: Node, row: Row, columns: Range<usize>, out: &mut [[u8; 4]]) {
+        let layout = self.layout();
+        let size = [0, 1].map(|i| row.size()[i] * self.grid[i] as f32);
+        let at = |column| self.to_texels(row.centre(column));
+        match fill.content() {
+            Content::Shaded(shade) if self.shades[shade].reach(size) == [0.0; 2] => {
+                self.fill_shaded(&self.shades[shade], row, columns, out);
+            }
+            Content::Shaded(_) => {
+                columns.for_each(|i| out[i] = layout.bytes(self.colour_over(fill, at(i), size)));
+            }
+            _ => out[columns].fill(layout.bytes(self.colour(fill, [0.0; 2]))),
+        }
+    }
+
+    /// Interpolates down once for each pair of sample columns, and across for each pixel.
+    fn fill_shaded(&self, shade: &Shade, row: Row, columns: Range<usize>, out: &mut [[u8; 4]]) {
+        let encoding = self.layout().encoding;
+        let [first_x, y] = self.to_texels(row.centre(columns.start));
+        let step = row.size()[0] * self.grid[0] as f32;
+        let (y0, y1, fy) = shade.locate(1, y);
+        let down = |x| self.shade_sample(shade, x, y0).lerp(self.shade_sample(shade, x, y1), fy);
+        let (mut current, mut left, mut right) = (usize::MAX, Rgba::CLEAR, Rgba::CLEAR);
+        for (pixel, i) in out[columns].iter_mut().zip(0i32..) {
+            let (x0, x1, fx) = shade.locate(0, first_x + i as f32 * step);
+            if x0 != current {
+                (current, left, right) = (x0, down(x0), down(x1));
+            }
+            *pixel = left.lerp(right, fx).to_bytes(encoding);
+        }
+    }
+}
+
+/// Where two sorted lists of runs have the same fill.
+fn common(mut upper: &[Run], mut lower: &[Run]) -> Vec<Run> {
+    let mut both = Vec::with_capacity(upper.len());
+    while let (Some(a), Some(b)) = (upper.first(), lower.first()) {
+        let (left, right) = (most(a.left, b.left), least(a.right, b.right));
+        if a.fill == b.fill && left < right {
+            both.push(Run { left, right, fill: a.fill });
+        }
+        if a.right < b.right { upper = &upper[1..] } else { lower = &lower[1..] }
+    }
+    both
+}

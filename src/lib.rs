@@ -1,0 +1,77 @@
+//! Small full-colour textures that stay sharp at any zoom.
+//!
+//! | Type | File | What it is for |
+//! |---|---|---|
+//! | [`Fbt`] | `.fbt` | Exact curves: signs, icons, decals, traced images |
+//! | [`Silmap`] | `.silmap` | A fixed size and a fixed cost for each lookup |
+//! | [`Umb`] | `.umb` | A vast surface scattered from a few patches |
+//!
+//! All three are a [`Texture`], and [`AnyTexture`] loads whichever a file holds.
+//!
+//! ```
+//! use crisptex::{AnyTexture, Footprint, Texture};
+//!
+//! let texture = AnyTexture::open("testdata/v1/badge.fbt")?;
+//! let point = texture.sample([0.5, 0.5]);
+//! let pixel = texture.sample_footprint([0.5, 0.5], Footprint { dx: [0.002, 0.0], dy: [0.0, 0.004] });
+//! assert_eq!(point, pixel);
+//! # Ok::<(), crisptex::Error>(())
+//! ```
+//!
+//! Without default features the crate only loads and samples. The `bake` feature adds the module
+//! that makes textures, and `cli` adds the program.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+// The plain maths serves the bakers and the program too; the full build checks it for dead code.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+mod bitmap;
+mod colour;
+mod error;
+mod geometry;
+mod layout;
+mod limits;
+
+mod any;
+mod container;
+mod fbt;
+mod mipmap;
+mod silmap;
+mod texture;
+mod umb;
+
+#[cfg(feature = "bake")]
+pub mod bake;
+#[cfg(feature = "bake")]
+mod edges;
+#[cfg(feature = "bake")]
+mod partition;
+#[cfg(feature = "bake")]
+mod source;
+
+/// The program's entry point. It is no part of the library's promise.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+mod render;
+
+pub use any::AnyTexture;
+pub use colour::{Encoding, Rgba};
+pub use container::FORMAT_VERSION;
+pub use error::{Error, Result};
+pub use fbt::{Fbt, FbtStats, LookupCost};
+pub use layout::{Layout, Wrap};
+pub use mipmap::MipMap;
+pub use silmap::{Precision, Silmap};
+pub use texture::{Footprint, Row, Texture};
+pub use umb::{Levels, Umb, UmbStats};
+
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
+    static V: std::sync::LazyLock<std::collections::HashMap<String, f64>> =
+        std::sync::LazyLock::new(|| {
+            std::env::vars().filter_map(|(k, v)| Some((k, v.parse().ok()?))).collect()
+        });
+    V.get(name).copied().unwrap_or(default)
+}

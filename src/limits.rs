@@ -1,0 +1,51 @@
+//! How much input is accepted. `docs/limits.md` lists the same numbers.
+
+use crate::{Error, Result};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Limit {
+    pub most: u64,
+    what: &'static str,
+    advice: &'static str,
+}
+
+impl Limit {
+    const fn new(most: u64, what: &'static str, advice: &'static str) -> Self {
+        Self { most, what, advice }
+    }
+
+    pub fn error(self) -> Error {
+        Error::Limit { what: self.what, limit: self.most, advice: self.advice }
+    }
+
+    pub fn check(self, count: u64) -> Result<()> {
+        if count <= self.most { Ok(()) } else { Err(self.error()) }
+    }
+}
+
+const SIMPLIFY: &str = "simplify the drawing or split it";
+const SMALLER: &str = "ask for a smaller --size";
+
+pub(crate) const FILE_BYTES: Limit = Limit::new(1 << 30, "bytes in a file", "split it");
+pub(crate) const SVG_BYTES: Limit = Limit::new(64 << 20, "bytes of decompressed text", SIMPLIFY);
+pub(crate) const SVG_DEPTH: Limit = Limit::new(256, "nested SVG elements", "ungroup the drawing");
+pub(crate) const SVG_ELEMENTS: Limit =
+    Limit::new(1_000_000, "SVG elements, once every <use> is expanded", SIMPLIFY);
+pub(crate) const IMAGE_PIXELS: Limit = Limit::new(1 << 26, "pixels in an image", "scale it down");
+pub(crate) const IMAGE_SIDE: Limit =
+    Limit::new(1 << 14, "pixels on an image's side", "scale it down");
+pub(crate) const CURVES: Limit = Limit::new(2_000_000, "curves", SIMPLIFY);
+pub(crate) const TRAPEZOIDS: Limit = Limit::new(400_000_000, "trapezoids between curves", SIMPLIFY);
+pub(crate) const CUT_PIXELS: Limit =
+    Limit::new(4_000_000, "pixels crossed by edges", "use --edges none, or a smaller image");
+pub(crate) const GRID_SIDE: Limit = Limit::new(4096, "texels on a side of the grid", SMALLER);
+pub(crate) const OUTPUT_SIDE: Limit =
+    Limit::new(1 << 14, "pixels on a side of the output", SMALLER);
+pub(crate) const UMBRELLAS: Limit =
+    Limit::new(1_000_000, "umbrellas", "lower the count and tile the result");
+pub(crate) const PATCHES: Limit = Limit::new(64, "patches", "use fewer");
+pub(crate) const MESH_FACES: Limit = Limit::new(1_000_000, "mesh faces", "decimate the mesh");
+pub(crate) const EXPORT_WORDS: Limit =
+    Limit::new(3 * 2048 * 4096, "words in an exported atlas", "export fewer or smaller textures");
+pub(crate) const EXPORT_ROWS: Limit =
+    Limit::new(8192, "rows in an exported mip sheet", "export fewer or smaller textures");

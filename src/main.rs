@@ -1,0 +1,5 @@
+//! The `crisptex` program.
+
+fn main() -> std::process::ExitCode {
+    crisptex::cli::main()
+}

@@ -1,0 +1,212 @@
+//! A conventional mip-mapped bitmap: the far view of every texture, and the baseline.
+
+use crate::bitmap::{Bitmap, count};
+use crate::colour::{Encoding, Rgba, Rgba8};
+use crate::layout::{Layout, Wrap};
+use crate::{Error, Result, limits};
+
+/// A bitmap and its halvings down to one texel.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MipMap {
+    pub(crate) layout: Layout,
+    /// Never empty. In linear light the texels are still sRGB-encoded.
+    pub(crate) levels: Vec<Bitmap>,
+}
+
+/// The sizes of a chain that starts at `size`.
+pub(crate) fn level_sizes(size: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
+    std::iter::successors(Some(size), |&size| {
+        (count(size) > 1).then(|| size.map(|s| s.div_ceil(2)))
+    })
+}
+
+impl MipMap {
+    /// Makes a texture of pixels as an image file holds them: row by row, with straight alpha.
+    ///
+    /// # Errors
+    /// If there are no pixels, too many, or not as many as `size` says.
+    pub fn from_pixels(size: [u32; 2], pixels: &[[u8; 4]], encoding: Encoding) -> Result<Self> {
+        limits::IMAGE_SIDE.check(size[0].max(size[1]).into())?;
+        if pixels.is_empty() || pixels.len() != count(size) {
+            let [width, height] = size;
+            return Err(Error::Input(format!(
+                "{} pixels do not fill {width}x{height}",
+                pixels.len()
+            )));
+        }
+        let pixels = pixels.iter().map(|&p| Rgba::from_bytes(p, encoding).into()).collect();
+        Ok(Self::new(Layout::new(size, [Wrap::Clamp; 2], encoding), Bitmap { size, pixels }))
+    }
+
+    pub(crate) fn new(layout: Layout, base: Bitmap) -> Self {
+        let mut mips = Self { layout, levels: vec![base] };
+        let mut sizes = level_sizes(mips.size()).skip(1);
+        // Each level comes from the unrounded one before it.
+        let mut exact = sizes.next().map(|size| match layout.linear_light {
+            true => mips.levels[0].map(|texel| mips.read(texel)).resized(size),
+            false => mips.levels[0].resized(size),
+        });
+        while let Some(level) = exact {
+            mips.levels.push(level.map(|colour| store(layout, colour)));
+            exact = sizes.next().map(|size| level.resized(size));
+        }
+        mips
+    }
+
+    /// Builds the chain from `average`, which gives the mean colour over a box (centre, size),
+    /// asked `splits` by `splits` times a texel.
+    pub(crate) fn from_boxes(
+        layout: Layout,
+        size: [u32; 2],
+        splits: u32,
+        average: impl Fn([f32; 2], [f32; 2]) -> Rgba + Sync,
+    ) -> Self {
+        let step = size.map(|side| 1.0 / (side * splits) as f32);
+        let base = Bitmap::from_fn(size, |texel| {
+            let mut sum = Rgba::CLEAR;
+            for part in crate::bitmap::positions([splits; 2]) {
+                let centre = [0, 1].map(|i| ((texel[i] * splits + part[i]) as f32 + 0.5) * step[i]);
+                sum += average(centre, step);
+            }
+            store(layout, sum * (1.0 / (splits * splits) as f32))
+        });
+        Self::new(layout, base)
+    }
+
+    /// One texel of one colour.
+    pub(crate) fn solid(layout: Layout, colour: Rgba) -> Self {
+        Self::new(layout, Bitmap::filled([1, 1], colour.into()))
+    }
+
+    /// The width and height of the finest level.
+    pub fn size(&self) -> [u32; 2] {
+        self.levels[0].size
+    }
+
+    /// The bytes in all levels.
+    pub fn memory_bytes(&self) -> usize {
+        self.levels.iter().map(|level| size_of_val(&level.pixels[..])).sum()
+    }
+
+    /// Takes a stored colour to the light in which lookups are filtered.
+    #[inline]
+    pub(crate) fn lit(&self, stored: Rgba) -> Rgba {
+        if self.layout.linear_light { stored.to_linear() } else { stored }
+    }
+
+    #[inline]
+    fn read(&self, texel: Rgba8) -> Rgba {
+        self.lit(texel.into())
+    }
+
+    fn level(&self, level: usize) -> &Bitmap {
+        &self.levels[level.min(self.levels.len() - 1)]
+    }
+
+    pub(crate) fn nearest(&self, level: usize, uv: [f32; 2]) -> Rgba {
+        let (level, uv) = (self.level(level), self.layout.fold(uv));
+        self.read(level.clamped([0, 1].map(|i| (uv[i] * level.size[i] as f32) as i32)))
+    }
+
+    #[inline]
+    pub(crate) fn bilinear(&self, level: usize, uv: [f32; 2]) -> Rgba {
+        let (level, uv, wrap) = (self.level(level), self.layout.fold(uv), self.layout.wrap);
+        match self.layout.linear_light {
+            true => level.bilinear(uv, wrap, |texel| Rgba::from(texel).to_linear()),
+            false => level.bilinear(uv, wrap, Rgba::from),
+        }
+    }
+
+    /// Blends the two levels around `lod`.
+    #[inline]
+    pub(crate) fn trilinear(&self, lod: f32, uv: [f32; 2]) -> Rgba {
+        let lod = lod.max(0.0).min((self.levels.len() - 1) as f32);
+        let (level, fraction) = (lod as usize, lod - lod as usize as f32);
+        let fine = self.bilinear(level, uv);
+        if fraction > 0.0 { fine.lerp(self.bilinear(level + 1, uv), fraction) } else { fine }
+    }
+
+    /// The longer side of a box, in texels of the finest level.
+    #[inline]
+    pub(crate) fn span(&self, size: [f32; 2]) -> f32 {
+        let [width, height] = self.size();
+        (size[0].abs() * width as f32).max(size[1].abs() * height as f32)
+    }
+
+    /// The mean over a box, by four trilinear taps. Exact where the span is a power of two.
+    pub(crate) fn filter(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
+        let tap_width = (0.5 * self.span(size)).max(1.0);
+        let lod = libm::log2f(tap_width);
+        let reach = [0, 1].map(|i| tap_reach(size[i].abs(), tap_width / self.size()[i] as f32));
+        four_taps(uv, reach, |uv| self.trilinear(lod, uv))
+    }
+
+    /// `detail` for a small box, the levels for a large one, and a blend as the span goes from
+    /// half a texel to one.
+    #[inline]
+    pub(crate) fn behind(
+        &self,
+        uv: [f32; 2],
+        size: [f32; 2],
+        detail: impl FnOnce() -> Rgba,
+    ) -> Rgba {
+        match self.share(size) {
+            share if share >= 1.0 => self.filter(uv, size),
+            share if share > 0.0 => detail().lerp(self.filter(uv, size), share),
+            _ => detail(),
+        }
+    }
+
+    /// How much of a lookup comes from the levels, before it is held between 0 and 1.
+    #[inline]
+    pub(crate) fn share(&self, size: [f32; 2]) -> f32 {
+        2.0 * self.span(size) - 1.0
+    }
+}
+
+fn store(layout: Layout, lit: Rgba) -> Rgba8 {
+    if layout.linear_light { lit.to_encoded() } else { lit }.into()
+}
+
+/// How far two taps, each `tap_width` wide, sit from the centre of a box `width` wide.
+#[inline]
+pub(crate) fn tap_reach(width: f32, tap_width: f32) -> f32 {
+    (0.5 * (width - tap_width)).min(0.25 * width).max(0.0)
+}
+
+#[inline]
+pub(crate) fn four_taps(
+    [x, y]: [f32; 2],
+    [dx, dy]: [f32; 2],
+    tap: impl Fn([f32; 2]) -> Rgba,
+) -> Rgba {
+    if dx == 0.0 && dy == 0.0 {
+        return tap([x, y]);
+    }
+    let mut sum = Rgba::CLEAR;
+    for at in [[x - dx, y - dy], [x + dx, y - dy], [x - dx, y + dy], [x + dx, y + dy]] {
+        sum += tap(at);
+    }
+    sum * 0.25
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn stripes() -> MipMap {
+        let row = [0, 255, 0, 0, 255, 255, 255, 0].map(|level| [level, 0, 0, 255]);
+        MipMap::from_pixels([8, 1], &row, Encoding::Srgb).unwrap()
+    }
+
+    #[test]
+    fn a_box_two_texels_wide_is_exact_at_any_offset() {
+        let red = stripes().filter([3.25 / 8.0, 0.5], [0.25, 0.0]).0[0];
+        assert!((red - 0.125).abs() < 1e-6);
+    }
+
+    #[test]
+    fn the_last_level_is_the_mean() {
+        assert_eq!(stripes().nearest(9, [0.5; 2]).to_bytes(Encoding::Srgb), [128, 0, 0, 255]);
+    }
+}

@@ -1,0 +1,12 @@
+//! Cuts the plane along curves: into cells, then trapezoids, then regions. It knows no colour.
+
+mod cell;
+mod crossing;
+mod pieces;
+mod regions;
+mod trapezoids;
+
+pub(crate) use cell::{Cell, Part};
+pub(crate) use pieces::{Outline, OutlineId, PieceId, Pieces, Rule};
+pub(crate) use regions::{Opening, Regions};
+pub(crate) use trapezoids::{Trapezoid, Trapezoids};

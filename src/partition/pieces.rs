@@ -1,0 +1,172 @@
+//! From a source's outlines to monotone pieces on the grid.
+
+use std::collections::HashMap;
+
+use super::{Cell, Part};
+use crate::geometry::{Curve, Piece, Point, Rect, point};
+use crate::{Result, limits};
+
+/// Which winding numbers are inside an outline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rule {
+    NonZero,
+    EvenOdd,
+    /// The curves only part their two sides, and need not close.
+    Open,
+}
+
+/// Feature curves, in texture coordinates.
+#[derive(Clone, Debug)]
+pub(crate) struct Outline {
+    pub curves: Vec<Curve>,
+    pub rule: Rule,
+    /// Whether no earlier outline matters inside this one.
+    pub hides_earlier: bool,
+}
+
+impl Outline {
+    pub fn open(curves: Vec<Curve>) -> Self {
+        Self { curves, rule: Rule::Open, hides_earlier: false }
+    }
+
+    pub fn is_inside(&self, winding: i32) -> bool {
+        if self.rule == Rule::EvenOdd { winding % 2 != 0 } else { winding != 0 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct OutlineId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct PieceId(pub u32);
+
+/// The distinct pieces of all outlines, in texels, exactly as a file will hold them.
+pub(crate) struct Pieces {
+    curves: Vec<Curve>,
+    /// Every coordinate is a multiple of this: one `f32` step at twice the grid's size.
+    quantum: f64,
+}
+
+/// Curves are halved until they stray less than this from their chords, in texels. Thin hulls
+/// settle all but about one point lookup in a hundred with no solve.
+const MAX_BULGE: f64 = 1.0 / 12.0;
+/// Each halving quarters the bulge, so this is enough for any curve on any grid.
+const MAX_HALVINGS: u32 = 12;
+/// Sources give `f32` points, and two routes to one point differ by a few steps.
+const COINCIDENT_QUANTA: f64 = 4.0;
+
+impl Pieces {
+    /// Returns the pieces, and the cell that is the whole grid.
+    pub fn new(outlines: &[Outline], grid: [u32; 2]) -> Result<(Self, Cell)> {
+        let canvas = Rect::of_size(grid);
+        let quantum = f64::from(grid[0].max(grid[1]).next_power_of_two()) / f64::from(1 << 23);
+        let mut pieces = Self { curves: Vec::new(), quantum };
+        let (mut known, mut parts, mut cut) = (HashMap::new(), Vec::new(), Vec::new());
+        for (outline, id) in outlines.iter().zip(0..) {
+            for curve in &outline.curves {
+                let curve = curve.map(|p| point(p.x * canvas.right, p.y * canvas.bottom));
+                // One direction for all, so that a shared edge is cut at the same places twice.
+                let (curve, sense) = downward(curve);
+                curve.monotone(|piece| clip(piece, canvas, &mut cut));
+                for piece in cut.drain(..) {
+                    let (piece, turn) =
+                        downward(piece.map(|p| point(pieces.snap(p.x), pieces.snap(p.y))));
+                    let (top, bottom) = (piece.start(), piece.end());
+                    if top == bottom
+                        || top.y >= canvas.bottom
+                        || top.x.min(bottom.x) >= canvas.right
+                    {
+                        continue;
+                    }
+                    let piece =
+                        if piece.bulge() < quantum { Curve::line(top, bottom) } else { piece };
+                    let piece = *known.entry(key(&piece)).or_insert_with(|| {
+                        pieces.curves.push(piece);
+                        PieceId(pieces.curves.len() as u32 - 1)
+                    });
+                    let winding = if outline.rule == Rule::Open { 0 } else { sense * turn };
+                    parts.push(Part { piece, outline: OutlineId(id), winding, top, bottom });
+                }
+                limits::CURVES.check(parts.len() as u64 / 4)?;
+            }
+        }
+        Ok((pieces, Cell::new(canvas, parts)))
+    }
+
+    pub fn curve(&self, id: PieceId) -> &Curve {
+        &self.curves[id.0 as usize]
+    }
+
+    pub fn piece(&self, id: PieceId) -> Piece {
+        self.curve(id).piece()
+    }
+
+    pub fn snap(&self, value: f64) -> f64 {
+        // Adding and removing 1.5 × 2^52 quanta rounds to the nearest, and never gives -0.
+        let shift = self.quantum * 6_755_399_441_055_744.0;
+        (value + shift) - shift
+    }
+
+    /// Pieces closer than this are the same edge.
+    pub fn tolerance(&self) -> f64 {
+        COINCIDENT_QUANTA * self.quantum
+    }
+}
+
+fn key(curve: &Curve) -> [[u32; 2]; 4] {
+    let mut key = [[u32::MAX; 2]; 4];
+    key.iter_mut()
+        .zip(curve.points())
+        .for_each(|(k, &p)| *k = <[f32; 2]>::from(p).map(f32::to_bits));
+    key
+}
+
+/// The curve running down (or right, if level), and -1 if that reversed it.
+fn downward(curve: Curve) -> (Curve, i32) {
+    let (start, end) = (curve.start(), curve.end());
+    if (start.y, start.x) <= (end.y, end.x) { (curve, 1) } else { (curve.reversed(), -1) }
+}
+
+/// Cuts a monotone curve at the canvas's sides, and presses what lies outside flat against them.
+fn clip(curve: Curve, canvas: Rect, out: &mut Vec<Curve>) {
+    let (start, end) = (curve.start(), curve.end());
+    let sides = [(0, canvas.left), (0, canvas.right), (1, canvas.top), (1, canvas.bottom)];
+    for (axis, at) in sides {
+        let of = |p: Point| [p.x, p.y][axis];
+        if of(start).min(of(end)) < at && of(start).max(of(end)) > at {
+            let (head, tail) = curve.split(bisect(|t| of(curve.split(t).1.start()) - at));
+            let bounds = Rect::bounding([start, end]);
+            let p = hold(tail.start(), bounds);
+            let middle = if axis == 0 { point(at, p.y) } else { point(p.x, at) };
+            clip(head.with_ends(start, middle), canvas, out);
+            return clip(tail.with_ends(middle, end), canvas, out);
+        }
+    }
+    match (hold(start, canvas), hold(end, canvas)) {
+        held if held == (start, end) => flatten(curve, MAX_HALVINGS, out),
+        (start, end) => out.push(Curve::line(start, end)),
+    }
+}
+
+fn hold(p: Point, rect: Rect) -> Point {
+    point(p.x.max(rect.left).min(rect.right), p.y.max(rect.top).min(rect.bottom))
+}
+
+/// The root of `f` between 0 and 1, to the last bit: a curve may be far larger than the canvas.
+fn bisect(f: impl Fn(f64) -> f64) -> f64 {
+    let (rising, mut low, mut high) = (f(0.0) < 0.0, 0.0, 1.0);
+    for _ in 0..f64::MANTISSA_DIGITS {
+        let middle = 0.5 * (low + high);
+        (low, high) = if (f(middle) < 0.0) == rising { (middle, high) } else { (low, middle) };
+    }
+    0.5 * (low + high)
+}
+
+fn flatten(curve: Curve, halvings: u32, out: &mut Vec<Curve>) {
+    if halvings == 0 || curve.bulge() <= MAX_BULGE {
+        return out.push(curve);
+    }
+    let (head, tail) = curve.split(0.5);
+    flatten(head, halvings - 1, out);
+    flatten(tail, halvings - 1, out);
+}

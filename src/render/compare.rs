@@ -1,0 +1,110 @@
+//! Holds a texture against its source, drawn by resvg, at several zooms.
+
+use resvg::{tiny_skia, usvg};
+
+use super::sheet::{busiest_spot, window};
+use super::{Frame, Sampler, flat};
+use crate::bake::{Input, Options};
+use crate::bitmap::{Bitmap, positions};
+use crate::colour::{LEVEL, Rgba8};
+use crate::geometry::{Affine, Rect, point};
+use crate::source::{Report, image, svg, text};
+use crate::{Encoding, Result, Rgba, Texture};
+
+/// The longer side of a view of a drawing.
+const VIEW_SIDE: u32 = 256;
+/// resvg's edges have 17 levels, so it draws this much finer.
+const OVERSAMPLING: u32 = 4;
+/// Equal pictures would score infinity.
+const PSNR_CAP: f64 = 60.0;
+/// More than two correct anti-aliasers differ by.
+const WRONG_BY: f32 = 24.0 * LEVEL;
+
+pub(crate) struct View {
+    pub zoom: u32,
+    pub window: Rect,
+    pub psnr: f64,
+    /// The share of pixels that no blend of the other picture's neighbourhood explains.
+    pub wrong: f64,
+    /// The source, the texture and their difference.
+    pub pictures: [Frame; 3],
+}
+
+pub(crate) fn compare(
+    texture: &dyn Texture,
+    source: &Input,
+    options: &Options,
+    report: &Report,
+) -> Result<Vec<View>> {
+    let encoding = texture.layout().encoding;
+    if !text::is_markup(&source.bytes) {
+        // An image says nothing of what lies between its pixels.
+        let pixels = image::decode(&source.bytes, encoding, report)?.map(Rgba::from);
+        return Ok(vec![view(texture, 1, Rect::UNIT, pixels)]);
+    }
+    let tree = svg::parse(&source.bytes, options.resources(source), report)?;
+    // resvg draws filters and pattern tiles whole, so deep zooms would take all memory.
+    let zooms: &[u32] = if is_drawn_whole(&tree) { &[1, 2] } else { &[1, 8, 64] };
+    let (spot, size) = (busiest_spot(texture, 64.0), texture.layout().fit(VIEW_SIDE));
+    let at_zoom = |&zoom: &u32| {
+        let expected = reference(&tree, window(spot, zoom.into()), size);
+        let expected = expected.map(|colour| {
+            if encoding == Encoding::Data { Rgba(colour.to_straight()) } else { colour }
+        });
+        view(texture, zoom, window(spot, zoom.into()), expected)
+    };
+    Ok(zooms.iter().map(at_zoom).collect())
+}
+
+fn is_drawn_whole(tree: &usvg::Tree) -> bool {
+    !tree.filters().is_empty() || !tree.patterns().is_empty()
+}
+
+fn reference(tree: &usvg::Tree, window: Rect, size: [u32; 2]) -> Bitmap<Rgba> {
+    let fine = size.map(|side| side * OVERSAMPLING);
+    let to_pixels =
+        Affine::scale(f64::from(fine[0]) / window.width(), f64::from(fine[1]) / window.height());
+    let map = to_pixels * Affine::translate(point(-window.left, -window.top)) * svg::to_unit(tree);
+    let mut bytes = vec![0; 4 * crate::bitmap::count(fine)];
+    if let Some(mut pixmap) = tiny_skia::PixmapMut::from_bytes(&mut bytes, fine[0], fine[1]) {
+        resvg::render(tree, svg::transform(map), &mut pixmap);
+    }
+    svg::bitmap(&bytes, fine).resized(size)
+}
+
+fn view(texture: &dyn Texture, zoom: u32, window: Rect, expected: Bitmap<Rgba>) -> View {
+    let encoding = texture.layout().encoding;
+    let frame = flat(texture, window, expected.size, Sampler::default());
+    let actual = frame.map(|bytes| Rgba::from_bytes(bytes, encoding));
+    let wrong = Bitmap::from_fn(frame.size, |at| {
+        strays(&actual, &expected, at) || strays(&expected, &actual, at)
+    });
+    let squares: f64 = actual
+        .pixels
+        .iter()
+        .zip(&expected.pixels)
+        .map(|(&a, &b)| f64::from((a - b).dot(a - b)))
+        .sum();
+    let difference = Frame::from_fn(frame.size, |at| {
+        let [grey, ..] =
+            Rgba8::from(Rgba::WHITE * (4.0 * (actual[at] - expected[at]).peak())).0.to_le_bytes();
+        if wrong[at] { [255, 0, 0, 255] } else { [grey, grey, grey, 255] }
+    });
+    let count = frame.pixels.len() as f64;
+    View {
+        zoom,
+        window,
+        psnr: (10.0 * libm::log10(4.0 * count / squares)).min(PSNR_CAP),
+        wrong: wrong.pixels.iter().filter(|&&wrong| wrong).count() as f64 / count,
+        pictures: [expected.map(|colour| colour.to_bytes(encoding)), frame, difference],
+    }
+}
+
+fn strays(picture: &Bitmap<Rgba>, other: &Bitmap<Rgba>, [x, y]: [u32; 2]) -> bool {
+    let around =
+        || positions([3, 3]).map(|[i, j]| other.clamped([(x + i) as i32 - 1, (y + j) as i32 - 1]));
+    let (low, high) = around().fold((Rgba::WHITE, Rgba::CLEAR), |(low, high), c| {
+        (low.zip(c, f32::min), high.zip(c, f32::max))
+    });
+    (picture[[x, y]] - picture[[x, y]].zip(low, f32::max).zip(high, f32::min)).peak() > WRONG_BY
+}

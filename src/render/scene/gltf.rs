@@ -1,0 +1,159 @@
+//! glTF and GLB, in the pose in which they were saved.
+
+use std::path::Path;
+
+use base64::Engine;
+use glam::{DMat4, DVec2, DVec3, Mat4, Vec2, Vec3};
+use gltf::mesh::Mode;
+
+use super::broken;
+use super::mesh::{Material, Mesh, Picture, Triangle, Vertex};
+use crate::container::read_file;
+use crate::geometry::Point;
+use crate::source::svg::unescape;
+use crate::{Result, Rgba, limits};
+
+pub(super) fn read(bytes: &[u8], folder: &Path) -> Result<Mesh> {
+    let file = gltf::Gltf::from_slice(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes))
+        .map_err(broken)?;
+    let buffer = |buffer: gltf::Buffer| match buffer.source() {
+        gltf::buffer::Source::Bin => {
+            file.blob.clone().ok_or_else(|| broken("its binary chunk is missing"))
+        }
+        gltf::buffer::Source::Uri(link) => match linked(link, folder)? {
+            Picture::Bytes(bytes) => Ok(bytes),
+            Picture::File(path) => read_file(&path).map_err(|cause| cause.in_file(&path)),
+        },
+    };
+    let buffers: Vec<Vec<u8>> = file.buffers().map(buffer).collect::<Result<_>>()?;
+    let mut mesh = Mesh {
+        materials: file
+            .materials()
+            .map(|m| material(&m, &buffers, folder))
+            .collect::<Result<_>>()?,
+        ..Mesh::default()
+    };
+    mesh.materials.push(Material::default());
+
+    let scene = file.default_scene().or_else(|| file.scenes().next());
+    let mut waiting: Vec<_> =
+        scene.iter().flat_map(gltf::Scene::nodes).map(|node| (node, DMat4::IDENTITY)).collect();
+    let mut seen = vec![false; file.nodes().len()];
+    while let Some((node, parent)) = waiting.pop() {
+        if std::mem::replace(&mut seen[node.index()], true) {
+            return Err(broken("a node has two parents"));
+        }
+        let place = parent * Mat4::from_cols_array_2d(&node.transform().matrix()).as_dmat4();
+        waiting.extend(node.children().map(|child| (child, place)));
+        for primitive in node.mesh().iter().flat_map(gltf::Mesh::primitives) {
+            // A skinned mesh is placed by its joints, which at rest leave it where it is.
+            add(
+                &mut mesh,
+                &primitive,
+                &buffers,
+                if node.skin().is_some() { DMat4::IDENTITY } else { place },
+            )?;
+        }
+    }
+    Ok(mesh)
+}
+
+fn linked(link: &str, folder: &Path) -> Result<Picture> {
+    match link.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
+        Some((_, data)) => base64::engine::general_purpose::STANDARD
+            .decode(data)
+            .map(Picture::Bytes)
+            .map_err(broken),
+        None => Ok(Picture::File(folder.join(unescape(link)))),
+    }
+}
+
+fn material(material: &gltf::Material, buffers: &[Vec<u8>], folder: &Path) -> Result<Material> {
+    let pbr = material.pbr_metallic_roughness();
+    let picture = pbr.base_color_texture().map(|info| match info.texture().source().source() {
+        gltf::image::Source::Uri { uri, .. } => linked(uri, folder),
+        gltf::image::Source::View { view, .. } => {
+            let bytes = buffers[view.buffer().index()]
+                .get(view.offset()..)
+                .and_then(|rest| rest.get(..view.length()));
+            bytes
+                .map(|bytes| Picture::Bytes(bytes.to_vec()))
+                .ok_or_else(|| broken("an image runs past its buffer"))
+        }
+    });
+    let [r, g, b, _] = pbr.base_color_factor();
+    let name =
+        material.name().map_or_else(|| material.index().unwrap_or(0).to_string(), str::to_owned);
+    Ok(Material {
+        name,
+        colour: Some(Rgba([r, g, b, 1.0]).to_encoded()),
+        picture: picture.transpose()?,
+    })
+}
+
+fn add(
+    mesh: &mut Mesh,
+    primitive: &gltf::Primitive,
+    buffers: &[Vec<u8>],
+    place: DMat4,
+) -> Result<()> {
+    let counts = primitive
+        .attributes()
+        .map(|attribute| attribute.1)
+        .chain(primitive.indices())
+        .map(|accessor| accessor.count());
+    limits::MESH_FACES.check((mesh.triangles.len() + counts.max().unwrap_or(0) / 3) as u64)?;
+    let reader = primitive.reader(|buffer| buffers.get(buffer.index()).map(Vec::as_slice));
+    let positions =
+        reader.read_positions().ok_or_else(|| broken("a mesh has no readable positions"))?;
+    let mut vertices: Vec<Vertex> = positions
+        .map(|p| Vertex {
+            position: place.transform_point3(Vec3::from(p).as_dvec3()),
+            ..Vertex::default()
+        })
+        .collect();
+    let turn = place.inverse().transpose();
+    for (vertex, normal) in vertices.iter_mut().zip(reader.read_normals().into_iter().flatten()) {
+        vertex.normal = turn
+            .transform_vector3(Vec3::from(normal).as_dvec3())
+            .try_normalize()
+            .unwrap_or(DVec3::ZERO);
+    }
+    let info = primitive.material().pbr_metallic_roughness().base_color_texture();
+    let transform = info.as_ref().and_then(gltf::texture::Info::texture_transform);
+    let (offset, angle, scale) =
+        transform.map_or(([0.0; 2], 0.0, [1.0; 2]), |t| (t.offset(), t.rotation(), t.scale()));
+    let (spin, uvs) = (
+        Point::polar((-angle).into()),
+        reader.read_tex_coords(info.map_or(0, |info| info.tex_coord())),
+    );
+    let has_uv = uvs.is_some();
+    for (vertex, uv) in vertices.iter_mut().zip(uvs.into_iter().flat_map(|uvs| uvs.into_f32())) {
+        vertex.uv = DVec2::new(spin.x, spin.y)
+            .rotate((Vec2::from(uv) * Vec2::from(scale)).as_dvec2())
+            + Vec2::from(offset).as_dvec2();
+    }
+
+    let indices: Vec<u32> = reader
+        .read_indices()
+        .map_or_else(|| (0..vertices.len() as u32).collect(), |i| i.into_u32().collect());
+    let faces: Vec<[u32; 3]> = match primitive.mode() {
+        Mode::Triangles => indices.as_chunks().0.to_vec(),
+        Mode::TriangleStrip => indices
+            .windows(3)
+            .enumerate()
+            .map(|(i, w)| [w[0], w[1 + i % 2], w[2 - i % 2]])
+            .collect(),
+        Mode::TriangleFan => indices.windows(2).skip(1).map(|w| [indices[0], w[0], w[1]]).collect(),
+        // Points and lines have no surface to texture.
+        _ => Vec::new(),
+    };
+    let material = primitive.material().index().unwrap_or(mesh.materials.len() - 1);
+    for face in faces {
+        let [Some(&a), Some(&b), Some(&c)] = face.map(|i| vertices.get(i as usize)) else {
+            return Err(broken("a face names a missing vertex"));
+        };
+        mesh.triangles.push(Triangle { corners: [a, b, c], material, has_uv });
+    }
+    Ok(())
+}

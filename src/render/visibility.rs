@@ -1,0 +1,200 @@
+//! Removes hidden surfaces by subdividing polygons, so that each visible piece can be drawn alone.
+
+use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
+use i_overlay::float::single::SingleFloatOverlay;
+use rayon::prelude::*;
+
+use crate::bitmap::{Bitmap, positions};
+use crate::geometry::{Point, Rect, edges, point};
+
+/// A linear function of a position on the screen.
+#[derive(Clone, Copy)]
+pub(super) struct Plane {
+    pub slope: Point,
+    pub offset: f64,
+}
+
+impl Plane {
+    pub fn at(self, p: Point) -> f64 {
+        self.slope.dot(p) + self.offset
+    }
+
+    /// Positive on the inside of an edge of a clockwise polygon.
+    fn inside((a, b): (Point, Point)) -> Self {
+        let slope = point(a.y - b.y, b.x - a.x);
+        Self { slope, offset: -slope.dot(a) }
+    }
+}
+
+/// A convex polygon on the screen.
+pub(super) struct Facet {
+    /// Clockwise.
+    outline: Vec<Point>,
+    bounds: Rect,
+    /// One over the depth: larger is nearer.
+    pub nearness: Plane,
+    /// Whether it can be seen through, and so hides nothing.
+    pub is_cut_out: bool,
+}
+
+/// What shows of a facet: contours that may be concave, and holes that wind the other way.
+pub(super) type Visible = Vec<Vec<Point>>;
+
+/// An overlap of fewer square pixels than this is two neighbours sharing an edge.
+const SLIVER: f64 = 1e-7;
+/// Facets whose depths differ by less than this share lie in one plane, and the later is on top.
+const COPLANAR: f64 = 1e-9;
+
+fn area(polygon: &[Point]) -> f64 {
+    edges(polygon).map(|(a, b)| 0.5 * (a - polygon[0]).cross(b - polygon[0])).sum()
+}
+
+/// Sutherland and Hodgman's clip: the part of a convex polygon where `side` is not negative.
+pub(super) fn clip<T: Copy>(
+    polygon: &[T],
+    side: impl Fn(T) -> f64,
+    lerp: impl Fn(T, T, f64) -> T,
+) -> Vec<T> {
+    let mut kept = Vec::with_capacity(polygon.len() + 1);
+    for (a, b) in edges(polygon) {
+        let (from, to) = (side(a), side(b));
+        kept.extend((from >= 0.0).then_some(a));
+        kept.extend((from * to < 0.0).then(|| lerp(a, b, from / (from - to))));
+    }
+    kept
+}
+
+fn within(polygon: &[Point], planes: impl Iterator<Item = Plane>) -> Option<Vec<Point>> {
+    let mut polygon = polygon.to_vec();
+    for plane in planes {
+        polygon =
+            Some(clip(&polygon, |p| plane.at(p), Point::lerp)).filter(|rest| rest.len() > 2)?;
+    }
+    (area(&polygon) > SLIVER).then_some(polygon)
+}
+
+impl Facet {
+    /// The part of a convex polygon that is on `screen`, if any.
+    pub fn new(
+        mut outline: Vec<Point>,
+        screen: Rect,
+        nearness: Plane,
+        is_cut_out: bool,
+    ) -> Option<Self> {
+        if area(&outline) < 0.0 {
+            outline.reverse();
+        }
+        let outline = within(&outline, edges(&screen.corners()).map(Plane::inside))?;
+        Some(Self {
+            bounds: Rect::bounding(outline.iter().copied()),
+            outline,
+            nearness,
+            is_cut_out,
+        })
+    }
+
+    /// The part of `other` that this facet hides. Where they intersect, that ends on a line.
+    fn hides(&self, other: &Self, is_later: bool) -> Option<Vec<Point>> {
+        let bias =
+            COPLANAR * other.nearness.at(other.outline[0]) * if is_later { 1.0 } else { -1.0 };
+        let (slope, offset) = (
+            self.nearness.slope - other.nearness.slope,
+            self.nearness.offset - other.nearness.offset + bias,
+        );
+        within(
+            &other.outline,
+            std::iter::once(Plane { slope, offset }).chain(edges(&self.outline).map(Plane::inside)),
+        )
+    }
+}
+
+pub(super) fn visible(facets: &[Facet]) -> Vec<Visible> {
+    // A grid with about one facet a cell finds the few that can overlap.
+    let extent = facets.iter().map(|facet| facet.bounds).fold(Rect::UNIT, Rect::union);
+    let side = (facets.len() as f64).sqrt().clamp(1.0, 1024.0) as u32;
+    let cell = |x: f64, y: f64| {
+        [(x - extent.left) / extent.width(), (y - extent.top) / extent.height()]
+            .map(|v| ((v * f64::from(side)) as u32).min(side - 1))
+    };
+    let cells = |bounds: Rect| {
+        let ([left, top], [right, bottom]) =
+            (cell(bounds.left, bounds.top), cell(bounds.right, bounds.bottom));
+        positions([right - left + 1, bottom - top + 1]).map(move |[x, y]| [left + x, top + y])
+    };
+    let mut grid = Bitmap { size: [side; 2], pixels: vec![Vec::new(); (side * side) as usize] };
+    for (i, facet) in facets.iter().enumerate().filter(|(_, facet)| !facet.is_cut_out) {
+        cells(facet.bounds).for_each(|at| grid[at].push(i));
+    }
+    let visible = |(i, facet): (usize, &Facet)| {
+        let overlaps = |&j: &usize| j != i && facets[j].bounds.intersect(facet.bounds).has_area();
+        let mut near: Vec<usize> =
+            cells(facet.bounds).flat_map(|at| &grid[at]).copied().filter(overlaps).collect();
+        near.sort_unstable();
+        near.dedup();
+        subtract(
+            &facet.outline,
+            &near.into_iter().filter_map(|j| facets[j].hides(facet, j > i)).collect::<Vec<_>>(),
+        )
+    };
+    facets.par_iter().enumerate().map(visible).collect()
+}
+
+fn subtract(outline: &[Point], hidden: &[Vec<Point>]) -> Visible {
+    if hidden.is_empty() {
+        return vec![outline.to_vec()];
+    }
+    let pairs = |polygon: &[Point]| polygon.iter().map(|p| [p.x, p.y]).collect::<Vec<_>>();
+    let hidden: Vec<_> = hidden.iter().map(|polygon| pairs(polygon)).collect();
+    let contours = pairs(outline)
+        .overlay(&hidden, OverlayRule::Difference, FillRule::NonZero)
+        .into_iter()
+        .flatten();
+    let contours =
+        contours.map(|contour| contour.into_iter().map(|[x, y]| point(x, y)).collect::<Vec<_>>());
+    contours.filter(|contour| area(contour).abs() > 100.0 * SLIVER).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shown(facets: &[(Rect, Point, f64)]) -> Vec<f64> {
+        let facet = |&(rect, slope, offset): &(Rect, Point, f64)| {
+            Facet::new(
+                rect.corners().to_vec(),
+                Rect::of_size([10, 10]),
+                Plane { slope, offset },
+                false,
+            )
+            .unwrap()
+        };
+        let visible = visible(&facets.iter().map(facet).collect::<Vec<_>>());
+        visible
+            .iter()
+            .map(|contours| {
+                (contours.iter().map(|c| area(c)).sum::<f64>().abs() * 1e4).round() / 1e4
+            })
+            .collect()
+    }
+
+    #[test]
+    fn intersecting_polygons_each_show_their_nearer_part() {
+        let whole = Rect::of_size([10, 10]);
+        assert_eq!(
+            shown(&[(whole, point(0.1, 0.0), 1.0), (whole, point(0.0, 0.0), 1.3)]),
+            [70.0, 30.0]
+        );
+    }
+
+    #[test]
+    fn a_later_polygon_in_the_same_plane_cuts_a_hole() {
+        let flat = point(0.0, 0.0);
+        assert_eq!(
+            shown(&[
+                (Rect::of_size([10, 10]), flat, 1.0),
+                (Rect::new(2.0, 2.0, 5.0, 4.0), flat, 1.0)
+            ]),
+            [94.0, 6.0]
+        );
+    }
+}

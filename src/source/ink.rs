@@ -1,0 +1,52 @@
+//! How a baker asks a source for colour.
+
+use crate::bitmap::Bitmap;
+use crate::colour::Rgba8;
+use crate::geometry::Rect;
+use crate::partition::{Cell, Trapezoids};
+
+/// The colour of a trapezoid. Where two neighbours have the same ink, their edge cannot be seen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ink {
+    Flat(Rgba8),
+    /// An index into the patches of the tile.
+    Shaded(u32),
+}
+
+/// Samples on a lattice, in texels.
+pub(crate) struct Patch {
+    pub samples: Bitmap,
+    pub origin: [f32; 2],
+    /// Samples a texel.
+    pub density: [f32; 2],
+}
+
+/// Colours the cells of one tile: a block of texels that share patches.
+pub(crate) trait Inks {
+    /// The ink of each trapezoid. While `may_refuse`, `None` asks for smaller cells.
+    fn paint(&mut self, cell: &Cell, trapezoids: &Trapezoids, may_refuse: bool)
+    -> Option<Vec<Ink>>;
+
+    /// The patches that the inks refer to.
+    fn finish(self: Box<Self>) -> Vec<Patch>;
+}
+
+/// How finely a texture is to be baked.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    pub grid: [u32; 2],
+    /// The side of a tile, in texels.
+    pub tile: u32,
+    /// The samples across and down that an image is filtered to.
+    pub lattice: [u32; 2],
+    /// Scales the colour error that patches may have.
+    pub slack: f32,
+}
+
+impl Plan {
+    /// A rectangle of texels, in texture coordinates.
+    pub fn to_unit(self, rect: Rect) -> Rect {
+        let [width, height] = self.grid.map(f64::from);
+        Rect::new(rect.left / width, rect.top / height, rect.right / width, rect.bottom / height)
+    }
+}

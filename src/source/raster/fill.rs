@@ -1,0 +1,248 @@
+//! Gives each invalidated fragment a colour, from its own side of the features.
+
+use std::collections::HashMap;
+
+use super::fragments::{Fragments, Near, Site, Spot};
+use crate::bitmap::{Bitmap, positions};
+use crate::colour::{LEVEL, Mean};
+use crate::geometry::{Curve, Point, point};
+use crate::{Encoding, Rgba};
+
+/// What to believe where the features and the pixels disagree.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Trust {
+    /// The features were drawn, or the pixels are blurred: the disagreement is a halo.
+    Features,
+    /// The features were found in these pixels: it is detail that they missed.
+    Pixels,
+}
+
+/// An invalidated sample, in pixels.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hole {
+    pub at: Point,
+    /// The valid sample that it was filled from; none if its colour was solved for.
+    pub source: Option<Point>,
+}
+
+/// A traced edge is right to about this share of a pixel, so a residual below this share of the
+/// local contrast is the edge's error and not the picture.
+const EDGE_ERROR: f32 = 0.04;
+/// How much a thin region's colour prefers to be even, against matching each pixel.
+const SMOOTHNESS: f32 = 0.15;
+/// Each sweep leaves about three quarters of the error in a line half a pixel wide.
+const SWEEPS: usize = 24;
+/// An edge that ends in the open fades over this many pixels.
+const FADE_LENGTH: f64 = 3.0;
+const UNREACHED: u32 = u32::MAX;
+
+pub(super) struct Filler<'a> {
+    fragments: &'a Fragments,
+    image: &'a Bitmap,
+    encoding: Encoding,
+    /// A fragment more steps than this from a valid sample is solved for.
+    trusted_steps: u32,
+    pub colours: Vec<Rgba>,
+    /// The steps from each fragment to a known colour.
+    steps: Vec<u32>,
+    /// The neighbours of fragment `i` are `links[starts[i]..starts[i + 1]]`.
+    links: Vec<(Site, f32)>,
+    starts: Vec<usize>,
+}
+
+impl<'a> Filler<'a> {
+    pub fn new(
+        fragments: &'a Fragments,
+        image: &'a Bitmap,
+        encoding: Encoding,
+        reach: f64,
+    ) -> Self {
+        let (mut colours, mut steps, mut links, mut starts) =
+            (Vec::new(), Vec::new(), Vec::new(), vec![0]);
+        for near in &fragments.near {
+            for (_, spot) in near.spots() {
+                colours.push(image[near.pixel].into());
+                steps.push(if near.is_invalid { UNREACHED } else { 0 });
+                fragments.neighbours(spot, |next: Spot, side| {
+                    links.push((fragments.site(next), side as f32))
+                });
+                starts.push(links.len());
+            }
+        }
+        // Steps go along the axes, so a corner of the invalid square is twice its reach away.
+        Self {
+            fragments,
+            image,
+            encoding,
+            trusted_steps: (2.0 * reach).ceil() as u32 + 1,
+            colours,
+            steps,
+            links,
+            starts,
+        }
+    }
+
+    pub fn solve(&mut self, trust: Trust) -> Vec<Hole> {
+        let sources = self.fill();
+        let hole = |near: &Near| {
+            let index = near
+                .spots()
+                .map(|spot| spot.0)
+                .max_by(|&a, &b| self.area(a).total_cmp(&self.area(b)));
+            let source = index.filter(|&i| self.steps[i] <= self.trusted_steps).map(|i| sources[i]);
+            Hole { at: near.centre(), source }
+        };
+        let invalid = || self.fragments.near.iter().filter(|near| near.is_invalid);
+        let holes = invalid().map(hole).collect();
+        if trust == Trust::Pixels {
+            for near in invalid() {
+                let is_whole = near.fragments.len() == 1;
+                if is_whole {
+                    self.restore(near);
+                }
+                near.spots()
+                    .for_each(|(i, _)| self.steps[i] = if is_whole { 0 } else { UNREACHED });
+            }
+            self.fill();
+        }
+        self.relax();
+        if trust == Trust::Pixels {
+            invalid().filter(|near| near.fragments.len() > 1).for_each(|near| self.restore(near));
+        }
+        holes
+    }
+
+    fn area(&self, fragment: usize) -> f32 {
+        self.fragments.areas[fragment]
+    }
+
+    fn links(&self, fragment: usize) -> &[(Site, f32)] {
+        &self.links[self.starts[fragment]..self.starts[fragment + 1]]
+    }
+
+    fn colour(&self, site: Site) -> Rgba {
+        match site {
+            Site::Pixel(pixel) => self.image[pixel].into(),
+            Site::Fragment(i) => self.colours[i],
+        }
+    }
+
+    /// What a pixel's fragments add up to.
+    pub fn mixed(&self, near: &Near) -> Rgba {
+        let mut mean = Mean::default();
+        near.spots().for_each(|(i, _)| mean.add(self.colours[i], self.area(i)));
+        mean.get().unwrap_or(self.image[near.pixel].into())
+    }
+
+    /// Spreads known colours outward, a step at a time. Returns where each colour started.
+    fn fill(&mut self) -> Vec<Point> {
+        let mut sources: Vec<Point> =
+            self.fragments.near.iter().flat_map(|n| n.spots().map(|_| n.centre())).collect();
+        let mut front: Vec<usize> =
+            (0..self.steps.len()).filter(|&i| self.steps[i] == UNREACHED).collect();
+        let mut step = 1;
+        while !front.is_empty() {
+            let mut next = Vec::new();
+            for i in front {
+                let mut mean = Mean::default();
+                for &(site, side) in self.links(i).iter().filter(|_| self.steps[i] == UNREACHED) {
+                    let (source, area) = match site {
+                        Site::Pixel([x, y]) => (point(f64::from(x) + 0.5, f64::from(y) + 0.5), 1.0),
+                        Site::Fragment(j) if self.steps[j] < step => {
+                            (sources[j], self.area(j).max(f32::EPSILON))
+                        }
+                        Site::Fragment(_) => continue,
+                    };
+                    mean.add(self.colour(site), side * area);
+                    sources[i] = source;
+                }
+                if let Some(colour) = mean.get() {
+                    (self.colours[i], self.steps[i]) = (colour, step);
+                    next.extend(self.links(i).iter().filter_map(|link| match link.0 {
+                        Site::Fragment(j) if self.steps[j] == UNREACHED => Some(j),
+                        _ => None,
+                    }));
+                }
+            }
+            (front, step) = (next, step + 1);
+        }
+        sources
+    }
+
+    /// Solves, in regions with no valid sample nearby, for the colours that give back the pixels.
+    fn relax(&mut self) {
+        let all =
+            self.fragments.near.iter().flat_map(|near| near.spots().map(move |(i, _)| (near, i)));
+        let unknown: Vec<(&Near, usize)> =
+            all.filter(|&(_, i)| self.steps[i] > self.trusted_steps).collect();
+        for sweep in 0..SWEEPS {
+            for k in 0..unknown.len() {
+                let (near, i) = unknown[if sweep % 2 == 0 { k } else { unknown.len() - 1 - k }];
+                let area = self.area(i);
+                let owed =
+                    Rgba::from(self.image[near.pixel]) - self.mixed(near) + self.colours[i] * area;
+                let mut mean = Mean { sum: owed * area, weight: area * area };
+                self.links(i)
+                    .iter()
+                    .for_each(|&(site, side)| mean.add(self.colour(site), SMOOTHNESS * side));
+                self.colours[i] = mean.get().unwrap_or(self.colours[i]).in_gamut(self.encoding);
+            }
+        }
+    }
+
+    /// Changes a pixel's fragments as little as will give the pixel back.
+    fn restore(&mut self, near: &Near) {
+        let (own, [x, y]) = (Rgba::from(self.image[near.pixel]), near.pixel.map(|v| v as i32));
+        let around = positions([3, 3])
+            .map(|[i, j]| self.image.clamped([x + i as i32 - 1, y + j as i32 - 1]));
+        let contrast = around.map(|pixel| (Rgba::from(pixel) - own).peak()).fold(0.0, f32::max);
+        let miss = own - self.mixed(near);
+        let allowed = LEVEL + EDGE_ERROR * contrast;
+        if miss.peak() <= allowed {
+            return;
+        }
+        // What is allowed tapers off, so that real detail comes back whole.
+        let goal = own - miss * (allowed / miss.peak()).powi(2);
+        let squares: f32 = near.spots().map(|(i, _)| self.area(i).powi(2)).sum();
+        // A second round moves what the gamut refused to the other fragments.
+        for _ in 0..2 * near.fragments.len().min(2) - 1 {
+            let miss = goal - self.mixed(near);
+            for (i, _) in near.spots() {
+                self.colours[i] =
+                    (self.colours[i] + miss * (self.area(i) / squares)).in_gamut(self.encoding);
+            }
+        }
+    }
+
+    /// Brings both sides of an edge to the plain image as it nears an end that meets nothing.
+    pub fn fade_loose_ends(&mut self, curves: &[Curve]) {
+        let size = point(self.image.size[0].into(), self.image.size[1].into());
+        let ends = || curves.iter().flat_map(|curve| [curve.start(), curve.end()]);
+        let key = |p: Point| <[f32; 2]>::from(p).map(f32::to_bits);
+        let mut meetings = HashMap::new();
+        ends().for_each(|end| *meetings.entry(key(end)).or_insert(0) += 1);
+        for end in ends().filter(|&end| meetings[&key(end)] == 1) {
+            let end = point(end.x * size.x, end.y * size.y);
+            let at = [end.x as i32, end.y as i32];
+            let on_border = end.x.min(end.y).min(size.x - end.x).min(size.y - end.y) < 0.25;
+            if on_border || self.fragments.near_at(at).is_some_and(|near| near.fragments.len() > 2)
+            {
+                continue;
+            }
+            let reach = FADE_LENGTH as i32;
+            for [i, j] in positions([2 * reach as u32 + 1; 2]) {
+                let Some(near) =
+                    self.fragments.near_at([at[0] + i as i32 - reach, at[1] + j as i32 - reach])
+                else {
+                    continue;
+                };
+                let kept =
+                    (((near.centre() - end).length() - 1.0) / (FADE_LENGTH - 1.0)).clamp(0.0, 1.0);
+                for (i, _) in near.spots() {
+                    self.colours[i] =
+                        Rgba::from(self.image[near.pixel]).lerp(self.colours[i], kept as f32);
+                }
+            }
+        }
+    }
+}

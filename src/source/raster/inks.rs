@@ -1,0 +1,272 @@
+//! The samples that each region of a cell can reach, as patches.
+
+use std::ops::Range;
+
+use super::fragments::{NARROWEST_GAP, Site, Spot};
+use super::{Samples, whole};
+use crate::bitmap::{Bitmap, positions};
+use crate::colour::{Mean, Rgba8};
+use crate::geometry::{Point, Rect, point};
+use crate::partition::{Cell, Regions, Trapezoids};
+use crate::source::ink::{Ink, Inks, Patch, Plan};
+use crate::{Rgba, Wrap};
+
+/// A block of lattice samples or of pixels.
+type Window = [Range<i32>; 2];
+
+fn size(window: &Window) -> [u32; 2] {
+    [window[0].len() as u32, window[1].len() as u32]
+}
+
+fn each(window: &Window) -> impl Iterator<Item = [i32; 2]> + use<> {
+    let [left, top] = [window[0].start, window[1].start];
+    positions(size(window)).map(move |[x, y]| [left + x as i32, top + y as i32])
+}
+
+/// The position of `at` within a window, if it is inside.
+fn within(window: &Window, at: [i32; 2]) -> Option<[u32; 2]> {
+    (window[0].contains(&at[0]) && window[1].contains(&at[1]))
+        .then(|| [0, 1].map(|i| (at[i] - window[i].start) as u32))
+}
+
+/// The first patch of a tile holds the plain samples, for every region that sees just those.
+const PLAIN: Ink = Ink::Shaded(0);
+
+pub(super) struct SampleInks<'a> {
+    samples: &'a Samples,
+    plan: Plan,
+    pixels_per_texel: Point,
+    pixels_per_sample: Point,
+    /// Where the plain patch shows, in texels.
+    plain: Rect,
+    patches: Vec<Patch>,
+}
+
+impl<'a> SampleInks<'a> {
+    pub fn new(samples: &'a Samples, plan: Plan) -> Self {
+        let per = |size: [u32; 2]| {
+            let [x, y] = [0, 1].map(|i| f64::from(samples.size()[i]) / f64::from(size[i]));
+            point(x, y)
+        };
+        let (pixels_per_texel, pixels_per_sample) = (per(plan.grid), per(plan.lattice));
+        Self {
+            samples,
+            plan,
+            pixels_per_texel,
+            pixels_per_sample,
+            plain: Rect::EMPTY,
+            patches: Vec::new(),
+        }
+    }
+
+    fn density(&self) -> Point {
+        point(
+            self.pixels_per_texel.x / self.pixels_per_sample.x,
+            self.pixels_per_texel.y / self.pixels_per_sample.y,
+        )
+    }
+
+    /// The samples that interpolation reads inside `bounds`, in texels.
+    fn window(&self, bounds: Rect) -> Window {
+        let mut window = whole(bounds.scale(self.density()).inflate(0.5));
+        for (axis, range) in window
+            .iter_mut()
+            .enumerate()
+            .filter(|(i, _)| self.samples.fragments.wrap[*i] != Wrap::Repeat)
+        {
+            let last = self.plan.lattice[axis] as i32 - 1;
+            *range = range.start.clamp(0, last)..range.end.clamp(1, last + 1);
+        }
+        window
+    }
+
+    fn pixels_under(&self, [columns, rows]: &Window) -> Window {
+        let rect =
+            Rect::new(columns.start.into(), rows.start.into(), columns.end.into(), rows.end.into());
+        whole(rect.scale(self.pixels_per_sample))
+    }
+
+    fn is_full_size(&self) -> bool {
+        self.plan.lattice == self.samples.size()
+    }
+
+    /// A sample as it would be with no features.
+    fn plain_sample(&self, at: [i32; 2]) -> Rgba8 {
+        let pixel = |at| self.samples.pixels.wrapped(at, self.samples.fragments.wrap);
+        if self.is_full_size() {
+            return pixel(at);
+        }
+        let mut mean = Mean::default();
+        for under in each(&self.pixels_under(&at.map(|v| v..v + 1))) {
+            mean.add(pixel(under).into(), self.overlap(under, at));
+        }
+        mean.get().unwrap_or_default().into()
+    }
+
+    /// The share of a pixel that lies in a sample's box.
+    fn overlap(&self, pixel: [i32; 2], sample: [i32; 2]) -> f32 {
+        let square = |[x, y]: [i32; 2]| Rect::UNIT.shift(point(x.into(), y.into()));
+        let both = square(pixel).intersect(square(sample).scale(self.pixels_per_sample));
+        if both.has_area() { both.area() as f32 } else { 0.0 }
+    }
+
+    fn plain_ink(&mut self, bounds: Rect) -> Ink {
+        self.plain = self.plain.union(bounds);
+        PLAIN
+    }
+
+    /// The ink of the region that holds `seed` and lies within `bounds`, both in texels.
+    fn region_ink(&mut self, seed: Point, bounds: Rect) -> Ink {
+        let window = self.window(bounds);
+        let mut means = Bitmap::filled(size(&window), Mean::default());
+        for spot in self.reachable(seed, bounds, &window) {
+            let (colour, area) = match self.samples.fragments.site(spot) {
+                Site::Pixel(pixel) => (self.samples.pixels[pixel].into(), 1.0),
+                Site::Fragment(i) => {
+                    (self.samples.colours[i], self.samples.fragments.areas[i].max(f32::EPSILON))
+                }
+            };
+            let square = Rect::UNIT.shift(point(spot.at[0].into(), spot.at[1].into()));
+            for sample in each(&whole(
+                square.scale(point(1.0 / self.pixels_per_sample.x, 1.0 / self.pixels_per_sample.y)),
+            )) {
+                if let Some(at) = within(&window, sample) {
+                    means[at].add(colour, area * self.overlap(spot.at, sample));
+                }
+            }
+        }
+        let known = means.map(Mean::get);
+        let mut colours = known.pixels.iter().flatten().map(|&colour| Rgba8::from(colour));
+        let first = colours.next().unwrap_or_default();
+        if colours.all(|colour| colour == first) {
+            return Ink::Flat(first);
+        }
+        if each(&window)
+            .zip(&known.pixels)
+            .all(|(at, colour)| colour.map(Rgba8::from) == Some(self.plain_sample(at)))
+        {
+            return self.plain_ink(bounds);
+        }
+        self.patches.push(self.patch(&window, extended(known).map(Rgba8::from)));
+        Ink::Shaded(self.patches.len() as u32)
+    }
+
+    /// The fragments joined to `seed` inside `bounds`, and those a short way beyond in `window`.
+    fn reachable(&self, seed: Point, bounds: Rect, window: &Window) -> Vec<Spot> {
+        let (inner, outer) =
+            (whole(bounds.scale(self.pixels_per_texel)), self.pixels_under(window));
+        // Enough for the far corner of a sample, and too few to round the end of a feature.
+        let spare_steps = (1.5 * (self.pixels_per_sample.x + self.pixels_per_sample.y)) as u32 - 1;
+        let mut seen = Bitmap::filled(size(&outer), 0u64);
+        let mut is_new = |spot: Spot| {
+            let bit = 1 << spot.region.min(63);
+            within(&outer, spot.at).is_some_and(|at| {
+                seen[at] ^= bit;
+                let new = seen[at] & bit != 0;
+                seen[at] |= bit;
+                new
+            })
+        };
+        let seed = self
+            .samples
+            .fragments
+            .spot_at(point(seed.x * self.pixels_per_texel.x, seed.y * self.pixels_per_texel.y));
+        is_new(seed);
+        let (mut found, mut next) = (vec![(seed, 0)], 0);
+        while let Some(&(spot, steps)) = found.get(next) {
+            next += 1;
+            self.samples.fragments.neighbours(spot, |spot, _| {
+                let inside = within(&inner, spot.at).is_some();
+                if (if inside { steps == 0 } else { steps < spare_steps }) && is_new(spot) {
+                    found.push((spot, steps + u32::from(!inside)));
+                }
+            });
+        }
+        found.into_iter().map(|(spot, _)| spot).collect()
+    }
+
+    fn patch(&self, window: &Window, samples: Bitmap) -> Patch {
+        let density = self.density();
+        let origin = point(
+            (f64::from(window[0].start) + 0.5) / density.x,
+            (f64::from(window[1].start) + 0.5) / density.y,
+        );
+        Patch { samples, origin: origin.into(), density: density.into() }
+    }
+}
+
+/// Fills the samples that a region cannot reach from those beside them that it can.
+fn extended(mut known: Bitmap<Option<Rgba>>) -> Bitmap<Rgba> {
+    while known.pixels.contains(&None) {
+        let before = known.clone();
+        for at in positions(known.size).filter(|&at| before[at].is_none()) {
+            let mut mean = Mean::default();
+            for [dx, dy] in each(&[-1..2, -1..2]) {
+                let weight = if dx * dy == 0 { 1.0 } else { 0.25 };
+                before
+                    .clamped([at[0] as i32 + dx, at[1] as i32 + dy])
+                    .into_iter()
+                    .for_each(|c| mean.add(c, weight));
+            }
+            known[at] = mean.get();
+        }
+    }
+    known.map(Option::unwrap_or_default)
+}
+
+impl Inks for SampleInks<'_> {
+    fn paint(
+        &mut self,
+        cell: &Cell,
+        trapezoids: &Trapezoids,
+        may_refuse: bool,
+    ) -> Option<Vec<Ink>> {
+        let window = self.window(cell.rect);
+        let is_cut = |at| self.samples.fragments.near_at(at).is_some_and(|near| near.cut.is_some());
+        if cell.parts.is_empty() && !each(&self.pixels_under(&window)).any(is_cut) {
+            let first = self.plain_sample([window[0].start, window[1].start]);
+            let is_flat = each(&window).all(|at| self.plain_sample(at) == first);
+            return Some(vec![if is_flat { Ink::Flat(first) } else { self.plain_ink(cell.rect) }]);
+        }
+        if cell.rect.area() > 1.0 {
+            return None;
+        }
+        let regions = Regions::new(cell, trapezoids, NARROWEST_GAP / self.pixels_per_texel.x);
+        // A feature that ends in a cell parts nothing there, so the cell closes in on the end.
+        if regions.has_loose_end && may_refuse && cell.rect.width() * self.density().x > 1.0 {
+            return None;
+        }
+        let mut extents = vec![(Rect::EMPTY, f64::MIN, Point::default()); regions.areas.len()];
+        for (trapezoid, region) in trapezoids.all.iter().zip(&regions.of) {
+            let Some((bounds, room, seed)) = region.map(|region| &mut extents[region as usize])
+            else {
+                continue;
+            };
+            *bounds = bounds.union(trapezoid.bounds());
+            let own_room =
+                (trapezoid.right[1] - trapezoid.left[1]).min(trapezoid.bottom - trapezoid.top);
+            if own_room > *room {
+                (*room, *seed) = (own_room, trapezoid.centre());
+            }
+        }
+        let inks: Vec<Ink> =
+            extents.into_iter().map(|(bounds, _, seed)| self.region_ink(seed, bounds)).collect();
+        Some(
+            regions
+                .of
+                .iter()
+                .map(|region| region.map_or(Ink::Flat(Rgba8(0)), |r| inks[r as usize]))
+                .collect(),
+        )
+    }
+
+    fn finish(mut self: Box<Self>) -> Vec<Patch> {
+        let window = self.window(if self.plain.has_area() { self.plain } else { Rect::UNIT });
+        let samples = Bitmap {
+            size: size(&window),
+            pixels: each(&window).map(|at| self.plain_sample(at)).collect(),
+        };
+        self.patches.insert(0, self.patch(&window, samples));
+        self.patches
+    }
+}

@@ -1,0 +1,73 @@
+//! An image with its features: which side of each edge has which colour.
+
+mod fill;
+mod fragments;
+mod inks;
+
+pub(crate) use fill::{Hole, Trust};
+
+use crate::bitmap::Bitmap;
+use crate::geometry::{Curve, Rect};
+use crate::source::ink::{Inks, Plan};
+use crate::{Layout, Result, Rgba};
+use fill::Filler;
+use fragments::Fragments;
+
+pub(crate) struct Samples {
+    fragments: Fragments,
+    /// The colours of pixels that no feature cuts.
+    pixels: Bitmap,
+    /// The colours of the fragments near features.
+    colours: Vec<Rgba>,
+    /// The invalidated samples.
+    pub holes: Vec<Hole>,
+}
+
+impl Samples {
+    /// `reach` is the invalidation distance in pixels.
+    pub fn new(
+        image: &Bitmap,
+        layout: Layout,
+        curves: &[Curve],
+        reach: f64,
+        trust: Trust,
+    ) -> Result<Self> {
+        let fragments = Fragments::new(image.size, layout.wrap, curves, reach)?;
+        let mut filler = Filler::new(&fragments, image, layout.encoding, reach);
+        let holes = filler.solve(trust);
+        filler.fade_loose_ends(curves);
+        let (colours, mut pixels) = (filler.colours, image.clone());
+        for near in fragments.near.iter().filter(|near| near.cut.is_none()) {
+            pixels[near.pixel] = colours[near.fragments.start as usize].into();
+        }
+        Ok(Self { fragments, pixels, colours, holes })
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        self.pixels.size
+    }
+
+    pub fn inks(&self, plan: Plan) -> Box<dyn Inks + '_> {
+        Box::new(inks::SampleInks::new(self, plan))
+    }
+}
+
+/// The image as the features explain it: each invalidated pixel predicted from the valid ones.
+pub(crate) fn predicted(image: &Bitmap, layout: Layout, curves: &[Curve]) -> Result<Bitmap> {
+    let fragments = Fragments::new(image.size, layout.wrap, curves, 1.0)?;
+    let mut filler = Filler::new(&fragments, image, layout.encoding, 1.0);
+    filler.solve(Trust::Features);
+    let mut predicted = image.clone();
+    fragments.near.iter().for_each(|near| predicted[near.pixel] = filler.mixed(near).into());
+    Ok(predicted)
+}
+
+/// The whole numbers `left..right` by `top..bottom` that a rectangle overlaps.
+fn whole(rect: Rect) -> [std::ops::Range<i32>; 2] {
+    /// Rounding must not add a row or column.
+    const SLACK: f64 = 1e-6;
+    [(rect.left, rect.right), (rect.top, rect.bottom)].map(|(low, high)| {
+        let first = (low + SLACK).floor() as i32;
+        first..((high - SLACK).ceil() as i32).max(first + 1)
+    })
+}

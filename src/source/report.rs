@@ -1,0 +1,66 @@
+//! What a bake has to say besides its texture.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+/// Warnings, and the files that were read. Both are sorted, so threads cannot reorder them.
+#[derive(Default)]
+pub(crate) struct Report(Mutex<(BTreeSet<String>, BTreeSet<PathBuf>)>);
+
+impl Report {
+    pub fn warn(&self, message: impl Into<String>) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).0.insert(message.into());
+    }
+
+    pub fn depend_on(&self, path: &Path) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).1.insert(path.to_owned());
+    }
+
+    pub fn finish(self) -> (Vec<String>, Vec<PathBuf>) {
+        let (warnings, files) = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
+        (warnings.into_iter().collect(), files.into_iter().collect())
+    }
+
+    /// Runs `work`, and keeps what the SVG parser logs on this thread meanwhile.
+    pub fn listening<T>(&self, work: impl FnOnce() -> T) -> T {
+        let outer = HEARD.replace(Some(Vec::new()));
+        let result = work();
+        HEARD.replace(outer).into_iter().flatten().for_each(|message| self.warn(message));
+        result
+    }
+}
+
+thread_local! {
+    static HEARD: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+}
+
+struct Listener;
+
+impl log::Log for Listener {
+    fn enabled(&self, metadata: &log::Metadata) -> bool {
+        // Font trouble is reported by our own resolver, which can say what to do.
+        let target = metadata.target();
+        metadata.level() <= log::Level::Warn
+            && (target.starts_with("usvg::parser") || target.starts_with("resvg"))
+    }
+
+    fn log(&self, record: &log::Record) {
+        if self.enabled(record.metadata()) {
+            HEARD.with_borrow_mut(|heard| {
+                heard.iter_mut().for_each(|h| h.push(record.args().to_string()))
+            });
+        }
+    }
+
+    fn flush(&self) {}
+}
+
+/// Adds what the SVG parser skips (a broken attribute, an empty shape) to each bake's warnings.
+///
+/// The parser speaks through the `log` crate, so this claims the process's logger. It returns
+/// `false` if the program already has one; the messages then go there.
+pub fn capture_parser_warnings() -> bool {
+    log::set_logger(&Listener).map(|()| log::set_max_level(log::LevelFilter::Warn)).is_ok()
+}

@@ -1,0 +1,140 @@
+//! The coarsest lattice of samples that follows a smooth colour closely enough.
+
+use super::{Picture, Ramp};
+use crate::Rgba;
+use crate::bitmap::{Bitmap, positions};
+use crate::colour::LEVEL;
+use crate::geometry::{Rect, point};
+use crate::source::ink::{Patch, Plan};
+
+/// What a colour asks of its lattice. Densities are samples across the whole texture.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Detail {
+    /// Dense enough that nothing hides between two probes.
+    first_density: f64,
+    last_density: f64,
+    /// The root-mean-square error allowed along each axis, in levels.
+    tolerance: f32,
+}
+
+/// A crease in a gradient is rounded off over one step of this lattice.
+const GRADIENT_DENSITY: f64 = 1024.0;
+/// Embedded images keep their pixels up to this many across the texture.
+pub(crate) const PICTURE_DENSITY: f64 = 4096.0;
+/// With the rounding to 8 bits, this leaves a gradient at about 54 dB.
+const GRADIENT_TOLERANCE: f32 = 0.45;
+/// A filter's own 8-bit stages differ between renderers by about this much.
+const FILTER_TOLERANCE: f32 = 1.0;
+/// The worst error may be this many times the mean one.
+const PEAK_RATIO: f32 = 5.0;
+/// Sides are stored in 16 bits; this also bounds the memory of one patch.
+const MAX_INTERVALS: u32 = 4096;
+
+impl Detail {
+    pub fn of_ramp(ramp: &Ramp) -> Self {
+        let first_density = (2.0 * ramp.frequency()).max(64.0).min(GRADIENT_DENSITY);
+        Self { first_density, last_density: GRADIENT_DENSITY, tolerance: GRADIENT_TOLERANCE }
+    }
+
+    pub fn of_picture(picture: &Picture) -> Self {
+        let own = picture.to_pixels.stretch().min(PICTURE_DENSITY);
+        let (first_density, last_density, tolerance) = match picture.is_filtered {
+            true => (0.25 * own, 0.75 * own, FILTER_TOLERANCE),
+            false => (own, own.max(GRADIENT_DENSITY), 2.0 * GRADIENT_TOLERANCE),
+        };
+        Self { first_density, last_density, tolerance }
+    }
+
+    pub fn join(self, other: Self) -> Self {
+        Self {
+            first_density: self.first_density.max(other.first_density),
+            last_density: self.last_density.max(other.last_density),
+            tolerance: self.tolerance.max(other.tolerance),
+        }
+    }
+}
+
+/// Samples `colour`, a function of texture coordinates, over `bounds` in texels.
+pub(super) fn patch(
+    bounds: Rect,
+    plan: Plan,
+    detail: Detail,
+    mut colour: impl FnMut(crate::geometry::Point) -> Rgba,
+) -> Patch {
+    let bounds = if bounds.has_area() { bounds } else { Rect::UNIT };
+    let unit = plan.to_unit(bounds);
+    let longer = f64::from(plan.grid[0].max(plan.grid[1]));
+    let intervals_at = |density: f64| {
+        let count =
+            |extent: f64| ((extent / longer * density).ceil() as u32).clamp(2, MAX_INTERVALS);
+        [bounds.width(), bounds.height()].map(|extent| count(extent).next_power_of_two())
+    };
+    let last = intervals_at(detail.last_density / f64::from(plan.slack));
+    let first = intervals_at(detail.first_density);
+    let mut intervals = [0, 1].map(|axis| first[axis].min(last[axis]));
+    let tolerance = detail.tolerance * plan.slack * LEVEL;
+    loop {
+        let size = intervals.map(|n| n + 1);
+        let step =
+            point(unit.width() / f64::from(intervals[0]), unit.height() / f64::from(intervals[1]));
+        let at = |[x, y]: [u32; 2]| {
+            point(unit.left + f64::from(x) * step.x, unit.top + f64::from(y) * step.y)
+        };
+        let probes = Bitmap { size, pixels: positions(size).map(|p| colour(at(p))).collect() };
+        let strides = [0, 1].map(|axis| widest_stride(&probes, axis, tolerance));
+        let refine = [0, 1].map(|axis| strides[axis] == 1 && intervals[axis] < last[axis]);
+        if refine == [false; 2] {
+            let kept = [0, 1].map(|axis| intervals[axis] / strides[axis]);
+            let size = kept.map(|n| n + 1);
+            // An axis with a single sample takes it from the middle.
+            let source = |axis: usize, i: u32| {
+                if kept[axis] == 0 { intervals[axis] / 2 } else { i * strides[axis] }
+            };
+            let pixels =
+                positions(size).map(|[x, y]| probes[[source(0, x), source(1, y)]].into()).collect();
+            return Patch {
+                samples: Bitmap { size, pixels },
+                origin: point(bounds.left, bounds.top).into(),
+                density: point(
+                    f64::from(kept[0]) / bounds.width(),
+                    f64::from(kept[1]) / bounds.height(),
+                )
+                .into(),
+            };
+        }
+        intervals = [0, 1].map(|axis| intervals[axis] << u32::from(refine[axis]));
+    }
+}
+
+/// The widest power-of-two stride along `axis` that still predicts every probe. One that is wider
+/// than the lattice means a single sample.
+fn widest_stride(probes: &Bitmap<Rgba>, axis: usize, tolerance: f32) -> u32 {
+    let intervals = probes.size[axis] - 1;
+    let fits = |stride: u32| {
+        let mut squares = 0.0;
+        for at in positions(probes.size) {
+            let along = |i: u32| probes[if axis == 0 { [i, at[1]] } else { [at[0], i] }];
+            let before = at[axis] & !(stride - 1);
+            let predicted = match stride > intervals {
+                true => along(intervals / 2),
+                false => along(before).lerp(
+                    along((before + stride).min(intervals)),
+                    (at[axis] - before) as f32 / stride as f32,
+                ),
+            };
+            // One sample for a whole patch would show as a step beside the next patch.
+            let error =
+                (predicted - probes[at]).peak() * if stride > intervals { PEAK_RATIO } else { 1.0 };
+            if error > PEAK_RATIO * tolerance {
+                return false;
+            }
+            squares += error * error;
+        }
+        squares <= tolerance * tolerance * probes.pixels.len() as f32
+    };
+    (1..=intervals.ilog2() + 1)
+        .rev()
+        .map(|power| 1 << power)
+        .find(|&stride| fits(stride))
+        .unwrap_or(1)
+}

@@ -1,0 +1,179 @@
+//! Paints that vary from place to place: gradients and pictures.
+
+use std::sync::Arc;
+
+use crate::bitmap::{Bitmap, positions, split};
+use crate::geometry::{Affine, Point, Rect};
+use crate::{Encoding, Rgba, Wrap};
+
+/// How a gradient's position follows from a point.
+#[derive(Clone, Copy)]
+pub(crate) enum Axis {
+    /// The position is x.
+    Linear,
+    /// The position of the last circle through the point, from a circle of `radius` at the origin
+    /// to one that is `growth` larger at `centre`.
+    Radial { radius: f64, centre: Point, growth: f64 },
+}
+
+impl Axis {
+    pub fn position(self, p: Point) -> Option<f64> {
+        let Self::Radial { radius, centre, growth } = self else { return Some(p.x) };
+        let a = centre.dot(centre) - growth * growth;
+        let (b, c) = (p.dot(centre) + radius * growth, p.dot(p) - radius * radius);
+        let q = b + (b * b - a * c).sqrt().copysign(b);
+        let roots = if q == 0.0 && c == 0.0 { [0.0; 2] } else { [q / a, c / q] };
+        roots.into_iter().filter(|t| t.is_finite() && radius + t * growth >= 0.0).reduce(f64::max)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Spread {
+    Pad,
+    Repeat,
+    Reflect,
+    /// Carries on along the first and last slopes, so that a stretch between two hard stops is
+    /// smooth across both of them.
+    Extend,
+}
+
+/// A gradient, or a smooth stretch of one.
+#[derive(Clone)]
+pub(crate) struct Ramp {
+    /// From texture coordinates.
+    pub to_gradient: Affine,
+    pub axis: Axis,
+    pub spread: Spread,
+    /// Positions in order, with straight colours. Never empty.
+    pub stops: Vec<(f64, Rgba)>,
+    pub linear_light: bool,
+}
+
+impl Ramp {
+    pub fn is_opaque(&self) -> bool {
+        self.fills_plane() && self.stops.iter().all(|stop| stop.1.alpha() == 1.0)
+    }
+
+    /// Whether the circles are nested. Otherwise they sweep only a cone.
+    pub fn fills_plane(&self) -> bool {
+        !matches!(self.axis, Axis::Radial { centre, growth, .. } if centre.length() >= growth.abs())
+    }
+
+    /// How fast the position changes across the texture, roughly.
+    pub fn rate(&self) -> f64 {
+        match self.axis {
+            Axis::Linear => {
+                crate::geometry::point(self.to_gradient.x.x, self.to_gradient.y.x).length()
+            }
+            Axis::Radial { centre, growth, .. } => {
+                self.to_gradient.stretch() / growth.abs().max(centre.length())
+            }
+        }
+    }
+
+    /// How many of its shortest slopes would fit across the texture.
+    pub fn frequency(&self) -> f64 {
+        let slopes = self.stops.windows(2).filter(|pair| pair[0].1 != pair[1].1);
+        self.rate() / slopes.map(|pair| pair[1].0 - pair[0].0).fold(f64::INFINITY, f64::min)
+    }
+
+    pub fn at(&self, uv: Point) -> Rgba {
+        self.axis.position(self.to_gradient.apply(uv)).map_or(Rgba::CLEAR, |t| self.colour(t))
+    }
+
+    fn colour(&self, t: f64) -> Rgba {
+        let t = match self.spread {
+            Spread::Pad | Spread::Extend => t,
+            Spread::Repeat => t - t.floor(),
+            Spread::Reflect => 1.0 - (t - 2.0 * (0.5 * t).floor() - 1.0).abs(),
+        };
+        let last = self.stops.len() - 1;
+        let next = self.stops.partition_point(|stop| stop.0 <= t).max(1).min(last);
+        let ((from, a), (to, b)) = (self.stops[next.saturating_sub(1)], self.stops[next]);
+        let share = if to > from { ((t - from) / (to - from)) as f32 } else { f32::from(t >= to) };
+        let share = if self.spread == Spread::Extend { share } else { share.clamp(0.0, 1.0) };
+        let colour = Rgba::from_straight(a.lerp(b, share).clamped().0);
+        if self.linear_light { colour.to_encoded() } else { colour }
+    }
+
+    /// The colour, if a padded gradient has only one over `rect`.
+    pub fn constant_over(&self, rect: Rect) -> Option<Rgba> {
+        let (first, last) = (self.stops.first()?, self.stops.last()?);
+        if !self.fills_plane() {
+            return None;
+        }
+        if self.stops.iter().all(|stop| stop.1 == first.1) {
+            return Some(self.colour(first.0));
+        }
+        let corners = rect.corners().map(|p| self.to_gradient.apply(p).x);
+        let beyond = corners.iter().all(|&t| t <= first.0) || corners.iter().all(|&t| t >= last.0);
+        (beyond && self.spread == Spread::Pad && matches!(self.axis, Axis::Linear))
+            .then(|| self.colour(corners[0]))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Interpolation {
+    Nearest,
+    Linear,
+    Cubic,
+}
+
+/// Pixels: an embedded image, or the smooth part of a filter.
+pub(crate) struct Picture {
+    pub pixels: Arc<Bitmap>,
+    /// From texture coordinates to pixels.
+    pub to_pixels: Affine,
+    pub interpolation: Interpolation,
+    pub wrap: Wrap,
+    /// Whether a filter made the pixels, so that they are only near the truth themselves.
+    pub is_filtered: bool,
+}
+
+impl Picture {
+    pub fn at(&self, uv: Point) -> Rgba {
+        let [x, y] = <[f32; 2]>::from(self.to_pixels.apply(uv));
+        let pixel = |x, y| Rgba::from(self.pixels.wrapped([x, y], [self.wrap; 2]));
+        match self.interpolation {
+            Interpolation::Nearest => pixel(split(x).0, split(y).0),
+            Interpolation::Linear => {
+                let [width, height] = self.pixels.size.map(|side| side as f32);
+                self.pixels.bilinear([x / width, y / height], [self.wrap; 2], Rgba::from)
+            }
+            Interpolation::Cubic => {
+                let ((x, fx), (y, fy)) = (split(x - 0.5), split(y - 0.5));
+                let (across, down) = (mitchell(fx), mitchell(fy));
+                let mut sum = Rgba::CLEAR;
+                for [i, j] in positions([4, 4]) {
+                    let tap = pixel(x.saturating_add(i as i32 - 1), y.saturating_add(j as i32 - 1));
+                    sum += tap * (across[i as usize] * down[j as usize]);
+                }
+                sum.in_gamut(Encoding::Srgb)
+            }
+        }
+    }
+
+    /// The colour, if every pixel that `rect` reads has the same one.
+    pub fn constant_over(&self, rect: Rect) -> Option<Rgba> {
+        /// The cubic kernel reaches this many pixels.
+        const REACH: f64 = 2.0;
+        if self.wrap != Wrap::Clamp {
+            return None;
+        }
+        let bounds = self.to_pixels.bounds(rect).inflate(REACH);
+        let span = |low: f64, high: f64, side: u32| {
+            (low as u32).min(side - 1)..=(high as u32).min(side - 1)
+        };
+        let columns = span(bounds.left, bounds.right, self.pixels.size[0]);
+        let mut rows = span(bounds.top, bounds.bottom, self.pixels.size[1]);
+        let first = self.pixels[[*columns.start(), *rows.start()]];
+        rows.all(|y| columns.clone().all(|x| self.pixels[[x, y]] == first)).then(|| first.into())
+    }
+}
+
+/// Mitchell and Netravali's cubic, which SVG renderers use to enlarge images.
+fn mitchell(t: f32) -> [f32; 4] {
+    let near = |t: f32| (16.0 + t * t * (21.0 * t - 36.0)) / 18.0;
+    let far = |t: f32| t * t * (7.0 * t - 6.0) / 18.0;
+    [far(1.0 - t), near(t), near(1.0 - t), far(t)]
+}

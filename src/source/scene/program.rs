@@ -1,0 +1,237 @@
+//! What is left of a scene once it is known which outlines cover a place.
+//!
+//! Constants are folded and hidden paint is dropped, so two places that look alike get equal
+//! programs, and the edge between them goes.
+
+use std::collections::HashMap;
+
+use super::fit::Detail;
+use super::{Binary, Blend, Layer, LayerId, Scene, Stacked, Unary};
+use crate::Rgba;
+use crate::geometry::{Point, Rect};
+use crate::partition::OutlineId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Value {
+    /// The bits of a colour.
+    Constant([u32; 4]),
+    /// The result of an earlier instruction.
+    Slot { index: u32, opaque: bool },
+}
+
+const CLEAR: Value = Value::Constant([0; 4]);
+
+impl Value {
+    fn of(colour: Rgba) -> Self {
+        if colour.alpha() > 0.0 { Self::Constant(colour.0.map(f32::to_bits)) } else { CLEAR }
+    }
+
+    fn colour(self) -> Option<Rgba> {
+        match self {
+            Self::Constant(bits) => Some(Rgba(bits.map(f32::from_bits))),
+            Self::Slot { .. } => None,
+        }
+    }
+
+    fn is_opaque(self) -> bool {
+        matches!(self, Self::Slot { opaque: true, .. })
+            || self.colour().is_some_and(|c| c.alpha() >= 1.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Instruction {
+    Paint(LayerId),
+    Unary(Unary, Value),
+    Binary(Binary, Value, Value),
+}
+
+impl Instruction {
+    fn map(self, mut f: impl FnMut(Value) -> Value) -> Self {
+        match self {
+            Self::Paint(_) => self,
+            Self::Unary(op, a) => Self::Unary(op, f(a)),
+            Self::Binary(op, a, b) => Self::Binary(op, f(a), f(b)),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Program {
+    instructions: Vec<Instruction>,
+    result: Value,
+}
+
+impl Program {
+    /// The program for the places in `tile` that just the outlines of `cover` cover.
+    pub fn new(scene: &Scene, cover: &[OutlineId], tile: Rect) -> Self {
+        let mut compiler =
+            Compiler { scene, cover, tile, instructions: Vec::new(), known: HashMap::new() };
+        let result = compiler.layer(LayerId(scene.layers.len() as u32 - 1));
+        Self { instructions: compiler.instructions, result }.without_dead_code()
+    }
+
+    fn without_dead_code(self) -> Self {
+        let mut live = vec![false; self.instructions.len()];
+        let mark = |value, live: &mut [bool]| {
+            if let Value::Slot { index, .. } = value {
+                live[index as usize] = true;
+            }
+            value
+        };
+        mark(self.result, &mut live);
+        for (i, instruction) in self.instructions.iter().enumerate().rev() {
+            if live[i] {
+                instruction.map(|value| mark(value, &mut live));
+            }
+        }
+        let kept: Vec<usize> = (0..live.len()).filter(|&i| live[i]).collect();
+        let renumber = |value| match value {
+            Value::Slot { index, opaque } => {
+                Value::Slot { index: kept.partition_point(|&i| i < index as usize) as u32, opaque }
+            }
+            constant => constant,
+        };
+        let instructions = kept.iter().map(|&i| self.instructions[i].map(renumber)).collect();
+        Self { instructions, result: renumber(self.result) }
+    }
+
+    pub fn constant(&self) -> Option<Rgba> {
+        self.result.colour()
+    }
+
+    /// `slots` is scratch space.
+    pub fn run(&self, scene: &Scene, uv: Point, slots: &mut Vec<Rgba>) -> Rgba {
+        let read = |value: Value, slots: &[Rgba]| match value {
+            Value::Slot { index, .. } => slots[index as usize],
+            constant => constant.colour().unwrap_or_default(),
+        };
+        slots.clear();
+        for &instruction in &self.instructions {
+            slots.push(match instruction {
+                Instruction::Paint(id) => match scene.layer(id) {
+                    Layer::Ramp(ramp) => ramp.at(uv),
+                    Layer::Picture(picture) => picture.at(uv),
+                    _ => Rgba::CLEAR,
+                },
+                Instruction::Unary(op, a) => op.apply(read(a, slots), &scene.recolours),
+                Instruction::Binary(op, a, b) => op.apply(read(a, slots), read(b, slots)),
+            });
+        }
+        read(self.result, slots)
+    }
+
+    pub fn detail(&self, scene: &Scene) -> Detail {
+        let of_paint = |instruction: &Instruction| match *instruction {
+            Instruction::Paint(id) => match scene.layer(id) {
+                Layer::Ramp(ramp) => Some(Detail::of_ramp(ramp)),
+                Layer::Picture(picture) => Some(Detail::of_picture(picture)),
+                _ => None,
+            },
+            _ => None,
+        };
+        self.instructions.iter().filter_map(of_paint).fold(Detail::default(), Detail::join)
+    }
+}
+
+struct Compiler<'a> {
+    scene: &'a Scene,
+    cover: &'a [OutlineId],
+    tile: Rect,
+    instructions: Vec<Instruction>,
+    /// Filters use a result more than once.
+    known: HashMap<LayerId, Value>,
+}
+
+impl Compiler<'_> {
+    fn layer(&mut self, id: LayerId) -> Value {
+        if let Some(&value) = self.known.get(&id) {
+            return value;
+        }
+        let value = match *self.scene.layer(id) {
+            Layer::Colour(colour) => return Value::of(colour),
+            Layer::Fill(outline, _) if self.cover.binary_search(&outline).is_err() => return CLEAR,
+            Layer::Fill(_, paint) => return self.layer(paint),
+            Layer::Stack(ref members) => self.stack(members),
+            Layer::Ramp(ref ramp) => self.paint(id, ramp.constant_over(self.tile)),
+            Layer::Picture(ref picture) => self.paint(id, picture.constant_over(self.tile)),
+            Layer::Unary(op, input) => {
+                let input = self.layer(input);
+                let keeps_alpha = matches!(op, Unary::Alpha | Unary::ToLinear | Unary::ToEncoded);
+                match input.colour() {
+                    Some(colour) => Value::of(op.apply(colour, &self.scene.recolours)),
+                    None if op == Unary::Alpha && input.is_opaque() => {
+                        Value::of(Rgba([0.0, 0.0, 0.0, 1.0]))
+                    }
+                    None => {
+                        self.emit(Instruction::Unary(op, input), keeps_alpha && input.is_opaque())
+                    }
+                }
+            }
+            Layer::Binary(op, top, below) => match (op, self.layer(below)) {
+                (Binary::In, CLEAR) => CLEAR,
+                (_, below) => {
+                    let top = self.layer(top);
+                    self.binary(op, top, below)
+                }
+            },
+        };
+        self.known.insert(id, value);
+        value
+    }
+
+    fn paint(&mut self, id: LayerId, constant: Option<Rgba>) -> Value {
+        constant
+            .map_or_else(|| self.emit(Instruction::Paint(id), self.scene.is_opaque(id)), Value::of)
+    }
+
+    /// Looks only at the members that something covers, from the top down to the first opaque one.
+    fn stack(&mut self, members: &[Stacked]) -> Value {
+        let (mut visible, mut members) = (Vec::new(), members);
+        for outline in self.cover.iter().rev() {
+            let (lower, rest) =
+                members.split_at(members.partition_point(|m| m.outlines.end <= outline.0));
+            let Some(member) = rest.first().filter(|m| m.outlines.contains(&outline.0)) else {
+                continue;
+            };
+            let value = self.layer(member.layer);
+            visible.push((member.blend, value));
+            if member.blend == Blend::Normal && value.is_opaque() {
+                break;
+            }
+            members = lower;
+        }
+        visible
+            .into_iter()
+            .rev()
+            .fold(CLEAR, |below, (blend, top)| self.binary(Binary::Blend(blend), top, below))
+    }
+
+    fn binary(&mut self, op: Binary, top: Value, below: Value) -> Value {
+        if let (Some(top), Some(below)) = (top.colour(), below.colour()) {
+            return Value::of(op.apply(top, below));
+        }
+        let only_subtracts =
+            |bits: [u32; 4], from: usize| [from, 3].iter().all(|&k| f32::from_bits(bits[k]) <= 0.0);
+        match (op, top, below) {
+            (Binary::Blend(_) | Binary::Xor | Binary::Atop, CLEAR, _) => below,
+            (Binary::Blend(_) | Binary::Xor | Binary::Out, _, CLEAR) => top,
+            (Binary::In | Binary::Out, CLEAR, _) | (Binary::In | Binary::Atop, _, CLEAR) => CLEAR,
+            (Binary::Arithmetic(k), _, CLEAR) if only_subtracts(k, 1) => CLEAR,
+            (Binary::Arithmetic(k), CLEAR, _) if only_subtracts(k, 2) => CLEAR,
+            (Binary::OVER, ..) if top.is_opaque() => top,
+            (Binary::In, ..) if below.is_opaque() => top,
+            (Binary::Out, ..) if below.is_opaque() => CLEAR,
+            _ => {
+                let opaque =
+                    matches!(op, Binary::Blend(_)) && (top.is_opaque() || below.is_opaque());
+                self.emit(Instruction::Binary(op, top, below), opaque)
+            }
+        }
+    }
+
+    fn emit(&mut self, instruction: Instruction, opaque: bool) -> Value {
+        self.instructions.push(instruction);
+        Value::Slot { index: self.instructions.len() as u32 - 1, opaque }
+    }
+}

@@ -1,0 +1,259 @@
+//! Walks usvg's tree, and builds the outlines and the scene.
+
+use std::collections::HashMap;
+
+use resvg::usvg::{self, Group, Node};
+
+use super::outline::{self, affine, polygon, rect};
+use crate::colour::LEVEL;
+use crate::geometry::{Affine, Curve, Rect, point};
+use crate::partition::{Outline, OutlineId, Rule};
+use crate::source::Report;
+use crate::source::scene::{Binary, Blend, Layer, LayerId, Scene, Stacked, Unary};
+use crate::{Result, Rgba, limits};
+
+pub(super) struct Builder<'a> {
+    pub scene: Scene,
+    pub outlines: Vec<Outline>,
+    pub report: &'a Report,
+    /// The texture's sides, as shares of the longer one.
+    pub proportions: Affine,
+    /// The number of curves so far.
+    pub curves: u64,
+    /// Gradients already made, by their address, placement and opacity.
+    pub ramps: HashMap<(usize, [u64; 7]), LayerId>,
+}
+
+/// Where a node is drawn.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    /// To texture coordinates.
+    pub map: Affine,
+    /// Whether it lands straight on the canvas, so that opaque paint hides all before it.
+    pub on_canvas: bool,
+    /// Whether it is part of a clip path, where only its fill's shape counts.
+    pub in_clip: bool,
+}
+
+impl Place {
+    pub fn apart(map: Affine) -> Self {
+        Self { map, on_canvas: false, in_clip: false }
+    }
+}
+
+pub(crate) fn build(tree: &usvg::Tree, report: &Report) -> Result<(Vec<Outline>, Scene)> {
+    let size = point(tree.size().width().into(), tree.size().height().into());
+    let proportions = Affine::scale(size.x / size.x.max(size.y), size.y / size.x.max(size.y));
+    let (scene, outlines, ramps) = Default::default();
+    let mut builder = Builder { scene, outlines, report, proportions, curves: 0, ramps };
+    let place = Place { map: outline::to_unit(tree), on_canvas: true, in_clip: false };
+    report.listening(|| builder.children(tree.root(), place))?;
+    Ok((builder.outlines, builder.scene))
+}
+
+pub(super) fn straight(colour: usvg::Color, alpha: f32) -> Rgba {
+    let [r, g, b] = [colour.red, colour.green, colour.blue].map(|c| f32::from(c) * LEVEL);
+    Rgba([r, g, b, alpha])
+}
+
+impl Builder<'_> {
+    /// The stack of a group's children, without the group's own transform and effects.
+    pub fn children(&mut self, group: &Group, place: Place) -> Result<LayerId> {
+        let mut stack = Vec::new();
+        self.add_children(group, place, &mut stack)?;
+        Ok(self.scene.add(Layer::Stack(stack)))
+    }
+
+    fn add_children(
+        &mut self,
+        group: &Group,
+        place: Place,
+        stack: &mut Vec<Stacked>,
+    ) -> Result<()> {
+        group.children().iter().try_for_each(|node| match node {
+            Node::Group(group) => self.add_group(group, place, stack),
+            Node::Text(text) => self.add_group(text.flattened(), place, stack),
+            Node::Path(path) if path.is_visible() => self.add_path(path, place, stack),
+            Node::Image(image) if image.is_visible() && !place.in_clip => {
+                self.add_member(stack, Blend::Normal, |this| this.image(image, place.map))
+            }
+            _ => Ok(()),
+        })
+    }
+
+    pub fn add_member(
+        &mut self,
+        stack: &mut Vec<Stacked>,
+        blend: Blend,
+        make: impl FnOnce(&mut Self) -> Result<LayerId>,
+    ) -> Result<()> {
+        let first = self.outlines.len() as u32;
+        let layer = make(self)?;
+        let outlines = first..self.outlines.len() as u32;
+        stack.extend((!outlines.is_empty()).then_some(Stacked { layer, blend, outlines }));
+        Ok(())
+    }
+
+    fn add_group(&mut self, group: &Group, place: Place, stack: &mut Vec<Stacked>) -> Result<()> {
+        let map = place.map * affine(group.transform());
+        if !group.should_isolate() {
+            return self.add_children(group, Place { map, ..place }, stack);
+        }
+        let blend = blend_mode(group.blend_mode()).unwrap_or_else(|| {
+            self.report.warn("the blend mode plus-lighter is approximated by screen");
+            Blend::Screen
+        });
+        self.add_member(stack, blend, |this| {
+            let mut layer = match group.filters().is_empty() || place.in_clip {
+                true => this.children(group, Place { map, on_canvas: false, ..place })?,
+                false => this.filtered(group, map)?,
+            };
+            for clip in std::iter::successors(group.clip_path(), |clip| clip.clip_path()) {
+                let place =
+                    Place { map: map * affine(clip.transform()), on_canvas: false, in_clip: true };
+                let shape = this.children(clip.root(), place)?;
+                layer = this.inside(layer, shape);
+            }
+            if place.in_clip {
+                return Ok(layer);
+            }
+            for mask in std::iter::successors(group.mask(), |mask| mask.mask()) {
+                let mask = this.mask(mask, map)?;
+                layer = this.inside(layer, mask);
+            }
+            Ok(this.faded(layer, group.opacity().get()))
+        })
+    }
+
+    fn mask(&mut self, mask: &usvg::Mask, map: Affine) -> Result<LayerId> {
+        let mut layer = self.children(mask.root(), Place::apart(map))?;
+        if mask.kind() == usvg::MaskType::Luminance {
+            if mask.color_interpolation() == usvg::ColorInterpolation::LinearRGB {
+                layer = self.scene.add(Layer::Unary(Unary::ToLinear, layer));
+            }
+            layer = self.scene.add(Layer::Unary(Unary::Luminance, layer));
+        }
+        self.within(rect(mask.rect()), map, layer)
+    }
+
+    fn add_path(
+        &mut self,
+        path: &usvg::Path,
+        place: Place,
+        stack: &mut Vec<Stacked>,
+    ) -> Result<()> {
+        let fill_first = path.paint_order() == usvg::PaintOrder::FillAndStroke;
+        for is_fill in [fill_first, !fill_first] {
+            let (curves, rule, paint, opacity) = match (path.fill(), path.stroke()) {
+                (Some(fill), _) if is_fill => {
+                    let rule = if fill.rule() == usvg::FillRule::EvenOdd {
+                        Rule::EvenOdd
+                    } else {
+                        Rule::NonZero
+                    };
+                    (
+                        outline::curves(path.data(), place.map, true),
+                        rule,
+                        fill.paint(),
+                        fill.opacity(),
+                    )
+                }
+                (_, Some(stroke)) if !is_fill && !place.in_clip => {
+                    let curves = outline::stroke(path.data(), stroke, place.map)?;
+                    (curves, Rule::NonZero, stroke.paint(), stroke.opacity())
+                }
+                _ => continue,
+            };
+            let bounds =
+                curves.iter().map(Curve::hull).fold(Rect::EMPTY, Rect::union).intersect(Rect::UNIT);
+            if !bounds.has_area() {
+                continue;
+            }
+            self.add_member(stack, Blend::Normal, |this| {
+                let paint = match place.in_clip {
+                    true => this.colour(Rgba::WHITE),
+                    false => this.paint(paint, opacity.get(), place.map, bounds)?,
+                };
+                let hides_earlier = place.on_canvas && this.scene.is_opaque(paint);
+                this.fill(Outline { curves, rule, hides_earlier }, paint)
+            })?;
+        }
+        Ok(())
+    }
+
+    /// A paint that is needed only inside `bounds`, in texture coordinates.
+    fn paint(
+        &mut self,
+        paint: &usvg::Paint,
+        opacity: f32,
+        map: Affine,
+        bounds: Rect,
+    ) -> Result<LayerId> {
+        match paint {
+            usvg::Paint::Color(colour) => {
+                Ok(self.colour(Rgba::from_straight(straight(*colour, opacity).0)))
+            }
+            usvg::Paint::LinearGradient(gradient) => {
+                self.linear_gradient(gradient, opacity, map, bounds)
+            }
+            usvg::Paint::RadialGradient(gradient) => {
+                self.radial_gradient(gradient, opacity, map, bounds)
+            }
+            usvg::Paint::Pattern(pattern) => {
+                self.pattern(pattern, map, bounds).map(|tiles| self.faded(tiles, opacity))
+            }
+        }
+    }
+
+    pub fn colour(&mut self, colour: Rgba) -> LayerId {
+        self.scene.add(Layer::Colour(colour))
+    }
+
+    pub fn fill(&mut self, mut outline: Outline, paint: LayerId) -> Result<LayerId> {
+        if !outline.curves.iter().all(outline::is_finite) {
+            self.report.warn("a shape with coordinates too large to draw is left out");
+            outline.curves.clear();
+        }
+        self.curves += outline.curves.len() as u64;
+        limits::CURVES.check(self.curves)?;
+        self.outlines.push(outline);
+        Ok(self.scene.add(Layer::Fill(OutlineId(self.outlines.len() as u32 - 1), paint)))
+    }
+
+    /// `layer`, inside closed curves.
+    pub fn enclosed(&mut self, curves: Vec<Curve>, layer: LayerId) -> Result<LayerId> {
+        self.fill(Outline { curves, rule: Rule::EvenOdd, hides_earlier: false }, layer)
+    }
+
+    /// `layer`, inside a mapped rectangle.
+    pub fn within(&mut self, rect: Rect, map: Affine, layer: LayerId) -> Result<LayerId> {
+        self.enclosed(
+            if rect.has_area() { polygon(&rect.corners(), map) } else { Vec::new() },
+            layer,
+        )
+    }
+
+    fn inside(&mut self, layer: LayerId, mask: LayerId) -> LayerId {
+        self.scene.add(Layer::Binary(Binary::In, layer, mask))
+    }
+
+    fn faded(&mut self, layer: LayerId, opacity: f32) -> LayerId {
+        let mask = self.colour(Rgba([0.0, 0.0, 0.0, opacity]));
+        self.inside(layer, mask)
+    }
+}
+
+fn blend_mode(mode: usvg::BlendMode) -> Option<Blend> {
+    macro_rules! same_names {
+        ($($name:ident)*) => {
+            match mode {
+                $(usvg::BlendMode::$name => Some(Blend::$name),)*
+                usvg::BlendMode::PlusLighter => None,
+            }
+        };
+    }
+    same_names!(
+        Normal Multiply Screen Overlay Darken Lighten ColorDodge ColorBurn
+        HardLight SoftLight Difference Exclusion Hue Saturation Color Luminosity
+    )
+}

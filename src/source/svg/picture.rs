@@ -1,0 +1,70 @@
+//! `<image>` elements.
+
+use std::sync::Arc;
+
+use resvg::usvg::{self, ImageKind, ImageRendering};
+
+use super::build::{Builder, Place};
+use crate::bitmap::{Bitmap, count};
+use crate::geometry::{Affine, Rect};
+use crate::source::image;
+use crate::source::scene::{Blend, Interpolation, Layer, LayerId, PICTURE_DENSITY, Picture};
+use crate::{Encoding, Result, Wrap};
+
+/// A pixelated image up to this size is drawn as squares, which stay sharp.
+const MAX_SQUARES: usize = 128 * 128;
+
+impl Builder<'_> {
+    pub fn image(&mut self, image: &usvg::Image, map: Affine) -> Result<LayerId> {
+        let frame = Rect::new(0.0, 0.0, image.size().width().into(), image.size().height().into());
+        let bytes = match image.kind() {
+            ImageKind::SVG(tree) => return self.children(tree.root(), Place::apart(map)),
+            ImageKind::PNG(bytes)
+            | ImageKind::JPEG(bytes)
+            | ImageKind::GIF(bytes)
+            | ImageKind::WEBP(bytes) => bytes,
+        };
+        let mut pixels = image::decode(bytes, Encoding::Srgb, self.report)?;
+        let interpolation = match image.rendering_mode() {
+            ImageRendering::OptimizeQuality | ImageRendering::HighQuality => Interpolation::Cubic,
+            ImageRendering::Smooth => Interpolation::Linear,
+            _ => Interpolation::Nearest,
+        };
+        if interpolation == Interpolation::Nearest && count(pixels.size) <= MAX_SQUARES {
+            return self.squares(&pixels, map);
+        }
+        let Some(to_frame) = map.inverse() else { return Ok(self.colour(crate::Rgba::CLEAR)) };
+        let shrink = PICTURE_DENSITY / to_frame.stretch();
+        if shrink < 1.0 {
+            self.report.warn(format!("an image is finer than {PICTURE_DENSITY} pixels across the texture, and is filtered down"));
+            pixels = pixels
+                .resized(pixels.size.map(|side| ((f64::from(side) * shrink) as u32).max(1)))
+                .map(Into::into);
+        }
+        let [width, height] = pixels.size.map(f64::from);
+        let to_pixels = Affine::scale(width / frame.right, height / frame.bottom) * to_frame;
+        let picture = Picture {
+            pixels: Arc::new(pixels),
+            to_pixels,
+            interpolation,
+            wrap: Wrap::Clamp,
+            is_filtered: false,
+        };
+        let paint = self.scene.add(Layer::Picture(picture));
+        self.within(frame, map, paint)
+    }
+
+    fn squares(&mut self, pixels: &Bitmap, map: Affine) -> Result<LayerId> {
+        let mut stack = Vec::new();
+        for (row, y) in pixels.pixels.chunks(pixels.size[0] as usize).zip(0..) {
+            let mut left = 0.0;
+            for run in row.chunk_by(|a, b| a == b) {
+                let rect = Rect::new(left, f64::from(y), left + run.len() as f64, f64::from(y + 1));
+                let paint = self.colour(run[0].into());
+                self.add_member(&mut stack, Blend::Normal, |this| this.within(rect, map, paint))?;
+                left = rect.right;
+            }
+        }
+        Ok(self.scene.add(Layer::Stack(stack)))
+    }
+}

@@ -1,0 +1,222 @@
+//! The paper's Algorithm 4: the flat lookup, with shadows and levels.
+
+use super::{Level, Levels, Patch, Umb, Umbrella};
+use crate::Rgba;
+use crate::colour::{Encoding, LEVEL};
+
+/// A patch is drawn this far out, as a multiple of its outline: filtering spreads its alpha.
+pub(crate) const REACH: f32 = 1.12;
+/// A bilinear tap is blurrier than a box, so patches are read this much finer.
+const SHARPENING: f32 = 0.7;
+/// A shadow is blurred over this share of its caster's radius.
+const PENUMBRA: f32 = 0.06;
+/// Merging starts once a pixel spans this share of a cell.
+const MERGE_SPAN: f32 = 0.25;
+
+/// The shortest way from `from` to `to` on the tiling.
+#[inline]
+pub(crate) fn wrapped_offset(from: [f32; 2], to: [f32; 2]) -> [f32; 2] {
+    [to[0] - from[0], to[1] - from[1]].map(|d| d - f32::from(d > 0.5) + f32::from(d < -0.5))
+}
+
+/// A point as so much of one spoke and so much of the next.
+#[derive(Clone, Copy)]
+pub(crate) struct Sector {
+    pub vertices: [usize; 2],
+    pub along: [f32; 2],
+}
+
+impl Sector {
+    #[inline]
+    pub fn new(spokes: &[[f32; 2]], [x, y]: [f32; 2]) -> Self {
+        let count = spokes.len() - 1;
+        let turns = libm::atan2f(y, x) * (1.0 / std::f32::consts::TAU);
+        let i = (((turns + f32::from(turns < 0.0)) * count as f32) as usize).min(count - 1);
+        let ([ax, ay], [bx, by], sine) = (spokes[i], spokes[i + 1], spokes[1][1]);
+        Self {
+            vertices: [i, if i + 1 == count { 0 } else { i + 1 }],
+            along: [(x * by - y * bx) / sine, (y * ax - x * ay) / sine],
+        }
+    }
+}
+
+impl Umbrella {
+    /// One over its radius.
+    #[inline]
+    pub fn density(&self) -> f32 {
+        (self.axis[0] * self.axis[0] + self.axis[1] * self.axis[1]).sqrt()
+    }
+
+    /// A vector in the umbrella's own frame, where its radius is 1.
+    #[inline]
+    pub fn turn(&self, [x, y]: [f32; 2]) -> [f32; 2] {
+        [x * self.axis[0] + y * self.axis[1], y * self.axis[0] - x * self.axis[1]]
+    }
+
+    #[inline]
+    pub fn local(&self, uv: [f32; 2]) -> [f32; 2] {
+        self.turn(wrapped_offset(self.centre, uv))
+    }
+}
+
+/// What the umbrellas of a cell put over the ground.
+pub(crate) struct Cover {
+    pub colour: Rgba,
+    /// The share of the light that reaches the ground.
+    pub lit: f32,
+}
+
+impl Umb {
+    pub(crate) fn cell(&self, Level { side, first_cell }: Level, [x, y]: [u32; 2]) -> &[u32] {
+        let cell = (first_cell + y * side + x) as usize;
+        &self.lists[self.cells[cell] as usize..self.cells[cell + 1] as usize]
+    }
+
+    /// The umbrellas that may show at a point inside the unit square, from front to back.
+    pub(crate) fn around(&self, level: usize, uv: [f32; 2]) -> impl Iterator<Item = &Umbrella> {
+        let level = self.levels[level];
+        self.cell(level, uv.map(|v| (v * level.side as f32) as u32))
+            .iter()
+            .map(|&i| &self.umbrellas[i as usize])
+    }
+
+    /// A local point's sector, with `along` as barycentric weights of the outline's two vertices.
+    #[inline]
+    pub(crate) fn sector(
+        &self,
+        umbrella: &Umbrella,
+        local: [f32; 2],
+        growth: f32,
+    ) -> Option<Sector> {
+        let radius = |vertex: usize| {
+            let own = self.radii[umbrella.outline as usize + vertex];
+            own + (self.radii[umbrella.grown as usize + vertex] - own) * growth
+        };
+        if growth == 0.0 && local[0] * local[0] + local[1] * local[1] > REACH * REACH {
+            return None;
+        }
+        let Sector { vertices, along } = Sector::new(&self.spokes, local);
+        let along = [along[0] / radius(vertices[0]), along[1] / radius(vertices[1])];
+        let reach = if umbrella.patch == super::MERGED { 1.0 } else { REACH };
+        (along[0] + along[1] <= reach).then_some(Sector { vertices, along })
+    }
+
+    /// The patch's own colour. `width` is the filter's, in radii.
+    #[inline]
+    fn picture(&self, patch: &Patch, Sector { vertices, along }: Sector, width: f32) -> Rgba {
+        let [a, b] = [0, 1].map(|i| along[i] * self.radii[patch.outline as usize + vertices[i]]);
+        let uv = [0, 1].map(|i| {
+            patch.centre[i]
+                + (a * self.spokes[vertices[0]][i] + b * self.spokes[vertices[1]][i])
+                    * patch.scale[i]
+        });
+        let texels = width * patch.scale[0] * patch.picture.size()[0] as f32;
+        patch.picture.trilinear(if texels > 1.0 { libm::log2f(texels) } else { 0.0 }, uv)
+    }
+
+    fn vertex_colour(&self, umbrella: &Umbrella, Sector { vertices, along }: Sector) -> Rgba {
+        let colour = |i: usize| Rgba::from(self.colours[umbrella.colours as usize + i]);
+        colour(0) * (1.0 - along[0] - along[1])
+            + colour(1 + vertices[0]) * along[0]
+            + colour(1 + vertices[1]) * along[1]
+    }
+
+    /// Equation 1. Vertex colours are signed changes, so that they do not wash the picture out.
+    #[inline]
+    pub(super) fn paint(&self, umbrella: &Umbrella, sector: Sector, size: f32) -> Rgba {
+        let Some(patch) = self.patches.get(usize::from(umbrella.patch)) else {
+            return self.vertex_colour(umbrella, sector);
+        };
+        let own = self.picture(patch, sector, SHARPENING * size * umbrella.density());
+        if own.alpha() == 0.0 {
+            return own;
+        }
+        let [r, g, b, _] =
+            self.vertex_colour(umbrella, sector).map(|c| 2.0 * (c - 128.0 * LEVEL)).0;
+        (own + Rgba([r, g, b, 0.0]) * (f32::from(umbrella.tint) * LEVEL * own.alpha()))
+            .in_gamut(Encoding::Srgb)
+    }
+
+    /// The share of the light that an umbrella lets through to a point under it.
+    #[inline]
+    pub(super) fn light_past(
+        &self,
+        umbrella: &Umbrella,
+        local: [f32; 2],
+        size: f32,
+        growth: f32,
+    ) -> f32 {
+        let Some(patch) =
+            self.patches.get(usize::from(umbrella.patch)).filter(|_| self.look.shadow > 0.0)
+        else {
+            return 1.0;
+        };
+        let toward = umbrella.turn(self.look.light);
+        self.sector(umbrella, [local[0] + toward[0], local[1] + toward[1]], growth).map_or(
+            1.0,
+            |sector| {
+                1.0 - self.look.shadow
+                    * self
+                        .picture(
+                            patch,
+                            sector,
+                            PENUMBRA.max(SHARPENING * size * umbrella.density()),
+                        )
+                        .alpha()
+            },
+        )
+    }
+
+    pub(crate) fn cover(&self, level: usize, uv: [f32; 2], size: f32, growth: f32) -> Cover {
+        let mut cover = Cover { colour: Rgba::CLEAR, lit: 1.0 };
+        for umbrella in self.around(level, uv) {
+            let local = umbrella.local(uv);
+            if let Some(sector) = self.sector(umbrella, local, growth) {
+                cover.colour =
+                    cover.colour.over(dimmed(self.paint(umbrella, sector, size), cover.lit));
+                // A merged umbrella's colours already hold all that lies under it.
+                if cover.colour.alpha() > 1.0 - 0.5 * LEVEL || umbrella.patch == super::MERGED {
+                    break;
+                }
+            }
+            cover.lit = cover.lit.min(self.light_past(umbrella, local, size, growth));
+        }
+        cover
+    }
+
+    pub(super) fn ground_colour(&self, uv: [f32; 2], size: f32) -> Rgba {
+        let repeat = self.look.ground_repeat;
+        self.ground.trilinear(
+            libm::log2f(self.ground.span([size * repeat; 2]).max(1.0)),
+            uv.map(|v| v * repeat),
+        )
+    }
+
+    /// One level, filtered over `size`, with its umbrellas part way to their grown outlines.
+    pub(super) fn level_colour(&self, level: usize, uv: [f32; 2], size: f32, growth: f32) -> Rgba {
+        let uv = self.mips.layout.fold(uv);
+        let Cover { colour, lit } = self.cover(level, uv, size, growth);
+        self.mips.lit(colour.over(dimmed(self.ground_colour(uv, size), lit)))
+    }
+
+    /// The two levels around a footprint's size, blended.
+    pub(super) fn hierarchy(&self, uv: [f32; 2], size: f32) -> Rgba {
+        let span = size * self.levels[0].side as f32 / MERGE_SPAN;
+        let lod =
+            if span > 1.0 { libm::log2f(span).min((self.levels.len() - 1) as f32) } else { 0.0 };
+        let (level, share) = (lod as usize, lod.fract());
+        // While shapes morph, the colours hold back, which keeps the picture clear for longer.
+        let (growth, blend) =
+            if self.far == Levels::Morph { (share, share * share) } else { (0.0, share) };
+        let fine = self.level_colour(level, uv, size, growth);
+        if share > 0.0 {
+            fine.lerp(self.level_colour(level + 1, uv, size, 0.0), blend)
+        } else {
+            fine
+        }
+    }
+}
+
+pub(super) fn dimmed(colour: Rgba, light: f32) -> Rgba {
+    colour.zip(Rgba([light, light, light, 1.0]), |c, scale| c * scale)
+}
