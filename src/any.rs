@@ -56,6 +56,16 @@ impl AnyTexture {
         with_inner!(self, texture => texture.memory_bytes())
     }
 
+    /// The number of texels or cells across and down.
+    pub fn grid(&self) -> [u32; 2] {
+        match self {
+            Self::Fbt(fbt) => fbt.grid(),
+            Self::Silmap(silmap) => silmap.grid(),
+            Self::Umb(umb) => [umb.levels[0].side; 2],
+            Self::Image(image) => image.size(),
+        }
+    }
+
     /// The same texture with other wrapping along u and v.
     #[must_use]
     pub fn with_wrap(mut self, wrap: [Wrap; 2]) -> Self {

@@ -55,6 +55,8 @@ mod source;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
+mod export;
+#[cfg(feature = "cli")]
 mod render;
 
 pub use any::AnyTexture;
@@ -67,11 +69,3 @@ pub use mipmap::MipMap;
 pub use silmap::{Precision, Silmap};
 pub use texture::{Footprint, Row, Texture};
 pub use umb::{Levels, Umb, UmbStats};
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    static V: std::sync::LazyLock<std::collections::HashMap<String, f64>> =
-        std::sync::LazyLock::new(|| {
-            std::env::vars().filter_map(|(k, v)| Some((k, v.parse().ok()?))).collect()
-        });
-    V.get(name).copied().unwrap_or(default)
-}

@@ -43,6 +43,10 @@ pub enum Command {
     Info(InfoArgs),
     /// Measure a texture against its source
     Compare(CompareArgs),
+    /// Write data, shaders and glue for an engine
+    Export(ExportArgs),
+    /// Write one web page that shows textures
+    View(ViewArgs),
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page
@@ -360,4 +364,30 @@ pub struct CompareArgs {
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct ExportArgs {
+    /// Several become one atlas
+    #[arg(required = true, value_name = "TEXTURE")]
+    pub textures: Vec<PathBuf>,
+    /// The engine or shading language
+    #[arg(long, value_name = "NAME")]
+    pub target: crate::export::Target,
+    /// Where to write the files
+    #[arg(long, value_name = "DIR")]
+    pub out_dir: PathBuf,
+    /// What the files are called [default: as the texture, or atlas]
+    #[arg(long)]
+    pub name: Option<String>,
+}
+
+#[derive(Args)]
+pub struct ViewArgs {
+    /// .fbt, .silmap or .umb files
+    #[arg(required = true, value_name = "TEXTURE")]
+    pub textures: Vec<PathBuf>,
+    /// Where to write the page; - is standard output
+    #[arg(short, long, value_name = "PAGE.html")]
+    pub output: PathBuf,
 }

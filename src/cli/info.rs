@@ -18,7 +18,7 @@ pub fn format_name(texture: &AnyTexture) -> &'static str {
 
 pub fn describe(texture: &AnyTexture) -> Value {
     let name = |value: &dyn std::fmt::Debug| format!("{value:?}").to_lowercase();
-    let (grid, parts, own) = match texture {
+    let (parts, own) = match texture {
         AnyTexture::Fbt(fbt) => {
             let stats = fbt.stats();
             let own = json!({
@@ -27,11 +27,11 @@ pub fn describe(texture: &AnyTexture) -> Value {
                 "busiest_texel": { "at": stats.busiest, "regions": stats.busiest_regions, "curves": stats.busiest_curves },
                 "longest_band": stats.longest_band,
             });
-            (fbt.grid(), fbt.memory_parts(), own)
+            (fbt.memory_parts(), own)
         }
         AnyTexture::Silmap(map) => {
             let own = json!({ "precision": map.precision().bits(), "nearest": map.is_nearest(), "overfull_cells": map.overfull_cells().count() });
-            (map.grid(), map.memory_parts(), own)
+            (map.memory_parts(), own)
         }
         AnyTexture::Umb(umb) => {
             let stats = umb.stats();
@@ -44,16 +44,16 @@ pub fn describe(texture: &AnyTexture) -> Value {
                 "levels": name(&umb.levels()),
                 "grids": stats.levels,
             });
-            ([stats.grid; 2], umb.memory_parts(), own)
+            (umb.memory_parts(), own)
         }
-        AnyTexture::Image(image) => (image.size(), vec![("mips", image.memory_bytes())], json!({})),
+        AnyTexture::Image(image) => (vec![("mips", image.memory_bytes())], json!({})),
     };
     let layout = texture.layout();
     let mut all = json!({
         "format": format_name(texture),
         "version": FORMAT_VERSION,
         "size": layout.size,
-        "grid": grid,
+        "grid": texture.grid(),
         "mip_size": texture.mips().size(),
         "wrap": layout.wrap.map(|wrap| WRAP_NAMES.iter().find(|known| known.1 == wrap).map(|known| known.0)),
         "encoding": name(&layout.encoding),

@@ -5,6 +5,7 @@ mod bake;
 mod compare;
 mod console;
 mod depfile;
+mod export;
 mod files;
 mod info;
 mod jobs;
@@ -93,6 +94,8 @@ fn run(command: Command, console: &Console) -> Outcome {
         Command::Render(args) => render::run(&args, console),
         Command::Info(args) => info::run(&args),
         Command::Compare(args) => compare::run(&args, console),
+        Command::Export(args) => export::export(&args, console),
+        Command::View(args) => export::view(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "crisptex", &mut script);

@@ -65,10 +65,14 @@ pub(crate) fn find(image: &Bitmap, method: Edges, wrap: [Wrap; 2]) -> Found {
     found
 }
 
+/// An edge stays if its error is at most this many times that of smooth shading. Dropping a traced
+/// boundary lets two areas run together, while a doubtful edge in a photograph looks cut out.
+const TRACED_HANDICAP: f32 = 2.0;
+const CANNY_HANDICAP: f32 = 0.65;
+
 /// Drops each chain along which smooth shading predicts the image better than `predicted` does.
 pub(crate) fn keep_useful(found: &mut Found, image: &Bitmap, predicted: &Bitmap) {
-    let handicap =
-        if found.traced { crate::tune("HT", 4.0) } else { crate::tune("HC", 1.0) } as f32;
+    let handicap = if found.traced { TRACED_HANDICAP } else { CANNY_HANDICAP };
     found.chains.retain(|chain| {
         let (mut with_edge, mut smooth) = (0.0, 0.0);
         for pixel in pixels_beside(chain, image.size) {

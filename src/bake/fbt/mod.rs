@@ -61,7 +61,7 @@ fn mip_side(fbt: &Fbt) -> u32 {
     let fullness = crate::bitmap::count(fbt.grid) as f64 / (longer * longer);
     let texels = (fbt.bands.len() as f64 / PAIRS_PER_MIP_TEXEL)
         .max(fbt.samples.len() as f64 / SAMPLES_PER_MIP_TEXEL);
-    ((texels / fullness).sqrt().max(0.5 * longer) as u32)
+    ((texels / fullness).sqrt().max(0.35 * longer) as u32)
         .clamp(MIN_MIP_SIDE, 2048)
         .next_power_of_two()
 }

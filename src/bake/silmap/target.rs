@@ -76,7 +76,7 @@ impl<'a> Target<'a> {
     fn is_sharp(&self, mut centre: Point) -> bool {
         // A little over the cell, so that an edge along its side belongs to both neighbours.
         let (mut side, mut first) = (1.1, None);
-        for _ in 0..3 {
+        for _ in 0..4 {
             let at = |[x, y]: [u32; 2]| {
                 centre + point(f64::from(x) - 1.0, f64::from(y) - 1.0) * (side / 3.0)
             };
@@ -95,8 +95,8 @@ impl<'a> Target<'a> {
             if step < FAINTEST_EDGE.max(0.4 * *first.get_or_insert(step)) {
                 return false;
             }
-            // The edge lies somewhere in the two boxes, most likely between their centres.
-            (centre, side) = (at(a).lerp(at(b), 0.5), side * 0.5);
+            // The edge lies somewhere in the two boxes.
+            (centre, side) = (at(a).lerp(at(b), 0.5), side * (2.0 / 3.0));
         }
         true
     }

@@ -19,7 +19,7 @@ use subpixels::Subpixels;
 use unmix::Mixtures;
 
 /// About twice the error that 8-bit pixels leave in a refined edge, in pixels.
-const FIT_TOLERANCE: f64 = 0.05;
+const FIT_TOLERANCE: f64 = 0.03;
 /// A one-bit image fixes an edge only to half a pixel.
 const BILEVEL_FIT_TOLERANCE: f64 = 0.25;
 /// A one-bit image up to this size is pixel art; a larger one is a scan.
@@ -53,10 +53,7 @@ pub(super) fn trace(image: &Bitmap) -> Found {
         () if is_scan => {
             (refine::refine(&paths, &subpixels, refine::BILEVEL), BILEVEL_FIT_TOLERANCE)
         }
-        () => (
-            refine::refine(&paths, &subpixels, refine::anti_aliased()),
-            crate::tune("FT", FIT_TOLERANCE),
-        ),
+        () => (refine::refine(&paths, &subpixels, refine::ANTI_ALIASED), FIT_TOLERANCE),
     };
     Found {
         chains: lines.par_iter().map(|line| fit(line, tolerance)).collect(),

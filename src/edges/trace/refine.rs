@@ -20,16 +20,12 @@ pub(super) struct Style {
     corner: f64,
 }
 
-pub(super) fn anti_aliased() -> Style {
-    Style {
-        spacing: crate::tune("SP", 4.0) as usize,
-        stiffness: crate::tune("ST", 0.6),
-        corner: crate::tune("CO", 0.15),
-    }
-}
+pub(super) const ANTI_ALIASED: Style =
+    Style { spacing: SIDE as usize, stiffness: 0.45, corner: 0.1 };
 pub(super) const BILEVEL: Style = Style { spacing: 2 * SIDE as usize, stiffness: 8.0, corner: 0.6 };
 
-const ROUNDS: usize = 9;
+/// Further rounds, or steps of the solver, gain under a tenth of a decibel on drawn art.
+const ROUNDS: usize = 7;
 /// Corners are not looked for until this many rounds have smoothed the stair steps away.
 const SMOOTH_ROUNDS: usize = 2;
 const SOLVER_STEPS: usize = 12;
@@ -83,7 +79,7 @@ pub(super) fn refine(paths: &[Path], subpixels: &Subpixels, style: Style) -> Vec
         .iter()
         .map(|path| mesh.add(path, style, &mut junctions, uses[&path.corners[0]] == 2))
         .collect();
-    for round in 0..crate::tune("RO", ROUNDS as f64) as usize {
+    for round in 0..ROUNDS {
         let moves = mesh.solve(style, round >= SMOOTH_ROUNDS);
         mesh.advance(&moves);
     }
@@ -267,7 +263,7 @@ fn conjugate_gradients(
     let (mut solution, mut search, mut image) =
         (vec![Point::default(); rest.len()], vec![Point::default(); rest.len()], Vec::new());
     let mut last_size = f64::INFINITY;
-    for _ in 0..crate::tune("SS", SOLVER_STEPS as f64) as usize {
+    for _ in 0..SOLVER_STEPS {
         let size: f64 = rest.iter().zip(scale).map(|(r, scale)| r.dot(*r) / scale).sum();
         if size <= f64::EPSILON {
             break;

@@ -25,7 +25,7 @@ const STEEPEST: f32 = 14.0 * LEVEL;
 /// A pixel this far from every mixture of its surroundings holds a colour of its own.
 const UNEXPLAINED: f32 = 14.0 * LEVEL;
 /// A known colour is believed for a thin detail that covers at least this share of a pixel.
-const MIN_SHARE: f32 = 0.3;
+const MIN_SHARE: f32 = 0.15;
 const LARGEST_PALETTE: usize = 48;
 /// More tones than this around one pixel are texture, and the nearest will do.
 const MAX_OFFERS: usize = 6;
@@ -163,8 +163,7 @@ impl<'a> Mixtures<'a> {
                 let mixture =
                     unmix(own, &[&offers[..offers.len().min(3)], &[(tone, 0.0)]].concat());
                 let share = mixture.parts().iter().find(|part| part.0 == tone)?.1;
-                (share >= crate::tune("MS", MIN_SHARE.into()) as f32
-                    && mixture.miss <= 0.5 * UNEXPLAINED)
+                (share >= MIN_SHARE && mixture.miss <= 0.5 * UNEXPLAINED)
                     .then_some((mixture.miss - NOISE * share, tone))
             };
             let known = palette.iter().filter_map(with).min_by(|a, b| a.0.total_cmp(&b.0));
@@ -214,8 +213,8 @@ impl<'a> Mixtures<'a> {
 
 /// A line's crest is seldom fully covered: one a pixel wide at 45 degrees covers 0.914 of it.
 fn deepened(crest: Rgba, ground: Rgba) -> Rgba {
-    let cover = crate::tune("DC", 0.914) as f32;
-    ground.lerp(crest, 1.0 / cover).in_gamut(if crest == crest.in_gamut(Encoding::Srgb) {
+    const CREST_COVER: f32 = 0.914;
+    ground.lerp(crest, 1.0 / CREST_COVER).in_gamut(if crest == crest.in_gamut(Encoding::Srgb) {
         Encoding::Srgb
     } else {
         Encoding::Data

@@ -9,6 +9,10 @@ use crate::{Result, limits};
 /// Strokes are outlined at this many units across the texture. The stroker is good to a quarter
 /// of a unit: a sixteenth of a pixel at 64 times a 256-pixel view.
 const STROKE_UNITS: f64 = 65_536.0;
+/// The stroker cuts round joins and caps to a fixed tolerance, by a bound that falls with the square
+/// of the count where the error falls with its fourth power. At this many units for the root of
+/// the radius, it makes just enough cuts.
+const ROUNDING_UNITS: f64 = 2.5;
 /// A stroke's coordinates stay below this, so that `f32` still resolves the stroker's tolerance.
 const MAX_STROKE_COORDINATE: f64 = 1_048_576.0;
 
@@ -81,15 +85,17 @@ pub(super) fn stroke(
         point((bounds.left() + bounds.right()).into(), (bounds.top() + bounds.bottom()).into())
             * 0.5;
     let extent = f64::from(bounds.width().max(bounds.height()) + stroke.width().get());
-    // Round joins and caps are only as fine as the units, so the path is scaled, not the tolerance.
-    let scale = (map.stretch() * STROKE_UNITS).min(MAX_STROKE_COORDINATE / extent);
+    let finest = (map.stretch() * STROKE_UNITS).min(MAX_STROKE_COORDINATE / extent);
+    let resolution =
+        ((0.5 * f64::from(stroke.width().get()) * finest).sqrt() / ROUNDING_UNITS).max(1.0);
+    let scale = finest / resolution;
     let to_fine = Affine::scale(scale, scale) * Affine::translate(centre * -1.0);
     let (Some(from_fine), Some(fine)) =
         (to_fine.inverse(), path.clone().transform(transform(to_fine)))
     else {
         return Ok(Vec::new());
     };
-    let scale = scale as f32;
+    let (scale, resolution) = (scale as f32, resolution as f32);
     let style = tiny_skia::Stroke {
         width: stroke.width().get() * scale,
         dash: None,
@@ -106,10 +112,10 @@ pub(super) fn stroke(
     }
     let centre_line =
         match dashes.and_then(|dashes| StrokeDash::new(dashes, stroke.dashoffset() * scale)) {
-            Some(dash) => fine.dash(&dash, 1.0),
+            Some(dash) => fine.dash(&dash, resolution),
             None => Some(fine),
         };
-    let outline = centre_line.and_then(|line| line.stroke(&style, 1.0));
+    let outline = centre_line.and_then(|line| line.stroke(&style, resolution));
     Ok(outline.map_or_else(Vec::new, |outline| curves(&outline, map * from_fine, true)))
 }
 

@@ -1,0 +1,12 @@
+// Godot's shading language.
+uniform highp sampler2D crisp_data : filter_nearest, repeat_disable;
+uniform highp sampler2D crisp_sheet : filter_linear, repeat_disable;
+
+vec4 crisp_fetch(int texel) {
+    int width = textureSize(crisp_data, 0).x;
+    return texelFetch(crisp_data, ivec2(texel % width, texel / width), 0);
+}
+
+vec4 crisp_tap(vec2 pixel) {
+    return textureLod(crisp_sheet, pixel / vec2(textureSize(crisp_sheet, 0)), 0.0);
+}

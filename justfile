@@ -1,0 +1,49 @@
+# Lists the recipes.
+default:
+    @just --list
+
+# Runs the tests that need no GPU or browser.
+test:
+    cargo test
+
+# Runs everything that CI runs.
+ci:
+    bash .ci/run
+
+# Builds the program.
+build:
+    cargo build --release
+
+# Checks the exports under wgpu, in three.js and Godot, and drives the viewer.
+engines *checks: build
+    bash .ci/install chromium mesa-vulkan-drivers libvulkan1 glslang-tools
+    npm install --prefix tests/engines --no-audit --no-fund --silent
+    cargo build --manifest-path tests/engines/Cargo.toml --target-dir target/engines
+    node tests/engines/check.mjs {{ checks }}
+
+# Prints speed and memory beside the peers', as medians over a folder of SVGs.
+bench art="testdata/art":
+    bash .ci/install time
+    test -x target/peers/bin/resvg || cargo install resvg --version '^0.51' --root target/peers
+    test -x target/peers/bin/vtracer || cargo install vtracer --root target/peers
+    PATH="$PWD/target/peers/bin:$PATH" cargo bench --bench speed -- {{ quote(art) }}
+
+# Fuzzes the three decoders behind their checksum.
+fuzz seconds="300":
+    test -x target/tools/bin/cargo-fuzz || cargo install cargo-fuzz --root target/tools
+    mkdir -p target/fuzz-corpus && cp testdata/v1/* target/fuzz-corpus
+    PATH="$PWD/target/tools/bin:$PATH" cargo fuzz run --fuzz-dir tests/fuzz --target-dir target/fuzz --sanitizer none decode target/fuzz-corpus -- -max_total_time={{ seconds }} -timeout=10
+
+# Derives the shaders in formats/shaders from their sources.
+shaders: build
+    for target in glsl wgsl hlsl godot; do target/release/crisptex -q export testdata/v1/badge.fbt testdata/v1/badge.silmap testdata/v1/leaves.umb --target $target --name crisptex --out-dir target/shaders; done
+    cp target/shaders/crisptex.glsl target/shaders/crisptex.wgsl target/shaders/crisptex.hlsl target/shaders/crisptex.gdshaderinc formats/shaders
+
+# Makes every picture in the docs again.
+pictures: build
+    bash .ci/install imagemagick fonts-dejavu-core
+    bash docs/pictures/make.sh
+
+# Installs from the packaged crate and from git, and runs both outside the checkout.
+install-check:
+    bash .ci/install-check

@@ -1,0 +1,50 @@
+//! KTX2 files of one uncompressed level.
+
+use ktx2::{Format, Header, Index, LevelIndex, dfd};
+
+use crate::{Error, Result};
+
+/// Both float formats have texels that divide this, as the level's offset must.
+const ALIGNMENT: usize = 16;
+const WRITER: &[u8] = b"KTXwriter\0crisptex\0";
+
+pub(super) fn write(format: Format, [width, height]: [u32; 2], texels: &[u8]) -> Result<Vec<u8>> {
+    let (basic, type_size) =
+        dfd::Basic::from_format(format).map_err(|cause| Error::Input(cause.to_string()))?;
+    let block = dfd::Block::Basic(basic).to_vec();
+    let descriptor = [&(4 + block.len() as u32).to_le_bytes(), &block[..]].concat();
+    let mut keys = [&(WRITER.len() as u32).to_le_bytes(), WRITER].concat();
+    keys.resize(keys.len().next_multiple_of(4), 0);
+    let descriptor_at = Header::LENGTH + LevelIndex::LENGTH;
+    let keys_at = descriptor_at + descriptor.len();
+    let texels_at = (keys_at + keys.len()).next_multiple_of(ALIGNMENT);
+    let header = Header {
+        format: Some(format),
+        type_size,
+        pixel_width: width,
+        pixel_height: height,
+        pixel_depth: 0,
+        layer_count: 0,
+        face_count: 1,
+        level_count: 1,
+        supercompression_scheme: None,
+        index: Index {
+            dfd_byte_offset: descriptor_at as u32,
+            dfd_byte_length: descriptor.len() as u32,
+            kvd_byte_offset: keys_at as u32,
+            kvd_byte_length: keys.len() as u32,
+            sgd_byte_offset: 0,
+            sgd_byte_length: 0,
+        },
+    };
+    let length = texels.len() as u64;
+    let level = LevelIndex {
+        byte_offset: texels_at as u64,
+        byte_length: length,
+        uncompressed_byte_length: length,
+    };
+    let mut file = [&header.as_bytes()[..], &level.as_bytes(), &descriptor, &keys].concat();
+    file.resize(texels_at, 0);
+    file.extend(texels);
+    Ok(file)
+}

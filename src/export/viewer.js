@@ -1,0 +1,148 @@
+'use strict';
+const $ = (id) => document.getElementById(id);
+const content = JSON.parse($('content').textContent);
+const canvas = document.querySelector('canvas');
+// Past this, 32-bit texture coordinates run out of digits.
+const MAX_ZOOM = 4096;
+const view = { centre: [0.5, 0.5], zoom: 1 };
+const current = () => content.textures[$('texture').value];
+const bytes = (base64) => Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));
+const kib = (count) => `${(count / 1024).toFixed(1)} KiB`;
+
+function fail(message) {
+  for (const element of document.querySelectorAll('main > *')) element.hidden = true;
+  Object.assign($('trouble'), { hidden: false, textContent: message });
+}
+
+// How texture coordinates change over one screen height.
+function scale() {
+  const [width, height] = current().size;
+  const fit = 0.92 * view.zoom * Math.min(canvas.width / canvas.height / width, 1 / height);
+  return [1 / (fit * width), 1 / (fit * height)];
+}
+
+// The offset in the texture under a pointer. The fragment shader does the same.
+function under({ clientX, clientY }) {
+  const box = canvas.getBoundingClientRect();
+  const [x, y] = [clientX - box.left - box.width / 2, clientY - box.top - box.height / 2].map((v) => v / box.height);
+  const tilt = ($('tilt').value * Math.PI) / 180;
+  const depth = Math.max(Math.cos(tilt) + (y * Math.sin(tilt)) / 1.2, 0.05);
+  return [x * Math.cos(tilt), y].map((v, i) => (v / depth) * scale()[i]);
+}
+
+// Zooms, and moves what was under one pointer position to another.
+function move(from, to, factor) {
+  const before = under(from);
+  view.zoom = Math.min(Math.max(view.zoom * factor, 1 / 64), MAX_ZOOM);
+  view.centre = under(to).map((after, i) => view.centre[i] + before[i] - after);
+}
+
+function compile(gl) {
+  const program = gl.createProgram();
+  const relief = content.textures.some((texture) => texture.format === 'umb') ? '#define RELIEF\n' : '';
+  const triangle = 'void main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }';
+  for (const [kind, source] of [[gl.VERTEX_SHADER, triangle], [gl.FRAGMENT_SHADER, relief + content.shader + content.view]]) {
+    const shader = gl.createShader(kind);
+    gl.shaderSource(shader, `#version 300 es\n${source}`);
+    gl.compileShader(shader);
+    if (!gl.getShaderParameter(shader, gl.COMPILE_STATUS)) throw new Error(gl.getShaderInfoLog(shader));
+    gl.attachShader(program, shader);
+  }
+  gl.linkProgram(program);
+  if (!gl.getProgramParameter(program, gl.LINK_STATUS)) throw new Error(gl.getProgramInfoLog(program));
+  gl.useProgram(program);
+  return (name) => gl.getUniformLocation(program, name);
+}
+
+function start(gl) {
+  const uniform = compile(gl);
+  const units = { crisp_data: gl.createTexture(), crisp_sheet: gl.createTexture(), bitmap: gl.createTexture() };
+  const upload = (name, { size, texels }, format, type, Numbers, filter) => {
+    if (Math.max(...size) > gl.getParameter(gl.MAX_TEXTURE_SIZE)) throw new Error('the textures are too large for this GPU');
+    const unit = Object.keys(units).indexOf(name);
+    gl.uniform1i(uniform(name), unit);
+    gl.activeTexture(gl.TEXTURE0 + unit);
+    gl.bindTexture(gl.TEXTURE_2D, units[name]);
+    gl.texImage2D(gl.TEXTURE_2D, 0, format, ...size, 0, gl.RGBA, type, new Numbers(bytes(texels).buffer));
+    for (const which of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER]) gl.texParameteri(gl.TEXTURE_2D, which, filter);
+  };
+  upload('crisp_data', content.data, gl.RGBA32F, gl.FLOAT, Float32Array, gl.NEAREST);
+  upload('crisp_sheet', content.sheet, gl.RGBA16F, gl.HALF_FLOAT, Uint16Array, gl.LINEAR);
+
+  const choose = () => {
+    const { name, format, memory_bytes: memory, bitmap, tiles } = current();
+    upload('bitmap', bitmap, gl.RGBA8, gl.UNSIGNED_BYTE, Uint8Array, gl.LINEAR);
+    gl.generateMipmap(gl.TEXTURE_2D);
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.LINEAR_MIPMAP_LINEAR);
+    [gl.TEXTURE_WRAP_S, gl.TEXTURE_WRAP_T].forEach((axis, i) => gl.texParameteri(gl.TEXTURE_2D, axis, tiles[i] ? gl.REPEAT : gl.CLAMP_TO_EDGE));
+    const anisotropy = gl.getExtension('EXT_texture_filter_anisotropic');
+    if (anisotropy) gl.texParameterf(gl.TEXTURE_2D, anisotropy.TEXTURE_MAX_ANISOTROPY_EXT, 8);
+    document.title = `${name} – crisptex`;
+    $('own').textContent = `${name}, ${kib(memory)}`;
+    $('rival').textContent = `${bitmap.size.join('×')} bitmap, ${kib(bitmap.bytes)}`;
+    $('relief-choice').hidden = format !== 'umb';
+    Object.assign(view, { centre: [0.5, 0.5], zoom: 1 });
+  };
+
+  let waiting = false;
+  const draw = () => {
+    waiting = false;
+    const { id, grid, tiles, encoding } = current();
+    [canvas.width, canvas.height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.max(1, Math.round(side * devicePixelRatio)));
+    gl.viewport(0, 0, canvas.width, canvas.height);
+    const pairs = { screen: [canvas.width, canvas.height], centre: view.centre, scale: scale(), tiles: tiles.map(Number), grid };
+    for (const [name, pair] of Object.entries(pairs)) gl.uniform2fv(uniform(name), pair);
+    gl.uniform1i(uniform('id'), id);
+    gl.uniform1f(uniform('tilt'), ($('tilt').value * Math.PI) / 180);
+    gl.uniform1f(uniform('split'), $('split').value);
+    gl.uniform4f(uniform('show'), $('grid').checked, $('edges').checked, $('relief').checked, encoding === 'data');
+    gl.drawArrays(gl.TRIANGLES, 0, 3);
+    $('zoom').textContent = `${Number(view.zoom.toPrecision(3))}×`;
+  };
+  const on = (target, kind, change) => target.addEventListener(kind, (event) => {
+    if (change(event) === false || waiting) return;
+    waiting = true;
+    requestAnimationFrame(draw);
+  }, { passive: false });
+
+  const pointers = new Map();
+  on(canvas, 'pointerdown', (event) => {
+    canvas.setPointerCapture(event.pointerId);
+    pointers.set(event.pointerId, event);
+  });
+  for (const kind of ['pointerup', 'pointercancel']) on(canvas, kind, (event) => pointers.delete(event.pointerId));
+  on(canvas, 'pointermove', (event) => {
+    const last = pointers.get(event.pointerId);
+    if (!last) return false;
+    const other = [...pointers.values()].find((pointer) => pointer !== last);
+    const apart = (p) => (other ? Math.max(Math.hypot(p.clientX - other.clientX, p.clientY - other.clientY), 1) : 1);
+    move(last, event, apart(event) / apart(last));
+    return pointers.set(event.pointerId, event);
+  });
+  on(canvas, 'wheel', (event) => {
+    event.preventDefault();
+    move(event, event, 2 ** (-event.deltaY / (event.deltaMode ? 9 : 300)));
+  });
+  on(canvas, 'keydown', ({ key }) => {
+    const box = canvas.getBoundingClientRect();
+    const at = (dx, dy) => ({ clientX: box.left + box.width / 2 + dx, clientY: box.top + box.height / 2 + dy });
+    const step = { ArrowLeft: [40, 0], ArrowRight: [-40, 0], ArrowUp: [0, 40], ArrowDown: [0, -40] }[key] ?? [0, 0];
+    move(at(0, 0), at(...step), { '+': 2, '=': 2, '-': 0.5 }[key] ?? 1);
+  });
+  on($('texture'), 'change', choose);
+  on($('reset'), 'click', () => { $('tilt').value = 0; choose(); });
+  on(document, 'input', () => {});
+  on(window, 'resize', () => {});
+  canvas.addEventListener('webglcontextlost', () => fail('The browser took WebGL2 away from this page. Reload it.'));
+  choose();
+  draw();
+}
+
+for (const { name, id } of content.textures) $('texture').add(new Option(name, id));
+const context = canvas.getContext('webgl2', { antialias: false });
+try {
+  if (context) start(context);
+  else fail('This page needs WebGL2, which this browser lacks or has turned off. `crisptex render` draws the same textures without it.');
+} catch (error) {
+  fail(`WebGL2 could not draw the texture: ${error.message}`);
+}

@@ -1,0 +1,77 @@
+// Checks the exports in real engines. Run it with `just engines`.
+//   check.mjs [files|shaders|godot|viewer]...   the checks; all of them by default
+//   check.mjs art FOLDER...                     the .fbt shaders on every SVG in the folders
+//   check.mjs bench                             fetches and frame times
+import fs from 'node:fs';
+import path from 'node:path';
+import { read } from 'ktx-parse';
+import { checkGodot } from './godot.mjs';
+import { benchmark, checkMemory, checkShaders } from './shaders.mjs';
+import { check, crisptex, root, run, scratch, tally } from './support.mjs';
+import { checkViewer } from './viewer.mjs';
+
+fs.rmSync(scratch, { recursive: true, force: true });
+fs.mkdirSync(scratch, { recursive: true });
+const art = (name) => path.join(root, 'testdata', name);
+
+function bake(file, input, at, ...flags) {
+  crisptex(path.extname(file).slice(1), input, ...flags, '-o', file);
+  return { file, at };
+}
+
+function ownTextures() {
+  return [
+    bake('compass.fbt', art('art/compass.svg'), [0.5, 0.5]),
+    bake('badge.silmap', art('art/badge.svg'), [0.42, 0.3], '--size', 32),
+    bake('autumn.umb', art('patches/autumn.toml'), [0.3, 0.6], '--count', 400),
+    bake('stop.fbt', art('art/stop-sign.svg'), [0.2, 0.39]),
+    bake('yin-yang.fbt', art('art/yin-yang.svg'), [0.5, 0.45], '--wrap', 'repeat,mirror'),
+    bake('traced.fbt', art('art/badge.png'), [0.42, 0.3]),
+    bake('fine.silmap', art('art/yin-yang.svg'), [0.5, 0.45], '--precision', 8, '--wrap', 'repeat'),
+    bake('nearest.silmap', art('art/stop-sign.svg'), [0.2, 0.39], '--nearest'),
+    bake('morph.umb', art('patches/autumn.toml'), [0.3, 0.6], '--levels', 'morph', '--background', art('art/stripes.svg')),
+  ];
+}
+
+function checkFiles(textures) {
+  for (const target of ['glsl', 'hlsl', 'unity', 'bevy']) crisptex('export', ...textures.map(({ file }) => file), '--target', target, '--out-dir', target);
+  const body = 'crisp_sample(0, uv) + crisp_point(0, uv) + crisp_relief(0, uv, crisp_slope(uv, uv.xyx, uv.yxy), 4)';
+  const stages = {
+    glsl: [(text) => `#version 300 es\n${text}in vec2 uv; out vec4 colour; void main() { colour = ${body}; }`, []],
+    hlsl: [(text) => `${text}float4 main(float2 uv : TEXCOORD0) : SV_Target { return ${body}; }`, ['-D', '-V', '-Od', '-e', 'main']],
+  };
+  for (const [language, [wrap, flags]] of Object.entries(stages)) {
+    fs.writeFileSync(path.join(scratch, 'stage.frag'), wrap(fs.readFileSync(path.join(scratch, language, `atlas.${language}`), 'utf8')));
+    let complaint = '';
+    try { run('glslangValidator', [...flags, 'stage.frag'], { cwd: scratch }); } catch (error) { complaint = error.stdout || error.message; }
+    check(`glslang accepts the ${language.toUpperCase()}`, !complaint, complaint);
+  }
+  for (const [part, vkFormat, bytes] of [['data', 109, 16], ['sheet', 97, 8]]) {
+    const file = read(fs.readFileSync(path.join(scratch, `glsl/atlas.${part}.ktx2`)));
+    const isWhole = file.levels[0].levelData.length === file.pixelWidth * file.pixelHeight * bytes;
+    check(`ktx-parse opens the ${part}`, file.vkFormat === vkFormat && isWhole && file.dataFormatDescriptor[0].transferFunction === 1);
+  }
+  checkMemory(textures);
+}
+
+const wanted = process.argv.slice(2);
+if (wanted[0] === 'art') {
+  const inputs = wanted.slice(1).flatMap((folder) => fs.readdirSync(folder).map((name) => path.resolve(folder, name)));
+  const textures = inputs.map((input) => {
+    const { file } = bake(`${path.parse(input).name}.fbt`, input);
+    // `compare` finds an edge to magnify.
+    const [x, y, w, h] = JSON.parse(crisptex('compare', file, input, '--json')).views.at(-1).view;
+    return { file, at: [x + w / 2, y + h / 2] };
+  });
+  checkMemory(textures);
+  await checkShaders('art', textures);
+} else if (wanted[0] === 'bench') {
+  benchmark(ownTextures().slice(0, 4));
+} else {
+  const textures = ownTextures();
+  const oneOfEach = textures.slice(0, 3).map(({ file }) => file);
+  const checks = { files: () => checkFiles(textures), shaders: () => checkShaders('own', textures), godot: () => checkGodot(oneOfEach), viewer: () => checkViewer(oneOfEach) };
+  for (const name of wanted.length ? wanted : Object.keys(checks)) await checks[name]();
+}
+if (wanted[0] !== 'bench') console.log(`engines: ${tally.passed} passed, ${tally.failed} failed`);
+process.exitCode = tally.failed ? 1 : 0;
