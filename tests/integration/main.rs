@@ -1,0 +1,17 @@
+//! Tests of the library and the program from outside. Each module is one subject.
+
+mod allocation;
+mod cli;
+mod damage;
+mod docs;
+mod fixtures;
+mod perspective;
+mod pipeline;
+mod raster;
+mod silmap;
+mod spec;
+mod support;
+mod svg;
+mod svg_links;
+mod umb;
+mod winding;

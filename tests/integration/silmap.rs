@@ -1,0 +1,110 @@
+//! Silhouette maps, baked.
+
+use crisptex::bake::{self, Input, Options};
+use crisptex::{Precision, Rgba, Silmap, Texture, Wrap};
+
+use crate::support::*;
+
+fn silmap(body: &str, options: &Options) -> Silmap {
+    bake::silmap(&Input::from_bytes(svg(body)), options).unwrap().value
+}
+
+#[test]
+fn with_no_boundaries_a_lookup_is_bilinear() {
+    let shaded = r#"<radialGradient id="g" r=".9"><stop stop-color="red"/><stop offset="1" stop-color="blue"/></radialGradient>
+                    <rect width="100" height="100" fill="url(#g)"/>"#;
+    let map = silmap(shaded, &sized(8));
+    for [u, v] in centres(37) {
+        let (x, y) = (8.0 * u, 8.0 * v);
+        let corner = |i: f32, j: f32| map.sample([(x.floor() + i) / 8.0, (y.floor() + j) / 8.0]);
+        let row = |j: f32| corner(0.0, j) * (1.0 - x.fract()) + corner(1.0, j) * x.fract();
+        assert!(
+            distance(map.sample([u, v]), row(0.0) * (1.0 - y.fract()) + row(1.0) * y.fract())
+                < 1e-5
+        );
+    }
+}
+
+#[test]
+fn edges_and_corners_on_eighths_of_a_cell_are_exact() {
+    // With ten cells, the first two sides lie on grid lines and the others between them.
+    let body = r#"<rect width="100" height="100" fill="blue"/><path d="M20 30H73.75V66.25H20Z" fill="red"/>"#;
+    for nearest in [false, true] {
+        let mut options = sized(10);
+        options.nearest = nearest;
+        let map = silmap(body, &options);
+        assert!(psnr(&picture(&map, 160), &picture(&drawing(body), 160)) > 55.0);
+        assert_eq!(map.overfull_cells().count(), 0);
+    }
+}
+
+#[test]
+fn finer_points_follow_a_curve_more_closely() {
+    let body = r#"<circle cx="50" cy="50" r="41" fill="red"/>"#;
+    let score = |precision| {
+        let mut options = sized(24);
+        options.precision = precision;
+        psnr(&picture(&silmap(body, &options), 384), &picture(&drawing(body), 384))
+    };
+    let (coarse, fine) = (score(Precision::ThreeBits), score(Precision::EightBits));
+    assert!(coarse > 32.0 && fine > coarse + 3.0, "{coarse} and {fine}");
+}
+
+#[test]
+fn a_line_thinner_than_a_cell_stays_whole_and_keeps_its_ink() {
+    let map = silmap(r#"<path d="M0 20L100 57V58.5L0 21.5Z"/>"#, &sized(20));
+    let ink =
+        |x: f32| (0..500).map(|y| map.sample([x, y as f32 / 500.0]).alpha() * 0.2).sum::<f32>();
+    let columns: Vec<f32> = (10..190).map(|x| ink(x as f32 / 200.0)).collect();
+    assert!(columns.iter().all(|&ink| ink > 0.5), "{columns:?}");
+    assert!((columns.iter().sum::<f32>() / 180.0 - 1.5).abs() < 0.15);
+    assert!(map.overfull_cells().count() > 0);
+}
+
+#[test]
+fn colours_are_filtered_without_crossing_a_boundary() {
+    let image = rasterised(
+        r#"<rect width="100" height="100" fill="blue"/><circle cx="50" cy="50" r="35" fill="red"/>"#,
+        128,
+    );
+    let map = bake::silmap(&Input::from_bytes(image), &sized(16)).unwrap().value;
+    let is_pure = |colour: Rgba| {
+        [[1.0, 0.0, 0.0, 1.0], [0.0, 0.0, 1.0, 1.0]]
+            .iter()
+            .any(|&pure| distance(colour, Rgba(pure)) < 0.02)
+    };
+    assert!(centres(100).all(|uv| is_pure(map.sample(uv))));
+}
+
+#[test]
+fn a_repeating_map_has_no_seam_and_its_levels_do_not_pop() {
+    let mut options = sized(16);
+    options.wrap = [Wrap::Repeat; 2];
+    let map =
+        silmap(r#"<circle cx="7" cy="50" r="30"/><circle cx="107" cy="50" r="30"/>"#, &options);
+    assert!(
+        (0..997)
+            .map(|i| i as f32 / 997.0)
+            .filter(|&v| map.sample([0.0, v]) != map.sample([0.99999, v]))
+            .count()
+            <= 2
+    );
+    let colours: Vec<Rgba> =
+        (0..1200).map(|i| map.sample_box([0.3, 0.32], [0.002 * 1.005f32.powi(i); 2])).collect();
+    assert!(colours.windows(2).all(|pair| distance(pair[0], pair[1]) < 0.012));
+}
+
+#[test]
+fn a_baked_fbt_converts_to_the_same_map_as_its_source() {
+    let from = |bytes: Vec<u8>| bake::silmap(&Input::from_bytes(bytes), &sized(32)).unwrap().value;
+    assert!(
+        from(art("badge.svg", &Options::default()).to_bytes())
+            == from(std::fs::read(testdata("art/badge.svg")).unwrap())
+    );
+}
+
+#[test]
+fn a_budget_takes_the_largest_grid_that_fits() {
+    let map = silmap("", &options(|options| options.max_bytes = Some(43_100)));
+    assert_eq!((map.grid(), map.memory_bytes()), ([64, 64], 43_100));
+}
