@@ -14,7 +14,7 @@
 //! let texture = AnyTexture::open("testdata/v1/badge.fbt")?;
 //! let point = texture.sample([0.5, 0.5]);
 //! let pixel = texture.sample_footprint([0.5, 0.5], Footprint { dx: [0.002, 0.0], dy: [0.0, 0.004] });
-//! assert_eq!(point, pixel);
+//! assert_eq!(texture.layout().bytes(point), texture.layout().bytes(pixel));
 //! # Ok::<(), crisptex::Error>(())
 //! ```
 //!

@@ -1,14 +1,16 @@
 //! From a point to its leaf, band, region and colour.
 
+use std::hint::select_unpredictable as select;
+
 use super::Fbt;
 use super::words::{Content, Entry, Header, Node, Pair, Shade};
 use crate::Rgba;
-use crate::geometry::{Piece, Point, Rect, Side, point};
+use crate::geometry::{Piece, Point, Rect};
 use crate::mipmap::{four_taps, tap_reach};
 
 /// Counts the work of a lookup; `()` counts nothing and costs nothing.
 pub(super) trait Tally {
-    fn tested(&mut self) {}
+    fn tested(&mut self, _whether: bool) {}
     fn solved(&mut self) {}
 }
 
@@ -42,7 +44,7 @@ impl Fbt {
     }
 
     #[inline]
-    fn texel(&self, x: u32, y: u32) -> Node {
+    pub(super) fn texel(&self, x: u32, y: u32) -> Node {
         self.nodes[y as usize * self.grid[0] as usize + x as usize]
     }
 
@@ -93,30 +95,38 @@ impl Fbt {
         let node = self.texel(x as u32, y as u32);
         match node.content() {
             Content::Flat(_) | Content::Shaded(_) => node,
-            _ => self.fill_among_pieces(point(x.into(), y.into()), tally),
+            _ => self.fill_among_pieces([x, y], tally),
         }
     }
 
-    fn fill_among_pieces(&self, p: Point, tally: &mut impl Tally) -> Node {
-        let band = self.band_at(&self.leaf_at(p), p.y);
-        let mut fill = band.first;
+    /// Which side of a piece a point is on cannot be predicted, so only a solve takes a branch.
+    fn fill_among_pieces(&self, [x, y]: [f32; 2], tally: &mut impl Tally) -> Node {
+        /// By degree: how far toward its inner controls a curve can stray from its chord.
+        const REACH: [f32; 4] = [0.0, 0.0, 0.5, 0.75];
+        let band = self.band_at(&self.leaf_at([x, y].into()), y.into());
+        let (mut fill, mut is_open) = (band.first, true);
         for &[entry, right] in band.entries {
-            let piece = self.piece(Entry(entry));
-            if p.y < piece.top.y || p.y >= piece.bottom.y {
-                continue;
-            }
-            tally.tested();
-            let is_right = match piece.side(Rect::new(p.x, p.y, p.x, p.y)) {
-                Side::Unsure => {
-                    tally.solved();
-                    p.x >= piece.x_at(p.y)
-                }
-                side => side == Side::Right,
+            let degree = Entry(entry).degree();
+            let points = &self.points[Entry(entry).first_point()..][..=degree];
+            let (top, bottom) = (points[0], points[degree]);
+            let offset = |[x, y]: [f32; 2]| {
+                (x - top[0]) * (bottom[1] - top[1]) - (y - top[1]) * (bottom[0] - top[0])
             };
-            if !is_right {
-                break;
+            let (own, a, b) = (
+                offset([x, y]),
+                REACH[degree] * offset(points[1]),
+                REACH[degree] * offset(points[degree - 1]),
+            );
+            let is_tested = is_open & (y >= top[1]) & (y < bottom[1]);
+            let mut is_right = own >= 0.0;
+            let is_in_hull = select(is_right, (own < a) | (own < b), (own >= a) | (own >= b));
+            tally.tested(is_tested);
+            if is_tested & is_in_hull {
+                tally.solved();
+                is_right = f64::from(x) >= self.piece(Entry(entry)).x_at(y.into());
             }
-            fill = Node(right);
+            fill = select(is_tested & is_right, Node(right), fill);
+            is_open &= !is_tested | is_right;
         }
         fill
     }

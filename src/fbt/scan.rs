@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::Fbt;
 use super::words::{Content, Entry, Node, Shade};
+use crate::colour::Rgba8;
 use crate::geometry::{Rect, least, most, point};
-use crate::{Rgba, Row, Texture};
+use crate::{Encoding, Row, Texture};
 
 /// A stretch of a strip that one fill covers from top to bottom, in texels.
 #[derive(Clone, Copy)]
@@ -63,6 +64,16 @@ impl Fbt {
         };
         let (mut x, mut holds_to) = (strip.left, strip.bottom);
         while x < strip.right {
+            let (mut column, row) = (x as u32, strip.top as u32);
+            let node = self.texel(column, row);
+            if let Content::Flat(_) | Content::Shaded(_) = node.content() {
+                while column < self.grid[0] && self.texel(column, row) == node {
+                    column += 1;
+                }
+                push(x, least(column.into(), strip.right), node);
+                (x, holds_to) = (column.into(), least(holds_to, f64::from(row + 1)));
+                continue;
+            }
             let leaf = self.leaf_at(point(x, strip.top));
             let band = self.band_at(&leaf, strip.top);
             holds_to = least(holds_to, band.bottom);
@@ -89,7 +100,9 @@ impl Fbt {
         let size = [0, 1].map(|i| row.size()[i] * self.grid[i] as f32);
         let at = |column| self.to_texels(row.centre(column));
         match fill.content() {
-            Content::Shaded(shade) if self.shades[shade].reach(size) == [0.0; 2] => {
+            Content::Shaded(shade)
+                if self.shades[shade].reach(size) == [0.0; 2] && !layout.linear_light =>
+            {
                 self.fill_shaded(&self.shades[shade], row, columns, out);
             }
             Content::Shaded(_) => {
@@ -106,13 +119,29 @@ impl Fbt {
         let step = row.size()[0] * self.grid[0] as f32;
         let (y0, y1, fy) = shade.locate(1, y);
         let down = |x| self.shade_sample(shade, x, y0).lerp(self.shade_sample(shade, x, y1), fy);
-        let (mut current, mut left, mut right) = (usize::MAX, Rgba::CLEAR, Rgba::CLEAR);
-        for (pixel, i) in out[columns].iter_mut().zip(0i32..) {
-            let (x0, x1, fx) = shade.locate(0, first_x + i as f32 * step);
-            if x0 != current {
-                (current, left, right) = (x0, down(x0), down(x1));
+        let (start, step) =
+            ((first_x - shade.origin[0]) * shade.density[0], step * shade.density[0]);
+        let (out, last, mut done) = (&mut out[columns], usize::from(shade.size[0] - 1), 0);
+        while done < out.len() {
+            let position = start + done as f32 * step;
+            let before = (position as usize).min(last);
+            let (left, right) = (down(before), down((before + 1).min(last)));
+            let stretch = if before == last {
+                usize::MAX
+            } else {
+                (((before + 1) as f32 - position) / step) as usize
+            };
+            let end = out.len().min(done.saturating_add(stretch).saturating_add(1));
+            let (first, pixels) = (position - before as f32, out[done..end].iter_mut().zip(0i32..));
+            let colour = |i: i32| left.lerp(right, (first + i as f32 * step).max(0.0));
+            // Opaque colour needs no division, which lets the compiler do several pixels at once.
+            match encoding == Encoding::Data || left.alpha().min(right.alpha()) >= 1.0 {
+                true => {
+                    pixels.for_each(|(pixel, i)| *pixel = Rgba8::from(colour(i)).0.to_le_bytes())
+                }
+                false => pixels.for_each(|(pixel, i)| *pixel = colour(i).to_bytes(encoding)),
             }
-            *pixel = left.lerp(right, fx).to_bytes(encoding);
+            done = end;
         }
     }
 }

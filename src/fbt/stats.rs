@@ -42,8 +42,8 @@ pub struct LookupCost {
 }
 
 impl Tally for LookupCost {
-    fn tested(&mut self) {
-        self.tested += 1;
+    fn tested(&mut self, whether: bool) {
+        self.tested += u64::from(whether);
     }
 
     fn solved(&mut self) {

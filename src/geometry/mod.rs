@@ -6,7 +6,7 @@ mod piece;
 
 #[cfg(feature = "bake")]
 pub(crate) use curve::{Affine, Curve};
-pub(crate) use piece::{Piece, Side, area_right_of_line};
+pub(crate) use piece::{Piece, area_right_of_line};
 
 use std::ops::{Add, Mul, Sub};
 

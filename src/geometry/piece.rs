@@ -18,7 +18,7 @@ pub(crate) struct Piece {
 
 /// Where something lies against a piece's hull.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Side {
+enum Side {
     Left,
     Right,
     Unsure,
@@ -74,7 +74,7 @@ impl Piece {
 
     /// Which side of the hull `rect` is on. It must lie within the piece's heights.
     #[inline]
-    pub fn side(&self, rect: Rect) -> Side {
+    fn side(&self, rect: Rect) -> Side {
         let chord = self.bottom - self.top;
         let (low, high) = self.spread();
         let (rise_top, rise_bottom) =

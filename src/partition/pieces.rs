@@ -1,6 +1,6 @@
 //! From a source's outlines to monotone pieces on the grid.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::{Cell, Part};
 use crate::geometry::{Curve, Piece, Point, Rect, point};
@@ -61,7 +61,7 @@ impl Pieces {
         let canvas = Rect::of_size(grid);
         let quantum = f64::from(grid[0].max(grid[1]).next_power_of_two()) / f64::from(1 << 23);
         let mut pieces = Self { curves: Vec::new(), quantum };
-        let (mut known, mut parts, mut cut) = (HashMap::new(), Vec::new(), Vec::new());
+        let (mut known, mut parts, mut cut) = (FxHashMap::default(), Vec::new(), Vec::new());
         for (outline, id) in outlines.iter().zip(0..) {
             for curve in &outline.curves {
                 let curve = curve.map(|p| point(p.x * canvas.right, p.y * canvas.bottom));

@@ -101,37 +101,53 @@ impl Trapezoids {
         this
     }
 
-    /// Visits each trapezoid in order, with the outlines that it is inside, in their order.
+    /// Visits each trapezoid in order, with the outlines that show in it, in their order.
     pub fn each_cover(
         &self,
         cell: &Cell,
         outlines: &[Outline],
         mut visit: impl FnMut(&Trapezoid, &[OutlineId]),
     ) {
-        let (mut windings, mut cover) = (Vec::<(OutlineId, i32)>::new(), Vec::new());
+        let mut steps = cell.steps.clone();
+        steps.sort_by(|a, b| a.y.total_cmp(&b.y));
+        let mut steps = steps.iter().peekable();
+        let (mut at_side, mut here) = (Windings::default(), Windings::default());
         for slab in &self.slabs {
-            windings.clear();
-            for step in cell.steps.iter().filter(|step| step.y <= self.all[slab.start].top) {
-                wind(&mut windings, step.outline, step.change);
+            while let Some(step) = steps.next_if(|step| step.y <= self.all[slab.start].top) {
+                at_side.wind(step.outline, step.change, outlines);
             }
+            here.counts.clone_from(&at_side.counts);
+            here.inside.clone_from(&at_side.inside);
             for i in slab.clone() {
                 if let Some((outline, change)) = self.turns[i] {
-                    wind(&mut windings, outline, change);
+                    here.wind(outline, change, outlines);
                 }
-                cover.clear();
-                let inside =
-                    windings.iter().filter(|(id, turns)| outlines[id.0 as usize].is_inside(*turns));
-                cover.extend(inside.map(|(id, _)| id));
-                visit(&self.all[i], &cover);
+                let lowest =
+                    here.inside.iter().rposition(|id| outlines[id.0 as usize].hides_earlier);
+                visit(&self.all[i], &here.inside[lowest.unwrap_or(0)..]);
             }
         }
     }
 }
 
-fn wind(windings: &mut Vec<(OutlineId, i32)>, outline: OutlineId, change: i32) {
-    match windings.binary_search_by_key(&outline, |entry| entry.0) {
-        Ok(i) => windings[i].1 += change,
-        Err(i) => windings.insert(i, (outline, change)),
+/// Winding numbers at a place, and the outlines that it is inside. Both are in order.
+#[derive(Default)]
+struct Windings {
+    counts: Vec<(OutlineId, i32)>,
+    inside: Vec<OutlineId>,
+}
+
+impl Windings {
+    fn wind(&mut self, outline: OutlineId, change: i32, outlines: &[Outline]) {
+        let found = self.counts.binary_search_by_key(&outline, |entry| entry.0);
+        let i = found.inspect_err(|&i| self.counts.insert(i, (outline, 0))).unwrap_or_else(|i| i);
+        self.counts[i].1 += change;
+        let is_inside = outlines[outline.0 as usize].is_inside(self.counts[i].1);
+        match (self.inside.binary_search(&outline), is_inside) {
+            (Err(i), true) => self.inside.insert(i, outline),
+            (Ok(i), false) => _ = self.inside.remove(i),
+            _ => {}
+        }
     }
 }
 

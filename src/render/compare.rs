@@ -45,6 +45,9 @@ pub(crate) fn compare(
     let tree = svg::parse(&source.bytes, options.resources(source), report)?;
     // resvg draws filters and pattern tiles whole, so deep zooms would take all memory.
     let zooms: &[u32] = if is_drawn_whole(&tree) { &[1, 2] } else { &[1, 8, 64] };
+    if has_round_strokes(tree.root()) {
+        report.warn("resvg draws round caps and joins up to 0.3% too wide, which can lower the score at deep zoom");
+    }
     let (spot, size) = (busiest_spot(texture, 64.0), texture.layout().fit(VIEW_SIDE));
     let at_zoom = |&zoom: &u32| {
         let expected = reference(&tree, window(spot, zoom.into()), size);
@@ -58,6 +61,17 @@ pub(crate) fn compare(
 
 fn is_drawn_whole(tree: &usvg::Tree) -> bool {
     !tree.filters().is_empty() || !tree.patterns().is_empty()
+}
+
+fn has_round_strokes(group: &usvg::Group) -> bool {
+    let is_round = |stroke: &usvg::Stroke| {
+        stroke.linecap() == usvg::LineCap::Round || stroke.linejoin() == usvg::LineJoin::Round
+    };
+    group.children().iter().any(|node| match node {
+        usvg::Node::Group(group) => has_round_strokes(group),
+        usvg::Node::Path(path) => path.stroke().is_some_and(is_round),
+        _ => false,
+    })
 }
 
 fn reference(tree: &usvg::Tree, window: Rect, size: [u32; 2]) -> Bitmap<Rgba> {

@@ -93,7 +93,9 @@ impl Facet {
         })
     }
 
-    /// The part of `other` that this facet hides. Where they intersect, that ends on a line.
+    /// The part of this facet that is in front of `other`, if that hides any of it. Where they
+    /// intersect, it ends on a line. It is not cut to `other`: edges that all but coincide are
+    /// what makes a polygon boolean slow.
     fn hides(&self, other: &Self, is_later: bool) -> Option<Vec<Point>> {
         let bias =
             COPLANAR * other.nearness.at(other.outline[0]) * if is_later { 1.0 } else { -1.0 };
@@ -101,10 +103,8 @@ impl Facet {
             self.nearness.slope - other.nearness.slope,
             self.nearness.offset - other.nearness.offset + bias,
         );
-        within(
-            &other.outline,
-            std::iter::once(Plane { slope, offset }).chain(edges(&self.outline).map(Plane::inside)),
-        )
+        let in_front = within(&self.outline, std::iter::once(Plane { slope, offset }))?;
+        within(&in_front, edges(&other.outline).map(Plane::inside)).map(|_| in_front)
     }
 }
 

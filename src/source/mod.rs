@@ -34,7 +34,7 @@ const SAMPLES_PER_TILE: u32 = 32;
 /// A drawing has this many tiles across, each with lattices as fine as its own colour needs.
 const TILES_ACROSS: u32 = 16;
 /// With this many texels across for the root of its curve count, most texels of a drawing are empty.
-const TEXELS_PER_ROOT_CURVE: f64 = 3.0;
+const TEXELS_PER_ROOT_CURVE: f64 = 5.0;
 
 /// Past this, gradients would be off by more than a tenth of their range.
 const MAX_SLACK: f32 = 64.0;
@@ -48,7 +48,7 @@ impl Source {
                     let curves: usize =
                         self.outlines.iter().map(|outline| outline.curves.len()).sum();
                     let side = (TEXELS_PER_ROOT_CURVE * (curves as f64).sqrt()) as u32;
-                    self.layout.fit((side / 8 * 8).clamp(16, 512))
+                    self.layout.fit((side / 8 * 8).clamp(24, 512))
                 });
                 Plan {
                     grid,

@@ -1,5 +1,7 @@
 //! The paper's Algorithm 4: the flat lookup, with shadows and levels.
 
+use std::hint::select_unpredictable as select;
+
 use super::{Level, Levels, Patch, Umb, Umbrella};
 use crate::Rgba;
 use crate::colour::{Encoding, LEVEL};
@@ -16,7 +18,9 @@ const MERGE_SPAN: f32 = 0.25;
 /// The shortest way from `from` to `to` on the tiling.
 #[inline]
 pub(crate) fn wrapped_offset(from: [f32; 2], to: [f32; 2]) -> [f32; 2] {
-    [to[0] - from[0], to[1] - from[1]].map(|d| d - f32::from(d > 0.5) + f32::from(d < -0.5))
+    // Adding and removing 1.5 × 2^23 rounds to a whole number.
+    let shortest = |d: f32| d - ((d + 12_582_912.0) - 12_582_912.0);
+    [shortest(to[0] - from[0]), shortest(to[1] - from[1])]
 }
 
 /// A point as so much of one spoke and so much of the next.
@@ -26,16 +30,31 @@ pub(crate) struct Sector {
     pub along: [f32; 2],
 }
 
+/// The angle of a vector from 0 to 1, by Abramowitz and Stegun's 4.4.47. It is off by 1e-5 radians,
+/// which only moves the line between two sectors that agree along it.
+#[inline]
+fn turns(x: f32, y: f32) -> f32 {
+    let is_steep = y.abs() > x.abs();
+    let ratio = select(is_steep, x, y).abs() / (select(is_steep, y, x).abs() + f32::MIN_POSITIVE);
+    let square = ratio * ratio;
+    let series = 0.999_866
+        + square
+            * (-0.330_299_5 + square * (0.180_141 + square * (-0.085_133 + square * 0.020_835_1)));
+    let eighth = ratio * series * (1.0 / std::f32::consts::TAU);
+    let quarter = select(is_steep, 0.25 - eighth, eighth);
+    let half = select(x < 0.0, 0.5 - quarter, quarter);
+    select(y < 0.0, 1.0 - half, half)
+}
+
 impl Sector {
     #[inline]
     pub fn new(spokes: &[[f32; 2]], [x, y]: [f32; 2]) -> Self {
         let count = spokes.len() - 1;
-        let turns = libm::atan2f(y, x) * (1.0 / std::f32::consts::TAU);
-        let i = (((turns + f32::from(turns < 0.0)) * count as f32) as usize).min(count - 1);
-        let ([ax, ay], [bx, by], sine) = (spokes[i], spokes[i + 1], spokes[1][1]);
+        let i = ((turns(x, y) * count as f32) as u32 as usize).min(count - 1);
+        let ([ax, ay], [bx, by], per_sine) = (spokes[i], spokes[i + 1], 1.0 / spokes[1][1]);
         Self {
             vertices: [i, if i + 1 == count { 0 } else { i + 1 }],
-            along: [(x * by - y * bx) / sine, (y * ax - x * ay) / sine],
+            along: [(x * by - y * bx) * per_sine, (y * ax - x * ay) * per_sine],
         }
     }
 }
@@ -88,13 +107,19 @@ impl Umb {
         local: [f32; 2],
         growth: f32,
     ) -> Option<Sector> {
+        let is_near = growth > 0.0 || local[0] * local[0] + local[1] * local[1] <= REACH * REACH;
+        if is_near { self.sector_nearby(umbrella, local, growth) } else { None }
+    }
+
+    fn sector_nearby(&self, umbrella: &Umbrella, local: [f32; 2], growth: f32) -> Option<Sector> {
         let radius = |vertex: usize| {
             let own = self.radii[umbrella.outline as usize + vertex];
-            own + (self.radii[umbrella.grown as usize + vertex] - own) * growth
+            if growth > 0.0 {
+                own + (self.radii[umbrella.grown as usize + vertex] - own) * growth
+            } else {
+                own
+            }
         };
-        if growth == 0.0 && local[0] * local[0] + local[1] * local[1] > REACH * REACH {
-            return None;
-        }
         let Sector { vertices, along } = Sector::new(&self.spokes, local);
         let along = [along[0] / radius(vertices[0]), along[1] / radius(vertices[1])];
         let reach = if umbrella.patch == super::MERGED { 1.0 } else { REACH };
@@ -179,7 +204,9 @@ impl Umb {
                     break;
                 }
             }
-            cover.lit = cover.lit.min(self.light_past(umbrella, local, size, growth));
+            if cover.lit > 1.0 - self.look.shadow {
+                cover.lit = cover.lit.min(self.light_past(umbrella, local, size, growth));
+            }
         }
         cover
     }

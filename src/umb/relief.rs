@@ -125,14 +125,17 @@ impl Umb {
         // Domes flatten faster than rims sink, so the depth order ends as the flat lookup's.
         let rim = f32::from(umbrella.lift) * LEVEL * self.look.height * taper;
         let dome = f32::from(umbrella.dome.max(1)) * LEVEL * self.look.height * taper * taper;
-        let start = umbrella.local(ray.at(ray.top).map(|v| Wrap::Repeat.fold(v)));
+        if rim > ray.top || rim + dome <= ray.bottom {
+            return None;
+        }
+        let start = umbrella.local(ray.at(ray.top));
         let slope = umbrella.turn(ray.slope);
         // In the dome's frame the ray is `base + lean * z`, and the dome is the unit sphere.
-        let base = [0, 1].map(|i| (start[i] + slope[i] * (rim - ray.top)) / REACH);
-        let lean = slope.map(|s| s * dome / REACH);
+        let base = [0, 1].map(|i| (start[i] + slope[i] * (rim - ray.top)) * (1.0 / REACH));
+        let lean = slope.map(|s| s * dome * (1.0 / REACH));
         let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1];
         let (a, b, c) = (dot(lean, lean) + 1.0, dot(base, lean), dot(base, base) - 1.0);
-        let root = (b * b - a * c).sqrt();
+        let root = Some(b * b - a * c).filter(|&square| square >= 0.0)?.sqrt();
         [root, -root].into_iter().find_map(|root| {
             let z = (root - b) / a;
             let (height, at) = (rim + z * dome, [0, 1].map(|i| base[i] + lean[i] * z));

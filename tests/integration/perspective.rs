@@ -170,7 +170,7 @@ fn a_solid_is_carved_from_its_slices() {
         _ = folder
             .write(&format!("stack/{z}.png"), png([2, 2], |_, _| if z < 3 { RED } else { BLUE }))
     });
-    let frame = folder.render(&format!("--on sphere --solid stack {FRONT}"));
+    let frame = folder.render(&format!("--on sphere --solid stack --solid-filter nearest {FRONT}"));
     assert_eq!([frame[(50, 50)].0, frame[(50, 7)].0], [RED, BLUE]);
 }
 

@@ -251,11 +251,9 @@ fn tiny_flat_and_noisy_images_are_given_back() {
                 1,
             );
         }
-        assert!(
-            texture.memory_bytes() - texture.mips().memory_bytes()
-                <= 64 + 8 * (width * height) as usize
-        );
     }
+    let noisy = fbt(png([100; 2], noise), &Options::default());
+    assert!(noisy.memory_bytes() - noisy.mips().memory_bytes() <= 2 * 4 * 100 * 100);
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn hidden_and_same_coloured_edges_are_dropped() {
     let covered = drawing(
         r#"<circle cx="50" cy="50" r="20" fill="red"/><rect width="100" height="100"/><circle cx="40" cy="50" r="9"/>"#,
     );
-    assert_eq!((covered.stats().curves, covered.stats().empty), (0, 256));
+    assert_eq!((covered.stats().curves, covered.stats().empty), (0, 24 * 24));
 }
 
 #[test]
@@ -306,4 +306,22 @@ fn a_memory_budget_is_met_or_refused() {
             > 40.0
     );
     assert!(within(500).unwrap_err().to_string().contains("no grid fits in 500 bytes"));
+}
+
+#[test]
+fn a_deep_stack_of_translucent_copies_keeps_its_colour() {
+    let copies: String = (0..200)
+        .map(|i| {
+            format!(
+                r#"<circle cx="{}" cy="50" r="30" fill="red" opacity=".01"/>"#,
+                50.0 + 0.001 * f64::from(i)
+            )
+        })
+        .collect();
+    let stack = drawing(&copies);
+    // 1 - 0.99^200 in the middle, and 1 - 0.99^100 half way through the copies' edges.
+    assert_eq!(
+        [at(&stack, 50.0, 50.0), at(&stack, 80.0995, 50.0)],
+        [[255, 0, 0, 221], [255, 0, 0, 162]]
+    );
 }

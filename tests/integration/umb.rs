@@ -138,9 +138,11 @@ fn holes_plain_backgrounds_and_drawn_outlines_shape_a_patch() {
     assert!((mean(&alone(patch("ring.svg"))).alpha() / whole.alpha() - 0.75).abs() < 0.01);
     for patch in [patch("photo.png"), patch("named.svg"), outlined] {
         let pixels = alone(patch.clone());
+        let fringe = pixels.iter().map(|p| p.0[1]).fold(0.0, f32::max);
         assert!(
-            distance(mean(&pixels), whole) < 0.005 && pixels.iter().all(|p| p.0[1] < 0.03),
-            "{patch:?}"
+            distance(mean(&pixels), whole) < 0.005 && fringe < 0.03,
+            "{patch:?}: {:?} against {whole:?}, fringe {fringe}",
+            mean(&pixels)
         );
     }
 }

@@ -1,6 +1,8 @@
 //! Packs tiles into the flat arrays of a texture, sharing whatever is equal.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::{BTreeSet, VecDeque};
+
+use rustc_hash::FxHashMap;
 
 use super::bands::Band;
 use super::tile::{Tile, Tree};
@@ -15,10 +17,10 @@ struct Packer<'a> {
     fbt: Fbt,
     tiles: &'a [Tile],
     pieces: &'a Pieces,
-    first_points: HashMap<PieceId, usize>,
-    flats: HashMap<Rgba8, Node>,
-    shades: HashMap<(usize, u32), Node>,
-    leaves: HashMap<Vec<Pair>, Node>,
+    first_points: FxHashMap<PieceId, usize>,
+    flats: FxHashMap<Rgba8, Node>,
+    shades: FxHashMap<(usize, u32), Node>,
+    leaves: FxHashMap<Vec<Pair>, Node>,
     /// Split nodes whose quarters are still to be written: the node's index, tile and texel row.
     waiting: VecDeque<(usize, &'a [Tree; 4], usize, f64)>,
 }
@@ -129,7 +131,7 @@ impl<'a> Packer<'a> {
 }
 
 /// Lays out the visible pieces so that one which starts where another ends shares that point.
-fn share_points(tiles: &[Tile], pieces: &Pieces) -> (Vec<[f32; 2]>, HashMap<PieceId, usize>) {
+fn share_points(tiles: &[Tile], pieces: &Pieces) -> (Vec<[f32; 2]>, FxHashMap<PieceId, usize>) {
     fn collect(tree: &Tree, used: &mut Vec<PieceId>) {
         match tree {
             Tree::Plain(_) => {}
@@ -147,7 +149,7 @@ fn share_points(tiles: &[Tile], pieces: &Pieces) -> (Vec<[f32; 2]>, HashMap<Piec
     let key = |p: crate::geometry::Point| (p.y.to_bits(), p.x.to_bits());
     let mut left: BTreeSet<_> =
         used.into_iter().map(|id| (key(pieces.curve(id).start()), id)).collect();
-    let (mut points, mut first_points) = (Vec::new(), HashMap::with_capacity(left.len()));
+    let (mut points, mut first_points) = (Vec::new(), FxHashMap::default());
     while let Some(&(mut next)) = left.first() {
         points.push(pieces.curve(next.1).start().into());
         loop {

@@ -1,5 +1,7 @@
 //! Places each cell's point: on corners and junctions first, then wherever leaves least error.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use super::target::Target;
@@ -23,6 +25,10 @@ pub(super) struct Placer<'a> {
     steps: i32,
     /// Each measured from its own cell's corner.
     pub points: Bitmap<Point>,
+    /// Corners whose deformed cells must carry a thin line on, and the colour that they aim for.
+    pub bridges: BTreeMap<[u32; 2], Rgba>,
+    /// The cells whose points may still move, row by row.
+    cells: Vec<[u32; 2]>,
 }
 
 impl<'a> Placer<'a> {
@@ -36,18 +42,53 @@ impl<'a> Placer<'a> {
                 points[[x as u32, y as u32]] = point(x.fract(), y.fract());
             }
         }
-        Self { target, steps, points }
+        let cells = positions(points.size).filter(|&cell| target.has_edge(cell)).collect();
+        Self { target, steps, points, bridges: BTreeMap::new(), cells }
     }
 
     pub fn place(&mut self) {
-        let cells: Vec<[u32; 2]> =
-            positions(self.points.size).filter(|&cell| self.target.has_edge(cell)).collect();
-        for pass in 0..PINNED_PASSES + FREE_PASSES {
+        self.run(0..PINNED_PASSES + FREE_PASSES);
+    }
+
+    /// Moves the points around each bridge, so that its deformed cell follows the line.
+    pub fn build_bridges(&mut self, bridges: BTreeMap<[u32; 2], Rgba>) {
+        let touches = |&[x, y]: &[u32; 2]| {
+            positions([2, 2])
+                .any(|[dx, dy]| bridges.contains_key(&[x.wrapping_sub(dx), y.wrapping_sub(dy)]))
+        };
+        self.cells.retain(touches);
+        self.bridges = bridges;
+        self.run(PINNED_PASSES..PINNED_PASSES + FREE_PASSES);
+    }
+
+    pub fn is_loose(&self, [x, y]: [u32; 2]) -> bool {
+        self.target.has_edge([x, y])
+            && self.cells.binary_search_by_key(&[y, x], |&[x, y]| [y, x]).is_ok()
+    }
+
+    fn run(&mut self, passes: std::ops::Range<usize>) {
+        // Whether anything around a cell has changed since its point was last placed.
+        let mut is_stale = Bitmap::filled(self.points.size, true);
+        for pass in passes {
+            if pass == PINNED_PASSES {
+                is_stale.pixels.fill(true);
+            }
             // Cells of one parity share no deformed cell, so their order cannot matter.
             for parity in [[0, 0], [1, 1], [1, 0], [0, 1]] {
-                let due = cells.par_iter().filter(|cell| cell.map(|v| v % 2) == parity);
+                let due = self
+                    .cells
+                    .par_iter()
+                    .filter(|&&cell| cell.map(|v| v % 2) == parity && is_stale[cell]);
                 let moves: Vec<_> = due.map(|&cell| (cell, self.best(cell, pass))).collect();
-                moves.into_iter().for_each(|(cell, point)| self.points[cell] = point);
+                for (cell, point) in moves {
+                    if std::mem::replace(&mut self.points[cell], point) != point {
+                        let around = positions([3, 3]).map(|step| {
+                            [0, 1].map(|i| (cell[i] + step[i]).clamp(1, self.points.size[i]) - 1)
+                        });
+                        around.for_each(|near| is_stale[near] = true);
+                    }
+                    is_stale[cell] = false;
+                }
             }
             self.join_ring();
         }
@@ -78,16 +119,21 @@ impl<'a> Placer<'a> {
     }
 
     fn best(&self, cell: [u32; 2], pass: usize) -> Point {
-        let (origin, from) = (point(cell[0].into(), cell[1].into()), cell[0].saturating_sub(1));
-        let flux = |a, b| self.target.flux(from, a, b);
+        let (origin, window) = (point(cell[0].into(), cell[1].into()), self.target.window(cell));
+        let flux = |a, b| window.flux(a, b);
         // Clockwise from north. Deformed cell i lies between arms i and i + 1.
         let arms = [[0, -1], [1, 0], [0, 1], [-1, 0]].map(|step| self.at(cell, step));
         let far = [[1, -1], [1, 1], [-1, 1], [-1, -1]].map(|step| self.at(cell, step));
         let rims = [0, 1, 2, 3].map(|i| [flux(arms[i], far[i]), flux(far[i], arms[(i + 1) % 4])]);
         // Just before the corner, since an edge on a grid line can be met only from the cell after it.
-        let pinned = (pass < PINNED_PASSES).then(|| {
-            [[1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.0, 0.0]]
-                .map(|[x, y]| self.target.sample(origin + point(x - 0.03, y - 0.03)))
+        let pinned = [[1, 0], [1, 1], [0, 1], [0, 0]].map(|[x, y]| match pass < PINNED_PASSES {
+            true => {
+                Some(self.target.sample(origin + point(f64::from(x) - 0.03, f64::from(y) - 0.03)))
+            }
+            false => self
+                .bridges
+                .get(&[(cell[0] + x).wrapping_sub(1), (cell[1] + y).wrapping_sub(1)])
+                .copied(),
         });
         let position = |[x, y]: [i32; 2]| point(x.into(), y.into()) * (1.0 / f64::from(self.steps));
         // The squared error, less the part that no placement changes.
@@ -97,8 +143,7 @@ impl<'a> Placer<'a> {
                 let (out, back) = (spokes[i], spokes[(i + 1) % 4]);
                 let sum = out.0 + rims[i][0].0 + rims[i][1].0 - back.0;
                 let area = out.1 + rims[i][0].1 + rims[i][1].1 - back.1;
-                let colour: Rgba = pinned
-                    .map_or_else(|| (sum * (1.0 / area.max(1e-3))).clamped(), |colours| colours[i]);
+                let colour = pinned[i].unwrap_or_else(|| (sum * (1.0 / area.max(1e-3))).clamped());
                 colour.dot(colour * area - sum * 2.0)
             };
             (0..4).map(of_quad).sum::<f32>()
@@ -108,17 +153,14 @@ impl<'a> Placer<'a> {
         let current = self.points[cell] * f64::from(self.steps);
         let mut best = [current.x as i32, current.y as i32];
         let mut least = error(best);
-        let mut stride =
-            if pass == 0 || pass == PINNED_PASSES { self.steps / 4 } else { self.steps / 8 };
+        // The first look is wide, so that a point can reach an edge that it does not yet feel.
+        let mut stride = self.steps / if pass == 0 || pass == PINNED_PASSES { 4 } else { 8 };
         while stride > 0 {
             let start = best;
             for [dx, dy] in [[-1, 0], [1, 0], [0, -1], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1]] {
                 let step = [start[0] + dx * stride, start[1] + dy * stride];
-                let found = if step.iter().all(|v| (0..self.steps).contains(v)) {
-                    error(step)
-                } else {
-                    f32::MAX
-                };
+                let is_inside = step.iter().all(|v| (0..self.steps).contains(v));
+                let found = if is_inside { error(step) } else { f32::MAX };
                 (best, least) = if found < least { (step, found) } else { (best, least) };
             }
             stride /= if best == start { 2 } else { 1 };

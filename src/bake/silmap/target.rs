@@ -4,10 +4,11 @@
 
 use std::collections::BTreeMap;
 
+use super::window::Window;
 use crate::bitmap::{Bitmap, positions};
 use crate::colour::LEVEL;
-use crate::geometry::{Point, Rect, edges, point};
-use crate::{Fbt, Rgba, Texture, Wrap};
+use crate::geometry::{Point, point};
+use crate::{Encoding, Fbt, Rgba, Texture, Wrap};
 
 /// A step smaller than this is not worth a boundary.
 const FAINTEST_EDGE: f32 = 3.0 * LEVEL;
@@ -75,8 +76,8 @@ impl<'a> Target<'a> {
     /// Closes in on the steepest step in a cell. Shading flattens out on the way; an edge does not.
     fn is_sharp(&self, mut centre: Point) -> bool {
         // A little over the cell, so that an edge along its side belongs to both neighbours.
-        let (mut side, mut first) = (1.1, None);
-        for _ in 0..4 {
+        let (mut side, mut steepest) = (1.1, 0.0f32);
+        for _ in 0..5 {
             let at = |[x, y]: [u32; 2]| {
                 centre + point(f64::from(x) - 1.0, f64::from(y) - 1.0) * (side / 3.0)
             };
@@ -92,7 +93,9 @@ impl<'a> Target<'a> {
             else {
                 break;
             };
-            if step < FAINTEST_EDGE.max(0.4 * *first.get_or_insert(step)) {
+            steepest = steepest.max(step);
+            // An edge keeps half of its step at least, wherever it falls among the boxes.
+            if step < FAINTEST_EDGE.max(0.4 * steepest) {
                 return false;
             }
             // The edge lies somewhere in the two boxes.
@@ -123,49 +126,34 @@ impl<'a> Target<'a> {
         self.sums(cell).is_some()
     }
 
-    /// The integral of the colour along a row of samples, from the side of column `from` to `x`.
-    #[inline]
-    fn integral(&self, from: u32, x: f64, row: u32) -> Rgba {
-        let (y, density) =
-            ((row / self.density).min(self.means.size[1] - 1), self.density as usize);
-        let last = (x as u32).min(self.means.size[0] - 1);
-        let within = |column: u32, share: f32| match self.sums([column, y]) {
-            None => self.means[[column, y]] * share,
-            Some(sums) => {
-                let (sums, at) =
-                    (&sums[(row % self.density) as usize * density..], share * density as f32);
-                let i = (at as usize).min(density - 1);
-                i.checked_sub(1).map_or(Rgba::CLEAR, |i| sums[i]).lerp(sums[i], at - i as f32)
+    /// The cell `at` and those around it, ready to be integrated over.
+    pub fn window(&self, at: [u32; 2]) -> Window {
+        let (density, mut sums) =
+            (self.density as usize, Vec::with_capacity((3 * self.density as usize + 1).pow(2)));
+        for (y, row) in (0..3).flat_map(|y| (0..density).map(move |row| (y, row))) {
+            sums.push(Rgba::CLEAR);
+            for x in 0..3 {
+                let (cell, before) = (
+                    [(at[0] + x).wrapping_sub(1), (at[1] + y).wrapping_sub(1)],
+                    sums[sums.len() - 1],
+                );
+                match self.sums(cell) {
+                    Some(own) => {
+                        sums.extend(own[row * density..][..density].iter().map(|&sum| before + sum))
+                    }
+                    None => {
+                        let step =
+                            self.means.clamped(cell.map(|v| v as i32)) * (1.0 / density as f32);
+                        sums.extend((1..=density as i32).map(|i| before + step * i as f32));
+                    }
+                }
             }
-        };
-        (from..last).fold(within(last, (x - f64::from(last)) as f32), |sum, column| {
-            sum + within(column, 1.0)
-        })
-    }
-
-    /// A segment's term in Green's theorem: summed clockwise round a polygon that lies right of
-    /// column `from`, it gives the integral of the colour and the area.
-    pub fn flux(&self, from: u32, a: Point, b: Point) -> (Rgba, f32) {
-        let (top, bottom, sign) = if a.y < b.y { (a, b, 1.0) } else { (b, a, -1.0) };
-        let (density, slope) = (f64::from(self.density), (bottom.x - top.x) / (bottom.y - top.y));
-        let (mut sum, mut y) = (Rgba::CLEAR, top.y);
-        while y < bottom.y {
-            let row = (y * density) as u32;
-            let next = (f64::from(row + 1) / density).min(bottom.y);
-            sum += self.integral(from, top.x + (0.5 * (y + next) - top.y) * slope, row)
-                * (sign * (next - y)) as f32;
-            y = next;
         }
-        (sum, ((0.5 * (a.x + b.x) - f64::from(from)) * (b.y - a.y)) as f32)
+        Window::new(point(f64::from(at[0]) - 1.0, f64::from(at[1]) - 1.0), density, sums)
     }
 
-    /// The mean over a clockwise polygon, unless it is too small to have one.
-    pub fn polygon_mean(&self, polygon: [Point; 4]) -> Option<Rgba> {
-        let from = Rect::bounding(polygon).left as u32;
-        let (sum, area) = edges(&polygon)
-            .map(|(a, b)| self.flux(from, a, b))
-            .fold((Rgba::CLEAR, 0.0), |all, one| (all.0 + one.0, all.1 + one.1));
-        (area > 1e-3).then(|| (sum * (1.0 / area)).in_gamut(self.fbt.layout().encoding))
+    pub fn encoding(&self) -> Encoding {
+        self.fbt.layout().encoding
     }
 
     /// Where curves turn sharply, end, or meet more than one other.

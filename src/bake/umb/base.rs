@@ -156,7 +156,8 @@ fn key_out(pixels: &mut Bitmap<Rgba>) -> bool {
             front.extend(around(at).filter(|&next| !seen[next]));
         } else {
             // A rim pixel is part background; taking that out leaves no fringe.
-            let alpha = distance(at) / around(at).map(distance).fold(KEY_RANGE[1], f32::max);
+            let alpha = distance(at)
+                / around(at).flat_map(around).map(distance).fold(KEY_RANGE[1], f32::max);
             pixels[at] = (source[at] - ground * (1.0 - alpha)).in_gamut(Encoding::Srgb);
         }
     }

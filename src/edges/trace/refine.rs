@@ -1,7 +1,7 @@
 //! Moves the vertices of all boundaries together, until the area that they leave to each colour
 //! in each pixel gives back the image: Gauss-Newton steps, solved by conjugate gradients.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::cracks::{Corner, Path, position};
 use super::subpixels::{SIDE, Subpixels};
@@ -69,8 +69,8 @@ pub(super) fn refine(paths: &[Path], subpixels: &Subpixels, style: Style) -> Vec
     let slots = Bitmap::filled(subpixels.mixtures.image.size, u32::MAX);
     let mut mesh =
         Mesh { subpixels, vertices, freedom, contrast, segments, bends, residuals, slots };
-    let mut junctions = HashMap::new();
-    let mut uses = HashMap::new();
+    let mut junctions = FxHashMap::default();
+    let mut uses = FxHashMap::default();
     paths
         .iter()
         .flat_map(|path| [path.corners[0], path.corners[path.jumps.len()]])
@@ -100,7 +100,7 @@ impl Mesh<'_> {
         &mut self,
         path: &Path,
         style: Style,
-        junctions: &mut HashMap<Corner, usize>,
+        junctions: &mut FxHashMap<Corner, usize>,
         is_alone: bool,
     ) -> Vec<usize> {
         let steps = path.jumps.len();

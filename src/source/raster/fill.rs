@@ -1,11 +1,11 @@
 //! Gives each invalidated fragment a colour, from its own side of the features.
 
-use std::collections::HashMap;
+use super::fade::Fades;
 
 use super::fragments::{Fragments, Near, Site, Spot};
 use crate::bitmap::{Bitmap, positions};
 use crate::colour::{LEVEL, Mean};
-use crate::geometry::{Curve, Point, point};
+use crate::geometry::{Point, point};
 use crate::{Encoding, Rgba};
 
 /// What to believe where the features and the pixels disagree.
@@ -32,8 +32,7 @@ const EDGE_ERROR: f32 = 0.04;
 const SMOOTHNESS: f32 = 0.15;
 /// Each sweep leaves about three quarters of the error in a line half a pixel wide.
 const SWEEPS: usize = 24;
-/// An edge that ends in the open fades over this many pixels.
-const FADE_LENGTH: f64 = 3.0;
+
 const UNREACHED: u32 = u32::MAX;
 
 pub(super) struct Filler<'a> {
@@ -214,34 +213,12 @@ impl<'a> Filler<'a> {
         }
     }
 
-    /// Brings both sides of an edge to the plain image as it nears an end that meets nothing.
-    pub fn fade_loose_ends(&mut self, curves: &[Curve]) {
-        let size = point(self.image.size[0].into(), self.image.size[1].into());
-        let ends = || curves.iter().flat_map(|curve| [curve.start(), curve.end()]);
-        let key = |p: Point| <[f32; 2]>::from(p).map(f32::to_bits);
-        let mut meetings = HashMap::new();
-        ends().for_each(|end| *meetings.entry(key(end)).or_insert(0) += 1);
-        for end in ends().filter(|&end| meetings[&key(end)] == 1) {
-            let end = point(end.x * size.x, end.y * size.y);
-            let at = [end.x as i32, end.y as i32];
-            let on_border = end.x.min(end.y).min(size.x - end.x).min(size.y - end.y) < 0.25;
-            if on_border || self.fragments.near_at(at).is_some_and(|near| near.fragments.len() > 2)
-            {
-                continue;
-            }
-            let reach = FADE_LENGTH as i32;
-            for [i, j] in positions([2 * reach as u32 + 1; 2]) {
-                let Some(near) =
-                    self.fragments.near_at([at[0] + i as i32 - reach, at[1] + j as i32 - reach])
-                else {
-                    continue;
-                };
-                let kept =
-                    (((near.centre() - end).length() - 1.0) / (FADE_LENGTH - 1.0)).clamp(0.0, 1.0);
-                for (i, _) in near.spots() {
-                    self.colours[i] =
-                        Rgba::from(self.image[near.pixel]).lerp(self.colours[i], kept as f32);
-                }
+    /// Brings the fragments near loose ends toward the plain image.
+    pub fn fade(&mut self, fades: &Fades) {
+        for near in self.fragments.near.iter().filter(|_| !fades.is_empty()) {
+            let Some(&kept) = fades.get(&near.pixel) else { continue };
+            for (i, _) in near.spots() {
+                self.colours[i] = Rgba::from(self.image[near.pixel]).lerp(self.colours[i], kept);
             }
         }
     }

@@ -136,18 +136,32 @@ impl<'a> SampleInks<'a> {
             }
         }
         let known = means.map(Mean::get);
-        let mut colours = known.pixels.iter().flatten().map(|&colour| Rgba8::from(colour));
-        let first = colours.next().unwrap_or_default();
-        if colours.all(|colour| colour == first) {
-            return Ink::Flat(first);
-        }
-        if each(&window)
+        let mut reached = known.pixels.iter().flatten();
+        let first = reached.next().copied().unwrap_or_default();
+        let is_even = reached.all(|&colour| Rgba8::from(colour) == first.into());
+        let mut colours =
+            if is_even { Bitmap::filled(known.size, first) } else { extended(known.clone()) };
+        // Near a loose end, the far side shows through as it does in the plain image.
+        let unreached = each(&window)
+            .zip(&mut colours.pixels)
             .zip(&known.pixels)
-            .all(|(at, colour)| colour.map(Rgba8::from) == Some(self.plain_sample(at)))
-        {
+            .filter(|found| found.1.is_none());
+        for ((at, colour), _) in unreached.filter(|_| !self.samples.fades.is_empty()) {
+            let pixel = self.samples.fragments.pixel(
+                self.pixels_under(&at.map(|v| v..v + 1)).map(|span| (span.start + span.end) >> 1),
+            );
+            if let Some(&kept) = pixel.and_then(|pixel| self.samples.fades.get(&pixel)) {
+                *colour = Rgba::from(self.plain_sample(at)).lerp(*colour, kept);
+            }
+        }
+        let colours = colours.map(Rgba8::from);
+        if colours.pixels.iter().all(|&colour| colour == colours.pixels[0]) {
+            return Ink::Flat(colours.pixels[0]);
+        }
+        if each(&window).zip(&colours.pixels).all(|(at, &colour)| colour == self.plain_sample(at)) {
             return self.plain_ink(bounds);
         }
-        self.patches.push(self.patch(&window, extended(known).map(Rgba8::from)));
+        self.patches.push(self.patch(&window, colours));
         Ink::Shaded(self.patches.len() as u32)
     }
 

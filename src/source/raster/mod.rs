@@ -1,5 +1,6 @@
 //! An image with its features: which side of each edge has which colour.
 
+mod fade;
 mod fill;
 mod fragments;
 mod inks;
@@ -19,6 +20,7 @@ pub(crate) struct Samples {
     pixels: Bitmap,
     /// The colours of the fragments near features.
     colours: Vec<Rgba>,
+    fades: fade::Fades,
     /// The invalidated samples.
     pub holes: Vec<Hole>,
 }
@@ -35,12 +37,13 @@ impl Samples {
         let fragments = Fragments::new(image.size, layout.wrap, curves, reach)?;
         let mut filler = Filler::new(&fragments, image, layout.encoding, reach);
         let holes = filler.solve(trust);
-        filler.fade_loose_ends(curves);
+        let fades = fade::fades(curves, &fragments, image.size);
+        filler.fade(&fades);
         let (colours, mut pixels) = (filler.colours, image.clone());
         for near in fragments.near.iter().filter(|near| near.cut.is_none()) {
             pixels[near.pixel] = colours[near.fragments.start as usize].into();
         }
-        Ok(Self { fragments, pixels, colours, holes })
+        Ok(Self { fragments, pixels, colours, fades, holes })
     }
 
     pub fn size(&self) -> [u32; 2] {

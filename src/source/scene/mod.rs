@@ -5,7 +5,7 @@ mod ops;
 mod paint;
 mod program;
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 pub(crate) use fit::PICTURE_DENSITY;
@@ -29,6 +29,8 @@ pub(crate) enum Layer {
     Fill(OutlineId, LayerId),
     /// From the bottom up.
     Stack(Vec<Stacked>),
+    /// A layer that several others use, as in a filter, and that is worked out once.
+    Shared(LayerId),
     Unary(Unary, LayerId),
     /// The first layer is on top.
     Binary(Binary, LayerId, LayerId),
@@ -96,8 +98,8 @@ struct SceneInks<'a> {
     plan: Plan,
     /// In texture coordinates.
     tile: Rect,
-    by_cover: HashMap<Vec<OutlineId>, Ink>,
-    by_program: HashMap<Program, u32>,
+    by_cover: FxHashMap<Vec<OutlineId>, Ink>,
+    by_program: FxHashMap<Program, u32>,
     /// Each varying colour, and the bounds of where it shows.
     shaded: Vec<(Program, Rect)>,
 }
@@ -128,10 +130,13 @@ impl Inks for SceneInks<'_> {
     fn paint(&mut self, cell: &Cell, trapezoids: &Trapezoids, _: bool) -> Option<Vec<Ink>> {
         let mut inks = Vec::with_capacity(trapezoids.all.len());
         trapezoids.each_cover(cell, self.outlines, |trapezoid, cover| {
-            let ink = self.ink(cover);
-            if let Ink::Shaded(patch) = ink
-                && trapezoid.widest() > 0.0
-            {
+            // Between copies of one edge there is nothing to colour.
+            let ink = if trapezoid.widest() > 0.0 {
+                self.ink(cover)
+            } else {
+                Ink::Flat(Default::default())
+            };
+            if let Ink::Shaded(patch) = ink {
                 let bounds = &mut self.shaded[patch as usize].1;
                 *bounds = bounds.union(trapezoid.bounds());
             }

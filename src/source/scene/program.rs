@@ -3,7 +3,7 @@
 //! Constants are folded and hidden paint is dropped, so two places that look alike get equal
 //! programs, and the edge between them goes.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::fit::Detail;
 use super::{Binary, Blend, Layer, LayerId, Scene, Stacked, Unary};
@@ -66,7 +66,7 @@ impl Program {
     /// The program for the places in `tile` that just the outlines of `cover` cover.
     pub fn new(scene: &Scene, cover: &[OutlineId], tile: Rect) -> Self {
         let mut compiler =
-            Compiler { scene, cover, tile, instructions: Vec::new(), known: HashMap::new() };
+            Compiler { scene, cover, tile, instructions: Vec::new(), known: FxHashMap::default() };
         let result = compiler.layer(LayerId(scene.layers.len() as u32 - 1));
         Self { instructions: compiler.instructions, result }.without_dead_code()
     }
@@ -139,19 +139,21 @@ struct Compiler<'a> {
     cover: &'a [OutlineId],
     tile: Rect,
     instructions: Vec<Instruction>,
-    /// Filters use a result more than once.
-    known: HashMap<LayerId, Value>,
+    /// The shared layers met so far.
+    known: FxHashMap<LayerId, Value>,
 }
 
 impl Compiler<'_> {
     fn layer(&mut self, id: LayerId) -> Value {
-        if let Some(&value) = self.known.get(&id) {
-            return value;
-        }
-        let value = match *self.scene.layer(id) {
-            Layer::Colour(colour) => return Value::of(colour),
-            Layer::Fill(outline, _) if self.cover.binary_search(&outline).is_err() => return CLEAR,
-            Layer::Fill(_, paint) => return self.layer(paint),
+        match *self.scene.layer(id) {
+            Layer::Colour(colour) => Value::of(colour),
+            Layer::Fill(outline, _) if self.cover.binary_search(&outline).is_err() => CLEAR,
+            Layer::Fill(_, paint) => self.layer(paint),
+            Layer::Shared(inner) => self.known.get(&id).copied().unwrap_or_else(|| {
+                let value = self.layer(inner);
+                self.known.insert(id, value);
+                value
+            }),
             Layer::Stack(ref members) => self.stack(members),
             Layer::Ramp(ref ramp) => self.paint(id, ramp.constant_over(self.tile)),
             Layer::Picture(ref picture) => self.paint(id, picture.constant_over(self.tile)),
@@ -175,9 +177,7 @@ impl Compiler<'_> {
                     self.binary(op, top, below)
                 }
             },
-        };
-        self.known.insert(id, value);
-        value
+        }
     }
 
     fn paint(&mut self, id: LayerId, constant: Option<Rgba>) -> Value {

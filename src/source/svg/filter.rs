@@ -125,7 +125,8 @@ impl Builder<'_> {
                 };
                 let region =
                     index.map_or(rect(graph.filter.region), |index| graph.subregions[index]);
-                let clipped = (self.within(region, map, layer)?, linear);
+                let clipped = self.within(region, map, layer)?;
+                let clipped = (self.scene.add(Layer::Shared(clipped)), linear);
                 graph.known.insert(key, clipped);
                 clipped
             }

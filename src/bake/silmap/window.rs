@@ -1,0 +1,51 @@
+//! Integrals of colour over polygons inside three by three cells, by Green's theorem.
+
+use crate::Rgba;
+use crate::geometry::{Point, edges};
+
+pub(super) struct Window {
+    corner: Point,
+    /// Samples along a cell's side.
+    density: usize,
+    /// For each row of samples, the integral from the left side to each sample's border.
+    sums: Vec<Rgba>,
+}
+
+/// A polygon of fewer square cells than this has no mean worth the name.
+const SMALLEST_AREA: f32 = 1e-3;
+
+impl Window {
+    pub fn new(corner: Point, density: usize, sums: Vec<Rgba>) -> Self {
+        Self { corner, density, sums }
+    }
+
+    /// A segment's term: summed clockwise round a polygon, it gives the integral and the area.
+    #[inline]
+    pub fn flux(&self, a: Point, b: Point) -> (Rgba, f32) {
+        let (side, density) = (3 * self.density as i32, self.density as f32);
+        let [a, b] = [a, b].map(|p| <[f32; 2]>::from((p - self.corner) * density.into()));
+        let (top, bottom) = if a[1] < b[1] { (a, b) } else { (b, a) };
+        let slope = (bottom[0] - top[0]) / (bottom[1] - top[1]);
+        let (mut sum, mut y, mut row) = (Rgba::CLEAR, top[1], top[1] as i32);
+        while y < bottom[1] && row < side {
+            let next = if bottom[1] < (row + 1) as f32 { bottom[1] } else { (row + 1) as f32 };
+            let x = top[0] + (0.5 * (y + next) - top[1]) * slope;
+            let column = (x as i32).clamp(0, side - 1);
+            let pair = &self.sums[(row * (side + 1) + column) as usize..][..2];
+            sum += pair[0].lerp(pair[1], x - column as f32) * (next - y);
+            (y, row) = (next, row + 1);
+        }
+        (
+            sum * (1.0 / density).copysign(b[1] - a[1]),
+            0.5 * (a[0] + b[0]) * (b[1] - a[1]) / (density * density),
+        )
+    }
+
+    /// The mean over a clockwise polygon, unless it is too small to have one.
+    pub fn mean(&self, polygon: [Point; 4]) -> Option<Rgba> {
+        let (sum, area) = edges(&polygon)
+            .map(|(a, b)| self.flux(a, b))
+            .fold((Rgba::CLEAR, 0.0), |all, one| (all.0 + one.0, all.1 + one.1));
+        (area > SMALLEST_AREA).then(|| sum * (1.0 / area))
+    }
+}

@@ -1,0 +1,41 @@
+//! Edges that end in the open fade into the plain image, and so leave no tear.
+
+use rustc_hash::FxHashMap;
+
+use super::fragments::Fragments;
+use crate::bitmap::positions;
+use crate::geometry::{Curve, Point, point};
+
+/// For each pixel near a loose end, how much of the edge is left there.
+pub(super) type Fades = FxHashMap<[u32; 2], f32>;
+
+/// The edge is gone within the first many pixels of its end, which holds every sample that the
+/// last pixel reads, and whole beyond the second.
+const FADE: [f64; 2] = [1.6, 3.5];
+/// An end this many pixels from the border runs off the image.
+const BORDER: f64 = 0.25;
+
+pub(super) fn fades(curves: &[Curve], fragments: &Fragments, [width, height]: [u32; 2]) -> Fades {
+    let size = point(width.into(), height.into());
+    let ends = || curves.iter().flat_map(|curve| [curve.start(), curve.end()]);
+    let key = |p: Point| <[f32; 2]>::from(p).map(f32::to_bits);
+    let (mut meetings, mut fades) = (FxHashMap::default(), Fades::default());
+    ends().for_each(|end| *meetings.entry(key(end)).or_insert(0) += 1);
+    for end in ends().filter(|&end| meetings[&key(end)] == 1) {
+        let end = point(end.x * size.x, end.y * size.y);
+        let (at, reach) = ([end.x as i32, end.y as i32], FADE[1] as i32);
+        let meets_another = fragments.near_at(at).is_some_and(|near| near.fragments.len() > 2);
+        if meets_another || end.x.min(end.y).min(size.x - end.x).min(size.y - end.y) < BORDER {
+            continue;
+        }
+        for [i, j] in positions([2 * reach as u32 + 1; 2]) {
+            let at = [at[0] + i as i32 - reach, at[1] + j as i32 - reach];
+            let distance = (point(f64::from(at[0]) + 0.5, f64::from(at[1]) + 0.5) - end).length();
+            if let Some(pixel) = fragments.pixel(at) {
+                let kept = fades.entry(pixel).or_insert(1.0);
+                *kept = kept.min(((distance - FADE[0]) / (FADE[1] - FADE[0])).max(0.0) as f32);
+            }
+        }
+    }
+    fades
+}
