@@ -15,11 +15,8 @@ build:
     cargo build --release
 
 # Checks the exports under wgpu, in three.js and Godot, and drives the viewer.
-engines *checks: build
-    bash .ci/install chromium mesa-vulkan-drivers libvulkan1 glslang-tools
-    npm install --prefix tests/engines --no-audit --no-fund --silent
-    cargo build --manifest-path tests/engines/Cargo.toml --target-dir target/engines
-    node tests/engines/check.mjs {{ checks }}
+engines *checks:
+    bash .ci/engines {{ checks }}
 
 # Prints speed and memory beside the peers', as medians over a folder of SVGs.
 bench art="testdata/art":

@@ -71,12 +71,18 @@ impl<T: Copy + Send> Bitmap<T> {
     /// Interpolates between pixel centres, reading each pixel through `read`.
     #[inline]
     pub fn bilinear(&self, uv: [f32; 2], wrap: [Wrap; 2], read: impl Fn(T) -> Rgba) -> Rgba {
-        let [([x0, x1], fx), ([y0, y1], fy)] = [0, 1].map(|axis| {
-            let (i, fraction) = split(uv[axis] * self.size[axis] as f32 - 0.5);
-            ([i, i.saturating_add(1)].map(|i| wrap[axis].index(i, self.size[axis])), fraction)
-        });
-        let row = |y| read(self[[x0, y]]).lerp(read(self[[x1, y]]), fx);
-        row(y0).lerp(row(y1), fy)
+        let [width, height] = self.size;
+        let ((x, fx), (y, fy)) =
+            (split(uv[0] * width as f32 - 0.5), split(uv[1] * height as f32 - 0.5));
+        let [top, bottom] = if (x as u32) < width - 1 && (y as u32) < height - 1 {
+            let block =
+                &self.pixels[y as usize * width as usize + x as usize..][..width as usize + 2];
+            [[block[0], block[1]], [block[width as usize], block[width as usize + 1]]]
+        } else {
+            [y, y.saturating_add(1)]
+                .map(|y| [x, x.saturating_add(1)].map(|x| self.wrapped([x, y], wrap)))
+        };
+        read(top[0]).lerp(read(top[1]), fx).lerp(read(bottom[0]).lerp(read(bottom[1]), fx), fy)
     }
 
     /// The area average at another size.

@@ -177,7 +177,8 @@ impl From<Rgba8> for Rgba {
         let bits = sample.0;
         let lanes = [bits & 0xff, bits & 0xff00, bits & 0xff_0000, (bits >> 8) & 0xff_0000];
         let scale = Self([LEVEL, LEVEL / 256.0, LEVEL / 65536.0, LEVEL / 65536.0]);
-        Self(lanes.map(|lane| lane as i32 as f32)).zip(scale, |lane, scale| lane * scale)
+        let lane = |i: usize| lanes[i] as i32 as f32;
+        Self([lane(0), lane(1), lane(2), lane(3)]).zip(scale, |lane, scale| lane * scale)
     }
 }
 
@@ -185,8 +186,9 @@ impl From<Rgba> for Rgba8 {
     #[inline]
     fn from(colour: Rgba) -> Self {
         // Adding 2^23 rounds to a whole number and leaves it in the low bits.
-        let [r, g, b, a] = colour.clamped().map(|c| c * 255.0 + 8_388_608.0).0.map(f32::to_bits);
-        Self((r & 0xff) | (g & 0xff) << 8 | (b & 0xff) << 16 | a << 24)
+        let rounded = colour.clamped().map(|c| c * 255.0 + 8_388_608.0);
+        let byte = |i: usize| (rounded.0[i].to_bits() & 0xff) << (8 * i);
+        Self(byte(0) | byte(1) | byte(2) | byte(3))
     }
 }
 

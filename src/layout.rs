@@ -22,7 +22,8 @@ impl Wrap {
     /// Brings a coordinate into `0.0..1.0`. NaN gives 0.
     #[inline]
     pub(crate) fn fold(self, u: f32) -> f32 {
-        if (0.0..1.0).contains(&u) { u } else { self.fold_outside(u) }
+        // One comparison does for both ends: the bits of a negative number or NaN are larger.
+        if u.to_bits() < 1f32.to_bits() { u } else { self.fold_outside(u) }
     }
 
     #[cold]

@@ -27,6 +27,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod bitmap;
+mod both;
 mod colour;
 mod error;
 mod geometry;

@@ -1,6 +1,7 @@
 //! A conventional mip-mapped bitmap: the far view of every texture, and the baseline.
 
 use crate::bitmap::{Bitmap, count};
+use crate::both::Both;
 use crate::colour::{Encoding, Rgba, Rgba8};
 use crate::layout::{Layout, Wrap};
 use crate::{Error, Result, limits};
@@ -16,7 +17,7 @@ pub struct MipMap {
 /// The sizes of a chain that starts at `size`.
 pub(crate) fn level_sizes(size: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
     std::iter::successors(Some(size), |&size| {
-        (count(size) > 1).then(|| size.map(|s| s.div_ceil(2)))
+        (count(size) > 1).then(|| size.both(|s| s.div_ceil(2)))
     })
 }
 
@@ -61,11 +62,12 @@ impl MipMap {
         splits: u32,
         average: impl Fn([f32; 2], [f32; 2]) -> Rgba + Sync,
     ) -> Self {
-        let step = size.map(|side| 1.0 / (side * splits) as f32);
+        let step = size.both(|side| 1.0 / (side * splits) as f32);
         let base = Bitmap::from_fn(size, |texel| {
             let mut sum = Rgba::CLEAR;
             for part in crate::bitmap::positions([splits; 2]) {
-                let centre = [0, 1].map(|i| ((texel[i] * splits + part[i]) as f32 + 0.5) * step[i]);
+                let centre =
+                    [0, 1].both(|i| ((texel[i] * splits + part[i]) as f32 + 0.5) * step[i]);
                 sum += average(centre, step);
             }
             store(layout, sum * (1.0 / (splits * splits) as f32))
@@ -105,7 +107,7 @@ impl MipMap {
 
     pub(crate) fn nearest(&self, level: usize, uv: [f32; 2]) -> Rgba {
         let (level, uv) = (self.level(level), self.layout.fold(uv));
-        self.read(level.clamped([0, 1].map(|i| (uv[i] * level.size[i] as f32) as i32)))
+        self.read(level.clamped([0, 1].both(|i| (uv[i] * level.size[i] as f32) as i32)))
     }
 
     #[inline]
@@ -137,7 +139,7 @@ impl MipMap {
     pub(crate) fn filter(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
         let tap_width = (0.5 * self.span(size)).max(1.0);
         let lod = libm::log2f(tap_width);
-        let reach = [0, 1].map(|i| tap_reach(size[i].abs(), tap_width / self.size()[i] as f32));
+        let reach = [0, 1].both(|i| tap_reach(size[i].abs(), tap_width / self.size()[i] as f32));
         four_taps(uv, reach, |uv| self.trilinear(lod, uv))
     }
 

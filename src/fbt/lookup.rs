@@ -5,6 +5,7 @@ use std::hint::select_unpredictable as select;
 use super::Fbt;
 use super::words::{Content, Entry, Header, Node, Pair, Shade};
 use crate::Rgba;
+use crate::both::Both;
 use crate::geometry::{Piece, Point, Rect};
 use crate::mipmap::{four_taps, tap_reach};
 
@@ -93,10 +94,7 @@ impl Fbt {
     #[inline]
     pub(super) fn fill_at(&self, [x, y]: [f32; 2], tally: &mut impl Tally) -> Node {
         let node = self.texel(x as u32, y as u32);
-        match node.content() {
-            Content::Flat(_) | Content::Shaded(_) => node,
-            _ => self.fill_among_pieces([x, y], tally),
-        }
+        if node.is_fill() { node } else { self.fill_among_pieces([x, y], tally) }
     }
 
     /// Which side of a piece a point is on cannot be predicted, so only a solve takes a branch.
@@ -134,7 +132,16 @@ impl Fbt {
     /// The colour of a fill at a position in texels.
     #[inline]
     pub(super) fn colour(&self, fill: Node, at: [f32; 2]) -> Rgba {
-        self.mips.lit(match fill.content() {
+        match fill.content() {
+            Content::Flat(sample) if !self.mips.layout.linear_light => self.samples[sample].into(),
+            content => self.worked_colour(content, at),
+        }
+    }
+
+    /// Kept out of line, so that the flat case is small enough to be inlined.
+    #[inline(never)]
+    fn worked_colour(&self, fill: Content, at: [f32; 2]) -> Rgba {
+        self.mips.lit(match fill {
             Content::Flat(sample) => self.samples[sample].into(),
             Content::Shaded(shade) => self.interpolate(&self.shades[shade], at),
             Content::Split(_) | Content::Bands(_) => Rgba::CLEAR,
@@ -180,7 +187,7 @@ impl Shade {
     /// How far from its centre the taps for a box lie, in texels.
     #[inline]
     pub(super) fn reach(&self, size: [f32; 2]) -> [f32; 2] {
-        [0, 1].map(|i| match size[i] * self.density[i] {
+        [0, 1].both(|i| match size[i] * self.density[i] {
             span if span > ONE_TAP_SPAN => tap_reach(span, 1.0) / self.density[i],
             _ => 0.0,
         })

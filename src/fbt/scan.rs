@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::Fbt;
 use super::words::{Content, Entry, Node, Shade};
-use crate::colour::Rgba8;
+use crate::bitmap::split;
+use crate::both::Both;
 use crate::geometry::{Rect, least, most, point};
-use crate::{Encoding, Row, Texture};
+use crate::{Encoding, Rgba, Row, Texture};
 
 /// A stretch of a strip that one fill covers from top to bottom, in texels.
 #[derive(Clone, Copy)]
@@ -66,7 +67,7 @@ impl Fbt {
         while x < strip.right {
             let (mut column, row) = (x as u32, strip.top as u32);
             let node = self.texel(column, row);
-            if let Content::Flat(_) | Content::Shaded(_) = node.content() {
+            if node.is_fill() {
                 while column < self.grid[0] && self.texel(column, row) == node {
                     column += 1;
                 }
@@ -97,7 +98,7 @@ impl Fbt {
 
     fn fill_run(&self, fill: Node, row: Row, columns: Range<usize>, out: &mut [[u8; 4]]) {
         let layout = self.layout();
-        let size = [0, 1].map(|i| row.size()[i] * self.grid[i] as f32);
+        let size = [0, 1].both(|i| row.size()[i] * self.grid[i] as f32);
         let at = |column| self.to_texels(row.centre(column));
         match fill.content() {
             Content::Shaded(shade)
@@ -123,26 +124,35 @@ impl Fbt {
             ((first_x - shade.origin[0]) * shade.density[0], step * shade.density[0]);
         let (out, last, mut done) = (&mut out[columns], usize::from(shade.size[0] - 1), 0);
         while done < out.len() {
-            let position = start + done as f32 * step;
-            let before = (position as usize).min(last);
-            let (left, right) = (down(before), down((before + 1).min(last)));
-            let stretch = if before == last {
-                usize::MAX
-            } else {
-                (((before + 1) as f32 - position) / step) as usize
-            };
+            // Before the first column and after the last, the colour holds still.
+            let (cell, first) = split((start + done as f32 * step).max(-1.0).min(last as f32));
+            let [left, right] = [cell, cell + 1].both(|x| down((x.max(0) as usize).min(last)));
+            let stretch =
+                if cell == last as i32 { usize::MAX } else { ((1.0 - first) / step) as usize };
             let end = out.len().min(done.saturating_add(stretch).saturating_add(1));
-            let (first, pixels) = (position - before as f32, out[done..end].iter_mut().zip(0i32..));
-            let colour = |i: i32| left.lerp(right, (first + i as f32 * step).max(0.0));
-            // Opaque colour needs no division, which lets the compiler do several pixels at once.
-            match encoding == Encoding::Data || left.alpha().min(right.alpha()) >= 1.0 {
-                true => {
-                    pixels.for_each(|(pixel, i)| *pixel = Rgba8::from(colour(i)).0.to_le_bytes())
-                }
-                false => pixels.for_each(|(pixel, i)| *pixel = colour(i).to_bytes(encoding)),
+            let (from, change) = (left.lerp(right, first), (right - left) * step.min(1.0));
+            if encoding == Encoding::Data || left.alpha().min(right.alpha()) >= 1.0 {
+                ramp(from, change, &mut out[done..end]);
+            } else {
+                let pixels = out[done..end].iter_mut().zip(0i32..);
+                pixels
+                    .for_each(|(pixel, i)| *pixel = (from + change * i as f32).to_bytes(encoding));
             }
             done = end;
         }
+    }
+}
+
+/// Colour that needs no division by alpha, stepped in 16.16 fixed point so that the compiler can
+/// do several pixels at once.
+fn ramp(from: Rgba, change: Rgba, out: &mut [[u8; 4]]) {
+    let fixed = |colour: Rgba, i: usize| (colour.0[i] * (255.0 * 65536.0)) as i32;
+    let [mut r, mut g, mut b, mut a] = [0, 1, 2, 3].map(|i| fixed(from, i) + 0x8000);
+    for pixel in out {
+        *pixel =
+            (r >> 16 & 0xff | g >> 8 & 0xff00 | b & 0xff_0000 | a << 8 & !0xff_ffff).to_le_bytes();
+        (r, g) = (r.wrapping_add(fixed(change, 0)), g.wrapping_add(fixed(change, 1)));
+        (b, a) = (b.wrapping_add(fixed(change, 2)), a.wrapping_add(fixed(change, 3)));
     }
 }
 

@@ -26,6 +26,12 @@ pub(crate) enum Content {
 }
 
 impl Node {
+    /// Whether it is one region: flat or shaded.
+    #[inline]
+    pub fn is_fill(self) -> bool {
+        self.0 >> TAG_SHIFT < 2
+    }
+
     #[inline]
     pub fn content(self) -> Content {
         let index = (self.0 & ((1 << TAG_SHIFT) - 1)) as usize;

@@ -44,6 +44,11 @@ impl Point {
         self.dot(self).sqrt()
     }
 
+    pub fn distance_to_segment(self, a: Self, b: Self) -> f64 {
+        let t = least(most((self - a).dot(b - a) / (b - a).dot(b - a), 0.0), 1.0);
+        (self - a.lerp(b, t)).length()
+    }
+
     /// The same direction at length 1; zero stays zero.
     pub fn unit(self) -> Self {
         let length = self.length();

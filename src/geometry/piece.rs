@@ -1,6 +1,7 @@
 //! A Bézier piece that is monotone in both x and y.
 
 use super::{Point, Rect, least, most, point};
+use crate::both::Both;
 
 /// The solver stops within this share of the piece's extent: below what an `f32` position resolves.
 const SOLVE_TOLERANCE: f64 = 1e-8;
@@ -67,7 +68,7 @@ impl Piece {
         if self.straight {
             return (0.0, 0.0);
         }
-        let [a, b] = self.controls.map(|c| (c - self.top).cross(self.bottom - self.top));
+        let [a, b] = self.controls.both(|c| (c - self.top).cross(self.bottom - self.top));
         let reach = if a * b > 0.0 { 3.0 / 4.0 } else { 4.0 / 9.0 };
         (reach * least(least(a, b), 0.0), reach * most(most(a, b), 0.0))
     }
@@ -110,7 +111,7 @@ impl Piece {
 
     fn area_right_of_arc(&self, rect: Rect) -> f64 {
         let (xs, ys) = (self.axis(|p| p.x), self.axis(|p| p.y));
-        let ends = [rect.top, rect.bottom].map(|y| {
+        let ends = [rect.top, rect.bottom].both(|y| {
             let t = ys.solve(y);
             (t, point(xs.at(t), y))
         });
@@ -121,7 +122,7 @@ impl Piece {
         if least(upper.x, lower.x) >= rect.right {
             return 0.0;
         }
-        let [(ta, a), (tb, b)] = ends.map(|(t, p)| {
+        let [(ta, a), (tb, b)] = ends.both(|(t, p)| {
             let x = least(most(p.x, rect.left), rect.right);
             if x == p.x {
                 return (t, p);
@@ -149,9 +150,9 @@ pub(crate) fn area_right_of_line(from: Point, to: Point, rect: Rect) -> f64 {
         return 0.0;
     }
     let slope = (to.x - from.x) / (to.y - from.y);
-    let [a, b] = [start, end].map(|y| rect.right - from.x - (y - from.y) * slope);
+    let [a, b] = [start, end].both(|y| rect.right - from.x - (y - from.y) * slope);
     let (narrow, wide) = (least(a, b), most(a, b));
-    let [low, high] = [narrow, wide].map(|w| least(most(w, 0.0), rect.width()));
+    let [low, high] = [narrow, wide].both(|w| least(most(w, 0.0), rect.width()));
     let mean_width = if low == high {
         low
     } else {
@@ -189,7 +190,7 @@ impl Cubic {
         if !(goal > 0.0 && goal < 1.0) {
             return if goal >= 1.0 { 1.0 } else { 0.0 };
         }
-        let [a, b, c] = self.terms.map(|term| term * scale);
+        let (a, b, c) = (self.terms[0] * scale, self.terms[1] * scale, self.terms[2] * scale);
         // The root of the parabola with the same ends and mean bend is a close first guess.
         let slope = least(most(a - 0.5 * c, 0.0), 2.0);
         let mut t = 2.0 * goal / (slope + (slope * slope + 4.0 * (1.0 - slope) * goal).sqrt());

@@ -58,8 +58,7 @@ impl Pen {
     }
 
     fn segment(self, a: Point, b: Point) -> f32 {
-        let t = ((self.at - a).dot(b - a) / (b - a).dot(b - a)).max(0.0).min(1.0);
-        self.line((self.at - a.lerp(b, t)).length())
+        self.line(self.at.distance_to_segment(a, b))
     }
 
     fn square_grid(self) -> f32 {

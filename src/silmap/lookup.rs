@@ -3,6 +3,7 @@
 //! Corners and quadrants are numbered 0 to 3: bit 0 is set on the right and bit 1 at the bottom.
 
 use super::{EAST, SOUTH, Silmap};
+use crate::both::Both;
 use crate::geometry::{Point, Rect, area_right_of_line, point};
 use crate::{Rgba, Texture};
 
@@ -59,9 +60,9 @@ impl Star {
     fn areas(&self, rect: Rect) -> [f64; 4] {
         let c = self.centre;
         let [north, south] =
-            [0, 1].map(|i| c.lerp(self.upright[i], (i as f64 - c.y) / (self.upright[i].y - c.y)));
+            [0, 1].both(|i| c.lerp(self.upright[i], (i as f64 - c.y) / (self.upright[i].y - c.y)));
         let [west, east] =
-            [0, 1].map(|i| c.lerp(self.level[i], (i as f64 - c.x) / (self.level[i].x - c.x)));
+            [0, 1].both(|i| c.lerp(self.level[i], (i as f64 - c.x) / (self.level[i].x - c.x)));
         let [n, s, w, e] = [north, south, west, east].map(|end| area_right_of_line(c, end, rect));
         let above = rect.width() * (west.y.clamp(rect.top, rect.bottom) - rect.top);
         [above - w + n, e - n, rect.area() - above - s + w, s - e]
@@ -74,7 +75,7 @@ fn interpolate(corners: [Rgba; 4], quadrant: usize, reach: [bool; 3], at: [f32; 
     // Seen from the quadrant's own corner, so that there is one case for each shape.
     let [own, beside, beyond, far] = [0, 1, 2, 3].map(|i| corners[quadrant ^ i]);
     let [x, y] =
-        [0, 1].map(|axis| if quadrant >> axis & 1 == 0 { at[axis] } else { 1.0 - at[axis] });
+        [0, 1].both(|axis| if quadrant >> axis & 1 == 0 { at[axis] } else { 1.0 - at[axis] });
     match reach {
         [true, true, true] => own.lerp(beside, x).lerp(beyond.lerp(far, x), y),
         [true, true, false] => plane(own, beside, beyond, x, y),
@@ -151,7 +152,7 @@ impl Silmap {
         let (grid, wrap, (cell, at)) = (self.grid(), self.layout().wrap, self.locate(uv));
         let whole = Rect::around(
             at.into(),
-            [0, 1].map(|i| (size[i].abs() * grid[i] as f32).min(1.0)).into(),
+            [0, 1].both(|i| (size[i].abs() * grid[i] as f32).min(1.0)).into(),
         );
         let mut mean = crate::colour::Mean::default();
         for dy in -i32::from(whole.top < 0.0)..=i32::from(whole.bottom > 1.0) {
@@ -162,7 +163,7 @@ impl Silmap {
                     |i: usize| (next[i] as u32) < grid[i] || wrap[i] == crate::Wrap::Repeat;
                 if part.has_area() && exists(0) && exists(1) {
                     let colour =
-                        self.cell_mean([0, 1].map(|i| wrap[i].index(next[i], grid[i])), part);
+                        self.cell_mean([0, 1].both(|i| wrap[i].index(next[i], grid[i])), part);
                     mean.add(colour, (part.area() / whole.area()) as f32);
                 }
             }

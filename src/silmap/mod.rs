@@ -4,6 +4,7 @@ mod lookup;
 mod wire;
 
 use crate::bitmap::{Bitmap, positions};
+use crate::both::Both;
 use crate::geometry::Point;
 use crate::{MipMap, Rgba, Texture};
 
@@ -59,7 +60,7 @@ impl Silmap {
     /// The number of cells across and down.
     #[inline]
     pub fn grid(&self) -> [u32; 2] {
-        self.corners.size.map(|side| side - 1)
+        self.corners.size.both(|side| side - 1)
     }
 
     /// How finely the points are placed.
@@ -109,7 +110,7 @@ impl Silmap {
         let i = y as usize * self.cells.size[0] as usize + x as usize;
         let byte = self.cells.pixels[i];
         let steps = self.fine.get(i).copied().unwrap_or([byte << 5, byte >> 3 << 5]);
-        steps.map(|step| f32::from(step) / 256.0).into()
+        steps.both(|step| f32::from(step) / 256.0).into()
     }
 }
 

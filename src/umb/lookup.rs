@@ -4,6 +4,7 @@ use std::hint::select_unpredictable as select;
 
 use super::{Level, Levels, Patch, Umb, Umbrella};
 use crate::Rgba;
+use crate::both::Both;
 use crate::colour::{Encoding, LEVEL};
 
 /// A patch is drawn this far out, as a multiple of its outline: filtering spreads its alpha.
@@ -94,7 +95,7 @@ impl Umb {
     /// The umbrellas that may show at a point inside the unit square, from front to back.
     pub(crate) fn around(&self, level: usize, uv: [f32; 2]) -> impl Iterator<Item = &Umbrella> {
         let level = self.levels[level];
-        self.cell(level, uv.map(|v| (v * level.side as f32) as u32))
+        self.cell(level, uv.both(|v| (v * level.side as f32) as u32))
             .iter()
             .map(|&i| &self.umbrellas[i as usize])
     }
@@ -111,6 +112,7 @@ impl Umb {
         if is_near { self.sector_nearby(umbrella, local, growth) } else { None }
     }
 
+    #[inline(always)]
     fn sector_nearby(&self, umbrella: &Umbrella, local: [f32; 2], growth: f32) -> Option<Sector> {
         let radius = |vertex: usize| {
             let own = self.radii[umbrella.outline as usize + vertex];
@@ -121,16 +123,17 @@ impl Umb {
             }
         };
         let Sector { vertices, along } = Sector::new(&self.spokes, local);
-        let along = [along[0] / radius(vertices[0]), along[1] / radius(vertices[1])];
-        let reach = if umbrella.patch == super::MERGED { 1.0 } else { REACH };
-        (along[0] + along[1] <= reach).then_some(Sector { vertices, along })
+        let ([a, b], reach) =
+            (vertices.both(radius), if umbrella.patch == super::MERGED { 1.0 } else { REACH });
+        (along[0] * b + along[1] * a <= reach * a * b)
+            .then(|| Sector { vertices, along: [along[0] / a, along[1] / b] })
     }
 
     /// The patch's own colour. `width` is the filter's, in radii.
     #[inline]
     fn picture(&self, patch: &Patch, Sector { vertices, along }: Sector, width: f32) -> Rgba {
-        let [a, b] = [0, 1].map(|i| along[i] * self.radii[patch.outline as usize + vertices[i]]);
-        let uv = [0, 1].map(|i| {
+        let [a, b] = [0, 1].both(|i| along[i] * self.radii[patch.outline as usize + vertices[i]]);
+        let uv = [0, 1].both(|i| {
             patch.centre[i]
                 + (a * self.spokes[vertices[0]][i] + b * self.spokes[vertices[1]][i])
                     * patch.scale[i]
@@ -215,7 +218,7 @@ impl Umb {
         let repeat = self.look.ground_repeat;
         self.ground.trilinear(
             libm::log2f(self.ground.span([size * repeat; 2]).max(1.0)),
-            uv.map(|v| v * repeat),
+            uv.both(|v| v * repeat),
         )
     }
 
@@ -223,7 +226,11 @@ impl Umb {
     pub(super) fn level_colour(&self, level: usize, uv: [f32; 2], size: f32, growth: f32) -> Rgba {
         let uv = self.mips.layout.fold(uv);
         let Cover { colour, lit } = self.cover(level, uv, size, growth);
-        self.mips.lit(colour.over(dimmed(self.ground_colour(uv, size), lit)))
+        self.mips.lit(if colour.alpha() < 1.0 {
+            colour.over(dimmed(self.ground_colour(uv, size), lit))
+        } else {
+            colour
+        })
     }
 
     /// The two levels around a footprint's size, blended.

@@ -2,6 +2,7 @@
 
 use super::lookup::dimmed;
 use super::{REACH, Umb, Umbrella};
+use crate::both::Both;
 use crate::colour::LEVEL;
 use crate::geometry::Rect;
 use crate::{Rgba, Texture, Wrap};
@@ -24,7 +25,7 @@ struct Ray {
 
 impl Ray {
     fn at(&self, height: f32) -> [f32; 2] {
-        [0, 1].map(|i| self.ground[i] + self.slope[i] * height)
+        [0, 1].both(|i| self.ground[i] + self.slope[i] * height)
     }
 }
 
@@ -76,7 +77,7 @@ impl Umb {
         let relief = self.mips.lit(match self.march(ray, size, taper) {
             Some(colour) => colour,
             None if lands => {
-                let uv = ground.map(|v| Wrap::Repeat.fold(v));
+                let uv = ground.both(|v| Wrap::Repeat.fold(v));
                 dimmed(self.ground_colour(uv, size), self.light_under(self.around(0, uv), uv, size))
             }
             None => Rgba::CLEAR,
@@ -93,12 +94,12 @@ impl Umb {
             if top <= ray.bottom {
                 break;
             }
-            let exits = [0, 1].map(|i| match ray.slope[i] {
+            let exits = [0, 1].both(|i| match ray.slope[i] {
                 0.0 => f32::MIN,
                 slope => ((cell[i] + f32::from(slope < 0.0)) / side - ray.ground[i]) / slope,
             });
             let bottom = exits[0].max(exits[1]).max(ray.bottom);
-            let list = self.cell(level, cell.map(|c| Wrap::Repeat.index(c as i32, level.side)));
+            let list = self.cell(level, cell.both(|c| Wrap::Repeat.index(c as i32, level.side)));
             let umbrellas = || list.iter().map(|&i| &self.umbrellas[i as usize]);
             let mut hit: Option<Hit> = None;
             for (rank, umbrella) in umbrellas().enumerate() {
@@ -131,14 +132,14 @@ impl Umb {
         let start = umbrella.local(ray.at(ray.top));
         let slope = umbrella.turn(ray.slope);
         // In the dome's frame the ray is `base + lean * z`, and the dome is the unit sphere.
-        let base = [0, 1].map(|i| (start[i] + slope[i] * (rim - ray.top)) * (1.0 / REACH));
-        let lean = slope.map(|s| s * dome * (1.0 / REACH));
+        let base = [0, 1].both(|i| (start[i] + slope[i] * (rim - ray.top)) * (1.0 / REACH));
+        let lean = slope.both(|s| s * dome * (1.0 / REACH));
         let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1];
         let (a, b, c) = (dot(lean, lean) + 1.0, dot(base, lean), dot(base, base) - 1.0);
         let root = Some(b * b - a * c).filter(|&square| square >= 0.0)?.sqrt();
         [root, -root].into_iter().find_map(|root| {
             let z = (root - b) / a;
-            let (height, at) = (rim + z * dome, [0, 1].map(|i| base[i] + lean[i] * z));
+            let (height, at) = (rim + z * dome, [0, 1].both(|i| base[i] + lean[i] * z));
             if !(z >= 0.0 && height <= ray.top && height > ray.bottom) {
                 return None;
             }

@@ -105,7 +105,7 @@ fn sides(target: &Target, corner: [u32; 2], [a, b, c, d]: [Point; 4]) -> [Rgba; 
     [
         pure,
         target
-            .window(corner)
+            .window(corner.map(|v| v as i32), 2)
             .mean([a, b, c, d])
             .map_or(pure, |mean| mean.in_gamut(target.encoding())),
     ]

@@ -119,7 +119,10 @@ impl<'a> Placer<'a> {
     }
 
     fn best(&self, cell: [u32; 2], pass: usize) -> Point {
-        let (origin, window) = (point(cell[0].into(), cell[1].into()), self.target.window(cell));
+        let (origin, window) = (
+            point(cell[0].into(), cell[1].into()),
+            self.target.window(cell.map(|v| v as i32 - 1), 3),
+        );
         let flux = |a, b| window.flux(a, b);
         // Clockwise from north. Deformed cell i lies between arms i and i + 1.
         let arms = [[0, -1], [1, 0], [0, 1], [-1, 0]].map(|step| self.at(cell, step));

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use super::window::Window;
 use crate::bitmap::{Bitmap, positions};
+use crate::both::Both;
 use crate::colour::LEVEL;
 use crate::geometry::{Point, point};
 use crate::{Encoding, Fbt, Rgba, Texture, Wrap};
@@ -77,7 +78,7 @@ impl<'a> Target<'a> {
     fn is_sharp(&self, mut centre: Point) -> bool {
         // A little over the cell, so that an edge along its side belongs to both neighbours.
         let (mut side, mut steepest) = (1.1, 0.0f32);
-        for _ in 0..5 {
+        for round in 0..5 {
             let at = |[x, y]: [u32; 2]| {
                 centre + point(f64::from(x) - 1.0, f64::from(y) - 1.0) * (side / 3.0)
             };
@@ -98,6 +99,9 @@ impl<'a> Target<'a> {
             if step < FAINTEST_EDGE.max(0.4 * steepest) {
                 return false;
             }
+            if round >= 2 && step > 0.75 * steepest {
+                break;
+            }
             // The edge lies somewhere in the two boxes.
             (centre, side) = (at(a).lerp(at(b), 0.5), side * (2.0 / 3.0));
         }
@@ -105,16 +109,23 @@ impl<'a> Target<'a> {
     }
 
     fn running_sums(&self, [x, y]: [u32; 2]) -> Box<[Rgba]> {
-        let (step, mut sum) = (1.0 / f64::from(self.density), Rgba::CLEAR);
-        let sample = |[i, j]: [u32; 2]| {
-            let centre = point(
-                f64::from(x) + (f64::from(i) + 0.5) * step,
-                f64::from(y) + (f64::from(j) + 0.5) * step,
-            );
-            sum = if i == 0 { Rgba::CLEAR } else { sum } + self.mean(centre, step) * step as f32;
-            sum
-        };
-        positions([self.density; 2]).map(sample).collect()
+        let (step, density) = (1.0 / f64::from(self.density), self.density as usize);
+        let at = |i: f64, j: f64| point(f64::from(x) + i * step, f64::from(y) + j * step);
+        let mut sums = vec![Rgba::CLEAR; density * density];
+        for [i, j] in positions([self.density / 2; 2]).map(|block| block.both(|v| 2 * v)) {
+            // Most blocks of four miss the edge: their mean is then the colour at their centre.
+            let centre = at(f64::from(i + 1), f64::from(j + 1));
+            let flat = Some(self.mean(centre, 2.0 * step))
+                .filter(|&mean| (mean - self.sample(centre)).peak() < 0.1 * LEVEL);
+            for [i, j] in [[i, j], [i + 1, j], [i, j + 1], [i + 1, j + 1]] {
+                let own = flat
+                    .unwrap_or_else(|| self.mean(at(f64::from(i) + 0.5, f64::from(j) + 0.5), step));
+                let index = j as usize * density + i as usize;
+                sums[index] =
+                    if i == 0 { Rgba::CLEAR } else { sums[index - 1] } + own * step as f32;
+            }
+        }
+        sums.into()
     }
 
     fn sums(&self, [x, y]: [u32; 2]) -> Option<&[Rgba]> {
@@ -126,15 +137,17 @@ impl<'a> Target<'a> {
         self.sums(cell).is_some()
     }
 
-    /// The cell `at` and those around it, ready to be integrated over.
-    pub fn window(&self, at: [u32; 2]) -> Window {
-        let (density, mut sums) =
-            (self.density as usize, Vec::with_capacity((3 * self.density as usize + 1).pow(2)));
-        for (y, row) in (0..3).flat_map(|y| (0..density).map(move |row| (y, row))) {
+    /// A square of `cells` by `cells`, ready to be integrated over. It may start before the ring.
+    pub fn window(&self, corner: [i32; 2], cells: u32) -> Window {
+        let (density, mut sums) = (
+            self.density as usize,
+            Vec::with_capacity(((cells * self.density) as usize + 1).pow(2)),
+        );
+        for (y, row) in (0..cells).flat_map(|y| (0..density).map(move |row| (y, row))) {
             sums.push(Rgba::CLEAR);
-            for x in 0..3 {
+            for x in 0..cells {
                 let (cell, before) = (
-                    [(at[0] + x).wrapping_sub(1), (at[1] + y).wrapping_sub(1)],
+                    [x.wrapping_add_signed(corner[0]), y.wrapping_add_signed(corner[1])],
                     sums[sums.len() - 1],
                 );
                 match self.sums(cell) {
@@ -143,13 +156,18 @@ impl<'a> Target<'a> {
                     }
                     None => {
                         let step =
-                            self.means.clamped(cell.map(|v| v as i32)) * (1.0 / density as f32);
+                            self.means.clamped(cell.both(|v| v as i32)) * (1.0 / density as f32);
                         sums.extend((1..=density as i32).map(|i| before + step * i as f32));
                     }
                 }
             }
         }
-        Window::new(point(f64::from(at[0]) - 1.0, f64::from(at[1]) - 1.0), density, sums)
+        Window {
+            corner: point(corner[0].into(), corner[1].into()),
+            density: self.density,
+            side: cells * self.density,
+            sums,
+        }
     }
 
     pub fn encoding(&self) -> Encoding {
@@ -162,14 +180,14 @@ impl<'a> Target<'a> {
         for piece in self.fbt.pieces() {
             for (end, near) in [(piece.top, piece.at(0.01)), (piece.bottom, piece.at(0.99))] {
                 meetings
-                    .entry([end.x, end.y].map(f64::to_bits))
+                    .entry([end.x, end.y].both(f64::to_bits))
                     .or_insert((end, Vec::new()))
                     .1
                     .push((near - end).unit());
             }
         }
         let is_smooth = |ways: &[Point]| matches!(ways, [a, b] if a.dot(*b) < -CORNER_COSINE);
-        let [x, y] = [0, 1].map(|i| f64::from(self.grid[i]) / f64::from(self.fbt.grid[i]));
+        let [x, y] = [0, 1].both(|i| f64::from(self.grid[i]) / f64::from(self.fbt.grid[i]));
         meetings
             .into_values()
             .filter(|(_, ways)| !is_smooth(ways))

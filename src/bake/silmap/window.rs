@@ -1,29 +1,27 @@
-//! Integrals of colour over polygons inside three by three cells, by Green's theorem.
+//! Integrals of colour over polygons inside a few cells, by Green's theorem.
 
 use crate::Rgba;
+use crate::both::Both;
 use crate::geometry::{Point, edges};
 
 pub(super) struct Window {
-    corner: Point,
-    /// Samples along a cell's side.
-    density: usize,
+    pub corner: Point,
+    /// Samples along a cell's side, and along the window's.
+    pub density: u32,
+    pub side: u32,
     /// For each row of samples, the integral from the left side to each sample's border.
-    sums: Vec<Rgba>,
+    pub sums: Vec<Rgba>,
 }
 
 /// A polygon of fewer square cells than this has no mean worth the name.
 const SMALLEST_AREA: f32 = 1e-3;
 
 impl Window {
-    pub fn new(corner: Point, density: usize, sums: Vec<Rgba>) -> Self {
-        Self { corner, density, sums }
-    }
-
     /// A segment's term: summed clockwise round a polygon, it gives the integral and the area.
     #[inline]
     pub fn flux(&self, a: Point, b: Point) -> (Rgba, f32) {
-        let (side, density) = (3 * self.density as i32, self.density as f32);
-        let [a, b] = [a, b].map(|p| <[f32; 2]>::from((p - self.corner) * density.into()));
+        let (side, density) = (self.side as i32, self.density as f32);
+        let [a, b] = [a, b].both(|p| <[f32; 2]>::from((p - self.corner) * density.into()));
         let (top, bottom) = if a[1] < b[1] { (a, b) } else { (b, a) };
         let slope = (bottom[0] - top[0]) / (bottom[1] - top[1]);
         let (mut sum, mut y, mut row) = (Rgba::CLEAR, top[1], top[1] as i32);

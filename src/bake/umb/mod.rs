@@ -111,9 +111,12 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         ground: MipMap::new(tiled(ground.size), ground.map(Into::into)),
         mips: MipMap::solid(tiled([1024; 2]), Rgba::CLEAR),
     };
-    // Cells about a radius wide, and not many more of them than umbrellas.
-    let side =
-        ((0.7 / mean_radius).min(2.0 * (count as f64).sqrt()) as u32).next_power_of_two().min(1024);
+    // Narrow cells make short lists, but merging needs a few umbrellas in each. A sparse scatter
+    // has no use for many more cells than umbrellas.
+    let cells_per_radius = if recipe.levels == Levels::Mips { 1.3 } else { 0.7 };
+    let side = ((cells_per_radius / mean_radius).min(2.0 * (count as f64).sqrt()) as u32)
+        .next_power_of_two()
+        .min(1024);
     index(&mut umb, &[(side, 0..count)])?;
     let mip_side = if recipe.levels == Levels::Mips {
         ((MIP_TEXELS_PER_RADIUS / mean_radius) as u32)
@@ -165,7 +168,7 @@ fn index(umb: &mut Umb, generations: &[(u32, Range<usize>)]) -> Result<()> {
     Ok(())
 }
 
-fn cells_under(umb: &Umb, index: usize, side: u32) -> impl Iterator<Item = u32> + use<> {
+fn cells_under(umb: &Umb, index: usize, side: u32) -> impl Iterator<Item = u32> {
     let umbrella = &umb.umbrellas[index];
     let longest =
         umb.radii[umbrella.grown as usize..][..umb.vertices()].iter().copied().fold(0.0, f32::max);
@@ -176,13 +179,26 @@ fn cells_under(umb: &Umb, index: usize, side: u32) -> impl Iterator<Item = u32> 
         f64::from(longest * REACH / umbrella.density()) * f64::from(side) + half_shadow.length();
     let (first, span) =
         ([centre.x, centre.y].map(|v| (v - radius).floor() as i32), (2.0 * radius) as u32 + 2);
-    positions([span; 2]).map(move |[x, y]| [first[0] + x as i32, first[1] + y as i32]).filter_map(
-        move |[x, y]| {
-            let cell = Rect::UNIT.shift(point(x.into(), y.into()));
-            let nearest =
-                point(centre.x.clamp(cell.left, cell.right), centre.y.clamp(cell.top, cell.bottom));
-            ((nearest - centre).length() <= radius)
-                .then(|| Wrap::Repeat.index(y, side) * side + Wrap::Repeat.index(x, side))
-        },
-    )
+    // Half of a cell's diagonal and half of the shadow, in radii.
+    let slack = ((std::f64::consts::FRAC_1_SQRT_2 + half_shadow.length()) / f64::from(side)) as f32
+        * umbrella.density();
+    let cells = positions([span; 2]).map(move |[x, y]| [first[0] + x as i32, first[1] + y as i32]);
+    cells.filter_map(move |[x, y]| {
+        let cell = Rect::UNIT.shift(point(x.into(), y.into()));
+        let nearest =
+            point(centre.x.clamp(cell.left, cell.right), centre.y.clamp(cell.top, cell.bottom));
+        let local = || umbrella.turn(((cell.centre() - centre) * (1.0 / f64::from(side))).into());
+        let is_under =
+            (nearest - centre).length() <= radius && meets_outline(umb, umbrella, local(), slack);
+        is_under.then(|| Wrap::Repeat.index(y, side) * side + Wrap::Repeat.index(x, side))
+    })
+}
+
+/// Whether a local point is within `slack` of the largest outline that an umbrella draws in.
+fn meets_outline(umb: &Umb, umbrella: &umb::Umbrella, local: [f32; 2], slack: f32) -> bool {
+    let (radii, p) = (&umb.radii[umbrella.grown as usize..][..umb.vertices()], Point::from(local));
+    let umb::Sector { vertices, along } = umb::Sector::new(&umb.spokes, local);
+    let vertex = |i: usize| Point::from(umb.spokes[i]) * (REACH * radii[i % radii.len()]).into();
+    along[0] / radii[vertices[0]] + along[1] / radii[vertices[1]] <= REACH
+        || (0..radii.len()).any(|i| p.distance_to_segment(vertex(i), vertex(i + 1)) <= slack.into())
 }
