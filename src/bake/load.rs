@@ -66,7 +66,7 @@ fn from_image(input: &Input, options: &Options, report: &Report) -> Result<Sourc
 
 pub(super) fn find_edges(pixels: &Bitmap, layout: Layout, method: Edges) -> Result<Found> {
     let mut found = edges::find(pixels, method, layout.wrap);
-    if method == Edges::Auto && !found.smoothed && !found.chains.is_empty() {
+    if method == Edges::Auto && !found.chains.is_empty() {
         let predicted = raster::predicted(pixels, layout, &found.chains.concat())?;
         edges::keep_useful(&mut found, pixels, &predicted);
     }

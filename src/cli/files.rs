@@ -77,8 +77,9 @@ pub fn check_outputs<'a>(
         let real = if is_standard(output) { output.to_owned() } else { identity(output) };
         let fault = match () {
             () if inputs.contains(&real) => "is an input as well as an output",
-            () if !is_stream(&real) && !seen.insert(real) => "would be written twice",
-            () => continue,
+            () if is_stream(&real) || seen.insert(real) => continue,
+            () if is_standard(output) => "standard output would get both a file and a report",
+            () => "would be written twice",
         };
         return Err(Failure::Input(format!(
             "{}: {fault}; choose another output",
@@ -91,6 +92,14 @@ pub fn check_outputs<'a>(
 /// A device or a pipe, which cannot be replaced by renaming.
 fn is_stream(path: &Path) -> bool {
     path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// Warns if an output is named like a picture format that it will not be in.
+pub fn check_extension(output: &Path, written: &str, console: &Console) {
+    let named = image::ImageFormat::from_path(output).ok();
+    if named.is_some() && named != image::ImageFormat::from_extension(written) {
+        console.warn(output, &[format!("it will hold a .{written}, whatever its name says")]);
+    }
 }
 
 pub fn print(bytes: &[u8]) -> Outcome {

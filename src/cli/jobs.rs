@@ -177,6 +177,7 @@ fn finish(
         .into_iter()
         .chain(reporting.preview.as_deref().zip(preview.as_deref()))
         .collect();
+    files::check_extension(&job.output, kind, console);
     files::write(&outputs)?;
     done.info = reporting.json.then(|| info::describe(texture));
     console.note(&format!(

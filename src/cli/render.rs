@@ -85,6 +85,7 @@ pub fn run(args: &RenderArgs, console: &Console) -> Outcome {
         (None, Some(texture), Some(path)) => draw(args, path, &args.prepared(texture, [false; 2]))?,
         _ => return Err(Failure::Usage("give a texture to draw".into())),
     };
+    files::check_extension(&args.output, "png", console);
     files::write(&[(&args.output, &files::png(&frame)?)])
 }
 

@@ -46,7 +46,7 @@ pub fn size(text: &str) -> Parsed<Size> {
 
 pub fn bytes(text: &str) -> Parsed<usize> {
     let (digits, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
     let scale = match unit.trim().to_ascii_lowercase().as_str() {
         "" | "b" => Some(1),
         "k" | "kib" => Some(1 << 10),
@@ -55,9 +55,12 @@ pub fn bytes(text: &str) -> Parsed<usize> {
         "mb" => Some(1_000_000),
         _ => None,
     };
-    let bytes =
-        digits.parse::<usize>().ok().zip(scale).and_then(|(count, scale)| count.checked_mul(scale));
-    bytes.ok_or_else(|| "expected a whole number of bytes, such as 65536, 64K or 2M".into())
+    let bytes = digits
+        .parse::<f64>()
+        .ok()
+        .zip(scale)
+        .map(|(count, scale): (f64, u32)| (count * f64::from(scale)) as usize);
+    bytes.ok_or_else(|| "expected a number of bytes, such as 65536, 64K or 1.5M".into())
 }
 
 pub const WRAP_NAMES: [(&str, Wrap); 3] =

@@ -54,8 +54,8 @@ pub(crate) fn find(image: &Bitmap, method: Edges, wrap: [Wrap; 2]) -> Found {
     let searched = padded.as_ref().unwrap_or(image);
     let mut found = match method {
         Edges::None => Found::default(),
-        Edges::Trace => trace::trace(searched),
-        Edges::Auto if trace::looks_drawn(image) => trace::trace(searched),
+        Edges::Trace => trace::trace(searched, true),
+        Edges::Auto if trace::looks_drawn(image) => trace::trace(searched, false),
         Edges::Auto | Edges::Canny => Found { chains: canny::canny(searched), ..Found::default() },
     };
     let ([left, top], [width, height]) = (margin.map(f64::from), image.size.map(f64::from));

@@ -68,6 +68,36 @@ fn each_limit_is_named() {
         1,
         &["limit of 67108864 pixels"],
     );
+    let nest = |first: &str, next: &dyn Fn(u32) -> String| {
+        svg(&(1..9).map(next).fold(first.to_owned(), |all, more| all + &more))
+    };
+    let used = nest(r#"<path id="0" d="M0 0H9V9"/>"#, &|i| {
+        format!(r#"<g id="{i}">{}</g>"#, format!(r##"<use href="#{}"/>"##, i - 1).repeat(10))
+    });
+    let marked = nest("", &|i| {
+        format!(
+            r#"<marker id="m{i}"><path d="M0 0{}" marker-mid="url(#m{})"/></marker>"#,
+            "l1 1".repeat(20),
+            i - 1
+        )
+    });
+    for text in [used, marked] {
+        folder.write("nest.svg", text).says(
+            "fbt nest.svg -o t",
+            1,
+            &["limit of 1000000 SVG elements"],
+        );
+    }
+    let entities = format!(
+        r#"<!DOCTYPE svg [<!ENTITY e "{}">]>{}"#,
+        "x".repeat(100_000),
+        svg(&"&e;".repeat(30_000))
+    );
+    folder.write("entities.svg", entities).says(
+        "fbt entities.svg -o t",
+        1,
+        &["limit of 67108864 bytes"],
+    );
     folder.says("fbt $art/badge.svg --size 5000 -o t", 1, &["limit of 4096 texels"]);
     folder.says("render $v1/badge.fbt --size 20000 -o t", 1, &["limit of 16384 pixels"]);
     folder.write("many.obj", "\nf 1 2 3".repeat(1_000_001)).says(

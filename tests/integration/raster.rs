@@ -226,6 +226,60 @@ fn pixel_art_keeps_its_squares() {
 }
 
 #[test]
+fn a_large_one_bit_image_keeps_its_squares_unless_tracing_is_asked_for() {
+    let colour = |x: u32, y: u32| {
+        if random(u64::from(x / 6 * 99 + y / 6))() % 2 == 0 { BLACK } else { WHITE }
+    };
+    let code = fbt(png([150; 2], colour), &Options::default());
+    assert!(
+        centres(450).all(|[u, v]| at(&code, 100.0 * u, 100.0 * v)
+            == colour((150.0 * u) as u32, (150.0 * v) as u32))
+    );
+
+    let scan = fbt(
+        png(
+            [150; 2],
+            |x, y| if (x as f32 - 74.5).hypot(y as f32 - 74.5) < 60.0 { BLACK } else { WHITE },
+        ),
+        &with_edges(Edges::Trace),
+    );
+    let radius = |(sin, cos): (f32, f32)| {
+        crossing(38.0, 42.0, |r| at(&scan, 50.0 + r * cos, 50.0 + r * sin)[0] < 128) * 1.5
+    };
+    // The stair steps themselves are 0.26 pixels off.
+    assert!(
+        ((0..360).map(|i| (radius((i as f32).sin_cos()) - 60.0).powi(2)).sum::<f32>() / 360.0)
+            .sqrt()
+            < 0.18
+    );
+}
+
+#[test]
+fn compression_noise_is_not_traced() {
+    let source = image::load_from_memory(&rasterised(
+        &format!(r##"{GROUND}<circle cx="50" cy="50" r="35" fill="#c42"/>"##),
+        128,
+    ))
+    .unwrap();
+    let mut jpeg = Vec::new();
+    source
+        .into_rgb8()
+        .write_with_encoder(image::codecs::jpeg::JpegEncoder::new_with_quality(&mut jpeg, 80))
+        .unwrap();
+    let curves = fbt(jpeg, &Options::default()).stats().curves;
+    assert!((4..250).contains(&curves), "{curves} curves");
+}
+
+#[test]
+fn a_blend_that_is_a_little_off_its_line_is_still_a_blend() {
+    let line = png([40; 2], |x, y| {
+        [RED, [239, 131, 32, 255], [255, 204, 51, 255]][x.abs_diff(y).min(2) as usize]
+    });
+    let line = fbt(line, &Options::default());
+    assert!((200..800).map(|i| i as f32 / 10.0).all(|t| at(&line, t - 0.6, t + 0.6)[1] < 40));
+}
+
+#[test]
 fn tiny_flat_and_noisy_images_are_given_back() {
     let noise =
         |x: u32, y: u32| (random(u64::from(y * 1000 + x))() as u32 | 0xff00_0000).to_le_bytes();

@@ -56,7 +56,7 @@ fn a_line_thinner_than_a_cell_stays_whole_and_keeps_its_ink() {
     let ink =
         |x: f32| (0..500).map(|y| map.sample([x, y as f32 / 500.0]).alpha() * 0.2).sum::<f32>();
     let columns: Vec<f32> = (10..190).map(|x| ink(x as f32 / 200.0)).collect();
-    assert!(columns.iter().all(|&ink| ink > 0.5), "{columns:?}");
+    assert!(columns.iter().all(|&ink| ink > 0.9), "{columns:?}");
     assert!((columns.iter().sum::<f32>() / 180.0 - 1.5).abs() < 0.15);
     assert!(map.overfull_cells().count() > 0);
 }

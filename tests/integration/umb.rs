@@ -124,7 +124,7 @@ fn holes_plain_backgrounds_and_drawn_outlines_shape_a_patch() {
         .write("square.svg", svg(square));
     folder.write(
         "photo.png",
-        rasterised(&format!(r#"<rect width="100" height="100" fill="white"/>{disc}"#), 128),
+        rasterised(&format!(r#"<rect width="100" height="100" fill="white"/>{disc}"#), 400),
     );
     folder.write(
         "named.svg",

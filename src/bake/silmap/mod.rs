@@ -2,6 +2,7 @@
 //! colour on each side of it.
 
 mod colours;
+mod lines;
 mod place;
 mod target;
 mod window;
@@ -33,11 +34,13 @@ pub(super) fn bake(
     precision: Precision,
     nearest: bool,
 ) -> Silmap {
-    let target = Target::new(fbt, grid, if precision == Precision::EightBits { 16 } else { 8 });
+    let mut target = Target::new(fbt, grid, if precision == Precision::EightBits { 16 } else { 8 });
     let mut placer = Placer::new(&target, 1 << precision.bits());
-    placer.place();
+    placer.place(&target);
     let survey = colours::survey(&target, &placer, None);
-    placer.build_bridges(colours::bridges(&target, &survey));
+    let steps = lines::steps(&target, &survey);
+    steps.soft_cells.iter().for_each(|&cell| target.soften(cell));
+    placer.mend_lines(&target, steps);
     let (corners, mixed) =
         colours::corners(&target, &placer, &colours::survey(&target, &placer, Some(&survey)));
 
@@ -58,8 +61,9 @@ pub(super) fn bake(
     });
     let mut overfull = vec![0; count(grid).div_ceil(8)];
     for (i, [x, y]) in positions(grid).enumerate() {
-        let is_overfull = target.has_edge([x + 1, y + 1])
-            && positions([2, 2]).any(|[dx, dy]| mixed[[x + dx, y + dy]]);
+        let cell = [x + 1, y + 1];
+        let is_overfull = placer.is_mended[cell]
+            || target.has_edge(cell) && positions([2, 2]).any(|[dx, dy]| mixed[[x + dx, y + dy]]);
         overfull[i / 8] |= u8::from(is_overfull) << (i % 8);
     }
     let fine = if precision == Precision::EightBits { steps.pixels } else { Vec::new() };

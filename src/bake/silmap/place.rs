@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use super::lines::Steps;
 use super::target::Target;
 use crate::Rgba;
 use crate::bitmap::{Bitmap, positions};
@@ -19,20 +20,19 @@ const FREE_PASSES: usize = 3;
 const CENTRE_PULL: f32 = 2e-5;
 const CENTRE: Point = point(0.5, 0.5);
 
-pub(super) struct Placer<'a> {
-    target: &'a Target<'a>,
+pub(super) struct Placer {
     /// Positions along a cell's side.
     steps: i32,
     /// Each measured from its own cell's corner.
     pub points: Bitmap<Point>,
     /// Corners whose deformed cells must carry a thin line on, and the colour that they aim for.
     pub bridges: BTreeMap<[u32; 2], Rgba>,
-    /// The cells whose points may still move, row by row.
-    cells: Vec<[u32; 2]>,
+    /// The cells that were changed to keep a thin line whole.
+    pub is_mended: Bitmap<bool>,
 }
 
-impl<'a> Placer<'a> {
-    pub fn new(target: &'a Target, steps: i32) -> Self {
+impl Placer {
+    pub fn new(target: &Target, steps: i32) -> Self {
         let mut points = Bitmap::filled(target.grid.map(|side| side + 2), CENTRE);
         for corner in target.corners() {
             // Rounded before it is given a cell, since a cell has no position on its far side.
@@ -42,31 +42,36 @@ impl<'a> Placer<'a> {
                 points[[x as u32, y as u32]] = point(x.fract(), y.fract());
             }
         }
-        let cells = positions(points.size).filter(|&cell| target.has_edge(cell)).collect();
-        Self { target, steps, points, bridges: BTreeMap::new(), cells }
+        Self {
+            steps,
+            is_mended: Bitmap::filled(points.size, false),
+            points,
+            bridges: BTreeMap::new(),
+        }
     }
 
-    pub fn place(&mut self) {
-        self.run(0..PINNED_PASSES + FREE_PASSES);
+    pub fn place(&mut self, target: &Target) {
+        self.run(target, &Bitmap::filled(self.points.size, true), 0..PINNED_PASSES + FREE_PASSES);
     }
 
-    /// Moves the points around each bridge, so that its deformed cell follows the line.
-    pub fn build_bridges(&mut self, bridges: BTreeMap<[u32; 2], Rgba>) {
-        let touches = |&[x, y]: &[u32; 2]| {
-            positions([2, 2])
-                .any(|[dx, dy]| bridges.contains_key(&[x.wrapping_sub(dx), y.wrapping_sub(dy)]))
-        };
-        self.cells.retain(touches);
+    /// Centres the points of softened cells, and moves those around each bridge to follow its line.
+    pub fn mend_lines(&mut self, target: &Target, Steps { soft_cells, bridges }: Steps) {
+        for cell in soft_cells {
+            (self.points[cell], self.is_mended[cell]) = (CENTRE, true);
+        }
+        for (&[x, y], [dx, dy]) in
+            bridges.keys().flat_map(|corner| positions([2, 2]).map(move |step| (corner, step)))
+        {
+            self.is_mended[[x + dx, y + dy]] = true;
+        }
         self.bridges = bridges;
-        self.run(PINNED_PASSES..PINNED_PASSES + FREE_PASSES);
+        self.run(target, &self.is_mended.clone(), PINNED_PASSES..PINNED_PASSES + FREE_PASSES);
     }
 
-    pub fn is_loose(&self, [x, y]: [u32; 2]) -> bool {
-        self.target.has_edge([x, y])
-            && self.cells.binary_search_by_key(&[y, x], |&[x, y]| [y, x]).is_ok()
-    }
-
-    fn run(&mut self, passes: std::ops::Range<usize>) {
+    fn run(&mut self, target: &Target, may_move: &Bitmap<bool>, passes: std::ops::Range<usize>) {
+        let cells: Vec<[u32; 2]> = positions(self.points.size)
+            .filter(|&cell| may_move[cell] && target.has_edge(cell))
+            .collect();
         // Whether anything around a cell has changed since its point was last placed.
         let mut is_stale = Bitmap::filled(self.points.size, true);
         for pass in passes {
@@ -75,11 +80,11 @@ impl<'a> Placer<'a> {
             }
             // Cells of one parity share no deformed cell, so their order cannot matter.
             for parity in [[0, 0], [1, 1], [1, 0], [0, 1]] {
-                let due = self
-                    .cells
+                let due = cells
                     .par_iter()
                     .filter(|&&cell| cell.map(|v| v % 2) == parity && is_stale[cell]);
-                let moves: Vec<_> = due.map(|&cell| (cell, self.best(cell, pass))).collect();
+                let moves: Vec<_> =
+                    due.map(|&cell| (cell, self.best(target, cell, pass))).collect();
                 for (cell, point) in moves {
                     if std::mem::replace(&mut self.points[cell], point) != point {
                         let around = positions([3, 3]).map(|step| {
@@ -90,14 +95,14 @@ impl<'a> Placer<'a> {
                     is_stale[cell] = false;
                 }
             }
-            self.join_ring();
+            self.join_ring(target);
         }
     }
 
     /// On a repeating texture the ring is the far side's cells.
-    fn join_ring(&mut self) {
-        let (target, grid) = (self.target, self.target.grid);
-        for cell in positions(self.points.size).filter(|_| target.repeats(0) || target.repeats(1)) {
+    fn join_ring(&mut self, target: &Target) {
+        let (grid, repeats) = (target.grid, target.repeats(0) || target.repeats(1));
+        for cell in positions(if repeats { self.points.size } else { [0; 2] }) {
             let twin = [0, 1].map(|i| {
                 if target.repeats(i) { (cell[i] + grid[i] - 1) % grid[i] + 1 } else { cell[i] }
             });
@@ -118,11 +123,9 @@ impl<'a> Placer<'a> {
         [[0, 0], [1, 0], [1, 1], [0, 1]].map(|step| self.at(corner, step))
     }
 
-    fn best(&self, cell: [u32; 2], pass: usize) -> Point {
-        let (origin, window) = (
-            point(cell[0].into(), cell[1].into()),
-            self.target.window(cell.map(|v| v as i32 - 1), 3),
-        );
+    fn best(&self, target: &Target, cell: [u32; 2], pass: usize) -> Point {
+        let (origin, window) =
+            (point(cell[0].into(), cell[1].into()), target.window(cell.map(|v| v as i32 - 1), 3));
         let flux = |a, b| window.flux(a, b);
         // Clockwise from north. Deformed cell i lies between arms i and i + 1.
         let arms = [[0, -1], [1, 0], [0, 1], [-1, 0]].map(|step| self.at(cell, step));
@@ -130,9 +133,7 @@ impl<'a> Placer<'a> {
         let rims = [0, 1, 2, 3].map(|i| [flux(arms[i], far[i]), flux(far[i], arms[(i + 1) % 4])]);
         // Just before the corner, since an edge on a grid line can be met only from the cell after it.
         let pinned = [[1, 0], [1, 1], [0, 1], [0, 0]].map(|[x, y]| match pass < PINNED_PASSES {
-            true => {
-                Some(self.target.sample(origin + point(f64::from(x) - 0.03, f64::from(y) - 0.03)))
-            }
+            true => Some(target.sample(origin + point(f64::from(x) - 0.03, f64::from(y) - 0.03))),
             false => self
                 .bridges
                 .get(&[(cell[0] + x).wrapping_sub(1), (cell[1] + y).wrapping_sub(1)])

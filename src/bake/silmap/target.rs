@@ -130,7 +130,12 @@ impl<'a> Target<'a> {
 
     fn sums(&self, [x, y]: [u32; 2]) -> Option<&[Rgba]> {
         let [width, height] = self.means.size;
-        self.sums.get((y * width + x) as usize).filter(|_| x < width && y < height)?.as_deref()
+        if x < width && y < height { self.sums[(y * width + x) as usize].as_deref() } else { None }
+    }
+
+    /// Treats a cell as shading from now on.
+    pub fn soften(&mut self, [x, y]: [u32; 2]) {
+        self.sums[(y * self.means.size[0] + x) as usize] = None;
     }
 
     pub fn has_edge(&self, cell: [u32; 2]) -> bool {

@@ -3,7 +3,7 @@
 use crate::bitmap::{Bitmap, positions};
 use crate::colour::{LEVEL, Mean};
 use crate::geometry::{Curve, Point, Rect, area_right_of_line, point};
-use crate::source::Report;
+
 use crate::umb::{REACH, Sector};
 use crate::{Encoding, Error, Layout, MipMap, Result, Rgba, Wrap};
 
@@ -17,12 +17,16 @@ pub(super) struct Base {
     pub area: f64,
     /// Its mean opaque colour around the centre, and then toward each vertex.
     pub colours: Vec<Rgba>,
+    /// Whether nothing could be cut away.
+    pub is_rectangle: bool,
 }
 
 /// Fainter alpha than this is dust, and does not shape the outline.
 const FAINTEST: f32 = 4.0 * LEVEL;
 /// A plain background varies by less than the first, and an object differs by more than the second.
 const KEY_RANGE: [f32; 2] = [14.0 * LEVEL, 60.0 * LEVEL];
+/// An object may touch the border, but this much of it must be background.
+const PLAIN_BORDER: f32 = 0.92;
 /// No spoke is shorter than this, which bounds how much a morph can stretch a picture.
 const SHORTEST_SPOKE: f32 = 0.2;
 
@@ -33,15 +37,13 @@ impl Base {
         outline: &[Curve],
         spokes: &[[f32; 2]],
         resolution: u32,
-        report: &Report,
     ) -> Result<Self> {
         if !outline.is_empty() {
             cut_out(&mut pixels, outline);
-        } else if pixels.pixels.iter().all(|pixel| pixel.alpha() == 1.0) && !key_out(&mut pixels) {
-            report.warn(
-                "a patch has no alpha and no plain background, so its whole rectangle is scattered",
-            );
         }
+        let is_rectangle = outline.is_empty()
+            && pixels.pixels.iter().all(|pixel| pixel.alpha() == 1.0)
+            && !key_out(&mut pixels);
         let centre_of = |[x, y]: [u32; 2]| point(f64::from(x) + 0.5, f64::from(y) + 0.5);
         let solid = || positions(pixels.size).filter(|&at| pixels[at].alpha() > FAINTEST);
         let area: f64 = solid().map(|at| f64::from(pixels[at].alpha())).sum();
@@ -102,6 +104,7 @@ impl Base {
             radii: radii.iter().map(|spoke| (spoke / radius).max(SHORTEST_SPOKE)).collect(),
             area: area / f64::from(radius * radius),
             colours: colours.iter().map(opaque).collect(),
+            is_rectangle,
         })
     }
 }
@@ -139,7 +142,7 @@ fn key_out(pixels: &mut Bitmap<Rgba>) -> bool {
     let source = pixels.clone();
     let distance = |at: [u32; 2]| (source[at] - ground).peak();
     front.retain(|&at| distance(at) <= KEY_RANGE[0]);
-    if 4 * front.len() < 3 * border {
+    if (front.len() as f32) < PLAIN_BORDER * border as f32 {
         return false;
     }
     let mut seen = Bitmap::filled(pixels.size, false);

@@ -49,7 +49,6 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
                 &outline,
                 &spokes,
                 recipe.resolution,
-                report,
             )
         })
     };
@@ -60,6 +59,12 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         .map(|patch| base(&patch.file, patch.outline.as_deref()))
         .collect();
     let bases: Vec<Base> = bases.into_iter().collect::<Result<_>>()?;
+    for (patch, _) in recipe.patches.iter().zip(&bases).filter(|(_, base)| base.is_rectangle) {
+        report.warn(format!(
+            "{} has no alpha and no plain background, so its whole rectangle is scattered",
+            patch.file.display()
+        ));
+    }
     let references: Vec<Base> =
         recipe.references.iter().map(|file| base(file, None)).collect::<Result<_>>()?;
     let backdrop = |file: &Path| {

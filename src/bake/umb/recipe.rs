@@ -132,10 +132,16 @@ impl Recipe {
         };
         let mut recipe: Self = toml::from_str(&text).map_err(|fault| {
             let before = text.get(..fault.span().map_or(0, |span| span.start)).unwrap_or_default();
-            on_line(
-                before.matches('\n').count(),
-                &format!("{}; mend the recipe", fault.message().trim()),
-            )
+            let plain = [
+                ("u64", "a whole number, 0 or more"),
+                ("u32", "a whole number, 0 or more"),
+                ("f64", "a number"),
+            ];
+            let said =
+                plain.iter().fold(fault.message().trim().to_owned(), |said, (name, words)| {
+                    said.replace(name, words)
+                });
+            on_line(before.matches('\n').count(), &format!("{said}; mend the recipe"))
         })?;
         if let Some((key, nth, rule)) = recipe.fault() {
             let sets_key = |line: &&str| {

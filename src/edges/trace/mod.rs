@@ -3,6 +3,7 @@
 //! they would draw the image again.
 
 mod cracks;
+mod noise;
 mod refine;
 mod subpixels;
 mod unmix;
@@ -20,8 +21,10 @@ use unmix::Mixtures;
 
 /// About twice the error that 8-bit pixels leave in a refined edge, in pixels.
 const FIT_TOLERANCE: f64 = 0.03;
+/// A lossy format leaves about three times as much.
+const NOISY_FIT_TOLERANCE: f64 = 0.1;
 /// A one-bit image fixes an edge only to half a pixel.
-const BILEVEL_FIT_TOLERANCE: f64 = 0.25;
+const BILEVEL_FIT_TOLERANCE: f64 = 0.15;
 /// A one-bit image up to this size is pixel art; a larger one is a scan.
 const LARGEST_SPRITE: u32 = 128;
 
@@ -41,9 +44,11 @@ pub(super) fn looks_drawn(image: &Bitmap) -> bool {
     3 * flat.count() * stride >= image.pixels.len() || hard_edged_colours(image).is_some()
 }
 
-pub(super) fn trace(image: &Bitmap) -> Found {
+/// With `smooth_scans`, a large one-bit image loses its stair steps, as it would in Potrace.
+pub(super) fn trace(image: &Bitmap, smooth_scans: bool) -> Found {
     let colours = hard_edged_colours(image);
-    let is_scan = colours == Some(2) && image.size[0].max(image.size[1]) > LARGEST_SPRITE;
+    let is_scan =
+        smooth_scans && colours == Some(2) && image.size[0].max(image.size[1]) > LARGEST_SPRITE;
     let is_pixel_art = colours.is_some() && !is_scan;
     let mixtures = if colours.is_some() { Mixtures::none(image) } else { Mixtures::new(image) };
     let subpixels = Subpixels::new(&mixtures);
@@ -52,6 +57,9 @@ pub(super) fn trace(image: &Bitmap) -> Found {
         () if is_pixel_art => (paths.iter().map(cracks::Path::corners).collect(), 0.0),
         () if is_scan => {
             (refine::refine(&paths, &subpixels, refine::BILEVEL), BILEVEL_FIT_TOLERANCE)
+        }
+        () if mixtures.is_noisy() => {
+            (refine::refine(&paths, &subpixels, refine::NOISY), NOISY_FIT_TOLERANCE)
         }
         () => (refine::refine(&paths, &subpixels, refine::ANTI_ALIASED), FIT_TOLERANCE),
     };
@@ -81,7 +89,14 @@ fn hard_edged_colours(image: &Bitmap) -> Option<usize> {
             .map(|pair| pair.map(|at| image.clamped(at)))
         {
             edges += usize::from(a != own);
-            let is_between = || unmix::between(own.into(), a.into(), b.into()).1 < 2.0 * LEVEL;
+            let is_between = || {
+                let ([own, a, b], span) =
+                    ([own, a, b].map(Rgba::from), (Rgba::from(a) - b.into()).peak());
+                let (share, miss) = unmix::between(own, a, b);
+                share > 0.0
+                    && share < 1.0
+                    && miss < 2.0 * LEVEL + unmix::BLEND_CURVE * span * share * (1.0 - share)
+            };
             blends += usize::from(a != own && b != own && is_between());
         }
     }

@@ -18,12 +18,18 @@ pub(super) struct Tone {
     pub is_guess: bool,
 }
 
-/// Pixels of one area differ by no more than this after compression and dithering.
+/// Pixels of one area differ by no more than this after rounding and dithering.
 const NOISE: f32 = 3.5 * LEVEL;
+/// In a lossy image they differ by up to this many times its median noise, and by `MOST_NOISE`.
+const NOISE_PEAKS: f32 = 6.0;
+const MOST_NOISE: f32 = 20.0 * LEVEL;
+/// Blending in linear light, or subsampled chroma, bends the mixtures of two colours off their
+/// line: half way along, by up to a quarter of this share of their distance.
+pub(super) const BLEND_CURVE: f32 = 0.4;
 /// A steeper gradient than this a pixel is taken for an edge.
 const STEEPEST: f32 = 14.0 * LEVEL;
-/// A pixel this far from every mixture of its surroundings holds a colour of its own.
-const UNEXPLAINED: f32 = 14.0 * LEVEL;
+/// A pixel this many times the noise from every mixture of its surroundings holds its own colour.
+const UNEXPLAINED: f32 = 4.0;
 /// A known colour is believed for a thin detail that covers at least this share of a pixel.
 const MIN_SHARE: f32 = 0.15;
 const LARGEST_PALETTE: usize = 48;
@@ -74,6 +80,8 @@ pub(super) struct Mixtures<'a> {
     guesses: Vec<Option<Tone>>,
     /// Whether any two colours differ, however little.
     pub is_exact: bool,
+    /// How much the pixels of one area can differ.
+    noise: f32,
 }
 
 impl<'a> Mixtures<'a> {
@@ -81,11 +89,21 @@ impl<'a> Mixtures<'a> {
     pub fn none(image: &'a Bitmap) -> Self {
         let (slopes, index) =
             (Bitmap::filled(image.size, Some(0)), Bitmap::filled(image.size, WHOLE));
-        Self { image, slopes, index, mixed: Vec::new(), guesses: Vec::new(), is_exact: true }
+        Self {
+            image,
+            slopes,
+            index,
+            mixed: Vec::new(),
+            guesses: Vec::new(),
+            is_exact: true,
+            noise: NOISE,
+        }
     }
 
     pub fn new(image: &'a Bitmap) -> Self {
-        let mut this = Self { slopes: slopes(image), is_exact: false, ..Self::none(image) };
+        let noise = (NOISE_PEAKS * super::noise::noise(image)).clamp(NOISE, MOST_NOISE);
+        let mut this =
+            Self { slopes: slopes(image, noise), is_exact: false, noise, ..Self::none(image) };
         for at in positions(image.size).filter(|&at| this.slopes[at].is_none()) {
             this.index[at] = this.mixed.len() as u32;
             this.mixed.push((at, Mixture::default()));
@@ -97,13 +115,33 @@ impl<'a> Mixtures<'a> {
         this
     }
 
+    pub fn is_noisy(&self) -> bool {
+        self.noise > 2.0 * NOISE
+    }
+
+    fn explains(&self, mixture: &Mixture) -> bool {
+        let bend = match *mixture.parts() {
+            [] => return false,
+            [(a, share), (b, _)] => {
+                BLEND_CURVE * (a.rgba() - b.rgba()).peak() * share * (1.0 - share)
+            }
+            _ => 0.0,
+        };
+        mixture.miss <= bend.max(UNEXPLAINED * self.noise)
+    }
+
     /// The pixel's place in `mixed`.
     pub fn index(&self, at: [u32; 2]) -> Option<usize> {
         Some(self.index[at]).filter(|&i| i != WHOLE).map(|i| i as usize)
     }
 
     pub fn whole(&self, at: [u32; 2]) -> Option<Tone> {
-        self.slopes[at].map(|slope| Tone { colour: self.image[at], slope, is_guess: false })
+        let least = (0.5 * (self.noise - NOISE) / LEVEL) as u8;
+        self.slopes[at].map(|slope| Tone {
+            colour: self.image[at],
+            slope: slope.max(least),
+            is_guess: false,
+        })
     }
 
     pub fn at(&self, at: [u32; 2]) -> Mixture {
@@ -146,8 +184,7 @@ impl<'a> Mixtures<'a> {
     /// Gives unexplained pixels a tone, the most prominent first, so that a line takes the colour
     /// of its crest or of an area elsewhere in the drawing.
     fn guess_thin_colours(&mut self) {
-        let unexplained =
-            self.mixed.iter().enumerate().filter(|(_, m)| m.1.miss > UNEXPLAINED || m.1.count == 0);
+        let unexplained = self.mixed.iter().enumerate().filter(|(_, m)| !self.explains(&m.1));
         let mut order: Vec<(f32, usize)> =
             unexplained.map(|(i, m)| (self.prominence(m.0), i)).collect();
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -155,15 +192,14 @@ impl<'a> Mixtures<'a> {
         for (_, i) in order {
             let at = self.mixed[i].0;
             let (own, offers) = (Rgba::from(self.image[at]), self.offers(at));
-            let best = unmix(own, &offers);
-            if best.count > 0 && best.miss <= UNEXPLAINED {
+            if self.explains(&unmix(own, &offers)) {
                 continue;
             }
             let with = |&tone: &Tone| {
                 let mixture =
                     unmix(own, &[&offers[..offers.len().min(3)], &[(tone, 0.0)]].concat());
                 let share = mixture.parts().iter().find(|part| part.0 == tone)?.1;
-                (share >= MIN_SHARE && mixture.miss <= 0.5 * UNEXPLAINED)
+                (share >= MIN_SHARE && mixture.miss <= 0.5 * UNEXPLAINED * self.noise)
                     .then_some((mixture.miss - NOISE * share, tone))
             };
             let known = palette.iter().filter_map(with).min_by(|a, b| a.0.total_cmp(&b.0));
@@ -222,7 +258,7 @@ fn deepened(crest: Rgba, ground: Rgba) -> Rgba {
 }
 
 /// Marks the pixels in any 2 by 2 block that is flat or evenly shaded, with their slope.
-fn slopes(image: &Bitmap) -> Bitmap<Option<u8>> {
+fn slopes(image: &Bitmap, noise: f32) -> Bitmap<Option<u8>> {
     let at = |[x, y]: [u32; 2], [dx, dy]: [i32; 2]| image.clamped([x as i32 + dx, y as i32 + dy]);
     let apart = |a: Rgba8, b: Rgba8| if a == b { 0.0 } else { (Rgba::from(a) - b.into()).peak() };
     let is_even = |p: [u32; 2]| {
@@ -243,7 +279,7 @@ fn slopes(image: &Bitmap) -> Bitmap<Option<u8>> {
                 [(p[0] + x).min(image.size[0] - 1), (p[1] + y).min(image.size[1] - 1)]
             })
         };
-        (slope <= NOISE || slope <= STEEPEST && corners().all(is_even))
+        (slope <= noise || slope <= STEEPEST && corners().all(is_even))
             .then_some((slope / LEVEL + 0.5) as u8)
     });
     Bitmap::from_fn(image.size, |[x, y]| {

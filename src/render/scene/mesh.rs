@@ -55,7 +55,7 @@ const CREASE_COSINE: f64 = 0.7;
 /// Round shapes have this many sides: within a fifth of a pixel of round at 1,024 pixels.
 const SIDES: u32 = 128;
 /// A displaced mesh is cut into about this many triangles.
-const DISPLACED_TRIANGLES: f64 = 120_000.0;
+const DISPLACED_TRIANGLES: f64 = 80_000.0;
 
 impl Triangle {
     fn normal(&self) -> DVec3 {
@@ -81,7 +81,7 @@ impl Mesh {
             "plane" => ([1, 1], Mapping::Uv, &|uv| {
                 [DVec3::new((uv.x - 0.5) * aspect, 0.5 - uv.y, 0.0), DVec3::Z]
             }),
-            "cylinder" => ([SIDES, 1], Mapping::Cylinder, &|uv| {
+            "cylinder" => ([SIDES, SIDES / 4], Mapping::Cylinder, &|uv| {
                 let out = DVec3::new(around(uv.x).y, 0.0, around(uv.x).x);
                 [out + DVec3::Y * (0.5 - uv.y) * (TAU / aspect).clamp(1.0, 3.0), out]
             }),

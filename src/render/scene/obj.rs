@@ -1,6 +1,6 @@
 //! Wavefront OBJ, with its materials.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use glam::{DVec2, DVec3};
 
@@ -13,6 +13,21 @@ use crate::{Result, Rgba, limits};
 /// Any encoding and any line ending.
 fn lines(bytes: &[u8]) -> String {
     text::decode_plain(bytes).text.replace("\r\n", "\n").replace('\r', "\n").replace("\\\n", " ")
+}
+
+/// Options come before the name, and exporters often write a path from their own machine.
+fn texture_path(line: &str, folder: &Path, warnings: &mut Vec<String>) -> PathBuf {
+    let line = line.replace('\\', "/");
+    if line.starts_with('-') {
+        warnings.push(format!("the options in `map_Kd {line}` are not applied"));
+    }
+    let tails = line.match_indices([' ', '/']).map(|(at, _)| &line[at + 1..]);
+    [&line[..]]
+        .into_iter()
+        .chain(tails)
+        .map(|name| folder.join(name))
+        .find(|path| path.is_file())
+        .unwrap_or_else(|| folder.join(&line))
 }
 
 pub(super) fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> Result<Mesh> {
@@ -29,15 +44,15 @@ pub(super) fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> R
     };
     let (models, materials) =
         tobj::load_obj_buf(&mut lines(bytes).as_bytes(), &options, library).map_err(broken)?;
+    let materials = materials
+        .inspect_err(|cause| warnings.push(format!("its material library is left out ({cause})")));
     let material = |material: tobj::Material| Material {
         colour: material.diffuse.map(|[r, g, b]| Rgba([r, g, b, 1.0])),
         picture: material
             .diffuse_texture
-            .map(|name| Picture::File(folder.join(name.replace('\\', "/")))),
+            .map(|name| Picture::File(texture_path(&name, folder, warnings))),
         name: material.name,
     };
-    let materials = materials
-        .inspect_err(|cause| warnings.push(format!("its material library is left out ({cause})")));
     let mut materials: Vec<Material> =
         materials.unwrap_or_default().into_iter().map(material).collect();
     let unnamed = materials.len();

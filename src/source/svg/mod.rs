@@ -1,6 +1,7 @@
 //! SVG, read through usvg and normalised to outlines and a scene.
 
 mod build;
+mod expansion;
 mod filter;
 mod fonts;
 mod gradient;
@@ -45,8 +46,7 @@ pub(crate) fn parse(bytes: &[u8], resources: Resources, report: &Report) -> Resu
 fn parse_with(bytes: &[u8], resolvers: &usvg::Resolvers, report: &Report) -> Result<usvg::Tree> {
     let decoded = text::decode(bytes)?;
     let text = declare_namespaces(decoded.text.trim_start());
-    // The XML parser recurses, so depth is checked before it runs.
-    limits::SVG_DEPTH.check(depth(&text))?;
+    expansion::check_text(&text)?;
     let malformed = |cause: &dyn std::fmt::Display| {
         Error::Input(format!(
             "not a well-formed SVG ({cause}); mend it, or save it again as plain SVG"
@@ -59,6 +59,7 @@ fn parse_with(bytes: &[u8], resolvers: &usvg::Resolvers, report: &Report) -> Res
     if root != "svg" {
         return Err(malformed(&format!("its root element is <{root}>")));
     }
+    expansion::check_tree(&document)?;
     warn_of_dropped(&document, decoded.guessed, report);
     let max_depth = limits::SVG_DEPTH.most as u32;
     let options = usvg::Options { font_family: "serif".into(), max_depth, ..Default::default() };
@@ -66,7 +67,10 @@ fn parse_with(bytes: &[u8], resolvers: &usvg::Resolvers, report: &Report) -> Res
         usvg::Error::InvalidSize => {
             Error::Input("the SVG has no size; give it a viewBox, or a width and height".into())
         }
-        usvg::Error::ElementsLimitReached => limits::SVG_ELEMENTS.error(),
+        usvg::Error::ElementsLimitReached
+        | usvg::Error::ParsingFailed(roxmltree::Error::NodesLimitReached) => {
+            limits::SVG_ELEMENTS.error()
+        }
         cause => malformed(&cause),
     })
 }
@@ -78,36 +82,8 @@ fn declare_namespaces(text: &str) -> String {
     if missing { text.replacen("<svg", declared, 1) } else { text.to_owned() }
 }
 
-/// How deeply elements nest.
-fn depth(text: &str) -> u64 {
-    let (mut rest, mut depth, mut deepest) = (text, 0u64, 0);
-    while let Some((_, tag)) = rest.split_once('<') {
-        let skip_to = |end: &str| tag.split_once(end).map_or("", |parts| parts.1);
-        rest = match tag.as_bytes() {
-            [b'!', b'-', b'-', ..] => skip_to("-->"),
-            [b'!', b'[', ..] => skip_to("]]>"),
-            [b'!' | b'?', ..] => tag,
-            [b'/', ..] => {
-                depth = depth.saturating_sub(1);
-                tag
-            }
-            _ => {
-                let mut quote = None;
-                let end = tag.bytes().position(|byte| {
-                    if matches!(byte, b'"' | b'\'') && quote.is_none_or(|open| open == byte) {
-                        quote = quote.xor(Some(byte));
-                    }
-                    byte == b'>' && quote.is_none()
-                });
-                let (inside, after) = tag.split_at(end.unwrap_or(tag.len()));
-                depth += u64::from(!inside.ends_with('/'));
-                after
-            }
-        };
-        deepest = deepest.max(depth);
-    }
-    deepest
-}
+/// usvg takes a radius of 1e-5 for none, and in a view this wide that is a hundredth of it.
+const SMALLEST_VIEW: f64 = 1e-3;
 
 /// Names what usvg passes over without a word.
 fn warn_of_dropped(document: &roxmltree::Document, guessed_encoding: bool, report: &Report) {
@@ -130,6 +106,18 @@ fn warn_of_dropped(document: &roxmltree::Document, guessed_encoding: bool, repor
                 report.warn("the text is not UTF-8 and was read as Windows-1252; save it as UTF-8");
                 continue;
             }
+            "svg" => {
+                let width = node
+                    .attribute("viewBox")
+                    .and_then(|view| view.split([' ', ',']).filter(|n| !n.is_empty()).nth(2));
+                if width
+                    .and_then(|width| width.parse::<f64>().ok())
+                    .is_some_and(|width| width < SMALLEST_VIEW)
+                {
+                    report.warn("the viewBox is so small that arcs may be drawn as lines; scale the drawing up");
+                }
+                continue;
+            }
             "use" => {
                 let link =
                     node.attributes().find(|a| a.name() == "href").map_or("#", |a| a.value());
@@ -143,16 +131,5 @@ fn warn_of_dropped(document: &roxmltree::Document, guessed_encoding: bool, repor
             _ => continue,
         };
         report.warn(format!("<{name}> is not supported and is left out; {advice}"));
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn depth_ignores_comments_empty_tags_and_quotes() {
-        assert_eq!(
-            super::depth("<?x?><a><!-- <b><b> --><c d='/>'><e/><![CDATA[<f>]]></c><c></c></a>"),
-            2
-        );
     }
 }
