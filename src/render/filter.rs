@@ -49,6 +49,7 @@ impl Sampler {
         let length =
             |[u, v]: [f32; 2]| libm::hypotf(u * mips.size()[0] as f32, v * mips.size()[1] as f32);
         // Level -1 is the texture itself, which for a plain image is level 0 again.
+        #[expect(clippy::manual_clamp, reason = "`clamp` would let a NaN through")]
         let lod = libm::log2f(length(footprint.dx).max(length(footprint.dy))).max(-1.0).min(31.0);
         let level = |level: f32, linear: bool| match (level < 0.0, linear) {
             (true, false) => texture.sample_nearest(uv),

@@ -96,6 +96,7 @@ fn span(contours: &[Vec<Point>], y: f64, reach: f64) -> (f64, f64) {
         .iter()
         .flat_map(|c| edges(c))
         .filter(|(a, b)| a.y.min(b.y) <= y + reach && a.y.max(b.y) >= y - reach);
+    #[expect(clippy::manual_clamp, reason = "`clamp` would let a NaN through")]
     let ends = near.flat_map(|(a, b)| {
         [y - reach, y + reach].map(|y| a.lerp(b, ((y - a.y) / (b.y - a.y)).max(0.0).min(1.0)))
     });

@@ -51,7 +51,9 @@ fn the_reference_names_every_flag() {
     for command in ["fbt", "silmap", "umb", "edges", "render", "info", "compare", "export", "view"]
     {
         let help = Folder::new().ok(&format!("{command} --help"));
-        for flag in help.split([' ', '\n', ',', ':']).filter(|word| word.starts_with("--")) {
+        for flag in
+            help.split([' ', '\n', ',', ':', '.', ';', ')']).filter(|word| word.starts_with("--"))
+        {
             assert!(reference.contains(flag), "{command} {flag}");
         }
     }

@@ -228,7 +228,7 @@ fn pixel_art_keeps_its_squares() {
 #[test]
 fn a_large_one_bit_image_keeps_its_squares_unless_tracing_is_asked_for() {
     let colour = |x: u32, y: u32| {
-        if random(u64::from(x / 6 * 99 + y / 6))() % 2 == 0 { BLACK } else { WHITE }
+        if random(u64::from(x / 6 * 99 + y / 6))().is_multiple_of(2) { BLACK } else { WHITE }
     };
     let code = fbt(png([150; 2], colour), &Options::default());
     assert!(

@@ -57,7 +57,9 @@ pub(super) fn paths(subpixels: &Subpixels) -> Vec<Path> {
     let mut graph = Graph::new(subpixels);
     let [width, height] = subpixels.mixtures.image.size.map(|side| side * SIDE);
     let is_loose = |graph: &Graph, corner: Corner| {
-        graph.exits(corner).count_ones() == 1 && corner[0] % width != 0 && corner[1] % height != 0
+        graph.exits(corner).count_ones() == 1
+            && !corner[0].is_multiple_of(width)
+            && !corner[1].is_multiple_of(height)
     };
     let is_noise = |corners: &&Vec<Corner>| {
         let (first, last) = (corners[0], corners[corners.len() - 1]);
@@ -176,7 +178,7 @@ impl<'a> Graph<'a> {
             .filter_map(|at| self.subpixels.tone(at))
             .map(|t| i32::from(t.differs(a)) - i32::from(t.differs(b)))
             .sum();
-        let turns_right = (lead > 0) == (arriving % 2 == 0);
+        let turns_right = (lead > 0) == arriving.is_multiple_of(2);
         (!a.differs(c) && !b.differs(d)).then_some((arriving + if turns_right { 1 } else { 3 }) % 4)
     }
 
@@ -189,7 +191,7 @@ impl<'a> Graph<'a> {
                 .flat_map(|(row, y)| row.iter().map(move |&(x, exits)| ([x, y], exits)))
         };
         let ends = corners().filter(|&(corner, exits)| {
-            exits.count_ones() != 2
+            !matches!(exits.count_ones(), 0 | 2)
                 && self.onward(corner, exits.trailing_zeros() as usize ^ 2).is_none()
         });
         // Paths with ends first; what is left is loops.

@@ -89,7 +89,8 @@ pub(super) fn refine(paths: &[Path], subpixels: &Subpixels, style: Style) -> Vec
 
 impl Mesh<'_> {
     fn vertex(&mut self, corner: Corner) -> usize {
-        let free = |axis: usize| f64::from(corner[axis] % (self.slots.size[axis] * SIDE) != 0);
+        let free =
+            |axis: usize| f64::from(!corner[axis].is_multiple_of(self.slots.size[axis] * SIDE));
         self.freedom.push(point(free(0), free(1)));
         self.vertices.push(position(corner));
         self.contrast.push(MIN_CONTRAST);

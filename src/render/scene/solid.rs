@@ -98,6 +98,7 @@ impl Solid {
             }
             SolidFilter::Trilinear => trilinear(0),
             SolidFilter::Mip => {
+                #[expect(clippy::manual_clamp, reason = "`clamp` would let a NaN through")]
                 let lod =
                     libm::log2(width * f64::from(size[0].max(size[1]).max(finest.len() as u32)))
                         .max(0.0)

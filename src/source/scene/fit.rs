@@ -32,6 +32,7 @@ const MAX_INTERVALS: u32 = 4096;
 
 impl Detail {
     pub fn of_ramp(ramp: &Ramp) -> Self {
+        #[expect(clippy::manual_clamp, reason = "`clamp` would let a NaN through")]
         let first_density = (2.0 * ramp.frequency()).max(64.0).min(GRADIENT_DENSITY);
         Self { first_density, last_density: GRADIENT_DENSITY, tolerance: GRADIENT_TOLERANCE }
     }
