@@ -29,8 +29,10 @@ crisptex render disc.fbt --size 64 -o disc.png
 awk 'BEGIN { print "P1 256 192"; for (y = 0.5; y < 192; y++) for (x = 0.5; x < 256; x++) print ((x - 96)^2 + (y - 72)^2 < 56^2) }' > disc.pbm
 potrace --svg disc.pbm -o features.svg
 crisptex -q fbt disc.png --features features.svg --strict -o traced.fbt
-crisptex render disc.fbt --size 512 -o truth.png
-expect "Potrace's curves sharpen the image" 0 "$(crisptex compare traced.fbt truth.png --min-psnr 35 >/dev/null; echo $?)"
+# Potrace's curves are only near the disc, so they themselves are the truth.
+sed 's|<g |<path d="M0 0H256V192H0Z" fill="#fff"/>&|' features.svg | crisptex -q fbt - -o outline.fbt
+crisptex render outline.fbt --size 512 -o truth.png
+expect "Potrace's curves sharpen the image" 0 "$(crisptex compare traced.fbt truth.png --min-psnr 50 >/dev/null; echo $?)"
 expect "the image alone is blurred" 3 "$(crisptex compare disc.png truth.png --min-psnr 35 >/dev/null 2>&1; echo $?)"
 
 mkdir stopped
