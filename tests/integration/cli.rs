@@ -81,7 +81,14 @@ fn each_limit_is_named() {
             i - 1
         )
     });
-    for text in [used, marked] {
+    let styled = nest("", &|i| {
+        let rule = format!("<style>.c{i} {{ marker-mid: url(#m{}) }}</style>", i - 1);
+        format!(
+            r#"{rule}<marker id="m{i}"><path class="c{i}" d="M0 0{}"/></marker>"#,
+            "l1 1".repeat(20)
+        )
+    });
+    for text in [used, marked, styled] {
         folder.write("nest.svg", text).says(
             "fbt nest.svg -o t",
             1,

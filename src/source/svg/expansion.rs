@@ -4,6 +4,7 @@
 use resvg::usvg::roxmltree::{Document, Node, NodeId};
 use rustc_hash::FxHashMap;
 
+use super::markers::MarkerRules;
 use crate::{Result, limits};
 
 /// The XML parser follows entities no deeper than this.
@@ -66,7 +67,8 @@ fn depth(text: &str) -> u64 {
 pub(super) fn check_tree(document: &Document) -> Result<()> {
     let by_id =
         document.descendants().filter_map(|node| Some((node.attribute("id")?, node))).collect();
-    let size = Counter { by_id, known: FxHashMap::default() }.size(document.root_element(), 0)?;
+    let (markers, known) = (&MarkerRules::new(document), FxHashMap::default());
+    let size = Counter { by_id, markers, known }.size(document.root_element(), 0)?;
     limits::SVG_ELEMENTS.check(size.elements as u64)?;
     // A cubic takes six numbers and a line two, so this is the least that there can be.
     limits::CURVES.check((size.numbers / 6.0) as u64)
@@ -82,11 +84,12 @@ struct Size {
 
 struct Counter<'a, 'text> {
     by_id: FxHashMap<&'a str, Node<'a, 'text>>,
+    markers: &'a MarkerRules<'a>,
     known: FxHashMap<NodeId, Size>,
 }
 
-impl Counter<'_, '_> {
-    fn size(&mut self, node: Node, depth: u64) -> Result<Size> {
+impl<'a> Counter<'a, '_> {
+    fn size(&mut self, node: Node<'a, '_>, depth: u64) -> Result<Size> {
         if let Some(&size) = self.known.get(&node.id()) {
             return Ok(size);
         }
@@ -106,17 +109,11 @@ impl Counter<'_, '_> {
         for part in node.children().filter(Node::is_element).chain(used) {
             size = size.plus(self.size(part, depth + 1)?, 1.0);
         }
-        let declarations = node
-            .attribute("style")
-            .unwrap_or_default()
-            .split(';')
-            .filter_map(|pair| pair.split_once(':'));
         let unmarked = size;
-        for (name, value) in node.attributes().map(|a| (a.name(), a.value())).chain(declarations) {
-            let times = match name.trim() {
-                "marker" | "marker-mid" => unmarked.numbers / 2.0,
+        for (name, value) in self.markers.of(node) {
+            let times = match name {
                 "marker-start" | "marker-end" => unmarked.elements,
-                _ => continue,
+                _ => unmarked.numbers / 2.0,
             };
             if let Some(&marker) =
                 value.split(['#', ')', '"', '\'']).find_map(|id| self.by_id.get(id))

@@ -6,6 +6,7 @@ mod filter;
 mod fonts;
 mod gradient;
 mod links;
+mod markers;
 mod outline;
 mod pattern;
 mod picture;
