@@ -4,4 +4,6 @@
 
 mod exercise;
 
-libfuzzer_sys::fuzz_target!(|file: &[u8]| _ = exercise::sealed_and_sampled(file));
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    exercise::sealed_and_sampled(file);
+});
