@@ -81,6 +81,12 @@ impl Rgba {
         (r + b) + (g + a)
     }
 
+    /// How far from `from` to `to` the nearest colour on their line lies.
+    #[inline]
+    pub(crate) fn share_between(self, from: Self, to: Self) -> f32 {
+        (self - from).dot(to - from) / (to - from).dot(to - from).max(f32::MIN_POSITIVE)
+    }
+
     /// The largest magnitude among the channels.
     #[inline]
     pub(crate) fn peak(self) -> f32 {

@@ -1,4 +1,4 @@
-//! Drawings baked to `.fbt`, against values worked out by hand.
+//! Drawings baked to `.fbt`, against closed forms.
 
 use std::f32::consts::PI;
 

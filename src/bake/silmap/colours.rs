@@ -2,7 +2,7 @@
 
 use super::VISIBLE_STEP;
 use super::place::Placer;
-use super::target::Target;
+use super::target::{Target, cells_at};
 use crate::Rgba;
 use crate::bitmap::{Bitmap, positions};
 use crate::colour::{LEVEL, Mean};
@@ -18,19 +18,13 @@ pub(super) type Survey = Bitmap<[Rgba; 2]>;
 
 /// With an `earlier` survey, only the corners whose points can have moved since are looked at.
 pub(super) fn survey(target: &Target, placer: &Placer, earlier: Option<&Survey>) -> Survey {
-    let cells = |[x, y]: [u32; 2]| positions([2, 2]).map(move |[dx, dy]| [x + dx, y + dy]);
     Bitmap::from_fn(target.grid.map(|side| side + 1), |corner| match earlier {
-        Some(earlier) if !cells(corner).any(|cell| placer.is_mended[cell]) => earlier[corner],
-        _ if cells(corner).any(|cell| target.has_edge(cell)) => {
+        Some(earlier) if !cells_at(corner).any(|cell| placer.is_mended[cell]) => earlier[corner],
+        _ if cells_at(corner).any(|cell| target.has_edge(cell)) => {
             sides(target, corner, placer.quad(corner))
         }
         _ => [target.mean(point(f64::from(corner[0]) + 1.0, f64::from(corner[1]) + 1.0), 1.0); 2],
     })
-}
-
-/// How far from `from` to `to` a colour lies.
-pub(super) fn share(colour: Rgba, from: Rgba, to: Rgba) -> f32 {
-    (colour - from).dot(to - from) / (to - from).dot(to - from).max(f32::MIN_POSITIVE)
 }
 
 /// Each corner's colour, and whether it had to be an average of several.
@@ -45,14 +39,12 @@ pub(super) fn corners(
         let [pure, mean] = survey[[x, y]];
         let is_spill = |[dx, dy]: [u32; 2]| {
             let other = survey.clamped([(x + dx) as i32 - 1, (y + dy) as i32 - 1])[0];
-            (mean - pure.lerp(other, share(mean, pure, other).clamp(0.0, SPILL))).peak()
+            (mean - pure.lerp(other, mean.share_between(pure, other).clamp(0.0, SPILL))).peak()
                 <= 2.0 * VISIBLE_STEP
         };
-        let is_softened = |[dx, dy]: [u32; 2]| {
-            placer.is_mended[[x + dx, y + dy]] && !target.has_edge([x + dx, y + dy])
-        };
+        let is_softened = |cell: [u32; 2]| placer.is_mended[cell] && !target.has_edge(cell);
         let carries_line =
-            || placer.bridges.contains_key(&[x, y]) || positions([2, 2]).any(is_softened);
+            || placer.bridges.contains_key(&[x, y]) || cells_at([x, y]).any(is_softened);
         let is_pure = pure == mean || !carries_line() && positions([3, 3]).any(is_spill);
         if is_pure { (pure, false) } else { (mean, true) }
     });

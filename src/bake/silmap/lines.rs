@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::colours::{SAME_SIDE, Survey, share};
+use super::colours::{SAME_SIDE, Survey};
 use super::target::Target;
 use crate::Rgba;
 use crate::bitmap::positions;
@@ -32,10 +32,10 @@ pub(super) fn steps(target: &Target, survey: &Survey) -> Steps {
             let ([a, b], ground) = (line.map(|at| survey[at][1]), survey[beside[0]][0]);
             let (ink, is_ground) =
                 (a.lerp(b, 0.5), |colour: Rgba| (colour - ground).peak() <= SAME_SIDE);
-            let [first, second] = beside.map(|at| share(survey[at][1], ground, ink));
+            let [first, second] = beside.map(|at| survey[at][1].share_between(ground, ink));
             let is_step = (ink - ground).peak() > 2.0 * SAME_SIDE
                 && is_ground(survey[beside[1]][0])
-                && share(a, ground, ink).min(share(b, ground, ink)) > 0.25
+                && a.share_between(ground, ink).min(b.share_between(ground, ink)) > 0.25
                 && (CROSSED..BRIDGE_SHARE).contains(&first.max(second));
             let around = positions([4, 4])
                 .map(|[i, j]| survey.clamped([(x + i) as i32 - 1, (y + j) as i32 - 1])[0]);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::lines::Steps;
-use super::target::Target;
+use super::target::{Target, cells_at};
 use crate::Rgba;
 use crate::bitmap::{Bitmap, positions};
 use crate::geometry::{Point, point};
@@ -59,10 +59,8 @@ impl Placer {
         for cell in soft_cells {
             (self.points[cell], self.is_mended[cell]) = (CENTRE, true);
         }
-        for (&[x, y], [dx, dy]) in
-            bridges.keys().flat_map(|corner| positions([2, 2]).map(move |step| (corner, step)))
-        {
-            self.is_mended[[x + dx, y + dy]] = true;
+        for cell in bridges.keys().flat_map(|&corner| cells_at(corner)) {
+            self.is_mended[cell] = true;
         }
         self.bridges = bridges;
         self.run(target, &self.is_mended.clone(), PINNED_PASSES..PINNED_PASSES + FREE_PASSES);
@@ -101,8 +99,11 @@ impl Placer {
 
     /// On a repeating texture the ring is the far side's cells.
     fn join_ring(&mut self, target: &Target) {
-        let (grid, repeats) = (target.grid, target.repeats(0) || target.repeats(1));
-        for cell in positions(if repeats { self.points.size } else { [0; 2] }) {
+        if !target.repeats(0) && !target.repeats(1) {
+            return;
+        }
+        let grid = target.grid;
+        for cell in positions(self.points.size) {
             let twin = [0, 1].map(|i| {
                 if target.repeats(i) { (cell[i] + grid[i] - 1) % grid[i] + 1 } else { cell[i] }
             });

@@ -16,6 +16,11 @@ const FAINTEST_EDGE: f32 = 3.0 * LEVEL;
 /// Curves that meet at more than 25 degrees make a corner.
 const CORNER_COSINE: f64 = 0.9;
 
+/// The four cells that meet at a corner.
+pub(super) fn cells_at([x, y]: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
+    positions([2, 2]).map(move |[dx, dy]| [x + dx, y + dy])
+}
+
 pub(super) struct Target<'a> {
     fbt: &'a Fbt,
     pub grid: [u32; 2],

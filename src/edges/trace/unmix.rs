@@ -292,8 +292,7 @@ fn slopes(image: &Bitmap, noise: f32) -> Bitmap<Option<u8>> {
 
 /// How far from `a` to `b` the nearest mixture to `colour` is, and how far off it is.
 pub(super) fn between(colour: Rgba, a: Rgba, b: Rgba) -> (f32, f32) {
-    let share =
-        ((colour - a).dot(b - a) / (b - a).dot(b - a).max(f32::MIN_POSITIVE)).clamp(0.0, 1.0);
+    let share = colour.share_between(a, b).clamp(0.0, 1.0);
     (share, (colour - a.lerp(b, share)).peak())
 }
 

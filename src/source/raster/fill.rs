@@ -215,7 +215,7 @@ impl<'a> Filler<'a> {
 
     /// Brings the fragments near loose ends toward the plain image.
     pub fn fade(&mut self, fades: &Fades) {
-        for near in self.fragments.near.iter().filter(|_| !fades.is_empty()) {
+        for near in &self.fragments.near {
             let Some(&kept) = fades.get(&near.pixel) else { continue };
             for (i, _) in near.spots() {
                 self.colours[i] = Rgba::from(self.image[near.pixel]).lerp(self.colours[i], kept);
