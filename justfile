@@ -32,9 +32,8 @@ fuzz seconds="300":
     PATH="$PWD/target/tools/bin:$PATH" cargo fuzz run --fuzz-dir tests/fuzz --target-dir target/fuzz --sanitizer none decode target/fuzz-corpus -- -max_total_time={{ seconds }} -timeout=10
 
 # Derives the shaders in formats/shaders from their sources.
-shaders: build
-    for target in glsl wgsl hlsl godot; do target/release/crisptex -q export testdata/v1/badge.fbt testdata/v1/badge.silmap testdata/v1/leaves.umb --target $target --name crisptex --out-dir target/shaders; done
-    cp target/shaders/crisptex.glsl target/shaders/crisptex.wgsl target/shaders/crisptex.hlsl target/shaders/crisptex.gdshaderinc formats/shaders
+shaders:
+    CRISPTEX_WRITE_SHADERS=1 cargo test --lib the_shaders_in_formats
 
 # Makes every picture in the docs again.
 pictures: build

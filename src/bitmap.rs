@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use crate::colour::{Mean, Rgba, Rgba8};
 use crate::layout::Wrap;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Bitmap<T = Rgba8> {
     pub size: [u32; 2],
     pub pixels: Vec<T>,

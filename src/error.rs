@@ -35,6 +35,12 @@ pub enum Error {
     /// A source, recipe, mesh or option cannot be used.
     #[error("{0}")]
     Input(String),
+    /// A list that needs at least one item has none.
+    #[error("there are no {0}; give at least one")]
+    Empty(&'static str),
+    /// Two choices cannot be used together.
+    #[error("{0}")]
+    Conflict(&'static str),
     /// The input is past one of the stated limits.
     #[error("over the limit of {limit} {what}; {advice}")]
     Limit {

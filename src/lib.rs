@@ -58,6 +58,8 @@ pub mod cli;
 #[cfg(feature = "cli")]
 mod export;
 #[cfg(feature = "cli")]
+mod gpu;
+#[cfg(feature = "cli")]
 mod render;
 
 pub use any::AnyTexture;

@@ -45,7 +45,10 @@ pub(crate) const UMBRELLAS: Limit =
     Limit::new(1_000_000, "umbrellas", "lower the count and tile the result");
 pub(crate) const PATCHES: Limit = Limit::new(64, "patches", "use fewer");
 pub(crate) const MESH_FACES: Limit = Limit::new(1_000_000, "mesh faces", "decimate the mesh");
-pub(crate) const EXPORT_WORDS: Limit =
-    Limit::new(3 * 2048 * 4096, "words in an exported atlas", "export fewer or smaller textures");
-pub(crate) const EXPORT_ROWS: Limit =
-    Limit::new(8192, "rows in an exported mip sheet", "export fewer or smaller textures");
+pub(crate) const EXPORT_TEXELS: Limit =
+    Limit::new(1 << 24, "texels of exported data", "export fewer or smaller textures");
+pub(crate) const EXPORT_SHEET_SIDE: Limit = Limit::new(
+    1 << 14,
+    "texels on a side of an exported sheet",
+    "export fewer or smaller textures",
+);

@@ -380,6 +380,9 @@ pub struct ExportArgs {
     /// What the files are called [default: as the texture, or atlas]
     #[arg(long)]
     pub name: Option<String>,
+    /// The sheet's texel format [default: srgb8 for colour in three.js, else rgba16f]
+    #[arg(long, value_name = "FORMAT")]
+    pub sheet: Option<crate::export::SheetFormat>,
 }
 
 #[derive(Args)]

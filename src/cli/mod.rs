@@ -95,7 +95,7 @@ fn run(command: Command, console: &Console) -> Outcome {
         Command::Info(args) => info::run(&args),
         Command::Compare(args) => compare::run(&args, console),
         Command::Export(args) => export::export(&args, console),
-        Command::View(args) => export::view(&args),
+        Command::View(args) => export::view(&args, console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "crisptex", &mut script);

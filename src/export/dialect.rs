@@ -4,17 +4,8 @@
 //! line, braces on every branch, no `?:`, no arrays, parameters never assigned, and vectors
 //! always built from all their components or from a vector.
 
-use crate::container::Kind;
-
-macro_rules! source {
-    ($name:literal) => {
-        include_str!(concat!("../../formats/shaders/", $name))
-    };
-}
-pub(super) use source;
-
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Language {
+pub(super) enum Language {
     Glsl,
     Wgsl,
     Hlsl,
@@ -22,7 +13,7 @@ pub(crate) enum Language {
 }
 
 /// Names in GLSL, WGSL and HLSL. Godot keeps GLSL's.
-const NAMES: [[&str; 3]; 12] = [
+const NAMES: [[&str; 3]; 15] = [
     ["float", "f32", "float"],
     ["int", "i32", "int"],
     ["uint", "u32", "uint"],
@@ -31,12 +22,16 @@ const NAMES: [[&str; 3]; 12] = [
     ["vec3", "vec3f", "float3"],
     ["vec4", "vec4f", "float4"],
     ["ivec2", "vec2i", "int2"],
-    ["uintBitsToFloat", "bitcast<f32>", "asfloat"],
-    ["atan", "atan2", "atan2"],
+    ["ivec4", "vec4i", "int4"],
+    ["floatBitsToInt", "bitcast<i32>", "asint"],
+    ["fract", "fract", "frac"],
+    ["mix", "mix", "lerp"],
+    ["const", "const", "static const"],
     ["dFdx", "dpdx", "ddx"],
     ["dFdy", "dpdy", "ddy"],
 ];
-const TYPES: usize = 8;
+/// How many of the names, from the first, are types.
+const TYPES: usize = 9;
 
 impl Language {
     pub fn extension(self) -> &'static str {
@@ -48,39 +43,10 @@ impl Language {
         }
     }
 
-    /// The shader that reads the given formats.
-    pub fn shader(self, kinds: &[Kind]) -> String {
-        let with = |kind, text| if kinds.contains(&kind) { text } else { "" };
-        let parts = [
-            source!("source/common.glsl"),
-            with(Kind::Fbt, source!("source/fbt.glsl")),
-            with(Kind::Silmap, source!("source/silmap.glsl")),
-            with(Kind::Umb, source!("source/umb.glsl")),
-            source!("source/entry.glsl"),
-            with(Kind::Umb, source!("source/relief.glsl")),
-        ];
-        let bindings = match self {
-            Self::Glsl => source!("glue/bindings.glsl"),
-            Self::Wgsl => source!("glue/bindings.wgsl"),
-            Self::Hlsl => source!("glue/bindings.hlsl"),
-            Self::Godot => source!("glue/bindings.gdshaderinc"),
-        };
-        let (mut shader, mut in_struct) = (
-            format!("// Written by crisptex from the sources in formats/shaders.\n{bindings}"),
-            false,
-        );
-        for line in parts
-            .iter()
-            .filter(|part| !part.is_empty())
-            .flat_map(|part| [""].into_iter().chain(part.lines()))
-        {
-            let line = match line.split_once("} // with ") {
-                Some((code, kind)) if kinds.iter().any(|wanted| wanted.extension() == kind) => {
-                    &line[..=code.len()]
-                }
-                Some(_) => continue,
-                None => line,
-            };
+    /// `source` in this language.
+    pub fn translate(self, source: &str) -> String {
+        let (mut shader, mut in_struct) = (String::new(), false);
+        for line in source.lines() {
             shader += &self.line(line, in_struct);
             shader.push('\n');
             in_struct = line.starts_with("struct ") || in_struct && line != "};";
@@ -111,6 +77,9 @@ fn renamed(line: &str, column: usize) -> String {
 
 /// Moves the type of a function, field or variable after its name.
 fn wgsl_declarations(line: &str, in_struct: bool) -> String {
+    if let Some(declaration) = line.strip_prefix("const ") {
+        return wgsl_declarations(declaration, false).replacen("var", "const", 1);
+    }
     let code = line.trim_start();
     let (lead, code) = line.split_at(
         line.len() - code.len() + if code.starts_with("for (") { "for (".len() } else { 0 },
@@ -132,22 +101,5 @@ fn wgsl_declarations(line: &str, in_struct: bool) -> String {
         }
         None if in_struct => format!("{lead}{name}: {kind},"),
         None => format!("{lead}var {name}: {kind}{rest}"),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_shaders_in_formats_match_their_sources() {
-        for language in [Language::Glsl, Language::Wgsl, Language::Hlsl, Language::Godot] {
-            let path = format!("formats/shaders/crisptex.{}", language.extension());
-            let derived = language.shader(&[Kind::Fbt, Kind::Silmap, Kind::Umb]);
-            assert!(
-                std::fs::read_to_string(&path).unwrap() == derived,
-                "{path} has drifted; run `just shaders`"
-            );
-        }
     }
 }

@@ -2,15 +2,34 @@
 
 use ktx2::{Format, Header, Index, LevelIndex, dfd};
 
+use crate::gpu::{Data, Sheet, SheetFormat};
 use crate::{Error, Result};
 
-/// Both float formats have texels that divide this, as the level's offset must.
+/// Every format's texel divides this, as the level's offset must.
 const ALIGNMENT: usize = 16;
 const WRITER: &[u8] = b"KTXwriter\0crisptex\0";
 
-pub(super) fn write(format: Format, [width, height]: [u32; 2], texels: &[u8]) -> Result<Vec<u8>> {
-    let (basic, type_size) =
+pub(super) fn data(data: &Data) -> Result<Vec<u8>> {
+    write(Format::R32G32B32A32_SFLOAT, data.size(), &data.to_bytes(), false)
+}
+
+pub(super) fn sheet(sheet: &Sheet, is_premultiplied: bool) -> Result<Vec<u8>> {
+    let format = match sheet.format {
+        SheetFormat::Rgba16f => Format::R16G16B16A16_SFLOAT,
+        SheetFormat::Srgb8 => Format::R8G8B8A8_SRGB,
+    };
+    write(format, sheet.size, &sheet.bytes, is_premultiplied)
+}
+
+fn write(
+    format: Format,
+    [width, height]: [u32; 2],
+    texels: &[u8],
+    is_premultiplied: bool,
+) -> Result<Vec<u8>> {
+    let (mut basic, type_size) =
         dfd::Basic::from_format(format).map_err(|cause| Error::Input(cause.to_string()))?;
+    basic.flags.set(dfd::DataFormatFlags::ALPHA_PREMULTIPLIED, is_premultiplied);
     let block = dfd::Block::Basic(basic).to_vec();
     let descriptor = [&(4 + block.len() as u32).to_le_bytes(), &block[..]].concat();
     let mut keys = [&(WRITER.len() as u32).to_le_bytes(), WRITER].concat();

@@ -1,170 +1,124 @@
 //! Data, shaders and glue for engines, and the web viewer.
 
-mod atlas;
 mod dialect;
+mod glue;
+mod index;
 mod ktx;
-mod sheet;
+mod shader;
+mod text;
 mod viewer;
 
-use serde_json::{Value, json};
+use rayon::prelude::*;
 
-pub(crate) use viewer::page;
+pub use crate::gpu::SheetFormat;
+pub use glue::Target;
 
-use crate::{AnyTexture, Result, Texture};
-use atlas::Atlas;
-use dialect::{Language, source};
+use crate::gpu::{Atlas, PORTABLE_SIDE};
+use crate::{AnyTexture, Encoding, Error, Result, Texture};
+use glue::Glue;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Target {
-    Three,
-    Godot,
-    Bevy,
-    Unity,
-    Glsl,
-    Wgsl,
-    Hlsl,
+/// The choices of an export.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The engine or shading language.
+    pub target: Target,
+    /// What the files are called. By default it is the texture's name, or `atlas` for several.
+    pub name: Option<String>,
+    /// By default [`SheetFormat::Srgb8`] for three.js, unless a texture holds data, and else
+    /// [`SheetFormat::Rgba16f`]. Godot, Bevy and Unity take only the latter.
+    pub sheet: Option<SheetFormat>,
 }
 
-/// A name that is safe in a path, a string or an identifier of any target.
-pub(crate) fn safe_name(name: &str) -> String {
-    let safe: String = name
-        .chars()
-        .map(|c| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' })
-        .take(100)
-        .collect();
-    if safe.is_empty() { "texture".into() } else { safe }
-}
-
-/// JSON that stays data inside a script, or inside a page's script element.
-fn script_literal(value: &Value) -> String {
-    value
-        .to_string()
-        .replace('<', "\\u003c")
-        .replace('\u{2028}', "\\u2028")
-        .replace('\u{2029}', "\\u2029")
-}
-
-/// Replaces each `{{key}}` in one pass, so that a value is never searched for keys.
-fn filled(template: &str, values: &[(&str, &str)]) -> String {
-    let mut parts = template.split("{{");
-    let start = parts.next().unwrap_or_default().to_owned();
-    parts.fold(start, |text, part| {
-        let found = part
-            .split_once("}}")
-            .and_then(|(key, rest)| Some((values.iter().find(|value| value.0 == key)?.1, rest)));
-        let (value, rest) = found.unwrap_or(("{{", part));
-        text + value + rest
-    })
-}
-
-impl Atlas {
-    fn data_bytes(&self) -> Vec<u8> {
-        self.data.pixels.iter().flatten().flat_map(|v| v.to_le_bytes()).collect()
-    }
-
-    fn sheet_bytes(&self) -> Vec<u8> {
-        self.sheet.pixels.iter().flatten().flat_map(|v| v.to_le_bytes()).collect()
-    }
-
-    fn entries(&self, names: &[String], textures: &[AnyTexture]) -> Vec<Value> {
-        let entry = |(id, texture): (usize, &AnyTexture)| {
-            json!({
-                "name": names[id],
-                "id": id,
-                "format": self.kinds[id].extension(),
-                "size": texture.layout().size,
-                "encoding": format!("{:?}", texture.layout().encoding).to_lowercase(),
-                "memory_bytes": texture.memory_bytes(),
-            })
-        };
-        textures.iter().enumerate().map(entry).collect()
+impl Options {
+    /// The defaults for a target.
+    pub fn new(target: Target) -> Self {
+        Self { target, name: None, sheet: None }
     }
 }
 
-fn in_linear_light(textures: Vec<AnyTexture>) -> Vec<AnyTexture> {
-    use rayon::prelude::*;
-    textures.into_par_iter().map(AnyTexture::in_linear_light).collect()
+/// One file of an export.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct File {
+    /// A plain name, with no folder. The files refer to each other by these.
+    pub name: String,
+    /// The contents.
+    pub bytes: Vec<u8>,
 }
 
-/// The files of an export, by name. `name` must be a [`safe_name`].
-pub(crate) fn files(
-    names: &[String],
-    textures: Vec<AnyTexture>,
-    target: Target,
-    name: &str,
-) -> Result<Vec<(String, Vec<u8>)>> {
-    let textures = in_linear_light(textures);
-    let atlas = Atlas::new(&textures)?;
-    let [data, sheet] = ["data", "sheet"].map(|part| {
-        format!("{name}.{part}.ktx2{}", if target == Target::Unity { ".bytes" } else { "" })
-    });
-    let index = json!({ "version": 1, "data": data, "sheet": sheet, "gpu_bytes": atlas.memory_bytes(), "textures": atlas.entries(names, &textures) });
+/// The result of an export.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Export {
+    /// They belong in one folder.
+    pub files: Vec<File>,
+    /// Whatever may keep a GPU from drawing them.
+    pub warnings: Vec<String>,
+}
 
-    let shader = |language: Language| {
-        (format!("{name}.{}", language.extension()), language.shader(&atlas.kinds))
-    };
-    let glue = |ending: &str, template: &str, values: &[(&str, &str)]| {
-        (format!("{name}{ending}"), filled(template, &[values, &[("name", name)]].concat()))
-    };
-    let mut texts = match target {
-        Target::Glsl => vec![shader(Language::Glsl)],
-        Target::Wgsl => vec![shader(Language::Wgsl)],
-        Target::Hlsl => vec![shader(Language::Hlsl)],
-        Target::Three => {
-            // The source has no backslash or `${`, so only its backticks need care.
-            let shader = format!("`\n{}`", shader(Language::Glsl).1.replace('`', "'"));
-            vec![glue(
-                ".js",
-                source!("glue/three.js"),
-                &[("index", &script_literal(&index)), ("shader", &shader)],
-            )]
-        }
-        Target::Godot => {
-            let mut files = vec![shader(Language::Godot)];
-            for (suffix, template) in
-                [("", source!("glue/spatial.gdshader")), ("_2d", source!("glue/canvas.gdshader"))]
-            {
-                files.push(glue(&format!("{suffix}.gdshader"), template, &[]));
-                for (id, own) in names.iter().enumerate() {
-                    let own = if names.len() == 1 {
-                        String::new()
-                    } else {
-                        format!("_{id}_{}", safe_name(own))
-                    };
-                    files.push(glue(
-                        &format!("{own}{suffix}.tres"),
-                        source!("glue/material.tres"),
-                        &[("suffix", suffix), ("id", &id.to_string())],
-                    ));
-                }
-            }
-            files
-        }
-        Target::Bevy => {
-            let shader =
-                shader(Language::Wgsl).1.replace("@group(0)", "@group(#{MATERIAL_BIND_GROUP})");
-            vec![
-                glue(".wgsl", source!("glue/bevy.wgsl"), &[("shader", &shader)]),
-                glue(".rs", source!("glue/bevy.rs.in"), &[]),
-            ]
-        }
-        Target::Unity => {
-            let loader = ("CrispTexture.cs".into(), source!("glue/CrispTexture.cs").into());
-            vec![shader(Language::Hlsl), glue(".shader", source!("glue/unity.shader"), &[]), loader]
-        }
-    };
-    texts.push((format!("{name}.json"), format!("{index:#}\n")));
-    let data = (
-        data,
-        ktx::write(ktx2::Format::R32G32B32A32_SFLOAT, atlas.data.size, &atlas.data_bytes())?,
-    );
-    let sheet = (
-        sheet,
-        ktx::write(ktx2::Format::R16G16B16A16_SFLOAT, atlas.sheet.size, &atlas.sheet_bytes())?,
-    );
-    Ok(texts
+/// Packs named textures of any formats into one atlas, with the shader and glue of a target.
+///
+/// # Errors
+/// If two textures have one name, one is a plain image, or the atlas is past a limit.
+pub fn files(
+    textures: impl IntoIterator<Item = (String, AnyTexture)>,
+    options: &Options,
+) -> Result<Export> {
+    let (names, textures) = in_linear_light(textures)?;
+    let mut seen = std::collections::HashSet::new();
+    if let Some(name) = names.iter().find(|name| !seen.insert(*name)) {
+        return Err(Error::Input(format!("two textures are called {name}; rename one of them")));
+    }
+    let holds = |encoding| textures.iter().any(|texture| texture.layout().encoding == encoding);
+    let format = options.target.sheet_format(options.sheet, holds(Encoding::Data))?;
+    let atlas = Atlas::new(&textures, format)?;
+    let default_name = if let [only] = &names[..] { only } else { "atlas" };
+    let name = &text::safe_name(options.name.as_deref().unwrap_or(default_name));
+
+    let glue = Glue { target: options.target, name, names: &names, atlas: &atlas };
+    let index = index::index(&glue, &textures);
+    let mut files: Vec<File> = glue
+        .files(&index)
         .into_iter()
-        .map(|(name, text)| (name, text.into_bytes()))
-        .chain([data, sheet])
-        .collect())
+        .map(|(name, text)| File { name, bytes: text.into() })
+        .collect();
+    files.push(File { name: format!("{name}.json"), bytes: format!("{index:#}\n").into() });
+    files.push(File { name: glue.picture("data"), bytes: ktx::data(&atlas.data)? });
+    let sheet = ktx::sheet(&atlas.sheet, holds(Encoding::Srgb))?;
+    files.push(File { name: glue.picture("sheet"), bytes: sheet });
+    Ok(Export { files, warnings: size_warnings(&atlas) })
+}
+
+/// One self-contained web page, `viewer.html`, that shows named textures with the exported shader.
+///
+/// # Errors
+/// If a texture is a plain image, or together they are past a limit.
+pub fn viewer(textures: impl IntoIterator<Item = (String, AnyTexture)>) -> Result<Export> {
+    let (names, textures) = in_linear_light(textures)?;
+    let atlas = Atlas::new(&textures, SheetFormat::Rgba16f)?;
+    let page = viewer::page(&names, &textures, &atlas);
+    let files = vec![File { name: "viewer.html".into(), bytes: page.into() }];
+    Ok(Export { files, warnings: size_warnings(&atlas) })
+}
+
+fn in_linear_light(
+    textures: impl IntoIterator<Item = (String, AnyTexture)>,
+) -> Result<(Vec<String>, Vec<AnyTexture>)> {
+    let (names, textures): (Vec<String>, Vec<AnyTexture>) = textures.into_iter().unzip();
+    if textures.is_empty() {
+        return Err(Error::Empty("textures to export"));
+    }
+    Ok((names, textures.into_par_iter().map(AnyTexture::in_linear_light).collect()))
+}
+
+fn size_warnings(atlas: &Atlas) -> Vec<String> {
+    let pictures = [("data", atlas.data.size()), ("sheet", atlas.sheet.size)].into_iter();
+    let warning = |(part, [width, height]): (&str, [u32; 2])| {
+        format!(
+            "the {part} is {width}x{height}, and WebGL2 promises only {PORTABLE_SIDE} on a side; \
+             for the smallest GPUs, export fewer or smaller textures"
+        )
+    };
+    pictures.filter(|(_, size)| size[0].max(size[1]) > PORTABLE_SIDE).map(warning).collect()
 }

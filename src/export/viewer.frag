@@ -8,9 +8,13 @@ uniform float tilt;
 uniform float split;
 uniform vec2 tiles;
 uniform vec2 grid;
-// Whether to show the grid, the edges and the relief, and whether the channels are data.
-uniform vec4 show;
+// Whether to show the grid and the edges, and whether the channels are data.
+uniform vec3 show;
 out vec4 result;
+
+vec4 shown(vec4 colour) {
+    return show.z > 0.0 ? colour : vec4(crisp_display(colour) * colour.a, colour.a);
+}
 
 void main() {
     const float FOCAL = 1.2;
@@ -21,24 +25,37 @@ void main() {
     vec2 pixel = fwidth(uv);
 
     vec4 rival = texture(bitmap, uv);
+    vec2 dx = dFdx(uv);
+    vec2 dy = dFdy(uv);
+
+    // The pixel, and for the overlay four boxes around it. Their differences are box-filtered as
+    // they are, so the line is smooth where screen derivatives would come in blocks of four.
+    vec4 colour = vec4(0.0);
+    vec4 across = vec4(0.0);
+    vec4 down = vec4(0.0);
+    for (int i = 0; i < 5; i++) {
+        vec2 offset = 0.75 * vec2(int(i == 1) - int(i == 2), int(i == 3) - int(i == 4));
+        vec4 own = shown(crisp_sample_grad(id, uv + dx * offset.x + dy * offset.y, dx, dy));
+        if (i == 0) { colour = own; }
+        across += own * offset.x;
+        down += own * offset.y;
+        if (show.y == 0.0) { break; }
+    }
 #ifdef RELIEF
-    vec2 slope = (vec2(0.0, FOCAL * sin(tilt)) - plane) / (FOCAL * cos(tilt));
-    vec4 own = show.z > 0.0 ? crisp_relief(id, uv, slope, 4) : crisp_sample(id, uv);
-#else
-    vec4 own = crisp_sample(id, uv);
+    colour = shown(crisp_relief(id, uv, (vec2(0.0, FOCAL * sin(tilt)) - plane) / (FOCAL * cos(tilt)), 4));
 #endif
-    vec4 colour = show.w > 0.0 ? own : vec4(crisp_display(own) * own.a, own.a);
-    vec4 jump = fwidth(colour);
-    colour = mix(colour, vec4(1.0, 0.0, 1.0, 1.0), show.y * smoothstep(0.04, 0.12, max(max(jump.r, jump.g), max(jump.b, jump.a))));
+    vec4 change = sqrt(across * across + down * down);
+    float edge = max(max(change.r, change.g), max(change.b, change.a));
+    colour = mix(colour, vec4(1.0, 0.0, 1.0, 1.0), clamp(3.0 * edge - 0.06, 0.0, 1.0));
     vec2 line = abs(fract(uv * grid + 0.5) - 0.5) / (pixel * grid);
     float fade = 1.0 - smoothstep(0.15, 0.4, max(pixel.x * grid.x, pixel.y * grid.y));
     colour = mix(colour, vec4(0.0, 0.55, 1.0, 1.0), 0.6 * show.x * fade * max(1.0 - min(line.x, line.y), 0.0));
     colour = gl_FragCoord.x < split * screen.x ? colour : rival;
-    colour.a = max(colour.a, show.w);
+    colour.a = max(colour.a, show.z);
 
     vec2 inside = max(clamp(min(uv, 1.0 - uv) / pixel + 0.5, 0.0, 1.0), tiles);
     vec2 check = floor(gl_FragCoord.xy / 10.0);
-    vec3 shown = colour.rgb + (1.0 - colour.a) * (0.72 + 0.08 * mod(check.x + check.y, 2.0));
-    shown = mix(vec3(0.13, 0.13, 0.15), shown, inside.x * inside.y * step(0.001, depth));
-    result = vec4(abs(gl_FragCoord.x - split * screen.x) < 1.0 ? vec3(1.0) : shown, 1.0);
+    vec3 seen = colour.rgb + (1.0 - colour.a) * (0.72 + 0.08 * mod(check.x + check.y, 2.0));
+    seen = mix(vec3(0.13, 0.13, 0.15), seen, inside.x * inside.y * step(0.001, depth));
+    result = vec4(abs(gl_FragCoord.x - split * screen.x) < 1.0 ? vec3(1.0) : seen, 1.0);
 }

@@ -14,6 +14,14 @@ function fail(message) {
   Object.assign($('trouble'), { hidden: false, textContent: message });
 }
 
+function guarded(work) {
+  try {
+    work();
+  } catch (error) {
+    fail(`WebGL2 could not draw the texture: ${error.message}`);
+  }
+}
+
 // How texture coordinates change over one screen height.
 function scale() {
   const [width, height] = current().size;
@@ -37,11 +45,25 @@ function move(from, to, factor) {
   view.centre = under(to).map((after, i) => view.centre[i] + before[i] - after);
 }
 
-function compile(gl) {
+const UNITS = ['crisp_data', 'crisp_sheet', 'bitmap'];
+const programs = new Map();
+
+// Draws next with the current texture's own shader, followed by `main`. Returns the way to its uniforms.
+function use(gl, main) {
+  const fragment = content.shaders[current().variant] + main;
+  if (!programs.has(fragment)) programs.set(fragment, compile(gl, fragment));
+  const program = programs.get(fragment);
+  gl.useProgram(program);
+  const uniform = (name) => gl.getUniformLocation(program, name);
+  UNITS.forEach((name, unit) => gl.uniform1i(uniform(name), unit));
+  gl.uniform1i(uniform('id'), current().id);
+  return uniform;
+}
+
+function compile(gl, fragment) {
   const program = gl.createProgram();
-  const relief = content.textures.some((texture) => texture.format === 'umb') ? '#define RELIEF\n' : '';
   const triangle = 'void main() { gl_Position = vec4(gl_VertexID == 1 ? 3 : -1, gl_VertexID == 2 ? 3 : -1, 0, 1); }';
-  for (const [kind, source] of [[gl.VERTEX_SHADER, triangle], [gl.FRAGMENT_SHADER, relief + content.shader + content.view]]) {
+  for (const [kind, source] of [[gl.VERTEX_SHADER, triangle], [gl.FRAGMENT_SHADER, fragment]]) {
     const shader = gl.createShader(kind);
     gl.shaderSource(shader, `#version 300 es\n${source}`);
     gl.compileShader(shader);
@@ -50,19 +72,16 @@ function compile(gl) {
   }
   gl.linkProgram(program);
   if (!gl.getProgramParameter(program, gl.LINK_STATUS)) throw new Error(gl.getProgramInfoLog(program));
-  gl.useProgram(program);
-  return (name) => gl.getUniformLocation(program, name);
+  return program;
 }
 
 function start(gl) {
-  const uniform = compile(gl);
-  const units = { crisp_data: gl.createTexture(), crisp_sheet: gl.createTexture(), bitmap: gl.createTexture() };
+  const textures = UNITS.map(() => gl.createTexture());
   const upload = (name, { size, texels }, format, type, Numbers, filter) => {
     if (Math.max(...size) > gl.getParameter(gl.MAX_TEXTURE_SIZE)) throw new Error('the textures are too large for this GPU');
-    const unit = Object.keys(units).indexOf(name);
-    gl.uniform1i(uniform(name), unit);
+    const unit = UNITS.indexOf(name);
     gl.activeTexture(gl.TEXTURE0 + unit);
-    gl.bindTexture(gl.TEXTURE_2D, units[name]);
+    gl.bindTexture(gl.TEXTURE_2D, textures[unit]);
     gl.texImage2D(gl.TEXTURE_2D, 0, format, ...size, 0, gl.RGBA, type, new Numbers(bytes(texels).buffer));
     for (const which of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER]) gl.texParameteri(gl.TEXTURE_2D, which, filter);
   };
@@ -80,6 +99,7 @@ function start(gl) {
     document.title = `${name} – crisptex`;
     $('own').textContent = `${name}, ${kib(memory)}`;
     $('rival').textContent = `${bitmap.size.join('×')} bitmap, ${kib(bitmap.bytes)}`;
+    $('cost').hidden = true;
     $('relief-choice').hidden = format !== 'umb';
     Object.assign(view, { centre: [0.5, 0.5], zoom: 1 });
   };
@@ -87,22 +107,22 @@ function start(gl) {
   let waiting = false;
   const draw = () => {
     waiting = false;
-    const { id, grid, tiles, encoding } = current();
+    const { format, grid, tiles, encoding } = current();
+    const uniform = use(gl, (format === 'umb' && $('relief').checked ? '#define RELIEF\n' : '') + content.view);
     [canvas.width, canvas.height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.max(1, Math.round(side * devicePixelRatio)));
     gl.viewport(0, 0, canvas.width, canvas.height);
     const pairs = { screen: [canvas.width, canvas.height], centre: view.centre, scale: scale(), tiles: tiles.map(Number), grid };
     for (const [name, pair] of Object.entries(pairs)) gl.uniform2fv(uniform(name), pair);
-    gl.uniform1i(uniform('id'), id);
     gl.uniform1f(uniform('tilt'), ($('tilt').value * Math.PI) / 180);
     gl.uniform1f(uniform('split'), $('split').value);
-    gl.uniform4f(uniform('show'), $('grid').checked, $('edges').checked, $('relief').checked, encoding === 'data');
+    gl.uniform3f(uniform('show'), $('grid').checked, $('edges').checked, encoding === 'data');
     gl.drawArrays(gl.TRIANGLES, 0, 3);
     $('zoom').textContent = `${Number(view.zoom.toPrecision(3))}×`;
   };
   const on = (target, kind, change) => target.addEventListener(kind, (event) => {
     if (change(event) === false || waiting) return;
     waiting = true;
-    requestAnimationFrame(draw);
+    requestAnimationFrame(() => guarded(draw));
   }, { passive: false });
 
   const pointers = new Map();
@@ -131,6 +151,7 @@ function start(gl) {
   });
   on($('texture'), 'change', choose);
   on($('reset'), 'click', () => { $('tilt').value = 0; choose(); });
+  on($('measure'), 'click', () => guarded(() => measure(gl)));
   on(document, 'input', () => {});
   on(window, 'resize', () => {});
   canvas.addEventListener('webglcontextlost', () => fail('The browser took WebGL2 away from this page. Reload it.'));
@@ -140,9 +161,5 @@ function start(gl) {
 
 for (const { name, id } of content.textures) $('texture').add(new Option(name, id));
 const context = canvas.getContext('webgl2', { antialias: false });
-try {
-  if (context) start(context);
-  else fail('This page needs WebGL2, which this browser lacks or has turned off. `crisptex render` draws the same textures without it.');
-} catch (error) {
-  fail(`WebGL2 could not draw the texture: ${error.message}`);
-}
+if (context) guarded(() => start(context));
+else fail('This page needs WebGL2, which this browser lacks or has turned off. `crisptex render` draws the same textures without it.');

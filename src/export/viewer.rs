@@ -4,17 +4,16 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde_json::json;
 
-use super::atlas::Atlas;
 use super::dialect::Language;
-use super::{filled, in_linear_light, script_literal};
+use super::text::{filled, script_literal};
+use super::{index, shader};
+use crate::gpu::Atlas;
 use crate::render::sheet::equal_bitmap;
-use crate::{AnyTexture, Result, Texture};
+use crate::{AnyTexture, Texture};
 
-pub(crate) fn page(names: &[String], textures: Vec<AnyTexture>) -> Result<String> {
-    let textures = in_linear_light(textures);
-    let atlas = Atlas::new(&textures)?;
-    let mut entries = atlas.entries(names, &textures);
-    for (entry, texture) in entries.iter_mut().zip(&textures) {
+pub(super) fn page(names: &[String], textures: &[AnyTexture], atlas: &Atlas) -> String {
+    let mut entries = index::entries(names, textures, atlas);
+    for (entry, texture) in entries.iter_mut().zip(textures) {
         let bitmap = equal_bitmap(texture, texture.memory_bytes());
         let texels: Vec<u8> =
             bitmap.levels[0].pixels.iter().flat_map(|texel| texel.0.to_le_bytes()).collect();
@@ -22,15 +21,21 @@ pub(crate) fn page(names: &[String], textures: Vec<AnyTexture>) -> Result<String
         entry["grid"] = json!(texture.grid());
         entry["tiles"] = json!(texture.layout().wrap.map(|wrap| wrap != crate::Wrap::Clamp));
     }
+    let library = |features: crate::gpu::Features| {
+        (features.label(), shader::library(Language::Glsl, atlas, features).into())
+    };
+    let shaders: serde_json::Map<_, _> = atlas.variants().into_iter().map(library).collect();
     let content = json!({
         "textures": entries,
-        "data": { "size": atlas.data.size, "texels": STANDARD.encode(atlas.data_bytes()) },
-        "sheet": { "size": atlas.sheet.size, "texels": STANDARD.encode(atlas.sheet_bytes()) },
-        "shader": Language::Glsl.shader(&atlas.kinds),
+        "data": { "size": atlas.data.size(), "texels": STANDARD.encode(atlas.data.to_bytes()) },
+        "sheet": { "size": atlas.sheet.size, "texels": STANDARD.encode(&atlas.sheet.bytes) },
+        "shaders": shaders,
         "view": include_str!("viewer.frag"),
+        "trial": include_str!("trial.frag"),
     });
-    Ok(filled(
+    let script = concat!(include_str!("viewer.js"), "\n", include_str!("trial.js"));
+    filled(
         include_str!("viewer.html"),
-        &[("content", &script_literal(&content)), ("script", include_str!("viewer.js"))],
-    ))
+        &[("content", &script_literal(&content)), ("script", script)],
+    )
 }

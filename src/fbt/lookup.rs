@@ -90,6 +90,12 @@ impl Fbt {
         Piece::new(entry.degree(), |i| points[i].into())
     }
 
+    /// The fill at a position in texels, which is held inside the grid.
+    pub(crate) fn fill(&self, at: [f32; 2]) -> Node {
+        let inside = [0, 1].both(|i| at[i].max(0.0).min((self.grid[i] as f32).next_down()));
+        self.fill_at(inside, &mut ())
+    }
+
     /// The fill of the region that holds a position in texels.
     #[inline]
     pub(super) fn fill_at(&self, [x, y]: [f32; 2], tally: &mut impl Tally) -> Node {
@@ -131,21 +137,27 @@ impl Fbt {
 
     /// The colour of a fill at a position in texels.
     #[inline]
-    pub(super) fn colour(&self, fill: Node, at: [f32; 2]) -> Rgba {
+    pub(crate) fn colour(&self, fill: Node, at: [f32; 2]) -> Rgba {
         match fill.content() {
             Content::Flat(sample) if !self.mips.layout.linear_light => self.samples[sample].into(),
-            content => self.worked_colour(content, at),
+            _ => self.worked_colour(fill, at),
         }
     }
 
     /// Kept out of line, so that the flat case is small enough to be inlined.
     #[inline(never)]
-    fn worked_colour(&self, fill: Content, at: [f32; 2]) -> Rgba {
-        self.mips.lit(match fill {
+    fn worked_colour(&self, fill: Node, at: [f32; 2]) -> Rgba {
+        self.mips.lit(self.stored_colour(fill, at))
+    }
+
+    /// As [`Fbt::colour`], but never in linear light.
+    #[inline]
+    pub(crate) fn stored_colour(&self, fill: Node, at: [f32; 2]) -> Rgba {
+        match fill.content() {
             Content::Flat(sample) => self.samples[sample].into(),
             Content::Shaded(shade) => self.interpolate(&self.shades[shade], at),
             Content::Split(_) | Content::Bands(_) => Rgba::CLEAR,
-        })
+        }
     }
 
     /// As [`Fbt::colour`], filtered where the box holds several samples.

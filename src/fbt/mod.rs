@@ -7,6 +7,7 @@ mod stats;
 mod wire;
 pub(crate) mod words;
 
+pub(crate) use lookup::Leaf;
 pub use stats::{FbtStats, LookupCost};
 
 use crate::colour::Rgba8;
@@ -63,10 +64,15 @@ impl Fbt {
 
     /// Makes the mip levels from the texture itself.
     pub(crate) fn build_mips(&mut self, size: [u32; 2]) {
+        self.mips = self.mips_of_size(size);
+    }
+
+    /// Mip levels of the texture, of which the finest has `size`.
+    pub(crate) fn mips_of_size(&self, size: [u32; 2]) -> MipMap {
         // Halving the boxes keeps a fine shade within the reach of its four taps.
         let splits = if self.shades.is_empty() || size == self.layout().size { 1 } else { 2 };
         let exact = |uv, size| self.coverage(uv, size);
-        self.mips = MipMap::from_boxes(self.mips.layout, size, splits, exact);
+        MipMap::from_boxes(self.mips.layout, size, splits, exact)
     }
 }
 

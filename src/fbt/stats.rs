@@ -87,7 +87,7 @@ impl Fbt {
         FbtStats { curves: all_pieces.len(), ..stats }
     }
 
-    fn each_band(&self, node: Node, visit: &mut impl FnMut(Node, &[Pair])) {
+    pub(crate) fn each_band(&self, node: Node, visit: &mut impl FnMut(Node, &[Pair])) {
         match node.content() {
             Content::Flat(_) | Content::Shaded(_) => visit(node, &[]),
             Content::Split(first) => {

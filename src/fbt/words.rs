@@ -10,7 +10,7 @@ const TAG_SHIFT: u32 = 30;
 pub(crate) const INDEX_LIMIT: usize = 1 << 29;
 
 /// What a texel, a quarter of one, or a region holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Node(pub u32);
 
 #[derive(Clone, Copy)]

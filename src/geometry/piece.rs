@@ -48,6 +48,16 @@ impl Piece {
         point(self.axis(|p| p.x).at(t), self.axis(|p| p.y).at(t))
     }
 
+    /// The parameter at which the piece passes `x`, held to its ends.
+    pub fn t_at_x(&self, x: f64) -> f64 {
+        self.axis(|p| p.x).solve(x)
+    }
+
+    /// The parameter at height `y`, held to the piece's ends.
+    pub fn t_at_y(&self, y: f64) -> f64 {
+        self.axis(|p| p.y).solve(y)
+    }
+
     /// The x at height `y`, held to the piece's ends.
     #[inline]
     pub fn x_at(&self, y: f64) -> f64 {

@@ -5,6 +5,7 @@ mod cli;
 mod damage;
 mod docs;
 mod fixtures;
+mod gpu;
 mod perspective;
 mod pipeline;
 mod raster;

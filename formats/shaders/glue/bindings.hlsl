@@ -3,14 +3,19 @@ Texture2D<float4> crisp_data;
 Texture2D<float4> crisp_sheet;
 SamplerState crisp_linear_clamp_sampler;
 
-float4 crisp_fetch(int texel) {
-    uint width, height;
-    crisp_data.GetDimensions(width, height);
-    return crisp_data.Load(int3(uint(texel) % width, uint(texel) / width, 0));
+float4 crisp_load(int2 texel) {
+    return crisp_data.Load(int3(texel, 0));
 }
 
-float4 crisp_tap(float2 pixel) {
-    uint width, height;
-    crisp_sheet.GetDimensions(width, height);
-    return crisp_sheet.SampleLevel(crisp_linear_clamp_sampler, pixel / float2(width, height), 0.0);
+float4 crisp_filter(float2 uv) {
+    return crisp_sheet.SampleLevel(crisp_linear_clamp_sampler, uv, 0.0);
 }
+#if generic
+
+float4 crisp_sizes() {
+    uint4 sizes;
+    crisp_data.GetDimensions(sizes.x, sizes.y);
+    crisp_sheet.GetDimensions(sizes.z, sizes.w);
+    return float4(sizes);
+}
+#endif

@@ -1,7 +1,7 @@
 // Written by crisptex, for a ColorRect or any other CanvasItem.
 shader_type canvas_item;
 
-#include "{{name}}.gdshaderinc"
+#include "{{stem}}.gdshaderinc"
 
 uniform int crisp_id = 0;
 

@@ -2,7 +2,7 @@
 shader_type spatial;
 render_mode unshaded;
 
-#include "{{name}}.gdshaderinc"
+#include "{{stem}}.gdshaderinc"
 
 uniform int crisp_id = 0;
 

@@ -4,7 +4,11 @@ import { KTX2Loader } from 'three/addons/loaders/KTX2Loader.js';
 
 export const index = {{index}};
 
+/** The shader library, for every texture of the export. */
 export const shader = {{shader}};
+
+// The libraries of those textures that need less than all of it.
+const variants = { {{variants}} };
 
 let loading;
 
@@ -12,7 +16,9 @@ let loading;
 export function loadUniforms(renderer) {
   const load = async (url, filter) => {
     const texture = await new KTX2Loader().detectSupport(renderer).loadAsync(url.href);
-    const settings = { minFilter: filter, magFilter: filter, colorSpace: THREE.NoColorSpace };
+    // An 8-bit sheet is sRGB, which the GPU decodes.
+    const colorSpace = texture.type === THREE.UnsignedByteType ? THREE.SRGBColorSpace : THREE.NoColorSpace;
+    const settings = { minFilter: filter, magFilter: filter, colorSpace };
     return { value: Object.assign(texture, settings, { generateMipmaps: false, premultiplyAlpha: false }) };
   };
   loading ??= Promise.all([
@@ -45,9 +51,9 @@ export async function loadMaterial(renderer, options = {}) {
     Object.assign(program.uniforms, uniforms);
     program.vertexShader = varyings + program.vertexShader.replace('#include <project_vertex>',
       `$&\ncrisp_uv = vec2(uv.x, ${flipY ? '1.0 - ' : ''}uv.y);\ncrisp_view = mvPosition.xyz;`);
-    program.fragmentShader = `${varyings}uniform int crisp_id;\n${shader}\n` + program.fragmentShader.replace(
+    program.fragmentShader = `${varyings}uniform int crisp_id;\n${variants[entry.variant] ?? shader}\n` + program.fragmentShader.replace(
       '#include <map_fragment>', `vec4 crisp = ${lookup};\ndiffuseColor *= ${colour};`);
   };
-  material.customProgramCacheKey = () => `crisptex ${import.meta.url} ${lookup} ${colour} ${flipY}`;
+  material.customProgramCacheKey = () => `crisptex ${import.meta.url} ${entry.variant} ${lookup} ${colour} ${flipY}`;
   return material;
 }

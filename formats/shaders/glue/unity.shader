@@ -1,5 +1,5 @@
 // Written by crisptex. Unlit, for the built-in pipeline and URP.
-Shader "Crisptex/{{name}}" {
+Shader "Crisptex/{{stem}}" {
     Properties {
         [HideInInspector] crisp_data ("Data", 2D) = "black" {}
         [HideInInspector] crisp_sheet ("Sheet", 2D) = "black" {}
@@ -15,7 +15,7 @@ Shader "Crisptex/{{name}}" {
             #pragma vertex vert
             #pragma fragment frag
             #include "UnityCG.cginc"
-            #include "{{name}}.hlsl"
+            #include "{{stem}}.hlsl"
 
             float crisp_id;
 

@@ -1,149 +1,131 @@
-// Silhouette maps. From word 4, the header holds the grid, the addresses of the cells, the fine
-// points (or 0) and the corners, and whether lookups are nearest.
+// Silhouette maps. The format's texel holds where the corners lie in the sheet, the address of
+// the cells, and whether points have 8 bits. The far raster has a texel for each cell.
 // Corners and quadrants are numbered 0 to 3: 1 is added on the right, and 2 at the bottom.
 
-// A cell's point and its neighbours', all measured from the cell's corner.
+// A cell's point and its north, south, west and east neighbours', measured from its corner.
 struct CrispStar {
     vec2 centre;
-    vec2 north;
-    vec2 south;
-    vec2 west;
-    vec2 east;
+    vec4 xs;
+    vec4 ys;
+    // Which segments are boundaries: 1 north, 2 south, 4 west and 8 east. 16 if none is near.
+    int flags;
 };
 
-int crisp_byte(int array, int i) {
-    return crisp_bits(crisp_word(array + i / 4), uint(8 * (i % 4)), 8u);
-}
-
-vec2 crisp_silmap_spot(int header, int i) {
-    int fine = crisp_int(header + 6);
-    if (fine != 0) { return vec2(float(crisp_byte(fine, 2 * i)), float(crisp_byte(fine, 2 * i + 1))) / 256.0; }
-    int bits = crisp_byte(crisp_int(header + 5), i);
-    return vec2(float(bits % 8), float((bits / 8) % 8)) / 8.0;
-}
-
-CrispStar crisp_silmap_star(int header, ivec2 grid, ivec2 cell) {
-    int i = (cell.y + 1) * (grid.x + 2) + cell.x + 1;
+CrispStar crisp_silmap_star(CrispTexture tex, ivec2 cell) {
+    int index = (cell.y >> 1) * ((int(tex.texels.x) + 1) >> 1) + (cell.x >> 1);
+#if fine
+    if (tex.own.w > 0.0) { index = cell.y * int(tex.texels.x) + cell.x; }
+#endif
+    ivec4 words = crisp_words(int(tex.own.z) + index);
+    // Three rows of points, shifted so that the cell's own column is the second.
+    ivec4 rows = words;
+    ivec2 flags = words.xy;
+    if ((cell.y & 1) != 0) {
+        rows = words.yzww;
+        flags = words.zw;
+    }
+    rows = ivec4(rows.x >> 5, rows.y >> 5, rows.z >> 5, flags.x);
+    if ((cell.x & 1) != 0) { rows = ivec4(rows.x >> 6, rows.y >> 6, rows.z >> 6, flags.y); }
     CrispStar star;
-    star.centre = crisp_silmap_spot(header, i);
-    star.north = crisp_silmap_spot(header, i - grid.x - 2) - vec2(0.0, 1.0);
-    star.south = crisp_silmap_spot(header, i + grid.x + 2) + vec2(0.0, 1.0);
-    star.west = crisp_silmap_spot(header, i - 1) - vec2(1.0, 0.0);
-    star.east = crisp_silmap_spot(header, i + 1) + vec2(1.0, 0.0);
+    star.centre = vec2(float((rows.y >> 6) & 7), float((rows.y >> 9) & 7)) * 0.125;
+    star.xs = vec4(float((rows.x >> 6) & 7), float((rows.z >> 6) & 7), float(rows.y & 7), float((rows.y >> 12) & 7)) * 0.125;
+    star.ys = vec4(float((rows.x >> 9) & 7), float((rows.z >> 9) & 7), float((rows.y >> 3) & 7), float((rows.y >> 15) & 7)) * 0.125;
+    star.flags = rows.w & 31;
+#if fine
+    if (tex.own.w > 0.0) {
+        star.centre = vec2(float((words.x >> 16) & 255), float((words.y >> 16) & 255)) / 256.0;
+        star.xs = vec4(float(words.x & 255), float(words.y & 255), float(words.z & 255), float(words.w & 255)) / 256.0;
+        star.ys = vec4(float((words.x >> 8) & 255), float((words.y >> 8) & 255), float((words.z >> 8) & 255), float((words.w >> 8) & 255)) / 256.0;
+        star.flags = (words.z >> 16) & 31;
+    }
+#endif
+    star.xs += vec4(0.0, 0.0, -1.0, 1.0);
+    star.ys += vec4(-1.0, 1.0, 0.0, 0.0);
     return star;
 }
 
-// Which segments are boundaries: 1 north, 2 south, 4 west and 8 east.
-int crisp_silmap_walls(int header, ivec2 grid, ivec2 cell) {
-    if (crisp_int(header + 8) != 0) { return 15; }
-    int cells = crisp_int(header + 5);
-    int i = (cell.y + 1) * (grid.x + 2) + cell.x + 1;
-    int own = crisp_byte(cells, i);
-    return crisp_byte(cells, i - grid.x - 2) / 128 + 2 * (own / 128) + 4 * ((crisp_byte(cells, i - 1) / 64) % 2) + 8 * ((own / 64) % 2);
-}
-
-// Three corners, held between the ends of their diagonal once past it.
-vec4 crisp_silmap_plane(vec4 elbow, vec4 along_x, vec4 along_y, vec2 at) {
-    vec4 colour = elbow + (along_x - elbow) * at.x + (along_y - elbow) * at.y;
-    if (at.x + at.y <= 1.0) { return colour; }
-    return clamp(colour, min(along_x, along_y), max(along_x, along_y));
-}
-
-// Interpolates among the corners that a quadrant reaches.
-vec4 crisp_silmap_shade(int header, ivec2 grid, ivec2 cell, int walls, int quadrant, vec2 at) {
-    int column = quadrant % 2;
-    int row = quadrant / 2;
-    int corner = crisp_int(header + 7) + (cell.y + row) * (grid.x + 1) + cell.x + column;
-    int across = 1 - 2 * column;
-    int down = (1 - 2 * row) * (grid.x + 1);
-    vec4 own = crisp_colour(corner);
-    vec4 beside = crisp_colour(corner + across);
-    vec4 beyond = crisp_colour(corner + down);
-    vec4 far = crisp_colour(corner + across + down);
-    vec2 p = abs(at - vec2(float(column), float(row)));
-    bool has_beside = (walls & (1 + row)) == 0;
-    bool has_beyond = (walls & (4 + 4 * column)) == 0;
-    bool has_far = (has_beside && (walls & (8 - 4 * column)) == 0) || (has_beyond && (walls & (2 - row)) == 0);
-    vec4 colour = own;
-    if (has_beside && has_beyond && has_far) {
-        colour = crisp_mix(crisp_mix(own, beside, p.x), crisp_mix(beyond, far, p.x), p.y);
-    } else if (has_beside && has_beyond) {
-        colour = crisp_silmap_plane(own, beside, beyond, p);
-    } else if (has_beside && has_far) {
-        colour = crisp_silmap_plane(beside, own, far, vec2(1.0 - p.x, p.y));
-    } else if (has_beyond && has_far) {
-        colour = crisp_silmap_plane(beyond, far, own, vec2(p.x, 1.0 - p.y));
-    } else if (has_beside) {
-        colour = crisp_mix(own, beside, p.x);
-    } else if (has_beyond) {
-        colour = crisp_mix(own, beyond, p.y);
-    }
-    return crisp_lit(header, colour);
-}
-
-vec4 crisp_silmap_point(int header, vec2 uv) {
-    ivec2 grid = crisp_pair(header + 4);
-    ivec2 cell = ivec2(uv * vec2(grid));
-    vec2 at = uv * vec2(grid) - vec2(cell);
-    int walls = crisp_silmap_walls(header, grid, cell);
-    int quadrant = 0;
-    if (walls != 0) {
-        CrispStar star = crisp_silmap_star(header, grid, cell);
-        vec2 offset = at - star.centre;
-        vec2 down = star.centre - star.north;
-        vec2 right = star.centre - star.west;
-        if (offset.y >= 0.0) { down = star.south - star.centre; }
-        if (offset.x >= 0.0) { right = star.east - star.centre; }
-        quadrant = int(crisp_cross(offset, down) >= 0.0) + 2 * int(crisp_cross(right, offset) >= 0.0);
-    }
-    return crisp_silmap_shade(header, grid, cell, walls, quadrant, at);
-}
-
-// The area right of a segment, in the box from the origin to `size`; negative if it runs upward.
-float crisp_silmap_area(vec2 a, vec2 b, vec2 size) {
-    float start = clamp(a.y, 0.0, size.y);
-    float end = clamp(b.y, 0.0, size.y);
-    if (start == end) { return 0.0; }
-    vec2 widths = size.x - a.x - (vec2(start, end) - a.y) * ((b.x - a.x) / (b.y - a.y));
-    float narrow = min(widths.x, widths.y);
-    float wide = max(widths.x, widths.y);
-    float low = clamp(narrow, 0.0, size.x);
-    float high = clamp(wide, 0.0, size.x);
-    if (low == high) { return low * (end - start); }
-    return (0.5 * (low + high) * (high - low) + high * (wide - high)) / (wide - narrow) * (end - start);
-}
-
-// The area of each quadrant between two corners inside the cell.
-vec4 crisp_silmap_areas(CrispStar star, vec2 low, vec2 high) {
-    vec2 c = star.centre;
+// The area of each quadrant in a box inside the cell. The corners `low` and `high` are measured
+// from `at`, so that a tiny box keeps its digits.
+vec4 crisp_silmap_areas(CrispStar star, vec2 at, vec2 low, vec2 high) {
+    // The signed area right of each of the four segments.
+    vec2 centre = star.centre - at;
     vec2 size = high - low;
-    vec2 west = c + (star.west - c) * (c.x / (c.x - star.west.x));
-    float n = crisp_silmap_area(c - low, c + (star.north - c) * (c.y / (c.y - star.north.y)) - low, size);
-    float s = crisp_silmap_area(c - low, c + (star.south - c) * ((1.0 - c.y) / (star.south.y - c.y)) - low, size);
-    float w = crisp_silmap_area(c - low, west - low, size);
-    float e = crisp_silmap_area(c - low, c + (star.east - c) * ((1.0 - c.x) / (star.east.x - c.x)) - low, size);
-    float above = size.x * clamp(west.y - low.y, 0.0, size.y);
-    return vec4(above - w + n, e - n, size.x * size.y - above - s + w, s - e);
+    float start = clamp(centre.y, low.y, high.y);
+    vec4 ends = clamp(star.ys - at.y, low.yyyy, high.yyyy);
+    vec4 slopes = (star.xs - star.centre.x) / (star.ys - star.centre.y + 0.000001);
+    vec4 first = high.x - centre.x - (start - centre.y) * slopes;
+    vec4 last = high.x - centre.x - (ends - centre.y) * slopes;
+    vec4 wide = max(first, last);
+    vec4 least = clamp(min(first, last), crisp_all(0.0), size.xxxx);
+    vec4 most = clamp(wide, crisp_all(0.0), size.xxxx);
+    vec4 filled = min((wide - 0.5 * (least + most)) / (abs(first - last) + CRISP_TINY), crisp_all(1.0));
+    vec4 right = (least + (most - least) * filled) * (ends - start);
+    float above = size.x * (ends.z - low.y);
+    return vec4(above - right.z + right.x, right.w - right.x, size.x * size.y - above - right.y + right.z, right.y - right.w);
 }
 
-// The box is no larger than a cell, so it meets four at most.
-vec4 crisp_silmap_box(int header, vec2 uv, vec2 size) {
-    ivec2 grid = crisp_pair(header + 4);
-    vec4 box = crisp_box(header, uv, size) * vec2(grid).xyxy;
-    vec4 sum = vec4(0.0, 0.0, 0.0, 0.0);
+// The sum of colour times area over a cell's quadrants. `corner` is its first corner in the sheet.
+vec4 crisp_silmap_shade(CrispTexture tex, vec2 corner, int walls, vec4 quadrants, vec2 at) {
+    // Whether the top, bottom, left and right sides join their corners.
+    vec4 open = 1.0 - vec4(float(walls & 1), float((walls >> 1) & 1), float((walls >> 2) & 1), float((walls >> 3) & 1));
+    // Quadrants that reach each other take one colour, unless a boundary ends in the cell.
+    float is_shared = float(open.x + open.y + open.z + open.w != 3.0);
+    float least = 0.0001 * (quadrants.x + quadrants.y + quadrants.z + quadrants.w);
+    vec4 areas = quadrants;
+    vec4 sum = crisp_all(0.0);
     for (int i = 0; i < 4; i++) {
-        vec2 corner = floor(box.xy) + vec2(float(i % 2), float(i / 2));
-        vec2 low = max(box.xy - corner, vec2(0.0, 0.0));
-        vec2 high = min(box.zw - corner, vec2(1.0, 1.0));
-        if (low.x >= high.x || low.y >= high.y) { continue; }
-        ivec2 cell = ivec2(crisp_wrap(int(corner.x), grid.x), crisp_wrap(int(corner.y), grid.y));
-        int walls = crisp_silmap_walls(header, grid, cell);
-        vec4 areas = vec4((high.x - low.x) * (high.y - low.y), 0.0, 0.0, 0.0);
-        if (walls != 0) { areas = crisp_silmap_areas(crisp_silmap_star(header, grid, cell), low, high); }
-        for (int quadrant = 0; quadrant < 4; quadrant++) {
-            if (areas.x != 0.0) { sum += crisp_silmap_shade(header, grid, cell, walls, quadrant, 0.5 * (low + high)) * areas.x; }
-            areas = areas.yzwx;
+        vec2 own = vec2(0.0, float(max(areas.z, areas.w) > max(areas.x, areas.y)));
+        own.x = mix(float(areas.y > areas.x), float(areas.w > areas.z), own.y);
+        // Whether it reaches the corner beside it, the one above or below, and the far one.
+        vec2 reach = mix(open.xz, open.yw, own.yx);
+        float far = min(dot(reach, mix(open.wy, open.zx, own)), 1.0);
+        vec4 reached = vec4(1.0, vec3(reach, far) * is_shared);
+        reached = mix(reached, reached.yxwz, own.x);
+        reached = mix(reached, reached.zwxy, own.y);
+
+        // One, two or four corners are one tap. Three are a plane through an elbow and two ends,
+        // held between the ends once past their diagonal.
+        bool is_plane = reach.x + reach.y + far == 2.0;
+        vec2 tap = mix(own, at, reach);
+        if (is_plane) { tap = abs(own - 1.0 + reach.yx); }
+        vec4 colour = crisp_tap(corner + tap);
+        if (is_plane) {
+            vec4 along_x = crisp_tap(corner + vec2(1.0 - tap.x, tap.y));
+            vec4 along_y = crisp_tap(corner + vec2(tap.x, 1.0 - tap.y));
+            vec2 offset = abs(at - tap);
+            colour += (along_x - colour) * offset.x + (along_y - colour) * offset.y;
+            if (offset.x + offset.y > 1.0) { colour = clamp(colour, min(along_x, along_y), max(along_x, along_y)); }
         }
+        sum += crisp_decode(tex, colour) * dot(areas, reached);
+        areas -= areas * reached;
+        if (areas.x + areas.y + areas.z + areas.w <= least) { break; }
     }
-    return crisp_unit(sum / ((box.z - box.x) * (box.w - box.y)));
+    return sum;
+}
+
+// The mean over a box that is no larger than a cell, and so meets four at most.
+vec4 crisp_silmap_box(CrispTexture tex, vec4 box) {
+    vec2 corners = tex.own.xy + 0.5;
+    vec2 home = floor(box.xy * tex.texels);
+    vec2 at = box.xy * tex.texels - home;
+    vec2 reach = min(box.zw * tex.texels, vec2(0.5, 0.5));
+    // Toward the neighbour that the box runs into along each axis, if any.
+    vec2 spill = step(1.0002 - at, reach) - step(at + 0.0002, reach);
+    vec2 offset = vec2(0.0, 0.0);
+    vec4 sum = crisp_all(0.0);
+    float area = 0.0;
+    for (int i = 0; i < 4; i++) {
+        vec2 cell = home + offset;
+        cell -= tex.texels * floor((cell + 0.5) / tex.texels);
+        CrispStar star = crisp_silmap_star(tex, ivec2(cell));
+        bool is_whole = i == 0 && star.flags == 16;
+        vec2 low = max(-reach, offset - at);
+        vec2 high = min(reach, offset + 1.0 - at);
+        vec2 middle = at - offset + 0.5 * (low + high) * float(!is_whole);
+        sum += crisp_silmap_shade(tex, corners + cell, star.flags, crisp_silmap_areas(star, at - offset, low, high), middle);
+        area += (high.x - low.x) * (high.y - low.y);
+        if (is_whole || (offset.x == spill.x && offset.y == spill.y)) { break; }
+        if (offset.x == spill.x) { offset = vec2(0.0, spill.y); } else { offset.x = spill.x; }
+    }
+    return clamp(sum / area, crisp_all(0.0), crisp_all(1.0));
 }

@@ -1,32 +1,73 @@
-// Umbrella textures. From word 4, the header holds the vertex count, the number of levels and
-// whether they morph; the addresses of the patches, radii, colours, umbrellas, levels, cells,
-// lists and ground; then the light (2), shadow, height, radius and ground repeat.
+// Umbrella textures. A level's record holds its cells across, their address, and the unit of its
+// umbrellas' axes. The format's texel is the finest level's.
 
+// A patch is drawn this far out, as a multiple of its outline.
+const float CRISP_UMB_REACH = 1.12;
+
+// What holds for the whole texture.
+struct CrispScatter {
+    // The way to the light, as long as a shadow, and how dark a shadow is.
+    vec2 light;
+    float shadow;
+    float vertices;
+    // The units of radii and of places in pictures, the greatest height, and the mean radius.
+    vec4 sizes;
+};
+
+// An entry of a cell's list.
 struct CrispUmbrella {
-    int address;
     vec2 centre;
     vec2 axis;
+    int record;
+    // The address of the next entry, or 0.
+    int next;
 };
 
-// A point as shares of two neighbouring spokes. The first vertex is -1 outside the umbrella.
+// A point in an umbrella.
 struct CrispSector {
-    ivec2 vertices;
+    bool is_inside;
+    int index;
+    // Its shares of the sector's two vertices.
     vec2 along;
+    // Where it lies in the picture.
+    vec2 uv;
 };
 
-CrispUmbrella crisp_umb_umbrella(int header, int entry) {
+CrispScatter crisp_umb_scatter(CrispTexture tex) {
+    vec4 first = crisp_header(tex.id, 2);
+    CrispScatter scatter;
+    scatter.light = first.xy;
+    scatter.shadow = first.z;
+    scatter.vertices = first.w;
+    scatter.sizes = crisp_header(tex.id, 3);
+    return scatter;
+}
+
+vec2 crisp_signed_pair(int word) {
+    return crisp_pair(word) - 16383.0;
+}
+
+// The address of the list at a point inside the texture, or 0.
+int crisp_umb_list(vec4 level, vec2 uv) {
+    int cell = int(uv.y * level.x) * int(level.x) + int(uv.x * level.x);
+    ivec4 lists = crisp_words(int(level.y) + (cell >> 2));
+    if ((cell & 2) != 0) { lists = lists.zwzw; }
+    if ((cell & 1) != 0) { lists.x = lists.y; }
+    return crisp_int(lists.x);
+}
+
+CrispUmbrella crisp_umb_umbrella(vec4 level, int entry) {
+    vec4 texel = crisp_fetch(entry);
+    int link = crisp_int(floatBitsToInt(texel.w));
     CrispUmbrella u;
-    u.address = crisp_int(header + 10) + 8 * crisp_int(entry);
-    u.centre = crisp_vec2(u.address);
-    u.axis = crisp_vec2(u.address + 2);
+    u.centre = texel.xy;
+    u.axis = crisp_signed_pair(floatBitsToInt(texel.z)) * level.z;
+    u.record = link >> 1;
+    u.next = (entry + 1) * (link & 1);
     return u;
 }
 
-// Bytes 0 to 3: the picture (255 if merged), tint, dome and lift.
-int crisp_umb_trait(CrispUmbrella u, uint which) {
-    return crisp_bits(crisp_word(u.address + 7), 8u * which, 8u);
-}
-
+// A vector in the umbrella's own frame, where its radius is 1.
 vec2 crisp_umb_turn(CrispUmbrella u, vec2 v) {
     return vec2(dot(v, u.axis), crisp_cross(u.axis, v));
 }
@@ -35,197 +76,144 @@ vec2 crisp_umb_local(CrispUmbrella u, vec2 uv) {
     return crisp_umb_turn(u, uv - u.centre - floor(uv - u.centre + 0.5));
 }
 
-// The addresses at which a cell's list starts and ends.
-ivec2 crisp_umb_list(int header, int level, vec2 uv) {
-    int record = crisp_int(header + 11) + 2 * level;
-    int side = crisp_int(record);
-    ivec2 cell = ivec2(crisp_fold(uv, ivec2(1, 1)) * float(side));
-    int start = crisp_int(header + 12) + crisp_int(record + 1) + cell.y * side + cell.x;
-    int lists = crisp_int(header + 13);
-    return ivec2(lists + crisp_int(start), lists + crisp_int(start + 1));
+// The angle of a vector from 0 to 1, by Abramowitz and Stegun's 4.4.47.
+float crisp_turns(vec2 v) {
+    vec2 size = abs(v);
+    float ratio = min(size.x, size.y) / (max(size.x, size.y) + CRISP_TINY);
+    float square = ratio * ratio;
+    float angle = ratio * (0.15913362 + square * (-0.05256880 + square * (0.02867033 + square * (-0.01354934 + square * 0.00331601))));
+    if (size.y > size.x) { angle = 0.25 - angle; }
+    if (v.x < 0.0) { angle = 0.5 - angle; }
+    if (v.y < 0.0) { angle = 1.0 - angle; }
+    return angle;
 }
 
-vec2 crisp_umb_spoke(int header, int i) {
-    float angle = 6.2831853 * float(i) / float(crisp_int(header + 4));
-    return vec2(cos(angle), sin(angle));
-}
-
-vec2 crisp_umb_radii(int header, int outline, ivec2 vertices) {
-    int first = crisp_int(header + 8) + outline;
-    return vec2(crisp_float(first + vertices.x), crisp_float(first + vertices.y));
-}
-
-CrispSector crisp_umb_sector(int header, CrispUmbrella u, vec2 p, float growth) {
+// `paint` is the umbrella's first texel: its outline, colours, picture, and tint with level of detail.
+CrispSector crisp_umb_sector(CrispScatter scatter, CrispUmbrella u, ivec4 paint, vec2 p, float growth) {
     CrispSector sector;
-    sector.vertices = ivec2(-1, -1);
+    sector.is_inside = false;
+    sector.index = int(min(crisp_turns(p) * scatter.vertices, scatter.vertices - 1.0));
     sector.along = vec2(0.0, 0.0);
-    if (growth == 0.0 && length(p) > 1.12) { return sector; }
-    int count = crisp_int(header + 4);
-    float turns = atan(p.y, p.x + 0.0000001) / 6.2831853;
-    int i = int((turns - floor(turns)) * float(count)) % count;
-    vec2 a = crisp_umb_spoke(header, i);
-    vec2 b = crisp_umb_spoke(header, i + 1);
-    ivec2 vertices = ivec2(i, (i + 1) % count);
-    vec2 radii = crisp_umb_radii(header, crisp_int(u.address + 4), vertices);
-    if (growth > 0.0) { radii += (crisp_umb_radii(header, crisp_int(u.address + 5), vertices) - radii) * growth; }
-    sector.along = vec2(crisp_cross(p, b), crisp_cross(a, p)) / (crisp_cross(a, b) * radii);
-    float reach = 1.12;
-    if (crisp_umb_trait(u, 0u) == 255) { reach = 1.0; }
-    if (sector.along.x + sector.along.y <= reach) { sector.vertices = vertices; }
+    sector.uv = vec2(0.0, 0.0);
+    if (growth == 0.0 && dot(p, p) > CRISP_UMB_REACH * CRISP_UMB_REACH) { return sector; }
+    float width = 6.2831853 / scatter.vertices;
+    float angle = float(sector.index) * width - 3.14159265;
+    vec2 a = -vec2(cos(angle), sin(angle));
+    vec2 b = a * cos(width) + vec2(-a.y, a.x) * sin(width);
+    ivec4 outline = crisp_words(crisp_int(paint.x) + sector.index);
+    vec2 radii = crisp_signed_pair(outline.x);
+    float reach = CRISP_UMB_REACH;
+#if merged
+    if (growth > 0.0) { radii += (crisp_signed_pair(crisp_words(crisp_int(crisp_words(u.record + 1).x) + sector.index).x) - radii) * growth; }
+    if (crisp_int(paint.z) == 0) { reach = 1.0; }
+#endif
+    sector.along = vec2(crisp_cross(p, b), crisp_cross(a, p)) / (radii * (scatter.sizes.x * sin(width)));
+    sector.is_inside = sector.along.x + sector.along.y <= reach;
+    sector.uv = (crisp_signed_pair(outline.w) + crisp_signed_pair(outline.y) * sector.along.x + crisp_signed_pair(outline.z) * sector.along.y) * scatter.sizes.y;
     return sector;
 }
 
-// Like crisp_trilinear, for a chain whose levels are in the words: each level's address, then its
-// size. Patches and the ground are most of a .umb, and take a third less memory this way.
-vec4 crisp_umb_trilinear(int chain, float lod, vec2 uv) {
-    ivec2 wrap = crisp_pair(chain);
-    vec2 at = crisp_fold(uv, wrap);
-    float held = clamp(lod, 0.0, float(crisp_int(chain + 1) - 1));
-    vec4 sum = vec4(0.0, 0.0, 0.0, 0.0);
-    for (int level = int(held); level <= int(ceil(held)); level++) {
-        int first = crisp_int(chain + 2 + 2 * level);
-        ivec2 size = crisp_pair(chain + 3 + 2 * level);
-        vec2 p = at * vec2(size) - 0.5;
-        for (int i = 0; i < 4; i++) {
-            vec2 corner = floor(p) + vec2(float(i % 2), float(i / 2));
-            vec2 share = 1.0 - abs(p - corner);
-            ivec2 texel = ivec2(crisp_fold((corner + 0.5) / vec2(size), wrap) * vec2(size));
-            sum += crisp_colour(first + texel.y * size.x + texel.x) * (share.x * share.y * (1.0 - abs(held - float(level))));
-        }
+// Blends the two levels around `lod`, of a chain whose last level is `last`.
+vec4 crisp_trilinear(int levels, float last, float lod, vec2 uv) {
+    float held = clamp(lod, 0.0, last);
+    vec4 sum = crisp_all(0.0);
+    for (int i = 0; i < 2; i++) {
+        ivec4 level = crisp_words(levels + int(held) + i);
+        sum += crisp_tap(crisp_pair(level.x) + uv * crisp_pair(level.y)) * abs(float(1 - i) - fract(held));
+        if (fract(held) == 0.0) { break; }
     }
     return sum;
 }
 
-// The patch's own colour. `width` is the filter's, in radii.
-vec4 crisp_umb_picture(int header, CrispUmbrella u, CrispSector sector, float width) {
-    int record = crisp_int(header + 7) + 6 * crisp_umb_trait(u, 0u);
-    int chain = crisp_int(record + 5);
-    vec2 scale = crisp_vec2(record + 2);
-    vec2 along = sector.along * crisp_umb_radii(header, crisp_int(record + 4), sector.vertices);
-    vec2 p = along.x * crisp_umb_spoke(header, sector.vertices.x) + along.y * crisp_umb_spoke(header, sector.vertices.y);
-    return crisp_umb_trilinear(chain, log2(max(width * scale.x * float(crisp_pair(chain + 3).x), 1.0)), crisp_vec2(record) + p * scale);
+// The patch's own colour. `width` is the filter's, in the texture.
+vec4 crisp_umb_picture(ivec4 paint, vec2 uv, float width) {
+    float lod = log2(max(width, CRISP_TINY)) + float((paint.w >> 8) & 0x7fff) / 512.0 - 16.0;
+    return crisp_trilinear(crisp_int(paint.z), float((paint.w >> 23) & 15), lod, clamp(uv, vec2(0.0, 0.0), vec2(1.0, 1.0)));
 }
 
-vec4 crisp_umb_paint(int header, CrispUmbrella u, CrispSector sector, float size) {
-    int first = crisp_int(header + 9) + crisp_int(u.address + 6);
-    vec4 colour = crisp_colour(first) * (1.0 - sector.along.x - sector.along.y);
-    colour += crisp_colour(first + 1 + sector.vertices.x) * sector.along.x + crisp_colour(first + 1 + sector.vertices.y) * sector.along.y;
-    if (crisp_umb_trait(u, 0u) == 255) { return colour; }
-    vec4 own = crisp_umb_picture(header, u, sector, 0.7 * size * length(u.axis));
-    vec3 change = (colour.rgb - 128.0 / 255.0) * (2.0 * float(crisp_umb_trait(u, 1u)) / 255.0 * own.a);
+vec3 crisp_bytes(int word) {
+    return vec3(float(word & 255), float((word >> 8) & 255), float((word >> 16) & 255));
+}
+
+vec4 crisp_umb_paint(ivec4 paint, CrispSector sector, float size) {
+    ivec4 colours = crisp_words(crisp_int(paint.y) + sector.index);
+    vec3 shares = vec3(1.0 - sector.along.x - sector.along.y, sector.along) / 255.0;
+    vec3 colour = crisp_bytes(colours.x) * shares.x + crisp_bytes(colours.y) * shares.y + crisp_bytes(colours.z) * shares.z;
+#if merged
+    if (crisp_int(paint.z) == 0) { return vec4(colour, dot(crisp_bytes(colours.w), shares)); }
+#endif
+    vec4 own = crisp_umb_picture(paint, sector.uv, 0.7 * size);
+    vec3 change = (colour - 128.0 / 255.0) * (2.0 * float(paint.w & 255) / 255.0 * own.a);
     return vec4(clamp(own.rgb + change, vec3(0.0, 0.0, 0.0), own.aaa), own.a);
 }
 
-// The share of the light that an umbrella lets through to a point under it.
-float crisp_umb_light(int header, CrispUmbrella u, vec2 p, float size, float growth) {
-    CrispSector sector = crisp_umb_sector(header, u, p + crisp_umb_turn(u, crisp_vec2(header + 15)), growth);
-    if (sector.vertices.x < 0) { return 1.0; }
-    if (crisp_umb_trait(u, 0u) == 255) { return 1.0; }
-    return 1.0 - crisp_float(header + 17) * crisp_umb_picture(header, u, sector, max(0.06, 0.7 * size * length(u.axis))).a;
+// The share of the light that an umbrella lets through to the local point `p` under it.
+float crisp_umb_light(CrispScatter scatter, CrispUmbrella u, ivec4 paint, vec2 p, float size, float growth) {
+    CrispSector sector = crisp_umb_sector(scatter, u, paint, p + crisp_umb_turn(u, scatter.light), growth);
+    if (!sector.is_inside || crisp_int(paint.z) == 0) { return 1.0; }
+    return 1.0 - scatter.shadow * crisp_umb_picture(paint, sector.uv, max(0.06 / length(u.axis), 0.7 * size)).a;
 }
 
-vec4 crisp_umb_ground(int header, vec2 uv, float size) {
-    int chain = crisp_int(header + 14);
-    float repeats = crisp_float(header + 20);
-    vec2 span = vec2(crisp_pair(chain + 3)) * (size * repeats);
-    return crisp_umb_trilinear(chain, log2(max(max(span.x, span.y), 1.0)), uv * repeats);
+vec4 crisp_umb_ground(CrispTexture tex, vec2 uv, float size) {
+    // Its levels, its longer side, and how often it repeats.
+    vec4 ground = crisp_header(tex.id, 4);
+    return crisp_trilinear(int(ground.x), ceil(log2(ground.y) - 0.00001), log2(max(size * ground.y * ground.z, 1.0)), fract(uv * ground.z));
 }
 
-vec4 crisp_umb_level(int header, int level, vec2 uv, float size, float growth) {
-    ivec2 list = crisp_umb_list(header, level, uv);
-    vec4 sum = vec4(0.0, 0.0, 0.0, 0.0);
+// One level's umbrellas from front to back, as far as the first that is opaque.
+vec4 crisp_umb_level(CrispTexture tex, vec4 level, vec2 uv, float size, float growth) {
+    CrispScatter scatter = crisp_umb_scatter(tex);
+    int next = crisp_umb_list(level, uv);
+    vec4 sum = crisp_all(0.0);
     float light = 1.0;
-    for (int i = list.x; i < min(list.y, list.x + 255); i++) {
-        CrispUmbrella u = crisp_umb_umbrella(header, i);
-        vec2 p = crisp_umb_local(u, uv);
-        CrispSector sector = crisp_umb_sector(header, u, p, growth);
-        if (sector.vertices.x >= 0) {
-            sum += crisp_umb_paint(header, u, sector, size) * vec4(light, light, light, 1.0) * (1.0 - sum.a);
-            if (sum.a > 0.998 || level > 0) { break; }
+    bool is_done = next == 0;
+    for (int i = 0; i < 255; i++) {
+        if (is_done) { break; }
+        // Pass those that neither cover the point nor shade it, so that neighbouring pixels do
+        // their costly steps together.
+        CrispUmbrella u;
+        vec2 p = uv;
+        bool is_near = false;
+        for (int j = 0; j < 255; j++) {
+            u = crisp_umb_umbrella(level, next);
+            next = u.next;
+            p = crisp_umb_local(u, uv);
+            vec2 shaded = p + crisp_umb_turn(u, scatter.light);
+            is_near = growth > 0.0 || min(dot(p, p), dot(shaded, shaded)) <= CRISP_UMB_REACH * CRISP_UMB_REACH;
+            if (is_near || next == 0) { break; }
         }
-        light = min(light, crisp_umb_light(header, u, p, size, growth));
+        if (is_near) {
+            ivec4 paint = crisp_words(u.record);
+            CrispSector sector = crisp_umb_sector(scatter, u, paint, p, growth);
+            if (sector.is_inside) {
+                sum += crisp_umb_paint(paint, sector, size) * vec4(light, light, light, 1.0) * (1.0 - sum.a);
+                // A merged umbrella's colours already hold all that lies under it.
+                is_done = sum.a > 0.998 || crisp_int(paint.z) == 0;
+            }
+            if (!is_done && light > 1.002 - scatter.shadow) { light = min(light, crisp_umb_light(scatter, u, paint, p, size, growth)); }
+        }
+        if (is_done || next == 0) { break; }
     }
-    return crisp_lit(header, sum + crisp_umb_ground(header, uv, size) * vec4(light, light, light, 1.0) * (1.0 - sum.a));
+    if (sum.a < 0.9999) { sum += crisp_umb_ground(tex, uv, size) * vec4(light, light, light, 1.0) * (1.0 - sum.a); }
+    return crisp_decode(tex, sum);
 }
 
-vec4 crisp_umb_box(int header, vec2 uv, vec2 size) {
-    float width = max(size.x, size.y);
-    float lod = min(log2(max(4.0 * width * float(crisp_int(crisp_int(header + 11))), 1.0)), float(crisp_int(header + 5) - 1));
-    float growth = (lod - floor(lod)) * float(crisp_int(header + 6));
-    float blend = lod - floor(lod);
+// The colour at a point inside the texture, filtered over `size`.
+vec4 crisp_umb_box(CrispTexture tex, vec2 uv, float size) {
+#if merged
+    // The address of the levels' records, their number, and whether they morph.
+    vec4 levels = crisp_header(tex.id, 5);
+    float lod = min(log2(max(4.0 * size * tex.own.x, 1.0)), levels.y - 1.0);
+    float growth = fract(lod) * levels.z;
+    float blend = fract(lod);
     if (growth > 0.0) { blend *= blend; }
-    vec4 sum = vec4(0.0, 0.0, 0.0, 0.0);
-    for (int i = 0; i <= int(blend > 0.0); i++) {
-        sum += crisp_umb_level(header, int(lod) + i, uv, width, growth * float(1 - i)) * abs(float(1 - i) - blend);
+    vec4 sum = crisp_all(0.0);
+    for (int i = 0; i < 2; i++) {
+        sum += crisp_umb_level(tex, crisp_fetch(int(levels.x) + int(lod) + i), uv, size, growth * float(1 - i)) * abs(float(1 - i) - blend);
+        if (blend == 0.0) { break; }
     }
     return sum;
-}
-
-// Where a ray first meets the opaque part of a dome, between two heights: its colour, with the
-// height in place of alpha. The height is -1 if it does not.
-vec4 crisp_umb_dome(int header, CrispUmbrella u, vec4 ray, vec2 heights, float size, float taper) {
-    float unit = crisp_float(header + 18) * taper / 255.0;
-    float rim = float(crisp_umb_trait(u, 3u)) * unit;
-    float dome = max(float(crisp_umb_trait(u, 2u)), 1.0) * unit * taper;
-    vec2 slope = crisp_umb_turn(u, ray.zw);
-    vec2 base = (crisp_umb_local(u, ray.xy + ray.zw * heights.y) + slope * (rim - heights.y)) / 1.12;
-    vec2 lean = slope * (dome / 1.12);
-    float a = dot(lean, lean) + 1.0;
-    float b = dot(base, lean);
-    float square = b * b - a * (dot(base, base) - 1.0);
-    for (int i = 0; i < 2 * int(square >= 0.0); i++) {
-        float z = (sqrt(square) * float(1 - 2 * i) - b) / a;
-        float height = rim + z * dome;
-        if (z < 0.0 || height > heights.y || height <= heights.x) { continue; }
-        vec2 at = base + lean * z;
-        CrispSector sector = crisp_umb_sector(header, u, at * 1.12, 0.0);
-        if (sector.vertices.x < 0) { continue; }
-        vec4 colour = crisp_umb_paint(header, u, sector, size);
-        if (colour.a < 0.5) { continue; }
-        vec2 tilt = at * (dome * length(u.axis) / 1.12);
-        vec2 light = crisp_umb_turn(u, crisp_vec2(header + 15));
-        float facing = dot(tilt, light) / max(sqrt(dot(light, light) * (dot(tilt, tilt) + z * z)), 0.000000001);
-        return vec4(min(crisp_straight(colour) * (1.0 + 0.55 * facing), vec3(1.0, 1.0, 1.0)), height);
-    }
-    return vec4(0.0, 0.0, 0.0, -1.0);
-}
-
-// How much of its full height the relief has, for a pixel of some width.
-float crisp_umb_taper(int header, float size) {
-    if (crisp_float(header + 18) <= 0.0) { return 0.0; }
-    return clamp((crisp_float(header + 19) / max(size, 0.000000001) - 6.0) / 10.0, 0.0, 1.0);
-}
-
-// One ray through at most 24 cells. It meets the ground at `uv`.
-vec4 crisp_umb_ray(int header, vec2 uv, vec2 slope, float size, float taper) {
-    float side = float(crisp_int(crisp_int(header + 11)));
-    float top = min((taper + taper * taper) * crisp_float(header + 18), 21.0 / max((abs(slope.x) + abs(slope.y)) * side, 0.000001));
-    vec2 cell = floor((uv + slope * top) * side);
-    vec4 colour = crisp_umb_ground(header, uv, size);
-    float height = 0.0;
-    ivec2 above = crisp_umb_list(header, 0, uv);
-    for (int i = 0; i < 24; i++) {
-        vec2 exits = vec2(-1.0, -1.0);
-        if (slope.x != 0.0) { exits.x = ((cell.x + float(slope.x < 0.0)) / side - uv.x) / slope.x; }
-        if (slope.y != 0.0) { exits.y = ((cell.y + float(slope.y < 0.0)) / side - uv.y) / slope.y; }
-        float bottom = max(max(exits.x, exits.y), 0.0);
-        ivec2 list = crisp_umb_list(header, 0, (cell + 0.5) / side);
-        for (int j = list.x; j < min(list.y, list.x + 255); j++) {
-            vec4 hit = crisp_umb_dome(header, crisp_umb_umbrella(header, j), vec4(uv, slope), vec2(max(bottom, height), top), size, taper);
-            if (hit.a > 0.0) {
-                colour = vec4(hit.rgb, 1.0);
-                height = hit.a;
-                above = ivec2(list.x, j);
-            }
-        }
-        if (height > 0.0 || bottom <= 0.0) { break; }
-        if (exits.y > exits.x) { cell.y -= sign(slope.y); } else { cell.x -= sign(slope.x); }
-        top = bottom;
-    }
-    float light = 1.0;
-    for (int i = above.x; i < min(above.y, above.x + 255); i++) {
-        CrispUmbrella u = crisp_umb_umbrella(header, i);
-        light = min(light, crisp_umb_light(header, u, crisp_umb_local(u, uv + slope * height), size, 0.0));
-    }
-    return crisp_lit(header, colour * vec4(light, light, light, 1.0));
+#else
+    return crisp_umb_level(tex, tex.own, uv, size, 0.0);
+#endif
 }

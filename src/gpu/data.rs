@@ -1,0 +1,145 @@
+//! The data picture: an array of RGBA32F texels that hold floats or packed integers.
+
+use super::sheet::PORTABLE_SIDE;
+
+/// The index of a texel. Headers come first, so in a record 0 means none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Address(pub u32);
+
+impl Address {
+    /// Exact, since the limit on texels is 2^24.
+    pub fn float(self) -> f32 {
+        self.0 as f32
+    }
+
+    pub fn offset(self, texels: usize) -> Self {
+        Self(self.0 + texels as u32)
+    }
+
+    pub fn channel(self) -> Channel {
+        Channel::bits(self.0)
+    }
+}
+
+/// The bits of one channel of a texel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Channel(u32);
+
+pub(super) type Texel = [Channel; 4];
+
+/// The largest half of a [`Channel::pair`].
+pub(super) const PAIR_MAX: u16 = (1 << 15) - 1;
+/// What stands for zero in a [`Channel::signed_pair`], and also its largest magnitude.
+const PAIR_ZERO: f32 = (PAIR_MAX / 2) as f32;
+/// Added to 30 bits, this gives a normal float: no loader or GPU can take it for a NaN or flush
+/// it to zero. It leaves the low 29 bits as they are.
+const EXPONENT_BIAS: u32 = 1 << 29;
+
+impl Channel {
+    pub fn float(value: f32) -> Self {
+        Self(value.to_bits())
+    }
+
+    /// Up to 30 bits. Higher ones are dropped: only an atlas past its limit has them.
+    pub fn bits(bits: u32) -> Self {
+        Self(bits % (1 << 30) + EXPONENT_BIAS)
+    }
+
+    /// Two numbers of 15 bits.
+    pub fn pair([low, high]: [u16; 2]) -> Self {
+        debug_assert!(low <= PAIR_MAX && high <= PAIR_MAX);
+        Self::bits(u32::from(low) | u32::from(high) << 15)
+    }
+
+    /// Two numbers as multiples of a [`signed_unit`].
+    pub fn signed_pair(values: [f32; 2], unit: f32) -> Self {
+        let steps = |value: f32| (value / unit).round().clamp(-PAIR_ZERO, PAIR_ZERO) + PAIR_ZERO;
+        Self::pair(values.map(|value| steps(value) as u16))
+    }
+}
+
+/// The smallest step at which a [`Channel::signed_pair`] reaches all of the values.
+pub(super) fn signed_unit(values: impl IntoIterator<Item = f32>) -> f32 {
+    values.into_iter().map(f32::abs).fold(f32::EPSILON, f32::max) / PAIR_ZERO
+}
+
+#[derive(Default)]
+pub(crate) struct Data {
+    texels: Vec<Texel>,
+}
+
+impl Data {
+    pub(super) fn len(&self) -> usize {
+        self.texels.len()
+    }
+
+    /// Returns the address of the first.
+    pub(super) fn extend(&mut self, texels: impl IntoIterator<Item = Texel>) -> Address {
+        let first = Address(self.texels.len() as u32);
+        self.texels.extend(texels);
+        first
+    }
+
+    /// Makes room for texels that are set later.
+    pub(super) fn reserve(&mut self, count: usize) -> Address {
+        self.extend(std::iter::repeat_n(Texel::default(), count))
+    }
+
+    pub(super) fn texel(&mut self, address: Address) -> &mut Texel {
+        &mut self.texels[address.0 as usize]
+    }
+
+    pub(super) fn floats(&self, address: Address) -> [f32; 4] {
+        self.texels[address.0 as usize].map(|channel| f32::from_bits(channel.0))
+    }
+
+    pub(super) fn set_floats(&mut self, first: Address, texels: &[[f32; 4]]) {
+        for (i, texel) in texels.iter().enumerate() {
+            *self.texel(first.offset(i)) = texel.map(Channel::float);
+        }
+    }
+
+    /// The width is a power of two, so that an address is split with a shift. It is the least
+    /// that keeps the picture about square, which wastes little on the last row.
+    pub fn size(&self) -> [u32; 2] {
+        let count = self.texels.len() as u32;
+        let mut width = (count.isqrt() / 2).next_power_of_two();
+        while count.div_ceil(width) > PORTABLE_SIDE.max(width) {
+            width *= 2;
+        }
+        [width, count.div_ceil(width)]
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        crate::bitmap::count(self.size()) * size_of::<Texel>()
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let channels = self.texels.as_flattened().iter();
+        let mut bytes: Vec<u8> = channels.flat_map(|channel| channel.0.to_le_bytes()).collect();
+        bytes.resize(self.memory_bytes(), 0);
+        bytes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn packed_bits_are_always_a_normal_float() {
+        for bits in [0, 1, (1 << 29) - 1, 1 << 29, (1 << 30) - 1] {
+            assert!(f32::from_bits(Channel::bits(bits).0).is_normal());
+            assert_eq!(Channel::bits(bits).0 % (1 << 29), bits % (1 << 29));
+        }
+    }
+
+    #[test]
+    fn the_picture_is_portable_whenever_it_can_be() {
+        let size = |count| Data { texels: vec![Texel::default(); count] }.size();
+        assert_eq!(size(1), [1, 1]);
+        assert_eq!(size(1000), [16, 63]);
+        assert_eq!(size(2048 * 2048), [2048, 2048]);
+        assert_eq!(size(2048 * 2048 + 1), [4096, 1025]);
+    }
+}

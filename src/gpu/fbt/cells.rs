@@ -1,0 +1,159 @@
+//! Cuts a texture into padded cells, so that a pixel's whole box lies in the cell of its centre.
+
+use std::ops::Range;
+
+use super::boundaries::Boundaries;
+use super::list::List;
+use super::region::Region;
+use super::seams;
+use crate::Fbt;
+use crate::geometry::{Point, Rect, point};
+use crate::gpu::data::PAIR_MAX;
+
+/// The widest box that a cell holds, in texels of the far raster. The shader has the same number.
+const BOX_TEXELS: f64 = 0.75;
+/// The padding is this much wider than half of that box, to allow for rounding. The shader has
+/// the same number.
+const PADDING_SLACK: f64 = 1.02;
+/// A cell is about this many of the widest boxes across. Narrower ones have shorter lists, but
+/// hold each curve more often.
+const BOXES_PER_CELL: f64 = 4.0;
+/// Curves stay within this share of the texture: a thirtieth of a pixel at 16,384 pixels.
+const FIT_TOLERANCE: f64 = 1.0 / (1 << 19) as f64;
+/// The list of a split cell is read only by boxes too wide for its children. Its curves stay
+/// within this share of the narrowest such box.
+const COARSE_TOLERANCE: f64 = 1.0 / 100.0;
+/// A crowded cell is split this many ways along each axis. The shader has the same number.
+pub(super) const SPLIT: u32 = 4;
+/// The longest list at each depth that is not split. It grows since splitting cannot part curves
+/// that run together or meet at a point.
+const LONGEST_LISTS: [usize; 3] = [24, 64, 256];
+
+/// The cells of the first level.
+#[derive(Clone, Copy)]
+pub(super) struct Grid {
+    /// Cells across and down the texture. The last may hang over its side.
+    pub scale: [f32; 2],
+    /// In the texture's texels.
+    cell: Point,
+    widest_box: Point,
+}
+
+impl Grid {
+    /// `tile` is the side in texels of blocks that cells should not straddle.
+    pub fn new(texels: [u32; 2], raster: [u32; 2], tile: Option<u32>) -> Self {
+        let widest_box = [0, 1].map(|i| BOX_TEXELS * f64::from(texels[i]) / f64::from(raster[i]));
+        let scale = [0, 1].map(|i| {
+            let (side, wanted) = (f64::from(texels[i]), BOXES_PER_CELL * widest_box[i]);
+            // Tiles narrower than a box would make cells that are nearly all padding.
+            let block = tile.map(f64::from).filter(|&tile| tile >= widest_box[i]).unwrap_or(side);
+            (side * (block / wanted).round().max(1.0) / block).max(1.0) as f32
+        });
+        let cell = [0, 1].map(|i| f64::from(texels[i]) / f64::from(scale[i]));
+        Self {
+            scale,
+            cell: point(cell[0], cell[1]),
+            widest_box: point(widest_box[0], widest_box[1]),
+        }
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        self.scale.map(|cells| cells.ceil() as u32)
+    }
+
+    /// On each side of a cell.
+    pub fn padding(&self) -> Point {
+        self.widest_box * (0.5 * PADDING_SLACK)
+    }
+
+    /// How many arcs of `region` a padded cell holds, on average.
+    pub fn mean_arcs(&self, region: &Region) -> f64 {
+        let padded = self.cell + self.padding() * 2.0;
+        // The area of the places from which a padded cell touches a monotone arc.
+        let reach = |bounds: Rect| {
+            padded.x * padded.y + bounds.width() * padded.y + bounds.height() * padded.x
+        };
+        region.arcs.iter().map(|arc| reach(arc.bounds())).sum::<f64>() / region.rect.area()
+    }
+}
+
+pub(super) struct Cell {
+    pub list: List,
+    /// Row by row; empty unless it is split.
+    pub children: Vec<Cell>,
+}
+
+pub(super) struct Cutter<'a> {
+    pub fbt: &'a Fbt,
+    pub boundaries: &'a Boundaries,
+    pub grid: Grid,
+}
+
+impl Cutter<'_> {
+    /// Row by row.
+    pub fn cells(&self) -> Vec<Cell> {
+        let [across, down] = self.grid.size();
+        self.block(&self.boundaries.region, 0..across, 0..down)
+    }
+
+    /// Halves the block, rows first, so that each arc is clipped only a few times.
+    fn block(&self, around: &Region, columns: Range<u32>, rows: Range<u32>) -> Vec<Cell> {
+        let [left, top, right, bottom] =
+            [columns.start, rows.start, columns.end, rows.end].map(f64::from);
+        let rect = Rect::new(left, top, right, bottom).scale(self.grid.cell);
+        let curves = &self.boundaries.curves;
+        let region = around.clip(self.padded(rect, 0), curves);
+        let halves = |range: &Range<u32>| {
+            let middle = range.start.midpoint(range.end);
+            (range.start..middle, middle..range.end)
+        };
+        let (first, second) = if rows.len() > 1 {
+            let (upper, lower) = halves(&rows);
+            ((columns.clone(), upper), (columns, lower))
+        } else if columns.len() > 1 {
+            let (left, right) = halves(&columns);
+            ((left, rows.clone()), (right, rows))
+        } else {
+            return vec![self.cell(&seams::close(self.fbt, region, rect, curves), rect, 0)];
+        };
+        let (mut cells, more) = rayon::join(
+            || self.block(&region, first.0, first.1),
+            || self.block(&region, second.0, second.1),
+        );
+        cells.extend(more);
+        cells
+    }
+
+    fn padded(&self, rect: Rect, depth: u32) -> Rect {
+        let by = self.grid.padding() * (1.0 / f64::from(SPLIT.pow(depth)));
+        Rect::new(rect.left - by.x, rect.top - by.y, rect.right + by.x, rect.bottom + by.y)
+    }
+
+    fn cell(&self, region: &Region, rect: Rect, depth: u32) -> Cell {
+        let (frame, curves) = (self.padded(rect, depth), &self.boundaries.curves);
+        // From shares of the texture to steps of the frame.
+        let [width, height] = self.fbt.grid.map(f64::from);
+        let steps = f64::from(PAIR_MAX) * (width / frame.width()).max(height / frame.height());
+        let list = List::new(region, curves, frame, FIT_TOLERANCE * steps);
+        if LONGEST_LISTS.get(depth as usize).is_none_or(|&longest| list.len() <= longest) {
+            return Cell { list, children: Vec::new() };
+        }
+
+        let size = point(rect.width(), rect.height()) * (1.0 / f64::from(SPLIT));
+        let child = |[x, y]: [u32; 2]| {
+            let corner = point(rect.left + size.x * f64::from(x), rect.top + size.y * f64::from(y));
+            let rect = Rect::around(corner + size * 0.5, size);
+            let padded = self.padded(rect, depth + 1);
+            if padded.intersect(region.rect).has_area() {
+                self.cell(&region.clip(padded, curves), rect, depth + 1)
+            } else {
+                // It hangs over the texture's side, and is never read.
+                Cell { list: List { runs: Vec::new(), rest: list.rest }, children: Vec::new() }
+            }
+        };
+        let children = crate::bitmap::positions([SPLIT; 2]).map(child).collect();
+        let narrowest_box = self.grid.widest_box.x / width / f64::from(SPLIT.pow(depth + 1));
+        let tolerance = (COARSE_TOLERANCE * narrowest_box).max(FIT_TOLERANCE) * steps;
+        Cell { list: List::new(region, curves, frame, tolerance), children }
+    }
+}

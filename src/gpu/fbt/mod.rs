@@ -1,0 +1,53 @@
+//! A feature-based texture as a grid of padded cells, each with a short list of quadratics.
+
+mod boundaries;
+mod cells;
+mod list;
+mod quadratic;
+mod records;
+mod region;
+mod seams;
+
+use super::features::Features;
+use super::packer::{Packed, Packer};
+use crate::bitmap::count;
+use crate::{Fbt, Result, Texture};
+use boundaries::Boundaries;
+use cells::{Cutter, Grid};
+
+/// The longer side of the far raster, which takes over at about 2.1 of its texels to a pixel.
+/// The least keeps an icon exact down to 30 pixels.
+const LEAST_RASTER: u32 = 64;
+/// Curves never raise it past this, so that the busiest art is exact from 135 pixels.
+const MOST_RASTER_FOR_CURVES: u32 = 256;
+/// Nothing raises it past this, so that it leaves room in a portable sheet.
+const MOST_RASTER: u32 = 1024;
+/// A finer raster, and with it finer cells, is chosen while a cell holds more arcs than this.
+const MEAN_ARCS: f64 = 5.0;
+/// It is also chosen while a texel spans more samples than this: a shade takes four taps at most.
+const SAMPLES_PER_TEXEL: usize = 4;
+
+pub(super) fn pack(fbt: &Fbt, packer: &mut Packer) -> Result<Packed> {
+    let tile = seams::tile_side(fbt);
+    let raster = |side: u32| fbt.layout().fit(side);
+    let grid = |side: u32| Grid::new(fbt.grid, raster(side), tile);
+    let boundaries = Boundaries::new(fbt, grid(LEAST_RASTER).padding());
+    let mut side = LEAST_RASTER;
+    while side < MOST_RASTER && fbt.samples.len() > SAMPLES_PER_TEXEL * count(raster(side))
+        || side < MOST_RASTER_FOR_CURVES && grid(side).mean_arcs(&boundaries.region) > MEAN_ARCS
+    {
+        side *= 2;
+    }
+    let grid = grid(side);
+    let cells = Cutter { fbt, boundaries: &boundaries, grid }.cells();
+    let first_cell = records::write(fbt, &cells, packer)?;
+    let is_crowded = cells.iter().any(|cell| !cell.children.is_empty());
+    let mips = fbt.mips_of_size(raster(side));
+    Ok(Packed {
+        features: Features::FBT
+            | Features::SHADED.when(tile.is_some())
+            | Features::CROWDED.when(is_crowded),
+        far: packer.chain(&mips, &mips.levels),
+        header: vec![[grid.scale[0], grid.scale[1], first_cell.float(), grid.size()[0] as f32]],
+    })
+}

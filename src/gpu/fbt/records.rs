@@ -1,0 +1,146 @@
+//! Writes cells, their lists and their fills as texels.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::cells::Cell;
+use super::list::{Edge, Run};
+use super::region::Fill;
+use crate::bitmap::{Bitmap, count};
+use crate::fbt::words::{Content, Shade};
+use crate::gpu::data::{Address, Channel, Texel};
+use crate::gpu::packer::Packer;
+use crate::gpu::sheet::Stamp;
+use crate::{Fbt, Result, Rgba, limits};
+
+/// A cell's colour counts in these steps. As a multiple of 255 it keeps data exact.
+const COLOUR_STEPS: f32 = 255.0 * 128.0;
+
+// The flags of an edge. A blank texel has none, so it ends every loop.
+const MORE_EDGES: u32 = 1;
+const MORE_RUNS: u32 = 1 << 1;
+const HAS_STEP: u32 = 1 << 2;
+const RISES: u32 = 1 << 3;
+const IS_FLOOR: u32 = 1 << 4;
+const STARTS_FULL: u32 = 1 << 5;
+const FLAG_BITS: u32 = 6;
+
+/// Returns the address of the first cell. Fills lie before it, and are named by how far before.
+pub(super) fn write(fbt: &Fbt, cells: &[Cell], packer: &mut Packer) -> Result<Address> {
+    let mut used = BTreeSet::new();
+    collect_fills(cells, &mut used);
+    let fills = used.into_iter().map(|fill| (fill, write_fill(fbt, fill, packer))).collect();
+    let first_cell = packer.data.reserve(cells.len());
+    let mut writer = Writer { fbt, packer, fills, first_cell, lists: HashMap::new() };
+    let first_fill = writer.fills.values().map(|address| address.0).min().unwrap_or(first_cell.0);
+    // Their share of an edge's bits is half of what an address has.
+    limits::EXPORT_TEXELS.check(2 * u64::from(first_cell.0 - first_fill))?;
+    writer.cells(cells, first_cell);
+    Ok(first_cell)
+}
+
+/// The fills that need a record: a cell holds its own flat colour.
+fn collect_fills(cells: &[Cell], used: &mut BTreeSet<Fill>) {
+    for Cell { list, children } in cells {
+        used.extend(list.runs.iter().map(|run| run.fill));
+        used.extend(shade_index(list.rest).map(|_| list.rest));
+        collect_fills(children, used);
+    }
+}
+
+fn shade_index(fill: Fill) -> Option<usize> {
+    match fill.node.content() {
+        Content::Shaded(index) => Some(index),
+        _ => None,
+    }
+}
+
+fn flat_colour(fbt: &Fbt, fill: Fill) -> Rgba {
+    fbt.colour(fill.node, [0.0; 2])
+}
+
+/// A flat fill is its colour. A shade is the map from (u, v) to its lattice, told from a colour by
+/// a negative last channel, and then the lattice's record.
+fn write_fill(fbt: &Fbt, fill: Fill, packer: &mut Packer) -> Address {
+    let Some(index) = shade_index(fill) else {
+        return packer.data.extend([flat_colour(fbt, fill).0.map(Channel::float)]);
+    };
+    let Shade { first_sample, size, origin, density } = fbt.shades[index];
+    let [u, v] = [0, 1].map(|i| origin[i] / fbt.grid[i] as f32 + f32::from(fill.repeat[i]));
+    let [across, down] = [0, 1].map(|i| density[i] * fbt.grid[i] as f32);
+    let map = [u, v, across, -down.max(f32::EPSILON)].map(Channel::float);
+    let address = packer.data.extend([map, Texel::default()]);
+    let size = size.map(u32::from);
+    let pixels = fbt.samples[first_sample as usize..][..count(size)].to_vec();
+    packer.stamp_at(address.offset(1), Stamp::bare(Bitmap { size, pixels }));
+    address
+}
+
+struct Writer<'a> {
+    fbt: &'a Fbt,
+    packer: &'a mut Packer,
+    fills: HashMap<Fill, Address>,
+    first_cell: Address,
+    /// Cells along a level or upright edge share one list.
+    lists: HashMap<&'a [Run], Address>,
+}
+
+impl<'a> Writer<'a> {
+    fn fill_index(&self, fill: Fill) -> u32 {
+        self.first_cell.0 - self.fills[&fill].0
+    }
+
+    /// A cell is its remaining fill in two channels, its list, and its children.
+    fn cells(&mut self, cells: &'a [Cell], first: Address) {
+        for (i, Cell { list, children }) in cells.iter().enumerate() {
+            let is_shaded = shade_index(list.rest).is_some();
+            let rest = if is_shaded {
+                [Channel::bits(self.fill_index(list.rest)), Channel::bits(0)]
+            } else {
+                let colour = flat_colour(self.fbt, list.rest).clamped();
+                let [r, g, b, a] = colour.0.map(|c| (c * COLOUR_STEPS).round() as u16);
+                [Channel::pair([r, g]), Channel::pair([b, a])]
+            };
+            let list = Channel::bits(self.list(&list.runs).0 << 1 | u32::from(is_shaded));
+            let mut first_child = Address::default();
+            if !children.is_empty() {
+                first_child = self.packer.data.reserve(children.len());
+                self.cells(children, first_child);
+            }
+            *self.packer.data.texel(first.offset(i)) =
+                [rest[0], rest[1], list, first_child.channel()];
+        }
+    }
+
+    fn list(&mut self, runs: &'a [Run]) -> Address {
+        if runs.is_empty() {
+            return Address::default();
+        }
+        if let Some(&address) = self.lists.get(runs) {
+            return address;
+        }
+        let mut texels = Vec::new();
+        for (run, number) in runs.iter().zip(1..) {
+            let shared = self.fill_index(run.fill) << FLAG_BITS
+                | flag(MORE_RUNS, number < runs.len())
+                | flag(STARTS_FULL, run.starts_full);
+            let edges = run.edges.iter().zip(1..);
+            texels.extend(
+                edges.map(|(&e, n)| edge(e, shared | flag(MORE_EDGES, n < run.edges.len()))),
+            );
+        }
+        let address = self.packer.data.extend(texels);
+        self.lists.insert(runs, address);
+        address
+    }
+}
+
+fn flag(bit: u32, is_set: bool) -> u32 {
+    if is_set { bit } else { 0 }
+}
+
+/// The start, how far the control point and the end are from it along each axis, and the flags.
+fn edge(Edge { points: [start, control, end], is_floor, has_step }: Edge, flags: u32) -> Texel {
+    let from_start = |p: [u16; 2]| Channel::pair([0, 1].map(|i| p[i].abs_diff(start[i])));
+    let own = flag(HAS_STEP, has_step) | flag(RISES, end[1] < start[1]) | flag(IS_FLOOR, is_floor);
+    [Channel::pair(start), from_start(control), from_start(end), Channel::bits(flags | own)]
+}

@@ -1,0 +1,169 @@
+//! The sheet: one filtered picture that holds every mip level, lattice and patch of an atlas.
+
+use half::f16;
+
+use crate::bitmap::{Bitmap, count, positions};
+use crate::colour::Rgba8;
+use crate::{Layout, Result, Rgba, limits};
+
+/// WebGL2 promises textures no larger than this.
+pub(crate) const PORTABLE_SIDE: u32 = 2048;
+
+/// The texel format of an export's sheet. One shader reads either.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum SheetFormat {
+    /// RGBA16F, which every importer leaves alone.
+    Rgba16f,
+    /// sRGB RGBA8: half the memory. Shaded colours may be off by one level.
+    Srgb8,
+}
+
+impl SheetFormat {
+    fn texel_bytes(self) -> usize {
+        match self {
+            Self::Rgba16f => 8,
+            Self::Srgb8 => 4,
+        }
+    }
+
+    /// Writes the texel that a GPU reads as `value`.
+    fn write(self, value: Rgba, out: &mut [u8]) {
+        match self {
+            Self::Rgba16f => {
+                out.copy_from_slice(value.0.map(|c| f16::from_f32(c).to_le_bytes()).as_flattened());
+            }
+            Self::Srgb8 => {
+                // The GPU decodes each channel alone, with no thought of alpha.
+                let [r, g, b, alpha] = value.0;
+                let [r, g, b, _] = Rgba([r, g, b, 1.0]).to_encoded().0;
+                out.copy_from_slice(&Rgba8::from(Rgba([r, g, b, alpha])).0.to_le_bytes());
+            }
+        }
+    }
+}
+
+/// A bitmap that is to be put in the sheet.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Stamp {
+    texels: Bitmap,
+    /// The width of the ring of texels that only filtering reads.
+    border: u32,
+    /// Whether taps are to filter it in linear light, and not as it is stored.
+    is_decoded: bool,
+}
+
+impl Stamp {
+    /// For a bitmap that is only read between the centres of its outer texels.
+    pub fn bare(texels: Bitmap) -> Self {
+        Self { texels, border: 0, is_decoded: false }
+    }
+
+    /// With a border that follows the wrapping, so that filtering never reads a neighbour.
+    pub fn bordered(level: &Bitmap, layout: Layout) -> Self {
+        let texels = Bitmap::from_fn(level.size.map(|side| side + 2), |[x, y]| {
+            level.wrapped([x as i32 - 1, y as i32 - 1], layout.wrap)
+        });
+        Self { texels, border: 1, is_decoded: layout.linear_light }
+    }
+
+    /// Without the border.
+    pub fn size(&self) -> [u32; 2] {
+        self.texels.size.map(|side| side - 2 * self.border)
+    }
+}
+
+pub(crate) struct Sheet {
+    pub format: SheetFormat,
+    pub size: [u32; 2],
+    pub bytes: Vec<u8>,
+}
+
+impl Sheet {
+    /// Also returns where each stamp's first texel inside its border lies.
+    pub(super) fn new(stamps: &[Stamp], format: SheetFormat) -> Result<(Self, Vec<[u32; 2]>)> {
+        let sizes: Vec<[u32; 2]> = stamps.iter().map(|stamp| stamp.texels.size).collect();
+        let Packing { size, corners } = tightest(&sizes);
+        limits::EXPORT_SHEET_SIDE.check(size[0].max(size[1]).into())?;
+        let texel_bytes = format.texel_bytes();
+        let mut bytes = vec![0; count(size) * texel_bytes];
+        for (stamp, [left, top]) in stamps.iter().zip(&corners) {
+            for [x, y] in positions(stamp.texels.size) {
+                let stored = Rgba::from(stamp.texels[[x, y]]);
+                let value = if stamp.is_decoded { stored.to_linear() } else { stored };
+                let texel = (top + y) as usize * size[0] as usize + (left + x) as usize;
+                format.write(value, &mut bytes[texel * texel_bytes..][..texel_bytes]);
+            }
+        }
+        let inside = stamps.iter().zip(corners).map(|(stamp, at)| at.map(|v| v + stamp.border));
+        Ok((Self { format, size, bytes }, inside.collect()))
+    }
+}
+
+struct Packing {
+    size: [u32; 2],
+    corners: Vec<[u32; 2]>,
+}
+
+/// How many rectangles may be placed over all the widths that are tried. A few rectangles pack
+/// well only at some widths; thousands pack well at any.
+const PLACEMENTS: usize = 4096;
+const MAX_WIDTHS: usize = 64;
+
+/// The packing of least area among those that are portable, if any is.
+fn tightest(sizes: &[[u32; 2]]) -> Packing {
+    let widest = sizes.iter().map(|size| size[0]).max().unwrap_or(1);
+    let square = sizes.iter().copied().map(count).sum::<usize>().isqrt() as u32;
+    let (least, most) = (widest.max(square * 2 / 3), widest.max(2 * square));
+    let tries = (PLACEMENTS / sizes.len().max(1)).min(MAX_WIDTHS) as u32;
+    let spread = (0..tries).map(|i| least + (most - least) * i / tries);
+    let always = [widest.max(square + square / 16), most.min(PORTABLE_SIDE).max(widest)];
+    let cost = |packing: &Packing| {
+        (packing.size[0].max(packing.size[1]).max(PORTABLE_SIDE), count(packing.size))
+    };
+    let first = pack(sizes, always[0]);
+    let others = spread.chain([always[1]]).map(|width| pack(sizes, width));
+    others.fold(first, |best, next| if cost(&next) < cost(&best) { next } else { best })
+}
+
+/// Puts each rectangle, tallest first, as high as it will go.
+fn pack(sizes: &[[u32; 2]], width: u32) -> Packing {
+    let mut order: Vec<usize> = (0..sizes.len()).collect();
+    order.sort_by_key(|&i| std::cmp::Reverse(sizes[i][1]));
+    // The first free row of each column.
+    let mut skyline = vec![0; width as usize];
+    let mut packing = Packing { size: [1, 1], corners: vec![[0; 2]; sizes.len()] };
+    for i in order {
+        let [across, down] = sizes[i];
+        let (mut top, mut left) = (u32::MAX, 0);
+        for (x, under) in skyline.windows(across as usize).enumerate() {
+            let is_step = x == 0 || skyline[x - 1] != under[0];
+            if is_step && under[0] < top {
+                (top, left) = (top, left).min((under.iter().copied().max().unwrap_or(0), x));
+            }
+        }
+        skyline[left..][..across as usize].fill(top + down);
+        packing.corners[i] = [left as u32, top];
+        packing.size = [packing.size[0].max(left as u32 + across), packing.size[1].max(top + down)];
+    }
+    packing
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rectangles_never_overlap_and_waste_little() {
+        let sizes: Vec<[u32; 2]> = (0..300).map(|i| [1 + i * 7 % 33, 1 + i * 13 % 29]).collect();
+        let Packing { size, corners } = tightest(&sizes);
+        let mut used = Bitmap::filled(size, false);
+        for (size, [left, top]) in sizes.iter().zip(corners) {
+            for [x, y] in positions(*size) {
+                assert!(!std::mem::replace(&mut used[[left + x, top + y]], true));
+            }
+        }
+        assert!(used.pixels.iter().filter(|&&used| used).count() > count(size) * 8 / 10);
+    }
+}

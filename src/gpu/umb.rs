@@ -1,0 +1,159 @@
+//! An umbrella texture in which a cell's list alone rules out the umbrellas that miss a pixel.
+
+use std::collections::HashMap;
+
+use super::data::{Address, Channel, Texel, signed_unit};
+use super::features::Features;
+use super::packer::{Chain, Packed, Packer};
+use super::sheet::PORTABLE_SIDE;
+use crate::bitmap::positions;
+use crate::umb::{Level, Patch, Umbrella};
+use crate::{Levels, Result, Umb, limits};
+
+/// Patches filter themselves well until their radius is this many pixels.
+const LEAST_RADIUS_TEXELS: f32 = 2.5;
+/// An umbrella's level of detail is stored as (log2 + the first) × the second, in 15 bits.
+const LOD_OFFSET: f32 = 16.0;
+const LOD_STEPS: f32 = 512.0;
+
+pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
+    let pictures =
+        umb.patches.iter().map(|p| packer.chain(&p.picture, &p.picture.levels)).collect();
+    let ground = packer.chain(&umb.ground, &umb.ground.levels);
+    let far = packer.chain(&umb.mips, &umb.mips.levels[first_far_level(umb)..]);
+    let offsets = umb.patches.iter().flat_map(|patch| {
+        (0..umb.vertices()).flat_map(move |i| vertex_offset(umb, patch, i)).chain(patch.centre)
+    });
+    let mut writer = Writer {
+        umb,
+        packer,
+        pictures,
+        radius_unit: signed_unit(umb.radii.iter().copied()),
+        picture_unit: signed_unit(offsets),
+        outlines: HashMap::new(),
+        colourings: HashMap::new(),
+    };
+    let records: Result<Vec<Address>> = umb.umbrellas.iter().map(|u| writer.umbrella(u)).collect();
+    let records = records?;
+    let levels: Result<Vec<[f32; 4]>> =
+        umb.levels.iter().map(|&level| writer.level(level, &records)).collect();
+    let levels = levels?;
+    let table = writer.packer.data.extend(levels.iter().map(|level| level.map(Channel::float)));
+    let look = umb.look;
+    let ground_side = ground.size[0].max(ground.size[1]) as f32;
+    Ok(Packed {
+        features: Features::UMB | Features::MERGED.when(levels.len() > 1),
+        far,
+        header: vec![
+            levels[0],
+            [look.light[0], look.light[1], look.shadow, umb.vertices() as f32],
+            [writer.radius_unit, writer.picture_unit, look.height, look.radius],
+            [ground.levels.float(), ground_side, look.ground_repeat, 0.0],
+            [table.float(), levels.len() as f32, (umb.far == Levels::Morph).into(), 0.0],
+        ],
+    })
+}
+
+/// A level that would fill a portable sheet by itself is left out, where umbrellas can stand in.
+fn first_far_level(umb: &Umb) -> usize {
+    let is_spare = |side: u32| {
+        side >= PORTABLE_SIDE && 0.5 * side as f32 * umb.look.radius >= LEAST_RADIUS_TEXELS
+    };
+    umb.mips.levels.iter().take_while(|level| is_spare(level.size[0])).count()
+}
+
+/// From a patch's centre to a vertex of its own outline, in its picture.
+fn vertex_offset(umb: &Umb, patch: &Patch, vertex: usize) -> [f32; 2] {
+    let radius = umb.radii[patch.outline as usize + vertex];
+    [0, 1].map(|axis| radius * umb.spokes[vertex][axis] * patch.scale[axis])
+}
+
+struct Writer<'a> {
+    umb: &'a Umb,
+    packer: &'a mut Packer,
+    pictures: Vec<Chain>,
+    radius_unit: f32,
+    picture_unit: f32,
+    /// By first radius and patch.
+    outlines: HashMap<(u32, u8), Address>,
+    /// By first colour.
+    colourings: HashMap<u32, Address>,
+}
+
+impl Writer<'_> {
+    /// Two texels: what painting needs, and then what only morphing and relief need.
+    fn umbrella(&mut self, umbrella: &Umbrella) -> Result<Address> {
+        let patch = usize::from(umbrella.patch);
+        let picture = self.pictures.get(patch).map_or(Address::default(), |chain| chain.levels);
+        let detail = self.umb.patches.get(patch).map_or(0, |patch| {
+            let texels = umbrella.density() * patch.scale[0] * patch.picture.size()[0] as f32;
+            let lod = ((libm::log2f(texels) + LOD_OFFSET) * LOD_STEPS).round() as u32;
+            lod.min((1 << 15) - 1) | (patch.picture.levels.len() as u32 - 1) << 15
+        });
+        let paint = [
+            self.outline(umbrella.outline, umbrella.patch).channel(),
+            self.colouring(umbrella.colours).channel(),
+            picture.channel(),
+            Channel::bits(u32::from(umbrella.tint) | detail << 8),
+        ];
+        let shape = [
+            self.outline(umbrella.grown, umbrella.patch).channel(),
+            Channel::pair([umbrella.dome.max(1).into(), umbrella.lift.into()]),
+            Channel::default(),
+            Channel::default(),
+        ];
+        limits::EXPORT_TEXELS.check(self.packer.data.len() as u64)?;
+        Ok(self.packer.data.extend([paint, shape]))
+    }
+
+    /// A texel for each sector: its two radii, the same two vertices in the picture, and the centre.
+    fn outline(&mut self, first: u32, patch: u8) -> Address {
+        let (umb, radius_unit, picture_unit) = (self.umb, self.radius_unit, self.picture_unit);
+        let sector = |i: usize| {
+            let vertices = [i, (i + 1) % umb.vertices()];
+            let radii = vertices.map(|vertex| umb.radii[first as usize + vertex].max(radius_unit));
+            let in_picture = umb.patches.get(usize::from(patch)).map_or([[0.0; 2]; 3], |patch| {
+                let [a, b] = vertices.map(|vertex| vertex_offset(umb, patch, vertex));
+                [a, b, patch.centre]
+            });
+            let [a, b, centre] = in_picture.map(|p| Channel::signed_pair(p, picture_unit));
+            [Channel::signed_pair(radii, radius_unit), a, b, centre]
+        };
+        let write = || self.packer.data.extend((0..umb.vertices()).map(sector));
+        *self.outlines.entry((first, patch)).or_insert_with(write)
+    }
+
+    /// A texel for each sector: the colours of the centre and its two vertices, then their alphas.
+    fn colouring(&mut self, first: u32) -> Address {
+        let (colours, vertices) = (&self.umb.colours[first as usize..], self.umb.vertices());
+        let sector = |i: usize| {
+            let [centre, a, b] = [0, 1 + i, 1 + (i + 1) % vertices].map(|at| colours[at].0);
+            let alphas = centre >> 24 | a >> 24 << 8 | b >> 24 << 16;
+            [centre, a, b, alphas].map(|bits| Channel::bits(bits & 0xff_ffff))
+        };
+        let write = || self.packer.data.extend((0..vertices).map(sector));
+        *self.colourings.entry(first).or_insert_with(write)
+    }
+
+    /// Writes a grid's lists, and their addresses four to a texel. Returns the level's record.
+    fn level(&mut self, level: Level, records: &[Address]) -> Result<[f32; 4]> {
+        let umb = self.umb;
+        let lists = || positions([level.side; 2]).map(|cell| umb.cell(level, cell));
+        let entries = lists().map(<[u32]>::len).sum::<usize>();
+        limits::EXPORT_TEXELS.check((self.packer.data.len() + entries) as u64)?;
+        let axis_unit =
+            signed_unit(lists().flatten().flat_map(|&i| umb.umbrellas[i as usize].axis));
+        let entry = |index: u32, is_followed: bool| -> Texel {
+            let Umbrella { centre: [x, y], axis, .. } = umb.umbrellas[index as usize];
+            let link = Channel::bits(records[index as usize].0 << 1 | u32::from(is_followed));
+            [Channel::float(x), Channel::float(y), Channel::signed_pair(axis, axis_unit), link]
+        };
+        let cells = self.packer.data.reserve((level.side as usize).pow(2).div_ceil(4));
+        for (cell, list) in lists().enumerate().filter(|(_, list)| !list.is_empty()) {
+            let entries = list.iter().zip(1..).map(|(&index, n)| entry(index, n < list.len()));
+            let first = self.packer.data.extend(entries);
+            self.packer.data.texel(cells.offset(cell / 4))[cell % 4] = first.channel();
+        }
+        Ok([level.side as f32, cells.float(), axis_unit, 0.0])
+    }
+}
