@@ -1,12 +1,13 @@
 // Checks the exports in real engines. Run it with `just engines`.
-//   check.mjs [files|shaders|godot|viewer]...   the checks; all of them by default
-//   check.mjs art FOLDER...                     the .fbt shaders on every SVG in the folders
-//   check.mjs bench                             fetches and frame times
+//   check.mjs [files|shaders|zoom|godot|viewer]...  the checks; all of them by default
+//   check.mjs art FOLDER...                     the .fbt shaders on every file in the folders
+//   check.mjs bench [FOLDER]                    fetches, memory, first frames and frame times
 import fs from 'node:fs';
 import path from 'node:path';
 import { read } from 'ktx-parse';
+import { benchmark } from './benchmark.mjs';
 import { checkGodot } from './godot.mjs';
-import { benchmark, checkMemory, checkShaders } from './shaders.mjs';
+import { checkShaders, checkZoom } from './shaders.mjs';
 import { check, crisptex, root, run, scratch, tally } from './support.mjs';
 import { checkViewer } from './viewer.mjs';
 
@@ -29,6 +30,7 @@ function ownTextures() {
     bake('traced.fbt', art('art/badge.png'), [0.42, 0.3]),
     bake('fine.silmap', art('art/yin-yang.svg'), [0.5, 0.45], '--precision', 8, '--wrap', 'repeat'),
     bake('nearest.silmap', art('art/stop-sign.svg'), [0.2, 0.39], '--nearest'),
+    bake('tiled.fbt', art('art/stripes.svg'), [0.999, 0.999], '--wrap', 'repeat'),
     bake('morph.umb', art('patches/autumn.toml'), [0.3, 0.6], '--levels', 'morph', '--background', art('art/stripes.svg')),
   ];
 }
@@ -50,8 +52,22 @@ function checkFiles(textures) {
     const file = read(fs.readFileSync(path.join(scratch, `glsl/atlas.${part}.ktx2`)));
     const isWhole = file.levels[0].levelData.length === file.pixelWidth * file.pixelHeight * bytes;
     check(`ktx-parse opens the ${part}`, file.vkFormat === vkFormat && isWhole && file.dataFormatDescriptor[0].transferFunction === 1);
+    check(`only the sheet is marked premultiplied: the ${part}`, file.dataFormatDescriptor[0].flags === Number(part === 'sheet'));
   }
   checkMemory(textures);
+}
+
+/** Each texture's memory on the GPU, against its `memory_bytes`. */
+function checkMemory(textures) {
+  // The smallest far raster of a .fbt, in half floats, and its grid of cells.
+  const FIXED = 64 * 1024;
+  const excess = textures.map(({ file }) => {
+    crisptex('export', file, '--target', 'glsl', '--out-dir', 'one', '--name', 'one');
+    const index = JSON.parse(fs.readFileSync(path.join(scratch, 'one/one.json')));
+    return { file, bytes: index.gpu_bytes - (file.endsWith('.fbt') ? 2 : 3) * index.textures[0].memory_bytes };
+  });
+  const [worst] = excess.sort((a, b) => b.bytes - a.bytes);
+  check('GPU memory is at most 64 KiB and twice memory_bytes for a .fbt, or three times for the others', worst.bytes <= FIXED, `${worst.bytes} bytes more at most (${worst.file})`);
 }
 
 const wanted = process.argv.slice(2);
@@ -63,14 +79,13 @@ if (wanted[0] === 'art') {
     const [x, y, w, h] = JSON.parse(crisptex('compare', file, input, '--json')).views.at(-1).view;
     return { file, at: [x + w / 2, y + h / 2] };
   });
-  checkMemory(textures);
   await checkShaders('art', textures);
 } else if (wanted[0] === 'bench') {
-  benchmark(ownTextures().slice(0, 4));
+  await benchmark(path.resolve(wanted[1] ?? art('art')), art('patches/autumn.toml'));
 } else {
   const textures = ownTextures();
   const oneOfEach = textures.slice(0, 3).map(({ file }) => file);
-  const checks = { files: () => checkFiles(textures), shaders: () => checkShaders('own', textures), godot: () => checkGodot(oneOfEach), viewer: () => checkViewer(oneOfEach) };
+  const checks = { files: () => checkFiles(textures), shaders: () => checkShaders('own', textures), zoom: () => textures.slice(0, 4).forEach(checkZoom), godot: () => checkGodot(oneOfEach), viewer: () => checkViewer(oneOfEach) };
   for (const name of wanted.length ? wanted : Object.keys(checks)) await checks[name]();
 }
 if (wanted[0] !== 'bench') console.log(`engines: ${tally.passed} passed, ${tally.failed} failed`);

@@ -27,6 +27,7 @@ export function wgpu(prefix, jobs) {
 }
 
 const encode = (c) => (c <= 0.0031308 ? c * 12.92 : 1.055 * c ** (1 / 2.4) - 0.055);
+const decode = (c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4);
 
 /** Premultiplied linear floats as premultiplied sRGB, the form in which frames are compared. */
 export const encoded = (floats) => floats.map((c, i) => (i % 4 === 3 ? c : encode(Math.max(c, 0) / (floats[i | 3] || 1)) * floats[i | 3]));
@@ -41,6 +42,19 @@ export function reference({ file, mode, view, size }) {
   const filter = mode === 'point' ? 'bilinear' : 'auto';
   crisptex('render', file, '--linear-light', '--filter', filter, `--view=${view}`, '--size', size.join('x'), '-o', 'reference.png');
   return readPng(fs.readFileSync(path.join(scratch, 'reference.png')));
+}
+
+/** The true mean over each pixel of a job: a larger render, filtered down in linear light. */
+export function truth({ size: [width, height], ...job }) {
+  const scale = Math.ceil(1024 / Math.max(width, height));
+  const large = reference({ ...job, size: [width * scale, height * scale] });
+  const sums = new Float32Array(4 * width * height);
+  large.forEach((c, i) => {
+    const [x, y, alpha] = [(i >> 2) % (width * scale), Math.floor((i >> 2) / (width * scale)), large[i | 3]];
+    const pixel = Math.floor(y / scale) * width + Math.floor(x / scale);
+    sums[4 * pixel + (i & 3)] += (i % 4 === 3 ? c : decode(c / (alpha || 1)) * alpha) / scale ** 2;
+  });
+  return encoded(sums);
 }
 
 /** Capped at 60 dB. NaN if either frame holds one. */

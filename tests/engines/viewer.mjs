@@ -37,6 +37,10 @@ export async function checkViewer([first, ...others]) {
   await changes('slider', () => page.fill('#split', '0.8'));
   await changes('grid', () => page.check('#grid'));
   await changes('edges', () => page.check('#edges'));
+  await page.click('#measure');
+  const costs = [...(await page.textContent('#cost')).matchAll(/([\d.]+) times a plain texture/g)].map((match) => Number(match[1]));
+  check('viewer: measures four views', costs.length === 4 && costs.every((cost) => cost > 0), costs.join(', '));
+  await shot('measured');
   await changes('texture', async () => { await page.uncheck('#grid'); await page.uncheck('#edges'); await page.selectOption('#texture', String(others.length)); });
   await changes('tilt', () => page.fill('#tilt', '60').then(() => page.mouse.wheel(0, -600)));
   await changes('relief', () => page.check('#relief'));

@@ -2,7 +2,7 @@
 //!
 //! Usage: `crisptex-wgpu-check EXPORT_PREFIX < JOBS`. Each line of the jobs is
 //! `MODE ID X Y W H WIDTH HEIGHT OUTPUT`. A frame is written as RGBA floats, and its milliseconds
-//! are printed. For `cpu-relief` the ID is a `.umb` file, and the library draws the frame.
+//! are printed. A negative H asks for a floor. For `cpu-relief` the ID is a `.umb` file, and the library draws the frame.
 
 use std::collections::HashMap;
 use std::error::Error;
@@ -21,7 +21,13 @@ var<private> fetches: f32;
 }
 
 @fragment fn fragment(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    let uv = job.view.xy + pixel.xy / job.size.xy * job.view.zw;
+    var uv = job.view.xy + pixel.xy / job.size.xy * job.view.zw;
+    if (job.view.w < 0.0) {
+        // A floor, seen from `view.z` tiles above it: the rays dip by 7 to 63 degrees.
+        let p = pixel.xy / job.size.xy - vec2f(0.5, 0.0);
+        let dip = radians(mix(7.0, 63.0, p.y));
+        uv = job.view.z * vec2f(p.x / sin(dip), 1.0 / tan(dip));
+    }
     let id = i32(job.size.z);
     BODY
 }";
@@ -33,6 +39,8 @@ struct Gpu {
     queue: wgpu::Queue,
     layout: wgpu::BindGroupLayout,
     textures: [wgpu::TextureView; 2],
+    /// Made once: Mesa compiles code for each sampler.
+    sampler: wgpu::Sampler,
 }
 
 fn descriptor(
@@ -103,7 +111,12 @@ impl Gpu {
             label: None,
             entries: &entries,
         });
-        Ok(Self { device, queue, layout, textures })
+        let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            ..Default::default()
+        });
+        Ok(Self { device, queue, layout, textures, sampler })
     }
 
     fn pipeline(&self, library: &str, mode: &str) -> wgpu::RenderPipeline {
@@ -112,9 +125,14 @@ impl Gpu {
             "relief" => {
                 format!("return crisp_relief(id, uv, vec2f({:?}, {:?}), 1);", SLOPE[0], SLOPE[1])
             }
-            "plain" => "return textureSample(crisp_sheet, crisp_sampler, uv);".into(),
+            // Blocks of 12 by 12 pixels, each 0.1% further into the middle than the last.
+            "zoom" => "let block = floor(pixel.xy / 12.0);
+                let step = job.view.z / pow(1.001, block.x + block.y * job.size.x / 12.0);
+                let at = 0.5 + (pixel.xy - 12.0 * block - 6.0) * step;
+                return crisp_sample_grad(id, at, vec2f(step, 0.0), vec2f(0.0, step));"
+                .into(),
             "fetches" => {
-                "let colour = crisp_sample(id, uv); return vec4f(fetches, colour.rgb);".into()
+                "let colour = crisp_sample_grad(id, fract(uv), dpdx(uv), dpdy(uv)); return vec4f(fetches, colour.rgb);".into()
             }
             _ => "return crisp_sample(id, uv);".into(),
         };
@@ -166,15 +184,14 @@ impl Gpu {
             contents: contents.as_flattened(),
             usage: wgpu::BufferUsages::UNIFORM,
         };
-        let (uniform, linear) = (device.create_buffer_init(&uniform), wgpu::FilterMode::Linear);
-        let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
-            mag_filter: linear,
-            min_filter: linear,
-            ..Default::default()
-        });
+        let uniform = device.create_buffer_init(&uniform);
         let [data, sheet] = self.textures.each_ref().map(wgpu::BindingResource::TextureView);
-        let resources =
-            [data, sheet, wgpu::BindingResource::Sampler(&sampler), uniform.as_entire_binding()];
+        let resources = [
+            data,
+            sheet,
+            wgpu::BindingResource::Sampler(&self.sampler),
+            uniform.as_entire_binding(),
+        ];
         let entries: Vec<_> = resources
             .into_iter()
             .zip(0..)
