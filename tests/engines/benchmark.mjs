@@ -1,7 +1,7 @@
 // What the shaders cost: fetches under wgpu; memory, frame times and first frames in three.js.
 import fs from 'node:fs';
 import path from 'node:path';
-import { crisptex, scratch, wgpu, withPage } from './support.mjs';
+import { crisptex, edgeOf, scratch, wgpu, withPage } from './support.mjs';
 
 const SERVED = '/target/engines/out';
 const MOST_DRAWINGS = 20;
@@ -15,9 +15,7 @@ function prepare(format, input, name, flags) {
   crisptex('render', file, '--size', 1024, '-o', `${name}.png`);
   for (const target of ['wgsl', 'three']) crisptex('export', file, '--target', target, '--out-dir', target);
   const index = JSON.parse(fs.readFileSync(path.join(scratch, `three/${name}.json`)));
-  // `compare` finds an edge to magnify.
-  const [x, y, w, h] = format === 'umb' ? [0.4, 0.4, 0, 0] : JSON.parse(crisptex('compare', file, input, '--json')).views.at(-1).view;
-  return { file, name, at: [x + w / 2, y + h / 2], kib: index.gpu_bytes / 1024, isFlat: !index.variant.includes('shaded') };
+  return { file, name, at: edgeOf(file), kib: index.gpu_bytes / 1024, isFlat: !index.variant.includes('shaded') };
 }
 
 /** The mean and the most fetches a pixel: whole, at 64x, in tiles, and on a floor. */

@@ -1,6 +1,6 @@
 // Checks the exports in real engines. Run it with `just engines`.
 //   check.mjs [files|shaders|zoom|godot|viewer]...  the checks; all of them by default
-//   check.mjs art FOLDER...                     the .fbt shaders on every file in the folders
+//   check.mjs art FOLDER...                     the .fbt shaders on every SVG and PNG in the folders
 //   check.mjs bench [FOLDER]                    fetches, memory, first frames and frame times
 import fs from 'node:fs';
 import path from 'node:path';
@@ -8,7 +8,7 @@ import { read } from 'ktx-parse';
 import { benchmark } from './benchmark.mjs';
 import { checkGodot } from './godot.mjs';
 import { checkShaders, checkZoom } from './shaders.mjs';
-import { check, crisptex, root, run, scratch, tally } from './support.mjs';
+import { check, crisptex, edgeOf, root, run, scratch, tally } from './support.mjs';
 import { checkViewer } from './viewer.mjs';
 
 fs.rmSync(scratch, { recursive: true, force: true });
@@ -72,12 +72,10 @@ function checkMemory(textures) {
 
 const wanted = process.argv.slice(2);
 if (wanted[0] === 'art') {
-  const inputs = wanted.slice(1).flatMap((folder) => fs.readdirSync(folder).map((name) => path.resolve(folder, name)));
+  const inputs = wanted.slice(1).flatMap((folder) => fs.readdirSync(folder).filter((name) => /\.(svgz?|png)$/.test(name)).map((name) => path.resolve(folder, name)));
   const textures = inputs.map((input) => {
     const { file } = bake(`${path.parse(input).name}.fbt`, input);
-    // `compare` finds an edge to magnify.
-    const [x, y, w, h] = JSON.parse(crisptex('compare', file, input, '--json')).views.at(-1).view;
-    return { file, at: [x + w / 2, y + h / 2] };
+    return { file, at: edgeOf(file) };
   });
   await checkShaders('art', textures);
 } else if (wanted[0] === 'bench') {

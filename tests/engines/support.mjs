@@ -37,24 +37,39 @@ export function readPng(bytes) {
   return Float32Array.from(data, (c, i) => (c / 255) * (i % 4 === 3 ? 1 : data[i | 3] / 255));
 }
 
-/** What `render` draws for a job. */
-export function reference({ file, mode, view, size }) {
+function rendered({ file, mode, view, size }) {
   const filter = mode === 'point' ? 'bilinear' : 'auto';
   crisptex('render', file, '--linear-light', '--filter', filter, `--view=${view}`, '--size', size.join('x'), '-o', 'reference.png');
-  return readPng(fs.readFileSync(path.join(scratch, 'reference.png')));
+  return fs.readFileSync(path.join(scratch, 'reference.png'));
 }
+
+/** What `render` draws for a job. */
+export const reference = (job) => readPng(rendered(job));
+
+const LINEAR = Float32Array.from({ length: 256 }, (_, level) => decode(level / 255));
 
 /** The true mean over each pixel of a job: a larger render, filtered down in linear light. */
 export function truth({ size: [width, height], ...job }) {
   const scale = Math.ceil(1024 / Math.max(width, height));
-  const large = reference({ ...job, size: [width * scale, height * scale] });
+  const { data } = PNG.sync.read(rendered({ ...job, size: [width * scale, height * scale] }));
   const sums = new Float32Array(4 * width * height);
-  large.forEach((c, i) => {
-    const [x, y, alpha] = [(i >> 2) % (width * scale), Math.floor((i >> 2) / (width * scale)), large[i | 3]];
-    const pixel = Math.floor(y / scale) * width + Math.floor(x / scale);
-    sums[4 * pixel + (i & 3)] += (i % 4 === 3 ? c : decode(c / (alpha || 1)) * alpha) / scale ** 2;
-  });
+  for (let y = 0, i = 0; y < height * scale; y++) {
+    for (let x = 0; x < width * scale; x++, i += 4) {
+      const [pixel, alpha] = [4 * (Math.floor(y / scale) * width + Math.floor(x / scale)), data[i + 3] / 255 / scale ** 2];
+      for (let c = 0; c < 3; c++) sums[pixel + c] += LINEAR[data[i + c]] * alpha;
+      sums[pixel + 3] += alpha;
+    }
+  }
   return encoded(sums);
+}
+
+/** A place to magnify: the steepest step between two pixels of a texture. */
+export function edgeOf(file) {
+  const SIDE = 256;
+  const frame = reference({ file, view: [0, 0, 1, 1], size: [SIDE, SIDE] });
+  const step = (i) => ((i >> 2) % SIDE === SIDE - 1 ? 0 : Math.abs(frame[i + 4] - frame[i]));
+  const pixel = frame.reduce((best, _, i) => (step(i) > step(best) ? i : best), 0) >> 2;
+  return [((pixel % SIDE) + 1) / SIDE, (Math.floor(pixel / SIDE) + 0.5) / SIDE];
 }
 
 /** Capped at 60 dB. NaN if either frame holds one. */

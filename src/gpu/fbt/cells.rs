@@ -27,7 +27,7 @@ const COARSE_TOLERANCE: f64 = 1.0 / 100.0;
 pub(super) const SPLIT: u32 = 4;
 /// The longest list at each depth that is not split. It grows since splitting cannot part curves
 /// that run together or meet at a point.
-const LONGEST_LISTS: [usize; 3] = [24, 64, 256];
+const LONGEST_LISTS: [usize; 3] = [16, 32, 128];
 
 /// The cells of the first level.
 #[derive(Clone, Copy)]
