@@ -27,12 +27,12 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod bitmap;
-mod both;
 mod colour;
 mod error;
 mod geometry;
 mod layout;
 mod limits;
+mod pair;
 
 mod any;
 mod container;

@@ -1,9 +1,9 @@
 //! A conventional mip-mapped bitmap: the far view of every texture, and the baseline.
 
 use crate::bitmap::{Bitmap, count};
-use crate::both::Both;
 use crate::colour::{Encoding, Rgba, Rgba8};
 use crate::layout::{Layout, Wrap};
+use crate::pair::MapPair;
 use crate::{Error, Result, limits};
 
 /// A bitmap and its halvings down to one texel.
@@ -17,7 +17,7 @@ pub struct MipMap {
 /// The sizes of a chain that starts at `size`.
 pub(crate) fn level_sizes(size: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
     std::iter::successors(Some(size), |&size| {
-        (count(size) > 1).then(|| size.both(|s| s.div_ceil(2)))
+        (count(size) > 1).then(|| size.map_pair(|s| s.div_ceil(2)))
     })
 }
 
@@ -62,12 +62,12 @@ impl MipMap {
         splits: u32,
         average: impl Fn([f32; 2], [f32; 2]) -> Rgba + Sync,
     ) -> Self {
-        let step = size.both(|side| 1.0 / (side * splits) as f32);
+        let step = size.map_pair(|side| 1.0 / (side * splits) as f32);
         let base = Bitmap::from_fn(size, |texel| {
             let mut sum = Rgba::CLEAR;
             for part in crate::bitmap::positions([splits; 2]) {
                 let centre =
-                    [0, 1].both(|i| ((texel[i] * splits + part[i]) as f32 + 0.5) * step[i]);
+                    [0, 1].map_pair(|i| ((texel[i] * splits + part[i]) as f32 + 0.5) * step[i]);
                 sum += average(centre, step);
             }
             store(layout, sum * (1.0 / (splits * splits) as f32))
@@ -92,13 +92,13 @@ impl MipMap {
 
     /// Takes a stored colour to the light in which lookups are filtered.
     #[inline]
-    pub(crate) fn lit(&self, stored: Rgba) -> Rgba {
+    pub(crate) fn in_working_space(&self, stored: Rgba) -> Rgba {
         if self.layout.linear_light { stored.to_linear() } else { stored }
     }
 
     #[inline]
     fn read(&self, texel: Rgba8) -> Rgba {
-        self.lit(texel.into())
+        self.in_working_space(texel.into())
     }
 
     fn level(&self, level: usize) -> &Bitmap {
@@ -107,7 +107,7 @@ impl MipMap {
 
     pub(crate) fn nearest(&self, level: usize, uv: [f32; 2]) -> Rgba {
         let (level, uv) = (self.level(level), self.layout.fold(uv));
-        self.read(level.clamped([0, 1].both(|i| (uv[i] * level.size[i] as f32) as i32)))
+        self.read(level.clamped([0, 1].map_pair(|i| (uv[i] * level.size[i] as f32) as i32)))
     }
 
     #[inline]
@@ -139,20 +139,21 @@ impl MipMap {
     pub(crate) fn filter(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
         let tap_width = (0.5 * self.span(size)).max(1.0);
         let lod = libm::log2f(tap_width);
-        let reach = [0, 1].both(|i| tap_reach(size[i].abs(), tap_width / self.size()[i] as f32));
+        let reach =
+            [0, 1].map_pair(|i| tap_reach(size[i].abs(), tap_width / self.size()[i] as f32));
         four_taps(uv, reach, |uv| self.trilinear(lod, uv))
     }
 
     /// `detail` for a small box, the levels for a large one, and a blend as the span goes from
     /// half a texel to one.
     #[inline]
-    pub(crate) fn behind(
+    pub(crate) fn fade_to_levels(
         &self,
         uv: [f32; 2],
         size: [f32; 2],
         detail: impl FnOnce() -> Rgba,
     ) -> Rgba {
-        match self.share(size) {
+        match self.level_share(size) {
             share if share >= 1.0 => self.filter(uv, size),
             share if share > 0.0 => detail().lerp(self.filter(uv, size), share),
             _ => detail(),
@@ -161,13 +162,13 @@ impl MipMap {
 
     /// How much of a lookup comes from the levels, before it is held between 0 and 1.
     #[inline]
-    pub(crate) fn share(&self, size: [f32; 2]) -> f32 {
+    pub(crate) fn level_share(&self, size: [f32; 2]) -> f32 {
         2.0 * self.span(size) - 1.0
     }
 }
 
-fn store(layout: Layout, lit: Rgba) -> Rgba8 {
-    if layout.linear_light { lit.to_encoded() } else { lit }.into()
+fn store(layout: Layout, colour: Rgba) -> Rgba8 {
+    if layout.linear_light { colour.to_encoded() } else { colour }.into()
 }
 
 /// How far two taps, each `tap_width` wide, sit from the centre of a box `width` wide.

@@ -1,6 +1,6 @@
 //! The one interface that all textures share.
 
-use crate::both::Both;
+use crate::pair::MapPair;
 use crate::{Layout, MipMap, Rgba};
 
 /// The most probes that one footprint takes. The shaders use the same number.
@@ -35,7 +35,7 @@ impl Row {
 
     #[inline]
     pub(crate) fn size(&self) -> [f32; 2] {
-        self.pixel.both(|side| side as f32)
+        self.pixel.map_pair(|side| side as f32)
     }
 
     /// One pixel as an image file holds it.
@@ -113,7 +113,8 @@ impl Footprint {
     /// Shapes are judged in a space where the texture is `texels` in size.
     pub(crate) fn probes(self, texels: [u32; 2]) -> Probes {
         let scale = texels.map(|side| side as f32);
-        let [[ux, vx], [uy, vy]] = [self.dx, self.dy].both(|d| [d[0] * scale[0], d[1] * scale[1]]);
+        let [[ux, vx], [uy, vy]] =
+            [self.dx, self.dy].map_pair(|d| [d[0] * scale[0], d[1] * scale[1]]);
         let (uu, uv, vv) = (ux * ux + uy * uy, ux * vx + uy * vy, vx * vx + vy * vy);
         let (mean, skew) = (0.5 * (uu + vv), 0.5 * (uu - vv));
         let radius = libm::hypotf(skew, uv);
@@ -125,8 +126,8 @@ impl Footprint {
         let step = [(axis[0] * length).sqrt(), (axis[1] * length).sqrt().copysign(uv)];
         Probes {
             count,
-            step: [0, 1].both(|i| step[i] / scale[i]),
-            size: [0, 1].both(|i| (axis[i] * length + axis[1 - i] * minor).sqrt() / scale[i]),
+            step: [0, 1].map_pair(|i| step[i] / scale[i]),
+            size: [0, 1].map_pair(|i| (axis[i] * length + axis[1 - i] * minor).sqrt() / scale[i]),
         }
     }
 }

@@ -149,7 +149,7 @@ pub(super) fn picture(
     let pixel = size.map(|side| 1.0 / side as f32);
     Ok(Bitmap::from_fn(size, |at| {
         crate::colour::Rgba8::from(
-            fbt.coverage([0, 1].map(|i| (at[i] as f32 + 0.5) * pixel[i]), pixel),
+            fbt.box_mean([0, 1].map(|i| (at[i] as f32 + 0.5) * pixel[i]), pixel),
         )
         .into()
     }))

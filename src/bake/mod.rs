@@ -14,7 +14,7 @@
 //! # Ok::<(), crisptex::Error>(())
 //! ```
 
-mod edge_sheet;
+mod edge_svg;
 mod fbt;
 mod load;
 mod options;
@@ -159,7 +159,7 @@ pub fn edges(input: &Input, options: &Options) -> Result<Baked<String>> {
             Layout::new(pixels.size, options.wrap, options.encoding),
             options.edges,
         )?;
-        Ok(edge_sheet::write(&found.chains, pixels.size, &image::encode_png(&straight)?))
+        Ok(edge_svg::write(&found.chains, pixels.size, &image::encode_png(&straight)?))
     })
 }
 

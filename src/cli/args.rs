@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::values::{self, numbers};
 use crate::bake::{Edges, Size};
-use crate::render::scene::{Application, Mapping, SolidFilter};
+use crate::render::model::{Application, Mapping, SolidFilter};
 use crate::render::{Filter, Kernel, Overlay};
 use crate::{Levels, Precision, Rgba, Wrap};
 

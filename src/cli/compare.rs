@@ -8,7 +8,7 @@ use super::args::CompareArgs;
 use super::{Console, Failure, InFile, Outcome, bake, files};
 use crate::Encoding;
 use crate::render::compare::{View, compare};
-use crate::render::sheet::sheet;
+use crate::render::contact_sheet::sheet;
 
 pub fn run(args: &CompareArgs, console: &Console) -> Outcome {
     let outputs = args.output.iter().map(PathBuf::as_path).chain([Path::new("-")]);

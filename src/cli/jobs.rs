@@ -11,7 +11,7 @@ use super::args::{BakeArgs, Reporting};
 use super::{Console, Failure, Outcome, depfile, files, info};
 use crate::AnyTexture;
 use crate::bake::{Baked, Options};
-use crate::render::sheet;
+use crate::render::contact_sheet;
 
 pub struct Job {
     pub input: PathBuf,
@@ -171,7 +171,7 @@ fn finish(
     let preview = reporting
         .preview
         .as_deref()
-        .map(|_| files::png(&sheet::preview(texture, &format!(".{kind}"), memory, zooms)))
+        .map(|_| files::png(&contact_sheet::preview(texture, &format!(".{kind}"), memory, zooms)))
         .transpose()?;
     let outputs: Vec<_> = [(job.output.as_path(), &bytes[..])]
         .into_iter()

@@ -39,7 +39,8 @@ impl RenderArgs {
     /// The texture, if it is to be drawn in relief.
     pub fn relief<'a>(&self, texture: &'a AnyTexture) -> Option<&'a Umb> {
         let AnyTexture::Umb(umb) = texture else { return None };
-        (umb.look.height > 0.0 && !self.flat && self.sampler() == Sampler::default()).then_some(umb)
+        (umb.appearance.height > 0.0 && !self.flat && self.sampler() == Sampler::default())
+            .then_some(umb)
     }
 
     fn window(&self) -> Rect {

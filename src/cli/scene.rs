@@ -7,7 +7,9 @@ use super::render::DEFAULT_SIDE;
 use super::{Console, Failure, InFile, Outcome, files};
 use crate::bake::{Input, Size, parse_colour, reporting};
 use crate::geometry::{Rect, point};
-use crate::render::scene::{self, Camera, Mapping, Mesh, Paint, Picture, Pose, Solid, Surface};
+use crate::render::model::{
+    self, Camera, Mapping, Mesh, Paint, Pose, Solid, Surface, TextureSource,
+};
 use crate::render::{Frame, Overlaid, relief};
 use crate::{AnyTexture, Encoding, Layout, Rgba, Texture, Wrap, limits};
 
@@ -102,15 +104,15 @@ impl Loader<'_> {
                 model.display()
             )));
         }
-        let own = |material: &scene::Material| match (
+        let own = |material: &model::Material| match (
             named.iter().rfind(|given| given.0 == material.name),
             &material.picture,
         ) {
             (Some((_, path)), _) => Some(self.paint(path)),
-            (_, Some(Picture::File(path))) if !has_default => {
+            (_, Some(TextureSource::File(path))) if !has_default => {
                 Some(self.texture(path, Input::open(path)))
             }
-            (_, Some(Picture::Bytes(bytes))) if !has_default => {
+            (_, Some(TextureSource::Bytes(bytes))) if !has_default => {
                 Some(self.texture(model, Ok(Input::from_bytes(bytes.clone()))))
             }
             _ => None,
@@ -140,7 +142,7 @@ fn mesh(
     });
     let mut warnings = Vec::new();
     let imported =
-        || reporting(|_| scene::import(on, &mut warnings)).map(|read| read.value).in_file(on);
+        || reporting(|_| model::import(on, &mut warnings)).map(|read| read.value).in_file(on);
     let mut mesh =
         on.to_str().and_then(|name| Mesh::shape(name, aspect)).unwrap_or_else(imported)?;
     if texture.is_some()
@@ -260,5 +262,5 @@ pub fn draw(
         linear_light: args.linear_light,
         repeat,
     };
-    Ok(scene::draw(&mesh, &surface, &camera, size, args.sampler(), layout))
+    Ok(model::draw(&mesh, &surface, &camera, size, args.sampler(), layout))
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Chain, Polyline, fit::fit};
+use super::{Chain, Polyline, schneider::fit};
 use crate::Rgba;
 use crate::bitmap::{Bitmap, positions};
 use crate::colour::LEVEL;

@@ -1,7 +1,7 @@
 //! Finds the edges in an image, as chains of Bézier curves.
 
 mod canny;
-mod fit;
+mod schneider;
 mod trace;
 
 use crate::bitmap::{Bitmap, positions};

@@ -3,8 +3,8 @@
 use serde_json::Value;
 
 use super::dialect::Language;
+use super::escape::{filled, safe_name, script_literal};
 use super::shader::{self, source};
-use super::text::{filled, safe_name, script_literal};
 use crate::gpu::{Atlas, Features, SheetFormat};
 use crate::{Error, Result};
 

@@ -1,11 +1,11 @@
 //! Data, shaders and glue for engines, and the web viewer.
 
 mod dialect;
+mod escape;
 mod glue;
 mod index;
 mod ktx;
 mod shader;
-mod text;
 mod viewer;
 
 use rayon::prelude::*;
@@ -74,7 +74,7 @@ pub fn files(
     let format = options.target.sheet_format(options.sheet, holds(Encoding::Data))?;
     let atlas = Atlas::new(&textures, format)?;
     let default_name = if let [only] = &names[..] { only } else { "atlas" };
-    let name = &text::safe_name(options.name.as_deref().unwrap_or(default_name));
+    let name = &escape::safe_name(options.name.as_deref().unwrap_or(default_name));
 
     let glue = Glue { target: options.target, name, names: &names, atlas: &atlas };
     let index = index::index(&glue, &textures);

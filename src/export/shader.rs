@@ -1,7 +1,7 @@
 //! Puts together the shader library that a set of features needs.
 
 use super::dialect::Language;
-use super::text::filled;
+use super::escape::filled;
 use crate::gpu::{Atlas, Features};
 
 macro_rules! source {

@@ -5,10 +5,10 @@ use base64::engine::general_purpose::STANDARD;
 use serde_json::json;
 
 use super::dialect::Language;
-use super::text::{filled, script_literal};
+use super::escape::{filled, script_literal};
 use super::{index, shader};
 use crate::gpu::Atlas;
-use crate::render::sheet::equal_bitmap;
+use crate::render::contact_sheet::equal_bitmap;
 use crate::{AnyTexture, Texture};
 
 pub(super) fn page(names: &[String], textures: &[AnyTexture], atlas: &Atlas) -> String {

@@ -5,9 +5,9 @@ use std::hint::select_unpredictable as select;
 use super::Fbt;
 use super::words::{Content, Entry, Header, Node, Pair, Shade};
 use crate::Rgba;
-use crate::both::Both;
 use crate::geometry::{Piece, Point, Rect};
 use crate::mipmap::{four_taps, tap_reach};
+use crate::pair::MapPair;
 
 /// Counts the work of a lookup; `()` counts nothing and costs nothing.
 pub(super) trait Tally {
@@ -92,7 +92,7 @@ impl Fbt {
 
     /// The fill at a position in texels, which is held inside the grid.
     pub(crate) fn fill(&self, at: [f32; 2]) -> Node {
-        let inside = [0, 1].both(|i| at[i].max(0.0).min((self.grid[i] as f32).next_down()));
+        let inside = [0, 1].map_pair(|i| at[i].max(0.0).min((self.grid[i] as f32).next_down()));
         self.fill_at(inside, &mut ())
     }
 
@@ -147,7 +147,7 @@ impl Fbt {
     /// Kept out of line, so that the flat case is small enough to be inlined.
     #[inline(never)]
     fn worked_colour(&self, fill: Node, at: [f32; 2]) -> Rgba {
-        self.mips.lit(self.stored_colour(fill, at))
+        self.mips.in_working_space(self.stored_colour(fill, at))
     }
 
     /// As [`Fbt::colour`], but never in linear light.
@@ -199,7 +199,7 @@ impl Shade {
     /// How far from its centre the taps for a box lie, in texels.
     #[inline]
     pub(super) fn reach(&self, size: [f32; 2]) -> [f32; 2] {
-        [0, 1].both(|i| match size[i] * self.density[i] {
+        [0, 1].map_pair(|i| match size[i] * self.density[i] {
             span if span > ONE_TAP_SPAN => tap_reach(span, 1.0) / self.density[i],
             _ => 0.0,
         })

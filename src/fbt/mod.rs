@@ -1,6 +1,6 @@
 //! Feature-based textures, after Ramanarayanan, Bala and Walter (2004).
 
-mod coverage;
+mod box_mean;
 mod lookup;
 mod scan;
 mod stats;
@@ -71,7 +71,7 @@ impl Fbt {
     pub(crate) fn mips_of_size(&self, size: [u32; 2]) -> MipMap {
         // Halving the boxes keeps a fine shade within the reach of its four taps.
         let splits = if self.shades.is_empty() || size == self.layout().size { 1 } else { 2 };
-        let exact = |uv, size| self.coverage(uv, size);
+        let exact = |uv, size| self.box_mean(uv, size);
         MipMap::from_boxes(self.mips.layout, size, splits, exact)
     }
 }
@@ -84,7 +84,7 @@ impl Texture for Fbt {
     }
 
     fn sample_box(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
-        self.mips.behind(uv, size, || self.coverage(uv, size))
+        self.mips.fade_to_levels(uv, size, || self.box_mean(uv, size))
     }
 
     fn sample_row(&self, row: Row, out: &mut [[u8; 4]]) {

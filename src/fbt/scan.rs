@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::Fbt;
 use super::words::{Content, Entry, Node, Shade};
 use crate::bitmap::split;
-use crate::both::Both;
 use crate::geometry::{Rect, least, most, point};
+use crate::pair::MapPair;
 use crate::{Encoding, Rgba, Row, Texture};
 
 /// A stretch of a strip that one fill covers from top to bottom, in texels.
@@ -27,7 +27,7 @@ impl Fbt {
         let view = Rect::new(u, v, u + du * out.len() as f64, v + dv).scale(grid);
         let strip = view.intersect(Rect::of_size(self.grid));
         let whole_height = strip.height() >= view.height() * (1.0 - RUN_SLACK);
-        let exact = self.mips.share(row.size()) <= 0.0 && view.has_area();
+        let exact = self.mips.level_share(row.size()) <= 0.0 && view.has_area();
         let runs =
             if exact && whole_height && strip.has_area() { self.runs(strip) } else { Vec::new() };
 
@@ -98,7 +98,7 @@ impl Fbt {
 
     fn fill_run(&self, fill: Node, row: Row, columns: Range<usize>, out: &mut [[u8; 4]]) {
         let layout = self.layout();
-        let size = [0, 1].both(|i| row.size()[i] * self.grid[i] as f32);
+        let size = [0, 1].map_pair(|i| row.size()[i] * self.grid[i] as f32);
         let at = |column| self.to_texels(row.centre(column));
         match fill.content() {
             Content::Shaded(shade)
@@ -126,7 +126,7 @@ impl Fbt {
         while done < out.len() {
             // Before the first column and after the last, the colour holds still.
             let (cell, first) = split((start + done as f32 * step).max(-1.0).min(last as f32));
-            let [left, right] = [cell, cell + 1].both(|x| down((x.max(0) as usize).min(last)));
+            let [left, right] = [cell, cell + 1].map_pair(|x| down((x.max(0) as usize).min(last)));
             let stretch =
                 if cell == last as i32 { usize::MAX } else { ((1.0 - first) / step) as usize };
             let end = out.len().min(done.saturating_add(stretch).saturating_add(1));

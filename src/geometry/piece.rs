@@ -1,7 +1,7 @@
 //! A Bézier piece that is monotone in both x and y.
 
 use super::{Point, Rect, least, most, point};
-use crate::both::Both;
+use crate::pair::MapPair;
 
 /// The solver stops within this share of the piece's extent: below what an `f32` position resolves.
 const SOLVE_TOLERANCE: f64 = 1e-8;
@@ -78,7 +78,7 @@ impl Piece {
         if self.straight {
             return (0.0, 0.0);
         }
-        let [a, b] = self.controls.both(|c| (c - self.top).cross(self.bottom - self.top));
+        let [a, b] = self.controls.map_pair(|c| (c - self.top).cross(self.bottom - self.top));
         let reach = if a * b > 0.0 { 3.0 / 4.0 } else { 4.0 / 9.0 };
         (reach * least(least(a, b), 0.0), reach * most(most(a, b), 0.0))
     }
@@ -121,7 +121,7 @@ impl Piece {
 
     fn area_right_of_arc(&self, rect: Rect) -> f64 {
         let (xs, ys) = (self.axis(|p| p.x), self.axis(|p| p.y));
-        let ends = [rect.top, rect.bottom].both(|y| {
+        let ends = [rect.top, rect.bottom].map_pair(|y| {
             let t = ys.solve(y);
             (t, point(xs.at(t), y))
         });
@@ -132,7 +132,7 @@ impl Piece {
         if least(upper.x, lower.x) >= rect.right {
             return 0.0;
         }
-        let [(ta, a), (tb, b)] = ends.both(|(t, p)| {
+        let [(ta, a), (tb, b)] = ends.map_pair(|(t, p)| {
             let x = least(most(p.x, rect.left), rect.right);
             if x == p.x {
                 return (t, p);
@@ -160,9 +160,9 @@ pub(crate) fn area_right_of_line(from: Point, to: Point, rect: Rect) -> f64 {
         return 0.0;
     }
     let slope = (to.x - from.x) / (to.y - from.y);
-    let [a, b] = [start, end].both(|y| rect.right - from.x - (y - from.y) * slope);
+    let [a, b] = [start, end].map_pair(|y| rect.right - from.x - (y - from.y) * slope);
     let (narrow, wide) = (least(a, b), most(a, b));
-    let [low, high] = [narrow, wide].both(|w| least(most(w, 0.0), rect.width()));
+    let [low, high] = [narrow, wide].map_pair(|w| least(most(w, 0.0), rect.width()));
     let mean_width = if low == high {
         low
     } else {

@@ -28,11 +28,11 @@ pub(crate) struct Atlas {
     pub data: Data,
     pub sheet: Sheet,
     /// One for each texture, in order.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<AtlasEntry>,
 }
 
 /// What a shader must know of one texture.
-pub(crate) struct Entry {
+pub(crate) struct AtlasEntry {
     pub kind: Kind,
     pub features: Features,
     /// The texels of its header that its format uses.
@@ -76,7 +76,7 @@ impl Atlas {
     }
 }
 
-fn pack(texture: &AnyTexture, address: Address, packer: &mut Packer) -> Result<Entry> {
+fn pack(texture: &AnyTexture, address: Address, packer: &mut Packer) -> Result<AtlasEntry> {
     let (kind, Packed { features, far, header }) = match texture {
         AnyTexture::Fbt(fbt) => (Kind::Fbt, fbt::pack(fbt, packer)?),
         AnyTexture::Silmap(silmap) => (Kind::Silmap, silmap::pack(silmap, address, packer)),
@@ -90,5 +90,5 @@ fn pack(texture: &AnyTexture, address: Address, packer: &mut Packer) -> Result<E
     let common = [far.size[0] as f32, far.size[1] as f32, far.levels.float(), modes as f32];
     packer.data.set_floats(address, &[common]);
     packer.data.set_floats(address.offset(1), &header);
-    Ok(Entry { kind, features, header_texels: 1 + header.len() })
+    Ok(AtlasEntry { kind, features, header_texels: 1 + header.len() })
 }

@@ -11,14 +11,14 @@ use crate::{MipMap, Result};
 /// What packing one texture gives.
 pub(super) struct Packed {
     pub features: Features,
-    pub far: Chain,
+    pub far: MipChain,
     /// The format's own texels of the header.
     pub header: Vec<[f32; 4]>,
 }
 
 /// Mip levels in the sheet.
 #[derive(Clone, Copy)]
-pub(super) struct Chain {
+pub(super) struct MipChain {
     /// Of the finest level.
     pub size: [u32; 2],
     /// A record for each level, finest first.
@@ -56,12 +56,12 @@ impl Packer {
     }
 
     /// Adds `levels`, which belong to `mips`. Taps of them give what lookups of `mips` give.
-    pub fn chain(&mut self, mips: &MipMap, levels: &[Bitmap]) -> Chain {
+    pub fn chain(&mut self, mips: &MipMap, levels: &[Bitmap]) -> MipChain {
         let first = self.data.reserve(levels.len());
         for (i, level) in levels.iter().enumerate() {
             self.stamp_at(first.offset(i), Stamp::bordered(level, mips.layout));
         }
-        Chain { size: levels[0].size, levels: first }
+        MipChain { size: levels[0].size, levels: first }
     }
 
     pub fn finish(mut self, format: SheetFormat) -> Result<(Data, Sheet)> {

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use super::data::{Address, Channel, Texel, signed_unit};
 use super::features::Features;
-use super::packer::{Chain, Packed, Packer};
+use super::packer::{MipChain, Packed, Packer};
 use super::sheet::PORTABLE_SIDE;
 use crate::bitmap::positions;
-use crate::umb::{Level, Patch, Umbrella};
+use crate::umb::{BaseUmbrella, Level, Umbrella};
 use crate::{Levels, Result, Umb, limits};
 
 /// Patches filter themselves well until their radius is this many pixels.
@@ -24,7 +24,7 @@ pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
     let offsets = umb.patches.iter().flat_map(|patch| {
         (0..umb.vertices()).flat_map(move |i| vertex_offset(umb, patch, i)).chain(patch.centre)
     });
-    let mut writer = Writer {
+    let mut writer = UmbWriter {
         umb,
         packer,
         pictures,
@@ -39,16 +39,16 @@ pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
         umb.levels.iter().map(|&level| writer.level(level, &records)).collect();
     let levels = levels?;
     let table = writer.packer.data.extend(levels.iter().map(|level| level.map(Channel::float)));
-    let look = umb.look;
+    let appearance = umb.appearance;
     let ground_side = ground.size[0].max(ground.size[1]) as f32;
     Ok(Packed {
         features: Features::UMB | Features::MERGED.when(levels.len() > 1),
         far,
         header: vec![
             levels[0],
-            [look.light[0], look.light[1], look.shadow, umb.vertices() as f32],
-            [writer.radius_unit, writer.picture_unit, look.height, look.radius],
-            [ground.levels.float(), ground_side, look.ground_repeat, 0.0],
+            [appearance.light[0], appearance.light[1], appearance.shadow, umb.vertices() as f32],
+            [writer.radius_unit, writer.picture_unit, appearance.height, appearance.radius],
+            [ground.levels.float(), ground_side, appearance.ground_repeat, 0.0],
             [table.float(), levels.len() as f32, (umb.far == Levels::Morph).into(), 0.0],
         ],
     })
@@ -57,21 +57,21 @@ pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
 /// A level that would fill a portable sheet by itself is left out, where umbrellas can stand in.
 fn first_far_level(umb: &Umb) -> usize {
     let is_spare = |side: u32| {
-        side >= PORTABLE_SIDE && 0.5 * side as f32 * umb.look.radius >= LEAST_RADIUS_TEXELS
+        side >= PORTABLE_SIDE && 0.5 * side as f32 * umb.appearance.radius >= LEAST_RADIUS_TEXELS
     };
     umb.mips.levels.iter().take_while(|level| is_spare(level.size[0])).count()
 }
 
 /// From a patch's centre to a vertex of its own outline, in its picture.
-fn vertex_offset(umb: &Umb, patch: &Patch, vertex: usize) -> [f32; 2] {
+fn vertex_offset(umb: &Umb, patch: &BaseUmbrella, vertex: usize) -> [f32; 2] {
     let radius = umb.radii[patch.outline as usize + vertex];
     [0, 1].map(|axis| radius * umb.spokes[vertex][axis] * patch.scale[axis])
 }
 
-struct Writer<'a> {
+struct UmbWriter<'a> {
     umb: &'a Umb,
     packer: &'a mut Packer,
-    pictures: Vec<Chain>,
+    pictures: Vec<MipChain>,
     radius_unit: f32,
     picture_unit: f32,
     /// By first radius and patch.
@@ -80,7 +80,7 @@ struct Writer<'a> {
     colourings: HashMap<u32, Address>,
 }
 
-impl Writer<'_> {
+impl UmbWriter<'_> {
     /// Two texels: what painting needs, and then what only morphing and relief need.
     fn umbrella(&mut self, umbrella: &Umbrella) -> Result<Address> {
         let patch = usize::from(umbrella.patch);

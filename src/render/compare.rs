@@ -2,7 +2,7 @@
 
 use resvg::{tiny_skia, usvg};
 
-use super::sheet::{busiest_spot, window};
+use super::contact_sheet::{busiest_spot, window};
 use super::{Frame, Sampler, flat};
 use crate::bake::{Input, Options};
 use crate::bitmap::{Bitmap, positions};

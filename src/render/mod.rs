@@ -1,23 +1,23 @@
 //! Draws textures: flat, in perspective and on models. Filters here know only [`Texture`].
 
 pub(crate) mod compare;
-mod filter;
+pub(crate) mod contact_sheet;
 mod kernel;
+pub(crate) mod model;
 mod overlay;
 mod polygons;
 mod quad;
 mod relief;
-pub(crate) mod scene;
-pub(crate) mod sheet;
+mod sampler;
 mod visibility;
 
 use rayon::prelude::*;
 
-pub(crate) use filter::{Filter, Sampler};
 pub(crate) use kernel::Kernel;
 pub(crate) use overlay::{Overlaid, Overlay};
 pub(crate) use quad::Quad;
 pub(crate) use relief::relief;
+pub(crate) use sampler::{Filter, Sampler};
 
 use crate::bitmap::Bitmap;
 use crate::geometry::{Point, Rect, point};
@@ -32,7 +32,7 @@ pub(crate) fn flat(texture: &dyn Texture, view: Rect, size: [u32; 2], sampler: S
     let footprint = Footprint { dx: [pixel[0] as f32, 0.0], dy: [0.0, pixel[1] as f32] };
     // One box is the whole of the default filter, unless the view is stretched and far.
     let is_one_box = footprint.probes(texture.mips().size()).count <= 2
-        || texture.mips().share([footprint.dx[0], footprint.dy[1]]) <= 0.0;
+        || texture.mips().level_share([footprint.dx[0], footprint.dy[1]]) <= 0.0;
     if sampler == Sampler::default() && is_one_box {
         let mut frame = Frame::filled(size, [0; 4]);
         frame.pixels.par_chunks_mut(size[0] as usize).enumerate().for_each(|(y, out)| {

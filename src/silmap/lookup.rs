@@ -3,8 +3,8 @@
 //! Corners and quadrants are numbered 0 to 3: bit 0 is set on the right and bit 1 at the bottom.
 
 use super::{EAST, SOUTH, Silmap};
-use crate::both::Both;
 use crate::geometry::{Point, Rect, area_right_of_line, point};
+use crate::pair::MapPair;
 use crate::{Rgba, Texture};
 
 /// Which of the segments from a cell's point to its neighbours' are boundaries.
@@ -59,10 +59,10 @@ impl Star {
     /// The area of each quadrant within `rect`, which lies inside the cell.
     fn areas(&self, rect: Rect) -> [f64; 4] {
         let c = self.centre;
-        let [north, south] =
-            [0, 1].both(|i| c.lerp(self.upright[i], (i as f64 - c.y) / (self.upright[i].y - c.y)));
+        let [north, south] = [0, 1]
+            .map_pair(|i| c.lerp(self.upright[i], (i as f64 - c.y) / (self.upright[i].y - c.y)));
         let [west, east] =
-            [0, 1].both(|i| c.lerp(self.level[i], (i as f64 - c.x) / (self.level[i].x - c.x)));
+            [0, 1].map_pair(|i| c.lerp(self.level[i], (i as f64 - c.x) / (self.level[i].x - c.x)));
         let [n, s, w, e] = [north, south, west, east].map(|end| area_right_of_line(c, end, rect));
         let above = rect.width() * (west.y.clamp(rect.top, rect.bottom) - rect.top);
         [above - w + n, e - n, rect.area() - above - s + w, s - e]
@@ -75,7 +75,7 @@ fn interpolate(corners: [Rgba; 4], quadrant: usize, reach: [bool; 3], at: [f32; 
     // Seen from the quadrant's own corner, so that there is one case for each shape.
     let [own, beside, beyond, far] = [0, 1, 2, 3].map(|i| corners[quadrant ^ i]);
     let [x, y] =
-        [0, 1].both(|axis| if quadrant >> axis & 1 == 0 { at[axis] } else { 1.0 - at[axis] });
+        [0, 1].map_pair(|axis| if quadrant >> axis & 1 == 0 { at[axis] } else { 1.0 - at[axis] });
     match reach {
         [true, true, true] => own.lerp(beside, x).lerp(beyond.lerp(far, x), y),
         [true, true, false] => plane(own, beside, beyond, x, y),
@@ -136,7 +136,7 @@ impl Silmap {
     pub(super) fn lookup(&self, uv: [f32; 2], nearest: bool) -> Rgba {
         let (cell, at) = self.locate(uv);
         let boundaries = if nearest { Boundaries::ALL } else { self.boundaries(cell) };
-        self.mips.lit(match boundaries.any() {
+        self.mips.in_working_space(match boundaries.any() {
             true => self.lookup_skewed(cell, at, boundaries),
             false => interpolate(self.corner_colours(cell), 0, [true; 3], at),
         })
@@ -148,11 +148,11 @@ impl Silmap {
     }
 
     /// The mean over a box no larger than a cell, from the exact area of each quadrant in it.
-    pub(super) fn coverage(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
+    pub(super) fn box_mean(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
         let (grid, wrap, (cell, at)) = (self.grid(), self.layout().wrap, self.locate(uv));
         let whole = Rect::around(
             at.into(),
-            [0, 1].both(|i| (size[i].abs() * grid[i] as f32).min(1.0)).into(),
+            [0, 1].map_pair(|i| (size[i].abs() * grid[i] as f32).min(1.0)).into(),
         );
         let mut mean = crate::colour::Mean::default();
         for dy in -i32::from(whole.top < 0.0)..=i32::from(whole.bottom > 1.0) {
@@ -163,7 +163,7 @@ impl Silmap {
                     |i: usize| (next[i] as u32) < grid[i] || wrap[i] == crate::Wrap::Repeat;
                 if part.has_area() && exists(0) && exists(1) {
                     let colour =
-                        self.cell_mean([0, 1].both(|i| wrap[i].index(next[i], grid[i])), part);
+                        self.cell_mean([0, 1].map_pair(|i| wrap[i].index(next[i], grid[i])), part);
                     mean.add(colour, (part.area() / whole.area()) as f32);
                 }
             }
@@ -175,7 +175,12 @@ impl Silmap {
         let boundaries = if self.nearest { Boundaries::ALL } else { self.boundaries(cell) };
         let (corners, at) = (self.corner_colours(cell), part.centre().into());
         let colour = |quadrant| {
-            self.mips.lit(interpolate(corners, quadrant, boundaries.reach(quadrant), at))
+            self.mips.in_working_space(interpolate(
+                corners,
+                quadrant,
+                boundaries.reach(quadrant),
+                at,
+            ))
         };
         if !boundaries.any() {
             return colour(0);

@@ -4,8 +4,8 @@ mod lookup;
 mod wire;
 
 use crate::bitmap::{Bitmap, positions};
-use crate::both::Both;
 use crate::geometry::Point;
+use crate::pair::MapPair;
 use crate::{MipMap, Rgba, Texture};
 
 /// How finely a cell's point is placed.
@@ -60,7 +60,7 @@ impl Silmap {
     /// The number of cells across and down.
     #[inline]
     pub fn grid(&self) -> [u32; 2] {
-        self.corners.size.both(|side| side - 1)
+        self.corners.size.map_pair(|side| side - 1)
     }
 
     /// How finely the points are placed.
@@ -100,7 +100,7 @@ impl Silmap {
     /// The finest level has a texel for each cell: its quadrants, weighted by area.
     pub(crate) fn build_mips(&mut self) {
         self.mips = MipMap::from_boxes(self.mips.layout, self.grid(), 1, |uv, size| {
-            self.coverage(uv, size)
+            self.box_mean(uv, size)
         });
     }
 
@@ -110,7 +110,7 @@ impl Silmap {
         let i = y as usize * self.cells.size[0] as usize + x as usize;
         let byte = self.cells.pixels[i];
         let steps = self.fine.get(i).copied().unwrap_or([byte << 5, byte >> 3 << 5]);
-        steps.both(|step| f32::from(step) / 256.0).into()
+        steps.map_pair(|step| f32::from(step) / 256.0).into()
     }
 }
 
@@ -125,7 +125,7 @@ impl Texture for Silmap {
     }
 
     fn sample_box(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
-        self.mips.behind(uv, size, || self.coverage(uv, size))
+        self.mips.fade_to_levels(uv, size, || self.box_mean(uv, size))
     }
 
     #[inline]

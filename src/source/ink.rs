@@ -9,26 +9,26 @@ use crate::partition::{Cell, Trapezoids};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ink {
     Flat(Rgba8),
-    /// An index into the patches of the tile.
+    /// An index into the lattices of the tile.
     Shaded(u32),
 }
 
 /// Samples on a lattice, in texels.
-pub(crate) struct Patch {
+pub(crate) struct Lattice {
     pub samples: Bitmap,
     pub origin: [f32; 2],
     /// Samples a texel.
     pub density: [f32; 2],
 }
 
-/// Colours the cells of one tile: a block of texels that share patches.
+/// Colours the cells of one tile: a block of texels that share lattices.
 pub(crate) trait Inks {
     /// The ink of each trapezoid. While `may_refuse`, `None` asks for smaller cells.
     fn paint(&mut self, cell: &Cell, trapezoids: &Trapezoids, may_refuse: bool)
     -> Option<Vec<Ink>>;
 
-    /// The patches that the inks refer to.
-    fn finish(self: Box<Self>) -> Vec<Patch>;
+    /// The lattices that the inks refer to.
+    fn finish(self: Box<Self>) -> Vec<Lattice>;
 }
 
 /// How finely a texture is to be baked.
@@ -39,7 +39,7 @@ pub(crate) struct Plan {
     pub tile: u32,
     /// The samples across and down that an image is filtered to.
     pub lattice: [u32; 2],
-    /// Scales the colour error that patches may have.
+    /// Scales the colour error that lattices may have.
     pub slack: f32,
 }
 

@@ -8,7 +8,7 @@ mod scene;
 pub(crate) mod svg;
 pub(crate) mod text;
 
-pub(crate) use ink::{Ink, Inks, Patch, Plan};
+pub(crate) use ink::{Ink, Inks, Lattice, Plan};
 pub(crate) use report::Report;
 pub use report::capture_parser_warnings;
 
@@ -27,7 +27,7 @@ pub(crate) struct Source {
     pub colours: Colours,
 }
 
-/// An image gets a texel for this many pixels across: its patches hold the pixels themselves.
+/// An image gets a texel for this many pixels across: its lattices hold the pixels themselves.
 const PIXELS_PER_TEXEL: u32 = 4;
 /// A tile of an image is this many samples across, which keeps its overlap near a tenth.
 const SAMPLES_PER_TILE: u32 = 32;

@@ -2,10 +2,10 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::{Level, Levels, Patch, Umb, Umbrella};
+use super::{BaseUmbrella, Level, Levels, Umb, Umbrella};
 use crate::Rgba;
-use crate::both::Both;
 use crate::colour::{Encoding, LEVEL};
+use crate::pair::MapPair;
 
 /// A patch is drawn this far out, as a multiple of its outline: filtering spreads its alpha.
 pub(crate) const REACH: f32 = 1.12;
@@ -83,7 +83,7 @@ impl Umbrella {
 pub(crate) struct Cover {
     pub colour: Rgba,
     /// The share of the light that reaches the ground.
-    pub lit: f32,
+    pub light: f32,
 }
 
 impl Umb {
@@ -95,7 +95,7 @@ impl Umb {
     /// The umbrellas that may show at a point inside the unit square, from front to back.
     pub(crate) fn around(&self, level: usize, uv: [f32; 2]) -> impl Iterator<Item = &Umbrella> {
         let level = self.levels[level];
-        self.cell(level, uv.both(|v| (v * level.side as f32) as u32))
+        self.cell(level, uv.map_pair(|v| (v * level.side as f32) as u32))
             .iter()
             .map(|&i| &self.umbrellas[i as usize])
     }
@@ -124,16 +124,22 @@ impl Umb {
         };
         let Sector { vertices, along } = Sector::new(&self.spokes, local);
         let ([a, b], reach) =
-            (vertices.both(radius), if umbrella.patch == super::MERGED { 1.0 } else { REACH });
+            (vertices.map_pair(radius), if umbrella.patch == super::MERGED { 1.0 } else { REACH });
         (along[0] * b + along[1] * a <= reach * a * b)
             .then(|| Sector { vertices, along: [along[0] / a, along[1] / b] })
     }
 
     /// The patch's own colour. `width` is the filter's, in radii.
     #[inline]
-    fn picture(&self, patch: &Patch, Sector { vertices, along }: Sector, width: f32) -> Rgba {
-        let [a, b] = [0, 1].both(|i| along[i] * self.radii[patch.outline as usize + vertices[i]]);
-        let uv = [0, 1].both(|i| {
+    fn picture(
+        &self,
+        patch: &BaseUmbrella,
+        Sector { vertices, along }: Sector,
+        width: f32,
+    ) -> Rgba {
+        let [a, b] =
+            [0, 1].map_pair(|i| along[i] * self.radii[patch.outline as usize + vertices[i]]);
+        let uv = [0, 1].map_pair(|i| {
             patch.centre[i]
                 + (a * self.spokes[vertices[0]][i] + b * self.spokes[vertices[1]][i])
                     * patch.scale[i]
@@ -175,15 +181,15 @@ impl Umb {
         growth: f32,
     ) -> f32 {
         let Some(patch) =
-            self.patches.get(usize::from(umbrella.patch)).filter(|_| self.look.shadow > 0.0)
+            self.patches.get(usize::from(umbrella.patch)).filter(|_| self.appearance.shadow > 0.0)
         else {
             return 1.0;
         };
-        let toward = umbrella.turn(self.look.light);
+        let toward = umbrella.turn(self.appearance.light);
         self.sector(umbrella, [local[0] + toward[0], local[1] + toward[1]], growth).map_or(
             1.0,
             |sector| {
-                1.0 - self.look.shadow
+                1.0 - self.appearance.shadow
                     * self
                         .picture(
                             patch,
@@ -196,38 +202,38 @@ impl Umb {
     }
 
     pub(crate) fn cover(&self, level: usize, uv: [f32; 2], size: f32, growth: f32) -> Cover {
-        let mut cover = Cover { colour: Rgba::CLEAR, lit: 1.0 };
+        let mut cover = Cover { colour: Rgba::CLEAR, light: 1.0 };
         for umbrella in self.around(level, uv) {
             let local = umbrella.local(uv);
             if let Some(sector) = self.sector(umbrella, local, growth) {
                 cover.colour =
-                    cover.colour.over(dimmed(self.paint(umbrella, sector, size), cover.lit));
+                    cover.colour.over(dimmed(self.paint(umbrella, sector, size), cover.light));
                 // A merged umbrella's colours already hold all that lies under it.
                 if cover.colour.alpha() > 1.0 - 0.5 * LEVEL || umbrella.patch == super::MERGED {
                     break;
                 }
             }
-            if cover.lit > 1.0 - self.look.shadow {
-                cover.lit = cover.lit.min(self.light_past(umbrella, local, size, growth));
+            if cover.light > 1.0 - self.appearance.shadow {
+                cover.light = cover.light.min(self.light_past(umbrella, local, size, growth));
             }
         }
         cover
     }
 
     pub(super) fn ground_colour(&self, uv: [f32; 2], size: f32) -> Rgba {
-        let repeat = self.look.ground_repeat;
+        let repeat = self.appearance.ground_repeat;
         self.ground.trilinear(
             libm::log2f(self.ground.span([size * repeat; 2]).max(1.0)),
-            uv.both(|v| v * repeat),
+            uv.map_pair(|v| v * repeat),
         )
     }
 
     /// One level, filtered over `size`, with its umbrellas part way to their grown outlines.
     pub(super) fn level_colour(&self, level: usize, uv: [f32; 2], size: f32, growth: f32) -> Rgba {
         let uv = self.mips.layout.fold(uv);
-        let Cover { colour, lit } = self.cover(level, uv, size, growth);
-        self.mips.lit(if colour.alpha() < 1.0 {
-            colour.over(dimmed(self.ground_colour(uv, size), lit))
+        let Cover { colour, light } = self.cover(level, uv, size, growth);
+        self.mips.in_working_space(if colour.alpha() < 1.0 {
+            colour.over(dimmed(self.ground_colour(uv, size), light))
         } else {
             colour
         })

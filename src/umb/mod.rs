@@ -26,7 +26,7 @@ pub enum Levels {
 
 /// A base umbrella: a picture, and its outline.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Patch {
+pub(crate) struct BaseUmbrella {
     pub picture: MipMap,
     /// The umbrella's centre in the picture.
     pub centre: [f32; 2],
@@ -71,7 +71,7 @@ pub(crate) struct Level {
 
 /// Numbers that hold for the whole texture. Lengths are in texture coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Look {
+pub(crate) struct Appearance {
     /// The way to the light, as long as a shadow.
     pub light: [f32; 2],
     /// How dark a shadow is, from 0 to 1.
@@ -98,7 +98,7 @@ pub(crate) struct Look {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Umb {
     // Every index in these arrays is in range: baking makes them so and loading checks them.
-    pub(crate) patches: Vec<Patch>,
+    pub(crate) patches: Vec<BaseUmbrella>,
     /// The direction of each vertex, and of the first again.
     pub(crate) spokes: Vec<[f32; 2]>,
     pub(crate) radii: Vec<f32>,
@@ -109,7 +109,7 @@ pub struct Umb {
     /// Cell `i` holds `lists[cells[i]..cells[i + 1]]`, from front to back.
     pub(crate) cells: Vec<u32>,
     pub(crate) lists: Vec<u32>,
-    pub(crate) look: Look,
+    pub(crate) appearance: Appearance,
     pub(crate) far: Levels,
     pub(crate) ground: MipMap,
     pub(crate) mips: MipMap,
@@ -206,7 +206,7 @@ impl Umb {
     /// Makes the mip levels from the umbrellas themselves.
     pub(crate) fn build_mips(&mut self, size: [u32; 2]) {
         // The last merged level hands over to a small chain, which needs more samples a texel.
-        let splits = ((8.0 / self.look.radius) as u32 / size[0]).min(2048 / size[0]).max(2);
+        let splits = ((8.0 / self.appearance.radius) as u32 / size[0]).min(2048 / size[0]).max(2);
         self.mips = MipMap::from_boxes(self.mips.layout, size, splits, |uv, size| {
             self.level_colour(0, uv, size[0], 0.0)
         });
@@ -219,7 +219,7 @@ impl Texture for Umb {
     }
 
     fn sample_box(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
-        self.mips.behind(uv, size, || self.hierarchy(uv, size[0].abs().max(size[1].abs())))
+        self.mips.fade_to_levels(uv, size, || self.hierarchy(uv, size[0].abs().max(size[1].abs())))
     }
 
     #[inline]

@@ -2,9 +2,9 @@
 
 use super::lookup::dimmed;
 use super::{REACH, Umb, Umbrella};
-use crate::both::Both;
 use crate::colour::LEVEL;
 use crate::geometry::Rect;
+use crate::pair::MapPair;
 use crate::{Rgba, Texture, Wrap};
 
 /// Relief is flat where an umbrella's radius is the first many pixels, and full at the second.
@@ -25,7 +25,7 @@ struct Ray {
 
 impl Ray {
     fn at(&self, height: f32) -> [f32; 2] {
-        [0, 1].both(|i| self.ground[i] + self.slope[i] * height)
+        [0, 1].map_pair(|i| self.ground[i] + self.slope[i] * height)
     }
 }
 
@@ -59,14 +59,15 @@ impl Umb {
     ) -> Rgba {
         let lands = extent.is_none_or(|extent| extent.with(ground.into()) == extent);
         let flat = || if lands { flat(ground) } else { Rgba::CLEAR };
-        let taper = ((self.look.radius / size - TAPER_PIXELS[0])
+        let taper = ((self.appearance.radius / size - TAPER_PIXELS[0])
             / (TAPER_PIXELS[1] - TAPER_PIXELS[0]))
             .min(1.0);
         let run = (slope[0].abs() + slope[1].abs()) * self.levels[0].side as f32;
-        if !(taper > 0.0 && self.look.height > 0.0 && run.is_finite()) {
+        if !(taper > 0.0 && self.appearance.height > 0.0 && run.is_finite()) {
             return flat();
         }
-        let top = ((taper + taper * taper) * self.look.height).min((MAX_CELLS - 3) as f32 / run);
+        let top =
+            ((taper + taper * taper) * self.appearance.height).min((MAX_CELLS - 3) as f32 / run);
         let mut ray = Ray { ground, slope, top, bottom: 0.0 };
         for (axis, sides) in
             extent.iter().flat_map(|e| [[e.left, e.right], [e.top, e.bottom]]).enumerate()
@@ -74,10 +75,10 @@ impl Umb {
             let [a, b] = sides.map(|side| (side as f32 - ground[axis]) / slope[axis]);
             (ray.top, ray.bottom) = (ray.top.min(a.max(b)), ray.bottom.max(a.min(b)));
         }
-        let relief = self.mips.lit(match self.march(ray, size, taper) {
+        let relief = self.mips.in_working_space(match self.march(ray, size, taper) {
             Some(colour) => colour,
             None if lands => {
-                let uv = ground.both(|v| Wrap::Repeat.fold(v));
+                let uv = ground.map_pair(|v| Wrap::Repeat.fold(v));
                 dimmed(self.ground_colour(uv, size), self.light_under(self.around(0, uv), uv, size))
             }
             None => Rgba::CLEAR,
@@ -94,12 +95,13 @@ impl Umb {
             if top <= ray.bottom {
                 break;
             }
-            let exits = [0, 1].both(|i| match ray.slope[i] {
+            let exits = [0, 1].map_pair(|i| match ray.slope[i] {
                 0.0 => f32::MIN,
                 slope => ((cell[i] + f32::from(slope < 0.0)) / side - ray.ground[i]) / slope,
             });
             let bottom = exits[0].max(exits[1]).max(ray.bottom);
-            let list = self.cell(level, cell.both(|c| Wrap::Repeat.index(c as i32, level.side)));
+            let list =
+                self.cell(level, cell.map_pair(|c| Wrap::Repeat.index(c as i32, level.side)));
             let umbrellas = || list.iter().map(|&i| &self.umbrellas[i as usize]);
             let mut hit: Option<Hit> = None;
             for (rank, umbrella) in umbrellas().enumerate() {
@@ -124,29 +126,29 @@ impl Umb {
     /// Where a ray first meets the opaque part of an umbrella's dome, and the colour there.
     fn meet(&self, umbrella: &Umbrella, ray: Ray, size: f32, taper: f32) -> Option<(f32, Rgba)> {
         // Domes flatten faster than rims sink, so the depth order ends as the flat lookup's.
-        let rim = f32::from(umbrella.lift) * LEVEL * self.look.height * taper;
-        let dome = f32::from(umbrella.dome.max(1)) * LEVEL * self.look.height * taper * taper;
+        let rim = f32::from(umbrella.lift) * LEVEL * self.appearance.height * taper;
+        let dome = f32::from(umbrella.dome.max(1)) * LEVEL * self.appearance.height * taper * taper;
         if rim > ray.top || rim + dome <= ray.bottom {
             return None;
         }
         let start = umbrella.local(ray.at(ray.top));
         let slope = umbrella.turn(ray.slope);
         // In the dome's frame the ray is `base + lean * z`, and the dome is the unit sphere.
-        let base = [0, 1].both(|i| (start[i] + slope[i] * (rim - ray.top)) * (1.0 / REACH));
-        let lean = slope.both(|s| s * dome * (1.0 / REACH));
+        let base = [0, 1].map_pair(|i| (start[i] + slope[i] * (rim - ray.top)) * (1.0 / REACH));
+        let lean = slope.map_pair(|s| s * dome * (1.0 / REACH));
         let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1];
         let (a, b, c) = (dot(lean, lean) + 1.0, dot(base, lean), dot(base, base) - 1.0);
         let root = Some(b * b - a * c).filter(|&square| square >= 0.0)?.sqrt();
         [root, -root].into_iter().find_map(|root| {
             let z = (root - b) / a;
-            let (height, at) = (rim + z * dome, [0, 1].both(|i| base[i] + lean[i] * z));
+            let (height, at) = (rim + z * dome, [0, 1].map_pair(|i| base[i] + lean[i] * z));
             if !(z >= 0.0 && height <= ray.top && height > ray.bottom) {
                 return None;
             }
             let colour =
                 self.paint(umbrella, self.sector(umbrella, at.map(|v| v * REACH), 0.0)?, size);
             let steepness = dome * umbrella.density() / REACH;
-            let light = umbrella.turn(self.look.light);
+            let light = umbrella.turn(self.appearance.light);
             let facing = steepness * dot(at, light)
                 / (dot(light, light) * (steepness * steepness * dot(at, at) + z * z))
                     .sqrt()

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Level, Levels, Look, MAX_IN_CELL, MERGED, Patch, Umb, Umbrella, VERTICES, spokes};
+use super::{
+    Appearance, BaseUmbrella, Level, Levels, MAX_IN_CELL, MERGED, Umb, Umbrella, VERTICES, spokes,
+};
 use crate::colour::Rgba8;
 use crate::container::{self, Kind, WireMips, code, from_code};
 use crate::error::require;
@@ -14,7 +16,7 @@ struct Wire {
     ground: WireMips,
     far: u32,
     vertices: u32,
-    look: [f32; 6],
+    appearance: [f32; 6],
     patches: Vec<([u32; 5], WireMips)>,
     radii: Vec<f32>,
     colours: Vec<u32>,
@@ -43,7 +45,7 @@ impl Umbrella {
     }
 }
 
-impl Patch {
+impl BaseUmbrella {
     pub fn to_words(&self) -> [u32; 5] {
         let ([x, y], [width, height]) =
             (self.centre.map(f32::to_bits), self.scale.map(f32::to_bits));
@@ -51,7 +53,7 @@ impl Patch {
     }
 }
 
-impl Look {
+impl Appearance {
     pub fn to_numbers(self) -> [f32; 6] {
         [self.light[0], self.light[1], self.shadow, self.height, self.radius, self.ground_repeat]
     }
@@ -65,7 +67,7 @@ impl Umb {
             ground: (&self.ground).into(),
             far: code(&FAR, self.far),
             vertices: self.vertices() as u32,
-            look: self.look.to_numbers(),
+            appearance: self.appearance.to_numbers(),
             patches: self
                 .patches
                 .iter()
@@ -90,9 +92,9 @@ impl Umb {
         require(VERTICES.contains(&wire.vertices), "its vertex count is out of range")?;
         let patch = |([x, y, width, height, outline], picture): ([u32; 5], WireMips)| {
             let (centre, scale) = ([x, y].map(f32::from_bits), [width, height].map(f32::from_bits));
-            Ok(Patch { picture: picture.try_into()?, centre, scale, outline })
+            Ok(BaseUmbrella { picture: picture.try_into()?, centre, scale, outline })
         };
-        let [light_x, light_y, shadow, height, radius, ground_repeat] = wire.look;
+        let [light_x, light_y, shadow, height, radius, ground_repeat] = wire.appearance;
         let umb = Self {
             patches: wire.patches.into_iter().map(patch).collect::<Result<_>>()?,
             spokes: spokes(wire.vertices),
@@ -106,7 +108,13 @@ impl Umb {
                 .collect(),
             cells: wire.cells,
             lists: wire.lists,
-            look: Look { light: [light_x, light_y], shadow, height, radius, ground_repeat },
+            appearance: Appearance {
+                light: [light_x, light_y],
+                shadow,
+                height,
+                radius,
+                ground_repeat,
+            },
             far: from_code(&FAR, wire.far)?,
             ground: wire.ground.try_into()?,
             mips: wire.mips.try_into()?,
@@ -120,15 +128,16 @@ impl Umb {
         let sane = |numbers: &[f32]| numbers.iter().all(|v| v.abs() <= MAX_MAGNITUDE);
         let is_outline = |first: u32| first as usize + self.vertices() <= self.radii.len();
         require(
-            sane(&self.look.to_numbers()) && (0.0..=1.0).contains(&self.look.shadow),
+            sane(&self.appearance.to_numbers()) && (0.0..=1.0).contains(&self.appearance.shadow),
             "a number is out of range",
         )?;
         require(
             self.radii.iter().all(|r| (1.0 / MAX_MAGNITUDE..=MAX_MAGNITUDE).contains(r)),
             "a radius is out of range",
         )?;
-        let is_patch =
-            |patch: &Patch| sane(&patch.centre) && sane(&patch.scale) && is_outline(patch.outline);
+        let is_patch = |patch: &BaseUmbrella| {
+            sane(&patch.centre) && sane(&patch.scale) && is_outline(patch.outline)
+        };
         require(
             self.patches.len() <= MERGED.into() && self.patches.iter().all(is_patch),
             "a patch is out of range",

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::bands::Band;
+use super::bands::DraftBand;
 use super::tile::{Tile, Tree};
 use crate::bitmap::{count, positions};
 use crate::colour::Rgba8;
@@ -13,7 +13,7 @@ use crate::partition::{PieceId, Pieces};
 use crate::source::Ink;
 use crate::{Fbt, Layout, MipMap, Rgba};
 
-struct Packer<'a> {
+struct Assembler<'a> {
     fbt: Fbt,
     tiles: &'a [Tile],
     pieces: &'a Pieces,
@@ -32,30 +32,31 @@ pub(super) fn assemble(layout: Layout, grid: [u32; 2], tiles: &[Tile], pieces: &
     let (nodes, mips) = (vec![Node(0); count(grid)], MipMap::solid(layout, Rgba::CLEAR));
     let fbt = Fbt { grid, nodes, bands, points, shades, samples, mips, holes: Vec::new() };
     let (flats, shades, leaves, waiting) = Default::default();
-    let mut packer = Packer { fbt, tiles, pieces, first_points, flats, shades, leaves, waiting };
+    let mut assembler =
+        Assembler { fbt, tiles, pieces, first_points, flats, shades, leaves, waiting };
     for (tile, Tile { texels, .. }) in tiles.iter().enumerate() {
         for (rect, tree) in texels {
             let index = |[x, y]: [u32; 2]| {
                 (rect.top as u32 + y) as usize * grid[0] as usize + (rect.left as u32 + x) as usize
             };
-            let node = packer.node(index([0, 0]), tree, tile, rect.top);
+            let node = assembler.node(index([0, 0]), tree, tile, rect.top);
             positions([rect.width() as u32, rect.height() as u32])
-                .for_each(|at| packer.fbt.nodes[index(at)] = node);
+                .for_each(|at| assembler.fbt.nodes[index(at)] = node);
         }
     }
     // The format wants quarters in the order of the nodes that they split.
-    packer.waiting.make_contiguous().sort_by_key(|split| split.0);
-    while let Some((index, quarters, tile, texel_top)) = packer.waiting.pop_front() {
-        packer.fbt.nodes[index] = Content::Split(packer.fbt.nodes.len()).into();
+    assembler.waiting.make_contiguous().sort_by_key(|split| split.0);
+    while let Some((index, quarters, tile, texel_top)) = assembler.waiting.pop_front() {
+        assembler.fbt.nodes[index] = Content::Split(assembler.fbt.nodes.len()).into();
         for quarter in quarters {
-            let node = packer.node(packer.fbt.nodes.len(), quarter, tile, texel_top);
-            packer.fbt.nodes.push(node);
+            let node = assembler.node(assembler.fbt.nodes.len(), quarter, tile, texel_top);
+            assembler.fbt.nodes.push(node);
         }
     }
-    packer.fbt
+    assembler.fbt
 }
 
-impl<'a> Packer<'a> {
+impl<'a> Assembler<'a> {
     fn node(&mut self, index: usize, tree: &'a Tree, tile: usize, texel_top: f64) -> Node {
         match tree {
             Tree::Plain(ink) => self.fill(*ink, tile),
@@ -67,7 +68,7 @@ impl<'a> Packer<'a> {
         }
     }
 
-    fn leaf(&mut self, bands: &[Band], tile: usize, texel_top: f64) -> Node {
+    fn leaf(&mut self, bands: &[DraftBand], tile: usize, texel_top: f64) -> Node {
         let mut pairs: Vec<Pair> = Vec::new();
         for (i, band) in bands.iter().enumerate() {
             let bottom = (i + 1 < bands.len()).then_some(band.bottom - texel_top);
@@ -102,19 +103,19 @@ impl<'a> Packer<'a> {
         if let Some(&node) = self.shades.get(&(tile, index)) {
             return node;
         }
-        let patch = &self.tiles[tile].patches[index as usize];
-        let samples = &patch.samples.pixels;
+        let lattice = &self.tiles[tile].lattices[index as usize];
+        let samples = &lattice.samples.pixels;
         let node = if samples.iter().all(|sample| *sample == samples[0]) {
             self.flat(samples[0])
         } else {
             let (first_sample, size) =
-                (self.fbt.samples.len() as u32, patch.samples.size.map(|side| side as u16));
+                (self.fbt.samples.len() as u32, lattice.samples.size.map(|side| side as u16));
             self.fbt.samples.extend(samples);
             self.fbt.shades.push(Shade {
                 first_sample,
                 size,
-                origin: patch.origin,
-                density: patch.density,
+                origin: lattice.origin,
+                density: lattice.density,
             });
             Content::Shaded(self.fbt.shades.len() - 1).into()
         };

@@ -5,19 +5,19 @@ use crate::source::Ink;
 
 /// A chain of pieces, and the ink to its right.
 #[derive(Clone)]
-pub(super) struct Wall {
+pub(super) struct PieceChain {
     pub pieces: Vec<PieceId>,
     pub ink: Ink,
 }
 
 #[derive(Clone)]
-pub(super) struct Band {
+pub(super) struct DraftBand {
     pub bottom: f64,
     pub first: Ink,
-    pub walls: Vec<Wall>,
+    pub walls: Vec<PieceChain>,
 }
 
-impl Band {
+impl DraftBand {
     pub fn entries(&self) -> usize {
         self.walls.iter().map(|wall| wall.pieces.len()).sum()
     }
@@ -29,7 +29,7 @@ impl Band {
 }
 
 /// A slab with only its visible walls, each of which runs from its top to its bottom.
-struct Row {
+struct Slab {
     top: f64,
     bottom: f64,
     first: Ink,
@@ -44,11 +44,11 @@ pub(super) fn bands(
     trapezoids: &Trapezoids,
     inks: &[Ink],
     pieces: &Pieces,
-) -> Vec<Band> {
+) -> Vec<DraftBand> {
     let rows = visible_rows(trapezoids, inks, pieces.tolerance());
-    let (mut bands, mut first_row) = (Vec::<Band>::new(), 0);
+    let (mut bands, mut first_row) = (Vec::<DraftBand>::new(), 0);
     for (i, row) in rows.iter().enumerate() {
-        let explains = |band: &Band| {
+        let explains = |band: &DraftBand| {
             rows[first_row..=i].iter().rev().all(|row| explains(band, row, cell, pieces))
         };
         let last = bands.last_mut().filter(|band| band.entries() <= MAX_MERGED_ENTRIES);
@@ -57,7 +57,7 @@ pub(super) fn bands(
             shifts
                 .filter_map(|shift| aligned(band, row, shift))
                 .filter(explains)
-                .min_by_key(Band::entries)
+                .min_by_key(DraftBand::entries)
         });
         match last.zip(merged) {
             Some((last, merged)) => *last = merged,
@@ -65,9 +65,9 @@ pub(super) fn bands(
                 let walls = row
                     .walls
                     .iter()
-                    .map(|&(piece, ink)| Wall { pieces: vec![piece], ink })
+                    .map(|&(piece, ink)| PieceChain { pieces: vec![piece], ink })
                     .collect();
-                bands.push(Band { bottom: row.bottom, first: row.first, walls });
+                bands.push(DraftBand { bottom: row.bottom, first: row.first, walls });
                 first_row = i;
             }
         }
@@ -76,8 +76,8 @@ pub(super) fn bands(
 }
 
 /// Drops slivers, and walls with the same ink on both sides, and joins slabs that are then alike.
-fn visible_rows(trapezoids: &Trapezoids, inks: &[Ink], tolerance: f64) -> Vec<Row> {
-    let mut rows: Vec<Row> = Vec::with_capacity(trapezoids.slabs.len());
+fn visible_rows(trapezoids: &Trapezoids, inks: &[Ink], tolerance: f64) -> Vec<Slab> {
+    let mut rows: Vec<Slab> = Vec::with_capacity(trapezoids.slabs.len());
     for slab in &trapezoids.slabs {
         let (top, bottom) = (trapezoids.all[slab.start].top, trapezoids.all[slab.start].bottom);
         let mut wide = slab.clone().filter(|&i| trapezoids.all[i].widest() > tolerance);
@@ -91,21 +91,21 @@ fn visible_rows(trapezoids: &Trapezoids, inks: &[Ink], tolerance: f64) -> Vec<Ro
         }
         match rows.last_mut() {
             Some(last) if last.first == first && last.walls == walls => last.bottom = bottom,
-            _ => rows.push(Row { top, bottom, first, walls }),
+            _ => rows.push(Slab { top, bottom, first, walls }),
         }
     }
     rows
 }
 
 /// `band` grown to hold `row`, whose first region is laid on the band's region `shift`.
-fn aligned(band: &Band, row: &Row, shift: isize) -> Option<Band> {
+fn aligned(band: &DraftBand, row: &Slab, shift: isize) -> Option<DraftBand> {
     let (lead, skip) = ((-shift).max(0) as usize, shift.max(0) as usize);
     let row_inks = [row.first].into_iter().chain(row.walls.iter().map(|wall| wall.1));
     if row_inks.skip(lead).zip(skip..=band.walls.len()).any(|(ink, i)| ink != band.ink(i)) {
         return None;
     }
-    let empty = |&(_, ink): &(PieceId, Ink)| Wall { pieces: Vec::new(), ink };
-    let mut walls: Vec<Wall> =
+    let empty = |&(_, ink): &(PieceId, Ink)| PieceChain { pieces: Vec::new(), ink };
+    let mut walls: Vec<PieceChain> =
         row.walls[..lead].iter().map(empty).chain(band.walls.iter().cloned()).collect();
     walls.extend(row.walls.iter().skip(walls.len() - skip).map(empty));
     for (wall, (piece, _)) in walls[skip..].iter_mut().zip(&row.walls) {
@@ -113,14 +113,18 @@ fn aligned(band: &Band, row: &Row, shift: isize) -> Option<Band> {
             wall.pieces.push(*piece);
         }
     }
-    Some(Band { bottom: row.bottom, first: if lead > 0 { row.first } else { band.first }, walls })
+    Some(DraftBand {
+        bottom: row.bottom,
+        first: if lead > 0 { row.first } else { band.first },
+        walls,
+    })
 }
 
 /// Whether counting the band's pieces finds the row's regions, at every height of the row.
 ///
 /// Pieces run on beyond the cell, so the walls must be: those left of the cell for the whole
 /// height, then the row's own, then those that are right of the cell or absent.
-fn explains(band: &Band, row: &Row, cell: &Cell, pieces: &Pieces) -> bool {
+fn explains(band: &DraftBand, row: &Slab, cell: &Cell, pieces: &Pieces) -> bool {
     let (mut passed, mut matched, mut ended) = (0, 0, false);
     for wall in &band.walls {
         let heights = |id: PieceId| (pieces.curve(id).start().y, pieces.curve(id).end().y);

@@ -10,7 +10,7 @@ use crate::fbt::words::INDEX_LIMIT;
 use crate::partition::{Cell, Pieces};
 use crate::source::{Plan, Report, Source};
 use crate::{Fbt, Result, limits};
-use tile::{Job, Tile};
+use tile::{Tile, TileBaker};
 
 /// Below this the mip levels would take over from the curves at sizes where edges still matter.
 const MIN_MIP_SIDE: u32 = 32;
@@ -28,9 +28,9 @@ pub(crate) fn bake(
     progress: &(dyn Fn(f32) + Sync),
 ) -> Result<Fbt> {
     let (pieces, whole) = Pieces::new(&source.outlines, plan.grid)?;
-    let job = Job { source, pieces: &pieces, plan, report, trapezoids: AtomicU64::new(0) };
+    let baker = TileBaker { source, pieces: &pieces, plan, report, trapezoids: AtomicU64::new(0) };
     let (done, total) = (AtomicU64::new(0), whole.rect.area());
-    let tiles = tiles(&job, whole, &|area| {
+    let tiles = tiles(&baker, whole, &|area| {
         progress(((done.fetch_add(area as u64, Ordering::Relaxed) as f64 + area) / total) as f32);
     })?;
     let mut fbt = assemble::assemble(source.layout, plan.grid, &tiles, &pieces);
@@ -41,15 +41,15 @@ pub(crate) fn bake(
     Ok(fbt)
 }
 
-fn tiles(job: &Job, mut cell: Cell, finished: &(dyn Fn(f64) + Sync)) -> Result<Vec<Tile>> {
-    cell.drop_hidden(&job.source.outlines);
-    let Some([first, second]) = cell.halves(job.plan.tile.into(), job.pieces) else {
+fn tiles(baker: &TileBaker, mut cell: Cell, finished: &(dyn Fn(f64) + Sync)) -> Result<Vec<Tile>> {
+    cell.drop_hidden(&baker.source.outlines);
+    let Some([first, second]) = cell.halves(baker.plan.tile.into(), baker.pieces) else {
         let area = cell.rect.area();
-        return job.tile(cell).map(|tile| vec![tile]).inspect(|_| finished(area));
+        return baker.tile(cell).map(|tile| vec![tile]).inspect(|_| finished(area));
     };
     drop(cell);
     let (first, second) =
-        rayon::join(|| tiles(job, first, finished), || tiles(job, second, finished));
+        rayon::join(|| tiles(baker, first, finished), || tiles(baker, second, finished));
     let mut all = first?;
     all.extend(second?);
     Ok(all)

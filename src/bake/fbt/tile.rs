@@ -1,28 +1,28 @@
-//! Bakes one tile: its texels as trees of bands, and the patches that colour them.
+//! Bakes one tile: its texels as trees of bands, and the lattices that colour them.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::bands::{Band, bands};
+use super::bands::{DraftBand, bands};
 use crate::fbt::words::{MAX_DEPTH, MAX_ENTRIES};
 use crate::geometry::Rect;
 use crate::partition::{Cell, Pieces, Trapezoids};
-use crate::source::{Ink, Inks, Patch, Plan, Report, Source};
+use crate::source::{Ink, Inks, Lattice, Plan, Report, Source};
 use crate::{Result, limits};
 
 pub(super) enum Tree {
     Plain(Ink),
-    Bands(Vec<Band>),
+    Bands(Vec<DraftBand>),
     Split(Box<[Tree; 4]>),
 }
 
 pub(super) struct Tile {
     /// Blocks of texels, each with what all of its texels hold.
     pub texels: Vec<(Rect, Tree)>,
-    pub patches: Vec<Patch>,
+    pub lattices: Vec<Lattice>,
 }
 
 /// What all tiles share.
-pub(super) struct Job<'a> {
+pub(super) struct TileBaker<'a> {
     pub source: &'a Source,
     pub pieces: &'a Pieces,
     pub plan: Plan,
@@ -36,12 +36,12 @@ const ALLOWANCE: [usize; MAX_DEPTH as usize] = [20, 28, 40, 56, 80, 120, 180, 25
 /// The smallest cell is cut up only if it has no more pieces than this.
 const MAX_PIECES: usize = 2 * MAX_ENTRIES;
 
-impl Job<'_> {
+impl TileBaker<'_> {
     pub fn tile(&self, cell: Cell) -> Result<Tile> {
         let mut inks = self.source.inks(self.plan, cell.rect);
         let mut texels = Vec::new();
         self.block(cell, &mut *inks, &mut texels)?;
-        Ok(Tile { texels, patches: inks.finish() })
+        Ok(Tile { texels, lattices: inks.finish() })
     }
 
     fn block(
@@ -112,7 +112,7 @@ impl Job<'_> {
         cell: &Cell,
         inks: &mut dyn Inks,
         may_refuse: bool,
-    ) -> Result<Option<Vec<Band>>> {
+    ) -> Result<Option<Vec<DraftBand>>> {
         limits::TRAPEZOIDS.check(self.trapezoids.load(Ordering::Relaxed))?;
         let trapezoids = Trapezoids::new(cell, self.pieces);
         if cell.parts.len() > 1 {

@@ -2,7 +2,7 @@
 
 use super::VISIBLE_STEP;
 use super::place::Placer;
-use super::target::{Target, cells_at};
+use super::reference::{Reference, cells_at};
 use crate::Rgba;
 use crate::bitmap::{Bitmap, positions};
 use crate::colour::{LEVEL, Mean};
@@ -17,32 +17,35 @@ const SPILL: f32 = 0.14;
 pub(super) type Survey = Bitmap<[Rgba; 2]>;
 
 /// With an `earlier` survey, only the corners whose points can have moved since are looked at.
-pub(super) fn survey(target: &Target, placer: &Placer, earlier: Option<&Survey>) -> Survey {
-    Bitmap::from_fn(target.grid.map(|side| side + 1), |corner| match earlier {
+pub(super) fn survey(reference: &Reference, placer: &Placer, earlier: Option<&Survey>) -> Survey {
+    Bitmap::from_fn(reference.grid.map(|side| side + 1), |corner| match earlier {
         Some(earlier) if !cells_at(corner).any(|cell| placer.is_mended[cell]) => earlier[corner],
-        _ if cells_at(corner).any(|cell| target.has_edge(cell)) => {
-            sides(target, corner, placer.quad(corner))
+        _ if cells_at(corner).any(|cell| reference.has_edge(cell)) => {
+            sides(reference, corner, placer.quad(corner))
         }
-        _ => [target.mean(point(f64::from(corner[0]) + 1.0, f64::from(corner[1]) + 1.0), 1.0); 2],
+        _ => {
+            [reference.mean(point(f64::from(corner[0]) + 1.0, f64::from(corner[1]) + 1.0), 1.0); 2]
+        }
     })
 }
 
 /// Each corner's colour, and whether it had to be an average of several.
 pub(super) fn corners(
-    target: &Target,
+    reference: &Reference,
     placer: &Placer,
     survey: &Survey,
 ) -> (Bitmap<Rgba>, Bitmap<bool>) {
     let chosen = Bitmap::from_fn(survey.size, |at| {
         // On a repeating texture the last corners are the first ones again.
-        let [x, y] = [0, 1].map(|i| if target.repeats(i) { at[i] % target.grid[i] } else { at[i] });
+        let [x, y] =
+            [0, 1].map(|i| if reference.repeats(i) { at[i] % reference.grid[i] } else { at[i] });
         let [pure, mean] = survey[[x, y]];
         let is_spill = |[dx, dy]: [u32; 2]| {
             let other = survey.clamped([(x + dx) as i32 - 1, (y + dy) as i32 - 1])[0];
             (mean - pure.lerp(other, mean.share_between(pure, other).clamp(0.0, SPILL))).peak()
                 <= 2.0 * VISIBLE_STEP
         };
-        let is_softened = |cell: [u32; 2]| placer.is_mended[cell] && !target.has_edge(cell);
+        let is_softened = |cell: [u32; 2]| placer.is_mended[cell] && !reference.has_edge(cell);
         let carries_line =
             || placer.bridges.contains_key(&[x, y]) || cells_at([x, y]).any(is_softened);
         let is_pure = pure == mean || !carries_line() && positions([3, 3]).any(is_spill);
@@ -52,13 +55,13 @@ pub(super) fn corners(
 }
 
 /// The colour of most of a deformed cell, filtered without crossing an edge, and its plain mean.
-fn sides(target: &Target, corner: [u32; 2], [a, b, c, d]: [Point; 4]) -> [Rgba; 2] {
+fn sides(reference: &Reference, corner: [u32; 2], [a, b, c, d]: [Point; 4]) -> [Rgba; 2] {
     const PROBES: u32 = 5;
     let probe = |[i, j]: [u32; 2]| {
         let [s, t] = [i, j].map(|k| (f64::from(k) + 0.5) / f64::from(PROBES));
         let (top, bottom) = (a.lerp(b, s), d.lerp(c, s));
         let area = (b - a).lerp(c - d, t).cross(bottom - top);
-        (target.sample(top.lerp(bottom, t)), (area as f32).max(f32::EPSILON))
+        (reference.sample(top.lerp(bottom, t)), (area as f32).max(f32::EPSILON))
     };
     let probes: Vec<(Rgba, f32)> = positions([PROBES; 2]).map(probe).collect();
     let mut best = Mean::default();
@@ -73,9 +76,9 @@ fn sides(target: &Target, corner: [u32; 2], [a, b, c, d]: [Point; 4]) -> [Rgba; 
     let pure = best.get().unwrap_or_default();
     [
         pure,
-        target
+        reference
             .window(corner.map(|v| v as i32), 2)
             .mean([a, b, c, d])
-            .map_or(pure, |mean| mean.in_gamut(target.encoding())),
+            .map_or(pure, |mean| mean.in_gamut(reference.encoding())),
     ]
 }

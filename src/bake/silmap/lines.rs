@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::colours::{SAME_SIDE, Survey};
-use super::target::Target;
+use super::reference::Reference;
 use crate::Rgba;
 use crate::bitmap::positions;
 
@@ -24,9 +24,9 @@ pub(super) struct Steps {
     pub bridges: BTreeMap<[u32; 2], Rgba>,
 }
 
-pub(super) fn steps(target: &Target, survey: &Survey) -> Steps {
+pub(super) fn steps(reference: &Reference, survey: &Survey) -> Steps {
     let mut steps = Steps::default();
-    for [x, y] in positions(target.grid).filter(|&[x, y]| target.has_edge([x + 1, y + 1])) {
+    for [x, y] in positions(reference.grid).filter(|&[x, y]| reference.has_edge([x + 1, y + 1])) {
         let [falling, rising] = [[[x, y], [x + 1, y + 1]], [[x + 1, y], [x, y + 1]]];
         for (line, beside) in [(falling, rising), (rising, falling)] {
             let ([a, b], ground) = (line.map(|at| survey[at][1]), survey[beside[0]][0]);
@@ -43,7 +43,7 @@ pub(super) fn steps(target: &Target, survey: &Survey) -> Steps {
                 steps.soft_cells.extend(
                     positions([3, 3])
                         .map(|[i, j]| [x + i, y + j])
-                        .filter(|&cell| target.has_edge(cell)),
+                        .filter(|&cell| reference.has_edge(cell)),
                 );
             } else if is_step {
                 steps

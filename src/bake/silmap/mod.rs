@@ -4,7 +4,7 @@
 mod colours;
 mod lines;
 mod place;
-mod target;
+mod reference;
 mod window;
 
 use crate::bitmap::{Bitmap, count, positions};
@@ -13,7 +13,7 @@ use crate::mipmap::level_sizes;
 use crate::silmap::{EAST, SOUTH};
 use crate::{Fbt, Layout, MipMap, Precision, Rgba, Silmap};
 use place::Placer;
-use target::Target;
+use reference::Reference;
 
 /// Between two cells that both hold an edge, corners further apart than this are parted.
 const VISIBLE_STEP: f32 = 3.0 * LEVEL;
@@ -34,22 +34,23 @@ pub(super) fn bake(
     precision: Precision,
     nearest: bool,
 ) -> Silmap {
-    let mut target = Target::new(fbt, grid, if precision == Precision::EightBits { 16 } else { 8 });
-    let mut placer = Placer::new(&target, 1 << precision.bits());
-    placer.place(&target);
-    let survey = colours::survey(&target, &placer, None);
-    let steps = lines::steps(&target, &survey);
-    steps.soft_cells.iter().for_each(|&cell| target.soften(cell));
-    placer.mend_lines(&target, steps);
+    let mut reference =
+        Reference::new(fbt, grid, if precision == Precision::EightBits { 16 } else { 8 });
+    let mut placer = Placer::new(&reference, 1 << precision.bits());
+    placer.place(&reference);
+    let survey = colours::survey(&reference, &placer, None);
+    let steps = lines::steps(&reference, &survey);
+    steps.soft_cells.iter().for_each(|&cell| reference.soften(cell));
+    placer.mend_lines(&reference, steps);
     let (corners, mixed) =
-        colours::corners(&target, &placer, &colours::survey(&target, &placer, Some(&survey)));
+        colours::corners(&reference, &placer, &colours::survey(&reference, &placer, Some(&survey)));
 
     let steps = placer.points.map(|p| [p.x, p.y].map(|v| (v * 256.0) as u8));
     let cells = Bitmap::from_fn(steps.size, |[x, y]| {
         // A cell of the ring shares its top left with corner (x - 1, y - 1).
         let corner = |dx: i32, dy: i32| corners.clamped([x as i32 + dx - 1, y as i32 + dy - 1]);
         let parts = |next: [u32; 2], a: Rgba, b: Rgba| match [[x, y], next]
-            .map(|cell| target.has_edge(cell))
+            .map(|cell| reference.has_edge(cell))
         {
             [true, true] => (a - b).peak() > VISIBLE_STEP,
             [false, false] => false,
@@ -63,7 +64,8 @@ pub(super) fn bake(
     for (i, [x, y]) in positions(grid).enumerate() {
         let cell = [x + 1, y + 1];
         let is_overfull = placer.is_mended[cell]
-            || target.has_edge(cell) && positions([2, 2]).any(|[dx, dy]| mixed[[x + dx, y + dy]]);
+            || reference.has_edge(cell)
+                && positions([2, 2]).any(|[dx, dy]| mixed[[x + dx, y + dy]]);
         overfull[i / 8] |= u8::from(is_overfull) << (i % 8);
     }
     let fine = if precision == Precision::EightBits { steps.pixels } else { Vec::new() };

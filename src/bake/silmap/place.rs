@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::lines::Steps;
-use super::target::{Target, cells_at};
+use super::reference::{Reference, cells_at};
 use crate::Rgba;
 use crate::bitmap::{Bitmap, positions};
 use crate::geometry::{Point, point};
@@ -32,13 +32,13 @@ pub(super) struct Placer {
 }
 
 impl Placer {
-    pub fn new(target: &Target, steps: i32) -> Self {
-        let mut points = Bitmap::filled(target.grid.map(|side| side + 2), CENTRE);
-        for corner in target.corners() {
+    pub fn new(reference: &Reference, steps: i32) -> Self {
+        let mut points = Bitmap::filled(reference.grid.map(|side| side + 2), CENTRE);
+        for corner in reference.corners() {
             // Rounded before it is given a cell, since a cell has no position on its far side.
             let [x, y] =
                 [corner.x, corner.y].map(|v| (v * f64::from(steps)).round() / f64::from(steps));
-            if target.has_edge([x as u32, y as u32]) {
+            if reference.has_edge([x as u32, y as u32]) {
                 points[[x as u32, y as u32]] = point(x.fract(), y.fract());
             }
         }
@@ -50,12 +50,16 @@ impl Placer {
         }
     }
 
-    pub fn place(&mut self, target: &Target) {
-        self.run(target, &Bitmap::filled(self.points.size, true), 0..PINNED_PASSES + FREE_PASSES);
+    pub fn place(&mut self, reference: &Reference) {
+        self.run(
+            reference,
+            &Bitmap::filled(self.points.size, true),
+            0..PINNED_PASSES + FREE_PASSES,
+        );
     }
 
     /// Centres the points of softened cells, and moves those around each bridge to follow its line.
-    pub fn mend_lines(&mut self, target: &Target, Steps { soft_cells, bridges }: Steps) {
+    pub fn mend_lines(&mut self, reference: &Reference, Steps { soft_cells, bridges }: Steps) {
         for cell in soft_cells {
             (self.points[cell], self.is_mended[cell]) = (CENTRE, true);
         }
@@ -63,12 +67,17 @@ impl Placer {
             self.is_mended[cell] = true;
         }
         self.bridges = bridges;
-        self.run(target, &self.is_mended.clone(), PINNED_PASSES..PINNED_PASSES + FREE_PASSES);
+        self.run(reference, &self.is_mended.clone(), PINNED_PASSES..PINNED_PASSES + FREE_PASSES);
     }
 
-    fn run(&mut self, target: &Target, may_move: &Bitmap<bool>, passes: std::ops::Range<usize>) {
+    fn run(
+        &mut self,
+        reference: &Reference,
+        may_move: &Bitmap<bool>,
+        passes: std::ops::Range<usize>,
+    ) {
         let cells: Vec<[u32; 2]> = positions(self.points.size)
-            .filter(|&cell| may_move[cell] && target.has_edge(cell))
+            .filter(|&cell| may_move[cell] && reference.has_edge(cell))
             .collect();
         // Whether anything around a cell has changed since its point was last placed.
         let mut is_stale = Bitmap::filled(self.points.size, true);
@@ -82,7 +91,7 @@ impl Placer {
                     .par_iter()
                     .filter(|&&cell| cell.map(|v| v % 2) == parity && is_stale[cell]);
                 let moves: Vec<_> =
-                    due.map(|&cell| (cell, self.best(target, cell, pass))).collect();
+                    due.map(|&cell| (cell, self.best(reference, cell, pass))).collect();
                 for (cell, point) in moves {
                     if std::mem::replace(&mut self.points[cell], point) != point {
                         let around = positions([3, 3]).map(|step| {
@@ -93,19 +102,19 @@ impl Placer {
                     is_stale[cell] = false;
                 }
             }
-            self.join_ring(target);
+            self.join_ring(reference);
         }
     }
 
     /// On a repeating texture the ring is the far side's cells.
-    fn join_ring(&mut self, target: &Target) {
-        if !target.repeats(0) && !target.repeats(1) {
+    fn join_ring(&mut self, reference: &Reference) {
+        if !reference.repeats(0) && !reference.repeats(1) {
             return;
         }
-        let grid = target.grid;
+        let grid = reference.grid;
         for cell in positions(self.points.size) {
             let twin = [0, 1].map(|i| {
-                if target.repeats(i) { (cell[i] + grid[i] - 1) % grid[i] + 1 } else { cell[i] }
+                if reference.repeats(i) { (cell[i] + grid[i] - 1) % grid[i] + 1 } else { cell[i] }
             });
             self.points[cell] = self.points[twin];
         }
@@ -124,9 +133,11 @@ impl Placer {
         [[0, 0], [1, 0], [1, 1], [0, 1]].map(|step| self.at(corner, step))
     }
 
-    fn best(&self, target: &Target, cell: [u32; 2], pass: usize) -> Point {
-        let (origin, window) =
-            (point(cell[0].into(), cell[1].into()), target.window(cell.map(|v| v as i32 - 1), 3));
+    fn best(&self, reference: &Reference, cell: [u32; 2], pass: usize) -> Point {
+        let (origin, window) = (
+            point(cell[0].into(), cell[1].into()),
+            reference.window(cell.map(|v| v as i32 - 1), 3),
+        );
         let flux = |a, b| window.flux(a, b);
         // Clockwise from north. Deformed cell i lies between arms i and i + 1.
         let arms = [[0, -1], [1, 0], [0, 1], [-1, 0]].map(|step| self.at(cell, step));
@@ -134,7 +145,9 @@ impl Placer {
         let rims = [0, 1, 2, 3].map(|i| [flux(arms[i], far[i]), flux(far[i], arms[(i + 1) % 4])]);
         // Just before the corner, since an edge on a grid line can be met only from the cell after it.
         let pinned = [[1, 0], [1, 1], [0, 1], [0, 0]].map(|[x, y]| match pass < PINNED_PASSES {
-            true => Some(target.sample(origin + point(f64::from(x) - 0.03, f64::from(y) - 0.03))),
+            true => {
+                Some(reference.sample(origin + point(f64::from(x) - 0.03, f64::from(y) - 0.03)))
+            }
             false => self
                 .bridges
                 .get(&[(cell[0] + x).wrapping_sub(1), (cell[1] + y).wrapping_sub(1)])

@@ -1,8 +1,8 @@
 //! Integrals of colour over polygons inside a few cells, by Green's theorem.
 
 use crate::Rgba;
-use crate::both::Both;
 use crate::geometry::{Point, edges};
+use crate::pair::MapPair;
 
 pub(super) struct Window {
     pub corner: Point,
@@ -21,7 +21,7 @@ impl Window {
     #[inline]
     pub fn flux(&self, a: Point, b: Point) -> (Rgba, f32) {
         let (side, density) = (self.side as i32, self.density as f32);
-        let [a, b] = [a, b].both(|p| <[f32; 2]>::from((p - self.corner) * density.into()));
+        let [a, b] = [a, b].map_pair(|p| <[f32; 2]>::from((p - self.corner) * density.into()));
         let (top, bottom) = if a[1] < b[1] { (a, b) } else { (b, a) };
         let slope = (bottom[0] - top[0]) / (bottom[1] - top[1]);
         let (mut sum, mut y, mut row) = (Rgba::CLEAR, top[1], top[1] as i32);

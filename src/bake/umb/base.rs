@@ -7,7 +7,7 @@ use crate::geometry::{Curve, Point, Rect, area_right_of_line, point};
 use crate::umb::{REACH, Sector};
 use crate::{Encoding, Error, Layout, MipMap, Result, Rgba, Wrap};
 
-pub(super) struct Base {
+pub(super) struct Cutout {
     pub picture: MipMap,
     pub centre: [f32; 2],
     pub scale: [f32; 2],
@@ -30,7 +30,7 @@ const PLAIN_BORDER: f32 = 0.92;
 /// No spoke is shorter than this, which bounds how much a morph can stretch a picture.
 const SHORTEST_SPOKE: f32 = 0.2;
 
-impl Base {
+impl Cutout {
     /// `outline` is in the picture's texture coordinates, and may be empty.
     pub fn new(
         mut pixels: Bitmap<Rgba>,

@@ -63,7 +63,7 @@ fn layer(umb: &Umb, level: usize, side: u32) -> Bitmap<Rgba> {
     Bitmap::from_fn([side; 2], |at| {
         let cover =
             umb.cover(level, at.map(|v| (v as f32 + 0.5) / side as f32), 1.0 / side as f32, 0.0);
-        cover.colour.over(Rgba([0.0, 0.0, 0.0, 1.0 - cover.lit]))
+        cover.colour.over(Rgba([0.0, 0.0, 0.0, 1.0 - cover.light]))
     })
 }
 

@@ -17,11 +17,11 @@ use super::{Input, Options, load};
 use crate::bitmap::{Bitmap, positions};
 use crate::geometry::{Point, Rect, point};
 use crate::source::Report;
-use crate::umb::{self, Level, Look, MAX_IN_CELL, REACH};
+use crate::umb::{self, Appearance, Level, MAX_IN_CELL, REACH};
 use crate::{Encoding, Error, Layout, Levels, MipMap, Result, Rgba, Umb, Wrap, limits};
-use base::Base;
+use base::Cutout;
 use recipe::Background;
-use scatter::Dice;
+use scatter::SeededRng;
 
 /// Mip levels take over once an umbrella's radius is about this many texels.
 const MIP_TEXELS_PER_RADIUS: f64 = 5.0;
@@ -44,7 +44,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
             let outline =
                 drawn.map_or_else(|| load::outline(input, Some("outline"), options, report), Ok)?;
             // Drawn large, since the shape may fill only part of its canvas.
-            Base::new(
+            Cutout::new(
                 load::picture(input, 3 * recipe.resolution, options, report)?,
                 &outline,
                 &spokes,
@@ -58,14 +58,14 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         .par_iter()
         .map(|patch| base(&patch.file, patch.outline.as_deref()))
         .collect();
-    let bases: Vec<Base> = bases.into_iter().collect::<Result<_>>()?;
+    let bases: Vec<Cutout> = bases.into_iter().collect::<Result<_>>()?;
     for (patch, _) in recipe.patches.iter().zip(&bases).filter(|(_, base)| base.is_rectangle) {
         report.warn(format!(
             "{} has no alpha and no plain background, so its whole rectangle is scattered",
             patch.file.display()
         ));
     }
-    let references: Vec<Base> =
+    let references: Vec<Cutout> =
         recipe.references.iter().map(|file| base(file, None)).collect::<Result<_>>()?;
     let backdrop = |file: &Path| {
         with_file(file, report, |input| load::picture(input, BACKDROP_SIDE, options, report))
@@ -83,13 +83,13 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
     };
 
     let (count, radius) = scatter::count_and_radius(recipe, &bases)?;
-    let mut dice = Dice::new(recipe.seed);
-    let radii = scatter::outlines(&bases, recipe.morph, &mut dice);
-    let colours = scatter::colourings(&bases, &references, &mut dice);
-    let umbrellas = scatter::umbrellas(recipe, count, radius, density.as_ref(), &mut dice)?;
+    let mut rng = SeededRng::new(recipe.seed);
+    let radii = scatter::outlines(&bases, recipe.morph, &mut rng);
+    let colours = scatter::colourings(&bases, &references, &mut rng);
+    let umbrellas = scatter::umbrellas(recipe, count, radius, density.as_ref(), &mut rng)?;
     let (outlines_each, mean_radius) =
         (radii.len() / bases.len(), radius * 0.5 * (recipe.scale[0] + recipe.scale[1]));
-    let patch = |(i, base): (usize, Base)| umb::Patch {
+    let patch = |(i, base): (usize, Cutout)| umb::BaseUmbrella {
         picture: base.picture,
         centre: base.centre,
         scale: base.scale,
@@ -105,7 +105,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         levels: Vec::new(),
         cells: Vec::new(),
         lists: Vec::new(),
-        look: Look {
+        appearance: Appearance {
             light: recipe.shadow_offset.map(|share| (-share * mean_radius) as f32),
             shadow: recipe.shadow as f32,
             height: (recipe.height * radius * recipe.scale[1]) as f32,
@@ -178,7 +178,7 @@ fn cells_under(umb: &Umb, index: usize, side: u32) -> impl Iterator<Item = u32> 
     let longest =
         umb.radii[umbrella.grown as usize..][..umb.vertices()].iter().copied().fold(0.0, f32::max);
     // One circle around both the umbrella and its shadow.
-    let half_shadow = Point::from(umb.look.light) * (-0.5 * f64::from(side));
+    let half_shadow = Point::from(umb.appearance.light) * (-0.5 * f64::from(side));
     let centre = Point::from(umbrella.centre) * side.into() + half_shadow;
     let radius =
         f64::from(longest * REACH / umbrella.density()) * f64::from(side) + half_shadow.length();

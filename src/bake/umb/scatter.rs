@@ -4,7 +4,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::Recipe;
-use super::base::Base;
+use super::base::Cutout;
 use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Rgba8};
 use crate::geometry::{Point, point};
@@ -19,9 +19,9 @@ const DEFAULT_COVERAGE: f64 = 0.97;
 const LARGEST_RADIUS: f64 = 0.3;
 
 /// Only ChaCha's raw words are used, so that a seed means the same in every release.
-pub(super) struct Dice(ChaCha8Rng);
+pub(super) struct SeededRng(ChaCha8Rng);
 
-impl Dice {
+impl SeededRng {
     pub fn new(seed: u64) -> Self {
         let mut key = [0; 32];
         key[..8].copy_from_slice(&seed.to_le_bytes());
@@ -57,7 +57,7 @@ impl Dice {
 }
 
 /// The number of umbrellas, and their radius at scale 1.
-pub(super) fn count_and_radius(recipe: &Recipe, bases: &[Base]) -> Result<(usize, f64)> {
+pub(super) fn count_and_radius(recipe: &Recipe, bases: &[Cutout]) -> Result<(usize, f64)> {
     let weights: f64 = recipe.patches.iter().map(|patch| patch.weight).sum();
     let [low, high] = recipe.scale;
     let area: f64 = bases
@@ -76,16 +76,16 @@ pub(super) fn count_and_radius(recipe: &Recipe, bases: &[Base]) -> Result<(usize
 }
 
 /// For each patch, its own outline and then the others that its umbrellas take.
-pub(super) fn outlines(bases: &[Base], morph: f64, dice: &mut Dice) -> Vec<f32> {
+pub(super) fn outlines(bases: &[Cutout], morph: f64, rng: &mut SeededRng) -> Vec<f32> {
     let mut radii = Vec::new();
     for base in bases {
         let vertices = base.radii.len();
         radii.extend(&base.radii);
         for _ in 1..VARIANTS {
             let (other, share, wave) = (
-                &bases[dice.index(bases.len())],
-                dice.between([0.0, morph]) as f32,
-                dice.wave(vertices),
+                &bases[rng.index(bases.len())],
+                rng.between([0.0, morph]) as f32,
+                rng.wave(vertices),
             );
             // The ratio is smoothed, so that a stem bends with its neighbours and does not kink.
             let near = |radii: &[f32], i: usize| {
@@ -108,7 +108,11 @@ pub(super) fn outlines(bases: &[Base], morph: f64, dice: &mut Dice) -> Vec<f32> 
 }
 
 /// For each patch, the signed changes that its umbrellas make at the centre and at each vertex.
-pub(super) fn colourings(bases: &[Base], references: &[Base], dice: &mut Dice) -> Vec<Rgba8> {
+pub(super) fn colourings(
+    bases: &[Cutout],
+    references: &[Cutout],
+    rng: &mut SeededRng,
+) -> Vec<Rgba8> {
     /// The most that hue turns, in radians, and that brightness changes, as a share.
     const HUE: f32 = 0.6;
     const BRIGHTNESS: f32 = 0.35;
@@ -116,10 +120,9 @@ pub(super) fn colourings(bases: &[Base], references: &[Base], dice: &mut Dice) -
     for base in bases.iter().flat_map(|base| [base; VARIANTS]) {
         let vertices = base.radii.len();
         let reference = (!references.is_empty())
-            .then(|| (&references[dice.index(references.len())], dice.index(vertices)));
-        let (hue, brightness) =
-            (dice.between([-1.0, 1.0]) as f32, dice.between([-1.0, 0.5]) as f32);
-        let (hue_wave, brightness_wave) = (dice.wave(vertices), dice.wave(vertices));
+            .then(|| (&references[rng.index(references.len())], rng.index(vertices)));
+        let (hue, brightness) = (rng.between([-1.0, 1.0]) as f32, rng.between([-1.0, 0.5]) as f32);
+        let (hue_wave, brightness_wave) = (rng.wave(vertices), rng.wave(vertices));
         colours.extend(base.colours.iter().enumerate().map(|(i, &own)| {
             let rim = f32::from(i > 0);
             let wanted = match reference {
@@ -155,7 +158,7 @@ pub(super) fn umbrellas(
     count: usize,
     radius: f64,
     density: Option<&Bitmap<Rgba>>,
-    dice: &mut Dice,
+    rng: &mut SeededRng,
 ) -> Result<Vec<Umbrella>> {
     let vertices = recipe.vertices as usize;
     let weights: Vec<f64> = recipe
@@ -164,33 +167,37 @@ pub(super) fn umbrellas(
         .scan(0.0, |sum, patch| Some(*sum + patch.weight).inspect(|next| *sum = *next))
         .collect();
     let umbrella = |(rank, centre): (usize, Point)| {
-        let pick = dice.share() * weights[weights.len() - 1];
+        let pick = rng.share() * weights[weights.len() - 1];
         let patch = weights.partition_point(|&sum| sum <= pick).min(weights.len() - 1);
-        let scale = dice.between(recipe.scale);
-        let outline = ((patch * VARIANTS + dice.index(VARIANTS)) * vertices) as u32;
+        let scale = rng.between(recipe.scale);
+        let outline = ((patch * VARIANTS + rng.index(VARIANTS)) * vertices) as u32;
         // References are colours to reach; without them the change is only a drift.
         let tint = recipe.variation
-            * dice.between(if recipe.references.is_empty() { [0.3, 1.0] } else { [0.5, 1.5] });
+            * rng.between(if recipe.references.is_empty() { [0.3, 1.0] } else { [0.5, 1.5] });
         Umbrella {
             centre: <[f32; 2]>::from(centre).map(|v| crate::Wrap::Repeat.fold(v)),
-            axis: (Point::polar(dice.between(recipe.rotation).to_radians())
+            axis: (Point::polar(rng.between(recipe.rotation).to_radians())
                 * (1.0 / (radius * scale)))
                 .into(),
             outline,
             grown: outline,
-            colours: ((patch * VARIANTS + dice.index(VARIANTS)) * (vertices + 1)) as u32,
+            colours: ((patch * VARIANTS + rng.index(VARIANTS)) * (vertices + 1)) as u32,
             patch: patch as u8,
             tint: (255.0 * tint) as u8,
-            dome: (255.0 * dice.between([0.5, 1.0]) * scale / recipe.scale[1]) as u8,
+            dome: (255.0 * rng.between([0.5, 1.0]) * scale / recipe.scale[1]) as u8,
             lift: (255 - 256 * rank / count) as u8,
         }
     };
-    let centres = centres(count, density, &mut Dice::new(!recipe.seed))?;
+    let centres = centres(count, density, &mut SeededRng::new(!recipe.seed))?;
     Ok(centres.into_iter().enumerate().map(umbrella).collect())
 }
 
 /// Evenly spread points with no visible pattern, in random order.
-fn centres(count: usize, density: Option<&Bitmap<Rgba>>, dice: &mut Dice) -> Result<Vec<Point>> {
+fn centres(
+    count: usize,
+    density: Option<&Bitmap<Rgba>>,
+    rng: &mut SeededRng,
+) -> Result<Vec<Point>> {
     /// Roberts's R2 sequence, from the plastic number: even on a torus at any length.
     const STEP: Point = point(0.754_877_666_246_692_7, 0.569_840_290_998_053_2);
     /// A map darker than this on average would take too many tries to fill.
@@ -204,18 +211,18 @@ fn centres(count: usize, density: Option<&Bitmap<Rgba>>, dice: &mut Dice) -> Res
         ));
     }
     let (jitter, mut walk) =
-        ((f64::from(mean) / count as f64).sqrt() * 0.45, point(dice.share(), dice.share()));
+        ((f64::from(mean) / count as f64).sqrt() * 0.45, point(rng.share(), rng.share()));
     let mut centres = Vec::with_capacity(count);
     while centres.len() < count {
         walk = point((walk.x + STEP.x).fract(), (walk.y + STEP.y).fract());
-        let [x, y] = [walk.x, walk.y].map(|v| (v + 1.0 + dice.between([-jitter, jitter])).fract());
+        let [x, y] = [walk.x, walk.y].map(|v| (v + 1.0 + rng.between([-jitter, jitter])).fract());
         let wanted = density.map_or(1.0, |map| {
             map.bilinear(point(x, y).into(), [crate::Wrap::Repeat; 2], |p| p).luminance()
                 / brightest
         });
-        if dice.share() < wanted.into() {
+        if rng.share() < wanted.into() {
             centres.push(point(x, y));
-            let (last, other) = (centres.len() - 1, dice.index(centres.len()));
+            let (last, other) = (centres.len() - 1, rng.index(centres.len()));
             centres.swap(last, other);
         }
     }

@@ -48,15 +48,15 @@ const SHORTEST_SPUR: usize = 8;
 const SHORTEST_LOOP: usize = 9;
 
 /// Corners sorted by row, each with a bit for every crack that leaves it.
-struct Graph<'a> {
+struct CrackGraph<'a> {
     subpixels: &'a Subpixels<'a>,
     rows: Vec<Vec<(u32, u8)>>,
 }
 
 pub(super) fn paths(subpixels: &Subpixels) -> Vec<Path> {
-    let mut graph = Graph::new(subpixels);
+    let mut graph = CrackGraph::new(subpixels);
     let [width, height] = subpixels.mixtures.image.size.map(|side| side * SIDE);
-    let is_loose = |graph: &Graph, corner: Corner| {
+    let is_loose = |graph: &CrackGraph, corner: Corner| {
         graph.exits(corner).count_ones() == 1
             && !corner[0].is_multiple_of(width)
             && !corner[1].is_multiple_of(height)
@@ -106,7 +106,7 @@ fn clear(rows: &mut [Vec<(u32, u8)>], from: Corner, direction: usize) {
     }
 }
 
-impl<'a> Graph<'a> {
+impl<'a> CrackGraph<'a> {
     fn new(subpixels: &'a Subpixels) -> Self {
         let mut graph = Self { subpixels, rows: Vec::new() };
         let (mixtures, [width, height]) = (subpixels.mixtures, subpixels.mixtures.image.size);

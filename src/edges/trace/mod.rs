@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::{Found, fit::fit};
+use super::{Found, schneider::fit};
 use crate::Rgba;
 use crate::bitmap::{Bitmap, positions};
 use crate::colour::LEVEL;

@@ -50,7 +50,7 @@ struct Touch {
     pulls: [Point; 2],
 }
 
-struct Mesh<'a> {
+struct Network<'a> {
     subpixels: &'a Subpixels<'a>,
     vertices: Vec<Point>,
     /// 0 along an axis in which a vertex is held to the border, and 1 otherwise.
@@ -68,8 +68,8 @@ struct Mesh<'a> {
 pub(super) fn refine(paths: &[Path], subpixels: &Subpixels, style: Style) -> Vec<Polyline> {
     let (vertices, freedom, contrast, segments, bends, residuals) = Default::default();
     let slots = Bitmap::filled(subpixels.mixtures.image.size, u32::MAX);
-    let mut mesh =
-        Mesh { subpixels, vertices, freedom, contrast, segments, bends, residuals, slots };
+    let mut network =
+        Network { subpixels, vertices, freedom, contrast, segments, bends, residuals, slots };
     let mut junctions = FxHashMap::default();
     let mut uses = FxHashMap::default();
     paths
@@ -78,16 +78,16 @@ pub(super) fn refine(paths: &[Path], subpixels: &Subpixels, style: Style) -> Vec
         .for_each(|end| *uses.entry(end).or_insert(0) += 1);
     let lines: Vec<Vec<usize>> = paths
         .iter()
-        .map(|path| mesh.add(path, style, &mut junctions, uses[&path.corners[0]] == 2))
+        .map(|path| network.add(path, style, &mut junctions, uses[&path.corners[0]] == 2))
         .collect();
     for round in 0..ROUNDS {
-        let moves = mesh.solve(style, round >= SMOOTH_ROUNDS);
-        mesh.advance(&moves);
+        let moves = network.solve(style, round >= SMOOTH_ROUNDS);
+        network.advance(&moves);
     }
-    lines.iter().map(|line| line.iter().map(|&v| mesh.vertices[v]).collect()).collect()
+    lines.iter().map(|line| line.iter().map(|&v| network.vertices[v]).collect()).collect()
 }
 
-impl Mesh<'_> {
+impl Network<'_> {
     fn vertex(&mut self, corner: Corner) -> usize {
         let free =
             |axis: usize| f64::from(!corner[axis].is_multiple_of(self.slots.size[axis] * SIDE));

@@ -4,14 +4,14 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::region::{Arc, CurveId, End, Fill, Region, Sides, Step};
+use super::region::{Arc, CoverageStep, CurveId, End, Fill, Region, Sides};
 use crate::fbt::Leaf;
 use crate::fbt::words::{Content, Entry, Node};
 use crate::geometry::{Curve, Point, Rect, point};
 use crate::{Fbt, Texture, Wrap};
 
 /// A whole texture, in its texels.
-pub(super) struct Boundaries {
+pub(super) struct TextureArcs {
     pub curves: Vec<Curve>,
     pub region: Region,
 }
@@ -42,13 +42,13 @@ struct RowSpans {
     right_sides: Vec<Span<(u64, Node)>>,
 }
 
-impl Boundaries {
+impl TextureArcs {
     /// Along an axis that repeats, the region runs on for `margin` past the texture.
     pub fn new(fbt: &Fbt, margin: Point) -> Self {
         let rows: Vec<RowSpans> = (0..fbt.grid[1]).into_par_iter().map(|y| row(fbt, y)).collect();
         let arcs = joined(rows.iter().flat_map(|row| row.arcs.iter().copied()).collect());
         let borders = joined(rows.iter().flat_map(|row| row.left_sides.iter().copied()).collect());
-        let step = |fill: Node, y, change| Step { fill: fill.into(), y, change };
+        let step = |fill: Node, y, change| CoverageStep { fill: fill.into(), y, change };
         let steps =
             borders.iter().flat_map(|s| [step(s.what.1, s.top, 1), step(s.what.1, s.bottom, -1)]);
 
@@ -101,8 +101,8 @@ impl Boundaries {
                 let left = in_repeat(before, [repeat[0] - 1, repeat[1]]);
                 let right = in_repeat(own, repeat);
                 if repeat[0] == -across {
-                    steps.push(Step { fill: right, y: top.y, change: 1 });
-                    steps.push(Step { fill: right, y: bottom.y, change: -1 });
+                    steps.push(CoverageStep { fill: right, y: top.y, change: 1 });
+                    steps.push(CoverageStep { fill: right, y: bottom.y, change: -1 });
                 } else if left != right {
                     curves.push(Curve::line(top, bottom));
                     arcs.push(Arc {
@@ -217,10 +217,10 @@ impl RowSpans {
             let (mut at_left, mut fill, mut is_inside) = (first, first, false);
             for passage in &passages {
                 match passage.place_below(top) {
-                    Place::Absent => continue,
-                    Place::Right => break,
-                    Place::Left if !is_inside => at_left = passage.fill,
-                    Place::Left | Place::Inside => {
+                    Whereabouts::Absent => continue,
+                    Whereabouts::Right => break,
+                    Whereabouts::Left if !is_inside => at_left = passage.fill,
+                    Whereabouts::Left | Whereabouts::Inside => {
                         is_inside = true;
                         if fill != passage.fill {
                             let what = (passage.carrier, fill, passage.fill);
@@ -237,7 +237,7 @@ impl RowSpans {
 }
 
 #[derive(Clone, Copy)]
-enum Place {
+enum Whereabouts {
     Absent,
     Left,
     Inside,
@@ -252,7 +252,7 @@ struct Passage {
     /// Where it starts, comes in, goes out and ends.
     heights: [f64; 4],
     /// Where it is before it comes in, and after it goes out.
-    outside: [Place; 2],
+    outside: [Whereabouts; 2],
 }
 
 impl Passage {
@@ -281,9 +281,9 @@ impl Passage {
         };
         let (left, right) = (passes(rect.left, bottom.y), passes(rect.right, top.y));
         let (heights, outside) = if runs_right {
-            ([top.y, left, right, bottom.y], [Place::Left, Place::Right])
+            ([top.y, left, right, bottom.y], [Whereabouts::Left, Whereabouts::Right])
         } else {
-            ([top.y, right, left, bottom.y], [Place::Right, Place::Left])
+            ([top.y, right, left, bottom.y], [Whereabouts::Right, Whereabouts::Left])
         };
         Self {
             carrier: Carrier::Piece(entry.first_point(), entry.degree()),
@@ -293,12 +293,12 @@ impl Passage {
         }
     }
 
-    fn place_below(&self, y: f64) -> Place {
+    fn place_below(&self, y: f64) -> Whereabouts {
         let [start, comes_in, goes_out, end] = self.heights;
         match () {
-            () if y < start || y >= end => Place::Absent,
+            () if y < start || y >= end => Whereabouts::Absent,
             () if y < comes_in => self.outside[0],
-            () if y < goes_out => Place::Inside,
+            () if y < goes_out => Whereabouts::Inside,
             () => self.outside[1],
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::boundaries::Boundaries;
+use super::boundaries::TextureArcs;
 use super::list::List;
 use super::region::Region;
 use super::seams;
@@ -77,27 +77,27 @@ impl Grid {
     }
 }
 
-pub(super) struct Cell {
+pub(super) struct PaddedCell {
     pub list: List,
     /// Row by row; empty unless it is split.
-    pub children: Vec<Cell>,
+    pub children: Vec<PaddedCell>,
 }
 
 pub(super) struct Cutter<'a> {
     pub fbt: &'a Fbt,
-    pub boundaries: &'a Boundaries,
+    pub boundaries: &'a TextureArcs,
     pub grid: Grid,
 }
 
 impl Cutter<'_> {
     /// Row by row.
-    pub fn cells(&self) -> Vec<Cell> {
+    pub fn cells(&self) -> Vec<PaddedCell> {
         let [across, down] = self.grid.size();
         self.block(&self.boundaries.region, 0..across, 0..down)
     }
 
     /// Halves the block, rows first, so that each arc is clipped only a few times.
-    fn block(&self, around: &Region, columns: Range<u32>, rows: Range<u32>) -> Vec<Cell> {
+    fn block(&self, around: &Region, columns: Range<u32>, rows: Range<u32>) -> Vec<PaddedCell> {
         let [left, top, right, bottom] =
             [columns.start, rows.start, columns.end, rows.end].map(f64::from);
         let rect = Rect::new(left, top, right, bottom).scale(self.grid.cell);
@@ -129,14 +129,14 @@ impl Cutter<'_> {
         Rect::new(rect.left - by.x, rect.top - by.y, rect.right + by.x, rect.bottom + by.y)
     }
 
-    fn cell(&self, region: &Region, rect: Rect, depth: u32) -> Cell {
+    fn cell(&self, region: &Region, rect: Rect, depth: u32) -> PaddedCell {
         let (frame, curves) = (self.padded(rect, depth), &self.boundaries.curves);
         // From shares of the texture to steps of the frame.
         let [width, height] = self.fbt.grid.map(f64::from);
         let steps = f64::from(PAIR_MAX) * (width / frame.width()).max(height / frame.height());
         let list = List::new(region, curves, frame, FIT_TOLERANCE * steps);
         if LONGEST_LISTS.get(depth as usize).is_none_or(|&longest| list.len() <= longest) {
-            return Cell { list, children: Vec::new() };
+            return PaddedCell { list, children: Vec::new() };
         }
 
         let size = point(rect.width(), rect.height()) * (1.0 / f64::from(SPLIT));
@@ -148,12 +148,15 @@ impl Cutter<'_> {
                 self.cell(&region.clip(padded, curves), rect, depth + 1)
             } else {
                 // It hangs over the texture's side, and is never read.
-                Cell { list: List { runs: Vec::new(), rest: list.rest }, children: Vec::new() }
+                PaddedCell {
+                    list: List { runs: Vec::new(), rest: list.rest },
+                    children: Vec::new(),
+                }
             }
         };
         let children = crate::bitmap::positions([SPLIT; 2]).map(child).collect();
         let narrowest_box = self.grid.widest_box.x / width / f64::from(SPLIT.pow(depth + 1));
         let tolerance = (COARSE_TOLERANCE * narrowest_box).max(FIT_TOLERANCE) * steps;
-        Cell { list: List::new(region, curves, frame, tolerance), children }
+        PaddedCell { list: List::new(region, curves, frame, tolerance), children }
     }
 }

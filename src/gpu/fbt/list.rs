@@ -22,7 +22,7 @@ pub(super) struct Edge {
 
 /// One fill's coverage: the sum over its edges.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Run {
+pub(super) struct FillRun {
     pub fill: Fill,
     /// Whether the sum starts at 1, as the fill is at the cell's top left.
     pub starts_full: bool,
@@ -31,14 +31,14 @@ pub(super) struct Run {
 }
 
 pub(super) struct List {
-    pub runs: Vec<Run>,
+    pub runs: Vec<FillRun>,
     /// The fill that covers what the runs leave.
     pub rest: Fill,
 }
 
 /// A fill's edges, and its steps by height.
 #[derive(Default)]
-struct Outline {
+struct FillEdges {
     edges: Vec<Edge>,
     steps: BTreeMap<u16, i32>,
 }
@@ -51,7 +51,7 @@ impl List {
             point((p.x - frame.left) / frame.width(), (p.y - frame.top) / frame.height()) * most
         };
         let round = |p: Point| [p.x, p.y].map(|v| (v.round() as u16).min(PAIR_MAX));
-        let mut outlines: BTreeMap<Fill, Outline> = BTreeMap::new();
+        let mut outlines: BTreeMap<Fill, FillEdges> = BTreeMap::new();
         for step in &region.steps {
             let [_, y] = round(to_steps(point(frame.left, step.y)));
             *outlines.entry(step.fill).or_default().steps.entry(y).or_default() += step.change;
@@ -76,7 +76,7 @@ impl List {
         }
         let [_, top] = round(to_steps(point(frame.left, region.rect.top)));
         let [_, bottom] = round(to_steps(point(frame.left, region.rect.bottom)));
-        let mut runs: Vec<Run> = outlines
+        let mut runs: Vec<FillRun> = outlines
             .into_iter()
             .map(|(fill, outline)| outline.into_run(fill, top, bottom))
             .collect();
@@ -94,9 +94,9 @@ impl List {
     }
 }
 
-impl Outline {
+impl FillEdges {
     /// `top` and `bottom` are the heights between which the cell is read.
-    fn into_run(mut self, fill: Fill, top: u16, bottom: u16) -> Run {
+    fn into_run(mut self, fill: Fill, top: u16, bottom: u16) -> FillRun {
         self.steps.remove(&bottom);
         // Most steps are made by a curve that comes in from the left, and ride on it for nothing.
         for edge in &mut self.edges {
@@ -124,6 +124,6 @@ impl Outline {
                 None => Edge { points: [[0, y]; 3], is_floor: !is_gain, has_step: true },
             });
         }
-        Run { fill, starts_full, edges: self.edges }
+        FillRun { fill, starts_full, edges: self.edges }
     }
 }

@@ -12,7 +12,7 @@ use super::features::Features;
 use super::packer::{Packed, Packer};
 use crate::bitmap::count;
 use crate::{Fbt, Result, Texture};
-use boundaries::Boundaries;
+use boundaries::TextureArcs;
 use cells::{Cutter, Grid};
 
 /// The longer side of the far raster, which takes over at about 2.1 of its texels to a pixel.
@@ -31,7 +31,7 @@ pub(super) fn pack(fbt: &Fbt, packer: &mut Packer) -> Result<Packed> {
     let tile = seams::tile_side(fbt);
     let raster = |side: u32| fbt.layout().fit(side);
     let grid = |side: u32| Grid::new(fbt.grid, raster(side), tile);
-    let boundaries = Boundaries::new(fbt, grid(LEAST_RASTER).padding());
+    let boundaries = TextureArcs::new(fbt, grid(LEAST_RASTER).padding());
     let mut side = LEAST_RASTER;
     while side < MOST_RASTER && fbt.samples.len() > SAMPLES_PER_TEXEL * count(raster(side))
         || side < MOST_RASTER_FOR_CURVES && grid(side).mean_arcs(&boundaries.region) > MEAN_ARCS

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::cells::Cell;
-use super::list::{Edge, Run};
+use super::cells::PaddedCell;
+use super::list::{Edge, FillRun};
 use super::region::Fill;
 use crate::bitmap::{Bitmap, count};
 use crate::fbt::words::{Content, Shade};
@@ -25,12 +25,12 @@ const STARTS_FULL: u32 = 1 << 5;
 const FLAG_BITS: u32 = 6;
 
 /// Returns the address of the first cell. Fills lie before it, and are named by how far before.
-pub(super) fn write(fbt: &Fbt, cells: &[Cell], packer: &mut Packer) -> Result<Address> {
+pub(super) fn write(fbt: &Fbt, cells: &[PaddedCell], packer: &mut Packer) -> Result<Address> {
     let mut used = BTreeSet::new();
     collect_fills(cells, &mut used);
     let fills = used.into_iter().map(|fill| (fill, write_fill(fbt, fill, packer))).collect();
     let first_cell = packer.data.reserve(cells.len());
-    let mut writer = Writer { fbt, packer, fills, first_cell, lists: HashMap::new() };
+    let mut writer = CellWriter { fbt, packer, fills, first_cell, lists: HashMap::new() };
     let first_fill = writer.fills.values().map(|address| address.0).min().unwrap_or(first_cell.0);
     // Their share of an edge's bits is half of what an address has.
     limits::EXPORT_TEXELS.check(2 * u64::from(first_cell.0 - first_fill))?;
@@ -39,8 +39,8 @@ pub(super) fn write(fbt: &Fbt, cells: &[Cell], packer: &mut Packer) -> Result<Ad
 }
 
 /// The fills that need a record: a cell holds its own flat colour.
-fn collect_fills(cells: &[Cell], used: &mut BTreeSet<Fill>) {
-    for Cell { list, children } in cells {
+fn collect_fills(cells: &[PaddedCell], used: &mut BTreeSet<Fill>) {
+    for PaddedCell { list, children } in cells {
         used.extend(list.runs.iter().map(|run| run.fill));
         used.extend(shade_index(list.rest).map(|_| list.rest));
         collect_fills(children, used);
@@ -75,23 +75,23 @@ fn write_fill(fbt: &Fbt, fill: Fill, packer: &mut Packer) -> Address {
     address
 }
 
-struct Writer<'a> {
+struct CellWriter<'a> {
     fbt: &'a Fbt,
     packer: &'a mut Packer,
     fills: HashMap<Fill, Address>,
     first_cell: Address,
     /// Cells along a level or upright edge share one list.
-    lists: HashMap<&'a [Run], Address>,
+    lists: HashMap<&'a [FillRun], Address>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> CellWriter<'a> {
     fn fill_index(&self, fill: Fill) -> u32 {
         self.first_cell.0 - self.fills[&fill].0
     }
 
     /// A cell is its remaining fill in two channels, its list, and its children.
-    fn cells(&mut self, cells: &'a [Cell], first: Address) {
-        for (i, Cell { list, children }) in cells.iter().enumerate() {
+    fn cells(&mut self, cells: &'a [PaddedCell], first: Address) {
+        for (i, PaddedCell { list, children }) in cells.iter().enumerate() {
             let is_shaded = shade_index(list.rest).is_some();
             let rest = if is_shaded {
                 [Channel::bits(self.fill_index(list.rest)), Channel::bits(0)]
@@ -111,7 +111,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn list(&mut self, runs: &'a [Run]) -> Address {
+    fn list(&mut self, runs: &'a [FillRun]) -> Address {
         if runs.is_empty() {
             return Address::default();
         }

@@ -50,7 +50,7 @@ pub(super) struct End {
 
 /// A change in one fill's coverage, going down the left side.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Step {
+pub(super) struct CoverageStep {
     pub fill: Fill,
     pub y: f64,
     pub change: i32,
@@ -61,7 +61,7 @@ pub(super) struct Region {
     pub rect: Rect,
     pub arcs: Vec<Arc>,
     /// Sorted by fill and then by height. Those at the top give the coverage there.
-    pub steps: Vec<Step>,
+    pub steps: Vec<CoverageStep>,
 }
 
 impl Arc {
@@ -101,21 +101,23 @@ impl Arc {
     }
 
     /// What the arc adds to the left side of anything right of it.
-    fn steps(&self) -> [Step; 4] {
+    fn steps(&self) -> [CoverageStep; 4] {
         let (Sides { left, right }, top, bottom) = (self.sides, self.top.at.y, self.bottom.at.y);
         [(right, top, 1), (left, top, -1), (right, bottom, -1), (left, bottom, 1)]
-            .map(|(fill, y, change)| Step { fill, y, change })
+            .map(|(fill, y, change)| CoverageStep { fill, y, change })
     }
 }
 
 impl Region {
     /// Takes steps in any order, and at any height.
-    pub fn new(rect: Rect, arcs: Vec<Arc>, mut steps: Vec<Step>) -> Self {
+    pub fn new(rect: Rect, arcs: Vec<Arc>, mut steps: Vec<CoverageStep>) -> Self {
         steps.retain(|step| step.y < rect.bottom);
         steps.iter_mut().for_each(|step| step.y = step.y.max(rect.top));
         steps.sort_unstable_by(|a, b| a.fill.cmp(&b.fill).then(a.y.total_cmp(&b.y)));
-        let sum =
-            |equal: &[Step]| Step { change: equal.iter().map(|s| s.change).sum(), ..equal[0] };
+        let sum = |equal: &[CoverageStep]| CoverageStep {
+            change: equal.iter().map(|s| s.change).sum(),
+            ..equal[0]
+        };
         let summed = steps.chunk_by(|a, b| a.fill == b.fill && a.y == b.y).map(sum);
         Self { rect, arcs, steps: summed.filter(|step| step.change != 0).collect() }
     }

@@ -24,7 +24,8 @@ pub(super) fn fades(curves: &[Curve], fragments: &Fragments, [width, height]: [u
     for end in ends().filter(|&end| meetings[&key(end)] == 1) {
         let end = point(end.x * size.x, end.y * size.y);
         let (at, reach) = ([end.x as i32, end.y as i32], FADE[1] as i32);
-        let meets_another = fragments.near_at(at).is_some_and(|near| near.fragments.len() > 2);
+        let meets_another =
+            fragments.edge_pixel_at(at).is_some_and(|edge_pixel| edge_pixel.fragments.len() > 2);
         if meets_another || end.x.min(end.y).min(size.x - end.x).min(size.y - end.y) < BORDER {
             continue;
         }

@@ -2,7 +2,7 @@
 
 use super::fade::Fades;
 
-use super::fragments::{Fragments, Near, Site, Spot};
+use super::fragments::{EdgePixel, FragmentAt, Fragments, Sample};
 use crate::bitmap::{Bitmap, positions};
 use crate::colour::{LEVEL, Mean};
 use crate::geometry::{Point, point};
@@ -45,7 +45,7 @@ pub(super) struct Filler<'a> {
     /// The steps from each fragment to a known colour.
     steps: Vec<u32>,
     /// The neighbours of fragment `i` are `links[starts[i]..starts[i + 1]]`.
-    links: Vec<(Site, f32)>,
+    links: Vec<(Sample, f32)>,
     starts: Vec<usize>,
 }
 
@@ -58,12 +58,12 @@ impl<'a> Filler<'a> {
     ) -> Self {
         let (mut colours, mut steps, mut links, mut starts) =
             (Vec::new(), Vec::new(), Vec::new(), vec![0]);
-        for near in &fragments.near {
-            for (_, spot) in near.spots() {
-                colours.push(image[near.pixel].into());
-                steps.push(if near.is_invalid { UNREACHED } else { 0 });
-                fragments.neighbours(spot, |next: Spot, side| {
-                    links.push((fragments.site(next), side as f32))
+        for edge_pixel in &fragments.edge_pixels {
+            for (_, fragment) in edge_pixel.each_fragment() {
+                colours.push(image[edge_pixel.pixel].into());
+                steps.push(if edge_pixel.is_invalid { UNREACHED } else { 0 });
+                fragments.neighbours(fragment, |next: FragmentAt, side| {
+                    links.push((fragments.sample(next), side as f32))
                 });
                 starts.push(links.len());
             }
@@ -83,30 +83,34 @@ impl<'a> Filler<'a> {
 
     pub fn solve(&mut self, trust: Trust) -> Vec<Hole> {
         let sources = self.fill();
-        let hole = |near: &Near| {
-            let index = near
-                .spots()
-                .map(|spot| spot.0)
+        let hole = |edge_pixel: &EdgePixel| {
+            let index = edge_pixel
+                .each_fragment()
+                .map(|fragment| fragment.0)
                 .max_by(|&a, &b| self.area(a).total_cmp(&self.area(b)));
             let source = index.filter(|&i| self.steps[i] <= self.trusted_steps).map(|i| sources[i]);
-            Hole { at: near.centre(), source }
+            Hole { at: edge_pixel.centre(), source }
         };
-        let invalid = || self.fragments.near.iter().filter(|near| near.is_invalid);
+        let invalid =
+            || self.fragments.edge_pixels.iter().filter(|edge_pixel| edge_pixel.is_invalid);
         let holes = invalid().map(hole).collect();
         if trust == Trust::Pixels {
-            for near in invalid() {
-                let is_whole = near.fragments.len() == 1;
+            for edge_pixel in invalid() {
+                let is_whole = edge_pixel.fragments.len() == 1;
                 if is_whole {
-                    self.restore(near);
+                    self.restore(edge_pixel);
                 }
-                near.spots()
+                edge_pixel
+                    .each_fragment()
                     .for_each(|(i, _)| self.steps[i] = if is_whole { 0 } else { UNREACHED });
             }
             self.fill();
         }
         self.relax();
         if trust == Trust::Pixels {
-            invalid().filter(|near| near.fragments.len() > 1).for_each(|near| self.restore(near));
+            invalid()
+                .filter(|edge_pixel| edge_pixel.fragments.len() > 1)
+                .for_each(|edge_pixel| self.restore(edge_pixel));
         }
         holes
     }
@@ -115,28 +119,32 @@ impl<'a> Filler<'a> {
         self.fragments.areas[fragment]
     }
 
-    fn links(&self, fragment: usize) -> &[(Site, f32)] {
+    fn links(&self, fragment: usize) -> &[(Sample, f32)] {
         &self.links[self.starts[fragment]..self.starts[fragment + 1]]
     }
 
-    fn colour(&self, site: Site) -> Rgba {
-        match site {
-            Site::Pixel(pixel) => self.image[pixel].into(),
-            Site::Fragment(i) => self.colours[i],
+    fn colour(&self, sample: Sample) -> Rgba {
+        match sample {
+            Sample::Pixel(pixel) => self.image[pixel].into(),
+            Sample::Fragment(i) => self.colours[i],
         }
     }
 
     /// What a pixel's fragments add up to.
-    pub fn mixed(&self, near: &Near) -> Rgba {
+    pub fn mixed(&self, edge_pixel: &EdgePixel) -> Rgba {
         let mut mean = Mean::default();
-        near.spots().for_each(|(i, _)| mean.add(self.colours[i], self.area(i)));
-        mean.get().unwrap_or(self.image[near.pixel].into())
+        edge_pixel.each_fragment().for_each(|(i, _)| mean.add(self.colours[i], self.area(i)));
+        mean.get().unwrap_or(self.image[edge_pixel.pixel].into())
     }
 
     /// Spreads known colours outward, a step at a time. Returns where each colour started.
     fn fill(&mut self) -> Vec<Point> {
-        let mut sources: Vec<Point> =
-            self.fragments.near.iter().flat_map(|n| n.spots().map(|_| n.centre())).collect();
+        let mut sources: Vec<Point> = self
+            .fragments
+            .edge_pixels
+            .iter()
+            .flat_map(|n| n.each_fragment().map(|_| n.centre()))
+            .collect();
         let mut front: Vec<usize> =
             (0..self.steps.len()).filter(|&i| self.steps[i] == UNREACHED).collect();
         let mut step = 1;
@@ -144,21 +152,23 @@ impl<'a> Filler<'a> {
             let mut next = Vec::new();
             for i in front {
                 let mut mean = Mean::default();
-                for &(site, side) in self.links(i).iter().filter(|_| self.steps[i] == UNREACHED) {
-                    let (source, area) = match site {
-                        Site::Pixel([x, y]) => (point(f64::from(x) + 0.5, f64::from(y) + 0.5), 1.0),
-                        Site::Fragment(j) if self.steps[j] < step => {
+                for &(sample, side) in self.links(i).iter().filter(|_| self.steps[i] == UNREACHED) {
+                    let (source, area) = match sample {
+                        Sample::Pixel([x, y]) => {
+                            (point(f64::from(x) + 0.5, f64::from(y) + 0.5), 1.0)
+                        }
+                        Sample::Fragment(j) if self.steps[j] < step => {
                             (sources[j], self.area(j).max(f32::EPSILON))
                         }
-                        Site::Fragment(_) => continue,
+                        Sample::Fragment(_) => continue,
                     };
-                    mean.add(self.colour(site), side * area);
+                    mean.add(self.colour(sample), side * area);
                     sources[i] = source;
                 }
                 if let Some(colour) = mean.get() {
                     (self.colours[i], self.steps[i]) = (colour, step);
                     next.extend(self.links(i).iter().filter_map(|link| match link.0 {
-                        Site::Fragment(j) if self.steps[j] == UNREACHED => Some(j),
+                        Sample::Fragment(j) if self.steps[j] == UNREACHED => Some(j),
                         _ => None,
                     }));
                 }
@@ -171,42 +181,46 @@ impl<'a> Filler<'a> {
     /// Solves, in regions with no valid sample nearby, for the colours that give back the pixels.
     fn relax(&mut self) {
         let all =
-            self.fragments.near.iter().flat_map(|near| near.spots().map(move |(i, _)| (near, i)));
-        let unknown: Vec<(&Near, usize)> =
+            self.fragments.edge_pixels.iter().flat_map(|edge_pixel| {
+                edge_pixel.each_fragment().map(move |(i, _)| (edge_pixel, i))
+            });
+        let unknown: Vec<(&EdgePixel, usize)> =
             all.filter(|&(_, i)| self.steps[i] > self.trusted_steps).collect();
         for sweep in 0..SWEEPS {
             for k in 0..unknown.len() {
-                let (near, i) = unknown[if sweep % 2 == 0 { k } else { unknown.len() - 1 - k }];
+                let (edge_pixel, i) =
+                    unknown[if sweep % 2 == 0 { k } else { unknown.len() - 1 - k }];
                 let area = self.area(i);
-                let owed =
-                    Rgba::from(self.image[near.pixel]) - self.mixed(near) + self.colours[i] * area;
+                let owed = Rgba::from(self.image[edge_pixel.pixel]) - self.mixed(edge_pixel)
+                    + self.colours[i] * area;
                 let mut mean = Mean { sum: owed * area, weight: area * area };
                 self.links(i)
                     .iter()
-                    .for_each(|&(site, side)| mean.add(self.colour(site), SMOOTHNESS * side));
+                    .for_each(|&(sample, side)| mean.add(self.colour(sample), SMOOTHNESS * side));
                 self.colours[i] = mean.get().unwrap_or(self.colours[i]).in_gamut(self.encoding);
             }
         }
     }
 
     /// Changes a pixel's fragments as little as will give the pixel back.
-    fn restore(&mut self, near: &Near) {
-        let (own, [x, y]) = (Rgba::from(self.image[near.pixel]), near.pixel.map(|v| v as i32));
+    fn restore(&mut self, edge_pixel: &EdgePixel) {
+        let (own, [x, y]) =
+            (Rgba::from(self.image[edge_pixel.pixel]), edge_pixel.pixel.map(|v| v as i32));
         let around = positions([3, 3])
             .map(|[i, j]| self.image.clamped([x + i as i32 - 1, y + j as i32 - 1]));
         let contrast = around.map(|pixel| (Rgba::from(pixel) - own).peak()).fold(0.0, f32::max);
-        let miss = own - self.mixed(near);
+        let miss = own - self.mixed(edge_pixel);
         let allowed = LEVEL + EDGE_ERROR * contrast;
         if miss.peak() <= allowed {
             return;
         }
         // What is allowed tapers off, so that real detail comes back whole.
         let goal = own - miss * (allowed / miss.peak()).powi(2);
-        let squares: f32 = near.spots().map(|(i, _)| self.area(i).powi(2)).sum();
+        let squares: f32 = edge_pixel.each_fragment().map(|(i, _)| self.area(i).powi(2)).sum();
         // A second round moves what the gamut refused to the other fragments.
-        for _ in 0..2 * near.fragments.len().min(2) - 1 {
-            let miss = goal - self.mixed(near);
-            for (i, _) in near.spots() {
+        for _ in 0..2 * edge_pixel.fragments.len().min(2) - 1 {
+            let miss = goal - self.mixed(edge_pixel);
+            for (i, _) in edge_pixel.each_fragment() {
                 self.colours[i] =
                     (self.colours[i] + miss * (self.area(i) / squares)).in_gamut(self.encoding);
             }
@@ -215,10 +229,11 @@ impl<'a> Filler<'a> {
 
     /// Brings the fragments near loose ends toward the plain image.
     pub fn fade(&mut self, fades: &Fades) {
-        for near in &self.fragments.near {
-            let Some(&kept) = fades.get(&near.pixel) else { continue };
-            for (i, _) in near.spots() {
-                self.colours[i] = Rgba::from(self.image[near.pixel]).lerp(self.colours[i], kept);
+        for edge_pixel in &self.fragments.edge_pixels {
+            let Some(&kept) = fades.get(&edge_pixel.pixel) else { continue };
+            for (i, _) in edge_pixel.each_fragment() {
+                self.colours[i] =
+                    Rgba::from(self.image[edge_pixel.pixel]).lerp(self.colours[i], kept);
             }
         }
     }

@@ -17,7 +17,7 @@ const MAX_PIECES: usize = 64;
 const FAR: u32 = u32::MAX;
 
 /// A pixel that a feature touches, or that is within the invalidation distance of one.
-pub(super) struct Near {
+pub(super) struct EdgePixel {
     pub pixel: [u32; 2],
     pub fragments: Range<u32>,
     pub is_invalid: bool,
@@ -32,14 +32,14 @@ pub(super) struct Cut {
 
 /// A fragment, at a position that may lie beyond the border of a repeating image.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Spot {
+pub(super) struct FragmentAt {
     pub at: [i32; 2],
     pub region: u32,
 }
 
-/// What a [`Spot`] refers to.
+/// What a [`FragmentAt`] refers to.
 #[derive(Clone, Copy)]
-pub(super) enum Site {
+pub(super) enum Sample {
     Pixel([u32; 2]),
     Fragment(usize),
 }
@@ -48,7 +48,7 @@ pub(super) struct Fragments {
     pieces: Pieces,
     pub wrap: [Wrap; 2],
     index: Bitmap<u32>,
-    pub near: Vec<Near>,
+    pub edge_pixels: Vec<EdgePixel>,
     /// Each fragment's share of its pixel.
     pub areas: Vec<f32>,
 }
@@ -62,7 +62,7 @@ impl Fragments {
             pieces,
             wrap,
             index: Bitmap::filled(size, FAR),
-            near: Vec::new(),
+            edge_pixels: Vec::new(),
             areas: Vec::new(),
         };
         let mut passes = Vec::new();
@@ -82,8 +82,8 @@ impl Fragments {
     fn add(&mut self, pixel: [u32; 2], cut: Option<Box<Cut>>, areas: &[f64]) {
         let first = self.areas.len() as u32;
         self.areas.extend(areas.iter().map(|&area| area.max(0.0) as f32));
-        self.index[pixel] = self.near.len() as u32;
-        self.near.push(Near {
+        self.index[pixel] = self.edge_pixels.len() as u32;
+        self.edge_pixels.push(EdgePixel {
             pixel,
             fragments: first..self.areas.len() as u32,
             is_invalid: false,
@@ -100,7 +100,7 @@ impl Fragments {
                 if self.index[pixel] == FAR {
                     self.add(pixel, None, &[1.0]);
                 }
-                self.near[self.index[pixel] as usize].is_invalid = true;
+                self.edge_pixels[self.index[pixel] as usize].is_invalid = true;
             }
         }
     }
@@ -115,42 +115,44 @@ impl Fragments {
         Some([x?, y?])
     }
 
-    pub fn near_at(&self, at: [i32; 2]) -> Option<&Near> {
-        self.near.get(self.index[self.pixel(at)?] as usize)
+    pub fn edge_pixel_at(&self, at: [i32; 2]) -> Option<&EdgePixel> {
+        self.edge_pixels.get(self.index[self.pixel(at)?] as usize)
     }
 
     fn cut_at(&self, at: [i32; 2]) -> Option<&Cut> {
-        self.near_at(at)?.cut.as_deref()
+        self.edge_pixel_at(at)?.cut.as_deref()
     }
 
-    pub fn site(&self, spot: Spot) -> Site {
-        match self.near_at(spot.at) {
-            Some(near) => Site::Fragment((near.fragments.start + spot.region) as usize),
-            None => Site::Pixel(self.pixel(spot.at).unwrap_or_default()),
+    pub fn sample(&self, fragment: FragmentAt) -> Sample {
+        match self.edge_pixel_at(fragment.at) {
+            Some(edge_pixel) => {
+                Sample::Fragment((edge_pixel.fragments.start + fragment.region) as usize)
+            }
+            None => Sample::Pixel(self.pixel(fragment.at).unwrap_or_default()),
         }
     }
 
     /// Visits the fragments one step away, with the length of the side shared with each.
-    pub fn neighbours(&self, spot: Spot, mut visit: impl FnMut(Spot, f64)) {
-        let own = self.cut_at(spot.at);
+    pub fn neighbours(&self, fragment: FragmentAt, mut visit: impl FnMut(FragmentAt, f64)) {
+        let own = self.cut_at(fragment.at);
         for (side, [dx, dy]) in SIDES.into_iter().enumerate() {
-            let at = [spot.at[0] + dx, spot.at[1] + dy];
+            let at = [fragment.at[0] + dx, fragment.at[1] + dy];
             if self.pixel(at).is_none() {
                 continue;
             }
             let exits = own.map_or(&WHOLE_SIDE[..], |cut| &cut.openings[side]);
             let entries = self.cut_at(at).map_or(&WHOLE_SIDE[..], |cut| &cut.openings[side ^ 1]);
-            for exit in exits.iter().filter(|exit| exit.region == spot.region) {
+            for exit in exits.iter().filter(|exit| exit.region == fragment.region) {
                 for entry in entries.iter().filter(|entry| exit.shared_with(entry) > NARROWEST_GAP)
                 {
-                    visit(Spot { at, region: entry.region }, exit.shared_with(entry));
+                    visit(FragmentAt { at, region: entry.region }, exit.shared_with(entry));
                 }
             }
         }
     }
 
     /// The fragment that holds a point, in pixels.
-    pub fn spot_at(&self, p: Point) -> Spot {
+    pub fn fragment_at(&self, p: Point) -> FragmentAt {
         let at = [(p.x, 0), (p.y, 1)].map(|(v, i)| (v as u32).min(self.index.size[i] - 1) as i32);
         let region = self.cut_at(at).and_then(|cut| {
             let slab = cut.trapezoids.iter().skip_while(|trapezoid| trapezoid.0 <= p.y);
@@ -158,22 +160,22 @@ impl Fragments {
             let is_left = |wall: PieceId| self.pieces.piece(wall).x_at(p.y) <= p.x;
             slab.take_while(|t| t.0 == bottom && t.1.is_none_or(is_left)).filter_map(|t| t.2).last()
         });
-        Spot { at, region: region.unwrap_or(0) }
+        FragmentAt { at, region: region.unwrap_or(0) }
     }
 }
 
-impl Near {
+impl EdgePixel {
     pub fn centre(&self) -> Point {
         point(f64::from(self.pixel[0]) + 0.5, f64::from(self.pixel[1]) + 0.5)
     }
 
     /// Each fragment's index, and where it is.
-    pub fn spots(&self) -> impl Iterator<Item = (usize, Spot)> {
+    pub fn each_fragment(&self) -> impl Iterator<Item = (usize, FragmentAt)> {
         let at = self.pixel.map(|v| v as i32);
         self.fragments
             .clone()
             .zip(0..)
-            .map(move |(index, region)| (index as usize, Spot { at, region }))
+            .map(move |(index, region)| (index as usize, FragmentAt { at, region }))
     }
 }
 

@@ -1,35 +1,35 @@
-//! The samples that each region of a cell can reach, as patches.
+//! The samples that each region of a cell can reach, as lattices.
 
 use std::ops::Range;
 
-use super::fragments::{NARROWEST_GAP, Site, Spot};
+use super::fragments::{FragmentAt, NARROWEST_GAP, Sample};
 use super::{Samples, whole};
 use crate::bitmap::{Bitmap, positions};
 use crate::colour::{Mean, Rgba8};
 use crate::geometry::{Point, Rect, point};
 use crate::partition::{Cell, Regions, Trapezoids};
-use crate::source::ink::{Ink, Inks, Patch, Plan};
+use crate::source::ink::{Ink, Inks, Lattice, Plan};
 use crate::{Rgba, Wrap};
 
 /// A block of lattice samples or of pixels.
-type Window = [Range<i32>; 2];
+type Block = [Range<i32>; 2];
 
-fn size(window: &Window) -> [u32; 2] {
+fn size(window: &Block) -> [u32; 2] {
     [window[0].len() as u32, window[1].len() as u32]
 }
 
-fn each(window: &Window) -> impl Iterator<Item = [i32; 2]> + use<> {
+fn each(window: &Block) -> impl Iterator<Item = [i32; 2]> + use<> {
     let [left, top] = [window[0].start, window[1].start];
     positions(size(window)).map(move |[x, y]| [left + x as i32, top + y as i32])
 }
 
 /// The position of `at` within a window, if it is inside.
-fn within(window: &Window, at: [i32; 2]) -> Option<[u32; 2]> {
+fn within(window: &Block, at: [i32; 2]) -> Option<[u32; 2]> {
     (window[0].contains(&at[0]) && window[1].contains(&at[1]))
         .then(|| [0, 1].map(|i| (at[i] - window[i].start) as u32))
 }
 
-/// The first patch of a tile holds the plain samples, for every region that sees just those.
+/// The first lattice of a tile holds the plain samples, for every region that sees just those.
 const PLAIN: Ink = Ink::Shaded(0);
 
 pub(super) struct SampleInks<'a> {
@@ -37,9 +37,9 @@ pub(super) struct SampleInks<'a> {
     plan: Plan,
     pixels_per_texel: Point,
     pixels_per_sample: Point,
-    /// Where the plain patch shows, in texels.
+    /// Where the plain lattice shows, in texels.
     plain: Rect,
-    patches: Vec<Patch>,
+    lattices: Vec<Lattice>,
 }
 
 impl<'a> SampleInks<'a> {
@@ -55,7 +55,7 @@ impl<'a> SampleInks<'a> {
             pixels_per_texel,
             pixels_per_sample,
             plain: Rect::EMPTY,
-            patches: Vec::new(),
+            lattices: Vec::new(),
         }
     }
 
@@ -67,7 +67,7 @@ impl<'a> SampleInks<'a> {
     }
 
     /// The samples that interpolation reads inside `bounds`, in texels.
-    fn window(&self, bounds: Rect) -> Window {
+    fn window(&self, bounds: Rect) -> Block {
         let mut window = whole(bounds.scale(self.density()).inflate(0.5));
         for (axis, range) in window
             .iter_mut()
@@ -80,7 +80,7 @@ impl<'a> SampleInks<'a> {
         window
     }
 
-    fn pixels_under(&self, [columns, rows]: &Window) -> Window {
+    fn pixels_under(&self, [columns, rows]: &Block) -> Block {
         let rect =
             Rect::new(columns.start.into(), rows.start.into(), columns.end.into(), rows.end.into());
         whole(rect.scale(self.pixels_per_sample))
@@ -119,19 +119,19 @@ impl<'a> SampleInks<'a> {
     fn region_ink(&mut self, seed: Point, bounds: Rect) -> Ink {
         let window = self.window(bounds);
         let mut means = Bitmap::filled(size(&window), Mean::default());
-        for spot in self.reachable(seed, bounds, &window) {
-            let (colour, area) = match self.samples.fragments.site(spot) {
-                Site::Pixel(pixel) => (self.samples.pixels[pixel].into(), 1.0),
-                Site::Fragment(i) => {
+        for fragment in self.reachable(seed, bounds, &window) {
+            let (colour, area) = match self.samples.fragments.sample(fragment) {
+                Sample::Pixel(pixel) => (self.samples.pixels[pixel].into(), 1.0),
+                Sample::Fragment(i) => {
                     (self.samples.colours[i], self.samples.fragments.areas[i].max(f32::EPSILON))
                 }
             };
-            let square = Rect::UNIT.shift(point(spot.at[0].into(), spot.at[1].into()));
+            let square = Rect::UNIT.shift(point(fragment.at[0].into(), fragment.at[1].into()));
             for sample in each(&whole(
                 square.scale(point(1.0 / self.pixels_per_sample.x, 1.0 / self.pixels_per_sample.y)),
             )) {
                 if let Some(at) = within(&window, sample) {
-                    means[at].add(colour, area * self.overlap(spot.at, sample));
+                    means[at].add(colour, area * self.overlap(fragment.at, sample));
                 }
             }
         }
@@ -141,7 +141,7 @@ impl<'a> SampleInks<'a> {
         let is_even = reached.all(|&colour| Rgba8::from(colour) == first.into());
         let mut colours =
             if is_even { Bitmap::filled(known.size, first) } else { extended(known.clone()) };
-        // Near a loose end, the far side shows through as it does in the plain image.
+        // EdgePixel a loose end, the far side shows through as it does in the plain image.
         let unreached = each(&window)
             .zip(&mut colours.pixels)
             .zip(&known.pixels)
@@ -161,20 +161,20 @@ impl<'a> SampleInks<'a> {
         if each(&window).zip(&colours.pixels).all(|(at, &colour)| colour == self.plain_sample(at)) {
             return self.plain_ink(bounds);
         }
-        self.patches.push(self.patch(&window, colours));
-        Ink::Shaded(self.patches.len() as u32)
+        self.lattices.push(self.lattice(&window, colours));
+        Ink::Shaded(self.lattices.len() as u32)
     }
 
     /// The fragments joined to `seed` inside `bounds`, and those a short way beyond in `window`.
-    fn reachable(&self, seed: Point, bounds: Rect, window: &Window) -> Vec<Spot> {
+    fn reachable(&self, seed: Point, bounds: Rect, window: &Block) -> Vec<FragmentAt> {
         let (inner, outer) =
             (whole(bounds.scale(self.pixels_per_texel)), self.pixels_under(window));
         // Enough for the far corner of a sample, and too few to round the end of a feature.
         let spare_steps = (1.5 * (self.pixels_per_sample.x + self.pixels_per_sample.y)) as u32 - 1;
         let mut seen = Bitmap::filled(size(&outer), 0u64);
-        let mut is_new = |spot: Spot| {
-            let bit = 1 << spot.region.min(63);
-            within(&outer, spot.at).is_some_and(|at| {
+        let mut is_new = |fragment: FragmentAt| {
+            let bit = 1 << fragment.region.min(63);
+            within(&outer, fragment.at).is_some_and(|at| {
                 seen[at] ^= bit;
                 let new = seen[at] & bit != 0;
                 seen[at] |= bit;
@@ -184,28 +184,28 @@ impl<'a> SampleInks<'a> {
         let seed = self
             .samples
             .fragments
-            .spot_at(point(seed.x * self.pixels_per_texel.x, seed.y * self.pixels_per_texel.y));
+            .fragment_at(point(seed.x * self.pixels_per_texel.x, seed.y * self.pixels_per_texel.y));
         is_new(seed);
         let (mut found, mut next) = (vec![(seed, 0)], 0);
-        while let Some(&(spot, steps)) = found.get(next) {
+        while let Some(&(fragment, steps)) = found.get(next) {
             next += 1;
-            self.samples.fragments.neighbours(spot, |spot, _| {
-                let inside = within(&inner, spot.at).is_some();
-                if (if inside { steps == 0 } else { steps < spare_steps }) && is_new(spot) {
-                    found.push((spot, steps + u32::from(!inside)));
+            self.samples.fragments.neighbours(fragment, |fragment, _| {
+                let inside = within(&inner, fragment.at).is_some();
+                if (if inside { steps == 0 } else { steps < spare_steps }) && is_new(fragment) {
+                    found.push((fragment, steps + u32::from(!inside)));
                 }
             });
         }
-        found.into_iter().map(|(spot, _)| spot).collect()
+        found.into_iter().map(|(fragment, _)| fragment).collect()
     }
 
-    fn patch(&self, window: &Window, samples: Bitmap) -> Patch {
+    fn lattice(&self, window: &Block, samples: Bitmap) -> Lattice {
         let density = self.density();
         let origin = point(
             (f64::from(window[0].start) + 0.5) / density.x,
             (f64::from(window[1].start) + 0.5) / density.y,
         );
-        Patch { samples, origin: origin.into(), density: density.into() }
+        Lattice { samples, origin: origin.into(), density: density.into() }
     }
 }
 
@@ -236,7 +236,12 @@ impl Inks for SampleInks<'_> {
         may_refuse: bool,
     ) -> Option<Vec<Ink>> {
         let window = self.window(cell.rect);
-        let is_cut = |at| self.samples.fragments.near_at(at).is_some_and(|near| near.cut.is_some());
+        let is_cut = |at| {
+            self.samples
+                .fragments
+                .edge_pixel_at(at)
+                .is_some_and(|edge_pixel| edge_pixel.cut.is_some())
+        };
         if cell.parts.is_empty() && !each(&self.pixels_under(&window)).any(is_cut) {
             let first = self.plain_sample([window[0].start, window[1].start]);
             let is_flat = each(&window).all(|at| self.plain_sample(at) == first);
@@ -274,13 +279,13 @@ impl Inks for SampleInks<'_> {
         )
     }
 
-    fn finish(mut self: Box<Self>) -> Vec<Patch> {
+    fn finish(mut self: Box<Self>) -> Vec<Lattice> {
         let window = self.window(if self.plain.has_area() { self.plain } else { Rect::UNIT });
         let samples = Bitmap {
             size: size(&window),
             pixels: each(&window).map(|at| self.plain_sample(at)).collect(),
         };
-        self.patches.insert(0, self.patch(&window, samples));
-        self.patches
+        self.lattices.insert(0, self.lattice(&window, samples));
+        self.lattices
     }
 }

@@ -40,8 +40,9 @@ impl Samples {
         let fades = fade::fades(curves, &fragments, image.size);
         filler.fade(&fades);
         let (colours, mut pixels) = (filler.colours, image.clone());
-        for near in fragments.near.iter().filter(|near| near.cut.is_none()) {
-            pixels[near.pixel] = colours[near.fragments.start as usize].into();
+        for edge_pixel in fragments.edge_pixels.iter().filter(|edge_pixel| edge_pixel.cut.is_none())
+        {
+            pixels[edge_pixel.pixel] = colours[edge_pixel.fragments.start as usize].into();
         }
         Ok(Self { fragments, pixels, colours, fades, holes })
     }
@@ -61,7 +62,10 @@ pub(crate) fn predicted(image: &Bitmap, layout: Layout, curves: &[Curve]) -> Res
     let mut filler = Filler::new(&fragments, image, layout.encoding, 1.0);
     filler.solve(Trust::Features);
     let mut predicted = image.clone();
-    fragments.near.iter().for_each(|near| predicted[near.pixel] = filler.mixed(near).into());
+    fragments
+        .edge_pixels
+        .iter()
+        .for_each(|edge_pixel| predicted[edge_pixel.pixel] = filler.mixed(edge_pixel).into());
     Ok(predicted)
 }
 

@@ -1,6 +1,6 @@
 //! A drawing as layers of paint inside outlines. Its colour is evaluated, never rasterised.
 
-mod fit;
+mod lattice;
 mod ops;
 mod paint;
 mod program;
@@ -8,11 +8,11 @@ mod program;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
-pub(crate) use fit::PICTURE_DENSITY;
+pub(crate) use lattice::PICTURE_DENSITY;
 pub(crate) use ops::{Binary, Blend, Recolour, Unary};
-pub(crate) use paint::{Axis, Interpolation, Picture, Ramp, Spread};
+pub(crate) use paint::{GradientShape, ImagePaint, Interpolation, Ramp, Spread};
 
-use super::ink::{Ink, Inks, Patch, Plan};
+use super::ink::{Ink, Inks, Lattice, Plan};
 use crate::geometry::Rect;
 use crate::partition::{Cell, Outline, OutlineId, Trapezoids};
 use crate::{Encoding, Rgba};
@@ -24,7 +24,7 @@ pub(crate) struct LayerId(u32);
 pub(crate) enum Layer {
     Colour(Rgba),
     Ramp(Ramp),
-    Picture(Picture),
+    ImagePaint(ImagePaint),
     /// A layer inside an outline, and nothing outside it.
     Fill(OutlineId, LayerId),
     /// From the bottom up.
@@ -136,8 +136,8 @@ impl Inks for SceneInks<'_> {
             } else {
                 Ink::Flat(Default::default())
             };
-            if let Ink::Shaded(patch) = ink {
-                let bounds = &mut self.shaded[patch as usize].1;
+            if let Ink::Shaded(lattice) = ink {
+                let bounds = &mut self.shaded[lattice as usize].1;
                 *bounds = bounds.union(trapezoid.bounds());
             }
             inks.push(ink);
@@ -145,12 +145,12 @@ impl Inks for SceneInks<'_> {
         Some(inks)
     }
 
-    fn finish(self: Box<Self>) -> Vec<Patch> {
+    fn finish(self: Box<Self>) -> Vec<Lattice> {
         let mut slots = Vec::new();
-        let patch = |(program, bounds): &(Program, Rect)| {
+        let lattice = |(program, bounds): &(Program, Rect)| {
             let colour = |at| stored(program.run(self.scene, at, &mut slots), self.encoding);
-            fit::patch(*bounds, self.plan, program.detail(self.scene), colour)
+            lattice::coarsest(*bounds, self.plan, program.detail(self.scene), colour)
         };
-        self.shaded.iter().map(patch).collect()
+        self.shaded.iter().map(lattice).collect()
     }
 }

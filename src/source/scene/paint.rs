@@ -8,7 +8,7 @@ use crate::{Encoding, Rgba, Wrap};
 
 /// How a gradient's position follows from a point.
 #[derive(Clone, Copy)]
-pub(crate) enum Axis {
+pub(crate) enum GradientShape {
     /// The position is x.
     Linear,
     /// The position of the last circle through the point, from a circle of `radius` at the origin
@@ -16,7 +16,7 @@ pub(crate) enum Axis {
     Radial { radius: f64, centre: Point, growth: f64 },
 }
 
-impl Axis {
+impl GradientShape {
     pub fn position(self, p: Point) -> Option<f64> {
         let Self::Radial { radius, centre, growth } = self else { return Some(p.x) };
         let a = centre.dot(centre) - growth * growth;
@@ -42,7 +42,7 @@ pub(crate) enum Spread {
 pub(crate) struct Ramp {
     /// From texture coordinates.
     pub to_gradient: Affine,
-    pub axis: Axis,
+    pub axis: GradientShape,
     pub spread: Spread,
     /// Positions in order, with straight colours. Never empty.
     pub stops: Vec<(f64, Rgba)>,
@@ -56,16 +56,16 @@ impl Ramp {
 
     /// Whether the circles are nested. Otherwise they sweep only a cone.
     pub fn fills_plane(&self) -> bool {
-        !matches!(self.axis, Axis::Radial { centre, growth, .. } if centre.length() >= growth.abs())
+        !matches!(self.axis, GradientShape::Radial { centre, growth, .. } if centre.length() >= growth.abs())
     }
 
     /// How fast the position changes across the texture, roughly.
     pub fn rate(&self) -> f64 {
         match self.axis {
-            Axis::Linear => {
+            GradientShape::Linear => {
                 crate::geometry::point(self.to_gradient.x.x, self.to_gradient.y.x).length()
             }
-            Axis::Radial { centre, growth, .. } => {
+            GradientShape::Radial { centre, growth, .. } => {
                 self.to_gradient.stretch() / growth.abs().max(centre.length())
             }
         }
@@ -107,7 +107,7 @@ impl Ramp {
         }
         let corners = rect.corners().map(|p| self.to_gradient.apply(p).x);
         let beyond = corners.iter().all(|&t| t <= first.0) || corners.iter().all(|&t| t >= last.0);
-        (beyond && self.spread == Spread::Pad && matches!(self.axis, Axis::Linear))
+        (beyond && self.spread == Spread::Pad && matches!(self.axis, GradientShape::Linear))
             .then(|| self.colour(corners[0]))
     }
 }
@@ -120,7 +120,7 @@ pub(crate) enum Interpolation {
 }
 
 /// Pixels: an embedded image, or the smooth part of a filter.
-pub(crate) struct Picture {
+pub(crate) struct ImagePaint {
     pub pixels: Arc<Bitmap>,
     /// From texture coordinates to pixels.
     pub to_pixels: Affine,
@@ -130,7 +130,7 @@ pub(crate) struct Picture {
     pub is_filtered: bool,
 }
 
-impl Picture {
+impl ImagePaint {
     pub fn at(&self, uv: Point) -> Rgba {
         let [x, y] = <[f32; 2]>::from(self.to_pixels.apply(uv));
         let pixel = |x, y| Rgba::from(self.pixels.wrapped([x, y], [self.wrap; 2]));

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fit::Detail;
+use super::lattice::Detail;
 use super::{Binary, Blend, Layer, LayerId, Scene, Stacked, Unary};
 use crate::Rgba;
 use crate::geometry::{Point, Rect};
@@ -111,7 +111,7 @@ impl Program {
             slots.push(match instruction {
                 Instruction::Paint(id) => match scene.layer(id) {
                     Layer::Ramp(ramp) => ramp.at(uv),
-                    Layer::Picture(picture) => picture.at(uv),
+                    Layer::ImagePaint(picture) => picture.at(uv),
                     _ => Rgba::CLEAR,
                 },
                 Instruction::Unary(op, a) => op.apply(read(a, slots), &scene.recolours),
@@ -125,7 +125,7 @@ impl Program {
         let of_paint = |instruction: &Instruction| match *instruction {
             Instruction::Paint(id) => match scene.layer(id) {
                 Layer::Ramp(ramp) => Some(Detail::of_ramp(ramp)),
-                Layer::Picture(picture) => Some(Detail::of_picture(picture)),
+                Layer::ImagePaint(picture) => Some(Detail::of_picture(picture)),
                 _ => None,
             },
             _ => None,
@@ -156,7 +156,7 @@ impl Compiler<'_> {
             }),
             Layer::Stack(ref members) => self.stack(members),
             Layer::Ramp(ref ramp) => self.paint(id, ramp.constant_over(self.tile)),
-            Layer::Picture(ref picture) => self.paint(id, picture.constant_over(self.tile)),
+            Layer::ImagePaint(ref picture) => self.paint(id, picture.constant_over(self.tile)),
             Layer::Unary(op, input) => {
                 let input = self.layer(input);
                 let keeps_alpha = matches!(op, Unary::Alpha | Unary::ToLinear | Unary::ToEncoded);

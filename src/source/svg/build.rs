@@ -26,7 +26,7 @@ pub(super) struct Builder<'a> {
 
 /// Where a node is drawn.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Placement {
     /// To texture coordinates.
     pub map: Affine,
     /// Whether it lands straight on the canvas, so that opaque paint hides all before it.
@@ -35,7 +35,7 @@ pub(super) struct Place {
     pub in_clip: bool,
 }
 
-impl Place {
+impl Placement {
     pub fn apart(map: Affine) -> Self {
         Self { map, on_canvas: false, in_clip: false }
     }
@@ -46,7 +46,7 @@ pub(crate) fn build(tree: &usvg::Tree, report: &Report) -> Result<(Vec<Outline>,
     let proportions = Affine::scale(size.x / size.x.max(size.y), size.y / size.x.max(size.y));
     let (scene, outlines, ramps) = Default::default();
     let mut builder = Builder { scene, outlines, report, proportions, curves: 0, ramps };
-    let place = Place { map: outline::to_unit(tree), on_canvas: true, in_clip: false };
+    let place = Placement { map: outline::to_unit(tree), on_canvas: true, in_clip: false };
     report.listening(|| builder.children(tree.root(), place))?;
     Ok((builder.outlines, builder.scene))
 }
@@ -58,7 +58,7 @@ pub(super) fn straight(colour: usvg::Color, alpha: f32) -> Rgba {
 
 impl Builder<'_> {
     /// The stack of a group's children, without the group's own transform and effects.
-    pub fn children(&mut self, group: &Group, place: Place) -> Result<LayerId> {
+    pub fn children(&mut self, group: &Group, place: Placement) -> Result<LayerId> {
         let mut stack = Vec::new();
         self.add_children(group, place, &mut stack)?;
         Ok(self.scene.add(Layer::Stack(stack)))
@@ -67,7 +67,7 @@ impl Builder<'_> {
     fn add_children(
         &mut self,
         group: &Group,
-        place: Place,
+        place: Placement,
         stack: &mut Vec<Stacked>,
     ) -> Result<()> {
         group.children().iter().try_for_each(|node| match node {
@@ -94,10 +94,15 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn add_group(&mut self, group: &Group, place: Place, stack: &mut Vec<Stacked>) -> Result<()> {
+    fn add_group(
+        &mut self,
+        group: &Group,
+        place: Placement,
+        stack: &mut Vec<Stacked>,
+    ) -> Result<()> {
         let map = place.map * affine(group.transform());
         if !group.should_isolate() {
-            return self.add_children(group, Place { map, ..place }, stack);
+            return self.add_children(group, Placement { map, ..place }, stack);
         }
         let blend = blend_mode(group.blend_mode()).unwrap_or_else(|| {
             self.report.warn("the blend mode plus-lighter is approximated by screen");
@@ -105,12 +110,15 @@ impl Builder<'_> {
         });
         self.add_member(stack, blend, |this| {
             let mut layer = match group.filters().is_empty() || place.in_clip {
-                true => this.children(group, Place { map, on_canvas: false, ..place })?,
+                true => this.children(group, Placement { map, on_canvas: false, ..place })?,
                 false => this.filtered(group, map)?,
             };
             for clip in std::iter::successors(group.clip_path(), |clip| clip.clip_path()) {
-                let place =
-                    Place { map: map * affine(clip.transform()), on_canvas: false, in_clip: true };
+                let place = Placement {
+                    map: map * affine(clip.transform()),
+                    on_canvas: false,
+                    in_clip: true,
+                };
                 let shape = this.children(clip.root(), place)?;
                 layer = this.inside(layer, shape);
             }
@@ -126,7 +134,7 @@ impl Builder<'_> {
     }
 
     fn mask(&mut self, mask: &usvg::Mask, map: Affine) -> Result<LayerId> {
-        let mut layer = self.children(mask.root(), Place::apart(map))?;
+        let mut layer = self.children(mask.root(), Placement::apart(map))?;
         if mask.kind() == usvg::MaskType::Luminance {
             if mask.color_interpolation() == usvg::ColorInterpolation::LinearRGB {
                 layer = self.scene.add(Layer::Unary(Unary::ToLinear, layer));
@@ -139,7 +147,7 @@ impl Builder<'_> {
     fn add_path(
         &mut self,
         path: &usvg::Path,
-        place: Place,
+        place: Placement,
         stack: &mut Vec<Stacked>,
     ) -> Result<()> {
         let fill_first = path.paint_order() == usvg::PaintOrder::FillAndStroke;

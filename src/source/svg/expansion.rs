@@ -76,7 +76,7 @@ pub(super) fn check_tree(document: &Document) -> Result<()> {
 
 /// Floats, which cannot overflow.
 #[derive(Clone, Copy, Default)]
-struct Size {
+struct Expansion {
     elements: f64,
     /// In path data.
     numbers: f64,
@@ -85,23 +85,23 @@ struct Size {
 struct Counter<'a, 'text> {
     by_id: FxHashMap<&'a str, Node<'a, 'text>>,
     markers: &'a MarkerRules<'a>,
-    known: FxHashMap<NodeId, Size>,
+    known: FxHashMap<NodeId, Expansion>,
 }
 
 impl<'a> Counter<'a, '_> {
-    fn size(&mut self, node: Node<'a, '_>, depth: u64) -> Result<Size> {
+    fn size(&mut self, node: Node<'a, '_>, depth: u64) -> Result<Expansion> {
         if let Some(&size) = self.known.get(&node.id()) {
             return Ok(size);
         }
         limits::SVG_DEPTH.check(depth)?;
         // A circle of references draws nothing.
-        self.known.insert(node.id(), Size::default());
+        self.known.insert(node.id(), Expansion::default());
         let data = node.attribute("d").or(node.attribute("points")).unwrap_or_default();
         let numbers = data
             .split(|c: char| !c.is_ascii_digit() && c != '.')
             .filter(|word| !word.is_empty())
             .count();
-        let mut size = Size { elements: 1.0, numbers: numbers as f64 };
+        let mut size = Expansion { elements: 1.0, numbers: numbers as f64 };
         let link =
             node.attributes().find(|a| a.name() == "href" && node.tag_name().name() == "use");
         let used =
@@ -126,7 +126,7 @@ impl<'a> Counter<'a, '_> {
     }
 }
 
-impl Size {
+impl Expansion {
     fn plus(self, other: Self, times: f64) -> Self {
         let add = |own: f64, more: f64| (own + more * times).min(1e30);
         Self {

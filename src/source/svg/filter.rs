@@ -7,11 +7,11 @@ use std::sync::Arc;
 use filtra::types::{self as ft, ColorMatrix, CompositeOperator, Input, Primitive};
 use resvg::usvg::Group;
 
-use super::build::{Builder, Place};
+use super::build::{Builder, Placement};
 use super::pixels;
 use crate::bitmap::Bitmap;
 use crate::geometry::{Affine, Point, Rect, point};
-use crate::source::scene::{Binary, Interpolation, Layer, LayerId, Picture, Recolour, Unary};
+use crate::source::scene::{Binary, ImagePaint, Interpolation, Layer, LayerId, Recolour, Unary};
 use crate::{Result, Rgba, Wrap};
 
 /// A longer filter is drawn as pixels from end to end.
@@ -25,16 +25,16 @@ const MARGIN: f64 = 0.5;
 const MAX_SIDE: f64 = 3.0 * pixels::DENSITY;
 
 /// A result, and whether it is in linear light.
-type Lit = (LayerId, bool);
+type FilterResult = (LayerId, bool);
 
-struct Graph<'a> {
+struct FilterGraph<'a> {
     group: &'a Group,
     filter: ft::Filter<&'a Group>,
     subregions: Vec<Rect>,
     /// From the filter's units to texture coordinates.
     map: Affine,
     /// Results by input and offset.
-    known: HashMap<(Option<usize>, [u64; 2]), Lit>,
+    known: HashMap<(Option<usize>, [u64; 2]), FilterResult>,
     /// Pixels by primitive, with the map from the filter's units.
     drawn: HashMap<usize, (Arc<Bitmap>, Affine)>,
 }
@@ -90,20 +90,26 @@ impl Builder<'_> {
             .into_iter()
             .map(|r| rect(r).intersect(rect(filter.region)))
             .collect();
-        let mut graph =
-            Graph { group, filter, subregions, map, known: HashMap::new(), drawn: HashMap::new() };
+        let mut graph = FilterGraph {
+            group,
+            filter,
+            subregions,
+            map,
+            known: HashMap::new(),
+            drawn: HashMap::new(),
+        };
         self.input(&mut graph, Input::Result(last), Point::default(), false)
     }
 
     /// An input moved by `offset`, in the light that its user works in.
     fn input(
         &mut self,
-        graph: &mut Graph,
+        graph: &mut FilterGraph,
         input: Input,
         offset: Point,
         linear: bool,
     ) -> Result<LayerId> {
-        let (layer, is_linear) = self.lit_input(graph, input, offset)?;
+        let (layer, is_linear) = self.input_as_made(graph, input, offset)?;
         Ok(match (is_linear, linear) {
             _ if input == Input::SourceAlpha => layer,
             (false, true) => self.scene.add(Layer::Unary(Unary::ToLinear, layer)),
@@ -112,7 +118,12 @@ impl Builder<'_> {
         })
     }
 
-    fn lit_input(&mut self, graph: &mut Graph, input: Input, offset: Point) -> Result<Lit> {
+    fn input_as_made(
+        &mut self,
+        graph: &mut FilterGraph,
+        input: Input,
+        offset: Point,
+    ) -> Result<FilterResult> {
         let index = if let Input::Result(index) = input { Some(index) } else { None };
         let key = (index, [offset.x, offset.y].map(f64::to_bits));
         let map = graph.map * Affine::translate(offset);
@@ -121,7 +132,7 @@ impl Builder<'_> {
             None => {
                 let (layer, linear) = match index {
                     Some(index) => self.primitive(graph, index, offset)?,
-                    None => (self.children(graph.group, Place::apart(map))?, false),
+                    None => (self.children(graph.group, Placement::apart(map))?, false),
                 };
                 let region =
                     index.map_or(rect(graph.filter.region), |index| graph.subregions[index]);
@@ -141,7 +152,12 @@ impl Builder<'_> {
         ))
     }
 
-    fn primitive(&mut self, graph: &mut Graph, index: usize, offset: Point) -> Result<Lit> {
+    fn primitive(
+        &mut self,
+        graph: &mut FilterGraph,
+        index: usize,
+        offset: Point,
+    ) -> Result<FilterResult> {
         let node = graph.filter.nodes()[index].clone();
         let linear = node.color_interpolation == ft::ColorInterpolation::LinearRgb;
         if graph.filter.nodes().len() > MAX_PRIMITIVES || graph.known.len() > MAX_LAYERS {
@@ -160,15 +176,15 @@ impl Builder<'_> {
             (Primitive::Image(root), _) => {
                 let corner = graph.filter.subregions()[index];
                 let map = graph.map * Affine::translate(offset + [corner.x, corner.y].into());
-                return Ok((self.children(root, Place::apart(map))?, false));
+                return Ok((self.children(root, Placement::apart(map))?, false));
             }
             (Primitive::Offset(by), &[input]) => {
-                return self.lit_input(graph, input, offset + [by.dx, by.dy].into());
+                return self.input_as_made(graph, input, offset + [by.dx, by.dy].into());
             }
             (Primitive::GaussianBlur(blur), &[input])
                 if blur.std_dev_x <= 0.0 && blur.std_dev_y <= 0.0 =>
             {
-                return self.lit_input(graph, input, offset);
+                return self.input_as_made(graph, input, offset);
             }
             (Primitive::Merge(_), _) => {
                 inputs(self).map(|layers| self.combined(Binary::OVER, layers))?
@@ -212,7 +228,7 @@ impl Builder<'_> {
 
     fn drop_shadow(
         &mut self,
-        graph: &mut Graph,
+        graph: &mut FilterGraph,
         index: usize,
         shadow: &ft::DropShadow,
         input: Input,
@@ -243,7 +259,7 @@ impl Builder<'_> {
     /// The pixels of one primitive, or of `instead` in its place.
     fn sampled(
         &mut self,
-        graph: &mut Graph,
+        graph: &mut FilterGraph,
         index: usize,
         instead: Option<Primitive<&Group>>,
         offset: Point,
@@ -259,20 +275,20 @@ impl Builder<'_> {
             return self.colour(Rgba::CLEAR);
         };
         let (interpolation, wrap) = (Interpolation::Linear, Wrap::Clamp);
-        let picture = Picture {
+        let picture = ImagePaint {
             pixels: pixels.clone(),
             to_pixels: *to_pixels * to_filter,
             interpolation,
             wrap,
             is_filtered: true,
         };
-        self.scene.add(Layer::Picture(picture))
+        self.scene.add(Layer::ImagePaint(picture))
     }
 }
 
 /// Runs the filter up to a primitive. Returns the pixels inside its subregion, and the map to them.
 fn draw(
-    graph: &Graph,
+    graph: &FilterGraph,
     index: usize,
     instead: Option<Primitive<&Group>>,
     proportions: Affine,

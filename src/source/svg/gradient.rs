@@ -5,7 +5,7 @@ use resvg::usvg;
 use super::build::{Builder, straight};
 use super::outline::{affine, circle, polygon};
 use crate::geometry::{Affine, Curve, Point, Rect, point};
-use crate::source::scene::{Axis, Blend, Layer, LayerId, Ramp, Spread};
+use crate::source::scene::{Blend, GradientShape, Layer, LayerId, Ramp, Spread};
 use crate::{Result, Rgba};
 
 type Stop = (f64, Rgba);
@@ -28,7 +28,13 @@ impl Builder<'_> {
         let start = Point::from([g.x1(), g.y1()]);
         let along = Point::from([g.x2(), g.y2()]) - start;
         let frame = Affine { x: along, y: point(-along.y, along.x), shift: start };
-        self.gradient(g, Axis::Linear, opacity, map * affine(g.transform()) * frame, bounds)
+        self.gradient(
+            g,
+            GradientShape::Linear,
+            opacity,
+            map * affine(g.transform()) * frame,
+            bounds,
+        )
     }
 
     pub fn radial_gradient(
@@ -40,7 +46,8 @@ impl Builder<'_> {
     ) -> Result<LayerId> {
         let focus = Point::from([g.fx(), g.fy()]);
         let (radius, centre) = (f64::from(g.fr().get()), Point::from([g.cx(), g.cy()]) - focus);
-        let axis = Axis::Radial { radius, centre, growth: f64::from(g.r().get()) - radius };
+        let axis =
+            GradientShape::Radial { radius, centre, growth: f64::from(g.r().get()) - radius };
         self.gradient(
             g,
             axis,
@@ -53,7 +60,7 @@ impl Builder<'_> {
     fn gradient(
         &mut self,
         g: &usvg::BaseGradient,
-        axis: Axis,
+        axis: GradientShape,
         opacity: f32,
         map: Affine,
         bounds: Rect,
@@ -114,12 +121,12 @@ fn has_jumps(ramp: &Ramp) -> bool {
 /// The stops that `area` sees, cut at each jump in colour; `None` where outlines cannot follow.
 fn smooth_stretches(ramp: &Ramp, area: Rect) -> Option<Vec<Vec<Stop>>> {
     let (low, high) = match ramp.axis {
-        Axis::Linear => (area.left, area.right),
-        Axis::Radial { radius, growth, .. } if growth > 0.0 && ramp.fills_plane() => {
+        GradientShape::Linear => (area.left, area.right),
+        GradientShape::Radial { radius, growth, .. } if growth > 0.0 && ramp.fills_plane() => {
             let corners = area.corners().map(|p| ramp.axis.position(p).unwrap_or(0.0));
             (-radius / growth, corners.into_iter().fold(0.0, f64::max))
         }
-        Axis::Radial { .. } => return None,
+        GradientShape::Radial { .. } => return None,
     };
     if !has_jumps(ramp) {
         return Some(Vec::new());
@@ -165,12 +172,12 @@ fn smooth_stretches(ramp: &Ramp, area: Rect) -> Option<Vec<Vec<Stop>>> {
 }
 
 /// The outline of where a gradient's position runs from `from` to `to`.
-fn band(axis: Axis, from: f64, to: f64, area: Rect, map: Affine) -> Vec<Curve> {
+fn band(axis: GradientShape, from: f64, to: f64, area: Rect, map: Affine) -> Vec<Curve> {
     match axis {
-        Axis::Linear => {
+        GradientShape::Linear => {
             polygon(&Rect { left: from, right: to, ..area.inflate(area.height()) }.corners(), map)
         }
-        Axis::Radial { radius, centre, growth } => [from, to]
+        GradientShape::Radial { radius, centre, growth } => [from, to]
             .into_iter()
             .filter(|t| radius + t * growth > 0.0)
             .flat_map(|t| circle(centre * t, radius + t * growth, map))

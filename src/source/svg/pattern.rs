@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use resvg::usvg;
 
-use super::build::{Builder, Place};
+use super::build::{Builder, Placement};
 use super::outline::{affine, rect};
 use super::pixels;
 use crate::geometry::{Affine, Rect, point};
-use crate::source::scene::{Blend, Interpolation, Layer, LayerId, Picture};
+use crate::source::scene::{Blend, ImagePaint, Interpolation, Layer, LayerId};
 use crate::{Result, Rgba, Wrap};
 
 /// A pattern that repeats more often than this in one shape is sampled instead.
@@ -53,7 +53,7 @@ impl Builder<'_> {
             let map = map * Affine::translate(corner);
             if map.bounds(tile).intersect(bounds).has_area() {
                 self.add_member(&mut stack, Blend::Normal, |this| {
-                    let content = this.children(pattern.root(), Place::apart(map))?;
+                    let content = this.children(pattern.root(), Placement::apart(map))?;
                     if spills { this.within(tile, map, content) } else { Ok(content) }
                 })?;
             }
@@ -79,14 +79,14 @@ impl Builder<'_> {
         let drawn = pixels::draw(pattern.root(), to_pixels(fine), fine);
         let pixels = Arc::new(pixels::bitmap(&drawn, fine).resized(size).map(Into::into));
         let (interpolation, wrap) = (Interpolation::Linear, Wrap::Repeat);
-        let picture = Picture {
+        let picture = ImagePaint {
             pixels,
             to_pixels: to_pixels(size) * to_tile,
             interpolation,
             wrap,
             is_filtered: false,
         };
-        self.scene.add(Layer::Picture(picture))
+        self.scene.add(Layer::ImagePaint(picture))
     }
 }
 

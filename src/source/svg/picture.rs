@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use resvg::usvg::{self, ImageKind, ImageRendering};
 
-use super::build::{Builder, Place};
+use super::build::{Builder, Placement};
 use crate::bitmap::{Bitmap, count};
 use crate::geometry::{Affine, Rect};
 use crate::source::image;
-use crate::source::scene::{Blend, Interpolation, Layer, LayerId, PICTURE_DENSITY, Picture};
+use crate::source::scene::{Blend, ImagePaint, Interpolation, Layer, LayerId, PICTURE_DENSITY};
 use crate::{Encoding, Result, Wrap};
 
 /// A pixelated image up to this size is drawn as squares, which stay sharp.
@@ -18,7 +18,7 @@ impl Builder<'_> {
     pub fn image(&mut self, image: &usvg::Image, map: Affine) -> Result<LayerId> {
         let frame = Rect::new(0.0, 0.0, image.size().width().into(), image.size().height().into());
         let bytes = match image.kind() {
-            ImageKind::SVG(tree) => return self.children(tree.root(), Place::apart(map)),
+            ImageKind::SVG(tree) => return self.children(tree.root(), Placement::apart(map)),
             ImageKind::PNG(bytes)
             | ImageKind::JPEG(bytes)
             | ImageKind::GIF(bytes)
@@ -43,14 +43,14 @@ impl Builder<'_> {
         }
         let [width, height] = pixels.size.map(f64::from);
         let to_pixels = Affine::scale(width / frame.right, height / frame.bottom) * to_frame;
-        let picture = Picture {
+        let picture = ImagePaint {
             pixels: Arc::new(pixels),
             to_pixels,
             interpolation,
             wrap: Wrap::Clamp,
             is_filtered: false,
         };
-        let paint = self.scene.add(Layer::Picture(picture));
+        let paint = self.scene.add(Layer::ImagePaint(picture));
         self.within(frame, map, paint)
     }
 

@@ -1,11 +1,11 @@
 //! The coarsest lattice of samples that follows a smooth colour closely enough.
 
-use super::{Picture, Ramp};
+use super::{ImagePaint, Ramp};
 use crate::Rgba;
 use crate::bitmap::{Bitmap, positions};
 use crate::colour::LEVEL;
 use crate::geometry::{Rect, point};
-use crate::source::ink::{Patch, Plan};
+use crate::source::ink::{Lattice, Plan};
 
 /// What a colour asks of its lattice. Densities are samples across the whole texture.
 #[derive(Clone, Copy, Default)]
@@ -27,7 +27,7 @@ const GRADIENT_TOLERANCE: f32 = 0.45;
 const FILTER_TOLERANCE: f32 = 1.0;
 /// The worst error may be this many times the mean one.
 const PEAK_RATIO: f32 = 5.0;
-/// Sides are stored in 16 bits; this also bounds the memory of one patch.
+/// Sides are stored in 16 bits; this also bounds the memory of one lattice.
 const MAX_INTERVALS: u32 = 4096;
 
 impl Detail {
@@ -37,7 +37,7 @@ impl Detail {
         Self { first_density, last_density: GRADIENT_DENSITY, tolerance: GRADIENT_TOLERANCE }
     }
 
-    pub fn of_picture(picture: &Picture) -> Self {
+    pub fn of_picture(picture: &ImagePaint) -> Self {
         let own = picture.to_pixels.stretch().min(PICTURE_DENSITY);
         let (first_density, last_density, tolerance) = match picture.is_filtered {
             true => (0.25 * own, 0.75 * own, FILTER_TOLERANCE),
@@ -56,12 +56,12 @@ impl Detail {
 }
 
 /// Samples `colour`, a function of texture coordinates, over `bounds` in texels.
-pub(super) fn patch(
+pub(super) fn coarsest(
     bounds: Rect,
     plan: Plan,
     detail: Detail,
     mut colour: impl FnMut(crate::geometry::Point) -> Rgba,
-) -> Patch {
+) -> Lattice {
     let bounds = if bounds.has_area() { bounds } else { Rect::UNIT };
     let unit = plan.to_unit(bounds);
     let longer = f64::from(plan.grid[0].max(plan.grid[1]));
@@ -93,7 +93,7 @@ pub(super) fn patch(
             };
             let pixels =
                 positions(size).map(|[x, y]| probes[[source(0, x), source(1, y)]].into()).collect();
-            return Patch {
+            return Lattice {
                 samples: Bitmap { size, pixels },
                 origin: point(bounds.left, bounds.top).into(),
                 density: point(
@@ -123,7 +123,7 @@ fn widest_stride(probes: &Bitmap<Rgba>, axis: usize, tolerance: f32) -> u32 {
                     (at[axis] - before) as f32 / stride as f32,
                 ),
             };
-            // One sample for a whole patch would show as a step beside the next patch.
+            // One sample for a whole lattice would show as a step beside the next lattice.
             let error =
                 (predicted - probes[at]).peak() * if stride > intervals { PEAK_RATIO } else { 1.0 };
             if error > PEAK_RATIO * tolerance {

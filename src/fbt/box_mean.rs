@@ -3,15 +3,16 @@
 use super::Fbt;
 use super::lookup::Leaf;
 use super::words::{Entry, Node};
-use crate::both::Both;
 use crate::geometry::{Point, Rect, least, most, point};
+use crate::pair::MapPair;
 use crate::{Rgba, Texture, Wrap};
 
 impl Fbt {
     /// Never uses the mip levels, so the cost grows with the box.
-    pub(crate) fn coverage(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
-        let (at, span) = (self.to_texels(uv), [0, 1].both(|i| size[i].abs() * self.grid[i] as f32));
-        let [x, y] = at.both(|v| v as u32);
+    pub(crate) fn box_mean(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
+        let (at, span) =
+            (self.to_texels(uv), [0, 1].map_pair(|i| size[i].abs() * self.grid[i] as f32));
+        let [x, y] = at.map_pair(|v| v as u32);
         let is_inside =
             |at: f32, texel: u32, span: f32| (at - texel as f32 - 0.5).abs() + 0.5 * span <= 0.5;
         match self.texel(x, y) {
@@ -21,16 +22,16 @@ impl Fbt {
             {
                 self.colour_over(node, at, span)
             }
-            _ => self.coverage_of_regions(uv, size),
+            _ => self.mean_of_regions(uv, size),
         }
     }
 
-    fn coverage_of_regions(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
+    fn mean_of_regions(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
         let layout = self.layout();
         let grid = point(self.grid[0].into(), self.grid[1].into());
         let centre = Point::from(layout.fold(uv));
         let centre = point(centre.x * grid.x, centre.y * grid.y);
-        let [width, height] = size.both(|side| least(side.abs().into(), 1.0));
+        let [width, height] = size.map_pair(|side| least(side.abs().into(), 1.0));
         let size = point(width * grid.x, height * grid.y);
         let whole = Rect::around(centre, size);
         let (mut sum, mut area) = (Rgba::CLEAR, 0.0);

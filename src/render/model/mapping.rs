@@ -60,7 +60,7 @@ pub(super) fn change(from: DVec2, to: DVec2, closes: bool) -> DVec2 {
 }
 
 /// The surface under a pixel.
-pub(super) struct Spot {
+pub(super) struct SurfacePoint {
     pub material: usize,
     pub vertex: Vertex,
     /// The surface one pixel to the right, and one down.
@@ -72,7 +72,7 @@ pub(super) struct Spot {
     pub slopes: [DVec2; 2],
 }
 
-impl Spot {
+impl SurfacePoint {
     pub fn new(
         mesh: &Mesh,
         triangle: &Triangle,

@@ -28,7 +28,7 @@ pub(crate) struct Triangle {
 
 /// A texture that a model names or holds.
 #[derive(Clone)]
-pub(crate) enum Picture {
+pub(crate) enum TextureSource {
     File(PathBuf),
     Bytes(Vec<u8>),
 }
@@ -37,7 +37,7 @@ pub(crate) enum Picture {
 pub(crate) struct Material {
     pub name: String,
     pub colour: Option<Rgba>,
-    pub picture: Option<Picture>,
+    pub picture: Option<TextureSource>,
 }
 
 #[derive(Default)]

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 
 pub(crate) use camera::{Camera, Pose};
 pub(crate) use mapping::Mapping;
-pub(crate) use mesh::{Material, Mesh, Picture};
+pub(crate) use mesh::{Material, Mesh, TextureSource};
 pub(crate) use solid::{Solid, SolidFilter};
 pub(crate) use surface::{Application, Paint, Surface};
 
@@ -24,7 +24,7 @@ use super::{Frame, Sampler, polygons};
 use crate::container::read_file;
 use crate::geometry::point;
 use crate::{Error, Layout, Result};
-use mapping::Spot;
+use mapping::SurfacePoint;
 
 /// Reads an OBJ, glTF or GLB file. Warnings say what of it is not used.
 pub(crate) fn import(path: &Path, warnings: &mut Vec<String>) -> Result<Mesh> {
@@ -73,7 +73,7 @@ pub(crate) fn draw(
     polygons::draw(&facets, size, sampler, layout, |facet, centre| {
         let (index, to_weights) = sources[facet];
         surface.shade(
-            &Spot::new(mesh, &mesh.triangles[index], to_weights, centre, surface.repeat),
+            &SurfacePoint::new(mesh, &mesh.triangles[index], to_weights, centre, surface.repeat),
             camera,
             sampler,
         )

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 
 use super::window::Window;
 use crate::bitmap::{Bitmap, positions};
-use crate::both::Both;
 use crate::colour::LEVEL;
 use crate::geometry::{Point, point};
+use crate::pair::MapPair;
 use crate::{Encoding, Fbt, Rgba, Texture, Wrap};
 
 /// A step smaller than this is not worth a boundary.
@@ -21,7 +21,7 @@ pub(super) fn cells_at([x, y]: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
     positions([2, 2]).map(move |[dx, dy]| [x + dx, y + dy])
 }
 
-pub(super) struct Target<'a> {
+pub(super) struct Reference<'a> {
     fbt: &'a Fbt,
     pub grid: [u32; 2],
     /// Samples along the side of a cell that holds an edge.
@@ -31,11 +31,11 @@ pub(super) struct Target<'a> {
     sums: Vec<Option<Box<[Rgba]>>>,
 }
 
-impl<'a> Target<'a> {
+impl<'a> Reference<'a> {
     pub fn new(fbt: &'a Fbt, grid: [u32; 2], density: u32) -> Self {
         use rayon::prelude::*;
         let ringed = grid.map(|side| side + 2);
-        let mut target = Self {
+        let mut reference = Self {
             fbt,
             grid,
             density,
@@ -43,18 +43,18 @@ impl<'a> Target<'a> {
             sums: Vec::new(),
         };
         let centre = |[x, y]: [u32; 2]| point(f64::from(x) + 0.5, f64::from(y) + 0.5);
-        target.means = Bitmap::from_fn(ringed, |cell| target.mean(centre(cell), 1.0));
+        reference.means = Bitmap::from_fn(ringed, |cell| reference.mean(centre(cell), 1.0));
         let sums = |i: usize| {
             let cell = [i as u32 % ringed[0], i as u32 / ringed[0]];
-            let own = target.means[cell];
+            let own = reference.means[cell];
             let around = positions([3, 3]).map(|[x, y]| {
-                target.means.clamped([(cell[0] + x) as i32 - 1, (cell[1] + y) as i32 - 1])
+                reference.means.clamped([(cell[0] + x) as i32 - 1, (cell[1] + y) as i32 - 1])
             });
             let varies = around.into_iter().any(|mean| (mean - own).peak() > LEVEL);
-            (varies && target.is_sharp(centre(cell))).then(|| target.running_sums(cell))
+            (varies && reference.is_sharp(centre(cell))).then(|| reference.running_sums(cell))
         };
-        target.sums = (0..target.means.pixels.len()).into_par_iter().map(sums).collect();
-        target
+        reference.sums = (0..reference.means.pixels.len()).into_par_iter().map(sums).collect();
+        reference
     }
 
     pub fn repeats(&self, axis: usize) -> bool {
@@ -74,7 +74,7 @@ impl<'a> Target<'a> {
         let size = self.grid.map(|cells| (side / f64::from(cells)) as f32);
         // Shades filter only small boxes, so large ones come from the mip levels.
         match self.fbt.shades.is_empty() || self.fbt.mips.span(size) < 1.0 {
-            true => self.fbt.coverage(self.uv(centre), size),
+            true => self.fbt.box_mean(self.uv(centre), size),
             false => self.fbt.mips.filter(self.uv(centre), size),
         }
     }
@@ -117,7 +117,7 @@ impl<'a> Target<'a> {
         let (step, density) = (1.0 / f64::from(self.density), self.density as usize);
         let at = |i: f64, j: f64| point(f64::from(x) + i * step, f64::from(y) + j * step);
         let mut sums = vec![Rgba::CLEAR; density * density];
-        for [i, j] in positions([self.density / 2; 2]).map(|block| block.both(|v| 2 * v)) {
+        for [i, j] in positions([self.density / 2; 2]).map(|block| block.map_pair(|v| 2 * v)) {
             // Most blocks of four miss the edge: their mean is then the colour at their centre.
             let centre = at(f64::from(i + 1), f64::from(j + 1));
             let flat = Some(self.mean(centre, 2.0 * step))
@@ -165,8 +165,8 @@ impl<'a> Target<'a> {
                         sums.extend(own[row * density..][..density].iter().map(|&sum| before + sum))
                     }
                     None => {
-                        let step =
-                            self.means.clamped(cell.both(|v| v as i32)) * (1.0 / density as f32);
+                        let step = self.means.clamped(cell.map_pair(|v| v as i32))
+                            * (1.0 / density as f32);
                         sums.extend((1..=density as i32).map(|i| before + step * i as f32));
                     }
                 }
@@ -190,14 +190,14 @@ impl<'a> Target<'a> {
         for piece in self.fbt.pieces() {
             for (end, near) in [(piece.top, piece.at(0.01)), (piece.bottom, piece.at(0.99))] {
                 meetings
-                    .entry([end.x, end.y].both(f64::to_bits))
+                    .entry([end.x, end.y].map_pair(f64::to_bits))
                     .or_insert((end, Vec::new()))
                     .1
                     .push((near - end).unit());
             }
         }
         let is_smooth = |ways: &[Point]| matches!(ways, [a, b] if a.dot(*b) < -CORNER_COSINE);
-        let [x, y] = [0, 1].both(|i| f64::from(self.grid[i]) / f64::from(self.fbt.grid[i]));
+        let [x, y] = [0, 1].map_pair(|i| f64::from(self.grid[i]) / f64::from(self.fbt.grid[i]));
         meetings
             .into_values()
             .filter(|(_, ways)| !is_smooth(ways))

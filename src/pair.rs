@@ -1,13 +1,13 @@
 //! Mapping over two values.
 
 /// `array::map` is often left as a call, which costs a lookup a third of its time.
-pub(crate) trait Both<T> {
-    fn both<U>(self, f: impl FnMut(T) -> U) -> [U; 2];
+pub(crate) trait MapPair<T> {
+    fn map_pair<U>(self, f: impl FnMut(T) -> U) -> [U; 2];
 }
 
-impl<T> Both<T> for [T; 2] {
+impl<T> MapPair<T> for [T; 2] {
     #[inline(always)]
-    fn both<U>(self, mut f: impl FnMut(T) -> U) -> [U; 2] {
+    fn map_pair<U>(self, mut f: impl FnMut(T) -> U) -> [U; 2] {
         let [a, b] = self;
         [f(a), f(b)]
     }

@@ -7,7 +7,7 @@ use glam::{DMat4, DVec2, DVec3, Mat4, Vec2, Vec3};
 use gltf::mesh::Mode;
 
 use super::broken;
-use super::mesh::{Material, Mesh, Picture, Triangle, Vertex};
+use super::mesh::{Material, Mesh, TextureSource, Triangle, Vertex};
 use crate::container::read_file;
 use crate::geometry::Point;
 use crate::source::svg::unescape;
@@ -21,8 +21,8 @@ pub(super) fn read(bytes: &[u8], folder: &Path) -> Result<Mesh> {
             file.blob.clone().ok_or_else(|| broken("its binary chunk is missing"))
         }
         gltf::buffer::Source::Uri(link) => match linked(link, folder)? {
-            Picture::Bytes(bytes) => Ok(bytes),
-            Picture::File(path) => read_file(&path).map_err(|cause| cause.in_file(&path)),
+            TextureSource::Bytes(bytes) => Ok(bytes),
+            TextureSource::File(path) => read_file(&path).map_err(|cause| cause.in_file(&path)),
         },
     };
     let buffers: Vec<Vec<u8>> = file.buffers().map(buffer).collect::<Result<_>>()?;
@@ -58,13 +58,13 @@ pub(super) fn read(bytes: &[u8], folder: &Path) -> Result<Mesh> {
     Ok(mesh)
 }
 
-fn linked(link: &str, folder: &Path) -> Result<Picture> {
+fn linked(link: &str, folder: &Path) -> Result<TextureSource> {
     match link.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
         Some((_, data)) => base64::engine::general_purpose::STANDARD
             .decode(data)
-            .map(Picture::Bytes)
+            .map(TextureSource::Bytes)
             .map_err(broken),
-        None => Ok(Picture::File(folder.join(unescape(link)))),
+        None => Ok(TextureSource::File(folder.join(unescape(link)))),
     }
 }
 
@@ -77,7 +77,7 @@ fn material(material: &gltf::Material, buffers: &[Vec<u8>], folder: &Path) -> Re
                 .get(view.offset()..)
                 .and_then(|rest| rest.get(..view.length()));
             bytes
-                .map(|bytes| Picture::Bytes(bytes.to_vec()))
+                .map(|bytes| TextureSource::Bytes(bytes.to_vec()))
                 .ok_or_else(|| broken("an image runs past its buffer"))
         }
     });

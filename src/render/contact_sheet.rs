@@ -24,8 +24,8 @@ pub(crate) fn sheet(panels: &[(String, Frame)], columns: usize) -> Frame {
         let (left, top) = (GAP + column * pitch[0], GAP + row * pitch[1]);
         for (byte, i) in caption.bytes().zip(0..) {
             let glyph = font8x8::legacy::BASIC_LEGACY[usize::from(byte & 0x7f)];
-            let lit = positions([GLYPH; 2]).filter(|&[x, y]| glyph[y as usize] >> x & 1 != 0);
-            lit.for_each(|[x, y]| sheet[[left + i * GLYPH + x, top + y]] = [230, 230, 230, 255]);
+            let inked = positions([GLYPH; 2]).filter(|&[x, y]| glyph[y as usize] >> x & 1 != 0);
+            inked.for_each(|[x, y]| sheet[[left + i * GLYPH + x, top + y]] = [230, 230, 230, 255]);
         }
         for [x, y] in positions(frame.size) {
             let grey = if (x / 8 + y / 8) % 2 == 0 { 0.72 } else { 0.8 };

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use glam::{DVec2, DVec3};
 
 use super::broken;
-use super::mesh::{Material, Mesh, Picture, Triangle, Vertex};
+use super::mesh::{Material, Mesh, TextureSource, Triangle, Vertex};
 use crate::container::read_file;
 use crate::source::text;
 use crate::{Result, Rgba, limits};
@@ -50,7 +50,7 @@ pub(super) fn read(bytes: &[u8], folder: &Path, warnings: &mut Vec<String>) -> R
         colour: material.diffuse.map(|[r, g, b]| Rgba([r, g, b, 1.0])),
         picture: material
             .diffuse_texture
-            .map(|name| Picture::File(texture_path(&name, folder, warnings))),
+            .map(|name| TextureSource::File(texture_path(&name, folder, warnings))),
         name: material.name,
     };
     let mut materials: Vec<Material> =

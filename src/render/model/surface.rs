@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::Camera;
-use super::mapping::{Spot, change, globe};
+use super::mapping::{SurfacePoint, change, globe};
 use super::solid::{Solid, SolidFilter, noise};
 use crate::geometry::{Point, point};
 use crate::render::Sampler;
@@ -52,16 +52,16 @@ const LIGHT: DVec3 = DVec3::new(-0.36, -0.48, -0.8);
 const AMBIENT: f64 = 0.42;
 
 impl Surface<'_> {
-    pub(super) fn shade(&self, spot: &Spot, camera: &Camera, sampler: Sampler) -> Rgba {
-        let (own, paint) = self.materials[spot.material];
-        let mut paint = self.paint(paint, spot, sampler);
+    pub(super) fn shade(&self, hit: &SurfacePoint, camera: &Camera, sampler: Sampler) -> Rgba {
+        let (own, paint) = self.materials[hit.material];
+        let mut paint = self.paint(paint, hit, sampler);
         if let Some((mask, second)) = self.mask {
             paint = paint.lerp(
-                self.paint(second, spot, sampler),
-                self.paint(Paint::Texture(mask), spot, sampler).luminance(),
+                self.paint(second, hit, sampler),
+                self.paint(Paint::Texture(mask), hit, sampler).luminance(),
             );
         }
-        let own = self.lit(own);
+        let own = self.in_working_space(own);
         let mut colour = match (self.application, self.cut_out) {
             (Application::Decal, false) => paint.over(own),
             (Application::Decal, true) => paint,
@@ -69,21 +69,22 @@ impl Surface<'_> {
             (Application::Multiply, true) => paint.zip(own, |a, b| a * b),
         };
         let toward_eye = |position: DVec3| (camera.eye - position).normalize_or_zero();
-        let normal = self.normal(spot, camera.eye);
+        let normal = self.normal(hit, camera.eye);
         if self.is_lit {
             let light =
                 (AMBIENT + (1.0 - AMBIENT) * (camera.turn * normal).dot(LIGHT).max(0.0)) as f32;
-            colour = colour.zip(self.lit(Rgba([light, light, light, 1.0])), |c, light| c * light);
+            colour = colour
+                .zip(self.in_working_space(Rgba([light, light, light, 1.0])), |c, light| c * light);
         }
         if let Some((environment, share)) = self.environment {
             let seen = |position, normal: DVec3| {
                 globe((-toward_eye(position)).reflect(normal.normalize_or_zero()))
             };
-            let uv = seen(spot.vertex.position, normal);
+            let uv = seen(hit.vertex.position, normal);
             let turned = |beside: &super::mesh::Vertex| {
-                (beside.normal - spot.vertex.normal) * spot.vertex.normal.dot(normal).signum()
+                (beside.normal - hit.vertex.normal) * hit.vertex.normal.dot(normal).signum()
             };
-            let [dx, dy] = spot.beside.map(|beside| {
+            let [dx, dy] = hit.beside.map(|beside| {
                 change(uv, seen(beside.position, normal + turned(&beside)), true)
                     .as_vec2()
                     .to_array()
@@ -97,34 +98,31 @@ impl Surface<'_> {
         colour
     }
 
-    fn lit(&self, colour: Rgba) -> Rgba {
+    fn in_working_space(&self, colour: Rgba) -> Rgba {
         if self.linear_light { colour.to_linear() } else { colour }
     }
 
-    fn paint(&self, paint: Paint, spot: &Spot, sampler: Sampler) -> Rgba {
+    fn paint(&self, paint: Paint, hit: &SurfacePoint, sampler: Sampler) -> Rgba {
         let pixel = || {
-            spot.beside
-                .iter()
-                .map(|v| v.position.distance(spot.vertex.position))
-                .fold(0.0, f64::max)
-                / spot.mesh_size
+            hit.beside.iter().map(|v| v.position.distance(hit.vertex.position)).fold(0.0, f64::max)
+                / hit.mesh_size
         };
         match paint {
             Paint::Texture(texture) => {
-                sampler.colour(texture, |offset: Point| Some(spot.map(offset)))
+                sampler.colour(texture, |offset: Point| Some(hit.map(offset)))
             }
-            Paint::Colour(colour) => self.lit(colour),
+            Paint::Colour(colour) => self.in_working_space(colour),
             Paint::Solid(solid, filter) => {
-                self.lit(solid.sample(spot.in_bounds + 0.5, pixel(), filter))
+                self.in_working_space(solid.sample(hit.in_bounds + 0.5, pixel(), filter))
             }
             Paint::Noise => {
                 // Octaves finer than a pixel fade out, so that the noise does not alias.
                 let octave = |k: i32| (12.0 * f64::from(1 << k), 1.0 / f64::from(1 << k).sqrt());
                 let sum: f64 = (0..8)
                     .map(octave)
-                    .map(|(f, a)| a * noise(spot.in_bounds * f) * (1.0 - f * pixel()).max(0.0))
+                    .map(|(f, a)| a * noise(hit.in_bounds * f) * (1.0 - f * pixel()).max(0.0))
                     .sum();
-                self.lit(
+                self.in_working_space(
                     Rgba([0.3, 0.12, 0.05, 1.0]).lerp(
                         Rgba([0.9, 0.55, 0.2, 1.0]),
                         (0.5 + 0.45 * sum).clamp(0.0, 1.0) as f32,
@@ -135,31 +133,31 @@ impl Surface<'_> {
     }
 
     /// The shading normal, on the eye's side.
-    fn normal(&self, spot: &Spot, eye: DVec3) -> DVec3 {
-        let [across, down] = spot.beside.map(|beside| beside.position - spot.vertex.position);
+    fn normal(&self, hit: &SurfacePoint, eye: DVec3) -> DVec3 {
+        let [across, down] = hit.beside.map(|beside| beside.position - hit.vertex.position);
         let face = across.cross(down);
-        let mut normal = spot.vertex.normal.normalize_or_zero();
-        normal *= (normal.dot(face) * face.dot(eye - spot.vertex.position)).signum();
+        let mut normal = hit.vertex.normal.normalize_or_zero();
+        normal *= (normal.dot(face) * face.dot(eye - hit.vertex.position)).signum();
         // The surface gradient of something that changes by so much across and so much down a pixel.
         let gradient = |normal: DVec3, [dx, dy]: [f64; 2]| {
             (down.cross(normal) * dx + normal.cross(across) * dy) / across.dot(down.cross(normal))
         };
         let filtered = |texture: &dyn Texture, offset| {
-            let (uv, footprint) = spot.map(offset);
+            let (uv, footprint) = hit.map(offset);
             texture.sample_footprint(uv, footprint)
         };
         if let Some(normals) = self.normals {
             let [x, y, z, _] =
                 filtered(normals, Point::default()).0.map(|c| f64::from(2.0 * c - 1.0));
             let [along_u, along_v] = [0, 1]
-                .map(|i| gradient(normal, spot.slopes.map(|slope| slope[i])).normalize_or_zero());
+                .map(|i| gradient(normal, hit.slopes.map(|slope| slope[i])).normalize_or_zero());
             normal = (along_u * x - along_v * y + normal * z).normalize_or(normal);
         }
         if let Some((bump, height)) = self.bump {
             let rise = |way: Point| {
                 f64::from((filtered(bump, way * 0.5) - filtered(bump, way * -0.5)).luminance())
                     * height
-                    * spot.mesh_size
+                    * hit.mesh_size
             };
             normal = (normal - gradient(normal, [rise(point(1.0, 0.0)), rise(point(0.0, 1.0))]))
                 .normalize_or(normal);
