@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::container::{self, Kind};
-use crate::{Encoding, Fbt, MipMap, Result, Rgba, Row, Silmap, Texture, Umb, Wrap};
+use crate::{Encoding, Error, Fbt, MipMap, Result, Rgba, Row, Silmap, Texture, Umb, Wrap};
 
 /// A texture of any format.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +51,19 @@ impl AnyTexture {
         }
     }
 
+    /// The contents of a `.fbt`, `.silmap` or `.umb` file.
+    ///
+    /// # Errors
+    /// [`Error::NoFileFormat`] for a plain bitmap.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        match self {
+            Self::Fbt(fbt) => Ok(fbt.to_bytes()),
+            Self::Silmap(silmap) => Ok(silmap.to_bytes()),
+            Self::Umb(umb) => Ok(umb.to_bytes()),
+            Self::Image(_) => Err(Error::NoFileFormat),
+        }
+    }
+
     /// The bytes that lookups read, mip levels included.
     pub fn memory_bytes(&self) -> usize {
         with_inner!(self, texture => texture.memory_bytes())
@@ -90,6 +103,17 @@ impl AnyTexture {
             Self::Image(image) => *image = MipMap::new(image.layout, image.levels.swap_remove(0)),
         }
         self
+    }
+
+    /// The texture as an RGBA bitmap that takes as much memory, with its mip levels.
+    pub(crate) fn equal_bitmap(&self) -> MipMap {
+        /// Four bytes, and a third more for the levels.
+        const BYTES_PER_TEXEL: f64 = 16.0 / 3.0;
+        let [width, height] = self.layout().size.map(f64::from);
+        let texels = self.memory_bytes() as f64 / BYTES_PER_TEXEL;
+        let longer = (texels * width.max(height) / width.min(height)).sqrt().ceil() as u32;
+        let size = self.layout().fit(longer.max(1));
+        MipMap::from_boxes(self.layout(), size, 2, |uv, size| self.sample_box(uv, size))
     }
 
     fn mips_mut(&mut self) -> &mut MipMap {

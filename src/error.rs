@@ -35,6 +35,12 @@ pub enum Error {
     /// A source, recipe, mesh or option cannot be used.
     #[error("{0}")]
     Input(String),
+    /// A plain bitmap was given where only a baked texture will do.
+    #[error("a plain bitmap has no crisptex format; bake it first")]
+    NoFileFormat,
+    /// A number is outside what its option takes.
+    #[error("{0}")]
+    OutOfRange(&'static str),
     /// A list that needs at least one item has none.
     #[error("there are no {0}; give at least one")]
     Empty(&'static str),

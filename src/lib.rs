@@ -18,8 +18,14 @@
 //! # Ok::<(), crisptex::Error>(())
 //! ```
 //!
-//! Without default features the crate only loads and samples. The `bake` feature adds the module
-//! that makes textures, and `cli` adds the program.
+//! Without default features the crate only loads and samples.
+//!
+//! | Feature | What it adds |
+//! |---|---|
+//! | `bake` | The module `bake`, which makes textures |
+//! | `render` | That, and the modules `render` and `compare`, which draw and measure them |
+//! | `export` | `bake`, and the module `export`, which writes an engine's files |
+//! | `cli`, the default | All of these, and the program |
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -43,24 +49,31 @@ mod texture;
 mod umb;
 
 #[cfg(feature = "bake")]
-pub mod bake;
-#[cfg(feature = "bake")]
-mod edges;
-#[cfg(feature = "bake")]
 mod partition;
 #[cfg(feature = "bake")]
+mod png;
+#[cfg(feature = "bake")]
+mod size;
+#[cfg(feature = "bake")]
 mod source;
+#[cfg(feature = "bake")]
+mod threads;
+
+#[cfg(feature = "bake")]
+pub mod bake;
+#[cfg(feature = "render")]
+pub mod compare;
+#[cfg(feature = "export")]
+pub mod export;
+#[cfg(feature = "export")]
+mod gpu;
+#[cfg(feature = "render")]
+pub mod render;
 
 /// The program's entry point. It is no part of the library's promise.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "cli")]
-mod export;
-#[cfg(feature = "cli")]
-mod gpu;
-#[cfg(feature = "cli")]
-mod render;
 
 pub use any::AnyTexture;
 pub use colour::{Encoding, Rgba};

@@ -24,7 +24,7 @@ impl Limit {
 }
 
 const SIMPLIFY: &str = "simplify the drawing or split it";
-const SMALLER: &str = "ask for a smaller --size";
+const SMALLER: &str = "ask for a smaller `Options::size`";
 
 pub(crate) const FILE_BYTES: Limit = Limit::new(1 << 30, "bytes in a file", "split it");
 pub(crate) const SVG_BYTES: Limit = Limit::new(64 << 20, "bytes of decompressed text", SIMPLIFY);
@@ -37,7 +37,7 @@ pub(crate) const IMAGE_SIDE: Limit =
 pub(crate) const CURVES: Limit = Limit::new(2_000_000, "curves", SIMPLIFY);
 pub(crate) const TRAPEZOIDS: Limit = Limit::new(400_000_000, "trapezoids between curves", SIMPLIFY);
 pub(crate) const CUT_PIXELS: Limit =
-    Limit::new(4_000_000, "pixels crossed by edges", "use --edges none, or a smaller image");
+    Limit::new(4_000_000, "pixels crossed by edges", "use `Edges::None`, or a smaller image");
 pub(crate) const GRID_SIDE: Limit = Limit::new(4096, "texels on a side of the grid", SMALLER);
 pub(crate) const OUTPUT_SIDE: Limit =
     Limit::new(1 << 14, "pixels on a side of the output", SMALLER);

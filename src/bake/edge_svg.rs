@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use base64::Engine;
 
-use crate::edges::Chain;
+use crate::source::image::edges::Chain;
 
 pub(super) fn write(chains: &[Chain], [width, height]: [u32; 2], png: &[u8]) -> String {
     let picture = base64::engine::general_purpose::STANDARD.encode(png);

@@ -1,11 +1,10 @@
 //! From an input and options to a normalised source.
 
-use super::{Edges, Input, Options};
+use super::{Input, Options};
 use crate::bitmap::Bitmap;
-use crate::edges::{self, Found};
 use crate::geometry::Curve;
 use crate::partition::Outline;
-use crate::source::raster::{self, Samples, Trust};
+use crate::source::image::EdgeSource;
 use crate::source::svg::{self, Resources};
 use crate::source::{Colours, Report, Source, image, text};
 use crate::{Encoding, Error, Layout, Result, Rgba, Wrap, limits};
@@ -20,7 +19,7 @@ pub(super) fn source(input: &Input, options: &Options, report: &Report) -> Resul
         return from_image(input, options, report);
     }
     if options.features.is_some() {
-        report.warn("--features is for images; an SVG's own outlines are used");
+        report.warn("`Options::features` is for images; an SVG's own outlines are used");
     }
     let tree = svg::parse(&input.bytes, options.resources(input), report)?;
     let (outlines, scene) = svg::build(&tree, report)?;
@@ -37,40 +36,22 @@ pub(super) fn source(input: &Input, options: &Options, report: &Report) -> Resul
 fn from_image(input: &Input, options: &Options, report: &Report) -> Result<Source> {
     if !(0.0..=MAX_INVALIDATE).contains(&options.invalidate) {
         return Err(Error::Input(format!(
-            "--invalidate must be from 0 to {MAX_INVALIDATE} pixels"
+            "`Options::invalidate` must be from 0 to {MAX_INVALIDATE} pixels"
         )));
     }
     let pixels = image::decode(&input.bytes, options.encoding, report)?;
     let layout = Layout::new(pixels.size, options.wrap, options.encoding);
-    let (curves, trust) = match &options.features {
+    let edges = match &options.features {
         Some(file) => {
             report.depend_on(file);
             let read = Input::open(file)
                 .and_then(|features| features_of(&features, pixels.size, options, report));
-            (read.map_err(|cause| cause.in_file(file))?, Trust::Features)
+            EdgeSource::Drawn(read.map_err(|cause| cause.in_file(file))?)
         }
-        None => {
-            let found = find_edges(&pixels, layout, options.edges)?;
-            // Asking for a wider reach says that the pixels are blurred beyond their own squares.
-            let trust = if found.smoothed || options.invalidate > 1.0 {
-                Trust::Features
-            } else {
-                Trust::Pixels
-            };
-            (found.chains.concat(), trust)
-        }
+        None => EdgeSource::Found(options.edges),
     };
-    let samples = Samples::new(&pixels, layout, &curves, options.invalidate.into(), trust)?;
+    let (curves, samples) = image::analyse(&pixels, layout, edges, options.invalidate.into())?;
     Ok(Source { layout, outlines: vec![Outline::open(curves)], colours: Colours::Samples(samples) })
-}
-
-pub(super) fn find_edges(pixels: &Bitmap, layout: Layout, method: Edges) -> Result<Found> {
-    let mut found = edges::find(pixels, method, layout.wrap);
-    if method == Edges::Auto && !found.chains.is_empty() {
-        let predicted = raster::predicted(pixels, layout, &found.chains.concat())?;
-        edges::keep_useful(&mut found, pixels, &predicted);
-    }
-    Ok(found)
 }
 
 /// The paths of an SVG as drawn, and its width over its height.

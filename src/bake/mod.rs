@@ -21,13 +21,13 @@ mod options;
 mod silmap;
 mod umb;
 
-pub use crate::edges::Edges;
-pub use crate::source::capture_parser_warnings;
-pub use options::{Baked, Input, Options, Size};
-pub(crate) use umb::parse_colour;
+pub use crate::size::Size;
+pub use crate::source::image::edges::Edges;
+pub use crate::source::{Baked, Input, capture_parser_warnings};
+pub use options::Options;
 pub use umb::{Patch, Recipe};
 
-use crate::source::{Colours, Plan, Report, Source, image, text};
+use crate::source::{Colours, Plan, Report, Source, image, reporting};
 use crate::{Error, Fbt, Layout, MipMap, Result, Silmap, Texture, Umb, limits};
 
 /// A silhouette map of a drawing has this many cells on its longer side, unless told otherwise.
@@ -47,7 +47,7 @@ pub fn fbt(input: &Input, options: &Options) -> Result<Baked<Fbt>> {
             let uv = |p: crate::geometry::Point| {
                 [p.x as f32 / samples.size()[0] as f32, p.y as f32 / samples.size()[1] as f32]
             };
-            let record = |hole: &crate::source::raster::Hole| {
+            let record = |hole: &crate::source::image::samples::Hole| {
                 (uv(hole.at), uv(hole.source.unwrap_or(hole.at)))
             };
             fbt.holes = samples
@@ -83,7 +83,7 @@ fn within_budget(
 
 fn too_small(budget: usize, smallest: usize) -> Error {
     Error::Input(format!(
-        "no grid fits in {budget} bytes: the smallest takes {smallest}; raise --max-bytes or simplify the art"
+        "no grid fits in {budget} bytes: the smallest takes {smallest}; raise `Options::max_bytes` or simplify the art"
     ))
 }
 
@@ -152,14 +152,15 @@ pub fn umb(recipe: &Recipe, options: &Options) -> Result<Baked<Umb>> {
 /// If the input is not an image, or is past a limit.
 pub fn edges(input: &Input, options: &Options) -> Result<Baked<String>> {
     reporting(|report| {
-        let straight = decode(input, options, report)?;
+        let straight =
+            image::decode_straight(image::only_pixels(&input.bytes)?, options.encoding, report)?;
         let pixels = image::stored(&straight, options.encoding);
-        let found = load::find_edges(
+        let found = image::find_edges(
             &pixels,
             Layout::new(pixels.size, options.wrap, options.encoding),
             options.edges,
         )?;
-        Ok(edge_svg::write(&found.chains, pixels.size, &image::encode_png(&straight)?))
+        Ok(edge_svg::write(&found.chains, pixels.size, &crate::png::encode(&straight)?))
     })
 }
 
@@ -168,36 +169,5 @@ pub fn edges(input: &Input, options: &Options) -> Result<Baked<String>> {
 /// # Errors
 /// If the input is not an image, or is past a limit.
 pub fn mipmap(input: &Input, options: &Options) -> Result<Baked<MipMap>> {
-    reporting(|report| {
-        let pixels = image::stored(&decode(input, options, report)?, options.encoding);
-        Ok(MipMap::new(Layout::new(pixels.size, options.wrap, options.encoding), pixels))
-    })
-}
-
-fn decode(input: &Input, options: &Options, report: &Report) -> Result<image::Straight> {
-    if text::is_markup(&input.bytes) {
-        return Err(Error::Input(
-            "it is a drawing, not pixels; bake it with `crisptex fbt`".into(),
-        ));
-    }
-    image::decode_straight(&input.bytes, options.encoding, report)
-}
-
-/// Runs a bake, collects its report, and turns a panic in a decoder into an error.
-pub(crate) fn reporting<T>(work: impl FnOnce(&Report) -> Result<T>) -> Result<Baked<T>> {
-    let report = Report::default();
-    let value = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(&report))).map_err(
-        |panic| {
-            let said = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref::<&str>().copied());
-            Error::Input(format!(
-                "an internal fault stopped the work ({}); please report it with this file",
-                said.unwrap_or("no message")
-            ))
-        },
-    )??;
-    let (warnings, dependencies) = report.finish();
-    Ok(Baked { value, warnings, dependencies })
+    reporting(|report| image::mipmap(&input.bytes, options.wrap, options.encoding, report))
 }

@@ -1,58 +1,13 @@
 //! What to bake, and how.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Edges;
-use crate::container::read_file;
+use crate::size::Size;
+use crate::source::Input;
+use crate::source::image::edges::Edges;
 use crate::source::svg::Resources;
-use crate::{Encoding, Error, Layout, Precision, Result, Wrap};
-
-/// The contents of an SVG, an image or a baked `.fbt`. The format is judged by the contents.
-#[derive(Clone, Debug)]
-pub struct Input {
-    pub(crate) bytes: Vec<u8>,
-    pub(crate) folder: Option<PathBuf>,
-}
-
-impl Input {
-    /// Reads a file. An SVG may link to files in the same folder, or below it.
-    ///
-    /// # Errors
-    /// If the file cannot be read.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        Ok(Self { bytes: read_file(path)?, folder: path.parent().map(Path::to_owned) })
-    }
-
-    /// Takes contents from memory. An SVG may link only into [`Options::resource_dir`].
-    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Self {
-        Self { bytes: bytes.into(), folder: None }
-    }
-}
-
-/// A width and height, in texels or pixels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Size {
-    /// The longer side; the other follows from the source's proportions.
-    Longer(u32),
-    /// Both sides.
-    Exact([u32; 2]),
-}
-
-impl Size {
-    pub(crate) fn resolve(self, layout: &Layout, limit: crate::limits::Limit) -> Result<[u32; 2]> {
-        let (size, least) = match self {
-            Self::Longer(side) => (layout.fit(side), side),
-            Self::Exact(size) => (size, size[0].min(size[1])),
-        };
-        if least == 0 {
-            return Err(Error::Input("a size of 0 holds nothing; ask for at least 1".into()));
-        }
-        limit.check(size[0].max(size[1]).into()).map(|()| size)
-    }
-}
+use crate::{Encoding, Precision, Wrap};
 
 /// The choices of a bake. The defaults give a good result; change the fields that you need.
 #[derive(Clone)]
@@ -70,7 +25,7 @@ pub struct Options {
     pub features: Option<PathBuf>,
     /// An image's samples closer than this many pixels to an edge are replaced.
     pub invalidate: f32,
-    /// Whether a `.fbt` keeps a record of those samples, for `crisptex render --overlay`.
+    /// Whether a `.fbt` keeps a record of those samples, for overlays to show.
     pub inspect: bool,
     /// Folders of fonts that replace the system's.
     pub font_dirs: Vec<PathBuf>,
@@ -114,23 +69,5 @@ impl Options {
 
     pub(crate) fn tell(&self, share: f32) {
         self.progress.iter().for_each(|progress| progress(share));
-    }
-}
-
-/// The result of a bake.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Baked<T> {
-    /// What was made.
-    pub value: T,
-    /// Whatever was approximated or left out.
-    pub warnings: Vec<String>,
-    /// The other files that were read: linked images, fonts, features and patches.
-    pub dependencies: Vec<PathBuf>,
-}
-
-impl<T> Baked<T> {
-    pub(crate) fn map<U>(self, f: impl FnOnce(T) -> U) -> Baked<U> {
-        Baked { value: f(self.value), warnings: self.warnings, dependencies: self.dependencies }
     }
 }

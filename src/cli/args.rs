@@ -272,13 +272,13 @@ pub struct RenderArgs {
     #[arg(long, hide_short_help = true)]
     pub flat: bool,
     #[command(flatten)]
-    pub scene: SceneArgs,
+    pub model: ModelArgs,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "With --on")]
 #[group(requires = "on", multiple = true)]
-pub struct SceneArgs {
+pub struct ModelArgs {
     /// Turn the camera right and up, in degrees [default: 30,20]
     #[arg(long, value_name = "YAW,PITCH", value_parser = numbers::<2>, allow_hyphen_values = true, hide_short_help = true)]
     pub orbit: Option<[f64; 2]>,

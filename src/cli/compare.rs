@@ -7,55 +7,28 @@ use serde_json::json;
 use super::args::CompareArgs;
 use super::{Console, Failure, InFile, Outcome, bake, files};
 use crate::Encoding;
-use crate::render::compare::{View, compare};
-use crate::render::contact_sheet::sheet;
+use crate::compare::{self, Score};
 
 pub fn run(args: &CompareArgs, console: &Console) -> Outcome {
     let outputs = args.output.iter().map(PathBuf::as_path).chain([Path::new("-")]);
     files::check_outputs(outputs, [args.texture.as_path(), &args.source])?;
-    let (texture, options) =
-        (files::texture(&args.texture, Encoding::Srgb, console)?, bake::reading(&args.reading)?);
-    let compared = crate::bake::reporting(|report| {
-        compare(&texture, &files::read(&args.source)?, &options, report)
-    })
-    .in_file(&args.source)?;
-    console.warn(&args.source, &compared.warnings);
-    let views = compared.value;
-    let least = views.iter().map(|view| view.psnr).fold(f64::MAX, f64::min);
+    let texture = files::texture(&args.texture, Encoding::Srgb, console)?;
+    let options = bake::reading(&args.reading)?;
+    let comparison = files::read(&args.source)
+        .and_then(|source| compare::with_source(&texture, &source, &options))
+        .in_file(&args.source)?;
+    console.warn(&args.source, &comparison.warnings);
+    let least = comparison.least_psnr();
     let passes = args.min_psnr.is_none_or(|bar| least >= bar);
 
     if let Some(path) = &args.output {
-        let panels = |view: &View| {
-            let captions = [
-                format!("source, {}x", view.zoom),
-                format!("texture, {:.1} dB", view.psnr),
-                "difference, times 4".into(),
-            ];
-            captions.into_iter().zip(view.pictures.clone())
-        };
-        files::write(&[(
-            path,
-            &files::png(&sheet(&views.iter().flat_map(panels).collect::<Vec<_>>(), 3))?,
-        )])?;
+        files::write(&[(path, &comparison.contact_sheet().to_png()?)])?;
     }
     let text = if args.json {
-        let entry = |View { zoom, window, psnr, wrong, .. }: &View| json!({ "zoom": zoom, "view": [window.left, window.top, window.width(), window.height()], "psnr": psnr, "wrong_percent": 100.0 * wrong });
-        format!(
-            "{:#}\n",
-            json!({ "views": views.iter().map(entry).collect::<Vec<_>>(), "least_psnr": least, "passes": passes })
-        )
+        let views: Vec<_> = comparison.scores.iter().map(as_json).collect();
+        format!("{:#}\n", json!({ "views": views, "least_psnr": least, "passes": passes }))
     } else {
-        views
-            .iter()
-            .map(|view| {
-                format!(
-                    "{:>3}x  {:.1} dB  {:.2}% wrong pixels\n",
-                    view.zoom,
-                    view.psnr,
-                    100.0 * view.wrong
-                )
-            })
-            .collect()
+        comparison.scores.iter().map(as_text).collect()
     };
     files::print(text.as_bytes())?;
     if let Some(bar) = args.min_psnr.filter(|_| !passes) {
@@ -64,4 +37,18 @@ pub fn run(args: &CompareArgs, console: &Console) -> Outcome {
         return Err(Failure::BelowThreshold);
     }
     Ok(())
+}
+
+fn as_json(score: &Score) -> serde_json::Value {
+    let [left, top, right, bottom] = score.window;
+    json!({
+        "zoom": score.zoom,
+        "view": [left, top, right - left, bottom - top],
+        "psnr": score.psnr,
+        "wrong_percent": 100.0 * score.wrong,
+    })
+}
+
+fn as_text(score: &Score) -> String {
+    format!("{:>3}x  {:.1} dB  {:.2}% wrong pixels\n", score.zoom, score.psnr, 100.0 * score.wrong)
 }

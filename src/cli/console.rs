@@ -55,8 +55,10 @@ impl Console {
 
     fn say(&self, label: &str, colour: &str, message: &str) {
         // Messages quote users' files, which must not be able to drive the terminal.
-        let message: String =
-            message.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
+        let message: String = super::flags::spelled(message)
+            .chars()
+            .map(|c| if c.is_control() { ' ' } else { c })
+            .collect();
         let label = if self.coloured && !label.is_empty() {
             format!("\x1b[1;{colour}m{label}\x1b[0m")
         } else {

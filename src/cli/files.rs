@@ -5,9 +5,9 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::{Once, PoisonError, RwLock};
 
 use super::{Console, Failure, InFile, Outcome};
-use crate::bake::{self, Input, Options};
-use crate::render::Frame;
-use crate::{AnyTexture, Encoding, Error, limits};
+use crate::bake::Input;
+use crate::render::model;
+use crate::{AnyTexture, Encoding, limits};
 
 pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
@@ -29,25 +29,19 @@ pub fn baked(path: &Path) -> crate::Result<AnyTexture> {
 
 /// Loads a baked texture, or an image in `encoding`.
 pub fn texture(path: &Path, encoding: Encoding, console: &Console) -> crate::Result<AnyTexture> {
-    read(path).and_then(|input| texture_from(&input, path, encoding, console)).in_file(path)
+    let loaded =
+        read(path).and_then(|input| model::texture_from(&input, path, encoding)).in_file(path)?;
+    console.warn(path, &loaded.warnings);
+    Ok(loaded.value)
 }
 
-pub fn texture_from(
-    input: &Input,
-    name: &Path,
-    encoding: Encoding,
-    console: &Console,
-) -> crate::Result<AnyTexture> {
-    let is_named_baked = ["fbt", "silmap", "umb"]
-        .iter()
-        .any(|known| name.extension().is_some_and(|e| e.eq_ignore_ascii_case(known)));
-    match AnyTexture::from_bytes(&input.bytes) {
-        Err(Error::NotATexture) if !is_named_baked => {
-            let image = bake::mipmap(input, &Options { encoding, ..Options::default() })?;
-            console.warn(name, &image.warnings);
-            Ok(AnyTexture::Image(image.value))
-        }
-        loaded => loaded,
+impl model::Files for Console {
+    fn read(&self, path: &Path) -> crate::Result<Input> {
+        read(path)
+    }
+
+    fn warn(&self, path: &Path, warnings: &[String]) {
+        Console::warn(self, path, warnings);
     }
 }
 
@@ -164,36 +158,4 @@ fn stage(path: &Path, bytes: &[u8]) -> std::io::Result<(tempfile::TempPath, Path
         temporary.as_file().set_permissions(old.permissions())?;
     }
     Ok((temporary.into_temp_path(), real))
-}
-
-pub fn png(frame: &Frame) -> Outcome<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, frame.size[0], frame.size[1]);
-    encoder.set_color(png::ColorType::Rgba);
-    encoder.set_compression(png::Compression::Fast);
-    encoder.set_filter(png::Filter::Up);
-    let written = encoder.write_header().and_then(|mut writer| {
-        writer.write_image_data(frame.pixels.as_flattened()).and_then(|()| writer.finish())
-    });
-    written.map_err(|cause| Failure::Input(format!("the picture cannot be encoded: {cause}")))?;
-    Ok(bytes)
-}
-
-/// The files in a folder and below it, in name order, without hidden ones.
-pub fn walk(folder: &Path) -> crate::Result<Vec<PathBuf>> {
-    let entries: std::io::Result<Vec<_>> = std::fs::read_dir(folder).and_then(Iterator::collect);
-    let mut entries = entries.map_err(Error::Io).in_file(folder)?;
-    entries.sort_by_key(std::fs::DirEntry::file_name);
-    let mut files = Vec::new();
-    for entry in
-        entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
-    {
-        // A link to a folder is not followed, since it can lead in a circle.
-        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            files.extend(walk(&entry.path())?)
-        } else {
-            files.push(entry.path())
-        }
-    }
-    Ok(files)
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::args::{BakeArgs, Reporting};
-use super::{Console, Failure, Outcome, depfile, files, info};
+use super::{Console, Failure, Outcome, depfile, files, flags, info};
 use crate::AnyTexture;
 use crate::bake::{Baked, Options};
 use crate::render::contact_sheet;
@@ -57,7 +57,7 @@ pub fn plan(args: &BakeArgs, extension: &str, console: &Console) -> Outcome<Vec<
                 .is_some_and(|found| names.iter().any(|name| found.eq_ignore_ascii_case(name)))
         };
         let (art, others): (Vec<_>, Vec<_>) =
-            files::walk(input)?.into_iter().partition(|file| is_named(file, &ART));
+            crate::source::walk(input)?.into_iter().partition(|file| is_named(file, &ART));
         let others = others.iter().filter(|file| !is_named(file, &["fbt", "silmap", "umb"]));
         others.for_each(|file| {
             console.warn(file, &["passed over, as it is not named like an SVG or an image".into()])
@@ -161,17 +161,12 @@ fn finish(
         // A name that a depfile cannot hold is refused before the texture is written.
         depfile::write(&[rule(job, done)])?;
     }
-    let (bytes, zooms) = match texture {
-        AnyTexture::Fbt(fbt) => (fbt.to_bytes(), [8, 64]),
-        AnyTexture::Silmap(silmap) => (silmap.to_bytes(), [4, 16]),
-        AnyTexture::Umb(umb) => (umb.to_bytes(), [6, 24]),
-        AnyTexture::Image(_) => return Ok(()),
-    };
+    let bytes = texture.to_bytes()?;
     let (kind, memory) = (info::format_name(texture), texture.memory_bytes());
     let preview = reporting
         .preview
         .as_deref()
-        .map(|_| files::png(&contact_sheet::preview(texture, &format!(".{kind}"), memory, zooms)))
+        .map(|_| crate::png::encode(&contact_sheet::preview(texture, &format!(".{kind}"))))
         .transpose()?;
     let outputs: Vec<_> = [(job.output.as_path(), &bytes[..])]
         .into_iter()
@@ -218,8 +213,8 @@ fn report(jobs: &[Job], results: &[Done], reporting: &Reporting, console: &Conso
                 "input": job.input.to_string_lossy(),
                 "output": job.output.to_string_lossy(),
                 "ok": done.error.is_none(),
-                "error": done.error,
-                "warnings": done.warnings,
+                "error": done.error.as_deref().map(flags::spelled),
+                "warnings": done.warnings.iter().map(|warning| flags::spelled(warning)).collect::<Vec<_>>(),
                 "dependencies": done.dependencies.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
                 "texture": done.info,
             })

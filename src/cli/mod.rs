@@ -7,10 +7,10 @@ mod console;
 mod depfile;
 mod export;
 mod files;
+mod flags;
 mod info;
 mod jobs;
 mod render;
-mod scene;
 mod values;
 
 use std::path::Path;
@@ -52,9 +52,6 @@ impl<T> InFile<T> for crate::Result<T> {
     }
 }
 
-/// Drawings nest deeply, and their parsers recurse.
-const STACK_BYTES: usize = 64 << 20;
-
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
@@ -62,12 +59,10 @@ pub fn main() -> ExitCode {
     crate::bake::capture_parser_warnings();
     // A panic in a decoder comes back as an error that names the file.
     std::panic::set_hook(Box::new(|_| ()));
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(cli.threads.map_or(0, usize::from))
-        .stack_size(STACK_BYTES)
-        .build();
+    let pool = crate::threads::deep_pool(cli.threads.map_or(0, usize::from));
     let outcome = match pool {
-        Ok(pool) => crate::bake::reporting(|_| Ok(pool.install(|| run(cli.command, &console))))
+        Ok(pool) => pool
+            .install(|| crate::source::reporting(|_| Ok(run(cli.command, &console))))
             .map_err(Failure::from)
             .and_then(|done| done.value),
         Err(cause) => {

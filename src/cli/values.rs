@@ -84,7 +84,7 @@ pub fn precision(text: &str) -> Parsed<Precision> {
 }
 
 pub fn colour(text: &str) -> Parsed<Rgba> {
-    crate::bake::parse_colour(text).map_err(|cause| cause.to_string())
+    crate::source::text::parse_colour(text).map_err(|cause| cause.to_string())
 }
 
 pub fn assignment(text: &str) -> Parsed<(String, PathBuf)> {

@@ -1,4 +1,18 @@
 //! Data, shaders and glue for engines, and the web viewer.
+//!
+//! A build script can go from an SVG to an engine's files:
+//!
+//! ```
+//! use crisptex::AnyTexture;
+//! use crisptex::bake::{self, Input};
+//! use crisptex::export::{self, Options, Target};
+//!
+//! let sign = bake::fbt(&Input::open("testdata/art/stop-sign.svg")?, &Default::default())?.value;
+//! let made = export::files([("sign".into(), AnyTexture::Fbt(sign))], &Options::new(Target::Wgsl))?;
+//! let names: Vec<&str> = made.files.iter().map(|file| &*file.name).collect();
+//! assert_eq!(names, ["sign.wgsl", "sign.json", "sign.data.ktx2", "sign.sheet.ktx2"]);
+//! # Ok::<(), crisptex::Error>(())
+//! ```
 
 mod dialect;
 mod escape;

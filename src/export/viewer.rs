@@ -8,13 +8,12 @@ use super::dialect::Language;
 use super::escape::{filled, script_literal};
 use super::{index, shader};
 use crate::gpu::Atlas;
-use crate::render::contact_sheet::equal_bitmap;
 use crate::{AnyTexture, Texture};
 
 pub(super) fn page(names: &[String], textures: &[AnyTexture], atlas: &Atlas) -> String {
     let mut entries = index::entries(names, textures, atlas);
     for (entry, texture) in entries.iter_mut().zip(textures) {
-        let bitmap = equal_bitmap(texture, texture.memory_bytes());
+        let bitmap = texture.equal_bitmap();
         let texels: Vec<u8> =
             bitmap.levels[0].pixels.iter().flat_map(|texel| texel.0.to_le_bytes()).collect();
         entry["bitmap"] = json!({ "size": bitmap.size(), "bytes": bitmap.memory_bytes(), "texels": STANDARD.encode(texels) });

@@ -81,7 +81,7 @@ fn pack(texture: &AnyTexture, address: Address, packer: &mut Packer) -> Result<A
         AnyTexture::Fbt(fbt) => (Kind::Fbt, fbt::pack(fbt, packer)?),
         AnyTexture::Silmap(silmap) => (Kind::Silmap, silmap::pack(silmap, address, packer)),
         AnyTexture::Umb(umb) => (Kind::Umb, umb::pack(umb, packer)?),
-        AnyTexture::Image(_) => return Err(Error::NotATexture),
+        AnyTexture::Image(_) => return Err(Error::NoFileFormat),
     };
     let layout = texture.layout();
     let [wrap_u, wrap_v] = layout.wrap.map(wrap_code);

@@ -3,7 +3,7 @@
 use super::{Frame, Sampler, flat};
 use crate::bitmap::{Bitmap, positions};
 use crate::geometry::{Point, Rect, point};
-use crate::{Encoding, MipMap, Rgba, Texture};
+use crate::{AnyTexture, Encoding, Rgba, Texture};
 
 const GAP: u32 = 12;
 const GLYPH: u32 = 8;
@@ -37,26 +37,17 @@ pub(crate) fn sheet(panels: &[(String, Frame)], columns: usize) -> Frame {
     sheet
 }
 
-/// The size of the RGBA bitmap in a texture's proportions that takes `bytes` with its mip levels.
-pub(crate) fn equal_bitmap_size(texture: &dyn Texture, bytes: usize) -> [u32; 2] {
-    let [width, height] = texture.layout().size.map(f64::from);
-    texture.layout().fit(
-        ((bytes as f64 * 3.0 / 16.0 * width.max(height) / width.min(height)).sqrt().ceil() as u32)
-            .max(1),
-    )
-}
-
-/// The texture as a bitmap of equal memory.
-pub(crate) fn equal_bitmap(texture: &dyn Texture, bytes: usize) -> MipMap {
-    MipMap::from_boxes(texture.layout(), equal_bitmap_size(texture, bytes), 2, |uv, size| {
-        texture.sample_box(uv, size)
-    })
-}
-
 /// The whole texture and two zooms, above the same views of a bitmap of equal memory.
-pub(crate) fn preview(texture: &dyn Texture, name: &str, bytes: usize, zooms: [u32; 2]) -> Frame {
+pub(crate) fn preview(texture: &AnyTexture, name: &str) -> Frame {
+    // As deep as each format is meant to go.
+    let zooms: [u32; 2] = match texture {
+        AnyTexture::Silmap(_) => [4, 16],
+        AnyTexture::Umb(_) => [6, 24],
+        _ => [8, 64],
+    };
+    let bytes = texture.memory_bytes();
     let (bitmap, spot, size) = (
-        equal_bitmap(texture, bytes),
+        texture.equal_bitmap(),
         busiest_spot(texture, zooms[1].into()),
         texture.layout().fit(PANEL_SIDE),
     );

@@ -7,8 +7,10 @@ use std::sync::LazyLock;
 use crate::geometry::{Point, Rect, area_right_of_line, edges, point};
 
 /// How the samples around a pixel's centre are weighted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Kernel {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Kernel {
     /// One pixel wide and even, as browsers draw.
     #[default]
     Box,
@@ -85,7 +87,7 @@ fn locate(share: f64) -> (usize, f64) {
 
 impl Kernel {
     /// Half the width of the support, in pixels.
-    pub fn radius(self) -> f64 {
+    pub(crate) fn radius(self) -> f64 {
         match self {
             Self::Box => 0.5,
             Self::Cone => 1.0,
@@ -94,13 +96,13 @@ impl Kernel {
     }
 
     /// The weight at an offset inside the support's square, up to a constant.
-    pub fn weight(self, offset: Point) -> f32 {
+    pub(crate) fn weight(self, offset: Point) -> f32 {
         TABLES[self as usize].weights
             [((offset.length() / self.radius() * STEPS as f64 + 0.5) as usize).min(STEPS)]
     }
 
     /// The share of the kernel at `centre` that lies over a polygon. Holes wind the other way.
-    pub fn coverage(self, contours: &[Vec<Point>], centre: Point) -> f64 {
+    pub(crate) fn coverage(self, contours: &[Vec<Point>], centre: Point) -> f64 {
         let sides = || contours.iter().flat_map(|contour| edges(contour));
         let support = Rect::around(centre, point(2.0, 2.0) * self.radius());
         let share = sides().map(|(a, b)| area_right_of_line(a, b, support)).sum::<f64>().abs()

@@ -7,22 +7,25 @@ use crate::colour::{LEVEL, Rgba8};
 use crate::geometry::{Point, point};
 use crate::{AnyTexture, Error, Fbt, MipMap, Result, Rgba, Silmap, Texture, Umb};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
-pub(crate) enum Overlay {
+/// A view of a texture's inner workings, drawn over it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Overlay {
     /// .fbt: each region of each texel in a colour of its own.
     Regions,
-    /// .fbt baked with --inspect: the samples that were invalidated.
-    #[value(alias = "invalidated")]
+    /// .fbt baked for inspection: the samples that were invalidated.
+    #[cfg_attr(feature = "cli", value(alias = "invalidated"))]
     Invalid,
     /// .silmap: the cells that could not hold their edges.
     Overfull,
     /// The texels or cells; for a .silmap, the deformed grid.
-    #[value(alias = "cells")]
+    #[cfg_attr(feature = "cli", value(alias = "cells"))]
     Grid,
     /// The edges: curves, boundaries or outlines.
-    #[value(alias = "boundaries", alias = "outlines")]
+    #[cfg_attr(feature = "cli", value(alias = "boundaries", alias = "outlines"))]
     Features,
-    /// .fbt baked with --inspect: a line to where each hole's colour came from.
+    /// .fbt baked for inspection: a line to where each hole's colour came from.
     Holes,
 }
 
@@ -79,7 +82,7 @@ impl<'a> Overlaid<'a> {
                     continue;
                 }
                 (Overlay::Invalid | Overlay::Holes, _) => {
-                    "a .fbt baked with --inspect from an image with edges"
+                    "a .fbt baked with `Options::inspect` from an image with edges"
                 }
                 (Overlay::Features, AnyTexture::Image(_)) => "a baked texture",
                 (Overlay::Features, _) => continue,

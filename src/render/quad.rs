@@ -27,7 +27,7 @@ impl Quad {
                 .cross((corners[(i + 2) % 4] - corners[(i + 1) % 4]).unit())
         });
         if !turns.iter().all(|turn| turn * turns[0].signum() > FLATTEST_TURN) {
-            return Err(Error::Input("--quad is flat, crossed or dented; give four corners in order around a convex shape".into()));
+            return Err(Error::Input("`View::Quad` is flat, crossed or dented; give four corners in order around a convex shape".into()));
         }
         let [a, b, c, d] = corners.map(|p| DVec3::new(p.x, p.y, 1.0));
         // The depths at which a + c = b + d, as in any parallelogram.

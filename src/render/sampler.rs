@@ -7,8 +7,10 @@ use crate::geometry::{Point, point};
 use crate::{Footprint, Rgba, Texture};
 
 /// How a texture is filtered. The mip-map modes are named as in OpenGL.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Filter {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
+pub enum Filter {
     /// Exact area coverage when flat, and `area` in perspective.
     #[default]
     Auto,
@@ -23,7 +25,7 @@ pub(crate) enum Filter {
     /// Interpolated in the nearest level.
     LinearMipNearest,
     /// Interpolated in two levels, blended.
-    #[value(alias = "linear-mip-linear")]
+    #[cfg_attr(feature = "cli", value(alias = "linear-mip-linear"))]
     Trilinear,
     /// Up to eight probes along the footprint, as the shaders take.
     Anisotropic,

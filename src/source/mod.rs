@@ -2,15 +2,18 @@
 
 pub(crate) mod image;
 mod ink;
-pub(crate) mod raster;
+mod input;
 mod report;
 mod scene;
 pub(crate) mod svg;
 pub(crate) mod text;
 
 pub(crate) use ink::{Ink, Inks, Lattice, Plan};
-pub(crate) use report::Report;
+pub use input::Input;
+pub(crate) use input::walk;
+pub use report::Baked;
 pub use report::capture_parser_warnings;
+pub(crate) use report::{Report, reporting};
 
 use crate::Layout;
 use crate::geometry::Rect;
@@ -18,7 +21,7 @@ use crate::partition::Outline;
 
 pub(crate) enum Colours {
     Scene(scene::Scene),
-    Samples(raster::Samples),
+    Samples(image::samples::Samples),
 }
 
 pub(crate) struct Source {

@@ -2,8 +2,11 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
+
+use crate::{Error, Result, threads};
 
 /// Warnings, and the files that were read. Both are sorted, so threads cannot reorder them.
 #[derive(Default)]
@@ -30,6 +33,42 @@ impl Report {
         HEARD.replace(outer).into_iter().flatten().for_each(|message| self.warn(message));
         result
     }
+}
+
+/// The result of a bake.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Baked<T> {
+    /// What was made.
+    pub value: T,
+    /// Whatever was approximated or left out.
+    pub warnings: Vec<String>,
+    /// The other files that were read: linked images, fonts, features and patches.
+    pub dependencies: Vec<PathBuf>,
+}
+
+impl<T> Baked<T> {
+    pub(crate) fn map<U>(self, f: impl FnOnce(T) -> U) -> Baked<U> {
+        Baked { value: f(self.value), warnings: self.warnings, dependencies: self.dependencies }
+    }
+}
+
+/// Runs work on an input, on a deep stack, and collects its report. A panic in a decoder becomes
+/// an error.
+pub(crate) fn reporting<T: Send>(
+    work: impl FnOnce(&Report) -> Result<T> + Send,
+) -> Result<Baked<T>> {
+    let report = Report::default();
+    let caught = threads::on_deep_stacks(|| catch_unwind(AssertUnwindSafe(|| work(&report))));
+    let value = caught.map_err(|panic| {
+        let owned = panic.downcast_ref::<String>().map(String::as_str);
+        let said = owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Error::Input(format!(
+            "an internal fault stopped the work ({said}); please report it with this file"
+        ))
+    })??;
+    let (warnings, dependencies) = report.finish();
+    Ok(Baked { value, warnings, dependencies })
 }
 
 thread_local! {

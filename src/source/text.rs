@@ -4,7 +4,7 @@ use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Error, Result, limits};
+use crate::{Error, Result, Rgba, limits};
 
 /// Decoded text.
 pub(crate) struct Text {
@@ -65,6 +65,40 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     Encoding::for_label(label.as_bytes()).filter(|e| e.output_encoding() != encoding_rs::UTF_8)
+}
+
+/// Undoes a URL's percent escapes.
+pub(crate) fn unescape(link: &str) -> String {
+    let mut parts = link.split('%');
+    let mut bytes = parts.next().unwrap_or_default().as_bytes().to_vec();
+    for part in parts {
+        match part
+            .split_at_checked(2)
+            .and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)))
+        {
+            Some((byte, rest)) => bytes.extend([byte].iter().chain(rest.as_bytes())),
+            None => bytes.extend(b"%".iter().chain(part.as_bytes())),
+        }
+    }
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// `#rgb`, `#rrggbb`, either with alpha, or `none`.
+pub(crate) fn parse_colour(text: &str) -> Result<Rgba> {
+    let digits: Option<Vec<u32>> =
+        text.strip_prefix('#').and_then(|hex| hex.chars().map(|c| c.to_digit(16)).collect());
+    let mut channels: Vec<u32> = match digits {
+        Some(digits) if matches!(digits.len(), 3 | 4) => {
+            digits.iter().map(|digit| digit * 17).collect()
+        }
+        Some(digits) if matches!(digits.len(), 6 | 8) => {
+            digits.chunks(2).map(|pair| pair[0] * 16 + pair[1]).collect()
+        }
+        _ if text == "none" => vec![0; 4],
+        _ => return Err(Error::Input(format!("{text:?} is not a colour; write it as #rrggbb"))),
+    };
+    channels.push(255);
+    Ok(Rgba::from_bytes(std::array::from_fn(|i| channels[i] as u8), crate::Encoding::Srgb))
 }
 
 #[cfg(test)]

@@ -10,7 +10,6 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-pub(crate) use recipe::parse_colour;
 pub use recipe::{Patch, Recipe};
 
 use super::{Input, Options, load};

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use crate::source::text;
+use crate::source::text::{self, parse_colour};
 use crate::umb::VERTICES;
 use crate::{Error, Levels, Result, Rgba, limits};
 
@@ -246,22 +246,4 @@ impl Recipe {
         let first = rules.into_iter().find(|rule| !rule.1).map(|(key, _, rule)| (key, 0, rule));
         first.or(bad_weight.map(|i| ("weight", written_before(i), "above 0")))
     }
-}
-
-/// `#rgb`, `#rrggbb`, either with alpha, or `none`.
-pub(crate) fn parse_colour(text: &str) -> Result<Rgba> {
-    let digits: Option<Vec<u32>> =
-        text.strip_prefix('#').and_then(|hex| hex.chars().map(|c| c.to_digit(16)).collect());
-    let mut channels: Vec<u32> = match digits {
-        Some(digits) if matches!(digits.len(), 3 | 4) => {
-            digits.iter().map(|digit| digit * 17).collect()
-        }
-        Some(digits) if matches!(digits.len(), 6 | 8) => {
-            digits.chunks(2).map(|pair| pair[0] * 16 + pair[1]).collect()
-        }
-        _ if text == "none" => vec![0; 4],
-        _ => return Err(Error::Input(format!("{text:?} is not a colour; write it as #rrggbb"))),
-    };
-    channels.push(255);
-    Ok(Rgba::from_bytes(std::array::from_fn(|i| channels[i] as u8), crate::Encoding::Srgb))
 }

@@ -37,7 +37,7 @@ impl Camera {
     pub fn new(mesh: &Mesh, pose: Pose, size: [u32; 2]) -> Result<Self> {
         let missing = || {
             Error::Input(
-                "no face of the mesh shows the place that --at names; pick one inside its UV atlas"
+                "no face of the mesh shows the place that `Pose::at` names; pick one inside its UV atlas"
                     .into(),
             )
         };

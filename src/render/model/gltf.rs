@@ -6,11 +6,10 @@ use base64::Engine;
 use glam::{DMat4, DVec2, DVec3, Mat4, Vec2, Vec3};
 use gltf::mesh::Mode;
 
-use super::broken;
-use super::mesh::{Material, Mesh, TextureSource, Triangle, Vertex};
+use super::mesh::{Material, Mesh, TextureSource, Triangle, Vertex, broken};
 use crate::container::read_file;
 use crate::geometry::Point;
-use crate::source::svg::unescape;
+use crate::source::text::unescape;
 use crate::{Result, Rgba, limits};
 
 pub(super) fn read(bytes: &[u8], folder: &Path) -> Result<Mesh> {

@@ -10,7 +10,8 @@ use crate::Footprint;
 use crate::geometry::Point;
 
 /// Where texture coordinates come from. The shapes are the first stage of two-stage mapping.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum Mapping {
     /// The model's own atlas, or a sphere where it has none.
     #[default]

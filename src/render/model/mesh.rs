@@ -6,10 +6,10 @@ use std::path::PathBuf;
 
 use glam::{DVec2, DVec3};
 
-use super::{Mapping, broken};
+use super::Mapping;
 use crate::bitmap::positions;
 use crate::geometry::Point;
-use crate::{Result, Rgba, limits};
+use crate::{Error, Result, Rgba, limits};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Vertex {
@@ -183,4 +183,8 @@ impl Mesh {
         };
         self.triangles = self.triangles.iter().flat_map(split).collect();
     }
+}
+
+pub(super) fn broken(cause: impl std::fmt::Display) -> Error {
+    Error::Input(format!("the mesh is broken ({cause}); export it again as OBJ or glTF"))
 }

@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 
 use glam::{DVec2, DVec3};
 
-use super::broken;
-use super::mesh::{Material, Mesh, TextureSource, Triangle, Vertex};
+use super::mesh::{Material, Mesh, TextureSource, Triangle, Vertex, broken};
 use crate::container::read_file;
 use crate::source::text;
 use crate::{Result, Rgba, limits};

@@ -6,7 +6,8 @@ use crate::bitmap::{Bitmap, count};
 use crate::colour::Rgba8;
 use crate::{Error, Result, Rgba, Wrap, limits};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum SolidFilter {
     /// The nearest voxel.
     Nearest,

@@ -10,7 +10,8 @@ use crate::render::Sampler;
 use crate::{Footprint, Rgba, Texture};
 
 /// How a texture and a surface's own colour combine.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub(crate) enum Application {
     /// The texture replaces the colour, which shows where the texture is clear.
     #[default]

@@ -92,7 +92,7 @@ impl FontResolver for Fonts<'_> {
             font.families().iter().take_while(|family| key.is_none() || is_missing(family))
         {
             self.report.warn(format!(
-                "the font {family} is missing, so {outcome}; add it with --font-dir"
+                "the font {family} is missing, so {outcome}; add it with `Options::font_dirs`"
             ));
         }
         key
@@ -105,7 +105,7 @@ impl FontResolver for Fonts<'_> {
             if key.is_some() { "another font stands in" } else { "it shows as a box" },
         );
         let message = format!(
-            "the font has no glyph for {character:?} (U+{code:04X}), so {outcome}; add one with --font-dir"
+            "the font has no glyph for {character:?} (U+{code:04X}), so {outcome}; add one with `Options::font_dirs`"
         );
         self.report.warn(message);
         key

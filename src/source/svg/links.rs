@@ -69,7 +69,7 @@ impl<'a> Links<'a> {
         if !text::is_markup(bytes) {
             // Through our decoder, for its limits, formats, orientation and colour profiles.
             let pixels = image::decode_straight(bytes, Encoding::Srgb, self.report)?;
-            return Ok(ImageKind::PNG(Arc::new(image::encode_png(&pixels)?)));
+            return Ok(ImageKind::PNG(Arc::new(crate::png::encode(&pixels)?)));
         }
         if nesting == MAX_NESTING {
             return Err(Error::Input("SVGs are embedded too deeply; flatten them".into()));
@@ -89,10 +89,10 @@ impl<'a> Links<'a> {
         let Resources { folder, extra_folder, .. } = self.resources;
         let base = folder.or(extra_folder);
         let base = base.ok_or_else(|| {
-            Error::Input("the SVG has no folder; name one with --resource-dir".into())
+            Error::Input("the SVG has no folder; name one with `Options::resource_dir`".into())
         })?;
-        let spellings =
-            [link.to_owned(), unescape(link), link.replace('\\', "/")].map(|name| base.join(name));
+        let spellings = [link.to_owned(), text::unescape(link), link.replace('\\', "/")]
+            .map(|name| base.join(name));
         let path = spellings.iter().find(|path| path.exists()).unwrap_or(&spellings[0]);
         let real = path.canonicalize()?;
         let holds = |folder: &Path| {
@@ -100,7 +100,7 @@ impl<'a> Links<'a> {
         };
         if !folder.into_iter().chain(extra_folder).any(holds) {
             return Err(Error::Input(
-                "it lies outside the SVG's folder; allow it with --resource-dir".into(),
+                "it lies outside the SVG's folder; allow it with `Options::resource_dir`".into(),
             ));
         }
         if !real.is_file() {
@@ -109,20 +109,4 @@ impl<'a> Links<'a> {
         self.report.depend_on(path);
         Ok(real)
     }
-}
-
-/// Undoes a URL's percent escapes.
-pub(crate) fn unescape(link: &str) -> String {
-    let mut parts = link.split('%');
-    let mut bytes = parts.next().unwrap_or_default().as_bytes().to_vec();
-    for part in parts {
-        match part
-            .split_at_checked(2)
-            .and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)))
-        {
-            Some((byte, rest)) => bytes.extend([byte].iter().chain(rest.as_bytes())),
-            None => bytes.extend(b"%".iter().chain(part.as_bytes())),
-        }
-    }
-    String::from_utf8_lossy(&bytes).into_owned()
 }

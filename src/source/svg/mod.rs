@@ -17,7 +17,6 @@ use std::path::{Path, PathBuf};
 use resvg::usvg::{self, roxmltree};
 
 pub(crate) use build::build;
-pub(crate) use links::unescape;
 pub(crate) use outline::{centre_lines, to_unit, transform};
 pub(crate) use pixels::bitmap;
 
@@ -99,7 +98,7 @@ fn warn_of_dropped(document: &roxmltree::Document, guessed_encoding: bool, repor
             "flowRoot" if words.any(|text| !text.trim().is_empty()) => {
                 "convert flowed text to plain text or paths"
             }
-            "font" | "font-face" => "pass the font file with --font-dir",
+            "font" | "font-face" => "pass the font file with `Options::font_dirs`",
             "meshgradient" | "meshGradient" | "hatch" => "use a gradient, a pattern or an image",
             "animate" | "animateMotion" | "animateTransform" | "animateColor" | "set"
             | "script" => "the texture shows the drawing at rest",

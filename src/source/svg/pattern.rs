@@ -35,7 +35,7 @@ impl Builder<'_> {
         if !(seen.area() <= MAX_REPEATS && (curves <= MAX_CURVES || seen.area() <= 4.0)) {
             self.report.warn(format!(
                 "a pattern is approximated by samples: it is over the limit of {MAX_REPEATS} repeats or \
-                 {MAX_CURVES} curves in one shape; bake one tile with --wrap repeat"
+                 {MAX_CURVES} curves in one shape; bake one tile with `Wrap::Repeat`"
             ));
             return Ok(self.sampled_pattern(pattern, tile, map, to_tile));
         }

@@ -1,14 +1,25 @@
 //! Holds a texture against its source, drawn by resvg, at several zooms.
+//!
+//! ```
+//! use crisptex::bake::{self, Input, Options};
+//! use crisptex::compare;
+//!
+//! let (badge, options) = (Input::open("testdata/art/badge.svg")?, Options::default());
+//! let texture = bake::fbt(&badge, &options)?.value;
+//! let comparison = compare::with_source(&texture, &badge, &options)?;
+//! assert!(comparison.least_psnr() > 40.0);
+//! # Ok::<(), crisptex::Error>(())
+//! ```
 
 use resvg::{tiny_skia, usvg};
 
-use super::contact_sheet::{busiest_spot, window};
-use super::{Frame, Sampler, flat};
 use crate::bake::{Input, Options};
 use crate::bitmap::{Bitmap, positions};
 use crate::colour::{LEVEL, Rgba8};
 use crate::geometry::{Affine, Rect, point};
-use crate::source::{Report, image, svg, text};
+use crate::render::contact_sheet::{busiest_spot, sheet, window};
+use crate::render::{Frame, Picture, Sampler, flat};
+use crate::source::{Report, image, reporting, svg, text};
 use crate::{Encoding, Result, Rgba, Texture};
 
 /// The longer side of a view of a drawing.
@@ -20,27 +31,72 @@ const PSNR_CAP: f64 = 60.0;
 /// More than two correct anti-aliasers differ by.
 const WRONG_BY: f32 = 24.0 * LEVEL;
 
-pub(crate) struct View {
+/// How a texture and its source compare.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// From the whole to the deepest zoom. An image has only the first.
+    pub scores: Vec<Score>,
+    /// What of the source was not read, and where the reference itself may be wrong.
+    pub warnings: Vec<String>,
+}
+
+/// How they compare in one view.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Score {
+    /// The magnification.
     pub zoom: u32,
-    pub window: Rect,
+    /// The view's left, top, right and bottom, where the whole runs from 0 to 1.
+    pub window: [f64; 4],
+    /// In decibels, over premultiplied RGBA, and at most 60.
     pub psnr: f64,
     /// The share of pixels that no blend of the other picture's neighbourhood explains.
     pub wrong: f64,
     /// The source, the texture and their difference.
-    pub pictures: [Frame; 3],
+    frames: [Frame; 3],
 }
 
-pub(crate) fn compare(
+impl Comparison {
+    /// The score of the worst view.
+    pub fn least_psnr(&self) -> f64 {
+        self.scores.iter().map(|score| score.psnr).fold(PSNR_CAP, f64::min)
+    }
+
+    /// A row for each view: the source, the texture and their difference.
+    pub fn contact_sheet(&self) -> Picture {
+        let panels = |score: &Score| {
+            let captions = [
+                format!("source, {}x", score.zoom),
+                format!("texture, {:.1} dB", score.psnr),
+                "difference, times 4".into(),
+            ];
+            captions.into_iter().zip(score.frames.clone())
+        };
+        Picture(sheet(&self.scores.iter().flat_map(panels).collect::<Vec<_>>(), 3))
+    }
+}
+
+/// Compares a texture with an SVG or an image. Of the options, only those for reading count.
+///
+/// # Errors
+/// If the source is malformed or past a limit.
+pub fn with_source(texture: &dyn Texture, source: &Input, options: &Options) -> Result<Comparison> {
+    let done = reporting(|report| scores(texture, source, options, report))?;
+    Ok(Comparison { scores: done.value, warnings: done.warnings })
+}
+
+fn scores(
     texture: &dyn Texture,
     source: &Input,
     options: &Options,
     report: &Report,
-) -> Result<Vec<View>> {
+) -> Result<Vec<Score>> {
     let encoding = texture.layout().encoding;
     if !text::is_markup(&source.bytes) {
         // An image says nothing of what lies between its pixels.
         let pixels = image::decode(&source.bytes, encoding, report)?.map(Rgba::from);
-        return Ok(vec![view(texture, 1, Rect::UNIT, pixels)]);
+        return Ok(vec![score(texture, 1, Rect::UNIT, pixels)]);
     }
     let tree = svg::parse(&source.bytes, options.resources(source), report)?;
     // resvg draws filters and pattern tiles whole, so deep zooms would take all memory.
@@ -54,7 +110,7 @@ pub(crate) fn compare(
         let expected = expected.map(|colour| {
             if encoding == Encoding::Data { Rgba(colour.to_straight()) } else { colour }
         });
-        view(texture, zoom, window(spot, zoom.into()), expected)
+        score(texture, zoom, window(spot, zoom.into()), expected)
     };
     Ok(zooms.iter().map(at_zoom).collect())
 }
@@ -86,7 +142,7 @@ fn reference(tree: &usvg::Tree, window: Rect, size: [u32; 2]) -> Bitmap<Rgba> {
     svg::bitmap(&bytes, fine).resized(size)
 }
 
-fn view(texture: &dyn Texture, zoom: u32, window: Rect, expected: Bitmap<Rgba>) -> View {
+fn score(texture: &dyn Texture, zoom: u32, window: Rect, expected: Bitmap<Rgba>) -> Score {
     let encoding = texture.layout().encoding;
     let frame = flat(texture, window, expected.size, Sampler::default());
     let actual = frame.map(|bytes| Rgba::from_bytes(bytes, encoding));
@@ -105,12 +161,12 @@ fn view(texture: &dyn Texture, zoom: u32, window: Rect, expected: Bitmap<Rgba>) 
         if wrong[at] { [255, 0, 0, 255] } else { [grey, grey, grey, 255] }
     });
     let count = frame.pixels.len() as f64;
-    View {
+    Score {
         zoom,
-        window,
+        window: [window.left, window.top, window.right, window.bottom],
         psnr: (10.0 * libm::log10(4.0 * count / squares)).min(PSNR_CAP),
         wrong: wrong.pixels.iter().filter(|&&wrong| wrong).count() as f64 / count,
-        pictures: [expected.map(|colour| colour.to_bytes(encoding)), frame, difference],
+        frames: [expected.map(|colour| colour.to_bytes(encoding)), frame, difference],
     }
 }
 

@@ -6,8 +6,8 @@ use image::codecs::{gif::GifDecoder, png::PngDecoder, webp::WebPDecoder};
 use image::{AnimationDecoder, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
 use moxcms::{ColorProfile, DataColorSpace, Layout, TransformOptions};
 
-use super::Report;
 use crate::bitmap::Bitmap;
+use crate::source::Report;
 use crate::{Encoding, Error, Result, Rgba, limits};
 
 /// Pixels as image files hold them, with straight alpha.
@@ -93,12 +93,4 @@ fn is_animated(bytes: &[u8], format: ImageFormat) -> image::ImageResult<bool> {
         ImageFormat::WebP => WebPDecoder::new(reader)?.has_animation(),
         _ => false,
     })
-}
-
-pub(crate) fn encode_png(image: &Straight) -> Result<Vec<u8>> {
-    let (mut png, [width, height]) = (Cursor::new(Vec::new()), image.size);
-    let (bytes, colour) = (image.pixels.as_flattened(), image::ColorType::Rgba8);
-    image::write_buffer_with_format(&mut png, bytes, width, height, colour, ImageFormat::Png)
-        .map_err(|cause| Error::Input(format!("the image cannot be encoded ({cause})")))?;
-    Ok(png.into_inner())
 }

@@ -7,8 +7,8 @@ use super::cracks::{Corner, Path, position};
 use super::subpixels::{SIDE, Subpixels};
 use crate::Rgba;
 use crate::bitmap::Bitmap;
-use crate::edges::Polyline;
 use crate::geometry::{Point, Rect, area_right_of_line, edges, point};
+use crate::source::image::edges::Polyline;
 
 #[derive(Clone, Copy)]
 pub(super) struct Style {

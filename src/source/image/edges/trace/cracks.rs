@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::subpixels::{SIDE, Subpixels};
 use super::unmix::Tone;
 use crate::Rgba;
-use crate::edges::Polyline;
 use crate::geometry::{Point, point};
+use crate::source::image::edges::Polyline;
 
 /// A corner of sub-pixels.
 pub(super) type Corner = [u32; 2];

@@ -1,0 +1,66 @@
+//! Frames of pixels, and the flat view of a texture.
+
+use rayon::prelude::*;
+
+use super::sampler::Sampler;
+use crate::bitmap::Bitmap;
+use crate::geometry::{Point, Rect, point};
+use crate::{Footprint, Result, Row, Texture};
+
+/// A drawn picture.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Picture(pub(crate) Frame);
+
+impl Picture {
+    /// The width and height.
+    pub fn size(&self) -> [u32; 2] {
+        self.0.size
+    }
+
+    /// Row by row, as an image file holds them: sRGB with straight alpha, or plain data.
+    pub fn pixels(&self) -> &[[u8; 4]] {
+        &self.0.pixels
+    }
+
+    /// The contents of a PNG file.
+    ///
+    /// # Errors
+    /// If the encoder refuses the picture.
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        crate::png::encode(&self.0)
+    }
+}
+
+/// Pixels as an image file holds them.
+pub(crate) type Frame = Bitmap<[u8; 4]>;
+
+/// Draws the part of a texture inside `view`, in texture coordinates.
+pub(crate) fn flat(texture: &dyn Texture, view: Rect, size: [u32; 2], sampler: Sampler) -> Frame {
+    let pixel = [view.width() / f64::from(size[0]), view.height() / f64::from(size[1])];
+    let footprint = Footprint { dx: [pixel[0] as f32, 0.0], dy: [0.0, pixel[1] as f32] };
+    // One box is the whole of the default filter, unless the view is stretched and far.
+    let is_one_box = footprint.probes(texture.mips().size()).count <= 2
+        || texture.mips().level_share([footprint.dx[0], footprint.dy[1]]) <= 0.0;
+    if sampler == Sampler::default() && is_one_box {
+        let mut frame = Frame::filled(size, [0; 4]);
+        frame.pixels.par_chunks_mut(size[0] as usize).enumerate().for_each(|(y, out)| {
+            texture.sample_row(
+                Row { origin: [view.left, view.top + y as f64 * pixel[1]], pixel },
+                out,
+            );
+        });
+        return frame;
+    }
+    Frame::from_fn(size, |at| {
+        let centre = pixel_centre(at);
+        let map = |offset: Point| {
+            let p = centre + offset;
+            Some((point(view.left + p.x * pixel[0], view.top + p.y * pixel[1]).into(), footprint))
+        };
+        texture.layout().bytes(sampler.colour(texture, map))
+    })
+}
+
+pub(crate) fn pixel_centre([x, y]: [u32; 2]) -> Point {
+    point(f64::from(x) + 0.5, f64::from(y) + 0.5)
+}

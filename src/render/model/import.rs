@@ -1,0 +1,21 @@
+//! Reads a model in whichever format it is.
+
+use std::path::Path;
+
+use super::mesh::Mesh;
+use super::{gltf, obj};
+use crate::Result;
+use crate::container::read_file;
+
+/// Reads an OBJ, glTF or GLB file. Warnings say what of it is not used.
+pub(super) fn import(path: &Path, warnings: &mut Vec<String>) -> Result<Mesh> {
+    let (bytes, folder) = (read_file(path)?, path.parent().unwrap_or(Path::new("")));
+    let is_gltf = bytes.starts_with(b"glTF")
+        || bytes
+            .strip_prefix(b"\xef\xbb\xbf")
+            .unwrap_or(&bytes)
+            .trim_ascii_start()
+            .starts_with(b"{");
+    if is_gltf { gltf::read(&bytes, folder) } else { obj::read(&bytes, folder, warnings) }?
+        .finished()
+}
