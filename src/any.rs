@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::container::{self, Kind};
+use crate::extent::Extent;
 use crate::{Encoding, Error, Fbt, MipMap, Result, Rgba, Row, Silmap, Texture, Umb, Wrap};
 
 /// A texture of any format.
@@ -97,9 +98,9 @@ impl AnyTexture {
         self.mips_mut().layout.linear_light = true;
         let size = self.mips().size();
         match &mut self {
-            Self::Fbt(fbt) => fbt.build_mips(size),
+            Self::Fbt(fbt) => fbt.build_mips(Extent(size)),
             Self::Silmap(silmap) => silmap.build_mips(),
-            Self::Umb(umb) => umb.build_mips(size),
+            Self::Umb(umb) => umb.build_mips(Extent(size)),
             Self::Image(image) => *image = MipMap::new(image.layout, image.levels.swap_remove(0)),
         }
         self
@@ -112,7 +113,7 @@ impl AnyTexture {
         let [width, height] = self.layout().size.map(f64::from);
         let texels = self.memory_bytes() as f64 / BYTES_PER_TEXEL;
         let longer = (texels * width.max(height) / width.min(height)).sqrt().ceil() as u32;
-        let size = self.layout().fit(longer.max(1));
+        let size = self.layout().extent(longer.max(1));
         MipMap::from_boxes(self.layout(), size, 2, |uv, size| self.sample_box(uv, size))
     }
 

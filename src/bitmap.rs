@@ -3,22 +3,20 @@
 use std::ops::{Index, IndexMut};
 
 use crate::colour::{Mean, Rgba, Rgba8};
+use crate::extent::{Extent, Position, SignedPosition};
 use crate::layout::Wrap;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Bitmap<T = Rgba8> {
-    pub size: [u32; 2],
+    pub size: Extent,
     pub pixels: Vec<T>,
 }
 
-/// The number of items in a grid.
-pub(crate) fn count([width, height]: [u32; 2]) -> usize {
-    width as usize * height as usize
-}
-
-/// Every position of a grid, row by row.
-pub(crate) fn positions([width, height]: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
-    (0..height).flat_map(move |y| (0..width).map(move |x| [x, y]))
+/// The three by three positions around one, itself included, row by row. Some may be off the grid.
+#[inline]
+pub(crate) fn neighbourhood([x, y]: Position) -> impl Iterator<Item = SignedPosition> + Clone {
+    let [x, y] = [x as i32, y as i32];
+    (0..9).map(move |i| [x + i % 3 - 1, y + i / 3 - 1])
 }
 
 /// Splits a position into a whole and a fractional part, faster than `floor` on baseline x86.
@@ -30,12 +28,12 @@ pub(crate) fn split(position: f32) -> (i32, f32) {
 }
 
 impl<T: Copy + Send> Bitmap<T> {
-    pub fn filled(size: [u32; 2], value: T) -> Self {
-        Self { size, pixels: vec![value; count(size)] }
+    pub fn filled(size: Extent, value: T) -> Self {
+        Self { size, pixels: vec![value; size.count()] }
     }
 
     /// Evaluates `pixel` everywhere, on all cores where the build has threads.
-    pub fn from_fn(size: [u32; 2], pixel: impl Fn([u32; 2]) -> T + Sync) -> Self
+    pub fn from_fn(size: Extent, pixel: impl Fn(Position) -> T + Sync) -> Self
     where
         T: Default,
     {
@@ -59,19 +57,31 @@ impl<T: Copy + Send> Bitmap<T> {
     }
 
     #[inline]
-    pub fn wrapped(&self, [x, y]: [i32; 2], wrap: [Wrap; 2]) -> T {
+    pub fn wrapped(&self, [x, y]: SignedPosition, wrap: [Wrap; 2]) -> T {
         self[[wrap[0].index(x, self.size[0]), wrap[1].index(y, self.size[1])]]
     }
 
     #[inline]
-    pub fn clamped(&self, at: [i32; 2]) -> T {
+    pub fn clamped(&self, at: SignedPosition) -> T {
         self.wrapped(at, [Wrap::Clamp; 2])
+    }
+
+    /// The values in a position's [`neighbourhood`], with the border drawn out.
+    #[inline]
+    pub fn around(&self, at: Position) -> impl Iterator<Item = T> + Clone {
+        neighbourhood(at).map(|at| self.clamped(at))
+    }
+
+    /// The nearest position that is on the grid.
+    #[inline]
+    pub fn held(&self, [x, y]: SignedPosition) -> Position {
+        [Wrap::Clamp.index(x, self.size[0]), Wrap::Clamp.index(y, self.size[1])]
     }
 
     /// Interpolates between pixel centres, reading each pixel through `read`.
     #[inline]
     pub fn bilinear(&self, uv: [f32; 2], wrap: [Wrap; 2], read: impl Fn(T) -> Rgba) -> Rgba {
-        let [width, height] = self.size;
+        let Extent([width, height]) = self.size;
         let ((x, fx), (y, fy)) =
             (split(uv[0] * width as f32 - 0.5), split(uv[1] * height as f32 - 0.5));
         let [top, bottom] = if (x as u32) < width - 1 && (y as u32) < height - 1 {
@@ -86,7 +96,7 @@ impl<T: Copy + Send> Bitmap<T> {
     }
 
     /// The area average at another size.
-    pub fn resized(&self, size: [u32; 2]) -> Bitmap<Rgba>
+    pub fn resized(&self, size: Extent) -> Bitmap<Rgba>
     where
         T: Into<Rgba> + Sync,
     {
@@ -108,17 +118,17 @@ impl<T: Copy + Send> Bitmap<T> {
     }
 }
 
-impl<T> Index<[u32; 2]> for Bitmap<T> {
+impl<T> Index<Position> for Bitmap<T> {
     type Output = T;
     #[inline]
-    fn index(&self, [x, y]: [u32; 2]) -> &T {
+    fn index(&self, [x, y]: Position) -> &T {
         &self.pixels[y as usize * self.size[0] as usize + x as usize]
     }
 }
 
-impl<T> IndexMut<[u32; 2]> for Bitmap<T> {
+impl<T> IndexMut<Position> for Bitmap<T> {
     #[inline]
-    fn index_mut(&mut self, [x, y]: [u32; 2]) -> &mut T {
+    fn index_mut(&mut self, [x, y]: Position) -> &mut T {
         &mut self.pixels[y as usize * self.size[0] as usize + x as usize]
     }
 }

@@ -14,8 +14,9 @@
 use resvg::{tiny_skia, usvg};
 
 use crate::bake::{Input, Options};
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Rgba8};
+use crate::extent::{Extent, Position};
 use crate::geometry::{Affine, Rect, point};
 use crate::render::contact_sheet::{busiest_spot, sheet, window};
 use crate::render::{Frame, Picture, Sampler, flat};
@@ -104,7 +105,7 @@ fn scores(
     if has_round_strokes(tree.root()) {
         report.warn("resvg draws round caps and joins up to 0.3% too wide, which can lower the score at deep zoom");
     }
-    let (spot, size) = (busiest_spot(texture, 64.0), texture.layout().fit(VIEW_SIDE));
+    let (spot, size) = (busiest_spot(texture, 64.0), texture.layout().extent(VIEW_SIDE));
     let at_zoom = |&zoom: &u32| {
         let expected = reference(&tree, window(spot, zoom.into()), size);
         let expected = expected.map(|colour| {
@@ -130,12 +131,12 @@ fn has_round_strokes(group: &usvg::Group) -> bool {
     })
 }
 
-fn reference(tree: &usvg::Tree, window: Rect, size: [u32; 2]) -> Bitmap<Rgba> {
-    let fine = size.map(|side| side * OVERSAMPLING);
+fn reference(tree: &usvg::Tree, window: Rect, size: Extent) -> Bitmap<Rgba> {
+    let fine = size.with_sides(|side| side * OVERSAMPLING);
     let to_pixels =
         Affine::scale(f64::from(fine[0]) / window.width(), f64::from(fine[1]) / window.height());
     let map = to_pixels * Affine::translate(point(-window.left, -window.top)) * svg::to_unit(tree);
-    let mut bytes = vec![0; 4 * crate::bitmap::count(fine)];
+    let mut bytes = vec![0; 4 * fine.count()];
     if let Some(mut pixmap) = tiny_skia::PixmapMut::from_bytes(&mut bytes, fine[0], fine[1]) {
         resvg::render(tree, svg::transform(map), &mut pixmap);
     }
@@ -170,10 +171,8 @@ fn score(texture: &dyn Texture, zoom: u32, window: Rect, expected: Bitmap<Rgba>)
     }
 }
 
-fn strays(picture: &Bitmap<Rgba>, other: &Bitmap<Rgba>, [x, y]: [u32; 2]) -> bool {
-    let around =
-        || positions([3, 3]).map(|[i, j]| other.clamped([(x + i) as i32 - 1, (y + j) as i32 - 1]));
-    let (low, high) = around().fold((Rgba::WHITE, Rgba::CLEAR), |(low, high), c| {
+fn strays(picture: &Bitmap<Rgba>, other: &Bitmap<Rgba>, [x, y]: Position) -> bool {
+    let (low, high) = other.around([x, y]).fold((Rgba::WHITE, Rgba::CLEAR), |(low, high), c| {
         (low.zip(c, f32::min), high.zip(c, f32::max))
     });
     (picture[[x, y]] - picture[[x, y]].zip(low, f32::max).zip(high, f32::min)).peak() > WRONG_BY

@@ -5,9 +5,10 @@ use bincode::config;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::bitmap::{Bitmap, count};
+use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
 use crate::error::require;
+use crate::extent::Extent;
 use crate::mipmap::level_sizes;
 use crate::{Encoding, Error, Layout, MipMap, Result, Wrap, limits};
 
@@ -126,7 +127,7 @@ pub(crate) fn wrap_code(wrap: Wrap) -> u32 {
 }
 
 /// Whether both sides are from 1 to `most`.
-pub(crate) fn sides_within(size: [u32; 2], most: u64) -> bool {
+pub(crate) fn sides_within(size: Extent, most: u64) -> bool {
     size.iter().all(|&side| (1..=most).contains(&side.into()))
 }
 
@@ -151,14 +152,18 @@ impl TryFrom<WireMips> for MipMap {
     type Error = Error;
 
     fn try_from(wire: WireMips) -> Result<Self> {
-        require(sides_within(wire.source_size, u32::MAX.into()), "its source has no size")?;
-        require(sides_within(wire.size, limits::IMAGE_SIDE.most), "a mip size is out of range")?;
-        let total: usize = level_sizes(wire.size).map(count).sum();
+        require(sides_within(Extent(wire.source_size), u32::MAX.into()), "its source has no size")?;
+        require(
+            sides_within(Extent(wire.size), limits::IMAGE_SIDE.most),
+            "a mip size is out of range",
+        )?;
+        let total: usize = level_sizes(Extent(wire.size)).map(Extent::count).sum();
         require(wire.texels.len() == total, "its mip levels are incomplete")?;
         let wrap = [from_code(&WRAPS, wire.wrap[0])?, from_code(&WRAPS, wire.wrap[1])?];
-        let layout = Layout::new(wire.source_size, wrap, from_code(&ENCODINGS, wire.encoding)?);
+        let layout =
+            Layout::new(Extent(wire.source_size), wrap, from_code(&ENCODINGS, wire.encoding)?);
         let mut texels = wire.texels.into_iter().map(Rgba8);
-        let level = |size| Bitmap { size, pixels: texels.by_ref().take(count(size)).collect() };
-        Ok(Self { layout, levels: level_sizes(wire.size).map(level).collect() })
+        let level = |size| Bitmap { size, pixels: texels.by_ref().take(size.count()).collect() };
+        Ok(Self { layout, levels: level_sizes(Extent(wire.size)).map(level).collect() })
     }
 }

@@ -1,6 +1,7 @@
 //! What every texture states about itself.
 
 use crate::Encoding;
+use crate::extent::Extent;
 
 /// What a texture shows outside 0 to 1, along one axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,14 +70,19 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn new(size: [u32; 2], wrap: [Wrap; 2], encoding: Encoding) -> Self {
-        Self { size, wrap, encoding, linear_light: false }
+    pub(crate) fn new(size: Extent, wrap: [Wrap; 2], encoding: Encoding) -> Self {
+        Self { size: size.0, wrap, encoding, linear_light: false }
     }
 
     /// A width and height in the texture's proportions, with the given longer side.
     pub fn fit(&self, longer: u32) -> [u32; 2] {
         let own = u64::from(self.size[0].max(self.size[1])).max(1);
         self.size.map(|side| ((u64::from(side) * u64::from(longer) + own / 2) / own).max(1) as u32)
+    }
+
+    /// As [`Layout::fit`].
+    pub(crate) fn extent(&self, longer: u32) -> Extent {
+        Extent(self.fit(longer))
     }
 
     #[inline]

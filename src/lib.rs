@@ -35,6 +35,7 @@
 mod bitmap;
 mod colour;
 mod error;
+mod extent;
 mod geometry;
 mod layout;
 mod limits;

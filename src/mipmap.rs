@@ -1,7 +1,8 @@
 //! A conventional mip-mapped bitmap: the far view of every texture, and the baseline.
 
-use crate::bitmap::{Bitmap, count};
+use crate::bitmap::Bitmap;
 use crate::colour::{Encoding, Rgba, Rgba8};
+use crate::extent::Extent;
 use crate::layout::{Layout, Wrap};
 use crate::pair::MapPair;
 use crate::{Error, Result, limits};
@@ -15,9 +16,9 @@ pub struct MipMap {
 }
 
 /// The sizes of a chain that starts at `size`.
-pub(crate) fn level_sizes(size: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
+pub(crate) fn level_sizes(size: Extent) -> impl Iterator<Item = Extent> {
     std::iter::successors(Some(size), |&size| {
-        (count(size) > 1).then(|| size.map_pair(|s| s.div_ceil(2)))
+        (size.count() > 1).then(|| size.with_sides(|side| side.div_ceil(2)))
     })
 }
 
@@ -27,21 +28,25 @@ impl MipMap {
     /// # Errors
     /// If there are no pixels, too many, or not as many as `size` says.
     pub fn from_pixels(size: [u32; 2], pixels: &[[u8; 4]], encoding: Encoding) -> Result<Self> {
-        limits::IMAGE_SIDE.check(size[0].max(size[1]).into())?;
-        if pixels.is_empty() || pixels.len() != count(size) {
-            let [width, height] = size;
+        let size = Extent(size);
+        limits::IMAGE_SIDE.check(size.longer().into())?;
+        if pixels.is_empty() || pixels.len() != size.count() {
+            let Extent([width, height]) = size;
             return Err(Error::Input(format!(
                 "{} pixels do not fill {width}x{height}",
                 pixels.len()
             )));
         }
         let pixels = pixels.iter().map(|&p| Rgba::from_bytes(p, encoding).into()).collect();
-        Ok(Self::new(Layout::new(size, [Wrap::Clamp; 2], encoding), Bitmap { size, pixels }))
+        Ok(Self::new(
+            Layout::new(Extent(size.0), [Wrap::Clamp; 2], encoding),
+            Bitmap { size: Extent(size.0), pixels },
+        ))
     }
 
     pub(crate) fn new(layout: Layout, base: Bitmap) -> Self {
         let mut mips = Self { layout, levels: vec![base] };
-        let mut sizes = level_sizes(mips.size()).skip(1);
+        let mut sizes = level_sizes(Extent(mips.size())).skip(1);
         // Each level comes from the unrounded one before it.
         let mut exact = sizes.next().map(|size| match layout.linear_light {
             true => mips.levels[0].map(|texel| mips.read(texel)).resized(size),
@@ -58,14 +63,14 @@ impl MipMap {
     /// asked `splits` by `splits` times a texel.
     pub(crate) fn from_boxes(
         layout: Layout,
-        size: [u32; 2],
+        size: Extent,
         splits: u32,
         average: impl Fn([f32; 2], [f32; 2]) -> Rgba + Sync,
     ) -> Self {
         let step = size.map_pair(|side| 1.0 / (side * splits) as f32);
         let base = Bitmap::from_fn(size, |texel| {
             let mut sum = Rgba::CLEAR;
-            for part in crate::bitmap::positions([splits; 2]) {
+            for part in Extent::square(splits).positions() {
                 let centre =
                     [0, 1].map_pair(|i| ((texel[i] * splits + part[i]) as f32 + 0.5) * step[i]);
                 sum += average(centre, step);
@@ -77,12 +82,12 @@ impl MipMap {
 
     /// One texel of one colour.
     pub(crate) fn solid(layout: Layout, colour: Rgba) -> Self {
-        Self::new(layout, Bitmap::filled([1, 1], colour.into()))
+        Self::new(layout, Bitmap::filled(Extent::square(1), colour.into()))
     }
 
     /// The width and height of the finest level.
     pub fn size(&self) -> [u32; 2] {
-        self.levels[0].size
+        self.levels[0].size.0
     }
 
     /// The bytes in all levels.

@@ -1,5 +1,6 @@
 //! A size as a caller asks for it.
 
+use crate::extent::Extent;
 use crate::{Error, Layout, Result};
 
 /// A width and height, in texels or pixels.
@@ -13,14 +14,14 @@ pub enum Size {
 }
 
 impl Size {
-    pub(crate) fn resolve(self, layout: &Layout, limit: crate::limits::Limit) -> Result<[u32; 2]> {
+    pub(crate) fn resolve(self, layout: &Layout, limit: crate::limits::Limit) -> Result<Extent> {
         let (size, least) = match self {
-            Self::Longer(side) => (layout.fit(side), side),
-            Self::Exact(size) => (size, size[0].min(size[1])),
+            Self::Longer(side) => (layout.extent(side), side),
+            Self::Exact(size) => (Extent(size), size[0].min(size[1])),
         };
         if least == 0 {
             return Err(Error::Input("a size of 0 holds nothing; ask for at least 1".into()));
         }
-        limit.check(size[0].max(size[1]).into()).map(|()| size)
+        limit.check(size.longer().into()).map(|()| size)
     }
 }

@@ -1,5 +1,6 @@
 //! The one interface that all textures share.
 
+use crate::extent::Extent;
 use crate::pair::MapPair;
 use crate::{Layout, MipMap, Rgba};
 
@@ -80,7 +81,7 @@ pub trait Texture: Send + Sync {
 
     /// The mean colour over a pixel's footprint, by up to eight boxes along its longer axis.
     fn sample_footprint(&self, uv: [f32; 2], footprint: Footprint) -> Rgba {
-        let Probes { count, step, size } = footprint.probes(self.mips().size());
+        let Probes { count, step, size } = footprint.probes(Extent(self.mips().size()));
         let mut sum = Rgba::CLEAR;
         for i in 0..count {
             let along = i as f32 - 0.5 * (count - 1) as f32;
@@ -111,24 +112,32 @@ impl Footprint {
 
     /// Boxes that together have the footprint's second moments, as Feline's probes do.
     /// Shapes are judged in a space where the texture is `texels` in size.
-    pub(crate) fn probes(self, texels: [u32; 2]) -> Probes {
-        let scale = texels.map(|side| side as f32);
+    pub(crate) fn probes(self, texels: Extent) -> Probes {
+        let scale = texels.map_pair(|side| side as f32);
         let [[ux, vx], [uy, vy]] =
             [self.dx, self.dy].map_pair(|d| [d[0] * scale[0], d[1] * scale[1]]);
+
+        // The second moments form a symmetric matrix. Its eigenvalues are the squared lengths of
+        // the footprint's major and minor axes.
         let (uu, uv, vv) = (ux * ux + uy * uy, ux * vx + uy * vy, vx * vx + vy * vy);
         let (mean, skew) = (0.5 * (uu + vv), 0.5 * (uu - vv));
         let radius = libm::hypotf(skew, uv);
         let (major, minor) = (mean + radius, (mean - radius).max(0.0));
+
+        // Enough probes that each is about square. The cast takes NaN to 0 and infinity to the most.
         let count = (((major / minor).sqrt() - PROBE_SLACK).ceil() as u32).clamp(1, MAX_PROBES);
+
+        // The squared components of the major axis, from the cosine of twice its angle.
         let cosine = if radius > 0.0 { skew / radius } else { 0.0 };
-        let axis = [0.5 + 0.5 * cosine, 0.5 - 0.5 * cosine].map(|square| square.max(0.0));
+        let axis = [0.5 + 0.5 * cosine, 0.5 - 0.5 * cosine].map_pair(|square| square.max(0.0));
+
+        // Each probe takes its part of the major axis and all of the minor. Its box is the upright
+        // one with the same moments along u and v.
         let length = major / (count * count) as f32;
         let step = [(axis[0] * length).sqrt(), (axis[1] * length).sqrt().copysign(uv)];
-        Probes {
-            count,
-            step: [0, 1].map_pair(|i| step[i] / scale[i]),
-            size: [0, 1].map_pair(|i| (axis[i] * length + axis[1 - i] * minor).sqrt() / scale[i]),
-        }
+        let size = [0, 1].map_pair(|i| (axis[i] * length + axis[1 - i] * minor).sqrt());
+        let in_texture = |v: [f32; 2]| [v[0] / scale[0], v[1] / scale[1]];
+        Probes { count, step: in_texture(step), size: in_texture(size) }
     }
 }
 
@@ -157,7 +166,7 @@ mod tests {
 
     #[test]
     fn probes_tile_a_long_rectangle() {
-        let probes = Footprint { dx: [0.0, 0.5], dy: [0.125, 0.0] }.probes([64, 64]);
+        let probes = Footprint { dx: [0.0, 0.5], dy: [0.125, 0.0] }.probes(Extent::square(64));
         assert_eq!((probes.count, probes.step, probes.size), (4, [0.0, 0.125], [0.125, 0.125]));
     }
 }

@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use base64::Engine;
 
+use crate::extent::Extent;
 use crate::source::image::edges::Chain;
 
-pub(super) fn write(chains: &[Chain], [width, height]: [u32; 2], png: &[u8]) -> String {
+pub(super) fn write(chains: &[Chain], Extent([width, height]): Extent, png: &[u8]) -> String {
     let picture = base64::engine::general_purpose::STANDARD.encode(png);
     let stroke = (f64::from(width.max(height)) / 1000.0).max(0.15);
     let mut svg = format!(

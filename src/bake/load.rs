@@ -2,6 +2,7 @@
 
 use super::{Input, Options};
 use crate::bitmap::Bitmap;
+use crate::extent::Extent;
 use crate::geometry::Curve;
 use crate::partition::Outline;
 use crate::source::image::EdgeSource;
@@ -27,7 +28,7 @@ pub(super) fn source(input: &Input, options: &Options, report: &Report) -> Resul
     let size = [width, height]
         .map(|side| ((side / width.max(height) * DRAWING_SIDE).round() as u32).max(1));
     Ok(Source {
-        layout: Layout::new(size, options.wrap, options.encoding),
+        layout: Layout::new(Extent(size), options.wrap, options.encoding),
         outlines,
         colours: Colours::Scene(scene),
     })
@@ -74,7 +75,7 @@ fn lines(
 
 fn features_of(
     input: &Input,
-    [width, height]: [u32; 2],
+    Extent([width, height]): Extent,
     options: &Options,
     report: &Report,
 ) -> Result<Vec<Curve>> {
@@ -122,11 +123,13 @@ pub(super) fn picture(
     if !text::is_markup(&input.bytes) {
         let pixels = image::decode(&input.bytes, Encoding::Srgb, report)?;
         let layout = Layout::new(pixels.size, [Wrap::Clamp; 2], Encoding::Srgb);
-        return Ok(pixels.resized(layout.fit(side.min(pixels.size[0].max(pixels.size[1])))));
+        return Ok(pixels.resized(layout.extent(side.min(pixels.size.longer()))));
     }
     let source = source(input, &options, report)?;
-    let (fbt, size) =
-        (super::fbt::bake(&source, source.plan(None), report, &|_| ())?, source.layout.fit(side));
+    let (fbt, size) = (
+        super::fbt::bake(&source, source.plan(None), report, &|_| ())?,
+        source.layout.extent(side),
+    );
     let pixel = size.map(|side| 1.0 / side as f32);
     Ok(Bitmap::from_fn(size, |at| {
         crate::colour::Rgba8::from(

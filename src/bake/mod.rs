@@ -27,6 +27,7 @@ pub use crate::source::{Baked, Input, capture_parser_warnings};
 pub use options::Options;
 pub use umb::{Patch, Recipe};
 
+use crate::extent::Extent;
 use crate::source::{Colours, Plan, Report, Source, image, reporting};
 use crate::{Error, Fbt, Layout, MipMap, Result, Silmap, Texture, Umb, limits};
 
@@ -129,10 +130,10 @@ pub fn silmap(input: &Input, options: &Options) -> Result<Baked<Silmap>> {
             } else {
                 grid[0].max(grid[1])
             };
-            let mut grids = (1..=longest).rev().map(|side| layout.fit(side));
+            let mut grids = (1..=longest).rev().map(|side| layout.extent(side));
             grid = grids
                 .find(|&grid| bytes(grid) <= budget)
-                .ok_or_else(|| too_small(budget, bytes([1, 1])))?;
+                .ok_or_else(|| too_small(budget, bytes(Extent::square(1))))?;
         }
         Ok(silmap::bake(&fbt, layout, grid, options.precision, options.nearest))
     })

@@ -2,6 +2,7 @@
 
 use ktx2::{Format, Header, Index, LevelIndex, dfd};
 
+use crate::extent::Extent;
 use crate::gpu::{Data, Sheet, SheetFormat};
 use crate::{Error, Result};
 
@@ -23,7 +24,7 @@ pub(super) fn sheet(sheet: &Sheet, is_premultiplied: bool) -> Result<Vec<u8>> {
 
 fn write(
     format: Format,
-    [width, height]: [u32; 2],
+    Extent([width, height]): Extent,
     texels: &[u8],
     is_premultiplied: bool,
 ) -> Result<Vec<u8>> {

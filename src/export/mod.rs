@@ -27,6 +27,7 @@ use rayon::prelude::*;
 pub use crate::gpu::SheetFormat;
 pub use glue::Target;
 
+use crate::extent::Extent;
 use crate::gpu::{Atlas, PORTABLE_SIDE};
 use crate::{AnyTexture, Encoding, Error, Result, Texture};
 use glue::Glue;
@@ -128,11 +129,11 @@ fn in_linear_light(
 
 fn size_warnings(atlas: &Atlas) -> Vec<String> {
     let pictures = [("data", atlas.data.size()), ("sheet", atlas.sheet.size)].into_iter();
-    let warning = |(part, [width, height]): (&str, [u32; 2])| {
+    let warning = |(part, Extent([width, height])): (&str, Extent)| {
         format!(
             "the {part} is {width}x{height}, and WebGL2 promises only {PORTABLE_SIDE} on a side; \
              for the smallest GPUs, export fewer or smaller textures"
         )
     };
-    pictures.filter(|(_, size)| size[0].max(size[1]) > PORTABLE_SIDE).map(warning).collect()
+    pictures.filter(|(_, size)| size.longer() > PORTABLE_SIDE).map(warning).collect()
 }

@@ -2,6 +2,7 @@
 
 use super::dialect::Language;
 use super::escape::filled;
+use crate::extent::Extent;
 use crate::gpu::{Atlas, Features};
 
 macro_rules! source {
@@ -14,7 +15,7 @@ pub(super) use source;
 /// The library that reads those textures of `atlas` that need no more than `features`.
 pub(super) fn library(language: Language, atlas: &Atlas, features: Features) -> String {
     let row = atlas.data.size()[0];
-    let [width, height] = atlas.sheet.size;
+    let Extent([width, height]) = atlas.sheet.size;
     let lone = (atlas.entries.len() == 1).then(|| constants(&atlas.header(0)));
     let names: Vec<&str> = features.names().chain(lone.as_ref().map(|_| "lone")).collect();
     let values = [

@@ -26,8 +26,8 @@ pub(super) fn page(names: &[String], textures: &[AnyTexture], atlas: &Atlas) -> 
     let shaders: serde_json::Map<_, _> = atlas.variants().into_iter().map(library).collect();
     let content = json!({
         "textures": entries,
-        "data": { "size": atlas.data.size(), "texels": STANDARD.encode(atlas.data.to_bytes()) },
-        "sheet": { "size": atlas.sheet.size, "texels": STANDARD.encode(&atlas.sheet.bytes) },
+        "data": { "size": atlas.data.size().0, "texels": STANDARD.encode(atlas.data.to_bytes()) },
+        "sheet": { "size": atlas.sheet.size.0, "texels": STANDARD.encode(&atlas.sheet.bytes) },
         "shaders": shaders,
         "view": include_str!("viewer.frag"),
         "trial": include_str!("trial.frag"),

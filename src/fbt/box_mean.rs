@@ -116,3 +116,44 @@ fn copies(wrap: Wrap, low: f64, high: f64, length: f64) -> impl Iterator<Item = 
     };
     std::iter::once(0.0).chain(other)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::colour::Rgba8;
+    use crate::extent::Extent;
+    use crate::fbt::words::{Content, Header};
+    use crate::{Encoding, Layout, MipMap};
+
+    /// One texel, opaque right of the parabola y = x².
+    fn parabola(wrap: Wrap) -> Fbt {
+        let [clear, white] = [0, 1].map(|sample| Node::from(Content::Flat(sample)).0);
+        Fbt {
+            grid: Extent::square(1),
+            nodes: vec![Content::Bands(0).into()],
+            bands: vec![[Header::new(None, 1).0, clear], [Entry::new(0, 2, false).0, white]],
+            points: vec![[0.0, 0.0], [0.5, 0.0], [1.0, 1.0]],
+            shades: Vec::new(),
+            samples: vec![Rgba8(0), Rgba8(u32::MAX)],
+            mips: MipMap::solid(
+                Layout::new(Extent::square(1), [wrap; 2], Encoding::Srgb),
+                Rgba::CLEAR,
+            ),
+            holes: Vec::new(),
+        }
+    }
+
+    #[test]
+    fn the_mean_beside_a_parabola_is_its_integral() {
+        let mean = |uv, size| parabola(Wrap::Clamp).box_mean(uv, size).alpha();
+        assert!((mean([0.5, 0.5], [1.0, 1.0]) - 1.0 / 3.0).abs() < 1e-6);
+        assert!((mean([0.75, 0.5], [0.5, 1.0]) - 7.0 / 12.0).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_box_is_cut_at_a_clamped_side_and_runs_on_over_a_repeating_one() {
+        let mean = |wrap| parabola(wrap).box_mean([0.0, 0.5], [1.0, 1.0]).alpha();
+        assert!((mean(Wrap::Clamp) - 1.0 / 12.0).abs() < 1e-6);
+        assert!((mean(Wrap::Repeat) - 1.0 / 3.0).abs() < 1e-6);
+    }
+}

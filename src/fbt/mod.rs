@@ -11,6 +11,7 @@ pub(crate) use lookup::Leaf;
 pub use stats::{FbtStats, LookupCost};
 
 use crate::colour::Rgba8;
+use crate::extent::Extent;
 use crate::{MipMap, Rgba, Row, Texture};
 use words::{Node, Pair, Shade};
 
@@ -27,7 +28,7 @@ use words::{Node, Pair, Shade};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fbt {
     // Every index in these arrays is in range: baking makes them so and loading checks them.
-    pub(crate) grid: [u32; 2],
+    pub(crate) grid: Extent,
     /// The texels, row by row, and then their quarters.
     pub(crate) nodes: Vec<Node>,
     pub(crate) bands: Vec<Pair>,
@@ -43,7 +44,7 @@ pub struct Fbt {
 impl Fbt {
     /// The number of texels across and down.
     pub fn grid(&self) -> [u32; 2] {
-        self.grid
+        self.grid.0
     }
 
     /// The bytes that lookups read, mip levels included.
@@ -63,14 +64,15 @@ impl Fbt {
     }
 
     /// Makes the mip levels from the texture itself.
-    pub(crate) fn build_mips(&mut self, size: [u32; 2]) {
+    pub(crate) fn build_mips(&mut self, size: Extent) {
         self.mips = self.mips_of_size(size);
     }
 
     /// Mip levels of the texture, of which the finest has `size`.
-    pub(crate) fn mips_of_size(&self, size: [u32; 2]) -> MipMap {
+    pub(crate) fn mips_of_size(&self, size: Extent) -> MipMap {
         // Halving the boxes keeps a fine shade within the reach of its four taps.
-        let splits = if self.shades.is_empty() || size == self.layout().size { 1 } else { 2 };
+        let splits =
+            if self.shades.is_empty() || size == Extent(self.layout().size) { 1 } else { 2 };
         let exact = |uv, size| self.box_mean(uv, size);
         MipMap::from_boxes(self.mips.layout, size, splits, exact)
     }

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use super::Fbt;
 use super::lookup::Tally;
 use super::words::{Content, Entry, Header, Node, Pair};
-use crate::bitmap::positions;
 
 /// How a texture's texels are occupied.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,7 +65,7 @@ impl Fbt {
     pub fn stats(&self) -> FbtStats {
         let mut stats = FbtStats { busiest_regions: 1, ..FbtStats::default() };
         let mut all_pieces = BTreeSet::new();
-        for (texel, &node) in positions(self.grid).zip(&self.nodes) {
+        for (texel, &node) in self.grid.positions().zip(&self.nodes) {
             let (mut fills, mut pieces) = (BTreeSet::new(), BTreeSet::new());
             self.each_band(node, &mut |first, entries| {
                 fills.extend(entries.iter().map(|entry| entry[1]).chain([first.0]));

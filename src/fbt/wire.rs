@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::Fbt;
 use super::words::{Content, Entry, Header, MAX_DEPTH, MAX_ENTRIES, Node, Shade};
-use crate::bitmap::count;
 use crate::colour::Rgba8;
 use crate::container::{self, Kind, WireMips, sides_within};
 use crate::error::require;
+use crate::extent::Extent;
 use crate::{Error, Result, limits};
 
 #[derive(Serialize, Deserialize)]
@@ -30,7 +30,7 @@ impl Fbt {
     pub fn to_bytes(&self) -> Vec<u8> {
         let wire = Wire {
             mips: (&self.mips).into(),
-            grid: self.grid,
+            grid: self.grid.0,
             nodes: self.nodes.iter().map(|node| node.0).collect(),
             bands: self.bands.clone(),
             points: self.points.clone(),
@@ -48,7 +48,7 @@ impl Fbt {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let wire: Wire = container::decode(Kind::Fbt, bytes)?;
         let fbt = Self {
-            grid: wire.grid,
+            grid: Extent(wire.grid),
             nodes: wire.nodes.into_iter().map(Node).collect(),
             bands: wire.bands,
             points: wire.points,
@@ -66,7 +66,7 @@ impl Fbt {
         let sane = |pair: &[f32; 2]| pair.iter().all(|v| v.abs() <= MAX_MAGNITUDE);
         require(self.points.iter().all(sane), "a point is out of range")?;
         self.shades.iter().try_for_each(|shade| {
-            let samples = count(shade.size.map(u32::from));
+            let samples = Extent(shade.size.map(u32::from)).count();
             let room = self.samples.len().saturating_sub(shade.first_sample as usize);
             let fits = (1..=room).contains(&samples);
             require(fits && sane(&shade.origin) && sane(&shade.density), "a shade is out of range")
@@ -111,8 +111,8 @@ impl Fbt {
     /// Quarters follow in the order of the nodes that they split, so the nodes form a forest.
     fn check_nodes(&self, leaf_starts: &[bool]) -> Result<()> {
         require(sides_within(self.grid, limits::GRID_SIDE.most), "its grid is out of range")?;
-        require(self.nodes.len() >= count(self.grid), "texels are missing")?;
-        let mut depths = vec![0u8; count(self.grid)];
+        require(self.nodes.len() >= self.grid.count(), "texels are missing")?;
+        let mut depths = vec![0u8; self.grid.count()];
         for (index, &node) in self.nodes.iter().enumerate() {
             let depth = *depths.get(index).ok_or(Error::Corrupt("a node belongs to no texel"))?;
             match node.content() {

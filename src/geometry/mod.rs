@@ -8,6 +8,7 @@ mod piece;
 pub(crate) use curve::{Affine, Curve};
 pub(crate) use piece::{Piece, area_right_of_line};
 
+use crate::extent::Extent;
 use std::ops::{Add, Mul, Sub};
 
 /// A position or a vector. `y` grows downward.
@@ -130,7 +131,7 @@ impl Rect {
         Self { left, top, right, bottom }
     }
 
-    pub fn of_size([width, height]: [u32; 2]) -> Self {
+    pub fn of_size(Extent([width, height]): Extent) -> Self {
         Self::new(0.0, 0.0, width.into(), height.into())
     }
 

@@ -1,6 +1,7 @@
 //! The data picture: an array of RGBA32F texels that hold floats or packed integers.
 
 use super::sheet::PORTABLE_SIDE;
+use crate::extent::Extent;
 
 /// The index of a texel. Headers come first, so in a record 0 means none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -101,17 +102,17 @@ impl Data {
 
     /// The width is a power of two, so that an address is split with a shift. It is the least
     /// that keeps the picture about square, which wastes little on the last row.
-    pub fn size(&self) -> [u32; 2] {
+    pub fn size(&self) -> Extent {
         let count = self.texels.len() as u32;
         let mut width = (count.isqrt() / 2).next_power_of_two();
         while count.div_ceil(width) > PORTABLE_SIDE.max(width) {
             width *= 2;
         }
-        [width, count.div_ceil(width)]
+        Extent([width, count.div_ceil(width)])
     }
 
     pub fn memory_bytes(&self) -> usize {
-        crate::bitmap::count(self.size()) * size_of::<Texel>()
+        self.size().count() * size_of::<Texel>()
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
@@ -137,9 +138,9 @@ mod tests {
     #[test]
     fn the_picture_is_portable_whenever_it_can_be() {
         let size = |count| Data { texels: vec![Texel::default(); count] }.size();
-        assert_eq!(size(1), [1, 1]);
-        assert_eq!(size(1000), [16, 63]);
-        assert_eq!(size(2048 * 2048), [2048, 2048]);
-        assert_eq!(size(2048 * 2048 + 1), [4096, 1025]);
+        assert_eq!(size(1), Extent::square(1));
+        assert_eq!(size(1000), Extent([16, 63]));
+        assert_eq!(size(2048 * 2048), Extent::square(2048));
+        assert_eq!(size(2048 * 2048 + 1), Extent([4096, 1025]));
     }
 }

@@ -6,6 +6,7 @@ use super::data::{Address, Channel, Data};
 use super::features::Features;
 use super::sheet::{Sheet, SheetFormat, Stamp};
 use crate::bitmap::Bitmap;
+use crate::extent::Extent;
 use crate::{MipMap, Result};
 
 /// What packing one texture gives.
@@ -20,7 +21,7 @@ pub(super) struct Packed {
 #[derive(Clone, Copy)]
 pub(super) struct MipChain {
     /// Of the finest level.
-    pub size: [u32; 2],
+    pub size: Extent,
     /// A record for each level, finest first.
     pub levels: Address,
 }

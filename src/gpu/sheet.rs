@@ -2,8 +2,9 @@
 
 use half::f16;
 
-use crate::bitmap::{Bitmap, count, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
+use crate::extent::Extent;
 use crate::{Layout, Result, Rgba, limits};
 
 /// WebGL2 promises textures no larger than this.
@@ -62,34 +63,34 @@ impl Stamp {
 
     /// With a border that follows the wrapping, so that filtering never reads a neighbour.
     pub fn bordered(level: &Bitmap, layout: Layout) -> Self {
-        let texels = Bitmap::from_fn(level.size.map(|side| side + 2), |[x, y]| {
+        let texels = Bitmap::from_fn(level.size.with_sides(|side| side + 2), |[x, y]| {
             level.wrapped([x as i32 - 1, y as i32 - 1], layout.wrap)
         });
         Self { texels, border: 1, is_decoded: layout.linear_light }
     }
 
     /// Without the border.
-    pub fn size(&self) -> [u32; 2] {
-        self.texels.size.map(|side| side - 2 * self.border)
+    pub fn size(&self) -> Extent {
+        self.texels.size.with_sides(|side| side - 2 * self.border)
     }
 }
 
 pub(crate) struct Sheet {
     pub format: SheetFormat,
-    pub size: [u32; 2],
+    pub size: Extent,
     pub bytes: Vec<u8>,
 }
 
 impl Sheet {
     /// Also returns where each stamp's first texel inside its border lies.
     pub(super) fn new(stamps: &[Stamp], format: SheetFormat) -> Result<(Self, Vec<[u32; 2]>)> {
-        let sizes: Vec<[u32; 2]> = stamps.iter().map(|stamp| stamp.texels.size).collect();
+        let sizes: Vec<Extent> = stamps.iter().map(|stamp| stamp.texels.size).collect();
         let Packing { size, corners } = tightest(&sizes);
-        limits::EXPORT_SHEET_SIDE.check(size[0].max(size[1]).into())?;
+        limits::EXPORT_SHEET_SIDE.check(size.longer().into())?;
         let texel_bytes = format.texel_bytes();
-        let mut bytes = vec![0; count(size) * texel_bytes];
+        let mut bytes = vec![0; size.count() * texel_bytes];
         for (stamp, [left, top]) in stamps.iter().zip(&corners) {
-            for [x, y] in positions(stamp.texels.size) {
+            for [x, y] in stamp.texels.size.positions() {
                 let stored = Rgba::from(stamp.texels[[x, y]]);
                 let value = if stamp.is_decoded { stored.to_linear() } else { stored };
                 let texel = (top + y) as usize * size[0] as usize + (left + x) as usize;
@@ -102,7 +103,7 @@ impl Sheet {
 }
 
 struct Packing {
-    size: [u32; 2],
+    size: Extent,
     corners: Vec<[u32; 2]>,
 }
 
@@ -112,30 +113,28 @@ const PLACEMENTS: usize = 4096;
 const MAX_WIDTHS: usize = 64;
 
 /// The packing of least area among those that are portable, if any is.
-fn tightest(sizes: &[[u32; 2]]) -> Packing {
+fn tightest(sizes: &[Extent]) -> Packing {
     let widest = sizes.iter().map(|size| size[0]).max().unwrap_or(1);
-    let square = sizes.iter().copied().map(count).sum::<usize>().isqrt() as u32;
+    let square = sizes.iter().copied().map(Extent::count).sum::<usize>().isqrt() as u32;
     let (least, most) = (widest.max(square * 2 / 3), widest.max(2 * square));
     let tries = (PLACEMENTS / sizes.len().max(1)).min(MAX_WIDTHS) as u32;
     let spread = (0..tries).map(|i| least + (most - least) * i / tries);
     let always = [widest.max(square + square / 16), most.min(PORTABLE_SIDE).max(widest)];
-    let cost = |packing: &Packing| {
-        (packing.size[0].max(packing.size[1]).max(PORTABLE_SIDE), count(packing.size))
-    };
+    let cost = |packing: &Packing| (packing.size.longer().max(PORTABLE_SIDE), packing.size.count());
     let first = pack(sizes, always[0]);
     let others = spread.chain([always[1]]).map(|width| pack(sizes, width));
     others.fold(first, |best, next| if cost(&next) < cost(&best) { next } else { best })
 }
 
 /// Puts each rectangle, tallest first, as high as it will go.
-fn pack(sizes: &[[u32; 2]], width: u32) -> Packing {
+fn pack(sizes: &[Extent], width: u32) -> Packing {
     let mut order: Vec<usize> = (0..sizes.len()).collect();
     order.sort_by_key(|&i| std::cmp::Reverse(sizes[i][1]));
     // The first free row of each column.
     let mut skyline = vec![0; width as usize];
-    let mut packing = Packing { size: [1, 1], corners: vec![[0; 2]; sizes.len()] };
+    let mut packing = Packing { size: Extent::square(1), corners: vec![[0; 2]; sizes.len()] };
     for i in order {
-        let [across, down] = sizes[i];
+        let Extent([across, down]) = sizes[i];
         let (mut top, mut left) = (u32::MAX, 0);
         for (x, under) in skyline.windows(across as usize).enumerate() {
             let is_step = x == 0 || skyline[x - 1] != under[0];
@@ -145,7 +144,8 @@ fn pack(sizes: &[[u32; 2]], width: u32) -> Packing {
         }
         skyline[left..][..across as usize].fill(top + down);
         packing.corners[i] = [left as u32, top];
-        packing.size = [packing.size[0].max(left as u32 + across), packing.size[1].max(top + down)];
+        packing.size =
+            Extent([packing.size[0].max(left as u32 + across), packing.size[1].max(top + down)]);
     }
     packing
 }
@@ -156,14 +156,15 @@ mod tests {
 
     #[test]
     fn rectangles_never_overlap_and_waste_little() {
-        let sizes: Vec<[u32; 2]> = (0..300).map(|i| [1 + i * 7 % 33, 1 + i * 13 % 29]).collect();
+        let sizes: Vec<Extent> =
+            (0..300).map(|i| Extent([1 + i * 7 % 33, 1 + i * 13 % 29])).collect();
         let Packing { size, corners } = tightest(&sizes);
         let mut used = Bitmap::filled(size, false);
         for (size, [left, top]) in sizes.iter().zip(corners) {
-            for [x, y] in positions(*size) {
+            for [x, y] in size.positions() {
                 assert!(!std::mem::replace(&mut used[[left + x, top + y]], true));
             }
         }
-        assert!(used.pixels.iter().filter(|&&used| used).count() > count(size) * 8 / 10);
+        assert!(used.pixels.iter().filter(|&&used| used).count() > size.count() * 8 / 10);
     }
 }

@@ -4,7 +4,8 @@ use super::data::{Address, Channel, Texel};
 use super::features::Features;
 use super::packer::{Packed, Packer};
 use super::sheet::Stamp;
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::{Bitmap, neighbourhood};
+use crate::extent::{Extent, Position};
 use crate::{Precision, Silmap, Texture};
 
 /// A cell's flags hold its north, south, west and east boundaries, and then this: no cell
@@ -13,14 +14,14 @@ const SMOOTH: u32 = 1 << 4;
 const FLAG_BITS: u32 = 5;
 
 pub(super) fn pack(silmap: &Silmap, header: Address, packer: &mut Packer) -> Packed {
-    let (grid, flags) = (silmap.grid(), flags(silmap));
+    let (grid, flags) = (Extent(silmap.grid()), flags(silmap));
     let is_fine = silmap.precision() == Precision::EightBits;
-    let blocks = grid.map(|side| side.div_ceil(2));
+    let blocks = grid.with_sides(|side| side.div_ceil(2));
     packer.stamp_in_header(header.offset(1), Stamp::bare(silmap.corners.clone()));
     let cells = if is_fine {
-        packer.data.extend(positions(grid).map(|cell| fine_cell(silmap, cell, flags[cell])))
+        packer.data.extend(grid.positions().map(|cell| fine_cell(silmap, cell, flags[cell])))
     } else {
-        packer.data.extend(positions(blocks).map(|block| coarse_block(silmap, block, &flags)))
+        packer.data.extend(blocks.positions().map(|block| coarse_block(silmap, block, &flags)))
     };
     Packed {
         features: Features::SILMAP | Features::FINE.when(is_fine),
@@ -30,7 +31,7 @@ pub(super) fn pack(silmap: &Silmap, header: Address, packer: &mut Packer) -> Pac
 }
 
 fn flags(silmap: &Silmap) -> Bitmap<u32> {
-    let boundaries = Bitmap::from_fn(silmap.grid(), |[x, y]| {
+    let boundaries = Bitmap::from_fn(Extent(silmap.grid()), |[x, y]| {
         let corners = [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]].map(|at| silmap.corners[at]);
         let own = silmap.boundaries([x, y]);
         let sides = [own.upright, own.level].concat().into_iter().zip(0..);
@@ -38,17 +39,15 @@ fn flags(silmap: &Silmap) -> Bitmap<u32> {
         // A boundary between equal colours cannot be seen.
         if corners == [corners[0]; 4] { 0 } else { bits }
     });
-    Bitmap::from_fn(silmap.grid(), |[x, y]| {
-        let beside = |[i, j]: [u32; 2]| {
-            boundaries.wrapped([(x + i) as i32 - 1, (y + j) as i32 - 1], silmap.layout().wrap)
-        };
-        if positions([3, 3]).all(|at| beside(at) == 0) { SMOOTH } else { boundaries[[x, y]] }
+    Bitmap::from_fn(Extent(silmap.grid()), |[x, y]| {
+        let beside = |at| boundaries.wrapped(at, silmap.layout().wrap);
+        if neighbourhood([x, y]).all(|at| beside(at) == 0) { SMOOTH } else { boundaries[[x, y]] }
     })
 }
 
 /// Two by two cells. Each channel holds one cell's flags, and one row of the four by four points
 /// around the block.
-fn coarse_block(silmap: &Silmap, [x, y]: [u32; 2], flags: &Bitmap<u32>) -> Texel {
+fn coarse_block(silmap: &Silmap, [x, y]: Position, flags: &Bitmap<u32>) -> Texel {
     const POINT_BITS: u32 = 6;
     let (left, top) = (2 * x as i32, 2 * y as i32);
     [0, 1, 2, 3].map(|i| {
@@ -63,8 +62,8 @@ fn coarse_block(silmap: &Silmap, [x, y]: [u32; 2], flags: &Bitmap<u32>) -> Texel
 
 /// One cell. The channels hold the north, south, west and east points, and above those the
 /// cell's own x, its own y and its flags.
-fn fine_cell(silmap: &Silmap, [x, y]: [u32; 2], flags: u32) -> Texel {
-    let point = |[i, j]: [u32; 2]| {
+fn fine_cell(silmap: &Silmap, [x, y]: Position, flags: u32) -> Texel {
+    let point = |[i, j]: Position| {
         silmap.fine[((y + j) * silmap.cells.size[0] + x + i) as usize].map(u32::from)
     };
     let [own_x, own_y] = point([1, 1]);

@@ -6,7 +6,7 @@ use super::data::{Address, Channel, Texel, signed_unit};
 use super::features::Features;
 use super::packer::{MipChain, Packed, Packer};
 use super::sheet::PORTABLE_SIDE;
-use crate::bitmap::positions;
+use crate::extent::Extent;
 use crate::umb::{BaseUmbrella, Level, Umbrella};
 use crate::{Levels, Result, Umb, limits};
 
@@ -40,7 +40,7 @@ pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
     let levels = levels?;
     let table = writer.packer.data.extend(levels.iter().map(|level| level.map(Channel::float)));
     let appearance = umb.appearance;
-    let ground_side = ground.size[0].max(ground.size[1]) as f32;
+    let ground_side = ground.size.longer() as f32;
     Ok(Packed {
         features: Features::UMB | Features::MERGED.when(levels.len() > 1),
         far,
@@ -138,7 +138,7 @@ impl UmbWriter<'_> {
     /// Writes a grid's lists, and their addresses four to a texel. Returns the level's record.
     fn level(&mut self, level: Level, records: &[Address]) -> Result<[f32; 4]> {
         let umb = self.umb;
-        let lists = || positions([level.side; 2]).map(|cell| umb.cell(level, cell));
+        let lists = || Extent::square(level.side).positions().map(|cell| umb.cell(level, cell));
         let entries = lists().map(<[u32]>::len).sum::<usize>();
         limits::EXPORT_TEXELS.check((self.packer.data.len() + entries) as u64)?;
         let axis_unit =

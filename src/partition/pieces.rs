@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Cell, Part};
+use crate::extent::Extent;
 use crate::geometry::{Curve, Piece, Point, Rect, point};
 use crate::{Result, limits};
 
@@ -57,9 +58,9 @@ const COINCIDENT_QUANTA: f64 = 4.0;
 
 impl Pieces {
     /// Returns the pieces, and the cell that is the whole grid.
-    pub fn new(outlines: &[Outline], grid: [u32; 2]) -> Result<(Self, Cell)> {
+    pub fn new(outlines: &[Outline], grid: Extent) -> Result<(Self, Cell)> {
         let canvas = Rect::of_size(grid);
-        let quantum = f64::from(grid[0].max(grid[1]).next_power_of_two()) / f64::from(1 << 23);
+        let quantum = f64::from(grid.longer().next_power_of_two()) / f64::from(1 << 23);
         let mut pieces = Self { curves: Vec::new(), quantum };
         let (mut known, mut parts, mut cut) = (FxHashMap::default(), Vec::new(), Vec::new());
         for (outline, id) in outlines.iter().zip(0..) {

@@ -1,7 +1,8 @@
 //! Labelled sheets of pictures, and the preview of a bake.
 
 use super::{Frame, Sampler, flat};
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::{Bitmap, neighbourhood};
+use crate::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::{AnyTexture, Encoding, Rgba, Texture};
 
@@ -17,17 +18,18 @@ pub(crate) fn sheet(panels: &[(String, Frame)], columns: usize) -> Frame {
     let pitch = [largest(0).max(widest_caption) + GAP, largest(1) + GLYPH + GAP + GAP / 2];
     let size =
         [pitch[0] * columns as u32 + GAP, pitch[1] * panels.len().div_ceil(columns) as u32 + GAP];
-    let mut sheet = Frame::filled(size, PAPER.to_bytes(Encoding::Srgb));
+    let mut sheet = Frame::filled(Extent(size), PAPER.to_bytes(Encoding::Srgb));
     for ((caption, frame), [column, row]) in
-        panels.iter().zip(positions([columns as u32, u32::MAX]))
+        panels.iter().zip(Extent([columns as u32, u32::MAX]).positions())
     {
         let (left, top) = (GAP + column * pitch[0], GAP + row * pitch[1]);
         for (byte, i) in caption.bytes().zip(0..) {
             let glyph = font8x8::legacy::BASIC_LEGACY[usize::from(byte & 0x7f)];
-            let inked = positions([GLYPH; 2]).filter(|&[x, y]| glyph[y as usize] >> x & 1 != 0);
+            let inked =
+                Extent::square(GLYPH).positions().filter(|&[x, y]| glyph[y as usize] >> x & 1 != 0);
             inked.for_each(|[x, y]| sheet[[left + i * GLYPH + x, top + y]] = [230, 230, 230, 255]);
         }
-        for [x, y] in positions(frame.size) {
+        for [x, y] in frame.size.positions() {
             let grey = if (x / 8 + y / 8) % 2 == 0 { 0.72 } else { 0.8 };
             let colour =
                 Rgba::from_bytes(frame[[x, y]], Encoding::Srgb).over(Rgba([grey, grey, grey, 1.0]));
@@ -49,7 +51,7 @@ pub(crate) fn preview(texture: &AnyTexture, name: &str) -> Frame {
     let (bitmap, spot, size) = (
         texture.equal_bitmap(),
         busiest_spot(texture, zooms[1].into()),
-        texture.layout().fit(PANEL_SIDE),
+        texture.layout().extent(PANEL_SIDE),
     );
     let [width, height] = bitmap.size();
     let kib = |bytes: usize| bytes.div_ceil(1024);
@@ -82,21 +84,23 @@ pub(crate) fn busiest_spot(texture: &dyn Texture, zoom: f64) -> Point {
     while now <= zoom {
         let (view, step) = (window(spot, now), 1.0 / (now * f64::from(SIDE)));
         let centre = |at| point(view.left, view.top) + super::pixel_centre(at) * step;
-        let colours = Bitmap::from_fn([SIDE; 2], |at| {
+        let colours = Bitmap::from_fn(Extent::square(SIDE), |at| {
             texture.sample_box(centre(at).into(), [step as f32; 2])
         });
         // Harris's measure: strong in two directions at a corner, and in one along an edge.
         let cornerness = |&[x, y]: &[u32; 2]| {
-            let slopes = positions([3, 3]).map(|[i, j]| {
-                let at = |dx, dy| colours[[x + i + dx, y + j + dy]];
-                (at(2, 1) - at(0, 1), at(1, 2) - at(1, 0))
+            let slopes = neighbourhood([x + 2, y + 2]).map(|[x, y]| {
+                let at = |dx, dy| colours.clamped([x + dx, y + dy]);
+                (at(1, 0) - at(-1, 0), at(0, 1) - at(0, -1))
             });
             let [xx, xy, yy] = slopes.fold([0.0; 3], |[xx, xy, yy], (dx, dy)| {
                 [xx + dx.dot(dx), xy + dx.dot(dy), yy + dy.dot(dy)]
             });
             xx * yy - xy * xy + 0.01 * (xx + yy) * (xx + yy)
         };
-        let best = positions([SIDE - 4; 2]).max_by(|a, b| cornerness(a).total_cmp(&cornerness(b)));
+        let best = Extent::square(SIDE - 4)
+            .positions()
+            .max_by(|a, b| cornerness(a).total_cmp(&cornerness(b)));
         (spot, now) = (best.map_or(spot, |[x, y]| centre([x + 2, y + 2])), now * 4.0);
     }
     spot

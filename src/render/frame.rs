@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::sampler::Sampler;
 use crate::bitmap::Bitmap;
+use crate::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, point};
 use crate::{Footprint, Result, Row, Texture};
 
@@ -14,7 +15,7 @@ pub struct Picture(pub(crate) Frame);
 impl Picture {
     /// The width and height.
     pub fn size(&self) -> [u32; 2] {
-        self.0.size
+        self.0.size.0
     }
 
     /// Row by row, as an image file holds them: sRGB with straight alpha, or plain data.
@@ -35,11 +36,11 @@ impl Picture {
 pub(crate) type Frame = Bitmap<[u8; 4]>;
 
 /// Draws the part of a texture inside `view`, in texture coordinates.
-pub(crate) fn flat(texture: &dyn Texture, view: Rect, size: [u32; 2], sampler: Sampler) -> Frame {
+pub(crate) fn flat(texture: &dyn Texture, view: Rect, size: Extent, sampler: Sampler) -> Frame {
     let pixel = [view.width() / f64::from(size[0]), view.height() / f64::from(size[1])];
     let footprint = Footprint { dx: [pixel[0] as f32, 0.0], dy: [0.0, pixel[1] as f32] };
     // One box is the whole of the default filter, unless the view is stretched and far.
-    let is_one_box = footprint.probes(texture.mips().size()).count <= 2
+    let is_one_box = footprint.probes(Extent(texture.mips().size())).count <= 2
         || texture.mips().level_share([footprint.dx[0], footprint.dy[1]]) <= 0.0;
     if sampler == Sampler::default() && is_one_box {
         let mut frame = Frame::filled(size, [0; 4]);
@@ -61,6 +62,6 @@ pub(crate) fn flat(texture: &dyn Texture, view: Rect, size: [u32; 2], sampler: S
     })
 }
 
-pub(crate) fn pixel_centre([x, y]: [u32; 2]) -> Point {
+pub(crate) fn pixel_centre([x, y]: Position) -> Point {
     point(f64::from(x) + 0.5, f64::from(y) + 0.5)
 }

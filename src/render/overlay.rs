@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::bitmap::positions;
 use crate::colour::{LEVEL, Rgba8};
+use crate::extent::Extent;
 use crate::geometry::{Point, point};
 use crate::{AnyTexture, Error, Fbt, MipMap, Result, Rgba, Silmap, Texture, Umb};
 
@@ -50,7 +50,7 @@ struct Pen {
 }
 
 impl Pen {
-    fn new(uv: [f32; 2], size: [f32; 2], grid: [u32; 2]) -> Self {
+    fn new(uv: [f32; 2], size: [f32; 2], grid: Extent) -> Self {
         let scaled = |v: [f32; 2]| Point::from([0, 1].map(|i| v[i] * grid[i] as f32));
         Self { at: scaled(uv), width: scaled(size).x.abs().max(scaled(size).y.abs()).max(1e-9) }
     }
@@ -94,7 +94,7 @@ impl<'a> Overlaid<'a> {
                 format!("{overlay:?}").to_lowercase()
             )));
         }
-        let pixel = |u, v| Pen::new([u, v], [0.0; 2], texture.layout().size).at;
+        let pixel = |u, v| Pen::new([u, v], [0.0; 2], Extent(texture.layout().size)).at;
         let hole = |&[u, v, from_u, from_v]: &[f32; 4]| {
             ([pixel(u, v).x as i32, pixel(u, v).y as i32], pixel(from_u, from_v) - pixel(u, v))
         };
@@ -109,7 +109,8 @@ impl<'a> Overlaid<'a> {
     }
 
     fn on_fbt(&self, fbt: &Fbt, overlay: Overlay, uv: [f32; 2], size: [f32; 2]) -> Rgba {
-        let (pen, pixel) = (Pen::new(uv, size, fbt.grid), Pen::new(uv, size, fbt.layout().size));
+        let (pen, pixel) =
+            (Pen::new(uv, size, fbt.grid), Pen::new(uv, size, Extent(fbt.layout().size)));
         let leaf = fbt.leaf_at(fbt.to_texels(uv).into()).rect;
         match overlay {
             Overlay::Grid => {
@@ -143,7 +144,7 @@ impl<'a> Overlaid<'a> {
             {
                 ALARM
             }
-            Overlay::Holes => positions([9, 9]).fold(Rgba::CLEAR, |drawn, [x, y]| {
+            Overlay::Holes => Extent::square(9).positions().fold(Rgba::CLEAR, |drawn, [x, y]| {
                 let at = [pixel.at.x as i32 + x as i32 - 4, pixel.at.y as i32 + y as i32 - 4];
                 let centre = point(f64::from(at[0]) + 0.5, f64::from(at[1]) + 0.5);
                 let Some(&way) = self.holes.get(&at) else { return drawn };
@@ -173,7 +174,7 @@ fn parts(fbt: &Fbt, mut a: [f32; 2], mut b: [f32; 2]) -> bool {
 fn on_silmap(silmap: &Silmap, overlay: Overlay, uv: [f32; 2], size: [f32; 2]) -> Rgba {
     let (cell, at) = silmap.locate(uv);
     let (pen, star, boundaries) = (
-        Pen { at: at.into(), ..Pen::new(uv, size, silmap.grid()) },
+        Pen { at: at.into(), ..Pen::new(uv, size, Extent(silmap.grid())) },
         silmap.star(cell),
         silmap.boundaries(cell),
     );
@@ -198,7 +199,7 @@ fn on_silmap(silmap: &Silmap, overlay: Overlay, uv: [f32; 2], size: [f32; 2]) ->
 
 fn on_umb(umb: &Umb, overlay: Overlay, uv: [f32; 2], size: [f32; 2]) -> Rgba {
     if overlay == Overlay::Grid {
-        return GRID * Pen::new(uv, size, [umb.levels[0].side; 2]).square_grid();
+        return GRID * Pen::new(uv, size, Extent::square(umb.levels[0].side)).square_grid();
     }
     for umbrella in umb.around(0, uv) {
         let Some(sector) = umb.sector(umbrella, umbrella.local(uv), 0.0) else { continue };
@@ -227,7 +228,9 @@ impl Texture for Overlaid<'_> {
             AnyTexture::Fbt(fbt) => self.on_fbt(fbt, overlay, inside, size),
             AnyTexture::Silmap(silmap) => on_silmap(silmap, overlay, inside, size),
             AnyTexture::Umb(umb) => on_umb(umb, overlay, inside, size),
-            AnyTexture::Image(image) => GRID * Pen::new(inside, size, image.size()).square_grid(),
+            AnyTexture::Image(image) => {
+                GRID * Pen::new(inside, size, Extent(image.size())).square_grid()
+            }
         });
         drawn.fold(self.texture.sample_box(uv, size), |below, top| top.over(below))
     }

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::visibility::{Facet, visible};
 use super::{Frame, Kernel, Sampler, pixel_centre};
+use crate::extent::Extent;
 use crate::geometry::{Point, Rect, edges, point};
 use crate::{Layout, Rgba};
 
@@ -13,7 +14,7 @@ const BAND: u32 = 8;
 const FAINTEST: f64 = 1e-4;
 
 /// The frame, and as far beyond it as a kernel reaches.
-pub(super) fn screen(size: [u32; 2]) -> Rect {
+pub(super) fn screen(size: Extent) -> Rect {
     Rect::of_size(size).inflate(2.0 * Kernel::Gaussian.radius())
 }
 
@@ -27,7 +28,7 @@ struct Fragment {
 /// `shade` gives the colour of a facet at a pixel's centre, which may lie just outside it.
 pub(super) fn draw(
     facets: &[Facet],
-    size: [u32; 2],
+    size: Extent,
     sampler: Sampler,
     layout: Layout,
     shade: impl Fn(usize, Point) -> Rgba + Sync,

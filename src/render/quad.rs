@@ -4,6 +4,7 @@ use glam::{DMat3, DVec3};
 
 use super::visibility::{Facet, Plane};
 use super::{Frame, Sampler, polygons};
+use crate::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::{Error, Footprint, Result, Texture};
 
@@ -50,7 +51,7 @@ impl Quad {
         Rect::new(0.0, 0.0, self.repeat, self.repeat)
     }
 
-    pub fn draw(&self, texture: &dyn Texture, size: [u32; 2], sampler: Sampler) -> Frame {
+    pub fn draw(&self, texture: &dyn Texture, size: Extent, sampler: Sampler) -> Frame {
         let facet = Facet::new(
             self.corners.to_vec(),
             polygons::screen(size),
@@ -69,7 +70,7 @@ impl Quad {
 
     /// The map to the screen, and the screen vector of one unit of height above the texture.
     /// A quad does not fix the lens, so an ordinary one is assumed.
-    pub fn projection(&self, size: [u32; 2]) -> (DMat3, DVec3) {
+    pub fn projection(&self, size: Extent) -> (DMat3, DVec3) {
         let [width, height] = size.map(f64::from);
         let focal = width.max(height);
         let lens = DMat3::from_cols(

@@ -4,6 +4,7 @@ use glam::{DMat3, DVec3};
 
 use super::quad::unproject;
 use super::{Frame, pixel_centre};
+use crate::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::{Rgba, Texture, Umb};
 
@@ -16,7 +17,7 @@ pub(crate) fn relief(
     umb: &Umb,
     (to_screen, up): (DMat3, DVec3),
     extent: Rect,
-    size: [u32; 2],
+    size: Extent,
 ) -> Frame {
     let to_texture = to_screen.inverse();
     let up = to_texture * up;

@@ -1,8 +1,8 @@
 //! From a pixel's footprint in a texture to its colour.
 
 use super::Kernel;
-use crate::bitmap::positions;
 use crate::colour::Mean;
+use crate::extent::Extent;
 use crate::geometry::{Point, point};
 use crate::{Footprint, Rgba, Texture};
 
@@ -85,7 +85,7 @@ impl Sampler {
         };
         let step = 2.0 * self.kernel.radius() / f64::from(side);
         let mut mean = Mean::default();
-        for cell in positions([side; 2]) {
+        for cell in Extent::square(side).positions() {
             let offset = (super::pixel_centre(cell) - point(0.5, 0.5) * side.into()) * step;
             let weight = self.kernel.weight(offset);
             if let Some((uv, footprint)) = map(offset).filter(|_| weight > 0.0) {

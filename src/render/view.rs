@@ -7,7 +7,7 @@ use super::options::{DEFAULT_SIDE, Options};
 use super::overlay::Overlaid;
 use super::quad::Quad;
 use super::relief::relief;
-use crate::bitmap::positions;
+use crate::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::size::Size;
 use crate::{AnyTexture, Error, Layout, Result, Texture, limits};
@@ -76,11 +76,11 @@ pub(crate) fn looked_up(
             window.top + p.y / f64::from(size[1]) * window.height(),
         )),
     };
-    Ok(positions(size).map(pixel_centre).filter_map(place).map(move |uv| layout.fold(uv.into())))
+    Ok(size.positions().map(pixel_centre).filter_map(place).map(move |uv| layout.fold(uv.into())))
 }
 
 /// The projection, and the picture's size.
-fn resolve(view: View, mut layout: Layout, options: &Options) -> Result<(Projection, [u32; 2])> {
+fn resolve(view: View, mut layout: Layout, options: &Options) -> Result<(Projection, Extent)> {
     /// A view's proportions become whole numbers of about this size, which keeps seven digits.
     const PROPORTION_SCALE: f64 = 1e7;
     let unit = match view {

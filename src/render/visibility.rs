@@ -4,7 +4,8 @@ use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 use rayon::prelude::*;
 
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
+use crate::extent::Extent;
 use crate::geometry::{Point, Rect, edges, point};
 
 /// A linear function of a position on the screen.
@@ -119,9 +120,12 @@ pub(super) fn visible(facets: &[Facet]) -> Vec<Visible> {
     let cells = |bounds: Rect| {
         let ([left, top], [right, bottom]) =
             (cell(bounds.left, bounds.top), cell(bounds.right, bounds.bottom));
-        positions([right - left + 1, bottom - top + 1]).map(move |[x, y]| [left + x, top + y])
+        Extent([right - left + 1, bottom - top + 1])
+            .positions()
+            .map(move |[x, y]| [left + x, top + y])
     };
-    let mut grid = Bitmap { size: [side; 2], pixels: vec![Vec::new(); (side * side) as usize] };
+    let mut grid =
+        Bitmap { size: Extent::square(side), pixels: vec![Vec::new(); (side * side) as usize] };
     for (i, facet) in facets.iter().enumerate().filter(|(_, facet)| !facet.is_cut_out) {
         cells(facet.bounds).for_each(|at| grid[at].push(i));
     }
@@ -162,7 +166,7 @@ mod tests {
         let facet = |&(rect, slope, offset): &(Rect, Point, f64)| {
             Facet::new(
                 rect.corners().to_vec(),
-                Rect::of_size([10, 10]),
+                Rect::of_size(Extent::square(10)),
                 Plane { slope, offset },
                 false,
             )
@@ -179,7 +183,7 @@ mod tests {
 
     #[test]
     fn intersecting_polygons_each_show_their_nearer_part() {
-        let whole = Rect::of_size([10, 10]);
+        let whole = Rect::of_size(Extent::square(10));
         assert_eq!(
             shown(&[(whole, point(0.1, 0.0), 1.0), (whole, point(0.0, 0.0), 1.3)]),
             [70.0, 30.0]
@@ -191,7 +195,7 @@ mod tests {
         let flat = point(0.0, 0.0);
         assert_eq!(
             shown(&[
-                (Rect::of_size([10, 10]), flat, 1.0),
+                (Rect::of_size(Extent::square(10)), flat, 1.0),
                 (Rect::new(2.0, 2.0, 5.0, 4.0), flat, 1.0)
             ]),
             [94.0, 6.0]

@@ -3,6 +3,7 @@
 //! Corners and quadrants are numbered 0 to 3: bit 0 is set on the right and bit 1 at the bottom.
 
 use super::{EAST, SOUTH, Silmap};
+use crate::extent::Position;
 use crate::geometry::{Point, Rect, area_right_of_line, point};
 use crate::pair::MapPair;
 use crate::{Rgba, Texture};
@@ -102,7 +103,7 @@ fn plane(elbow: Rgba, along_x: Rgba, along_y: Rgba, x: f32, y: f32) -> Rgba {
 
 impl Silmap {
     #[inline]
-    pub(crate) fn boundaries(&self, [x, y]: [u32; 2]) -> Boundaries {
+    pub(crate) fn boundaries(&self, [x, y]: Position) -> Boundaries {
         let (own, north, west) =
             (self.cells[[x + 1, y + 1]], self.cells[[x + 1, y]], self.cells[[x, y + 1]]);
         Boundaries {
@@ -111,7 +112,7 @@ impl Silmap {
         }
     }
 
-    pub(crate) fn star(&self, [x, y]: [u32; 2]) -> Star {
+    pub(crate) fn star(&self, [x, y]: Position) -> Star {
         let at = |dx: u32, dy: u32| {
             self.point([x + dx, y + dy]) + point(f64::from(dx) - 1.0, f64::from(dy) - 1.0)
         };
@@ -119,7 +120,7 @@ impl Silmap {
     }
 
     #[inline]
-    fn corner_colours(&self, [x, y]: [u32; 2]) -> [Rgba; 4] {
+    fn corner_colours(&self, [x, y]: Position) -> [Rgba; 4] {
         let corner = |at| Rgba::from(self.corners[at]);
         [corner([x, y]), corner([x + 1, y]), corner([x, y + 1]), corner([x + 1, y + 1])]
     }
@@ -142,7 +143,7 @@ impl Silmap {
         })
     }
 
-    fn lookup_skewed(&self, cell: [u32; 2], at: [f32; 2], boundaries: Boundaries) -> Rgba {
+    fn lookup_skewed(&self, cell: Position, at: [f32; 2], boundaries: Boundaries) -> Rgba {
         let quadrant = self.star(cell).quadrant(at.into());
         interpolate(self.corner_colours(cell), quadrant, boundaries.reach(quadrant), at)
     }
@@ -171,7 +172,7 @@ impl Silmap {
         mean.get().map_or_else(|| self.sample(uv), Rgba::clamped)
     }
 
-    fn cell_mean(&self, cell: [u32; 2], part: Rect) -> Rgba {
+    fn cell_mean(&self, cell: Position, part: Rect) -> Rgba {
         let boundaries = if self.nearest { Boundaries::ALL } else { self.boundaries(cell) };
         let (corners, at) = (self.corner_colours(cell), part.centre().into());
         let colour = |quadrant| {
@@ -193,7 +194,7 @@ impl Silmap {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bitmap::positions;
+    use crate::extent::Extent;
 
     /// The paper's y runs up, and its corners are A top right, B bottom right, C bottom left and
     /// D top left.
@@ -260,7 +261,7 @@ mod tests {
         let spokes =
             [upright[0], tr, level[1], br, upright[1], bl, level[0], tl].map(|p| p - star.centre);
         let mut counts = [0.0; 4];
-        for [x, y] in positions([200, 200]) {
+        for [x, y] in Extent::square(200).positions() {
             let p = point(f64::from(x) + 0.4, f64::from(y) + 0.7) * 0.005;
             let inside = |&i: &usize| {
                 spokes[i].cross(p - star.centre) >= 0.0

@@ -3,7 +3,8 @@
 mod lookup;
 mod wire;
 
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
+use crate::extent::{Extent, Position};
 use crate::geometry::Point;
 use crate::pair::MapPair;
 use crate::{MipMap, Rgba, Texture};
@@ -60,7 +61,7 @@ impl Silmap {
     /// The number of cells across and down.
     #[inline]
     pub fn grid(&self) -> [u32; 2] {
-        self.corners.size.map_pair(|side| side - 1)
+        self.corners.size.with_sides(|side| side - 1).0
     }
 
     /// How finely the points are placed.
@@ -75,10 +76,10 @@ impl Silmap {
 
     /// The column and row of each cell that held more edges than one point can express.
     pub fn overfull_cells(&self) -> impl Iterator<Item = [u32; 2]> {
-        positions(self.grid()).filter(|&cell| self.is_overfull(cell))
+        Extent(self.grid()).positions().filter(|&cell| self.is_overfull(cell))
     }
 
-    pub(crate) fn is_overfull(&self, [x, y]: [u32; 2]) -> bool {
+    pub(crate) fn is_overfull(&self, [x, y]: Position) -> bool {
         let i = y as usize * self.grid()[0] as usize + x as usize;
         self.overfull[i / 8] >> (i % 8) & 1 != 0
     }
@@ -99,14 +100,14 @@ impl Silmap {
 
     /// The finest level has a texel for each cell: its quadrants, weighted by area.
     pub(crate) fn build_mips(&mut self) {
-        self.mips = MipMap::from_boxes(self.mips.layout, self.grid(), 1, |uv, size| {
+        self.mips = MipMap::from_boxes(self.mips.layout, Extent(self.grid()), 1, |uv, size| {
             self.box_mean(uv, size)
         });
     }
 
     /// The point of a cell, measured from its own corner. The ring's first cell is (0, 0).
     #[inline]
-    pub(crate) fn point(&self, [x, y]: [u32; 2]) -> Point {
+    pub(crate) fn point(&self, [x, y]: Position) -> Point {
         let i = y as usize * self.cells.size[0] as usize + x as usize;
         let byte = self.cells.pixels[i];
         let steps = self.fine.get(i).copied().unwrap_or([byte << 5, byte >> 3 << 5]);

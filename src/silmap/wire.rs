@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::Silmap;
-use crate::bitmap::{Bitmap, count};
+use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
 use crate::container::{self, Kind, WireMips, from_code, sides_within};
 use crate::error::require;
+use crate::extent::Extent;
 use crate::{MipMap, Result, limits};
 
 #[derive(Serialize, Deserialize)]
@@ -40,13 +41,13 @@ impl Silmap {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let wire: Wire = container::decode(Kind::Silmap, bytes)?;
         let mips = MipMap::try_from(wire.mips)?;
-        let grid = mips.size();
-        require(sides_within(grid, limits::GRID_SIDE.most), "its grid is out of range")?;
-        let [ringed, cornered] = [2, 1].map(|more| grid.map(|side| side + more));
+        let grid = Extent(mips.size());
+        require(sides_within(Extent(grid.0), limits::GRID_SIDE.most), "its grid is out of range")?;
+        let [ringed, cornered] = [2, 1].map(|more| grid.with_sides(|side| side + more));
         let lengths = [wire.cells.len(), wire.corners.len(), wire.overfull.len()];
-        let fits = lengths == [count(ringed), count(cornered), count(grid).div_ceil(8)];
+        let fits = lengths == [ringed.count(), cornered.count(), grid.count().div_ceil(8)];
         require(
-            fits && [0, count(ringed)].contains(&wire.fine.len()),
+            fits && [0, ringed.count()].contains(&wire.fine.len()),
             "its arrays do not match its grid",
         )?;
         Ok(Self {

@@ -2,6 +2,7 @@
 
 use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
+use crate::extent::Extent;
 use crate::geometry::Rect;
 use crate::partition::{Cell, Trapezoids};
 
@@ -34,11 +35,11 @@ pub(crate) trait Inks {
 /// How finely a texture is to be baked.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plan {
-    pub grid: [u32; 2],
+    pub grid: Extent,
     /// The side of a tile, in texels.
     pub tile: u32,
     /// The samples across and down that an image is filtered to.
-    pub lattice: [u32; 2],
+    pub lattice: Extent,
     /// Scales the colour error that lattices may have.
     pub slack: f32,
 }

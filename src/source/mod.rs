@@ -16,6 +16,7 @@ pub use report::capture_parser_warnings;
 pub(crate) use report::{Report, reporting};
 
 use crate::Layout;
+use crate::extent::Extent;
 use crate::geometry::Rect;
 use crate::partition::Outline;
 
@@ -44,26 +45,22 @@ const MAX_SLACK: f32 = 64.0;
 
 impl Source {
     /// The plan for a grid, or for the grid that suits the source.
-    pub fn plan(&self, grid: Option<[u32; 2]>) -> Plan {
+    pub fn plan(&self, grid: Option<Extent>) -> Plan {
         match &self.colours {
             Colours::Scene(_) => {
                 let grid = grid.unwrap_or_else(|| {
                     let curves: usize =
                         self.outlines.iter().map(|outline| outline.curves.len()).sum();
                     let side = (TEXELS_PER_ROOT_CURVE * (curves as f64).sqrt()) as u32;
-                    self.layout.fit((side / 8 * 8).clamp(24, 512))
+                    self.layout.extent((side / 8 * 8).clamp(24, 512))
                 });
-                Plan {
-                    grid,
-                    tile: grid[0].max(grid[1]).div_ceil(TILES_ACROSS),
-                    lattice: grid,
-                    slack: 1.0,
-                }
+                Plan { grid, tile: grid.longer().div_ceil(TILES_ACROSS), lattice: grid, slack: 1.0 }
             }
             Colours::Samples(samples) => {
                 let size = samples.size();
-                let lattice = grid.map_or(size, |grid| [0, 1].map(|i| grid[i].min(size[i])));
-                let grid = grid.unwrap_or(size.map(|side| side.div_ceil(PIXELS_PER_TEXEL)));
+                let lattice =
+                    grid.map_or(size, |grid| Extent([0, 1].map(|i| grid[i].min(size[i]))));
+                let grid = grid.unwrap_or(size.with_sides(|side| side.div_ceil(PIXELS_PER_TEXEL)));
                 Plan {
                     grid,
                     tile: (SAMPLES_PER_TILE * grid[0]).div_ceil(lattice[0]),
@@ -80,27 +77,27 @@ impl Source {
         match &self.colours {
             // A drawing's grid costs only speed, so its colours are the last to give.
             Colours::Scene(_) => {
-                let side = (f64::from(plan.grid[0].max(plan.grid[1])) * step) as u32;
+                let side = (f64::from(plan.grid.longer()) * step) as u32;
                 let slack = plan.slack * if side < 24 { 1.5 } else { 1.1 };
                 (slack < MAX_SLACK)
-                    .then(|| Plan { slack, ..self.plan(Some(self.layout.fit(side.max(4)))) })
+                    .then(|| Plan { slack, ..self.plan(Some(self.layout.extent(side.max(4)))) })
             }
             Colours::Samples(_) => {
-                let side = (f64::from(plan.lattice[0].max(plan.lattice[1])) * step) as u32;
-                let lattice = self.layout.fit(side);
-                let grid = lattice.map(|side| side.div_ceil(PIXELS_PER_TEXEL));
+                let side = (f64::from(plan.lattice.longer()) * step) as u32;
+                let lattice = self.layout.extent(side);
+                let grid = lattice.with_sides(|side| side.div_ceil(PIXELS_PER_TEXEL));
                 (side > 0).then_some(Plan { grid, lattice, ..plan })
             }
         }
     }
 
     /// The size of the finest mip level, where the source decides it.
-    pub fn mip_size(&self, plan: Plan) -> Option<[u32; 2]> {
+    pub fn mip_size(&self, plan: Plan) -> Option<Extent> {
         // Shades filter boxes up to two samples wide, which is where this level starts to show.
         // A strip one sample thick would be on that level at any size, so it keeps them all.
         let shrink = if plan.lattice.contains(&1) { 1 } else { 4 };
         matches!(self.colours, Colours::Samples(_))
-            .then(|| plan.lattice.map(|side| side.div_ceil(shrink)))
+            .then(|| plan.lattice.with_sides(|side| side.div_ceil(shrink)))
     }
 
     /// Colours for the tile that covers `texels`.

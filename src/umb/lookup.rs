@@ -5,6 +5,7 @@ use std::hint::select_unpredictable as select;
 use super::{BaseUmbrella, Level, Levels, Umb, Umbrella};
 use crate::Rgba;
 use crate::colour::{Encoding, LEVEL};
+use crate::extent::Position;
 use crate::pair::MapPair;
 
 /// A patch is drawn this far out, as a multiple of its outline: filtering spreads its alpha.
@@ -87,7 +88,7 @@ pub(crate) struct Cover {
 }
 
 impl Umb {
-    pub(crate) fn cell(&self, Level { side, first_cell }: Level, [x, y]: [u32; 2]) -> &[u32] {
+    pub(crate) fn cell(&self, Level { side, first_cell }: Level, [x, y]: Position) -> &[u32] {
         let cell = (first_cell + y * side + x) as usize;
         &self.lists[self.cells[cell] as usize..self.cells[cell + 1] as usize]
     }
@@ -259,4 +260,30 @@ impl Umb {
 
 pub(super) fn dimmed(colour: Rgba, light: f32) -> Rgba {
     colour.zip(Rgba([light, light, light, 1.0]), |c, scale| c * scale)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sectors_shares_of_its_spokes_give_the_point_back() {
+        let spokes = crate::umb::spokes(7);
+        for i in 0..100 {
+            let (angle, length) = (0.0631 * i as f32, 0.1 + 0.01 * i as f32);
+            let p = [angle.cos(), angle.sin()].map(|v| v * length);
+            let Sector { vertices, along } = Sector::new(&spokes, p);
+            assert!(along.iter().all(|&share| share > -1e-4));
+            for axis in 0..2 {
+                let found =
+                    along[0] * spokes[vertices[0]][axis] + along[1] * spokes[vertices[1]][axis];
+                assert!((found - p[axis]).abs() < 1e-5);
+            }
+        }
+    }
+
+    #[test]
+    fn the_shortest_way_may_cross_the_border() {
+        assert_eq!(wrapped_offset([0.875, 0.25], [0.125, 0.5]), [0.25, 0.25]);
+    }
 }

@@ -7,6 +7,7 @@ mod wire;
 pub(crate) use lookup::{REACH, Sector, wrapped_offset};
 
 use crate::colour::Rgba8;
+use crate::extent::Extent;
 use crate::{MipMap, Rgba, Texture};
 
 /// What an umbrella texture shows once its patches are only a few pixels across.
@@ -204,7 +205,7 @@ impl Umb {
     }
 
     /// Makes the mip levels from the umbrellas themselves.
-    pub(crate) fn build_mips(&mut self, size: [u32; 2]) {
+    pub(crate) fn build_mips(&mut self, size: Extent) {
         // The last merged level hands over to a small chain, which needs more samples a texel.
         let splits = ((8.0 / self.appearance.radius) as u32 / size[0]).min(2048 / size[0]).max(2);
         self.mips = MipMap::from_boxes(self.mips.layout, size, splits, |uv, size| {

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::bands::DraftBand;
 use super::tile::{Tile, Tree};
-use crate::bitmap::{count, positions};
 use crate::colour::Rgba8;
+use crate::extent::{Extent, Position};
 use crate::fbt::words::{Content, Entry, Header, Node, Pair, Shade};
 use crate::partition::{PieceId, Pieces};
 use crate::source::Ink;
@@ -26,21 +26,22 @@ struct Assembler<'a> {
 }
 
 /// The texture, with a stand-in for its mip levels.
-pub(super) fn assemble(layout: Layout, grid: [u32; 2], tiles: &[Tile], pieces: &Pieces) -> Fbt {
+pub(super) fn assemble(layout: Layout, grid: Extent, tiles: &[Tile], pieces: &Pieces) -> Fbt {
     let (bands, shades, samples) = Default::default();
     let (points, first_points) = share_points(tiles, pieces);
-    let (nodes, mips) = (vec![Node(0); count(grid)], MipMap::solid(layout, Rgba::CLEAR));
+    let (nodes, mips) = (vec![Node(0); grid.count()], MipMap::solid(layout, Rgba::CLEAR));
     let fbt = Fbt { grid, nodes, bands, points, shades, samples, mips, holes: Vec::new() };
     let (flats, shades, leaves, waiting) = Default::default();
     let mut assembler =
         Assembler { fbt, tiles, pieces, first_points, flats, shades, leaves, waiting };
     for (tile, Tile { texels, .. }) in tiles.iter().enumerate() {
         for (rect, tree) in texels {
-            let index = |[x, y]: [u32; 2]| {
+            let index = |[x, y]: Position| {
                 (rect.top as u32 + y) as usize * grid[0] as usize + (rect.left as u32 + x) as usize
             };
             let node = assembler.node(index([0, 0]), tree, tile, rect.top);
-            positions([rect.width() as u32, rect.height() as u32])
+            Extent([rect.width() as u32, rect.height() as u32])
+                .positions()
                 .for_each(|at| assembler.fbt.nodes[index(at)] = node);
         }
     }

@@ -1,9 +1,14 @@
 //! From a cell's inked trapezoids to the fewest bands that lookup needs.
+//!
+//! Trapezoids come in slabs, cut at every height where anything happens. A lookup needs far fewer
+//! cuts: it passes a band's pieces from the left and skips those that are absent at its height, so
+//! one band can serve many slabs. Slabs join the band above them for as long as that lookup still
+//! finds the right ink in every one of them.
 
 use crate::partition::{Cell, PieceId, Pieces, Trapezoids};
 use crate::source::Ink;
 
-/// A chain of pieces, and the ink to its right.
+/// Pieces at different heights that part the same two regions, and the ink to their right.
 #[derive(Clone)]
 pub(super) struct PieceChain {
     pub pieces: Vec<PieceId>,
@@ -13,7 +18,9 @@ pub(super) struct PieceChain {
 #[derive(Clone)]
 pub(super) struct DraftBand {
     pub bottom: f64,
+    /// The ink left of every wall.
     pub first: Ink,
+    /// From left to right.
     pub walls: Vec<PieceChain>,
 }
 
@@ -22,135 +29,209 @@ impl DraftBand {
         self.walls.iter().map(|wall| wall.pieces.len()).sum()
     }
 
-    /// The ink left of wall `i`, or right of the last.
-    fn ink(&self, i: usize) -> Ink {
-        i.checked_sub(1).map_or(self.first, |i| self.walls[i].ink)
+    /// The ink of a region. Region `i` is left of wall `i`.
+    fn ink(&self, region: usize) -> Ink {
+        region.checked_sub(1).map_or(self.first, |wall| self.walls[wall].ink)
     }
 }
 
-/// A slab with only its visible walls, each of which runs from its top to its bottom.
+/// A piece that runs from the top of a slab to its bottom, and the ink to its right.
+#[derive(Clone, Copy, PartialEq)]
+struct SlabWall {
+    piece: PieceId,
+    ink: Ink,
+}
+
+/// A slab with only its visible walls: neighbouring regions never have the same ink.
 struct Slab {
     top: f64,
     bottom: f64,
     first: Ink,
-    walls: Vec<(PieceId, Ink)>,
+    walls: Vec<SlabWall>,
+}
+
+impl From<&Slab> for DraftBand {
+    fn from(slab: &Slab) -> Self {
+        let chain = |wall: &SlabWall| PieceChain { pieces: vec![wall.piece], ink: wall.ink };
+        Self {
+            bottom: slab.bottom,
+            first: slab.first,
+            walls: slab.walls.iter().map(chain).collect(),
+        }
+    }
 }
 
 /// Bands stop growing at this many entries: a lookup tests all of them, and merging is quadratic.
 const MAX_MERGED_ENTRIES: usize = 8;
 
+/// `inks` has one for each trapezoid. The bands run from the cell's top to its bottom.
 pub(super) fn bands(
     cell: &Cell,
     trapezoids: &Trapezoids,
     inks: &[Ink],
     pieces: &Pieces,
 ) -> Vec<DraftBand> {
-    let rows = visible_rows(trapezoids, inks, pieces.tolerance());
-    let (mut bands, mut first_row) = (Vec::<DraftBand>::new(), 0);
-    for (i, row) in rows.iter().enumerate() {
-        let explains = |band: &DraftBand| {
-            rows[first_row..=i].iter().rev().all(|row| explains(band, row, cell, pieces))
-        };
+    debug_assert_eq!(inks.len(), trapezoids.all.len());
+    let slabs = visible_slabs(trapezoids, inks, pieces.tolerance());
+    let mut bands: Vec<DraftBand> = Vec::new();
+    // The last band serves the slabs from this one on.
+    let mut first_served = 0;
+    for (i, slab) in slabs.iter().enumerate() {
         let last = bands.last_mut().filter(|band| band.entries() <= MAX_MERGED_ENTRIES);
+        // Try each way to lay the slab's regions over the band's. A new piece can spoil an earlier
+        // slab, so all are checked again; the newest is the likeliest to fail.
+        let serves_all = |band: &DraftBand| {
+            slabs[first_served..=i].iter().rev().all(|slab| serves(band, slab, cell, pieces))
+        };
         let merged = last.as_ref().and_then(|band| {
-            let shifts = -(row.walls.len() as isize)..=band.walls.len() as isize;
-            shifts
-                .filter_map(|shift| aligned(band, row, shift))
-                .filter(explains)
-                .min_by_key(DraftBand::entries)
+            let shifts = -(slab.walls.len() as isize)..=band.walls.len() as isize;
+            let candidates = shifts.filter_map(|shift| aligned(band, slab, shift));
+            candidates.filter(serves_all).min_by_key(DraftBand::entries)
         });
-        match last.zip(merged) {
-            Some((last, merged)) => *last = merged,
-            None => {
-                let walls = row
-                    .walls
-                    .iter()
-                    .map(|&(piece, ink)| PieceChain { pieces: vec![piece], ink })
-                    .collect();
-                bands.push(DraftBand { bottom: row.bottom, first: row.first, walls });
-                first_row = i;
-            }
+        if let Some((last, merged)) = last.zip(merged) {
+            *last = merged;
+        } else {
+            bands.push(slab.into());
+            first_served = i;
         }
     }
+    debug_assert_eq!(bands.last().map(|band| band.bottom), Some(cell.rect.bottom));
     bands
 }
 
 /// Drops slivers, and walls with the same ink on both sides, and joins slabs that are then alike.
-fn visible_rows(trapezoids: &Trapezoids, inks: &[Ink], tolerance: f64) -> Vec<Slab> {
-    let mut rows: Vec<Slab> = Vec::with_capacity(trapezoids.slabs.len());
-    for slab in &trapezoids.slabs {
-        let (top, bottom) = (trapezoids.all[slab.start].top, trapezoids.all[slab.start].bottom);
-        let mut wide = slab.clone().filter(|&i| trapezoids.all[i].widest() > tolerance);
-        let first = inks[wide.next().unwrap_or(slab.start)];
+fn visible_slabs(trapezoids: &Trapezoids, inks: &[Ink], tolerance: f64) -> Vec<Slab> {
+    let mut slabs: Vec<Slab> = Vec::with_capacity(trapezoids.slabs.len());
+    for members in &trapezoids.slabs {
+        let (top, bottom) =
+            (trapezoids.all[members.start].top, trapezoids.all[members.start].bottom);
+        let mut wide = members.clone().filter(|&i| trapezoids.all[i].widest() > tolerance);
+        let first = inks[wide.next().unwrap_or(members.start)];
         let (mut walls, mut before) = (Vec::new(), first);
         for i in wide {
             if inks[i] != before {
-                walls.extend(trapezoids.all[i].wall.map(|piece| (piece, inks[i])));
+                walls.extend(trapezoids.all[i].wall.map(|piece| SlabWall { piece, ink: inks[i] }));
                 before = inks[i];
             }
         }
-        match rows.last_mut() {
+        match slabs.last_mut() {
             Some(last) if last.first == first && last.walls == walls => last.bottom = bottom,
-            _ => rows.push(Slab { top, bottom, first, walls }),
+            _ => slabs.push(Slab { top, bottom, first, walls }),
         }
     }
-    rows
+    slabs
 }
 
-/// `band` grown to hold `row`, whose first region is laid on the band's region `shift`.
-fn aligned(band: &DraftBand, row: &Slab, shift: isize) -> Option<DraftBand> {
-    let (lead, skip) = ((-shift).max(0) as usize, shift.max(0) as usize);
-    let row_inks = [row.first].into_iter().chain(row.walls.iter().map(|wall| wall.1));
-    if row_inks.skip(lead).zip(skip..=band.walls.len()).any(|(ink, i)| ink != band.ink(i)) {
+/// `band` grown to hold `slab`, whose first region is laid on the band's region `shift`. None if
+/// two regions that then coincide differ in ink.
+fn aligned(band: &DraftBand, slab: &Slab, shift: isize) -> Option<DraftBand> {
+    // The slab's regions that hang over the band's left, and the band's that the slab starts after.
+    let (overhang, skipped) = ((-shift).max(0) as usize, shift.max(0) as usize);
+    let slab_inks = [slab.first].into_iter().chain(slab.walls.iter().map(|wall| wall.ink));
+    if slab_inks.skip(overhang).zip(skipped..=band.walls.len()).any(|(ink, i)| ink != band.ink(i)) {
         return None;
     }
-    let empty = |&(_, ink): &(PieceId, Ink)| PieceChain { pieces: Vec::new(), ink };
-    let mut walls: Vec<PieceChain> =
-        row.walls[..lead].iter().map(empty).chain(band.walls.iter().cloned()).collect();
-    walls.extend(row.walls.iter().skip(walls.len() - skip).map(empty));
-    for (wall, (piece, _)) in walls[skip..].iter_mut().zip(&row.walls) {
-        if !wall.pieces.contains(piece) {
-            wall.pieces.push(*piece);
+
+    // Whatever hangs over either side starts a chain of its own.
+    let empty = |wall: &SlabWall| PieceChain { pieces: Vec::new(), ink: wall.ink };
+    let mut walls: Vec<PieceChain> = slab.walls[..overhang].iter().map(empty).collect();
+    walls.extend(band.walls.iter().cloned());
+    walls.extend(slab.walls.iter().skip(walls.len() - skipped).map(empty));
+    for (chain, wall) in walls[skipped..].iter_mut().zip(&slab.walls) {
+        if !chain.pieces.contains(&wall.piece) {
+            chain.pieces.push(wall.piece);
         }
     }
-    Some(DraftBand {
-        bottom: row.bottom,
-        first: if lead > 0 { row.first } else { band.first },
-        walls,
-    })
+    debug_assert!(walls.iter().all(|chain| !chain.pieces.is_empty()));
+    let first = if overhang > 0 { slab.first } else { band.first };
+    Some(DraftBand { bottom: slab.bottom, first, walls })
 }
 
-/// Whether counting the band's pieces finds the row's regions, at every height of the row.
+/// Where one of a band's chains is, over the heights of one slab.
+enum Whereabouts {
+    /// Left of the cell, for all of those heights.
+    Left,
+    Inside(PieceId),
+    /// Right of the cell, or absent. A lookup passes neither.
+    Beyond,
+    /// In two pieces at once, or left of the cell for only part of the way.
+    Mixed,
+}
+
+fn whereabouts(chain: &PieceChain, slab: &Slab, cell: &Cell, pieces: &Pieces) -> Whereabouts {
+    let heights = |id: PieceId| pieces.curve(id).start().y..pieces.curve(id).end().y;
+    let overlaps = |&id: &PieceId| heights(id).start < slab.bottom && heights(id).end > slab.top;
+    let mut present = chain.pieces.iter().copied().filter(overlaps);
+    let Some(piece) = present.next() else { return Whereabouts::Beyond };
+    let part = cell.parts.iter().find(|part| part.piece == piece);
+    let (Some(part), None) = (part, present.next()) else { return Whereabouts::Mixed };
+
+    // A monotone piece stays on the side by which it comes into the cell, or leaves it.
+    let x = if slab.bottom <= part.top.y {
+        part.top.x
+    } else if slab.top >= part.bottom.y {
+        part.bottom.x
+    } else {
+        return Whereabouts::Inside(piece);
+    };
+    let spans_slab = heights(piece).start <= slab.top && heights(piece).end >= slab.bottom;
+    if x <= cell.rect.left && spans_slab {
+        Whereabouts::Left
+    } else if x >= cell.rect.right {
+        Whereabouts::Beyond
+    } else {
+        Whereabouts::Mixed
+    }
+}
+
+/// Whether passing the band's pieces finds the slab's regions, at every height of the slab.
 ///
-/// Pieces run on beyond the cell, so the walls must be: those left of the cell for the whole
-/// height, then the row's own, then those that are right of the cell or absent.
-fn explains(band: &DraftBand, row: &Slab, cell: &Cell, pieces: &Pieces) -> bool {
-    let (mut passed, mut matched, mut ended) = (0, 0, false);
-    for wall in &band.walls {
-        let heights = |id: PieceId| (pieces.curve(id).start().y, pieces.curve(id).end().y);
-        let mut present = wall
-            .pieces
-            .iter()
-            .copied()
-            .filter(|&id| heights(id).0 < row.bottom && heights(id).1 > row.top);
-        let Some(piece) = present.next() else {
-            ended = true;
-            continue;
-        };
-        let Some(part) = cell.parts.iter().find(|part| part.piece == piece) else { return false };
-        let outside_at = match () {
-            () if row.bottom <= part.top.y => Some(part.top.x),
-            () if row.top >= part.bottom.y => Some(part.bottom.x),
-            () => None,
-        };
-        let spans = heights(piece).0 <= row.top && heights(piece).1 >= row.bottom;
-        match outside_at {
-            _ if present.next().is_some() => return false,
-            None if !ended && row.walls.get(matched) == Some(&(piece, wall.ink)) => matched += 1,
-            Some(x) if x <= cell.rect.left && spans && matched == 0 && !ended => passed += 1,
-            Some(x) if x >= cell.rect.right => ended = true,
+/// Pieces run on beyond the cell, so the chains must be: those left of the cell, then the slab's
+/// own walls in order, then those that are beyond.
+fn serves(band: &DraftBand, slab: &Slab, cell: &Cell, pieces: &Pieces) -> bool {
+    let (mut passed, mut matched, mut is_beyond) = (0, 0, false);
+    for chain in &band.walls {
+        let is_next = |piece| slab.walls.get(matched) == Some(&SlabWall { piece, ink: chain.ink });
+        match whereabouts(chain, slab, cell, pieces) {
+            Whereabouts::Left if matched == 0 && !is_beyond => passed += 1,
+            Whereabouts::Inside(piece) if !is_beyond && is_next(piece) => matched += 1,
+            Whereabouts::Beyond => is_beyond = true,
             _ => return false,
         }
     }
-    matched == row.walls.len() && band.ink(passed) == row.first
+    matched == slab.walls.len() && band.ink(passed) == slab.first
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::colour::Rgba8;
+    use crate::extent::Extent;
+    use crate::geometry::{Curve, edges, point};
+    use crate::partition::{Outline, Rule};
+
+    /// The bands of a polygon in one texel: the entries in each of each band's chains.
+    fn chains(corners: &[[f64; 2]]) -> Vec<Vec<usize>> {
+        let line =
+            |([x0, y0], [x1, y1]): ([f64; 2], [f64; 2])| Curve::line(point(x0, y0), point(x1, y1));
+        let curves = edges(corners).map(line).collect();
+        let outlines = [Outline { curves, rule: Rule::NonZero, hides_earlier: false }];
+        let (pieces, cell) = Pieces::new(&outlines, Extent::square(1)).unwrap();
+        let (trapezoids, mut inks) = (Trapezoids::new(&cell, &pieces), Vec::new());
+        trapezoids.each_cover(&cell, &outlines, |_, cover| {
+            inks.push(Ink::Flat(Rgba8(cover.len() as u32)))
+        });
+        let lengths = |band: &DraftBand| band.walls.iter().map(|wall| wall.pieces.len()).collect();
+        bands(&cell, &trapezoids, &inks, &pieces).iter().map(lengths).collect()
+    }
+
+    #[test]
+    fn a_diamonds_four_slabs_become_one_band_of_two_chains() {
+        assert_eq!(chains(&[[0.5, 0.1], [0.9, 0.5], [0.5, 0.9], [0.1, 0.5]]), [[2, 2]]);
+    }
+
+    #[test]
+    fn a_level_edge_across_the_texel_needs_a_cut_and_no_piece() {
+        assert_eq!(chains(&[[0.0, 0.5], [1.0, 0.5], [1.0, 1.0], [0.0, 1.0]]), [[0; 0]; 2]);
+    }
 }

@@ -18,6 +18,9 @@ const MIN_MIP_SIDE: u32 = 32;
 const PAIRS_PER_MIP_TEXEL: f64 = 3.0;
 /// They also start before a pixel spans more samples than a shade's four taps can average.
 const SAMPLES_PER_MIP_TEXEL: f64 = 8.0;
+/// And before a pixel spans more than about three texels each way, however empty they are.
+const MIP_TEXELS_PER_TEXEL: f64 = 0.35;
+const MAX_MIP_SIDE: u32 = 2048;
 const _: () = assert!(limits::FILE_BYTES.most as usize / 4 < INDEX_LIMIT);
 
 /// `progress` is told the share of the texture that is done.
@@ -35,7 +38,7 @@ pub(crate) fn bake(
     })?;
     let mut fbt = assemble::assemble(source.layout, plan.grid, &tiles, &pieces);
     drop(tiles);
-    fbt.build_mips(source.mip_size(plan).unwrap_or_else(|| source.layout.fit(mip_side(&fbt))));
+    fbt.build_mips(source.mip_size(plan).unwrap_or_else(|| source.layout.extent(mip_side(&fbt))));
     // With room for the header and the arrays' lengths.
     limits::FILE_BYTES.check(fbt.memory_bytes() as u64 + 1024)?;
     Ok(fbt)
@@ -57,11 +60,11 @@ fn tiles(baker: &TileBaker, mut cell: Cell, finished: &(dyn Fn(f64) + Sync)) -> 
 
 /// The longer side of the finest mip level: a power of two, so that icon sizes land on a level.
 fn mip_side(fbt: &Fbt) -> u32 {
-    let longer = f64::from(fbt.grid[0].max(fbt.grid[1]));
-    let fullness = crate::bitmap::count(fbt.grid) as f64 / (longer * longer);
+    let longer = f64::from(fbt.grid.longer());
+    let fullness = fbt.grid.count() as f64 / (longer * longer);
     let texels = (fbt.bands.len() as f64 / PAIRS_PER_MIP_TEXEL)
         .max(fbt.samples.len() as f64 / SAMPLES_PER_MIP_TEXEL);
-    ((texels / fullness).sqrt().max(0.35 * longer) as u32)
-        .clamp(MIN_MIP_SIDE, 2048)
+    ((texels / fullness).sqrt().max(MIP_TEXELS_PER_TEXEL * longer) as u32)
+        .clamp(MIN_MIP_SIDE, MAX_MIP_SIDE)
         .next_power_of_two()
 }

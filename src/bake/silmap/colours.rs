@@ -4,8 +4,9 @@ use super::VISIBLE_STEP;
 use super::place::Placer;
 use super::reference::{Reference, cells_at};
 use crate::Rgba;
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Mean};
+use crate::extent::{Extent, Position};
 use crate::geometry::{Point, point};
 
 /// Samples this close to a deformed cell's commonest colour are on its side of every edge.
@@ -18,7 +19,7 @@ pub(super) type Survey = Bitmap<[Rgba; 2]>;
 
 /// With an `earlier` survey, only the corners whose points can have moved since are looked at.
 pub(super) fn survey(reference: &Reference, placer: &Placer, earlier: Option<&Survey>) -> Survey {
-    Bitmap::from_fn(reference.grid.map(|side| side + 1), |corner| match earlier {
+    Bitmap::from_fn(reference.grid.with_sides(|side| side + 1), |corner| match earlier {
         Some(earlier) if !cells_at(corner).any(|cell| placer.is_mended[cell]) => earlier[corner],
         _ if cells_at(corner).any(|cell| reference.has_edge(cell)) => {
             sides(reference, corner, placer.quad(corner))
@@ -40,30 +41,29 @@ pub(super) fn corners(
         let [x, y] =
             [0, 1].map(|i| if reference.repeats(i) { at[i] % reference.grid[i] } else { at[i] });
         let [pure, mean] = survey[[x, y]];
-        let is_spill = |[dx, dy]: [u32; 2]| {
-            let other = survey.clamped([(x + dx) as i32 - 1, (y + dy) as i32 - 1])[0];
+        let is_spill = |[other, _]: [Rgba; 2]| {
             (mean - pure.lerp(other, mean.share_between(pure, other).clamp(0.0, SPILL))).peak()
                 <= 2.0 * VISIBLE_STEP
         };
-        let is_softened = |cell: [u32; 2]| placer.is_mended[cell] && !reference.has_edge(cell);
+        let is_softened = |cell: Position| placer.is_mended[cell] && !reference.has_edge(cell);
         let carries_line =
             || placer.bridges.contains_key(&[x, y]) || cells_at([x, y]).any(is_softened);
-        let is_pure = pure == mean || !carries_line() && positions([3, 3]).any(is_spill);
+        let is_pure = pure == mean || !carries_line() && survey.around([x, y]).any(is_spill);
         if is_pure { (pure, false) } else { (mean, true) }
     });
     (chosen.map(|(colour, _)| colour), chosen.map(|(_, is_mixed)| is_mixed))
 }
 
 /// The colour of most of a deformed cell, filtered without crossing an edge, and its plain mean.
-fn sides(reference: &Reference, corner: [u32; 2], [a, b, c, d]: [Point; 4]) -> [Rgba; 2] {
+fn sides(reference: &Reference, corner: Position, [a, b, c, d]: [Point; 4]) -> [Rgba; 2] {
     const PROBES: u32 = 5;
-    let probe = |[i, j]: [u32; 2]| {
+    let probe = |[i, j]: Position| {
         let [s, t] = [i, j].map(|k| (f64::from(k) + 0.5) / f64::from(PROBES));
         let (top, bottom) = (a.lerp(b, s), d.lerp(c, s));
         let area = (b - a).lerp(c - d, t).cross(bottom - top);
         (reference.sample(top.lerp(bottom, t)), (area as f32).max(f32::EPSILON))
     };
-    let probes: Vec<(Rgba, f32)> = positions([PROBES; 2]).map(probe).collect();
+    let probes: Vec<(Rgba, f32)> = Extent::square(PROBES).positions().map(probe).collect();
     let mut best = Mean::default();
     for &(centre, _) in probes.iter().step_by(3) {
         let mut side = Mean::default();

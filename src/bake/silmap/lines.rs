@@ -1,12 +1,12 @@
 //! Keeps thin lines whole. One that steps from one row of corners to the next would hang by a
 //! point there, and so break into dashes.
 
-use std::collections::BTreeMap;
-
 use super::colours::{SAME_SIDE, Survey};
+use super::place::Repairs;
 use super::reference::Reference;
 use crate::Rgba;
-use crate::bitmap::positions;
+use crate::bitmap::neighbourhood;
+use crate::extent::Extent;
 
 /// A deformed cell with at least this share of a line's colour has the line running through it.
 const CROSSED: f32 = 0.02;
@@ -15,18 +15,9 @@ const BRIDGE_SHARE: f32 = 0.3;
 /// A line alone on its ground has at most this many of the sixteen corners around a step.
 const LONE_CORNERS: usize = 6;
 
-/// How each step is to be mended.
-#[derive(Default)]
-pub(super) struct Steps {
-    /// Around a line that is alone, cells give up their boundaries and show it as a bitmap would.
-    pub soft_cells: Vec<[u32; 2]>,
-    /// Beside other edges, which must stay sharp, a third corner carries it in this colour.
-    pub bridges: BTreeMap<[u32; 2], Rgba>,
-}
-
-pub(super) fn steps(reference: &Reference, survey: &Survey) -> Steps {
-    let mut steps = Steps::default();
-    for [x, y] in positions(reference.grid).filter(|&[x, y]| reference.has_edge([x + 1, y + 1])) {
+pub(super) fn steps(reference: &Reference, survey: &Survey) -> Repairs {
+    let mut steps = Repairs::default();
+    for [x, y] in reference.grid.positions().filter(|&[x, y]| reference.has_edge([x + 1, y + 1])) {
         let [falling, rising] = [[[x, y], [x + 1, y + 1]], [[x + 1, y], [x, y + 1]]];
         for (line, beside) in [(falling, rising), (rising, falling)] {
             let ([a, b], ground) = (line.map(|at| survey[at][1]), survey[beside[0]][0]);
@@ -37,14 +28,12 @@ pub(super) fn steps(reference: &Reference, survey: &Survey) -> Steps {
                 && is_ground(survey[beside[1]][0])
                 && a.share_between(ground, ink).min(b.share_between(ground, ink)) > 0.25
                 && (CROSSED..BRIDGE_SHARE).contains(&first.max(second));
-            let around = positions([4, 4])
+            let around = Extent::square(4)
+                .positions()
                 .map(|[i, j]| survey.clamped([(x + i) as i32 - 1, (y + j) as i32 - 1])[0]);
             if is_step && around.filter(|&colour| !is_ground(colour)).count() <= LONE_CORNERS {
-                steps.soft_cells.extend(
-                    positions([3, 3])
-                        .map(|[i, j]| [x + i, y + j])
-                        .filter(|&cell| reference.has_edge(cell)),
-                );
+                let cells = neighbourhood([x + 1, y + 1]).map(|cell| cell.map(|v| v as u32));
+                steps.soft_cells.extend(cells.filter(|&cell| reference.has_edge(cell)));
             } else if is_step {
                 steps
                     .bridges

@@ -7,8 +7,9 @@ mod place;
 mod reference;
 mod window;
 
-use crate::bitmap::{Bitmap, count, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
+use crate::extent::{Extent, Position};
 use crate::mipmap::level_sizes;
 use crate::silmap::{EAST, SOUTH};
 use crate::{Fbt, Layout, MipMap, Precision, Rgba, Silmap};
@@ -21,16 +22,17 @@ const VISIBLE_STEP: f32 = 3.0 * LEVEL;
 const SURE_STEP: f32 = 20.0 * LEVEL;
 
 /// What [`Silmap::memory_bytes`] will be.
-pub(super) fn memory_bytes(grid: [u32; 2], precision: Precision) -> usize {
+pub(super) fn memory_bytes(grid: Extent, precision: Precision) -> usize {
     let per_cell = if precision == Precision::EightBits { 3 } else { 1 };
-    per_cell * count(grid.map(|side| side + 2))
-        + 4 * (count(grid.map(|side| side + 1)) + level_sizes(grid).map(count).sum::<usize>())
+    per_cell * grid.with_sides(|side| side + 2).count()
+        + 4 * (grid.with_sides(|side| side + 1).count()
+            + level_sizes(grid).map(Extent::count).sum::<usize>())
 }
 
 pub(super) fn bake(
     fbt: &Fbt,
     layout: Layout,
-    grid: [u32; 2],
+    grid: Extent,
     precision: Precision,
     nearest: bool,
 ) -> Silmap {
@@ -49,7 +51,7 @@ pub(super) fn bake(
     let cells = Bitmap::from_fn(steps.size, |[x, y]| {
         // A cell of the ring shares its top left with corner (x - 1, y - 1).
         let corner = |dx: i32, dy: i32| corners.clamped([x as i32 + dx - 1, y as i32 + dy - 1]);
-        let parts = |next: [u32; 2], a: Rgba, b: Rgba| match [[x, y], next]
+        let parts = |next: Position, a: Rgba, b: Rgba| match [[x, y], next]
             .map(|cell| reference.has_edge(cell))
         {
             [true, true] => (a - b).peak() > VISIBLE_STEP,
@@ -60,12 +62,12 @@ pub(super) fn bake(
         let south = if parts([x, y + 1], corner(0, 1), corner(1, 1)) { SOUTH } else { 0 };
         steps[[x, y]][0] >> 5 | steps[[x, y]][1] >> 5 << 3 | east | south
     });
-    let mut overfull = vec![0; count(grid).div_ceil(8)];
-    for (i, [x, y]) in positions(grid).enumerate() {
+    let mut overfull = vec![0; grid.count().div_ceil(8)];
+    for (i, [x, y]) in grid.positions().enumerate() {
         let cell = [x + 1, y + 1];
         let is_overfull = placer.is_mended[cell]
             || reference.has_edge(cell)
-                && positions([2, 2]).any(|[dx, dy]| mixed[[x + dx, y + dy]]);
+                && Extent::square(2).positions().any(|[dx, dy]| mixed[[x + dx, y + dy]]);
         overfull[i / 8] |= u8::from(is_overfull) << (i % 8);
     }
     let fine = if precision == Precision::EightBits { steps.pixels } else { Vec::new() };

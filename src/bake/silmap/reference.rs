@@ -5,8 +5,9 @@
 use std::collections::BTreeMap;
 
 use super::window::Window;
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
+use crate::extent::{Extent, Position, SignedPosition};
 use crate::geometry::{Point, point};
 use crate::pair::MapPair;
 use crate::{Encoding, Fbt, Rgba, Texture, Wrap};
@@ -17,13 +18,13 @@ const FAINTEST_EDGE: f32 = 3.0 * LEVEL;
 const CORNER_COSINE: f64 = 0.9;
 
 /// The four cells that meet at a corner.
-pub(super) fn cells_at([x, y]: [u32; 2]) -> impl Iterator<Item = [u32; 2]> {
-    positions([2, 2]).map(move |[dx, dy]| [x + dx, y + dy])
+pub(super) fn cells_at([x, y]: Position) -> impl Iterator<Item = [u32; 2]> {
+    Extent::square(2).positions().map(move |[dx, dy]| [x + dx, y + dy])
 }
 
 pub(super) struct Reference<'a> {
     fbt: &'a Fbt,
-    pub grid: [u32; 2],
+    pub grid: Extent,
     /// Samples along the side of a cell that holds an edge.
     density: u32,
     means: Bitmap<Rgba>,
@@ -32,25 +33,22 @@ pub(super) struct Reference<'a> {
 }
 
 impl<'a> Reference<'a> {
-    pub fn new(fbt: &'a Fbt, grid: [u32; 2], density: u32) -> Self {
+    pub fn new(fbt: &'a Fbt, grid: Extent, density: u32) -> Self {
         use rayon::prelude::*;
-        let ringed = grid.map(|side| side + 2);
+        let ringed = grid.with_sides(|side| side + 2);
         let mut reference = Self {
             fbt,
             grid,
             density,
-            means: Bitmap::filled([0, 0], Rgba::CLEAR),
+            means: Bitmap::filled(Extent::square(0), Rgba::CLEAR),
             sums: Vec::new(),
         };
-        let centre = |[x, y]: [u32; 2]| point(f64::from(x) + 0.5, f64::from(y) + 0.5);
+        let centre = |[x, y]: Position| point(f64::from(x) + 0.5, f64::from(y) + 0.5);
         reference.means = Bitmap::from_fn(ringed, |cell| reference.mean(centre(cell), 1.0));
         let sums = |i: usize| {
             let cell = [i as u32 % ringed[0], i as u32 / ringed[0]];
             let own = reference.means[cell];
-            let around = positions([3, 3]).map(|[x, y]| {
-                reference.means.clamped([(cell[0] + x) as i32 - 1, (cell[1] + y) as i32 - 1])
-            });
-            let varies = around.into_iter().any(|mean| (mean - own).peak() > LEVEL);
+            let varies = reference.means.around(cell).any(|mean| (mean - own).peak() > LEVEL);
             (varies && reference.is_sharp(centre(cell))).then(|| reference.running_sums(cell))
         };
         reference.sums = (0..reference.means.pixels.len()).into_par_iter().map(sums).collect();
@@ -84,7 +82,7 @@ impl<'a> Reference<'a> {
         // A little over the cell, so that an edge along its side belongs to both neighbours.
         let (mut side, mut steepest) = (1.1, 0.0f32);
         for round in 0..5 {
-            let at = |[x, y]: [u32; 2]| {
+            let at = |[x, y]: Position| {
                 centre + point(f64::from(x) - 1.0, f64::from(y) - 1.0) * (side / 3.0)
             };
             let means: [[Rgba; 3]; 3] =
@@ -92,8 +90,9 @@ impl<'a> Reference<'a> {
             let step = |[a, b]: &[[u32; 2]; 2]| {
                 (means[a[1] as usize][a[0] as usize] - means[b[1] as usize][b[0] as usize]).peak()
             };
-            let pairs =
-                positions([2, 3]).flat_map(|[i, j]| [[[i, j], [i + 1, j]], [[j, i], [j, i + 1]]]);
+            let pairs = Extent([2, 3])
+                .positions()
+                .flat_map(|[i, j]| [[[i, j], [i + 1, j]], [[j, i], [j, i + 1]]]);
             let Some((step, [a, b])) =
                 pairs.map(|pair| (step(&pair), pair)).max_by(|a, b| a.0.total_cmp(&b.0))
             else {
@@ -113,11 +112,13 @@ impl<'a> Reference<'a> {
         true
     }
 
-    fn running_sums(&self, [x, y]: [u32; 2]) -> Box<[Rgba]> {
+    fn running_sums(&self, [x, y]: Position) -> Box<[Rgba]> {
         let (step, density) = (1.0 / f64::from(self.density), self.density as usize);
         let at = |i: f64, j: f64| point(f64::from(x) + i * step, f64::from(y) + j * step);
         let mut sums = vec![Rgba::CLEAR; density * density];
-        for [i, j] in positions([self.density / 2; 2]).map(|block| block.map_pair(|v| 2 * v)) {
+        for [i, j] in
+            Extent::square(self.density / 2).positions().map(|block| block.map_pair(|v| 2 * v))
+        {
             // Most blocks of four miss the edge: their mean is then the colour at their centre.
             let centre = at(f64::from(i + 1), f64::from(j + 1));
             let flat = Some(self.mean(centre, 2.0 * step))
@@ -133,22 +134,22 @@ impl<'a> Reference<'a> {
         sums.into()
     }
 
-    fn sums(&self, [x, y]: [u32; 2]) -> Option<&[Rgba]> {
-        let [width, height] = self.means.size;
+    fn sums(&self, [x, y]: Position) -> Option<&[Rgba]> {
+        let Extent([width, height]) = self.means.size;
         if x < width && y < height { self.sums[(y * width + x) as usize].as_deref() } else { None }
     }
 
     /// Treats a cell as shading from now on.
-    pub fn soften(&mut self, [x, y]: [u32; 2]) {
+    pub fn soften(&mut self, [x, y]: Position) {
         self.sums[(y * self.means.size[0] + x) as usize] = None;
     }
 
-    pub fn has_edge(&self, cell: [u32; 2]) -> bool {
+    pub fn has_edge(&self, cell: Position) -> bool {
         self.sums(cell).is_some()
     }
 
     /// A square of `cells` by `cells`, ready to be integrated over. It may start before the ring.
-    pub fn window(&self, corner: [i32; 2], cells: u32) -> Window {
+    pub fn window(&self, corner: SignedPosition, cells: u32) -> Window {
         let (density, mut sums) = (
             self.density as usize,
             Vec::with_capacity(((cells * self.density) as usize + 1).pow(2)),

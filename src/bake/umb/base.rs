@@ -1,7 +1,8 @@
 //! Base umbrellas: a picture cut out and cropped, with a centre and a star-shaped outline.
 
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::{Bitmap, neighbourhood};
 use crate::colour::{LEVEL, Mean};
+use crate::extent::{Extent, Position};
 use crate::geometry::{Curve, Point, Rect, area_right_of_line, point};
 
 use crate::umb::{REACH, Sector};
@@ -44,8 +45,8 @@ impl Cutout {
         let is_rectangle = outline.is_empty()
             && pixels.pixels.iter().all(|pixel| pixel.alpha() == 1.0)
             && !key_out(&mut pixels);
-        let centre_of = |[x, y]: [u32; 2]| point(f64::from(x) + 0.5, f64::from(y) + 0.5);
-        let solid = || positions(pixels.size).filter(|&at| pixels[at].alpha() > FAINTEST);
+        let centre_of = |[x, y]: Position| point(f64::from(x) + 0.5, f64::from(y) + 0.5);
+        let solid = || pixels.size.positions().filter(|&at| pixels[at].alpha() > FAINTEST);
         let area: f64 = solid().map(|at| f64::from(pixels[at].alpha())).sum();
         if area < 1.0 {
             return Err(Error::Input(
@@ -82,7 +83,7 @@ impl Cutout {
             [crop.left, crop.top].map(|v| v.floor() as i32),
             [crop.width(), crop.height()].map(|v| v.ceil() as u32 + 1),
         );
-        let cropped = Bitmap::from_fn(size, |[x, y]| {
+        let cropped = Bitmap::from_fn(Extent(size), |[x, y]| {
             let at = [x.wrapping_add_signed(corner[0]), y.wrapping_add_signed(corner[1])];
             if at[0] < pixels.size[0] && at[1] < pixels.size[1] && pixels[at].alpha() > FAINTEST {
                 pixels[at]
@@ -91,7 +92,7 @@ impl Cutout {
             }
         });
         let stored = cropped
-            .resized(size.map(|side| (f64::from(side) * shrink).round() as u32))
+            .resized(Extent(size.map(|side| (f64::from(side) * shrink).round() as u32)))
             .map(Into::into);
         Ok(Self {
             picture: MipMap::new(
@@ -133,23 +134,22 @@ fn cut_out(pixels: &mut Bitmap<Rgba>, outline: &[Curve]) {
 
 /// Clears a plain background, from the border inward. Returns whether there was one.
 fn key_out(pixels: &mut Bitmap<Rgba>) -> bool {
-    let [width, height] = pixels.size;
-    let mut front: Vec<[u32; 2]> = positions(pixels.size)
+    let Extent([width, height]) = pixels.size;
+    let mut front: Vec<[u32; 2]> = pixels
+        .size
+        .positions()
         .filter(|&[x, y]| x == 0 || y == 0 || x == width - 1 || y == height - 1)
         .collect();
     front.sort_by(|&a, &b| pixels[a].luminance().total_cmp(&pixels[b].luminance()));
     let (ground, border) = (pixels[front[front.len() / 2]], front.len());
     let source = pixels.clone();
-    let distance = |at: [u32; 2]| (source[at] - ground).peak();
+    let distance = |at: Position| (source[at] - ground).peak();
     front.retain(|&at| distance(at) <= KEY_RANGE[0]);
     if (front.len() as f32) < PLAIN_BORDER * border as f32 {
         return false;
     }
     let mut seen = Bitmap::filled(pixels.size, false);
-    let around = |[x, y]: [u32; 2]| {
-        positions([3, 3])
-            .map(move |[i, j]| [(x + i).clamp(1, width) - 1, (y + j).clamp(1, height) - 1])
-    };
+    let around = |at| neighbourhood(at).map(|at| source.held(at));
     while let Some(at) = front.pop() {
         if std::mem::replace(&mut seen[at], true) {
             continue;

@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::Mean;
+use crate::extent::Extent;
 use crate::geometry::{Point, edges, point};
 use crate::umb::{MERGED, Umbrella, wrapped_offset};
 use crate::{Encoding, Levels, Result, Rgba, Umb, Wrap};
@@ -41,7 +42,7 @@ pub(super) fn merge(umb: &mut Umb, side: u32) -> Result<()> {
     {
         let clusters = clusters(umb, members, side / 2, per_cell);
         let hulls: Vec<Hull> = clusters.into_par_iter().map(|members| hull(umb, members)).collect();
-        truth = truth.resized([(side * SAMPLES_PER_CELL / 2).min(truth.size[0]); 2]);
+        truth = truth.resized(Extent::square((side * SAMPLES_PER_CELL / 2).min(truth.size[0])));
         let colours: Vec<Vec<Rgba>> =
             hulls.par_iter().map(|hull| vertex_colours(hull, &umb.spokes, &truth)).collect();
         let first = umb.umbrellas.len();
@@ -49,7 +50,7 @@ pub(super) fn merge(umb: &mut Umb, side: u32) -> Result<()> {
         generations.push((side / 2, first..umb.umbrellas.len()));
     }
     super::index(umb, &generations)?;
-    let mean = truth.resized([1, 1]).pixels[0];
+    let mean = truth.resized(Extent::square(1)).pixels[0];
     generations
         .iter()
         .enumerate()
@@ -60,7 +61,7 @@ pub(super) fn merge(umb: &mut Umb, side: u32) -> Result<()> {
 
 /// What a level lays over the ground, with shadows as black.
 fn layer(umb: &Umb, level: usize, side: u32) -> Bitmap<Rgba> {
-    Bitmap::from_fn([side; 2], |at| {
+    Bitmap::from_fn(Extent::square(side), |at| {
         let cover =
             umb.cover(level, at.map(|v| (v as f32 + 0.5) / side as f32), 1.0 / side as f32, 0.0);
         cover.colour.over(Rgba([0.0, 0.0, 0.0, 1.0 - cover.light]))
@@ -155,7 +156,8 @@ fn vertex_colours(hull: &Hull, spokes: &[[f32; 2]], truth: &Bitmap<Rgba>) -> Vec
     const TAPS: u32 = 5;
     let average = |at: Point, base: f64| {
         let mut mean = Mean::default();
-        for offset in positions([TAPS; 2])
+        for offset in Extent::square(TAPS)
+            .positions()
             .map(|tap| Point::from(tap.map(|i| (2 * i + 1) as f32 / TAPS as f32 - 1.0)))
         {
             let p = at + offset * base;
@@ -220,7 +222,7 @@ fn keep_mean(umb: &mut Umb, level: usize, members: Range<usize>, wanted: Rgba) {
     // The second round makes up for colours that the first could not raise past white.
     for _ in 0..2 {
         let found = layer(umb, level, (umb.levels[level].side * SAMPLES_PER_CELL).clamp(128, 512))
-            .resized([1, 1])
+            .resized(Extent::square(1))
             .pixels[0];
         let gain =
             wanted.zip(found, |wanted, found| if found > 0.0 { wanted / found } else { 1.0 });

@@ -13,7 +13,8 @@ use rayon::prelude::*;
 pub use recipe::{Patch, Recipe};
 
 use super::{Input, Options, load};
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
+use crate::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::source::Report;
 use crate::umb::{self, Appearance, Level, MAX_IN_CELL, REACH};
@@ -72,12 +73,12 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
     let density = recipe.density.as_deref().map(backdrop).transpose()?;
     let ground = match recipe.background().transpose()? {
         Some(Background::Picture(file)) => backdrop(file)?,
-        Some(Background::Colour(colour)) => Bitmap::filled([1, 1], colour),
+        Some(Background::Colour(colour)) => Bitmap::filled(Extent::square(1), colour),
         None => {
             let [r, g, b, _] = (bases.iter().fold(Rgba::CLEAR, |sum, base| sum + base.colours[0])
                 * (GROUND_SHADE / bases.len() as f32))
                 .0;
-            Bitmap::filled([1, 1], Rgba([r, g, b, 1.0]))
+            Bitmap::filled(Extent::square(1), Rgba([r, g, b, 1.0]))
         }
     };
 
@@ -113,7 +114,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         },
         far: recipe.levels,
         ground: MipMap::new(tiled(ground.size), ground.map(Into::into)),
-        mips: MipMap::solid(tiled([1024; 2]), Rgba::CLEAR),
+        mips: MipMap::solid(tiled(Extent::square(1024)), Rgba::CLEAR),
     };
     // Narrow cells make short lists, but merging needs a few umbrellas in each. A sparse scatter
     // has no use for many more cells than umbrellas.
@@ -130,7 +131,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         merge::merge(&mut umb, side)?;
         2 * umb.levels[umb.levels.len() - 1].side
     };
-    umb.build_mips([mip_side; 2]);
+    umb.build_mips(Extent::square(mip_side));
     limits::FILE_BYTES.check(umb.memory_bytes() as u64 + 8192)?;
     Ok(umb)
 }
@@ -186,7 +187,9 @@ fn cells_under(umb: &Umb, index: usize, side: u32) -> impl Iterator<Item = u32> 
     // Half of a cell's diagonal and half of the shadow, in radii.
     let slack = ((std::f64::consts::FRAC_1_SQRT_2 + half_shadow.length()) / f64::from(side)) as f32
         * umbrella.density();
-    let cells = positions([span; 2]).map(move |[x, y]| [first[0] + x as i32, first[1] + y as i32]);
+    let cells = Extent::square(span)
+        .positions()
+        .map(move |[x, y]| [first[0] + x as i32, first[1] + y as i32]);
     cells.filter_map(move |[x, y]| {
         let cell = Rect::UNIT.shift(point(x.into(), y.into()));
         let nearest =

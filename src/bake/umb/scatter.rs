@@ -7,6 +7,7 @@ use super::Recipe;
 use super::base::Cutout;
 use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Rgba8};
+use crate::extent::Extent;
 use crate::geometry::{Point, point};
 use crate::umb::Umbrella;
 use crate::{Error, Result, Rgba, limits};
@@ -204,7 +205,8 @@ fn centres(
     const SPARSEST: f32 = 0.002;
     let brightest =
         density.map_or(1.0, |map| map.pixels.iter().map(|p| p.luminance()).fold(0.0, f32::max));
-    let mean = density.map_or(1.0, |map| map.resized([1, 1]).pixels[0].luminance() / brightest);
+    let mean =
+        density.map_or(1.0, |map| map.resized(Extent::square(1)).pixels[0].luminance() / brightest);
     if mean.is_nan() || mean < SPARSEST {
         return Err(Error::Input(
             "the density map is all but black; paint it bright where patches belong".into(),

@@ -7,6 +7,7 @@ use super::list::List;
 use super::region::Region;
 use super::seams;
 use crate::Fbt;
+use crate::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, point};
 use crate::gpu::data::PAIR_MAX;
 
@@ -41,7 +42,7 @@ pub(super) struct Grid {
 
 impl Grid {
     /// `tile` is the side in texels of blocks that cells should not straddle.
-    pub fn new(texels: [u32; 2], raster: [u32; 2], tile: Option<u32>) -> Self {
+    pub fn new(texels: Extent, raster: Extent, tile: Option<u32>) -> Self {
         let widest_box = [0, 1].map(|i| BOX_TEXELS * f64::from(texels[i]) / f64::from(raster[i]));
         let scale = [0, 1].map(|i| {
             let (side, wanted) = (f64::from(texels[i]), BOXES_PER_CELL * widest_box[i]);
@@ -57,8 +58,8 @@ impl Grid {
         }
     }
 
-    pub fn size(&self) -> [u32; 2] {
-        self.scale.map(|cells| cells.ceil() as u32)
+    pub fn size(&self) -> Extent {
+        Extent(self.scale.map(|cells| cells.ceil() as u32))
     }
 
     /// On each side of a cell.
@@ -92,7 +93,7 @@ pub(super) struct Cutter<'a> {
 impl Cutter<'_> {
     /// Row by row.
     pub fn cells(&self) -> Vec<PaddedCell> {
-        let [across, down] = self.grid.size();
+        let Extent([across, down]) = self.grid.size();
         self.block(&self.boundaries.region, 0..across, 0..down)
     }
 
@@ -140,7 +141,7 @@ impl Cutter<'_> {
         }
 
         let size = point(rect.width(), rect.height()) * (1.0 / f64::from(SPLIT));
-        let child = |[x, y]: [u32; 2]| {
+        let child = |[x, y]: Position| {
             let corner = point(rect.left + size.x * f64::from(x), rect.top + size.y * f64::from(y));
             let rect = Rect::around(corner + size * 0.5, size);
             let padded = self.padded(rect, depth + 1);
@@ -154,7 +155,7 @@ impl Cutter<'_> {
                 }
             }
         };
-        let children = crate::bitmap::positions([SPLIT; 2]).map(child).collect();
+        let children = Extent::square(SPLIT).positions().map(child).collect();
         let narrowest_box = self.grid.widest_box.x / width / f64::from(SPLIT.pow(depth + 1));
         let tolerance = (COARSE_TOLERANCE * narrowest_box).max(FIT_TOLERANCE) * steps;
         PaddedCell { list: List::new(region, curves, frame, tolerance), children }

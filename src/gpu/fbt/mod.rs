@@ -10,7 +10,6 @@ mod seams;
 
 use super::features::Features;
 use super::packer::{Packed, Packer};
-use crate::bitmap::count;
 use crate::{Fbt, Result, Texture};
 use boundaries::TextureArcs;
 use cells::{Cutter, Grid};
@@ -29,11 +28,11 @@ const SAMPLES_PER_TEXEL: usize = 4;
 
 pub(super) fn pack(fbt: &Fbt, packer: &mut Packer) -> Result<Packed> {
     let tile = seams::tile_side(fbt);
-    let raster = |side: u32| fbt.layout().fit(side);
+    let raster = |side: u32| fbt.layout().extent(side);
     let grid = |side: u32| Grid::new(fbt.grid, raster(side), tile);
     let boundaries = TextureArcs::new(fbt, grid(LEAST_RASTER).padding());
     let mut side = LEAST_RASTER;
-    while side < MOST_RASTER && fbt.samples.len() > SAMPLES_PER_TEXEL * count(raster(side))
+    while side < MOST_RASTER && fbt.samples.len() > SAMPLES_PER_TEXEL * raster(side).count()
         || side < MOST_RASTER_FOR_CURVES && grid(side).mean_arcs(&boundaries.region) > MEAN_ARCS
     {
         side *= 2;

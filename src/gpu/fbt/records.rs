@@ -5,7 +5,8 @@ use std::collections::{BTreeSet, HashMap};
 use super::cells::PaddedCell;
 use super::list::{Edge, FillRun};
 use super::region::Fill;
-use crate::bitmap::{Bitmap, count};
+use crate::bitmap::Bitmap;
+use crate::extent::Extent;
 use crate::fbt::words::{Content, Shade};
 use crate::gpu::data::{Address, Channel, Texel};
 use crate::gpu::packer::Packer;
@@ -69,9 +70,9 @@ fn write_fill(fbt: &Fbt, fill: Fill, packer: &mut Packer) -> Address {
     let [across, down] = [0, 1].map(|i| density[i] * fbt.grid[i] as f32);
     let map = [u, v, across, -down.max(f32::EPSILON)].map(Channel::float);
     let address = packer.data.extend([map, Texel::default()]);
-    let size = size.map(u32::from);
-    let pixels = fbt.samples[first_sample as usize..][..count(size)].to_vec();
-    packer.stamp_at(address.offset(1), Stamp::bare(Bitmap { size, pixels }));
+    let size = Extent(size.map(u32::from));
+    let pixels = fbt.samples[first_sample as usize..][..size.count()].to_vec();
+    packer.stamp_at(address.offset(1), Stamp::bare(Bitmap { size: Extent(size.0), pixels }));
     address
 }
 

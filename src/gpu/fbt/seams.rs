@@ -4,10 +4,10 @@
 use std::collections::BTreeMap;
 
 use super::region::{Fill, Region};
+use crate::Fbt;
 use crate::colour::LEVEL;
 use crate::fbt::words::{Content, Node};
 use crate::geometry::{Curve, Point, Rect, point};
-use crate::{Fbt, bitmap};
 
 /// Two lattices of one paint differ by less than this at their seam. To take a true edge so faint
 /// for a seam costs only its anti-aliasing.
@@ -21,7 +21,7 @@ const HAIR: f64 = 1e-4;
 pub(super) fn tile_side(fbt: &Fbt) -> Option<u32> {
     // The first and last column and row in which each shade is used.
     let mut extents = vec![[[u32::MAX, 0]; 2]; fbt.shades.len()];
-    for (texel, &node) in bitmap::positions(fbt.grid).zip(&fbt.nodes) {
+    for (texel, &node) in fbt.grid.positions().zip(&fbt.nodes) {
         fbt.each_band(node, &mut |first, entries| {
             for fill in entries.iter().map(|entry| Node(entry[1])).chain([first]) {
                 if let Content::Shaded(shade) = fill.content() {
@@ -34,7 +34,7 @@ pub(super) fn tile_side(fbt: &Fbt) -> Option<u32> {
     }
     extents.retain(|[[first, last], _]| first <= last);
     let holds = |side: &u32| extents.as_flattened().iter().all(|[a, b]| a / side == b / side);
-    (1..=fbt.grid[0].max(fbt.grid[1])).rev().find(holds).filter(|_| !extents.is_empty())
+    (1..=fbt.grid.longer()).rev().find(holds).filter(|_| !extents.is_empty())
 }
 
 /// Lets a cell's own fills run on through its padding, where they stand for a neighbour's.

@@ -3,6 +3,7 @@
 use glam::{DMat3, DVec3};
 
 use super::Mesh;
+use crate::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::{Error, Result};
 
@@ -34,7 +35,7 @@ pub(crate) struct Camera {
 }
 
 impl Camera {
-    pub fn new(mesh: &Mesh, pose: Pose, size: [u32; 2]) -> Result<Self> {
+    pub fn new(mesh: &Mesh, pose: Pose, size: Extent) -> Result<Self> {
         let missing = || {
             Error::Input(
                 "no face of the mesh shows the place that `Pose::at` names; pick one inside its UV atlas"

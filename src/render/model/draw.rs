@@ -8,6 +8,7 @@ use super::mapping::SurfacePoint;
 use super::mesh::{self, Mesh};
 use super::surface::Surface;
 use crate::Layout;
+use crate::extent::Extent;
 use crate::geometry::point;
 use crate::render::visibility::{Facet, Plane, clip};
 use crate::render::{Frame, Sampler, polygons};
@@ -17,7 +18,7 @@ pub(super) fn draw(
     mesh: &Mesh,
     surface: &Surface,
     camera: &Camera,
-    size: [u32; 2],
+    size: Extent,
     sampler: Sampler,
     layout: Layout,
 ) -> Frame {

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use glam::{DVec2, DVec3};
 
 use super::Mapping;
-use crate::bitmap::positions;
+use crate::extent::{Extent, Position};
 use crate::geometry::Point;
 use crate::{Error, Result, Rgba, limits};
 
@@ -92,7 +92,7 @@ impl Mesh {
             }),
             _ => return None,
         };
-        let quad = |[x, y]: [u32; 2]| {
+        let quad = |[x, y]: Position| {
             let [a, b, c, d] = [[x, y], [x, y + 1], [x + 1, y + 1], [x + 1, y]].map(|[x, y]| {
                 let uv = DVec2::new(
                     f64::from(x) / f64::from(cells[0]),
@@ -102,7 +102,7 @@ impl Mesh {
             });
             [[a, b, c], [a, c, d]].map(|corners| Triangle { corners, material: 0, has_uv: true })
         };
-        let triangles = positions(cells).flat_map(quad).collect();
+        let triangles = Extent(cells).positions().flat_map(quad).collect();
         Some(
             Self { triangles, materials: vec![Material::default()], mapping, ..Self::default() }
                 .finished(),
@@ -164,7 +164,7 @@ impl Mesh {
         let cuts = (DISPLACED_TRIANGLES / self.triangles.len() as f64).sqrt().max(1.0) as u32;
         let width = (2.0 / self.triangles.len() as f32).sqrt() / cuts as f32;
         let split = |triangle: &Triangle| {
-            let vertex = |[i, j]: [u32; 2]| {
+            let vertex = |[i, j]: Position| {
                 let mut vertex = triangle
                     .at(DVec3::new((cuts - i - j).into(), i.into(), j.into()) / f64::from(cuts));
                 let uv = self.mapping.uv(self, triangle, vertex).as_vec2().to_array();
@@ -173,7 +173,7 @@ impl Mesh {
                     * self.extent.max_element();
                 vertex
             };
-            let pairs = positions([cuts; 2]).flat_map(|[i, j]| {
+            let pairs = Extent::square(cuts).positions().flat_map(|[i, j]| {
                 [[[i, j], [i + 1, j], [i, j + 1]], [[i + 1, j], [i + 1, j + 1], [i, j + 1]]]
             });
             let inside = pairs.filter(|corners| corners.iter().all(|[i, j]| i + j <= cuts));

@@ -2,8 +2,9 @@
 
 use glam::DVec3;
 
-use crate::bitmap::{Bitmap, count};
+use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
+use crate::extent::Extent;
 use crate::{Error, Result, Rgba, Wrap, limits};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,14 +35,14 @@ impl Solid {
         let size = size.ok_or_else(|| {
             Error::Input("a solid needs one or more slices, all of one size".into())
         })?;
-        limits::IMAGE_PIXELS.check((count(size) * slices.len()) as u64)?;
+        limits::IMAGE_PIXELS.check((size.count() * slices.len()) as u64)?;
         let halved = |level: &Vec<Bitmap>| {
-            let size = level[0].size.map(|side| side.div_ceil(2));
+            let size = level[0].size.with_sides(|side| side.div_ceil(2));
             let pair = |pair: &[Bitmap]| {
                 let (a, b) = (pair[0].resized(size), pair[pair.len() - 1].resized(size));
                 Bitmap::from_fn(size, |at| Rgba8::from(a[at].lerp(b[at], 0.5)))
             };
-            (level.len() * count(level[0].size) > 1).then(|| level.chunks(2).map(pair).collect())
+            (level.len() * level[0].size.count() > 1).then(|| level.chunks(2).map(pair).collect())
         };
         Ok(Self(std::iter::successors(Some(slices), halved).collect()))
     }
@@ -69,7 +70,7 @@ impl Solid {
             _ => return None,
         };
         let slice = |z: u32| {
-            Bitmap::from_fn([SIDE; 2], |[x, y]| {
+            Bitmap::from_fn(Extent::square(SIDE), |[x, y]| {
                 colour((DVec3::new(x.into(), y.into(), z.into()) + 0.5) / f64::from(SIDE)).into()
             })
         };
@@ -100,10 +101,9 @@ impl Solid {
             SolidFilter::Trilinear => trilinear(0),
             SolidFilter::Mip => {
                 #[expect(clippy::manual_clamp, reason = "`clamp` would let a NaN through")]
-                let lod =
-                    libm::log2(width * f64::from(size[0].max(size[1]).max(finest.len() as u32)))
-                        .max(0.0)
-                        .min(31.0);
+                let lod = libm::log2(width * f64::from(size.longer().max(finest.len() as u32)))
+                    .max(0.0)
+                    .min(31.0);
                 trilinear(lod as usize).lerp(trilinear(lod as usize + 1), lod.fract() as f32)
             }
         }
@@ -138,7 +138,7 @@ mod tests {
     #[test]
     fn the_three_filters_pick_blend_and_average_the_slices() {
         let solid = Solid::from_slices(
-            [0, u32::MAX].map(|bits| Bitmap::filled([1, 1], Rgba8(bits))).to_vec(),
+            [0, u32::MAX].map(|bits| Bitmap::filled(Extent::square(1), Rgba8(bits))).to_vec(),
         )
         .unwrap();
         let alpha = |filter| solid.sample(DVec3::new(0.5, 0.5, 0.375), 1.0, filter).alpha();

@@ -11,6 +11,7 @@ use super::mapping::Mapping;
 use super::mesh::Mesh;
 use super::solid::SolidFilter;
 use super::surface::{Application, Paint, Surface};
+use crate::extent::Extent;
 use crate::geometry::Rect;
 use crate::render::options::DEFAULT_SIDE;
 use crate::render::overlay::Overlaid;
@@ -67,7 +68,7 @@ impl Staging<'_> {
         let assets = Assets { files, options, tiles: tiles(&mesh) };
         let texture = texture.map(|texture| options.prepared(Cow::Borrowed(texture), assets.tiles));
         let texture = texture.as_deref();
-        let mut layout = Layout::new([1, 1], [Wrap::Clamp; 2], Encoding::Srgb);
+        let mut layout = Layout::new(Extent::square(1), [Wrap::Clamp; 2], Encoding::Srgb);
         layout.linear_light = options.linear_light;
         let size = options
             .size

@@ -7,6 +7,7 @@ use image::{AnimationDecoder, DynamicImage, ImageDecoder, ImageError, ImageForma
 use moxcms::{ColorProfile, DataColorSpace, Layout, TransformOptions};
 
 use crate::bitmap::Bitmap;
+use crate::extent::Extent;
 use crate::source::Report;
 use crate::{Encoding, Error, Result, Rgba, limits};
 
@@ -59,7 +60,7 @@ pub(crate) fn decode_straight(
     if is_animated(bytes, format).unwrap_or(false) {
         report.warn("the image is animated, and only its first frame is used");
     }
-    Ok(Bitmap { size, pixels })
+    Ok(Bitmap { size: Extent(size), pixels })
 }
 
 /// The image as textures store colour.

@@ -2,7 +2,8 @@
 
 use super::edges::{Chain, Found};
 use crate::Rgba;
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::{Bitmap, neighbourhood};
+use crate::extent::Extent;
 use crate::geometry::point;
 
 /// An edge stays if its error is at most this many times that of smooth shading. Dropping a traced
@@ -17,8 +18,8 @@ pub(super) fn keep_useful(found: &mut Found, image: &Bitmap, predicted: &Bitmap)
         let (mut with_edge, mut smooth) = (0.0, 0.0);
         for pixel in pixels_beside(chain, image.size) {
             let own = Rgba::from(image.clamped(pixel));
-            let around = positions([3, 3])
-                .map(|[x, y]| image.clamped([pixel[0] + x as i32 - 1, pixel[1] + y as i32 - 1]));
+            let around =
+                neighbourhood([0, 0]).map(|[x, y]| image.clamped([pixel[0] + x, pixel[1] + y]));
             let blurred = around.fold(Rgba::CLEAR, |sum, colour| sum + colour.into()) * (1.0 / 9.0);
             let [a, b] = [predicted.clamped(pixel).into(), blurred]
                 .map(|guess: Rgba| (guess - own).dot(guess - own));
@@ -29,7 +30,7 @@ pub(super) fn keep_useful(found: &mut Found, image: &Bitmap, predicted: &Bitmap)
 }
 
 /// The pixels whose centres are within one pixel of a chain.
-fn pixels_beside(chain: &Chain, size: [u32; 2]) -> Vec<[i32; 2]> {
+fn pixels_beside(chain: &Chain, size: Extent) -> Vec<[i32; 2]> {
     let mut pixels = Vec::new();
     for curve in chain {
         let piece =
@@ -37,7 +38,8 @@ fn pixels_beside(chain: &Chain, size: [u32; 2]) -> Vec<[i32; 2]> {
         let steps = 2 + (piece.bottom - piece.top).length() as u32;
         for p in (0..=steps).map(|i| piece.at(f64::from(i) / f64::from(steps))) {
             pixels.extend(
-                positions([2, 2])
+                Extent::square(2)
+                    .positions()
                     .map(|[x, y]| [(p.x + 0.5) as i32 - x as i32, (p.y + 0.5) as i32 - y as i32]),
             );
         }

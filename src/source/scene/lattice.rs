@@ -2,8 +2,9 @@
 
 use super::{ImagePaint, Ramp};
 use crate::Rgba;
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
+use crate::extent::{Extent, Position};
 use crate::geometry::{Rect, point};
 use crate::source::ink::{Lattice, Plan};
 
@@ -64,7 +65,7 @@ pub(super) fn coarsest(
 ) -> Lattice {
     let bounds = if bounds.has_area() { bounds } else { Rect::UNIT };
     let unit = plan.to_unit(bounds);
-    let longer = f64::from(plan.grid[0].max(plan.grid[1]));
+    let longer = f64::from(plan.grid.longer());
     let intervals_at = |density: f64| {
         let count =
             |extent: f64| ((extent / longer * density).ceil() as u32).clamp(2, MAX_INTERVALS);
@@ -75,24 +76,26 @@ pub(super) fn coarsest(
     let mut intervals = [0, 1].map(|axis| first[axis].min(last[axis]));
     let tolerance = detail.tolerance * plan.slack * LEVEL;
     loop {
-        let size = intervals.map(|n| n + 1);
+        let size = Extent(intervals.map(|n| n + 1));
         let step =
             point(unit.width() / f64::from(intervals[0]), unit.height() / f64::from(intervals[1]));
-        let at = |[x, y]: [u32; 2]| {
+        let at = |[x, y]: Position| {
             point(unit.left + f64::from(x) * step.x, unit.top + f64::from(y) * step.y)
         };
-        let probes = Bitmap { size, pixels: positions(size).map(|p| colour(at(p))).collect() };
+        let probes = Bitmap { size, pixels: size.positions().map(|p| colour(at(p))).collect() };
         let strides = [0, 1].map(|axis| widest_stride(&probes, axis, tolerance));
         let refine = [0, 1].map(|axis| strides[axis] == 1 && intervals[axis] < last[axis]);
         if refine == [false; 2] {
             let kept = [0, 1].map(|axis| intervals[axis] / strides[axis]);
-            let size = kept.map(|n| n + 1);
+            let size = Extent(kept.map(|n| n + 1));
             // An axis with a single sample takes it from the middle.
             let source = |axis: usize, i: u32| {
                 if kept[axis] == 0 { intervals[axis] / 2 } else { i * strides[axis] }
             };
-            let pixels =
-                positions(size).map(|[x, y]| probes[[source(0, x), source(1, y)]].into()).collect();
+            let pixels = size
+                .positions()
+                .map(|[x, y]| probes[[source(0, x), source(1, y)]].into())
+                .collect();
             return Lattice {
                 samples: Bitmap { size, pixels },
                 origin: point(bounds.left, bounds.top).into(),
@@ -113,7 +116,7 @@ fn widest_stride(probes: &Bitmap<Rgba>, axis: usize, tolerance: f32) -> u32 {
     let intervals = probes.size[axis] - 1;
     let fits = |stride: u32| {
         let mut squares = 0.0;
-        for at in positions(probes.size) {
+        for at in probes.size.positions() {
             let along = |i: u32| probes[if axis == 0 { [i, at[1]] } else { [at[0], i] }];
             let before = at[axis] & !(stride - 1);
             let predicted = match stride > intervals {

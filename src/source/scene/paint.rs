@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::bitmap::{Bitmap, positions, split};
+use crate::bitmap::{Bitmap, split};
+use crate::extent::Extent;
 use crate::geometry::{Affine, Point, Rect};
 use crate::{Encoding, Rgba, Wrap};
 
@@ -144,7 +145,7 @@ impl ImagePaint {
                 let ((x, fx), (y, fy)) = (split(x - 0.5), split(y - 0.5));
                 let (across, down) = (mitchell(fx), mitchell(fy));
                 let mut sum = Rgba::CLEAR;
-                for [i, j] in positions([4, 4]) {
+                for [i, j] in Extent::square(4).positions() {
                     let tap = pixel(x.saturating_add(i as i32 - 1), y.saturating_add(j as i32 - 1));
                     sum += tap * (across[i as usize] * down[j as usize]);
                 }

@@ -10,6 +10,7 @@ use resvg::usvg::Group;
 use super::build::{Builder, Placement};
 use super::pixels;
 use crate::bitmap::Bitmap;
+use crate::extent::Extent;
 use crate::geometry::{Affine, Point, Rect, point};
 use crate::source::scene::{Binary, ImagePaint, Interpolation, Layer, LayerId, Recolour, Unary};
 use crate::{Result, Rgba, Wrap};
@@ -321,7 +322,7 @@ fn draw(
     let to_pixels =
         |r: Rect| Affine::translate(point(-r.left, -r.top)) * Affine::scale(scale.x, scale.y);
     let size = [frame.width() as u32, frame.height() as u32];
-    let mut bytes = pixels::draw(graph.group, to_pixels(frame), size);
+    let mut bytes = pixels::draw(graph.group, to_pixels(frame), Extent(size));
     filter.push(last);
     let transform = filtra::Transform::new(
         scale.x as f32,
@@ -339,16 +340,16 @@ fn draw(
             let to_area =
                 Affine::translate(point((-area.x0).into(), (-area.y0).into())) * to_pixels(frame);
             let map = to_area * Affine::translate([subregion.x, subregion.y].into());
-            pixels::draw_into(root, map, [area.width(), area.height()], out);
+            pixels::draw_into(root, map, Extent([area.width(), area.height()]), out);
         },
     );
-    let all = pixels::bitmap(&bytes, size);
+    let all = pixels::bitmap(&bytes, Extent(size));
     let ([left, top], size) = (
         [kept.left - frame.left, kept.top - frame.top].map(|d| d as u32),
         [kept.width() as u32, kept.height() as u32],
     );
-    let pixels = crate::bitmap::positions(size).map(|[x, y]| all[[left + x, top + y]]).collect();
-    Some((Arc::new(Bitmap { size, pixels }), to_pixels(kept)))
+    let pixels = Extent(size).positions().map(|[x, y]| all[[left + x, top + y]]).collect();
+    Some((Arc::new(Bitmap { size: Extent(size), pixels }), to_pixels(kept)))
 }
 
 /// The name of a sampled primitive whose result can have sharp edges.

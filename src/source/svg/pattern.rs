@@ -7,6 +7,7 @@ use resvg::usvg;
 use super::build::{Builder, Placement};
 use super::outline::{affine, rect};
 use super::pixels;
+use crate::extent::Extent;
 use crate::geometry::{Affine, Rect, point};
 use crate::source::scene::{Blend, ImagePaint, Interpolation, Layer, LayerId};
 use crate::{Result, Rgba, Wrap};
@@ -45,7 +46,7 @@ impl Builder<'_> {
             .map(rect)
             .is_none_or(|drawn| drawn.union(tile) != tile);
         let mut stack = Vec::new();
-        for [column, row] in crate::bitmap::positions([seen.width() as u32, seen.height() as u32]) {
+        for [column, row] in Extent([seen.width() as u32, seen.height() as u32]).positions() {
             let corner = point(
                 (seen.left + f64::from(column)) * tile.right,
                 (seen.top + f64::from(row)) * tile.bottom,
@@ -71,17 +72,18 @@ impl Builder<'_> {
         /// Drawn this much finer and averaged, so that the tile keeps its mean colour.
         const OVERSAMPLING: u32 = 8;
         let density = 0.5 * pixels::DENSITY * (self.proportions * map).stretch();
-        let size = [tile.right, tile.bottom].map(|side| ((side * density) as u32).clamp(1, 256));
-        let to_pixels = |size: [u32; 2]| {
+        let size =
+            Extent([tile.right, tile.bottom].map(|side| ((side * density) as u32).clamp(1, 256)));
+        let to_pixels = |size: Extent| {
             Affine::scale(f64::from(size[0]) / tile.right, f64::from(size[1]) / tile.bottom)
         };
-        let fine = size.map(|side| side * OVERSAMPLING);
+        let fine = size.with_sides(|side| side * OVERSAMPLING);
         let drawn = pixels::draw(pattern.root(), to_pixels(fine), fine);
-        let pixels = Arc::new(pixels::bitmap(&drawn, fine).resized(size).map(Into::into));
+        let pixels = Arc::new(pixels::bitmap(&drawn, fine).resized(Extent(size.0)).map(Into::into));
         let (interpolation, wrap) = (Interpolation::Linear, Wrap::Repeat);
         let picture = ImagePaint {
             pixels,
-            to_pixels: to_pixels(size) * to_tile,
+            to_pixels: to_pixels(Extent(size.0)) * to_tile,
             interpolation,
             wrap,
             is_filtered: false,

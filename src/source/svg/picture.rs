@@ -5,7 +5,8 @@ use std::sync::Arc;
 use resvg::usvg::{self, ImageKind, ImageRendering};
 
 use super::build::{Builder, Placement};
-use crate::bitmap::{Bitmap, count};
+use crate::bitmap::Bitmap;
+use crate::extent::Extent;
 use crate::geometry::{Affine, Rect};
 use crate::source::image;
 use crate::source::scene::{Blend, ImagePaint, Interpolation, Layer, LayerId, PICTURE_DENSITY};
@@ -30,7 +31,7 @@ impl Builder<'_> {
             ImageRendering::Smooth => Interpolation::Linear,
             _ => Interpolation::Nearest,
         };
-        if interpolation == Interpolation::Nearest && count(pixels.size) <= MAX_SQUARES {
+        if interpolation == Interpolation::Nearest && pixels.size.count() <= MAX_SQUARES {
             return self.squares(&pixels, map);
         }
         let Some(to_frame) = map.inverse() else { return Ok(self.colour(crate::Rgba::CLEAR)) };
@@ -38,7 +39,7 @@ impl Builder<'_> {
         if shrink < 1.0 {
             self.report.warn(format!("an image is finer than {PICTURE_DENSITY} pixels across the texture, and is filtered down"));
             pixels = pixels
-                .resized(pixels.size.map(|side| ((f64::from(side) * shrink) as u32).max(1)))
+                .resized(Extent(pixels.size.map(|side| ((f64::from(side) * shrink) as u32).max(1))))
                 .map(Into::into);
         }
         let [width, height] = pixels.size.map(f64::from);

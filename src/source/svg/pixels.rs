@@ -3,16 +3,17 @@
 use resvg::{tiny_skia, usvg};
 
 use super::outline::transform;
-use crate::bitmap::{Bitmap, count};
+use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
+use crate::extent::Extent;
 use crate::geometry::Affine;
 
 /// Pixels along the longer side of the texture.
 pub(super) const DENSITY: f64 = 1024.0;
 
 /// A group's children as premultiplied bytes.
-pub(super) fn draw(group: &usvg::Group, to_pixels: Affine, size: [u32; 2]) -> Vec<u8> {
-    let mut bytes = vec![0; 4 * count(size)];
+pub(super) fn draw(group: &usvg::Group, to_pixels: Affine, size: Extent) -> Vec<u8> {
+    let mut bytes = vec![0; 4 * size.count()];
     draw_into(group, to_pixels, size, &mut bytes);
     bytes
 }
@@ -20,7 +21,7 @@ pub(super) fn draw(group: &usvg::Group, to_pixels: Affine, size: [u32; 2]) -> Ve
 pub(super) fn draw_into(
     group: &usvg::Group,
     to_pixels: Affine,
-    [width, height]: [u32; 2],
+    Extent([width, height]): Extent,
     bytes: &mut [u8],
 ) {
     let Some(mut pixmap) = tiny_skia::PixmapMut::from_bytes(bytes, width, height) else { return };
@@ -36,7 +37,7 @@ pub(super) fn draw_into(
     }
 }
 
-pub(crate) fn bitmap(bytes: &[u8], size: [u32; 2]) -> Bitmap {
+pub(crate) fn bitmap(bytes: &[u8], size: Extent) -> Bitmap {
     Bitmap {
         size,
         pixels: bytes.as_chunks().0.iter().map(|&p| Rgba8(u32::from_le_bytes(p))).collect(),

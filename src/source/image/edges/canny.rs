@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::{Chain, Polyline, schneider::fit};
+use super::{Chain, Polyline, SURVEYED_PIXELS, schneider::fit};
 use crate::Rgba;
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
+use crate::extent::{Extent, Position};
 use crate::geometry::{Point, point};
 
 /// A chain must somewhere be steeper than this share of the image.
@@ -20,7 +21,7 @@ const MIN_POINTS: usize = 7;
 const FIT_TOLERANCE: f64 = 0.12;
 
 struct EdgePoint {
-    pixel: [u32; 2],
+    pixel: Position,
     at: Point,
     normal: Point,
     slope: f32,
@@ -29,10 +30,10 @@ struct EdgePoint {
 pub(super) fn canny(image: &Bitmap) -> Vec<Chain> {
     let slopes = Bitmap::from_fn(image.size, |at| gradient(image, at).0);
     let mut sampled: Vec<f32> =
-        slopes.pixels.iter().copied().step_by(1 + slopes.pixels.len() / 65_521).collect();
+        slopes.pixels.iter().copied().step_by(1 + slopes.pixels.len() / SURVEYED_PIXELS).collect();
     let rank = (sampled.len() as f32 * STRONG_QUANTILE) as usize;
     let strong = sampled.select_nth_unstable_by(rank, f32::total_cmp).1.max(MIN_STRONG_SLOPE);
-    let steep = positions(image.size).filter(|&at| slopes[at] >= WEAK_RATIO * strong);
+    let steep = image.size.positions().filter(|&at| slopes[at] >= WEAK_RATIO * strong);
     let points: Vec<EdgePoint> = steep.filter_map(|at| peak(image, &slopes, at)).collect();
     let is_edge = |chain: &Vec<usize>| {
         chain.len() >= MIN_POINTS && chain.iter().any(|&i| points[i].slope >= strong)
@@ -44,7 +45,7 @@ pub(super) fn canny(image: &Bitmap) -> Vec<Chain> {
 }
 
 /// Di Zenzo's colour gradient: the steepest slope, and its direction up to sign.
-fn gradient(image: &Bitmap, [x, y]: [u32; 2]) -> (f32, Point) {
+fn gradient(image: &Bitmap, [x, y]: Position) -> (f32, Point) {
     let at = |dx, dy| Rgba::from(image.clamped([x as i32 + dx, y as i32 + dy]));
     // Scharr's weights, which keep the direction true.
     let slope = |across: &dyn Fn(i32) -> Rgba| {
@@ -58,7 +59,7 @@ fn gradient(image: &Bitmap, [x, y]: [u32; 2]) -> (f32, Point) {
 }
 
 /// The edge point in a pixel whose slope is a maximum across the edge.
-fn peak(image: &Bitmap, slopes: &Bitmap<f32>, pixel: [u32; 2]) -> Option<EdgePoint> {
+fn peak(image: &Bitmap, slopes: &Bitmap<f32>, pixel: Position) -> Option<EdgePoint> {
     let (slope, normal) = gradient(image, pixel);
     let ([x, y], [dx, dy]) =
         (pixel.map(|v| v as i32), if normal.x.abs() >= normal.y.abs() { [1, 0] } else { [0, 1] });
@@ -69,15 +70,13 @@ fn peak(image: &Bitmap, slopes: &Bitmap<f32>, pixel: [u32; 2]) -> Option<EdgePoi
 }
 
 /// Joins points that choose each other as the nearest along the edge.
-fn link(points: &[EdgePoint], size: [u32; 2]) -> Vec<Vec<usize>> {
+fn link(points: &[EdgePoint], size: Extent) -> Vec<Vec<usize>> {
     /// Neighbours on one edge face within 45 degrees of each other, and lie within 45 of its run.
     const ALIGNED: f64 = std::f64::consts::FRAC_1_SQRT_2;
     let mut index = Bitmap::filled(size, u32::MAX);
     points.iter().zip(0..).for_each(|(p, i)| index[p.pixel] = i);
     let nearest = |p: &EdgePoint, sense: f64| {
-        let around = positions([3, 3]).map(|[x, y]| {
-            index.clamped([(p.pixel[0] + x) as i32 - 1, (p.pixel[1] + y) as i32 - 1]) as usize
-        });
+        let around = index.around(p.pixel).map(|i| i as usize);
         let follows = |q: &EdgePoint| {
             p.normal.dot(q.normal).abs() > ALIGNED
                 && sense * (q.at - p.at).unit().cross(p.normal) > ALIGNED
@@ -119,4 +118,22 @@ fn smoothed(mut line: Polyline) -> Polyline {
         *point = around[1].lerp(around[0].lerp(around[2], 0.5), 0.5);
     }
     line
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_upright_edge_is_found_inside_its_pixel() {
+        let cover = |x: u32| (x as f32 + 1.0 - 6.3).clamp(0.0, 1.0);
+        let image = Bitmap::from_fn(Extent::square(16), |[x, _]| (Rgba::WHITE * cover(x)).into());
+        let [chain] = &canny(&image)[..] else { panic!("there is one edge") };
+        assert!(
+            chain
+                .iter()
+                .flat_map(|curve| curve.points())
+                .all(|p| (p.x - 6.3).abs() < FIT_TOLERANCE)
+        );
+    }
 }

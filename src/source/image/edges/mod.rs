@@ -6,6 +6,7 @@ mod trace;
 
 use crate::Wrap;
 use crate::bitmap::Bitmap;
+use crate::extent::Extent;
 use crate::geometry::{Curve, Point, point};
 
 /// How the edges of an image are found.
@@ -40,6 +41,9 @@ pub(crate) struct Found {
     pub traced: bool,
 }
 
+/// About how many pixels a statistic of a whole image reads. As a prime, it gives a stride that
+/// seldom falls in step with the rows.
+const SURVEYED_PIXELS: usize = 65_521;
 /// A repeating image is searched with this many pixels of its far side attached.
 const MARGIN: u32 = 8;
 
@@ -47,7 +51,7 @@ pub(crate) fn find(image: &Bitmap, method: Edges, wrap: [Wrap; 2]) -> Found {
     let margin = wrap.map(|wrap| if wrap == Wrap::Repeat { MARGIN } else { 0 });
     let padded = (margin != [0; 2] && method != Edges::None).then(|| {
         let size = [0, 1].map(|i| image.size[i] + 2 * margin[i]);
-        Bitmap::from_fn(size, |at| {
+        Bitmap::from_fn(Extent(size), |at| {
             image.wrapped([0, 1].map(|i| at[i] as i32 - margin[i] as i32), wrap)
         })
     });

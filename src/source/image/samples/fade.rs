@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::fragments::Fragments;
-use crate::bitmap::positions;
+use crate::extent::Extent;
 use crate::geometry::{Curve, Point, point};
 
 /// For each pixel near a loose end, how much of the edge is left there.
@@ -15,7 +15,11 @@ const FADE: [f64; 2] = [1.6, 3.5];
 /// An end this many pixels from the border runs off the image.
 const BORDER: f64 = 0.25;
 
-pub(super) fn fades(curves: &[Curve], fragments: &Fragments, [width, height]: [u32; 2]) -> Fades {
+pub(super) fn fades(
+    curves: &[Curve],
+    fragments: &Fragments,
+    Extent([width, height]): Extent,
+) -> Fades {
     let size = point(width.into(), height.into());
     let ends = || curves.iter().flat_map(|curve| [curve.start(), curve.end()]);
     let key = |p: Point| <[f32; 2]>::from(p).map(f32::to_bits);
@@ -29,7 +33,7 @@ pub(super) fn fades(curves: &[Curve], fragments: &Fragments, [width, height]: [u
         if meets_another || end.x.min(end.y).min(size.x - end.x).min(size.y - end.y) < BORDER {
             continue;
         }
-        for [i, j] in positions([2 * reach as u32 + 1; 2]) {
+        for [i, j] in Extent::square(2 * reach as u32 + 1).positions() {
             let at = [at[0] + i as i32 - reach, at[1] + j as i32 - reach];
             let distance = (point(f64::from(at[0]) + 0.5, f64::from(at[1]) + 0.5) - end).length();
             if let Some(pixel) = fragments.pixel(at) {

@@ -3,7 +3,7 @@
 use super::fade::Fades;
 
 use super::fragments::{EdgePixel, FragmentAt, Fragments, Sample};
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Mean};
 use crate::geometry::{Point, point};
 use crate::{Encoding, Rgba};
@@ -204,10 +204,8 @@ impl<'a> Filler<'a> {
 
     /// Changes a pixel's fragments as little as will give the pixel back.
     fn restore(&mut self, edge_pixel: &EdgePixel) {
-        let (own, [x, y]) =
-            (Rgba::from(self.image[edge_pixel.pixel]), edge_pixel.pixel.map(|v| v as i32));
-        let around = positions([3, 3])
-            .map(|[i, j]| self.image.clamped([x + i as i32 - 1, y + j as i32 - 1]));
+        let (own, around) =
+            (Rgba::from(self.image[edge_pixel.pixel]), self.image.around(edge_pixel.pixel));
         let contrast = around.map(|pixel| (Rgba::from(pixel) - own).peak()).fold(0.0, f32::max);
         let miss = own - self.mixed(edge_pixel);
         let allowed = LEVEL + EDGE_ERROR * contrast;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::bitmap::Bitmap;
+use crate::extent::{Extent, Position, SignedPosition};
 use crate::geometry::{Curve, Point, point};
 use crate::partition::{Cell, Opening, Outline, PieceId, Pieces, Regions, Trapezoids};
 use crate::{Result, Wrap, limits};
@@ -18,7 +19,7 @@ const FAR: u32 = u32::MAX;
 
 /// A pixel that a feature touches, or that is within the invalidation distance of one.
 pub(super) struct EdgePixel {
-    pub pixel: [u32; 2],
+    pub pixel: Position,
     pub fragments: Range<u32>,
     pub is_invalid: bool,
     pub cut: Option<Box<Cut>>,
@@ -33,7 +34,7 @@ pub(super) struct Cut {
 /// A fragment, at a position that may lie beyond the border of a repeating image.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct FragmentAt {
-    pub at: [i32; 2],
+    pub at: SignedPosition,
     pub region: u32,
 }
 
@@ -54,7 +55,7 @@ pub(super) struct Fragments {
 }
 
 impl Fragments {
-    pub fn new(size: [u32; 2], wrap: [Wrap; 2], curves: &[Curve], reach: f64) -> Result<Self> {
+    pub fn new(size: Extent, wrap: [Wrap; 2], curves: &[Curve], reach: f64) -> Result<Self> {
         let (pieces, whole) = Pieces::new(&[Outline::open(curves.to_vec())], size)?;
         let cut = cut_pixels(whole, &pieces);
         limits::CUT_PIXELS.check(cut.len() as u64)?;
@@ -79,7 +80,7 @@ impl Fragments {
         Ok(this)
     }
 
-    fn add(&mut self, pixel: [u32; 2], cut: Option<Box<Cut>>, areas: &[f64]) {
+    fn add(&mut self, pixel: Position, cut: Option<Box<Cut>>, areas: &[f64]) {
         let first = self.areas.len() as u32;
         self.areas.extend(areas.iter().map(|&area| area.max(0.0) as f32));
         self.index[pixel] = self.edge_pixels.len() as u32;
@@ -106,7 +107,7 @@ impl Fragments {
     }
 
     /// The pixel at a position; none beyond a border that does not repeat.
-    pub fn pixel(&self, at: [i32; 2]) -> Option<[u32; 2]> {
+    pub fn pixel(&self, at: SignedPosition) -> Option<[u32; 2]> {
         let [x, y] = [0, 1].map(|i| {
             let inside = (at[i] as u32) < self.index.size[i];
             (inside || self.wrap[i] == Wrap::Repeat)
@@ -115,11 +116,11 @@ impl Fragments {
         Some([x?, y?])
     }
 
-    pub fn edge_pixel_at(&self, at: [i32; 2]) -> Option<&EdgePixel> {
+    pub fn edge_pixel_at(&self, at: SignedPosition) -> Option<&EdgePixel> {
         self.edge_pixels.get(self.index[self.pixel(at)?] as usize)
     }
 
-    fn cut_at(&self, at: [i32; 2]) -> Option<&Cut> {
+    fn cut_at(&self, at: SignedPosition) -> Option<&Cut> {
         self.edge_pixel_at(at)?.cut.as_deref()
     }
 

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::fragments::{FragmentAt, NARROWEST_GAP, Sample};
 use super::{Samples, whole};
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::{Mean, Rgba8};
+use crate::extent::{Extent, SignedPosition};
 use crate::geometry::{Point, Rect, point};
 use crate::partition::{Cell, Regions, Trapezoids};
 use crate::source::ink::{Ink, Inks, Lattice, Plan};
@@ -14,17 +15,17 @@ use crate::{Rgba, Wrap};
 /// A block of lattice samples or of pixels.
 type Block = [Range<i32>; 2];
 
-fn size(window: &Block) -> [u32; 2] {
-    [window[0].len() as u32, window[1].len() as u32]
+fn size(window: &Block) -> Extent {
+    Extent([window[0].len() as u32, window[1].len() as u32])
 }
 
 fn each(window: &Block) -> impl Iterator<Item = [i32; 2]> + use<> {
     let [left, top] = [window[0].start, window[1].start];
-    positions(size(window)).map(move |[x, y]| [left + x as i32, top + y as i32])
+    size(window).positions().map(move |[x, y]| [left + x as i32, top + y as i32])
 }
 
 /// The position of `at` within a window, if it is inside.
-fn within(window: &Block, at: [i32; 2]) -> Option<[u32; 2]> {
+fn within(window: &Block, at: SignedPosition) -> Option<[u32; 2]> {
     (window[0].contains(&at[0]) && window[1].contains(&at[1]))
         .then(|| [0, 1].map(|i| (at[i] - window[i].start) as u32))
 }
@@ -44,7 +45,7 @@ pub(super) struct SampleInks<'a> {
 
 impl<'a> SampleInks<'a> {
     pub fn new(samples: &'a Samples, plan: Plan) -> Self {
-        let per = |size: [u32; 2]| {
+        let per = |size: Extent| {
             let [x, y] = [0, 1].map(|i| f64::from(samples.size()[i]) / f64::from(size[i]));
             point(x, y)
         };
@@ -91,7 +92,7 @@ impl<'a> SampleInks<'a> {
     }
 
     /// A sample as it would be with no features.
-    fn plain_sample(&self, at: [i32; 2]) -> Rgba8 {
+    fn plain_sample(&self, at: SignedPosition) -> Rgba8 {
         let pixel = |at| self.samples.pixels.wrapped(at, self.samples.fragments.wrap);
         if self.is_full_size() {
             return pixel(at);
@@ -104,8 +105,8 @@ impl<'a> SampleInks<'a> {
     }
 
     /// The share of a pixel that lies in a sample's box.
-    fn overlap(&self, pixel: [i32; 2], sample: [i32; 2]) -> f32 {
-        let square = |[x, y]: [i32; 2]| Rect::UNIT.shift(point(x.into(), y.into()));
+    fn overlap(&self, pixel: SignedPosition, sample: SignedPosition) -> f32 {
+        let square = |[x, y]: SignedPosition| Rect::UNIT.shift(point(x.into(), y.into()));
         let both = square(pixel).intersect(square(sample).scale(self.pixels_per_sample));
         if both.has_area() { both.area() as f32 } else { 0.0 }
     }
@@ -211,16 +212,13 @@ impl<'a> SampleInks<'a> {
 
 /// Fills the samples that a region cannot reach from those beside them that it can.
 fn extended(mut known: Bitmap<Option<Rgba>>) -> Bitmap<Rgba> {
+    const WEIGHTS: [f32; 9] = [0.25, 1.0, 0.25, 1.0, 1.0, 1.0, 0.25, 1.0, 0.25];
     while known.pixels.contains(&None) {
         let before = known.clone();
-        for at in positions(known.size).filter(|&at| before[at].is_none()) {
+        for at in known.size.positions().filter(|&at| before[at].is_none()) {
             let mut mean = Mean::default();
-            for [dx, dy] in each(&[-1..2, -1..2]) {
-                let weight = if dx * dy == 0 { 1.0 } else { 0.25 };
-                before
-                    .clamped([at[0] as i32 + dx, at[1] as i32 + dy])
-                    .into_iter()
-                    .for_each(|c| mean.add(c, weight));
+            for (colour, weight) in before.around(at).zip(WEIGHTS) {
+                colour.into_iter().for_each(|colour| mean.add(colour, weight));
             }
             known[at] = mean.get();
         }

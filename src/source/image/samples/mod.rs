@@ -8,6 +8,7 @@ mod inks;
 pub(crate) use fill::{Hole, Trust};
 
 use crate::bitmap::Bitmap;
+use crate::extent::Extent;
 use crate::geometry::{Curve, Rect};
 use crate::source::ink::{Inks, Plan};
 use crate::{Layout, Result, Rgba};
@@ -47,7 +48,7 @@ impl Samples {
         Ok(Self { fragments, pixels, colours, fades, holes })
     }
 
-    pub fn size(&self) -> [u32; 2] {
+    pub fn size(&self) -> Extent {
         self.pixels.size
     }
 

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::subpixels::{SIDE, Subpixels};
 use super::unmix::Tone;
 use crate::Rgba;
+use crate::extent::Extent;
 use crate::geometry::{Point, point};
 use crate::source::image::edges::Polyline;
 
@@ -55,7 +56,7 @@ struct CrackGraph<'a> {
 
 pub(super) fn paths(subpixels: &Subpixels) -> Vec<Path> {
     let mut graph = CrackGraph::new(subpixels);
-    let [width, height] = subpixels.mixtures.image.size.map(|side| side * SIDE);
+    let Extent([width, height]) = subpixels.mixtures.image.size.with_sides(|side| side * SIDE);
     let is_loose = |graph: &CrackGraph, corner: Corner| {
         graph.exits(corner).count_ones() == 1
             && !corner[0].is_multiple_of(width)
@@ -109,7 +110,8 @@ fn clear(rows: &mut [Vec<(u32, u8)>], from: Corner, direction: usize) {
 impl<'a> CrackGraph<'a> {
     fn new(subpixels: &'a Subpixels) -> Self {
         let mut graph = Self { subpixels, rows: Vec::new() };
-        let (mixtures, [width, height]) = (subpixels.mixtures, subpixels.mixtures.image.size);
+        let (mixtures, Extent([width, height])) =
+            (subpixels.mixtures, subpixels.mixtures.image.size);
         // The corners of a pixel's top left block can have cracks only if the pixels that touch
         // them are not all one whole colour.
         let is_busy = |x: u32, y: u32| {
@@ -172,7 +174,8 @@ impl<'a> CrackGraph<'a> {
         else {
             return None;
         };
-        let around = crate::bitmap::positions([6, 6])
+        let around = Extent::square(6)
+            .positions()
             .map(|[x, y]| [(corner[0] + x).wrapping_sub(3), (corner[1] + y).wrapping_sub(3)]);
         let lead: i32 = around
             .filter_map(|at| self.subpixels.tone(at))

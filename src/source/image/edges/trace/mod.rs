@@ -12,9 +12,9 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::{Found, schneider::fit};
+use super::{Found, SURVEYED_PIXELS, schneider::fit};
 use crate::Rgba;
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
 use subpixels::Subpixels;
 use unmix::Mixtures;
@@ -36,7 +36,7 @@ pub(super) fn looks_drawn(image: &Bitmap) -> bool {
             .into_iter()
             .all(|at| (own - image.clamped(at).into()).peak() < 1.5 * LEVEL)
     };
-    let stride = 1 + image.pixels.len() / 65_521;
+    let stride = 1 + image.pixels.len() / SURVEYED_PIXELS;
     let flat = (0..image.pixels.len() as u32)
         .step_by(stride)
         .map(|i| [i % image.size[0], i / image.size[0]])
@@ -47,8 +47,7 @@ pub(super) fn looks_drawn(image: &Bitmap) -> bool {
 /// With `smooth_scans`, a large one-bit image loses its stair steps, as it would in Potrace.
 pub(super) fn trace(image: &Bitmap, smooth_scans: bool) -> Found {
     let colours = hard_edged_colours(image);
-    let is_scan =
-        smooth_scans && colours == Some(2) && image.size[0].max(image.size[1]) > LARGEST_SPRITE;
+    let is_scan = smooth_scans && colours == Some(2) && image.size.longer() > LARGEST_SPRITE;
     let is_pixel_art = colours.is_some() && !is_scan;
     let mixtures = if colours.is_some() { Mixtures::none(image) } else { Mixtures::new(image) };
     let subpixels = Subpixels::new(&mixtures);
@@ -83,7 +82,7 @@ fn hard_edged_colours(image: &Bitmap) -> Option<usize> {
         }
     }
     let (mut edges, mut blends) = (0, 0);
-    for [x, y] in positions(image.size).map(|at| at.map(|v| v as i32)) {
+    for [x, y] in image.size.positions().map(|at| at.map(|v| v as i32)) {
         let own = image.clamped([x, y]);
         for [a, b] in [[[x - 1, y], [x + 1, y]], [[x, y - 1], [x, y + 1]]]
             .map(|pair| pair.map(|at| image.clamped(at)))

@@ -1,7 +1,7 @@
 //! How much a lossy format has disturbed the flat areas beside an image's edges.
 
 use crate::Rgba;
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::{Bitmap, neighbourhood};
 use crate::colour::LEVEL;
 
 /// Pixels that differ by more than this are on an edge.
@@ -20,10 +20,9 @@ pub(super) fn noise(image: &Bitmap) -> f32 {
         let change =
             |dx, dy| Rgba::from(image.clamped([x + dx, y + dy])) - image.clamped([x, y]).into();
         let sides = [[-1, 0], [1, 0], [0, -1], [0, 1]];
-        let is_beside_edge = sides
-            .iter()
-            .any(|[dx, dy]| change(DISTANCE * dx, DISTANCE * dy).peak() > EDGE)
-            && positions([3, 3]).all(|[i, j]| change(i as i32 - 1, j as i32 - 1).peak() <= EDGE);
+        let is_beside_edge =
+            sides.iter().any(|[dx, dy]| change(DISTANCE * dx, DISTANCE * dy).peak() > EDGE)
+                && neighbourhood([0, 0]).all(|[dx, dy]| change(dx, dy).peak() <= EDGE);
         is_beside_edge.then(|| {
             0.25 * sides.iter().fold(Rgba::CLEAR, |sum, &[dx, dy]| sum + change(dx, dy)).peak()
         })

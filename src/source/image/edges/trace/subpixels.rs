@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use super::unmix::{Mixture, Mixtures, Tone};
 use crate::Rgba;
-use crate::bitmap::positions;
+use crate::bitmap::neighbourhood;
+use crate::extent::{Extent, Position};
 
 /// Sub-pixels along a pixel's side: enough to keep a line a third of a pixel wide in one piece.
 pub(super) const SIDE: u32 = 4;
@@ -27,8 +28,8 @@ impl<'a> Subpixels<'a> {
     }
 
     /// The tone of a sub-pixel; none in texture or outside the image.
-    pub fn tone(&self, [x, y]: [u32; 2]) -> Option<Tone> {
-        let (pixel, [width, height]) = ([x / SIDE, y / SIDE], self.mixtures.image.size);
+    pub fn tone(&self, [x, y]: Position) -> Option<Tone> {
+        let (pixel, Extent([width, height])) = ([x / SIDE, y / SIDE], self.mixtures.image.size);
         if pixel[0] >= width || pixel[1] >= height {
             return None;
         }
@@ -38,33 +39,32 @@ impl<'a> Subpixels<'a> {
     }
 
     /// What the image has at a pixel, beyond what its sub-pixels show.
-    pub fn residual(&self, pixel: [u32; 2]) -> Rgba {
+    pub fn residual(&self, pixel: Position) -> Rgba {
         if self.mixtures.index(pixel).is_none() {
             return Rgba::CLEAR;
         }
         let own = Rgba::from(self.mixtures.image[pixel]);
-        let tones = positions([SIDE; 2])
+        let tones = Extent::square(SIDE)
+            .positions()
             .filter_map(|[x, y]| self.tone([pixel[0] * SIDE + x, pixel[1] * SIDE + y]));
         tones.fold(Rgba::CLEAR, |sum, tone| sum + (own - tone.rgba())) * (1.0 / COUNT as f32)
     }
 }
 
-fn share_out(mixtures: &Mixtures, [x, y]: [u32; 2], mixture: &Mixture) -> [u8; COUNT] {
+fn share_out(mixtures: &Mixtures, [x, y]: Position, mixture: &Mixture) -> [u8; COUNT] {
     let parts = mixture.parts();
     if parts.len() < 2 {
         return [0; COUNT];
     }
     // How strongly each part is drawn to each sub-pixel, by a tent over the 3 by 3 pixels around.
     let mut pull = [[0.0f32; 3]; COUNT];
-    let [width, height] = mixtures.image.size;
-    for [i, j] in positions([3, 3]) {
-        let at =
-            [(x + i).saturating_sub(1).min(width - 1), (y + j).saturating_sub(1).min(height - 1)];
+    for (at, [i, j]) in neighbourhood([x, y]).zip(Extent::square(3).positions()) {
+        let at = mixtures.image.held(at);
         for &(tone, share) in mixtures.at(at).parts() {
             let distance = |k: &usize| (parts[*k].0.rgba() - tone.rgba()).peak();
             let nearest =
                 (0..parts.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
-            for (sub, pull) in positions([SIDE; 2]).zip(&mut pull) {
+            for (sub, pull) in Extent::square(SIDE).positions().zip(&mut pull) {
                 let tent = |sub: u32, pixel: u32| {
                     (1.5 - ((sub as f32 + 0.5) / SIDE as f32 + 0.5 - pixel as f32).abs())
                         .max(0.0)

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use crate::bitmap::{Bitmap, positions};
+use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Rgba8};
+use crate::extent::{Extent, Position};
 use crate::{Encoding, Rgba};
 
 /// The colour of an area.
@@ -104,7 +105,7 @@ impl<'a> Mixtures<'a> {
         let noise = (NOISE_PEAKS * super::noise::noise(image)).clamp(NOISE, MOST_NOISE);
         let mut this =
             Self { slopes: slopes(image, noise), is_exact: false, noise, ..Self::none(image) };
-        for at in positions(image.size).filter(|&at| this.slopes[at].is_none()) {
+        for at in image.size.positions().filter(|&at| this.slopes[at].is_none()) {
             this.index[at] = this.mixed.len() as u32;
             this.mixed.push((at, Mixture::default()));
         }
@@ -131,11 +132,11 @@ impl<'a> Mixtures<'a> {
     }
 
     /// The pixel's place in `mixed`.
-    pub fn index(&self, at: [u32; 2]) -> Option<usize> {
+    pub fn index(&self, at: Position) -> Option<usize> {
         Some(self.index[at]).filter(|&i| i != WHOLE).map(|i| i as usize)
     }
 
-    pub fn whole(&self, at: [u32; 2]) -> Option<Tone> {
+    pub fn whole(&self, at: Position) -> Option<Tone> {
         let least = (0.5 * (self.noise - NOISE) / LEVEL) as u8;
         self.slopes[at].map(|slope| Tone {
             colour: self.image[at],
@@ -144,7 +145,7 @@ impl<'a> Mixtures<'a> {
         })
     }
 
-    pub fn at(&self, at: [u32; 2]) -> Mixture {
+    pub fn at(&self, at: Position) -> Mixture {
         self.index(at).map_or_else(
             || Mixture::of(&[(self.whole(at).unwrap_or_default(), 1.0)], 0.0),
             |i| self.mixed[i].1,
@@ -160,7 +161,7 @@ impl<'a> Mixtures<'a> {
     }
 
     /// The distinct tones within two pixels, nearest first, each with its distance.
-    fn offers(&self, [x, y]: [u32; 2]) -> Vec<(Tone, f32)> {
+    fn offers(&self, [x, y]: Position) -> Vec<(Tone, f32)> {
         #[rustfmt::skip]
         const OUTWARD: [[i32; 2]; 25] = [
             [0, 0], [-1, 0], [1, 0], [0, -1], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1], [-2, 0], [2, 0], [0, -2], [0, 2],
@@ -213,9 +214,8 @@ impl<'a> Mixtures<'a> {
         }
     }
 
-    fn prominence(&self, [x, y]: [u32; 2]) -> f32 {
-        let around = positions([3, 3])
-            .map(|[i, j]| self.image.clamped([(x + i) as i32 - 1, (y + j) as i32 - 1]));
+    fn prominence(&self, [x, y]: Position) -> f32 {
+        let around = self.image.around([x, y]);
         let above = Rgba::from(self.image[[x, y]]) * 9.0
             - around.fold(Rgba::CLEAR, |sum, c| sum + c.into());
         above.dot(above)
@@ -259,29 +259,30 @@ fn deepened(crest: Rgba, ground: Rgba) -> Rgba {
 
 /// Marks the pixels in any 2 by 2 block that is flat or evenly shaded, with their slope.
 fn slopes(image: &Bitmap, noise: f32) -> Bitmap<Option<u8>> {
-    let at = |[x, y]: [u32; 2], [dx, dy]: [i32; 2]| image.clamped([x as i32 + dx, y as i32 + dy]);
+    let at = |[x, y]: Position, [dx, dy]: [i32; 2]| image.clamped([x as i32 + dx, y as i32 + dy]);
     let apart = |a: Rgba8, b: Rgba8| if a == b { 0.0 } else { (Rgba::from(a) - b.into()).peak() };
-    let is_even = |p: [u32; 2]| {
+    let is_even = |p: Position| {
         [[1, 0], [0, 1], [1, 1], [1, -1]].into_iter().all(|[dx, dy]| {
             let (before, after) = (at(p, [-dx, -dy]), at(p, [dx, dy]));
             apart(before, after) <= 2.0 * STEEPEST
                 && (Rgba::from(before) + after.into() - Rgba::from(image[p]) * 2.0).peak() <= NOISE
         })
     };
-    let blocks = Bitmap::from_fn(image.size.map(|side| side.saturating_sub(1).max(1)), |p| {
-        let [a, b, c, d] = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|step| at(p, step));
-        if [b, c, d] == [a; 3] {
-            return Some(0);
-        }
-        let slope = apart(a, b).max(apart(a, c)).max(apart(b, d)).max(apart(c, d));
-        let corners = || {
-            positions([2, 2]).map(|[x, y]| {
-                [(p[0] + x).min(image.size[0] - 1), (p[1] + y).min(image.size[1] - 1)]
-            })
-        };
-        (slope <= noise || slope <= STEEPEST && corners().all(is_even))
-            .then_some((slope / LEVEL + 0.5) as u8)
-    });
+    let blocks =
+        Bitmap::from_fn(image.size.with_sides(|side| side.saturating_sub(1).max(1)), |p| {
+            let [a, b, c, d] = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|step| at(p, step));
+            if [b, c, d] == [a; 3] {
+                return Some(0);
+            }
+            let slope = apart(a, b).max(apart(a, c)).max(apart(b, d)).max(apart(c, d));
+            let corners = || {
+                Extent::square(2).positions().map(|[x, y]| {
+                    [(p[0] + x).min(image.size[0] - 1), (p[1] + y).min(image.size[1] - 1)]
+                })
+            };
+            (slope <= noise || slope <= STEEPEST && corners().all(is_even))
+                .then_some((slope / LEVEL + 0.5) as u8)
+        });
     Bitmap::from_fn(image.size, |[x, y]| {
         [[0, 0], [1, 0], [0, 1], [1, 1]]
             .into_iter()
