@@ -165,15 +165,20 @@ fn view_zoom_and_size_choose_the_picture() {
 #[test]
 fn info_adds_up() {
     let folder = Folder::new();
-    for name in ["badge.fbt", "badge.silmap", "leaves.umb"] {
-        let info = folder.json(&format!("info $v1/{name} --json"));
-        let parts: u64 =
-            info["memory"].as_object().unwrap().values().map(|part| part.as_u64().unwrap()).sum();
-        assert_eq!(
-            (info["memory_bytes"].as_u64(), info["version"].as_u64()),
-            (Some(parts), Some(1))
-        );
-        assert!(folder.ok(&format!("info $v1/{name}")).contains(&parts.to_string()));
+    // 18 by 18 cells, 17 by 17 corners, and five levels from 16 by 16.
+    let info = folder.json("info $v1/badge.silmap --json");
+    let parts = serde_json::json!({ "cells": 324, "samples": 4 * 289, "mips": 4 * 341 });
+    assert_eq!(
+        (&info["memory"], &info["memory_bytes"], &info["version"]),
+        (&parts, &2844.into(), &1.into())
+    );
+    assert!(folder.ok("info $v1/badge.silmap").contains("2844"));
+    // Besides what lookups read, a file of version 1 holds only a few lengths and sizes.
+    for name in ["badge.fbt", "leaves.umb"] {
+        let memory =
+            folder.json(&format!("info $v1/{name} --json"))["memory_bytes"].as_u64().unwrap();
+        let on_disk = testdata(&format!("v1/{name}")).metadata().unwrap().len();
+        assert!(memory.abs_diff(on_disk) < 400, "{name}: {memory} and {on_disk}");
     }
     folder
         .write("half.svg", svg(r#"<path d="M0 0H60V100H0Z"/>"#))

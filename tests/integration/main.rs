@@ -7,6 +7,7 @@ mod damage;
 mod docs;
 mod fixtures;
 mod gpu;
+mod library;
 mod perspective;
 mod pipeline;
 mod raster;
