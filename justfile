@@ -25,6 +25,10 @@ bench art="testdata/art":
     test -x target/peers/bin/vtracer || cargo install vtracer --root target/peers
     PATH="$PWD/target/peers/bin:$PATH" cargo bench --bench speed -- {{ quote(art) }}
 
+# Prints sharpness and memory over a folder of art; benches/quality/main.rs lists the parts.
+quality art="testdata/art" *parts:
+    cargo bench --bench quality -- {{ quote(art) }} {{ parts }}
+
 # Fuzzes the three decoders behind their checksum.
 fuzz seconds="300":
     test -x target/tools/bin/cargo-fuzz || cargo install cargo-fuzz --root target/tools
