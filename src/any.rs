@@ -45,7 +45,7 @@ impl AnyTexture {
     /// # Errors
     /// If the bytes are damaged, or from a later release.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        match container::open(bytes)?.0 {
+        match container::open(bytes)?.kind {
             Kind::Fbt => Fbt::from_bytes(bytes).map(Self::Fbt),
             Kind::Silmap => Silmap::from_bytes(bytes).map(Self::Silmap),
             Kind::Umb => Umb::from_bytes(bytes).map(Self::Umb),
@@ -143,6 +143,10 @@ impl Texture for AnyTexture {
 
     fn sample_row(&self, row: Row, out: &mut [[u8; 4]]) {
         with_inner!(self, texture => texture.sample_row(row, out));
+    }
+
+    fn sample_rows(&self, first: Row, width: usize, out: &mut [[u8; 4]]) {
+        with_inner!(self, texture => texture.sample_rows(first, width, out));
     }
 
     fn mips(&self) -> &MipMap {

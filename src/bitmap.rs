@@ -12,6 +12,9 @@ pub(crate) struct Bitmap<T = Rgba8> {
     pub pixels: Vec<T>,
 }
 
+/// So few are not worth waking another thread for.
+const FEW_PIXELS: usize = 32 * 32;
+
 /// The three by three positions around one, itself included, row by row. Some may be off the grid.
 #[inline]
 pub(crate) fn neighbourhood([x, y]: Position) -> impl Iterator<Item = SignedPosition> + Clone {
@@ -43,11 +46,11 @@ impl<T: Copy + Send> Bitmap<T> {
             row.iter_mut().zip(0..).for_each(|(out, x)| *out = pixel([x, y as u32]));
         };
         #[cfg(feature = "bake")]
-        {
+        if size.count() > FEW_PIXELS {
             use rayon::prelude::*;
             bitmap.pixels.par_chunks_mut(width).enumerate().for_each(fill);
+            return bitmap;
         }
-        #[cfg(not(feature = "bake"))]
         bitmap.pixels.chunks_mut(width).enumerate().for_each(fill);
         bitmap
     }

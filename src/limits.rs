@@ -27,6 +27,8 @@ const SIMPLIFY: &str = "simplify the drawing or split it";
 const SMALLER: &str = "ask for a smaller `Options::size`";
 
 pub(crate) const FILE_BYTES: Limit = Limit::new(1 << 30, "bytes in a file", "split it");
+pub(crate) const EXPANDED_BYTES: Limit =
+    Limit::new(1 << 30, "bytes in an expanded texture", "split it");
 pub(crate) const SVG_BYTES: Limit = Limit::new(64 << 20, "bytes of decompressed text", SIMPLIFY);
 pub(crate) const SVG_DEPTH: Limit = Limit::new(256, "nested SVG elements", "ungroup the drawing");
 pub(crate) const SVG_ELEMENTS: Limit =

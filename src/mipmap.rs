@@ -15,6 +15,9 @@ pub struct MipMap {
     pub(crate) levels: Vec<Bitmap>,
 }
 
+/// A level serves boxes of from half this many of its texels to this many.
+const WIDEST_SPAN: f32 = 7.0;
+
 /// The sizes of a chain that starts at `size`.
 pub(crate) fn level_sizes(size: Extent) -> impl Iterator<Item = Extent> {
     std::iter::successors(Some(size), |&size| {
@@ -78,6 +81,11 @@ impl MipMap {
             store(layout, sum * (1.0 / (splits * splits) as f32))
         });
         Self::new(layout, base)
+    }
+
+    /// Builds the chain from the means over its finest texels, in the layout's working space.
+    pub(crate) fn from_means(layout: Layout, means: &Bitmap<Rgba>) -> Self {
+        Self::new(layout, means.map(|colour| store(layout, colour)))
     }
 
     /// One texel of one colour.
@@ -149,6 +157,40 @@ impl MipMap {
         four_taps(uv, reach, |uv| self.trilinear(lod, uv))
     }
 
+    /// The mean over a box, with each texel weighted by its share, in the finest level in which the
+    /// box spans at most [`WIDEST_SPAN`]. It favours no size, and takes up to 32 taps.
+    pub(crate) fn box_mean(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
+        let (uv, size) = (self.layout.fold(uv), size.map_pair(|side| side.abs().min(1.0)));
+        // A box is cut at a side that does not repeat.
+        let ends = [0, 1].map_pair(|i| match self.layout.wrap[i] {
+            Wrap::Repeat => [uv[i] - 0.5 * size[i], uv[i] + 0.5 * size[i]],
+            _ => [(uv[i] - 0.5 * size[i]).max(0.0), (uv[i] + 0.5 * size[i]).min(1.0)],
+        });
+        let of_level = |level: usize| {
+            let texels = self.level(level).size.map_pair(|side| side as f32);
+            let taps = |i: usize| {
+                let [low, high] = ends[i].map_pair(|end| end * texels[i]);
+                box_taps(0.5 * (low + high), (high - low).max(1.0), WIDEST_SPAN as u32)
+            };
+            let mut sum = Rgba::CLEAR;
+            for (y, height) in taps(1) {
+                for (x, width) in taps(0) {
+                    sum += self.bilinear(level, [x / texels[0], y / texels[1]]) * (width * height);
+                }
+            }
+            sum
+        };
+        // The next level fades in over the last quarter of this one's range.
+        let lod = libm::log2f(self.span(size) / WIDEST_SPAN);
+        let level = lod.ceil().max(0.0);
+        match 4.0 * (lod - level) + 1.0 {
+            coarser if coarser > 0.0 => {
+                of_level(level as usize).lerp(of_level(level as usize + 1), coarser)
+            }
+            _ => of_level(level as usize),
+        }
+    }
+
     /// `detail` for a small box, the levels for a large one, and a blend as the span goes from
     /// half a texel to one.
     #[inline]
@@ -176,18 +218,37 @@ fn store(layout: Layout, colour: Rgba) -> Rgba8 {
     if layout.linear_light { colour.to_encoded() } else { colour }.into()
 }
 
+/// The positions and weights of linear taps that give each texel its share of a box. Texel `i` runs
+/// from `i` to `i + 1`. Where that would take over `most` taps, that many are spread evenly.
+#[inline]
+pub(crate) fn box_taps(centre: f32, width: f32, most: u32) -> impl Iterator<Item = (f32, f32)> {
+    /// Keeps a box of no width from having no weight.
+    const NARROWEST: f32 = 1e-5;
+    // Measured from a whole number nearby, so that a narrow box keeps its digits.
+    let (base, width) = (centre.floor(), width.max(NARROWEST));
+    let (low, high) = (centre - base - 0.5 * width, centre - base + 0.5 * width);
+    let first = low.floor();
+    let exact = ((0.5 * (high - first)).ceil() as u32).max(1);
+    (0..exact.min(most)).map(move |i| {
+        if exact > most {
+            return (base + low + width * (i as f32 + 0.5) / most as f32, 1.0 / most as f32);
+        }
+        // One tap serves two texels: it sits between their centres as their shares say.
+        let start = first + 2.0 * i as f32;
+        let (near, far) =
+            (high.min(start + 1.0) - low.max(start), (high - start - 1.0).clamp(0.0, 1.0));
+        (base + start + 0.5 + far / (near + far), (near + far) / (high - low))
+    })
+}
+
 /// How far two taps, each `tap_width` wide, sit from the centre of a box `width` wide.
 #[inline]
-pub(crate) fn tap_reach(width: f32, tap_width: f32) -> f32 {
+fn tap_reach(width: f32, tap_width: f32) -> f32 {
     (0.5 * (width - tap_width)).min(0.25 * width).max(0.0)
 }
 
 #[inline]
-pub(crate) fn four_taps(
-    [x, y]: [f32; 2],
-    [dx, dy]: [f32; 2],
-    tap: impl Fn([f32; 2]) -> Rgba,
-) -> Rgba {
+fn four_taps([x, y]: [f32; 2], [dx, dy]: [f32; 2], tap: impl Fn([f32; 2]) -> Rgba) -> Rgba {
     if dx == 0.0 && dy == 0.0 {
         return tap([x, y]);
     }

@@ -1,6 +1,7 @@
 //! The one interface that all textures share.
 
 use crate::extent::Extent;
+use crate::geometry::Rect;
 use crate::pair::MapPair;
 use crate::{Layout, MipMap, Rgba};
 
@@ -37,6 +38,17 @@ impl Row {
     #[inline]
     pub(crate) fn size(&self) -> [f32; 2] {
         self.pixel.map_pair(|side| side as f32)
+    }
+
+    /// What this many pixels across and down cover, from the row's first.
+    pub(crate) fn bounds(&self, across: usize, down: usize) -> Rect {
+        let ([u, v], [width, height]) = (self.origin, self.pixel);
+        Rect::new(u, v, u + width * across as f64, v + height * down as f64)
+    }
+
+    /// The row that is so many further down.
+    pub(crate) fn below(self, rows: usize) -> Self {
+        Self { origin: [self.origin[0], self.origin[1] + rows as f64 * self.pixel[1]], ..self }
     }
 
     /// One pixel as an image file holds it.
@@ -92,9 +104,18 @@ pub trait Texture: Send + Sync {
 
     /// Fills `out` with [`Layout::bytes`] of [`Texture::sample_box`] for each pixel of a row.
     ///
-    /// A format may do this far faster than pixel by pixel, and may allocate to do so.
+    /// A format may do this far faster than pixel by pixel, and may allocate to do so. An [`Fbt`](crate::Fbt)
+    /// is also exact at any size, where the row spans it about once.
     fn sample_row(&self, row: Row, out: &mut [[u8; 4]]) {
         out.iter_mut().enumerate().for_each(|(column, pixel)| *pixel = row.bytes(self, column));
+    }
+
+    /// As [`Texture::sample_row`], for as many rows of `width` pixels as `out` holds, from `first`
+    /// down. A format may share work among them.
+    fn sample_rows(&self, first: Row, width: usize, out: &mut [[u8; 4]]) {
+        for (y, out) in out.chunks_mut(width.max(1)).enumerate() {
+            self.sample_row(first.below(y), out);
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::args::InfoArgs;
 use super::values::WRAP_NAMES;
-use super::{Outcome, files};
+use super::{InFile, Outcome, files};
 use crate::{AnyTexture, FORMAT_VERSION, Texture};
 
 pub fn format_name(texture: &AnyTexture) -> &'static str {
@@ -65,7 +65,9 @@ pub fn describe(texture: &AnyTexture) -> Value {
 }
 
 pub fn run(args: &InfoArgs) -> Outcome {
-    let description = describe(&files::baked(&args.file)?);
+    let input = files::read(&args.file).in_file(&args.file)?;
+    let mut description = describe(&AnyTexture::from_bytes(&input.bytes).in_file(&args.file)?);
+    description["version"] = crate::container::open(&input.bytes)?.version.into();
     let text = if args.json { format!("{description:#}\n") } else { as_text(&description) };
     files::print(text.as_bytes())
 }

@@ -2,14 +2,46 @@
 
 use super::Fbt;
 use super::lookup::Leaf;
-use super::words::{Entry, Node};
+use super::words::{Content, Entry, Node, Shade};
+use crate::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, least, most, point};
 use crate::pair::MapPair;
 use crate::{Rgba, Texture, Wrap};
 
+/// A lookup takes at most this many taps of a shade along each axis, for each leaf.
+const MOST_TAPS: u32 = 8;
+/// It visits at most this many texels along each axis. A bake's mip levels take over well before
+/// that, unless its grid is far finer than its image.
+const MOST_TEXELS: f32 = 32.0;
+/// In texels: more than a pixel of an image spans.
+const LARGE_BOX: f32 = 0.26;
+
 impl Fbt {
+    /// As [`Fbt::box_mean`], but a box over very many texels is judged by 16 parts of it.
+    pub(super) fn bounded_mean(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
+        const PARTS: u32 = 4;
+        let most = self.grid.map_pair(|side| MOST_TEXELS / side as f32);
+        let size = size.map_pair(|side| if side.abs() > 1.0 { 1.0 } else { side.abs() });
+        if !(size[0] > most[0] || size[1] > most[1]) {
+            return self.box_mean(uv, size);
+        }
+        let part = [0, 1].map_pair(|i| size[i].min(most[i]) / PARTS as f32);
+        let mean = |at: Position| {
+            let offset = at.map_pair(|i| (i as f32 + 0.5) / PARTS as f32 - 0.5);
+            self.box_mean([0, 1].map_pair(|i| uv[i] + offset[i] * size[i]), part)
+        };
+        let sum =
+            Extent::square(PARTS).positions().map(mean).fold(Rgba::CLEAR, |sum, part| sum + part);
+        sum * (1.0 / (PARTS * PARTS) as f32)
+    }
+
     /// Never uses the mip levels, so the cost grows with the box.
     pub(crate) fn box_mean(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
+        self.mean_by_taps(uv, size, MOST_TAPS)
+    }
+
+    /// As [`Fbt::box_mean`], with another bound on the taps of a shade.
+    pub(super) fn mean_by_taps(&self, uv: [f32; 2], size: [f32; 2], most_taps: u32) -> Rgba {
         let (at, span) =
             (self.to_texels(uv), [0, 1].map_pair(|i| size[i].abs() * self.grid[i] as f32));
         let [x, y] = at.map_pair(|v| v as u32);
@@ -20,13 +52,36 @@ impl Fbt {
                 && is_inside(at[0], x, span[0])
                 && is_inside(at[1], y, span[1]) =>
             {
-                self.colour_over(node, at, span)
+                self.colour_over(node, at, span, most_taps)
             }
-            _ => self.mean_of_regions(uv, size),
+            _ => self.mean_of_regions(uv, size, most_taps),
         }
     }
 
-    fn mean_of_regions(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
+    /// The colour of one fill over a box in texels.
+    #[inline]
+    pub(super) fn colour_over(
+        &self,
+        fill: Node,
+        at: [f32; 2],
+        size: [f32; 2],
+        most_taps: u32,
+    ) -> Rgba {
+        match fill.content() {
+            Content::Shaded(shade) if !self.is_even_over(&self.shades[shade], size) => {
+                self.shade_mean(&self.shades[shade], at, size, most_taps)
+            }
+            _ => self.colour(fill, at),
+        }
+    }
+
+    /// Whether a shade's mean over a box of `size` texels is its colour at the centre.
+    #[inline]
+    pub(super) fn is_even_over(&self, shade: &Shade, size: [f32; 2]) -> bool {
+        !self.nearest && shade.takes_one_tap(size)
+    }
+
+    fn mean_of_regions(&self, uv: [f32; 2], size: [f32; 2], most_taps: u32) -> Rgba {
         let layout = self.layout();
         let grid = point(self.grid[0].into(), self.grid[1].into());
         let centre = Point::from(layout.fold(uv));
@@ -39,8 +94,12 @@ impl Fbt {
             for dx in copies(layout.wrap[0], whole.left, whole.right, grid.x) {
                 let part = whole.shift(point(dx, dy)).intersect(Rect::of_size(self.grid));
                 if part.has_area() {
-                    let probe =
-                        Probe { at: (centre + point(dx, dy)).into(), size: size.into(), whole };
+                    let probe = Probe {
+                        at: (centre + point(dx, dy)).into(),
+                        size: size.into(),
+                        whole,
+                        most_taps,
+                    };
                     sum += self.integrate(part, &probe);
                     area += part.area() / whole.area();
                 }
@@ -49,7 +108,7 @@ impl Fbt {
         if area > 0.0 { (sum * (1.0 / area as f32)).clamped() } else { self.sample(uv) }
     }
 
-    /// Visits each leaf under `rect` once, in rows, with no stack. The shader does the same.
+    /// Visits each leaf under `rect` once, in rows, with no stack.
     #[inline]
     fn integrate(&self, rect: Rect, probe: &Probe) -> Rgba {
         let mut sum = Rgba::CLEAR;
@@ -72,9 +131,22 @@ impl Fbt {
     fn integrate_leaf(&self, leaf: &Leaf, rect: Rect, probe: &Probe) -> Rgba {
         let per_area = 1.0 / probe.whole.area();
         let mut sum = Rgba::CLEAR;
+        // A shade holds only near its own leaves, so a large box reads it over its part in this one.
+        let is_large = |fill: Node| match fill.content() {
+            Content::Shaded(shade) => {
+                !self.is_even_over(&self.shades[shade], probe.size)
+                    || probe.size[0].max(probe.size[1]) > LARGE_BOX
+            }
+            _ => false,
+        };
         let mut add = |fill: Node, area: f64| {
             if area != 0.0 {
-                sum += self.colour_over(fill, probe.at, probe.size) * (area * per_area) as f32;
+                let part = || point(rect.width(), rect.height()).into();
+                let colour = match is_large(fill) {
+                    true => self.colour_over(fill, rect.centre().into(), part(), probe.most_taps),
+                    false => self.colour(fill, probe.at),
+                };
+                sum += colour * (area * per_area) as f32;
             }
         };
         let mut top = rect.top;
@@ -104,6 +176,7 @@ struct Probe {
     at: [f32; 2],
     size: [f32; 2],
     whole: Rect,
+    most_taps: u32,
 }
 
 /// The shifts that bring the parts of an interval onto a texture `length` long.
@@ -121,25 +194,21 @@ fn copies(wrap: Wrap, low: f64, high: f64, length: f64) -> impl Iterator<Item = 
 mod tests {
     use super::*;
     use crate::colour::Rgba8;
-    use crate::extent::Extent;
-    use crate::fbt::words::{Content, Header};
-    use crate::{Encoding, Layout, MipMap};
+    use crate::fbt::words::Header;
+    use crate::{Encoding, Layout};
 
     /// One texel, opaque right of the parabola y = x².
     fn parabola(wrap: Wrap) -> Fbt {
         let [clear, white] = [0, 1].map(|sample| Node::from(Content::Flat(sample)).0);
         Fbt {
-            grid: Extent::square(1),
             nodes: vec![Content::Bands(0).into()],
             bands: vec![[Header::new(None, 1).0, clear], [Entry::new(0, 2, false).0, white]],
             points: vec![[0.0, 0.0], [0.5, 0.0], [1.0, 1.0]],
-            shades: Vec::new(),
             samples: vec![Rgba8(0), Rgba8(u32::MAX)],
-            mips: MipMap::solid(
+            ..Fbt::blank(
                 Layout::new(Extent::square(1), [wrap; 2], Encoding::Srgb),
-                Rgba::CLEAR,
-            ),
-            holes: Vec::new(),
+                Extent::square(1),
+            )
         }
     }
 

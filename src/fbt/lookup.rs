@@ -3,10 +3,9 @@
 use std::hint::select_unpredictable as select;
 
 use super::Fbt;
-use super::words::{Content, Entry, Header, Node, Pair, Shade};
+use super::words::{Content, Entry, Header, Node, Pair};
 use crate::Rgba;
 use crate::geometry::{Piece, Point, Rect};
-use crate::mipmap::{four_taps, tap_reach};
 use crate::pair::MapPair;
 
 /// Counts the work of a lookup; `()` counts nothing and costs nothing.
@@ -33,9 +32,6 @@ pub(crate) struct Band<'a> {
     pub first: Node,
     pub entries: &'a [Pair],
 }
-
-/// A box narrower than this many samples takes one tap: rounding must not blur a 1:1 view.
-const ONE_TAP_SPAN: f32 = 1.001;
 
 impl Fbt {
     #[inline]
@@ -155,53 +151,8 @@ impl Fbt {
     pub(crate) fn stored_colour(&self, fill: Node, at: [f32; 2]) -> Rgba {
         match fill.content() {
             Content::Flat(sample) => self.samples[sample].into(),
-            Content::Shaded(shade) => self.interpolate(&self.shades[shade], at),
+            Content::Shaded(shade) => self.shade_colour(&self.shades[shade], at),
             Content::Split(_) | Content::Bands(_) => Rgba::CLEAR,
         }
-    }
-
-    /// As [`Fbt::colour`], filtered where the box holds several samples.
-    #[inline]
-    pub(super) fn colour_over(&self, fill: Node, at: [f32; 2], size: [f32; 2]) -> Rgba {
-        match fill.content() {
-            Content::Shaded(shade) => {
-                four_taps(at, self.shades[shade].reach(size), |at| self.colour(fill, at))
-            }
-            _ => self.colour(fill, at),
-        }
-    }
-
-    #[inline]
-    fn interpolate(&self, shade: &Shade, at: [f32; 2]) -> Rgba {
-        let ((x0, x1, fx), (y0, y1, fy)) = (shade.locate(0, at[0]), shade.locate(1, at[1]));
-        let row = |y| self.shade_sample(shade, x0, y).lerp(self.shade_sample(shade, x1, y), fx);
-        row(y0).lerp(row(y1), fy)
-    }
-
-    #[inline]
-    pub(super) fn shade_sample(&self, shade: &Shade, x: usize, y: usize) -> Rgba {
-        self.samples[shade.first_sample as usize + y * usize::from(shade.size[0]) + x].into()
-    }
-}
-
-impl Shade {
-    /// The samples on either side of a position along one axis, and how far it is between them.
-    #[inline]
-    pub(super) fn locate(&self, axis: usize, at: f32) -> (usize, usize, f32) {
-        let last = u32::from(self.size[axis] - 1);
-        let position = (at - self.origin[axis]) * self.density[axis];
-        let position = if position > 0.0 { position } else { 0.0 };
-        let position = if position < last as f32 { position } else { last as f32 };
-        let before = position as u32;
-        (before as usize, (before + 1).min(last) as usize, position - before as f32)
-    }
-
-    /// How far from its centre the taps for a box lie, in texels.
-    #[inline]
-    pub(super) fn reach(&self, size: [f32; 2]) -> [f32; 2] {
-        [0, 1].map_pair(|i| match size[i] * self.density[i] {
-            span if span > ONE_TAP_SPAN => tap_reach(span, 1.0) / self.density[i],
-            _ => 0.0,
-        })
     }
 }

@@ -1,18 +1,26 @@
 //! Feature-based textures, after Ramanarayanan, Bala and Walter (2004).
 
 mod box_mean;
+mod compact;
 mod lookup;
+mod raster;
 mod scan;
+mod shade;
+pub(crate) mod shortcuts;
 mod stats;
 mod wire;
 pub(crate) mod words;
 
 pub(crate) use lookup::Leaf;
 pub use stats::{FbtStats, LookupCost};
+pub(crate) use wire::MAX_LOAD_WORK;
 
+use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
-use crate::extent::Extent;
+use crate::extent::{Extent, Position};
+use crate::geometry::Rect;
 use crate::{MipMap, Rgba, Row, Texture};
+use shortcuts::Shortcuts;
 use words::{Node, Pair, Shade};
 
 /// A grid of texels that hold curves as well as samples, so that edges stay sharp at any zoom.
@@ -36,6 +44,9 @@ pub struct Fbt {
     pub(crate) points: Vec<[f32; 2]>,
     pub(crate) shades: Vec<Shade>,
     pub(crate) samples: Vec<Rgba8>,
+    /// Whether shades show each sample as a square, as pixel art wants.
+    pub(crate) nearest: bool,
+    pub(crate) shortcuts: Shortcuts,
     pub(crate) mips: MipMap,
     /// For inspection only: each invalidated sample's u and v, then those of its colour's source.
     pub(crate) holes: Vec<[f32; 4]>,
@@ -55,7 +66,7 @@ impl Fbt {
     /// [`Fbt::memory_bytes`] by named part.
     pub fn memory_parts(&self) -> Vec<(&'static str, usize)> {
         vec![
-            ("texels", size_of_val(&self.nodes[..])),
+            ("texels", size_of_val(&self.nodes[..]) + self.shortcuts.memory_bytes()),
             ("bands", size_of_val(&self.bands[..])),
             ("curves", size_of_val(&self.points[..])),
             ("samples", size_of_val(&self.samples[..]) + size_of_val(&self.shades[..])),
@@ -70,27 +81,69 @@ impl Fbt {
 
     /// Mip levels of the texture, of which the finest has `size`.
     pub(crate) fn mips_of_size(&self, size: Extent) -> MipMap {
-        // Halving the boxes keeps a fine shade within the reach of its four taps.
-        let splits =
-            if self.shades.is_empty() || size == Extent(self.layout().size) { 1 } else { 2 };
-        let exact = |uv, size| self.box_mean(uv, size);
-        MipMap::from_boxes(self.mips.layout, size, splits, exact)
+        let pixel = size.map(|side| 1.0 / f64::from(side));
+        let mut finest = Bitmap::filled(size, Rgba::CLEAR);
+        if self.shades.is_empty() {
+            let (first, [width, height]) =
+                (Row { origin: [0.0; 2], pixel }, size.map(|side| side as usize));
+            self.rasterise(first, width, height, |texels, colour| {
+                finest.pixels[texels].fill(colour)
+            });
+        } else {
+            let size_of_box = pixel.map(|side| side as f32);
+            let centre = |at: Position| [0, 1].map(|i| (at[i] as f32 + 0.5) * size_of_box[i]);
+            finest = Bitmap::from_fn(size, |at| self.box_mean(centre(at), size_of_box));
+        }
+        MipMap::from_means(self.mips.layout, &finest)
     }
 }
+
+/// The mip levels fade in as a box grows from the first of these spans to the second, in texels of
+/// the finest. With fewer texels to a box they would be visibly soft.
+const HAND_OVER: [f32; 2] = [3.0, 3.5];
+/// Finer pixels than this are too few steps of an `f64` apart to be drawn in blocks.
+const FINEST_PIXEL: f64 = 1e-10;
 
 impl Texture for Fbt {
     #[inline]
     fn sample(&self, uv: [f32; 2]) -> Rgba {
         let at = self.to_texels(uv);
-        self.colour(self.fill_at(at, &mut ()), at)
+        let fill = self.shortcuts.fill(at).unwrap_or_else(|| self.fill_at(at, &mut ()));
+        self.colour(fill, at)
     }
 
     fn sample_box(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
-        self.mips.fade_to_levels(uv, size, || self.box_mean(uv, size))
+        match (self.mips.span(size) - HAND_OVER[0]) / (HAND_OVER[1] - HAND_OVER[0]) {
+            share if share >= 1.0 => self.mips.box_mean(uv, size),
+            share if share > 0.0 => {
+                self.bounded_mean(uv, size).lerp(self.mips.box_mean(uv, size), share)
+            }
+            _ => self.bounded_mean(uv, size),
+        }
     }
 
     fn sample_row(&self, row: Row, out: &mut [[u8; 4]]) {
-        self.scan(row, out);
+        self.sample_rows(row, out.len(), out);
+    }
+
+    fn sample_rows(&self, first: Row, width: usize, out: &mut [[u8; 4]]) {
+        /// As a share of a pixel: what rounding may leave outside the texture.
+        const OVERHANG: f64 = 1e-4;
+        let (height, layout) = (out.len() / width.max(1), self.layout());
+        let bounds = first.bounds(width, height);
+        let room = Rect::UNIT.inflate(OVERHANG * first.pixel[0].min(first.pixel[1]));
+        let is_inside = first.pixel.iter().all(|&side| side > FINEST_PIXEL)
+            && room.union(bounds) == room
+            && bounds.has_area();
+        if is_inside && self.shades.is_empty() && width * height == out.len() {
+            self.rasterise(first, width, height, |pixels, colour| {
+                out[pixels].fill(layout.bytes(colour))
+            });
+        } else {
+            out.chunks_mut(width.max(1))
+                .enumerate()
+                .for_each(|(y, out)| self.scan(first.below(y), out));
+        }
     }
 
     #[inline]

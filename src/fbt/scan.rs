@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Fbt;
 use super::words::{Content, Entry, Node, Shade};
+use super::{Fbt, HAND_OVER};
 use crate::bitmap::split;
 use crate::geometry::{Rect, least, most, point};
 use crate::pair::MapPair;
@@ -11,42 +11,51 @@ use crate::{Encoding, Rgba, Row, Texture};
 
 /// A stretch of a strip that one fill covers from top to bottom, in texels.
 #[derive(Clone, Copy)]
-struct Run {
-    left: f64,
-    right: f64,
-    fill: Node,
+pub(super) struct Run {
+    pub left: f64,
+    pub right: f64,
+    pub fill: Node,
 }
 
 /// A pixel with less than this share outside a run is inside it: a fortieth of a level.
 const RUN_SLACK: f64 = 1e-4;
 
 impl Fbt {
+    /// A row that spans the texture about once is exact at any size: a picture of such rows
+    /// visits each leaf only a few times. Others take the lookups' bounded cost.
     pub(super) fn scan(&self, row: Row, out: &mut [[u8; 4]]) {
         let grid = point(self.grid[0].into(), self.grid[1].into());
-        let ([u, v], [du, dv]) = (row.origin, row.pixel);
-        let view = Rect::new(u, v, u + du * out.len() as f64, v + dv).scale(grid);
+        let view = row.bounds(out.len(), 1).scale(grid);
         let strip = view.intersect(Rect::of_size(self.grid));
-        let whole_height = strip.height() >= view.height() * (1.0 - RUN_SLACK);
-        let exact = self.mips.level_share(row.size()) <= 0.0 && view.has_area();
-        let runs =
-            if exact && whole_height && strip.has_area() { self.runs(strip) } else { Vec::new() };
+        let is_whole_height =
+            strip.has_area() && strip.height() >= view.height() * (1.0 - RUN_SLACK);
+        let pixel_width = row.pixel[0] * grid.x;
+        let layout = self.layout();
+        let is_once = view.width() < 2.0 * grid.x && view.height() <= grid.y;
+        let is_exact = view.has_area() && (is_once || self.mips.span(row.size()) <= HAND_OVER[0]);
+        let runs = if is_exact && is_whole_height { self.runs(strip) } else { Vec::new() };
+        let pixel = |column| match is_exact && is_once {
+            true => layout.bytes(self.mean_by_taps(row.centre(column), row.size(), u32::MAX)),
+            false => row.bytes(self, column),
+        };
 
-        let columns_per_texel = 1.0 / (du * grid.x);
+        let columns_per_texel = 1.0 / pixel_width;
         let mut done = 0;
         for run in runs {
             let start = ((run.left - view.left) * columns_per_texel - RUN_SLACK).ceil() as usize;
             let end = ((run.right - view.left) * columns_per_texel + RUN_SLACK) as usize;
             let (start, end) = (start.max(done), end.min(out.len()));
             if start < end {
-                (done..start).for_each(|column| out[column] = row.bytes(self, column));
+                (done..start).for_each(|column| out[column] = pixel(column));
                 self.fill_run(run.fill, row, start..end, out);
                 done = end;
             }
         }
-        (done..out.len()).for_each(|column| out[column] = row.bytes(self, column));
+        (done..out.len()).for_each(|column| out[column] = pixel(column));
     }
 
-    fn runs(&self, strip: Rect) -> Vec<Run> {
+    /// The stretches of a strip that one fill covers from top to bottom, from left to right.
+    pub(super) fn runs(&self, strip: Rect) -> Vec<Run> {
         let (mut runs, mut top) = self.runs_from_top(strip);
         while top < strip.bottom && !runs.is_empty() {
             let (lower, next) = self.runs_from_top(Rect { top, ..strip });
@@ -102,12 +111,14 @@ impl Fbt {
         let at = |column| self.to_texels(row.centre(column));
         match fill.content() {
             Content::Shaded(shade)
-                if self.shades[shade].reach(size) == [0.0; 2] && !layout.linear_light =>
+                if self.is_even_over(&self.shades[shade], size) && !layout.linear_light =>
             {
                 self.fill_shaded(&self.shades[shade], row, columns, out);
             }
             Content::Shaded(_) => {
-                columns.for_each(|i| out[i] = layout.bytes(self.colour_over(fill, at(i), size)));
+                columns.for_each(|i| {
+                    out[i] = layout.bytes(self.colour_over(fill, at(i), size, u32::MAX))
+                });
             }
             _ => out[columns].fill(layout.bytes(self.colour(fill, [0.0; 2]))),
         }
@@ -118,7 +129,7 @@ impl Fbt {
         let encoding = self.layout().encoding;
         let [first_x, y] = self.to_texels(row.centre(columns.start));
         let step = row.size()[0] * self.grid[0] as f32;
-        let (y0, y1, fy) = shade.locate(1, y);
+        let (y0, y1, fy) = shade.locate(1, (y - shade.origin[1]) * shade.density[1]);
         let down = |x| self.shade_sample(shade, x, y0).lerp(self.shade_sample(shade, x, y1), fy);
         let (start, step) =
             ((first_x - shade.origin[0]) * shade.density[0], step * shade.density[0]);

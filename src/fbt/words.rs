@@ -125,16 +125,3 @@ pub(crate) struct Shade {
     /// Samples a texel.
     pub density: [f32; 2],
 }
-
-impl Shade {
-    pub fn to_words(self) -> [u32; 6] {
-        let size = u32::from(self.size[0]) | u32::from(self.size[1]) << 16;
-        let ([x, y], [dx, dy]) = (self.origin.map(f32::to_bits), self.density.map(f32::to_bits));
-        [self.first_sample, size, x, y, dx, dy]
-    }
-
-    pub fn from_words([first_sample, size, x, y, dx, dy]: [u32; 6]) -> Self {
-        let (origin, density) = ([x, y].map(f32::from_bits), [dx, dy].map(f32::from_bits));
-        Self { first_sample, size: [size as u16, (size >> 16) as u16], origin, density }
-    }
-}

@@ -198,6 +198,17 @@ impl Rect {
         point(self.left + self.right, self.top + self.bottom) * 0.5
     }
 
+    /// Row by row.
+    pub fn quarters(self) -> [Self; 4] {
+        let Point { x, y } = self.centre();
+        [
+            Self { right: x, bottom: y, ..self },
+            Self { left: x, bottom: y, ..self },
+            Self { right: x, top: y, ..self },
+            Self { left: x, top: y, ..self },
+        ]
+    }
+
     /// Clockwise from the top left.
     pub fn corners(self) -> [Point; 4] {
         let Self { left, top, right, bottom } = self;

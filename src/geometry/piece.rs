@@ -58,6 +58,13 @@ impl Piece {
         self.axis(|p| p.y).solve(y)
     }
 
+    /// The parameters at two heights.
+    #[inline]
+    pub fn ts_at_ys(&self, ys: [f64; 2]) -> [f64; 2] {
+        let axis = self.axis(|p| p.y);
+        ys.map_pair(|y| axis.solve(y))
+    }
+
     /// The x at height `y`, held to the piece's ends.
     #[inline]
     pub fn x_at(&self, y: f64) -> f64 {

@@ -8,6 +8,8 @@ use crate::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, point};
 use crate::{Footprint, Result, Row, Texture};
 
+const ROWS_PER_TASK: usize = 32;
+
 /// A drawn picture.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Picture(pub(crate) Frame);
@@ -39,16 +41,15 @@ pub(crate) type Frame = Bitmap<[u8; 4]>;
 pub(crate) fn flat(texture: &dyn Texture, view: Rect, size: Extent, sampler: Sampler) -> Frame {
     let pixel = [view.width() / f64::from(size[0]), view.height() / f64::from(size[1])];
     let footprint = Footprint { dx: [pixel[0] as f32, 0.0], dy: [0.0, pixel[1] as f32] };
-    // One box is the whole of the default filter, unless the view is stretched and far.
+    // One box is the whole of the default filter, unless the view is stretched, far and tiled.
     let is_one_box = footprint.probes(Extent(texture.mips().size())).count <= 2
         || texture.mips().level_share([footprint.dx[0], footprint.dy[1]]) <= 0.0;
-    if sampler == Sampler::default() && is_one_box {
+    let is_once = view.width() <= 1.0 && view.height() <= 1.0;
+    if sampler == Sampler::default() && (is_one_box || is_once) {
         let mut frame = Frame::filled(size, [0; 4]);
-        frame.pixels.par_chunks_mut(size[0] as usize).enumerate().for_each(|(y, out)| {
-            texture.sample_row(
-                Row { origin: [view.left, view.top + y as f64 * pixel[1]], pixel },
-                out,
-            );
+        let (first, width) = (Row { origin: [view.left, view.top], pixel }, size.width() as usize);
+        frame.pixels.par_chunks_mut(width * ROWS_PER_TASK).enumerate().for_each(|(task, out)| {
+            texture.sample_rows(first.below(task * ROWS_PER_TASK), width, out);
         });
         return frame;
     }

@@ -1,17 +1,19 @@
 //! The bytes of a `.silmap` file.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use super::Silmap;
 use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
-use crate::container::{self, Kind, WireMips, from_code, sides_within};
+use crate::container::v1::{self, WireMips};
+use crate::container::v2::{self, Reader, Stream, Writer};
+use crate::container::{self, Kind, from_code, sides_within};
 use crate::error::require;
 use crate::extent::Extent;
-use crate::{MipMap, Result, limits};
+use crate::{MipMap, Result, Rgba, limits};
 
-#[derive(Serialize, Deserialize)]
-struct Wire {
+#[derive(Deserialize)]
+struct WireV1 {
     mips: WireMips,
     nearest: u32,
     cells: Vec<u8>,
@@ -20,18 +22,23 @@ struct Wire {
     overfull: Vec<u8>,
 }
 
+/// The sizes of a grid's cells with their ring, and of its corners.
+fn sizes(grid: Extent) -> Result<[Extent; 2]> {
+    require(sides_within(grid, limits::GRID_SIDE.most), "its grid is out of range")?;
+    Ok([2, 1].map(|more| grid.with_sides(|side| side + more)))
+}
+
 impl Silmap {
     /// The contents of a `.silmap` file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let wire = Wire {
-            mips: (&self.mips).into(),
-            nearest: self.nearest.into(),
-            cells: self.cells.pixels.clone(),
-            fine: self.fine.clone(),
-            corners: self.corners.pixels.iter().map(|corner| corner.0).collect(),
-            overfull: self.overfull.clone(),
-        };
-        container::encode(Kind::Silmap, &wire)
+        let mut out = Writer::default();
+        out.layout(&self.mips);
+        out.words([self.nearest.into(), (!self.fine.is_empty()).into()]);
+        out.bytes(Stream::Cells, &self.cells.pixels);
+        out.bytes(Stream::Points, self.fine.as_flattened());
+        out.colours(&self.corners.pixels, self.corners.size.width() as usize);
+        out.bytes(Stream::Lists, &self.overfull);
+        container::seal(Kind::Silmap, &out.finish())
     }
 
     /// Reads the contents of a `.silmap` file.
@@ -39,11 +46,17 @@ impl Silmap {
     /// # Errors
     /// If the bytes are damaged, of another format, or from a later release.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let wire: Wire = container::decode(Kind::Silmap, bytes)?;
+        let file = container::open_as(Kind::Silmap, bytes)?;
+        match file.version {
+            1 => Self::from_v1(v1::decode(file.payload)?),
+            _ => v2::decode(file.payload, Self::from_v2),
+        }
+    }
+
+    fn from_v1(wire: WireV1) -> Result<Self> {
         let mips = MipMap::try_from(wire.mips)?;
         let grid = Extent(mips.size());
-        require(sides_within(Extent(grid.0), limits::GRID_SIDE.most), "its grid is out of range")?;
-        let [ringed, cornered] = [2, 1].map(|more| grid.with_sides(|side| side + more));
+        let [ringed, cornered] = sizes(grid)?;
         let lengths = [wire.cells.len(), wire.corners.len(), wire.overfull.len()];
         let fits = lengths == [ringed.count(), cornered.count(), grid.count().div_ceil(8)];
         require(
@@ -61,5 +74,24 @@ impl Silmap {
             overfull: wire.overfull,
             mips,
         })
+    }
+
+    fn from_v2(file: &mut Reader) -> Result<Self> {
+        let ((layout, grid), [nearest, is_fine]) = (file.layout()?, file.words()?);
+        let [ringed, cornered] = sizes(grid)?;
+        let fine_bytes = from_code(&[0, 2 * ringed.count()], is_fine)?;
+        let mut silmap = Self {
+            cells: Bitmap {
+                size: ringed,
+                pixels: file.bytes(Stream::Cells, ringed.count())?.to_vec(),
+            },
+            fine: file.bytes(Stream::Points, fine_bytes)?.as_chunks().0.to_vec(),
+            corners: file.bitmap(cornered)?,
+            nearest: from_code(&[false, true], nearest)?,
+            overfull: file.bytes(Stream::Lists, grid.count().div_ceil(8))?.to_vec(),
+            mips: MipMap::solid(layout, Rgba::CLEAR),
+        };
+        silmap.build_mips();
+        Ok(silmap)
     }
 }

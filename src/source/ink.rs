@@ -36,6 +36,8 @@ pub(crate) trait Inks {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plan {
     pub grid: Extent,
+    /// The cells along a texel in the grid that speeds point lookups; 0 for none.
+    pub fineness: u32,
     /// The side of a tile, in texels.
     pub tile: u32,
     /// The samples across and down that an image is filtered to.

@@ -37,8 +37,8 @@ const PIXELS_PER_TEXEL: u32 = 4;
 const SAMPLES_PER_TILE: u32 = 32;
 /// A drawing has this many tiles across, each with lattices as fine as its own colour needs.
 const TILES_ACROSS: u32 = 16;
-/// With this many texels across for the root of its curve count, most texels of a drawing are empty.
-const TEXELS_PER_ROOT_CURVE: f64 = 5.0;
+/// With this many cells across for the root of its curve count, most cells of a drawing are empty.
+const CELLS_PER_ROOT_CURVE: f64 = 5.0;
 
 /// Past this, gradients would be off by more than a tenth of their range.
 const MAX_SLACK: f32 = 64.0;
@@ -48,13 +48,15 @@ impl Source {
     pub fn plan(&self, grid: Option<Extent>) -> Plan {
         match &self.colours {
             Colours::Scene(_) => {
-                let grid = grid.unwrap_or_else(|| {
-                    let curves: usize =
-                        self.outlines.iter().map(|outline| outline.curves.len()).sum();
-                    let side = (TEXELS_PER_ROOT_CURVE * (curves as f64).sqrt()) as u32;
-                    self.layout.extent((side / 8 * 8).clamp(24, 512))
-                });
-                Plan { grid, tile: grid.longer().div_ceil(TILES_ACROSS), lattice: grid, slack: 1.0 }
+                let (grid, fineness) =
+                    grid.map_or_else(|| self.grid_for_curves(), |grid| (grid, 0));
+                Plan {
+                    grid,
+                    fineness,
+                    tile: grid.longer().div_ceil(TILES_ACROSS),
+                    lattice: grid,
+                    slack: 1.0,
+                }
             }
             Colours::Samples(samples) => {
                 let size = samples.size();
@@ -63,12 +65,28 @@ impl Source {
                 let grid = grid.unwrap_or(size.with_sides(|side| side.div_ceil(PIXELS_PER_TEXEL)));
                 Plan {
                     grid,
+                    fineness: 0,
                     tile: (SAMPLES_PER_TILE * grid[0]).div_ceil(lattice[0]),
                     lattice,
                     slack: 1.0,
                 }
             }
         }
+    }
+
+    /// A drawing's grid, and the fineness of its shortcuts. A point lookup is quick where it meets
+    /// no curve, which takes fine cells; bytes give those for a quarter of what nodes would cost.
+    fn grid_for_curves(&self) -> (Extent, u32) {
+        let curves: usize = self.outlines.iter().map(|outline| outline.curves.len()).sum();
+        let cells = (CELLS_PER_ROOT_CURVE * (curves as f64).sqrt()) as u32;
+        let (side, fineness) = match cells / 8 * 8 {
+            ..=24 => (24, 0),
+            ..=48 => (16, 3),
+            ..=96 => (24, 3),
+            // From here on, texels split themselves where they are crowded.
+            cells => ((cells / 48 * 8).clamp(32, 128), 4),
+        };
+        (self.layout.extent(side), fineness)
     }
 
     /// The next plan to try when a texture must shrink to `ratio` of its size; none after the last.
@@ -93,11 +111,8 @@ impl Source {
 
     /// The size of the finest mip level, where the source decides it.
     pub fn mip_size(&self, plan: Plan) -> Option<Extent> {
-        // Shades filter boxes up to two samples wide, which is where this level starts to show.
-        // A strip one sample thick would be on that level at any size, so it keeps them all.
-        let shrink = if plan.lattice.contains(&1) { 1 } else { 4 };
         matches!(self.colours, Colours::Samples(_))
-            .then(|| plan.lattice.with_sides(|side| side.div_ceil(shrink)))
+            .then(|| plan.lattice.with_sides(|side| side.div_ceil(PIXELS_PER_TEXEL)))
     }
 
     /// Colours for the tile that covers `texels`.

@@ -11,7 +11,7 @@ use crate::extent::{Extent, Position};
 use crate::fbt::words::{Content, Entry, Header, Node, Pair, Shade};
 use crate::partition::{PieceId, Pieces};
 use crate::source::Ink;
-use crate::{Fbt, Layout, MipMap, Rgba};
+use crate::{Fbt, Layout};
 
 struct Assembler<'a> {
     fbt: Fbt,
@@ -27,10 +27,8 @@ struct Assembler<'a> {
 
 /// The texture, with a stand-in for its mip levels.
 pub(super) fn assemble(layout: Layout, grid: Extent, tiles: &[Tile], pieces: &Pieces) -> Fbt {
-    let (bands, shades, samples) = Default::default();
     let (points, first_points) = share_points(tiles, pieces);
-    let (nodes, mips) = (vec![Node(0); grid.count()], MipMap::solid(layout, Rgba::CLEAR));
-    let fbt = Fbt { grid, nodes, bands, points, shades, samples, mips, holes: Vec::new() };
+    let fbt = Fbt { nodes: vec![Node(0); grid.count()], points, ..Fbt::blank(layout, grid) };
     let (flats, shades, leaves, waiting) = Default::default();
     let mut assembler =
         Assembler { fbt, tiles, pieces, first_points, flats, shades, leaves, waiting };
@@ -54,7 +52,7 @@ pub(super) fn assemble(layout: Layout, grid: Extent, tiles: &[Tile], pieces: &Pi
             assembler.fbt.nodes.push(node);
         }
     }
-    assembler.fbt
+    assembler.fbt.compacted()
 }
 
 impl<'a> Assembler<'a> {

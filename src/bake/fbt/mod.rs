@@ -6,19 +6,20 @@ mod tile;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::fbt::MAX_LOAD_WORK;
+use crate::fbt::shortcuts::Shortcuts;
 use crate::fbt::words::INDEX_LIMIT;
 use crate::partition::{Cell, Pieces};
 use crate::source::{Plan, Report, Source};
 use crate::{Fbt, Result, limits};
 use tile::{Tile, TileBaker};
 
-/// Below this the mip levels would take over from the curves at sizes where edges still matter.
+/// With this, lookups are exact down to 11 pixels.
 const MIN_MIP_SIDE: u32 = 32;
-/// Mip levels start where a pixel would otherwise read about this many bands and entries.
-const PAIRS_PER_MIP_TEXEL: f64 = 3.0;
-/// They also start before a pixel spans more samples than a shade's four taps can average.
-const SAMPLES_PER_MIP_TEXEL: f64 = 8.0;
-/// And before a pixel spans more than about three texels each way, however empty they are.
+/// A texel of the finest mip level stands for at most this many bands and entries, this many
+/// samples, and about three by three texels. Lookups visit a dozen such, which bounds their cost.
+const PAIRS_PER_MIP_TEXEL: f64 = 8.0;
+const SAMPLES_PER_MIP_TEXEL: f64 = 32.0;
 const MIP_TEXELS_PER_TEXEL: f64 = 0.35;
 const MAX_MIP_SIDE: u32 = 2048;
 const _: () = assert!(limits::FILE_BYTES.most as usize / 4 < INDEX_LIMIT);
@@ -38,7 +39,11 @@ pub(crate) fn bake(
     })?;
     let mut fbt = assemble::assemble(source.layout, plan.grid, &tiles, &pieces);
     drop(tiles);
-    fbt.build_mips(source.mip_size(plan).unwrap_or_else(|| source.layout.extent(mip_side(&fbt))));
+    let mip_size = source.mip_size(plan).unwrap_or_else(|| source.layout.extent(mip_side(&fbt)));
+    fbt.build_mips(mip_size);
+    if fbt.load_work(mip_size) <= MAX_LOAD_WORK {
+        fbt.shortcuts = Shortcuts::new(&fbt, plan.fineness);
+    }
     // With room for the header and the arrays' lengths.
     limits::FILE_BYTES.check(fbt.memory_bytes() as u64 + 1024)?;
     Ok(fbt)
@@ -58,7 +63,7 @@ fn tiles(baker: &TileBaker, mut cell: Cell, finished: &(dyn Fn(f64) + Sync)) -> 
     Ok(all)
 }
 
-/// The longer side of the finest mip level: a power of two, so that icon sizes land on a level.
+/// The longer side of the finest mip level: a power of two, so that each level halves the last.
 fn mip_side(fbt: &Fbt) -> u32 {
     let longer = f64::from(fbt.grid.longer());
     let fullness = fbt.grid.count() as f64 / (longer * longer);

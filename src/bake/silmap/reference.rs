@@ -70,11 +70,7 @@ impl<'a> Reference<'a> {
     /// The mean over a square.
     pub fn mean(&self, centre: Point, side: f64) -> Rgba {
         let size = self.grid.map(|cells| (side / f64::from(cells)) as f32);
-        // Shades filter only small boxes, so large ones come from the mip levels.
-        match self.fbt.shades.is_empty() || self.fbt.mips.span(size) < 1.0 {
-            true => self.fbt.box_mean(self.uv(centre), size),
-            false => self.fbt.mips.filter(self.uv(centre), size),
-        }
+        self.fbt.box_mean(self.uv(centre), size)
     }
 
     /// Closes in on the steepest step in a cell. Shading flattens out on the way; an edge does not.

@@ -176,14 +176,7 @@ fn row(fbt: &Fbt, y: u32) -> RowSpans {
 impl RowSpans {
     fn add_node(&mut self, fbt: &Fbt, leaf: Leaf) {
         if let Content::Split(first) = leaf.node.content() {
-            let (rect, middle) = (leaf.rect, leaf.rect.centre());
-            let quarters = [
-                Rect { right: middle.x, bottom: middle.y, ..rect },
-                Rect { left: middle.x, bottom: middle.y, ..rect },
-                Rect { right: middle.x, top: middle.y, ..rect },
-                Rect { left: middle.x, top: middle.y, ..rect },
-            ];
-            for (rect, &node) in quarters.into_iter().zip(&fbt.nodes[first..]) {
+            for (rect, &node) in leaf.rect.quarters().into_iter().zip(&fbt.nodes[first..]) {
                 self.add_node(fbt, Leaf { node, rect, ..leaf });
             }
             return;

@@ -31,8 +31,9 @@ pub(super) fn pack(fbt: &Fbt, packer: &mut Packer) -> Result<Packed> {
     let raster = |side: u32| fbt.layout().extent(side);
     let grid = |side: u32| Grid::new(fbt.grid, raster(side), tile);
     let boundaries = TextureArcs::new(fbt, grid(LEAST_RASTER).padding());
+    let samples: usize = fbt.shades.iter().map(|shade| fbt.lattice(shade).len()).sum();
     let mut side = LEAST_RASTER;
-    while side < MOST_RASTER && fbt.samples.len() > SAMPLES_PER_TEXEL * raster(side).count()
+    while side < MOST_RASTER && samples > SAMPLES_PER_TEXEL * raster(side).count()
         || side < MOST_RASTER_FOR_CURVES && grid(side).mean_arcs(&boundaries.region) > MEAN_ARCS
     {
         side *= 2;

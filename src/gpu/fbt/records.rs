@@ -65,13 +65,13 @@ fn write_fill(fbt: &Fbt, fill: Fill, packer: &mut Packer) -> Address {
     let Some(index) = shade_index(fill) else {
         return packer.data.extend([flat_colour(fbt, fill).0.map(Channel::float)]);
     };
-    let Shade { first_sample, size, origin, density } = fbt.shades[index];
+    let Shade { size, origin, density, .. } = fbt.shades[index];
     let [u, v] = [0, 1].map(|i| origin[i] / fbt.grid[i] as f32 + f32::from(fill.repeat[i]));
     let [across, down] = [0, 1].map(|i| density[i] * fbt.grid[i] as f32);
     let map = [u, v, across, -down.max(f32::EPSILON)].map(Channel::float);
     let address = packer.data.extend([map, Texel::default()]);
     let size = Extent(size.map(u32::from));
-    let pixels = fbt.samples[first_sample as usize..][..size.count()].to_vec();
+    let pixels = fbt.lattice(&fbt.shades[index]).to_vec();
     packer.stamp_at(address.offset(1), Stamp::bare(Bitmap { size: Extent(size.0), pixels }));
     address
 }

@@ -1,26 +1,17 @@
 //! The bytes of a `.fbt` file, and the checks that make lookups safe.
 
-use serde::{Deserialize, Serialize};
+mod v1;
+mod v2;
+
+pub(crate) use v2::MAX_LOAD_WORK;
 
 use super::Fbt;
-use super::words::{Content, Entry, Header, MAX_DEPTH, MAX_ENTRIES, Node, Shade};
-use crate::colour::Rgba8;
-use crate::container::{self, Kind, WireMips, sides_within};
+use super::words::{Content, Entry, Header, MAX_DEPTH, MAX_ENTRIES, Node};
+use crate::container::v2::Writer;
+use crate::container::{self, Kind, sides_within};
 use crate::error::require;
 use crate::extent::Extent;
 use crate::{Error, Result, limits};
-
-#[derive(Serialize, Deserialize)]
-struct Wire {
-    mips: WireMips,
-    grid: [u32; 2],
-    nodes: Vec<u32>,
-    bands: Vec<[u32; 2]>,
-    points: Vec<[f32; 2]>,
-    shades: Vec<[u32; 6]>,
-    samples: Vec<u32>,
-    holes: Vec<[f32; 4]>,
-}
 
 /// Coordinates and densities stay below this, so that no product of them overflows.
 const MAX_MAGNITUDE: f32 = (1 << 24) as f32;
@@ -28,17 +19,9 @@ const MAX_MAGNITUDE: f32 = (1 << 24) as f32;
 impl Fbt {
     /// The contents of a `.fbt` file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let wire = Wire {
-            mips: (&self.mips).into(),
-            grid: self.grid.0,
-            nodes: self.nodes.iter().map(|node| node.0).collect(),
-            bands: self.bands.clone(),
-            points: self.points.clone(),
-            shades: self.shades.iter().map(|shade| shade.to_words()).collect(),
-            samples: self.samples.iter().map(|sample| sample.0).collect(),
-            holes: self.holes.clone(),
-        };
-        container::encode(Kind::Fbt, &wire)
+        let mut out = Writer::default();
+        self.write(&mut out);
+        container::seal(Kind::Fbt, &out.finish())
     }
 
     /// Reads the contents of a `.fbt` file.
@@ -46,20 +29,17 @@ impl Fbt {
     /// # Errors
     /// If the bytes are damaged, of another format, or from a later release.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let wire: Wire = container::decode(Kind::Fbt, bytes)?;
-        let fbt = Self {
-            grid: Extent(wire.grid),
-            nodes: wire.nodes.into_iter().map(Node).collect(),
-            bands: wire.bands,
-            points: wire.points,
-            shades: wire.shades.into_iter().map(Shade::from_words).collect(),
-            samples: wire.samples.into_iter().map(Rgba8).collect(),
-            mips: wire.mips.try_into()?,
-            holes: wire.holes,
-        };
-        fbt.check_numbers()?;
-        fbt.check_nodes(&fbt.check_bands()?)?;
-        Ok(fbt)
+        let file = container::open_as(Kind::Fbt, bytes)?;
+        match file.version {
+            1 => v1::read(file.payload),
+            _ => container::v2::decode(file.payload, Self::read),
+        }
+    }
+
+    /// After this, no lookup can panic or loop without end.
+    fn check(&self) -> Result<()> {
+        self.check_numbers()?;
+        self.check_nodes(&self.check_bands()?)
     }
 
     fn check_numbers(&self) -> Result<()> {

@@ -1,0 +1,130 @@
+//! The envelope of all three formats. `formats/container.md` specifies the bytes.
+
+pub(crate) mod v1;
+pub(crate) mod v2;
+
+use crate::error::require;
+use crate::extent::Extent;
+use crate::{Encoding, Error, Layout, Result, Wrap, limits};
+
+/// The format version that this release writes. It reads this and every earlier one.
+pub const FORMAT_VERSION: u32 = 2;
+
+const MAGIC: &[u8; 4] = b"CRSP";
+const HEADER_BYTES: usize = 20;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Fbt,
+    Silmap,
+    Umb,
+}
+
+impl Kind {
+    fn tag(self) -> &'static [u8; 4] {
+        match self {
+            Self::Fbt => b"FBT ",
+            Self::Silmap => b"SILM",
+            Self::Umb => b"UMB ",
+        }
+    }
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Fbt => "fbt",
+            Self::Silmap => "silmap",
+            Self::Umb => "umb",
+        }
+    }
+}
+
+/// A file whose envelope is sound.
+pub(crate) struct Envelope<'a> {
+    pub kind: Kind,
+    pub version: u32,
+    pub payload: &'a [u8],
+}
+
+pub(crate) fn open(bytes: &[u8]) -> Result<Envelope<'_>> {
+    if !bytes.starts_with(MAGIC) {
+        return Err(Error::NotATexture);
+    }
+    let (header, payload) =
+        bytes.split_at_checked(HEADER_BYTES).ok_or(Error::Corrupt("it is cut short"))?;
+    let fields = header.as_chunks::<4>().0;
+    let [version, length, checksum] = [2, 3, 4].map(|i| u32::from_le_bytes(fields[i]));
+    if version > FORMAT_VERSION {
+        return Err(Error::NewerVersion { found: version, newest: FORMAT_VERSION });
+    }
+    let kind = [Kind::Fbt, Kind::Silmap, Kind::Umb].into_iter().find(|k| *k.tag() == fields[1]);
+    let kind =
+        kind.filter(|_| version > 0).ok_or(Error::Corrupt("its kind or version is unknown"))?;
+    require(payload.len() >= length as usize, "it is cut short")?;
+    require(payload.len() == length as usize, "bytes follow its end")?;
+    require(crc32fast::hash(payload) == checksum, "its checksum is wrong")?;
+    Ok(Envelope { kind, version, payload })
+}
+
+/// Opens a file that must hold one format.
+pub(crate) fn open_as(expected: Kind, bytes: &[u8]) -> Result<Envelope<'_>> {
+    let envelope = open(bytes)?;
+    if envelope.kind != expected {
+        let (expected, found) = (expected.extension(), envelope.kind.extension());
+        return Err(Error::WrongFormat { expected, found });
+    }
+    Ok(envelope)
+}
+
+pub(crate) fn seal(kind: Kind, payload: &[u8]) -> Vec<u8> {
+    let fields = [FORMAT_VERSION, payload.len() as u32, crc32fast::hash(payload)];
+    [MAGIC, kind.tag(), fields.map(u32::to_le_bytes).as_flattened(), payload].concat()
+}
+
+/// Reads a whole file, unless it is past the limit.
+pub(crate) fn read_file(path: &std::path::Path) -> Result<Vec<u8>> {
+    use std::io::Read;
+    let file = std::fs::File::open(path)?;
+    let length = file.metadata()?.len();
+    limits::FILE_BYTES.check(length)?;
+    let mut bytes = Vec::with_capacity(length as usize + 1);
+    file.take(limits::FILE_BYTES.most + 1).read_to_end(&mut bytes)?;
+    limits::FILE_BYTES.check(bytes.len() as u64)?;
+    Ok(bytes)
+}
+
+const WRAPS: [Wrap; 3] = [Wrap::Clamp, Wrap::Repeat, Wrap::Mirror];
+const ENCODINGS: [Encoding; 2] = [Encoding::Srgb, Encoding::Data];
+
+/// The number that stands for `value` in a file: its place in `table`.
+pub(crate) fn code<T: PartialEq>(table: &[T], value: T) -> u32 {
+    table.iter().position(|entry| *entry == value).unwrap_or(0) as u32
+}
+
+pub(crate) fn from_code<T: Copy>(table: &[T], code: u32) -> Result<T> {
+    table.get(code as usize).copied().ok_or(Error::Corrupt("a mode is unknown"))
+}
+
+pub(crate) fn wrap_code(wrap: Wrap) -> u32 {
+    code(&WRAPS, wrap)
+}
+
+/// Whether both sides are from 1 to `most`.
+pub(crate) fn sides_within(size: Extent, most: u64) -> bool {
+    size.iter().all(|&side| (1..=most).contains(&side.into()))
+}
+
+fn layout_numbers(layout: Layout) -> [u32; 5] {
+    let ([width, height], [wrap_u, wrap_v]) = (layout.size, layout.wrap.map(wrap_code));
+    [width, height, wrap_u, wrap_v, code(&ENCODINGS, layout.encoding)]
+}
+
+fn layout_from([width, height, wrap_u, wrap_v, encoding]: [u32; 5]) -> Result<Layout> {
+    require(width > 0 && height > 0, "its source has no size")?;
+    let wrap = [from_code(&WRAPS, wrap_u)?, from_code(&WRAPS, wrap_v)?];
+    Ok(Layout::new(Extent([width, height]), wrap, from_code(&ENCODINGS, encoding)?))
+}
+
+fn mip_size_from(size: [u32; 2]) -> Result<Extent> {
+    require(sides_within(Extent(size), limits::IMAGE_SIDE.most), "a mip size is out of range")?;
+    Ok(Extent(size))
+}
