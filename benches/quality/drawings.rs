@@ -32,7 +32,12 @@ pub fn zooms(art: &[PathBuf]) {
         let truth = by_resvg(path, deepest.window, size, 4);
         for side in [128, 256, 2048] {
             let plain = bitmap(&draw(&texture, WHOLE, texture.layout().fit(side)));
-            let label = format!("a {side}-pixel bitmap at {}x, dB", deepest.zoom);
+            // Games ship bitmaps block-compressed, at one byte a pixel.
+            let label = format!(
+                "a {side}-pixel bitmap ({} KiB in blocks) at {}x, dB",
+                side * side / 768,
+                deepest.zoom
+            );
             figures.push((label, psnr(&draw(&plain, deepest.window, size), &truth)));
         }
         figures

@@ -8,9 +8,9 @@ use crisptex::{Fbt, Row, Texture};
 use rayon::prelude::*;
 use resvg::{tiny_skia, usvg};
 
-use crate::{ratio, time};
+use crate::{median, ratio, time, verdict};
 
-fn fbt(path: &Path) -> Fbt {
+pub fn fbt(path: &Path) -> Fbt {
     bake::fbt(&Input::open(path).unwrap(), &Options::default()).unwrap().value
 }
 
@@ -41,9 +41,9 @@ pub fn frames(art: &[PathBuf]) {
                 if zoom == 1.0 { [0.0; 2] } else { on_an_edge(&texture) },
                 1.0 / (zoom * SIDE as f64),
             );
-            let row = |(y, out): (usize, &mut [[u8; 4]])| {
-                texture
-                    .sample_row(Row { origin: [u, v + y as f64 * pixel], pixel: [pixel; 2] }, out)
+            let rows = |(task, out): (usize, &mut [[u8; 4]])| {
+                let first = Row { origin: [u, v + (32 * task) as f64 * pixel], pixel: [pixel; 2] };
+                texture.sample_rows(first, SIDE, out);
             };
             let [sx, sy, tx, ty] = [
                 1.0 / f64::from(tree.size().width()),
@@ -60,7 +60,7 @@ pub fn frames(art: &[PathBuf]) {
                     &mut theirs.as_mut(),
                 );
             });
-            (time(3, || ours.par_chunks_mut(SIDE).enumerate().for_each(row)), peer)
+            (time(3, || ours.par_chunks_mut(32 * SIDE).enumerate().for_each(rows)), peer)
         };
         ratio(
             &format!("2048x2048 frame at {zoom}x / resvg::render"),
@@ -69,6 +69,15 @@ pub fn frames(art: &[PathBuf]) {
             1.0,
         );
     }
+}
+
+pub fn loads(art: &[PathBuf]) {
+    let load = |path: &PathBuf| {
+        let bytes = fbt(path).to_bytes();
+        1e3 * time(5, || _ = black_box(Fbt::from_bytes(&bytes).unwrap()))
+    };
+    let taken = median(art.iter().map(load).collect());
+    println!("{:<44}{taken:>8.2} ms (at most 2) {}", "load a .fbt", verdict(taken <= 2.0));
 }
 
 /// The baseline: a square RGBA8 bitmap, small enough to stay in the cache.

@@ -1,11 +1,12 @@
 //! Speed and memory, beside the peers and the targets. Run it with `just bench`.
 //!
-//! Arguments: a folder of SVGs, then any of `process`, `frames`, `lookups`, `targets` and `scaling`
-//! to run only those. `HEAVY` may name a folder of large drawings, and `MESH` and `MESH_ART` a
+//! Arguments: a folder of SVGs, then any of `process`, `frames`, `vello`, `loads`, `lookups`,
+//! `targets` and `scaling` to run only those. `HEAVY` may name a folder of large drawings, and `MESH` and `MESH_ART` a
 //! model and its SVG.
 
 mod in_memory;
 mod processes;
+mod vello;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -53,9 +54,11 @@ fn main() {
     let wanted: Vec<String> = args.collect();
     println!("{} drawings, {} threads", art.len(), rayon::current_num_threads());
     type Part = (&'static str, fn(&[PathBuf]));
-    let parts: [Part; 5] = [
+    let parts: [Part; 7] = [
         ("process", processes::against_peers),
         ("frames", in_memory::frames),
+        ("vello", vello::frames),
+        ("loads", in_memory::loads),
         ("lookups", in_memory::lookups),
         ("targets", processes::targets),
         ("scaling", processes::scaling),

@@ -70,7 +70,7 @@ pub fn against_peers(art: &[PathBuf]) {
             seconds(1, "vtracer", "-i @ -o t.svg", &png),
         ));
     }
-    ratio("bake / resvg -w 1024", &bakes, MILLISECONDS, 0.5);
+    ratio("bake / resvg -w 1024", &bakes, MILLISECONDS, 0.3);
     ratio("render --size 2048 / resvg -w 2048", &renders, MILLISECONDS, 0.5);
     ratio("bake a 1024x1024 drawing / vtracer", &traces, MILLISECONDS, 4.0);
 }
