@@ -70,6 +70,12 @@ impl Rgba {
         Self([f(r, o[0]), f(g, o[1]), f(b, o[2]), f(a, o[3])])
     }
 
+    /// Channel by channel.
+    #[inline]
+    pub(crate) fn times(self, other: Self) -> Self {
+        self.zip(other, |a, b| a * b)
+    }
+
     #[inline]
     pub(crate) fn lerp(self, other: Self, t: f32) -> Self {
         self + (other - self) * t
@@ -227,6 +233,17 @@ impl Mul<f32> for Rgba {
     fn mul(self, scale: f32) -> Self {
         self.map(|c| c * scale)
     }
+}
+
+/// JPEG's luma, and its two chromas about zero.
+pub(crate) fn to_luma_chroma([r, g, b]: [f32; 3]) -> [f32; 3] {
+    let luma = 0.299 * r + 0.587 * g + 0.114 * b;
+    [luma, (b - luma) / 1.772, (r - luma) / 1.402]
+}
+
+pub(crate) fn from_luma_chroma([luma, blue, red]: [f32; 3]) -> [f32; 3] {
+    let (r, b) = (luma + 1.402 * red, luma + 1.772 * blue);
+    [r, (luma - 0.299 * r - 0.114 * b) / 0.587, b]
 }
 
 /// A running weighted average.

@@ -4,21 +4,15 @@ use super::{Input, Options};
 use crate::bitmap::Bitmap;
 use crate::extent::Extent;
 use crate::geometry::Curve;
-use crate::partition::Outline;
-use crate::source::image::EdgeSource;
 use crate::source::svg::{self, Resources};
 use crate::source::{Colours, Report, Source, image, text};
-use crate::{Encoding, Error, Layout, Result, Rgba, Wrap, limits};
+use crate::{Encoding, Layout, Result, Rgba, Wrap, limits};
 
 /// A drawing has no pixels of its own, so its longer side counts as this many.
 const DRAWING_SIDE: f32 = 1024.0;
-/// Wider than any camera's blur; the work grows with its square.
-const MAX_INVALIDATE: f32 = 16.0;
 
-pub(super) fn source(input: &Input, options: &Options, report: &Report) -> Result<Source> {
-    if !text::is_markup(&input.bytes) {
-        return from_image(input, options, report);
-    }
+/// `input` must be an SVG.
+pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Result<Source> {
     if options.features.is_some() {
         report.warn("`Options::features` is for images; an SVG's own outlines are used");
     }
@@ -32,27 +26,6 @@ pub(super) fn source(input: &Input, options: &Options, report: &Report) -> Resul
         outlines,
         colours: Colours::Scene(scene),
     })
-}
-
-fn from_image(input: &Input, options: &Options, report: &Report) -> Result<Source> {
-    if !(0.0..=MAX_INVALIDATE).contains(&options.invalidate) {
-        return Err(Error::Input(format!(
-            "`Options::invalidate` must be from 0 to {MAX_INVALIDATE} pixels"
-        )));
-    }
-    let pixels = image::decode(&input.bytes, options.encoding, report)?;
-    let layout = Layout::new(pixels.size, options.wrap, options.encoding);
-    let edges = match &options.features {
-        Some(file) => {
-            report.depend_on(file);
-            let read = Input::open(file)
-                .and_then(|features| features_of(&features, pixels.size, options, report));
-            EdgeSource::Drawn(read.map_err(|cause| cause.in_file(file))?)
-        }
-        None => EdgeSource::Found(options.edges),
-    };
-    let (curves, samples) = image::analyse(&pixels, layout, edges, options.invalidate.into())?;
-    Ok(Source { layout, outlines: vec![Outline::open(curves)], colours: Colours::Samples(samples) })
 }
 
 /// The paths of an SVG as drawn, and its width over its height.
@@ -73,7 +46,7 @@ fn lines(
     Ok((curves, tree.size().width() / tree.size().height()))
 }
 
-fn features_of(
+pub(super) fn features_of(
     input: &Input,
     Extent([width, height]): Extent,
     options: &Options,

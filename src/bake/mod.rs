@@ -14,22 +14,29 @@
 //! # Ok::<(), crisptex::Error>(())
 //! ```
 
+mod budget;
 mod edge_svg;
 mod fbt;
 mod load;
 mod options;
+mod picture;
 mod silmap;
 mod umb;
 
 pub use crate::size::Size;
+use std::sync::Arc;
+
+pub use crate::source::image::ImageKernel;
 pub use crate::source::image::edges::Edges;
 pub use crate::source::{Baked, Input, capture_parser_warnings};
 pub use options::Options;
 pub use umb::{Patch, Recipe};
 
 use crate::extent::Extent;
-use crate::source::{Colours, Plan, Report, Source, image, reporting};
-use crate::{Error, Fbt, Layout, MipMap, Result, Silmap, Texture, Umb, limits};
+use crate::source::image::{self, Analysis};
+use crate::source::{Report, reporting, text};
+use crate::{Error, Fbt, MipMap, Result, Silmap, Texture, Umb, limits};
+use budget::{too_small, within_budget};
 
 /// A silhouette map of a drawing has this many cells on its longer side, unless told otherwise.
 const SILMAP_SIDE: u32 = 128;
@@ -39,53 +46,15 @@ const SILMAP_SIDE: u32 = 128;
 /// # Errors
 /// If the input is malformed or past a limit, or nothing fits in [`Options::max_bytes`].
 pub fn fbt(input: &Input, options: &Options) -> Result<Baked<Fbt>> {
-    reporting(|report| {
-        let source = load::source(input, options, report)?;
-        let grid =
-            options.size.map(|size| size.resolve(&source.layout, limits::GRID_SIDE)).transpose()?;
-        let mut fbt = within_budget(&source, source.plan(grid), options, report)?;
-        if let (true, Colours::Samples(samples)) = (options.inspect, &source.colours) {
-            let uv = |p: crate::geometry::Point| {
-                [p.x as f32 / samples.size()[0] as f32, p.y as f32 / samples.size()[1] as f32]
-            };
-            let record = |hole: &crate::source::image::samples::Hole| {
-                (uv(hole.at), uv(hole.source.unwrap_or(hole.at)))
-            };
-            fbt.holes = samples
-                .holes
-                .iter()
-                .map(record)
-                .map(|([u, v], [from_u, from_v])| [u, v, from_u, from_v])
-                .collect();
-        }
-        Ok(fbt)
-    })
+    reporting(|report| any_fbt(input, options, report))
 }
 
-/// Bakes ever more coarsely until the texture fits.
-fn within_budget(
-    source: &Source,
-    mut plan: Plan,
-    options: &Options,
-    report: &Report,
-) -> Result<Fbt> {
-    let mut smallest = usize::MAX;
-    loop {
-        let fbt = fbt::bake(source, plan, report, &|share| options.tell(share))?;
-        let Some(budget) = options.max_bytes.filter(|&budget| fbt.memory_bytes() > budget) else {
-            return Ok(fbt);
-        };
-        smallest = smallest.min(fbt.memory_bytes());
-        plan = source
-            .coarser(plan, budget as f64 / fbt.memory_bytes() as f64)
-            .ok_or_else(|| too_small(budget, smallest))?;
+fn any_fbt(input: &Input, options: &Options, report: &Report) -> Result<Fbt> {
+    if !text::is_markup(&input.bytes) {
+        return picture::bake(input, options, report);
     }
-}
-
-fn too_small(budget: usize, smallest: usize) -> Error {
-    Error::Input(format!(
-        "no grid fits in {budget} bytes: the smallest takes {smallest}; raise `Options::max_bytes` or simplify the art"
-    ))
+    let source = load::drawing(input, options, report)?;
+    within_budget(&source, source.plan(options.grid(&source.layout)?), options, report)
 }
 
 /// Bakes an SVG, an image or a `.fbt` into a silhouette map. A `.fbt` keeps its own wrapping and
@@ -95,29 +64,32 @@ fn too_small(budget: usize, smallest: usize) -> Error {
 /// If the input is malformed or past a limit, or nothing fits in [`Options::max_bytes`].
 pub fn silmap(input: &Input, options: &Options) -> Result<Baked<Silmap>> {
     reporting(|report| {
-        let (fbt, side) = match Fbt::from_bytes(&input.bytes) {
+        // An image has a side of its own.
+        let (fbt, own_side) = match Fbt::from_bytes(&input.bytes) {
             Err(Error::NotATexture) => {
-                let source = load::source(input, options, report)?;
-                let own = source.layout.size[0]
-                    .max(source.layout.size[1])
-                    .min(limits::GRID_SIDE.most as u32);
-                let side =
-                    if matches!(source.colours, Colours::Samples(_)) { own } else { SILMAP_SIDE };
-                (
-                    fbt::bake(&source, source.plan(None), report, &|share| {
-                        options.tell(0.5 * share)
-                    })?,
-                    side,
-                )
+                let progress = options
+                    .progress
+                    .clone()
+                    .map(|tell| Arc::new(move |share: f32| tell(0.5 * share)) as _);
+                let whole = Options {
+                    size: None,
+                    max_bytes: None,
+                    inspect: false,
+                    progress,
+                    ..options.clone()
+                };
+                let fbt = any_fbt(input, &whole, report)?;
+                let own = Extent(fbt.layout().size).longer().min(limits::GRID_SIDE.most as u32);
+                (fbt, if text::is_markup(&input.bytes) { None } else { Some(own) })
             }
             Err(Error::WrongFormat { found, .. }) => {
                 return Err(Error::Input(format!(
                     "a .{found} cannot be converted; start from its source or a .fbt"
                 )));
             }
-            loaded => (loaded?, SILMAP_SIDE),
+            loaded => (loaded?, None),
         };
-        let layout = fbt.layout();
+        let (layout, side) = (fbt.layout(), own_side.unwrap_or(SILMAP_SIDE));
         let bytes = |grid| silmap::memory_bytes(grid, options.precision);
         let mut grid =
             options.size.unwrap_or(Size::Longer(side)).resolve(&layout, limits::GRID_SIDE)?;
@@ -125,7 +97,7 @@ pub fn silmap(input: &Input, options: &Options) -> Result<Baked<Silmap>> {
             options.max_bytes.filter(|&budget| options.size.is_none() || bytes(grid) > budget)
         {
             // A drawing gains from every cell that fits; an image has no more than its pixels.
-            let longest = if options.size.is_none() && side == SILMAP_SIDE {
+            let longest = if options.size.is_none() && own_side.is_none() {
                 8 * side
             } else {
                 grid[0].max(grid[1])
@@ -156,12 +128,11 @@ pub fn edges(input: &Input, options: &Options) -> Result<Baked<String>> {
         let straight =
             image::decode_straight(image::only_pixels(&input.bytes)?, options.encoding, report)?;
         let pixels = image::stored(&straight, options.encoding);
-        let found = image::find_edges(
-            &pixels,
-            Layout::new(pixels.size, options.wrap, options.encoding),
-            options.edges,
-        )?;
-        Ok(edge_svg::write(&found.chains, pixels.size, &crate::png::encode(&straight)?))
+        let chains = match options.reading(pixels.size)?.analyse(pixels, report)? {
+            Analysis::Curves(traced) => traced.found.chains,
+            Analysis::Squares(squares) => image::square_sides(&squares),
+        };
+        Ok(edge_svg::write(&chains, straight.size, &crate::png::encode(&straight)?))
     })
 }
 

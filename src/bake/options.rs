@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::extent::Extent;
 use crate::size::Size;
 use crate::source::Input;
 use crate::source::image::edges::Edges;
+use crate::source::image::{ImageKernel, Known, Reading};
 use crate::source::svg::Resources;
-use crate::{Encoding, Precision, Wrap};
+use crate::{Encoding, Error, Layout, Precision, Result, Wrap, limits};
 
 /// The choices of a bake. The defaults give a good result; change the fields that you need.
 #[derive(Clone)]
@@ -21,6 +23,10 @@ pub struct Options {
     pub encoding: Encoding,
     /// How the edges of an image are found.
     pub edges: Edges,
+    /// The filter that made an image's pixels. By default it is estimated from the image's edges.
+    pub image_kernel: Option<ImageKernel>,
+    /// Whether that filter averaged in linear light. By default this is estimated too.
+    pub image_linear_light: Option<bool>,
     /// An SVG whose paths are an image's edges, in place of finding them.
     pub features: Option<PathBuf>,
     /// An image's samples closer than this many pixels to an edge are replaced.
@@ -48,6 +54,8 @@ impl Default for Options {
             wrap: [Wrap::Clamp; 2],
             encoding: Encoding::Srgb,
             edges: Edges::Auto,
+            image_kernel: None,
+            image_linear_light: None,
             features: None,
             invalidate: 1.0,
             inspect: false,
@@ -65,6 +73,36 @@ impl Options {
     pub(crate) fn resources<'a>(&'a self, input: &'a Input) -> Resources<'a> {
         let (folder, extra_folder) = (input.folder.as_deref(), self.resource_dir.as_deref());
         Resources { folder, extra_folder, font_folders: &self.font_dirs, wants_images: true }
+    }
+
+    /// The grid that was asked for, if any.
+    pub(super) fn grid(&self, layout: &Layout) -> Result<Option<Extent>> {
+        self.size.map(|size| size.resolve(layout, limits::GRID_SIDE)).transpose()
+    }
+
+    /// How to read an image of this size.
+    pub(super) fn reading(&self, size: Extent) -> Result<Reading> {
+        /// Wider than any camera's blur; the work grows with its square.
+        const MAX_INVALIDATE: f32 = 16.0;
+        if !(0.0..=MAX_INVALIDATE).contains(&self.invalidate) {
+            return Err(Error::Input(format!(
+                "`Options::invalidate` must be from 0 to {MAX_INVALIDATE} pixels"
+            )));
+        }
+        if matches!(self.image_kernel, Some(ImageKernel::Gaussian(deviation)) if !(0.2..=2.5).contains(&deviation))
+        {
+            return Err(Error::OutOfRange("a blur's deviation must be from 0.2 to 2.5 pixels"));
+        }
+        Ok(Reading {
+            layout: Layout::new(size, self.wrap, self.encoding),
+            edges: self.edges,
+            known: Known {
+                kernel: self.image_kernel,
+                linear_light: self.image_linear_light,
+                loss: None,
+            },
+            reach: self.invalidate.into(),
+        })
     }
 
     pub(crate) fn tell(&self, share: f32) {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 
 use super::values::{self, numbers};
-use crate::bake::{Edges, Size};
+use crate::bake::{Edges, ImageKernel, Size};
 use crate::render::model::{Application, Mapping, SolidFilter};
 use crate::render::{Filter, Kernel, Overlay};
 use crate::{Levels, Precision, Rgba, Wrap};
@@ -110,9 +110,15 @@ pub struct BakeArgs {
     /// The channels are masks or normals, not colour
     #[arg(long)]
     pub data: bool,
-    /// Find an image's edges by auto, trace, canny or none
+    /// Find an image's edges by auto, trace, canny, pixels or none
     #[arg(long, value_name = "METHOD", default_value = "auto", hide_possible_values = true)]
     pub edges: Edges,
+    /// What made an image's pixels: box, bilinear, mitchell, bicubic, lanczos, or a blur's deviation [default: estimated]
+    #[arg(long, value_name = "NAME|PIXELS", value_parser = values::image_kernel, hide_short_help = true)]
+    pub image_kernel: Option<ImageKernel>,
+    /// What that averaged in: srgb or linear [default: estimated]
+    #[arg(long, value_name = "LIGHT", value_parser = values::is_linear, hide_short_help = true)]
+    pub image_light: Option<bool>,
     /// Take an image's edges from this SVG's paths
     #[arg(long, value_name = "FILE.svg", conflicts_with = "edges")]
     pub features: Option<PathBuf>,

@@ -40,6 +40,8 @@ fn each(
         wrap: args.wrap.unwrap_or_default(),
         encoding: encoding(args.data),
         edges: args.edges,
+        image_kernel: args.image_kernel,
+        image_linear_light: args.image_light,
         features: args.features.clone(),
         invalidate: args.invalidate as f32,
         ..reading(&args.reading)?

@@ -19,8 +19,10 @@ pub struct Job {
 }
 
 /// What a folder's files must be called to be baked.
-const ART: [&str; 12] =
-    ["svg", "svgz", "png", "jpg", "jpeg", "jpe", "tga", "bmp", "tif", "tiff", "webp", "gif"];
+const ART: [&str; 14] = [
+    "svg", "svgz", "png", "jpg", "jpeg", "jpe", "tga", "bmp", "tif", "tiff", "webp", "gif", "qoi",
+    "ico",
+];
 
 /// Pairs each input with its output, keeping the shape of folders.
 pub fn plan(args: &BakeArgs, extension: &str, console: &Console) -> Outcome<Vec<Job>> {
@@ -90,6 +92,7 @@ pub fn plan(args: &BakeArgs, extension: &str, console: &Console) -> Outcome<Vec<
 struct Done {
     error: Option<String>,
     warnings: Vec<String>,
+    notes: Vec<String>,
     dependencies: Vec<PathBuf>,
     info: Option<serde_json::Value>,
 }
@@ -123,7 +126,8 @@ pub fn run(
     let one = |job: &Job| {
         let mut done = Done::default();
         let outcome = bake(job, &options).map_err(Failure::from).and_then(|baked| {
-            (done.warnings, done.dependencies) = (baked.warnings, baked.dependencies);
+            (done.warnings, done.notes) = (baked.warnings, baked.notes);
+            done.dependencies = baked.dependencies;
             files::check_outputs(
                 extras().chain([job.output.as_path()]),
                 done.dependencies.iter().map(PathBuf::as_path),
@@ -176,10 +180,11 @@ fn finish(
     files::write(&outputs)?;
     done.info = reporting.json.then(|| info::describe(texture));
     console.note(&format!(
-        "{} -> {} ({:.1} KiB)",
+        "{} -> {} ({:.1} KiB){}",
         job.input.display(),
         job.output.display(),
-        memory as f64 / 1024.0
+        memory as f64 / 1024.0,
+        done.notes.iter().map(|note| format!("; {note}")).collect::<String>()
     ));
     Ok(())
 }
@@ -215,6 +220,7 @@ fn report(jobs: &[Job], results: &[Done], reporting: &Reporting, console: &Conso
                 "ok": done.error.is_none(),
                 "error": done.error.as_deref().map(flags::spelled),
                 "warnings": done.warnings.iter().map(|warning| flags::spelled(warning)).collect::<Vec<_>>(),
+                "notes": done.notes,
                 "dependencies": done.dependencies.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
                 "texture": done.info,
             })

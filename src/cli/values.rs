@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::bake::Size;
+use crate::bake::{ImageKernel, Size};
 use crate::{Precision, Rgba, Wrap};
 
 type Parsed<T> = Result<T, String>;
@@ -81,6 +81,28 @@ pub fn precision(text: &str) -> Parsed<Precision> {
         .into_iter()
         .find(|precision| precision.bits().to_string() == text);
     known.ok_or_else(|| "expected 3 or 8".into())
+}
+
+pub fn image_kernel(text: &str) -> Parsed<ImageKernel> {
+    Ok(match text {
+        "box" => ImageKernel::Box,
+        "bilinear" | "tent" => ImageKernel::Tent,
+        "mitchell" => ImageKernel::Mitchell,
+        "bicubic" => ImageKernel::Bicubic,
+        "lanczos" => ImageKernel::Lanczos,
+        _ => {
+            ImageKernel::Gaussian(within(0.2, 2.5)(text).map_err(|number| {
+                format!("{number}, or box, bilinear, mitchell, bicubic or lanczos")
+            })? as f32)
+        }
+    })
+}
+
+pub fn is_linear(text: &str) -> Parsed<bool> {
+    ["srgb", "linear"]
+        .contains(&text)
+        .then_some(text == "linear")
+        .ok_or_else(|| "expected srgb or linear".into())
 }
 
 pub fn colour(text: &str) -> Parsed<Rgba> {

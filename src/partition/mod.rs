@@ -8,5 +8,5 @@ mod trapezoids;
 
 pub(crate) use cell::{Cell, Part};
 pub(crate) use pieces::{Outline, OutlineId, PieceId, Pieces, Rule};
-pub(crate) use regions::{Opening, Regions};
+pub(crate) use regions::{Opening, Regions, Sets};
 pub(crate) use trapezoids::{Trapezoid, Trapezoids};

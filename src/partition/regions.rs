@@ -3,7 +3,7 @@
 use super::{Cell, Trapezoid, Trapezoids};
 
 /// Disjoint sets of the numbers below some count. The lowest member names each set.
-struct Sets(Vec<u32>);
+pub(crate) struct Sets(Vec<u32>);
 
 impl Sets {
     pub fn new(count: usize) -> Self {

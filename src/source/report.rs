@@ -4,26 +4,37 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::{Error, Result, threads};
 
-/// Warnings, and the files that were read. Both are sorted, so threads cannot reorder them.
 #[derive(Default)]
-pub(crate) struct Report(Mutex<(BTreeSet<String>, BTreeSet<PathBuf>)>);
+pub(crate) struct Report(Mutex<Said>);
+
+/// Warnings and files are sorted, so threads cannot reorder them.
+#[derive(Default)]
+struct Said {
+    warnings: BTreeSet<String>,
+    files: BTreeSet<PathBuf>,
+    notes: Vec<String>,
+}
 
 impl Report {
+    fn said(&self) -> MutexGuard<'_, Said> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub fn warn(&self, message: impl Into<String>) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).0.insert(message.into());
+        self.said().warnings.insert(message.into());
+    }
+
+    /// Records a decision. Only one thread of a bake may do so.
+    pub fn note(&self, message: impl Into<String>) {
+        self.said().notes.push(message.into());
     }
 
     pub fn depend_on(&self, path: &Path) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).1.insert(path.to_owned());
-    }
-
-    pub fn finish(self) -> (Vec<String>, Vec<PathBuf>) {
-        let (warnings, files) = self.0.into_inner().unwrap_or_else(PoisonError::into_inner);
-        (warnings.into_iter().collect(), files.into_iter().collect())
+        self.said().files.insert(path.to_owned());
     }
 
     /// Runs `work`, and keeps what the SVG parser logs on this thread meanwhile.
@@ -43,13 +54,20 @@ pub struct Baked<T> {
     pub value: T,
     /// Whatever was approximated or left out.
     pub warnings: Vec<String>,
+    /// What was decided about an image: what kind it is, and how its pixels were made.
+    pub notes: Vec<String>,
     /// The other files that were read: linked images, fonts, features and patches.
     pub dependencies: Vec<PathBuf>,
 }
 
 impl<T> Baked<T> {
     pub(crate) fn map<U>(self, f: impl FnOnce(T) -> U) -> Baked<U> {
-        Baked { value: f(self.value), warnings: self.warnings, dependencies: self.dependencies }
+        Baked {
+            value: f(self.value),
+            warnings: self.warnings,
+            notes: self.notes,
+            dependencies: self.dependencies,
+        }
     }
 }
 
@@ -67,8 +85,13 @@ pub(crate) fn reporting<T: Send>(
             "an internal fault stopped the work ({said}); please report it with this file"
         ))
     })??;
-    let (warnings, dependencies) = report.finish();
-    Ok(Baked { value, warnings, dependencies })
+    let Said { warnings, files, notes } = std::mem::take(&mut *report.said());
+    Ok(Baked {
+        value,
+        warnings: warnings.into_iter().collect(),
+        notes,
+        dependencies: files.into_iter().collect(),
+    })
 }
 
 thread_local! {

@@ -20,7 +20,10 @@ const HEAD_BYTES: usize = 1024;
 /// Whether the bytes start as an XML document does, or are compressed as a `.svgz` is.
 pub(crate) fn is_markup(bytes: &[u8]) -> bool {
     let head = &bytes[..bytes.len().min(HEAD_BYTES)];
-    bytes.starts_with(&GZIP_MAGIC) || decode_plain(head).text.trim_start().starts_with('<')
+    // A TGA starts with the length of its comment, which may be the code of `<`.
+    let is_tga = matches!(bytes, [b'<', 0 | 1, 1..=3 | 9..=11, ..]);
+    bytes.starts_with(&GZIP_MAGIC)
+        || !is_tga && decode_plain(head).text.trim_start().starts_with('<')
 }
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<Text> {

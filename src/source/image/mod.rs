@@ -1,59 +1,234 @@
 //! From an image file to a source, in the order in which it happens:
 //!
 //! 1. [`decode`] gives upright sRGB pixels.
-//! 2. [`edges`] finds curves in them, unless the caller drew some.
-//! 3. [`prune`] drops those that do not explain the pixels.
-//! 4. [`samples`] gives each side of each curve its own colours.
+//! 2. [`pixel_art`] keeps its squares, and needs nothing more.
+//! 3. [`formation`] estimates how the pixels were made, and [`restore`] undoes that. Once edges
+//!    are traced, [`correct`] can do better, and steps 4 and 5 run again.
+//! 4. [`edges`] finds curves, unless the caller drew some.
+//! 5. [`prune`] drops those that are soft, or do not explain the pixels.
+//! 6. [`samples`] gives each side of each curve its own colours.
 
+mod correct;
 mod decode;
 pub(crate) mod edges;
+mod formation;
+mod kernel;
+mod pixel_art;
 mod prune;
+mod restore;
 pub(crate) mod samples;
 
-pub(crate) use decode::{decode, decode_straight, stored};
+pub(crate) use decode::{decode, decode_straight, loss, stored};
+pub(crate) use formation::Known;
+pub use kernel::ImageKernel;
+pub(crate) use pixel_art::square_sides;
 
 use crate::bitmap::Bitmap;
+use crate::colour::LEVEL;
 use crate::geometry::Curve;
 use crate::source::{Report, text};
-use crate::{Encoding, Error, Layout, MipMap, Result, Wrap};
+use crate::{Encoding, Error, Layout, MipMap, Result, Texture, Wrap};
 use edges::{Edges, Found};
+use formation::{Formation, Space};
 use samples::{Samples, Trust};
 
-/// Where an image's edges come from.
-pub(crate) enum EdgeSource {
-    Found(Edges),
-    /// In texture coordinates.
-    Drawn(Vec<Curve>),
+/// The softest kernel that resizes, a cubic B-spline over a pixel's own square, has a deviation of
+/// 0.65 pixels. A wider blur is the art's own.
+const SOFT_DEVIATION: f32 = 0.7;
+/// Rounding, and an arc's own error, leave less than this beside an edge, and this on it.
+const LEAST_NOISE: f32 = 1.0 * LEVEL;
+const LEAST_EDGE_NOISE: f32 = 1.0 * LEVEL;
+/// With more colours than this, a palette moves no edge by much; anti-aliasing alone makes as many.
+const PALETTE: usize = 128;
+
+const MOST_CORRECTED_PIXELS: usize = 512 * 512;
+
+/// How to read an image.
+#[derive(Clone, Copy)]
+pub(crate) struct Reading {
+    pub layout: Layout,
+    pub edges: Edges,
+    pub known: Known,
+    /// Samples within this many pixels of an edge are replaced.
+    pub reach: f64,
 }
 
-/// Steps 2 to 4. Samples within `reach` pixels of an edge are replaced.
-pub(crate) fn analyse(
-    pixels: &Bitmap,
-    layout: Layout,
-    edges: EdgeSource,
-    reach: f64,
-) -> Result<(Vec<Curve>, Samples)> {
-    let (curves, trust) = match edges {
-        EdgeSource::Drawn(curves) => (curves, Trust::Features),
-        EdgeSource::Found(method) => {
-            let found = find_edges(pixels, layout, method)?;
-            // Asking for a wider reach says that the pixels are blurred beyond their own squares.
-            let is_blurred = found.smoothed || reach > 1.0;
-            (found.chains.concat(), if is_blurred { Trust::Features } else { Trust::Pixels })
-        }
-    };
-    let samples = Samples::new(pixels, layout, &curves, reach, trust)?;
-    Ok((curves, samples))
+/// What steps 2 to 5 make of an image.
+pub(crate) enum Analysis {
+    Squares(Bitmap),
+    Curves(Traced),
 }
 
-/// Steps 2 and 3.
-pub(crate) fn find_edges(pixels: &Bitmap, layout: Layout, method: Edges) -> Result<Found> {
-    let mut found = edges::find(pixels, method, layout.wrap);
-    if method == Edges::Auto && !found.chains.is_empty() {
-        let predicted = samples::predicted(pixels, layout, &found.chains.concat())?;
-        prune::keep_useful(&mut found, pixels, &predicted);
+pub(crate) struct Traced {
+    /// As a vector renderer would have made them.
+    pub pixels: Bitmap,
+    pub found: Found,
+    /// How far those pixels may still be from the truth.
+    noise: f32,
+    /// The image itself and its formation, where a tracing can correct what was restored.
+    original: Option<(Bitmap, Formation)>,
+}
+
+impl Traced {
+    pub fn is_correctable(&self) -> bool {
+        self.original.is_some()
     }
-    Ok(found)
+
+    /// Drops this share of the edges, by length, and at least one.
+    pub fn drop_faintest(&mut self, share: f64) {
+        prune::drop_faintest(&mut self.found, &self.pixels, share);
+    }
+}
+
+impl Reading {
+    /// Steps 2 to 5.
+    pub fn analyse(&self, image: Bitmap, report: &Report) -> Result<Analysis> {
+        let is_scan = self.edges == Edges::Trace && edges::is_scan(&image);
+        let may_be_squares = matches!(self.edges, Edges::Auto | Edges::Trace)
+            && !is_scan
+            && self.known.kernel.is_none();
+        if self.edges == Edges::Pixels || may_be_squares && pixel_art::is_pixel_art(&image) {
+            report.note("pixel art, which keeps its squares");
+            return Ok(Analysis::Squares(pixel_art::reduced(&image)));
+        }
+        // A wider reach says that the caller deals with the blur.
+        let wants_formation =
+            matches!(self.edges, Edges::Auto | Edges::Trace) && !is_scan && self.reach <= 1.0;
+        let (encoding, known) = (self.layout.encoding, self.known);
+        let estimate = if wants_formation {
+            formation::estimate(&image, encoding, known)
+        } else {
+            Some(Formation::IDEAL)
+        };
+        let formation = estimate.unwrap_or_else(|| known.formation(encoding));
+        if let ImageKernel::Gaussian(deviation) = formation.kernel
+            && deviation > SOFT_DEVIATION
+            && (self.edges, self.known.kernel) == (Edges::Auto, None)
+        {
+            report.note(format!("soft art, blurred by about {deviation} pixels, which stays soft"));
+            return Ok(Analysis::Curves(Traced {
+                pixels: image,
+                found: Found::default(),
+                noise: 0.0,
+                original: None,
+            }));
+        }
+
+        let has_palette =
+            formation.edge_noise > LEAST_EDGE_NOISE && pixel_art::has_at_most(&image, PALETTE);
+        let formation = Formation {
+            edge_noise: if has_palette { formation.edge_noise } else { formation.noise },
+            ..formation
+        };
+        let is_ideal = (formation.kernel, formation.space) == (ImageKernel::Box, Space::Stored)
+            && formation.noise <= LEAST_NOISE
+            && !has_palette;
+        let is_drawn = self.edges == Edges::Trace
+            || self.edges == Edges::Auto && edges::looks_drawn(&image, formation.noise);
+        // A correction would bring noise back, and it takes sixteen times the image's memory.
+        let is_correctable = is_drawn
+            && !is_ideal
+            && !has_palette
+            && formation.space != Space::Subsampled
+            && formation.noise <= LEAST_NOISE;
+        let original = (is_correctable && image.size.count() <= MOST_CORRECTED_PIXELS)
+            .then(|| (image.clone(), formation));
+        let (pixels, noise) = if is_drawn && !is_ideal {
+            report.note(describe(formation, has_palette));
+            (
+                restore::restore(&image, formation, self.layout.wrap, self.layout.encoding),
+                left_by_restoring(formation),
+            )
+        } else {
+            (image, 0.0)
+        };
+        let method = match self.edges {
+            Edges::Auto if is_drawn => Edges::Trace,
+            Edges::Auto => Edges::Canny,
+            chosen => chosen,
+        };
+        if self.edges == Edges::Auto {
+            report.note(if is_drawn {
+                "a drawing, which is traced"
+            } else {
+                "a photograph or a painted texture"
+            });
+        }
+        let mut traced = Traced { original, ..self.with_edges(pixels, method, noise, is_scan)? };
+        if self.edges == Edges::Auto && is_drawn && estimate.is_none() {
+            prune::keep_strong(&mut traced.found, &traced.pixels);
+        }
+        Ok(Analysis::Curves(traced))
+    }
+
+    /// Traces again, from pixels that a texture baked from `traced` has corrected.
+    pub fn corrected(&self, traced: Traced, baked: &impl Texture) -> Result<Traced> {
+        let Some((image, formation)) = traced.original else { return Ok(traced) };
+        let pixels = correct::corrected(&image, formation, self.layout, |uv, size| {
+            if size[0] > 0.0 { baked.sample_box(uv, size) } else { baked.sample(uv) }
+        });
+        Ok(Traced {
+            original: Some((image, formation)),
+            ..self.with_edges(pixels, Edges::Trace, traced.noise, false)?
+        })
+    }
+
+    /// Steps 4 and 5 alone, by Canny's detector.
+    pub fn as_photograph(&self, pixels: Bitmap) -> Result<Traced> {
+        self.with_edges(pixels, Edges::Canny, 0.0, false)
+    }
+
+    fn with_edges(
+        &self,
+        pixels: Bitmap,
+        method: Edges,
+        noise: f32,
+        is_scan: bool,
+    ) -> Result<Traced> {
+        let mut found = edges::find(&pixels, method, self.layout.wrap, noise, is_scan);
+        if self.edges == Edges::Auto && !found.chains.is_empty() {
+            let predicted = samples::predicted(&pixels, self.layout, &found.chains.concat())?;
+            prune::keep_useful(&mut found, &pixels, &predicted);
+        }
+        Ok(Traced { pixels, found, noise, original: None })
+    }
+
+    /// Step 6, for edges that were found.
+    pub fn samples(&self, traced: &Traced) -> Result<(Vec<Curve>, Samples)> {
+        // Asking for a wider reach says that the pixels are blurred beyond their own squares.
+        let is_blurred = traced.found.smoothed || self.reach > 1.0;
+        let trust = if is_blurred { Trust::Features } else { Trust::Pixels };
+        let curves = traced.found.chains.concat();
+        let mut samples =
+            Samples::new(&traced.pixels, self.layout, &curves, self.reach, trust, traced.noise)?;
+        samples.shading_tolerance = traced.found.traced.then_some(LEVEL + 0.7 * traced.noise);
+        Ok((curves, samples))
+    }
+
+    /// Step 6, for edges that were drawn.
+    pub fn samples_beside(&self, image: &Bitmap, curves: &[Curve]) -> Result<Samples> {
+        Samples::new(image, self.layout, curves, self.reach, Trust::Features, 0.0)
+    }
+}
+
+/// Restoring leaves rounding, a fifth of light noise, and most of what goes beyond that.
+fn left_by_restoring(formation: Formation) -> f32 {
+    const LIGHT_NOISE: f32 = 2.0 * LEVEL;
+    LEVEL + 0.2 * formation.edge_noise + 0.8 * (formation.noise - LIGHT_NOISE).max(0.0)
+}
+
+fn describe(formation: Formation, has_palette: bool) -> String {
+    let space = match formation.space {
+        Space::Stored => "",
+        Space::LinearLight => " in linear light",
+        Space::Subsampled => ", with subsampled chroma",
+    };
+    let noise = match formation.noise > LEAST_NOISE {
+        true => format!(", with noise of {:.0} levels", formation.noise / LEVEL),
+        false => String::new(),
+    };
+    let palette = if has_palette { ", through a palette" } else { "" };
+    format!("made by {}{space}{noise}{palette}, which is undone", formation.kernel)
 }
 
 /// Step 1 alone: the image as a conventional texture.

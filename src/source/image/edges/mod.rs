@@ -4,6 +4,8 @@ mod canny;
 mod schneider;
 mod trace;
 
+pub(super) use trace::{is_scan, looks_drawn};
+
 use crate::Wrap;
 use crate::bitmap::Bitmap;
 use crate::extent::Extent;
@@ -14,7 +16,8 @@ use crate::geometry::{Curve, Point, point};
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Edges {
-    /// Trace drawings, use Canny on the rest, and keep only edges that explain the pixels.
+    /// Keep pixel art's squares, trace drawings, use Canny on the rest, and keep only edges that
+    /// explain the pixels.
     #[default]
     Auto,
     /// The boundaries between areas of colour, for drawn art.
@@ -23,6 +26,8 @@ pub enum Edges {
     Canny,
     /// No edges: plain bilinear filtering.
     None,
+    /// Every pixel is a square with anti-aliased sides, for pixel art.
+    Pixels,
 }
 
 /// Curves end to end.
@@ -43,11 +48,18 @@ pub(crate) struct Found {
 
 /// About how many pixels a statistic of a whole image reads. As a prime, it gives a stride that
 /// seldom falls in step with the rows.
-const SURVEYED_PIXELS: usize = 65_521;
+pub(super) const SURVEYED_PIXELS: usize = 65_521;
 /// A repeating image is searched with this many pixels of its far side attached.
 const MARGIN: u32 = 8;
 
-pub(crate) fn find(image: &Bitmap, method: Edges, wrap: [Wrap; 2]) -> Found {
+/// `noise` is how far pixels may be off. A scan loses its stair steps.
+pub(super) fn find(
+    image: &Bitmap,
+    method: Edges,
+    wrap: [Wrap; 2],
+    noise: f32,
+    is_scan: bool,
+) -> Found {
     let margin = wrap.map(|wrap| if wrap == Wrap::Repeat { MARGIN } else { 0 });
     let padded = (margin != [0; 2] && method != Edges::None).then(|| {
         let size = [0, 1].map(|i| image.size[i] + 2 * margin[i]);
@@ -57,9 +69,8 @@ pub(crate) fn find(image: &Bitmap, method: Edges, wrap: [Wrap; 2]) -> Found {
     });
     let searched = padded.as_ref().unwrap_or(image);
     let mut found = match method {
-        Edges::None => Found::default(),
-        Edges::Trace => trace::trace(searched, true),
-        Edges::Auto if trace::looks_drawn(image) => trace::trace(searched, false),
+        Edges::None | Edges::Pixels => Found::default(),
+        Edges::Trace => trace::trace(searched, noise, is_scan),
         Edges::Auto | Edges::Canny => Found { chains: canny::canny(searched), ..Found::default() },
     };
     let ([left, top], [width, height]) = (margin.map(f64::from), image.size.map(f64::from));

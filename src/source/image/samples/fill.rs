@@ -39,6 +39,8 @@ pub(super) struct Filler<'a> {
     fragments: &'a Fragments,
     image: &'a Bitmap,
     encoding: Encoding,
+    /// How far the pixels may be from the truth.
+    noise: f32,
     /// A fragment more steps than this from a valid sample is solved for.
     trusted_steps: u32,
     pub colours: Vec<Rgba>,
@@ -55,6 +57,7 @@ impl<'a> Filler<'a> {
         image: &'a Bitmap,
         encoding: Encoding,
         reach: f64,
+        noise: f32,
     ) -> Self {
         let (mut colours, mut steps, mut links, mut starts) =
             (Vec::new(), Vec::new(), Vec::new(), vec![0]);
@@ -73,6 +76,7 @@ impl<'a> Filler<'a> {
             fragments,
             image,
             encoding,
+            noise,
             trusted_steps: (2.0 * reach).ceil() as u32 + 1,
             colours,
             steps,
@@ -208,7 +212,7 @@ impl<'a> Filler<'a> {
             (Rgba::from(self.image[edge_pixel.pixel]), self.image.around(edge_pixel.pixel));
         let contrast = around.map(|pixel| (Rgba::from(pixel) - own).peak()).fold(0.0, f32::max);
         let miss = own - self.mixed(edge_pixel);
-        let allowed = LEVEL + EDGE_ERROR * contrast;
+        let allowed = LEVEL + 2.0 * self.noise + (EDGE_ERROR + 4.0 * self.noise) * contrast;
         if miss.peak() <= allowed {
             return;
         }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::fragments::{FragmentAt, NARROWEST_GAP, Sample};
+use super::thin::thinned;
 use super::{Samples, whole};
 use crate::bitmap::Bitmap;
 use crate::colour::{Mean, Rgba8};
@@ -142,7 +143,7 @@ impl<'a> SampleInks<'a> {
         let is_even = reached.all(|&colour| Rgba8::from(colour) == first.into());
         let mut colours =
             if is_even { Bitmap::filled(known.size, first) } else { extended(known.clone()) };
-        // EdgePixel a loose end, the far side shows through as it does in the plain image.
+        // Near a loose end, the far side shows through as it does in the plain image.
         let unreached = each(&window)
             .zip(&mut colours.pixels)
             .zip(&known.pixels)
@@ -155,15 +156,49 @@ impl<'a> SampleInks<'a> {
                 *colour = Rgba::from(self.plain_sample(at)).lerp(*colour, kept);
             }
         }
-        let colours = colours.map(Rgba8::from);
-        if colours.pixels.iter().all(|&colour| colour == colours.pixels[0]) {
-            return Ink::Flat(colours.pixels[0]);
+        let stored = colours.map(Rgba8::from);
+        if stored.pixels.iter().all(|&colour| colour == stored.pixels[0]) {
+            return Ink::Flat(stored.pixels[0]);
         }
-        if each(&window).zip(&colours.pixels).all(|(at, &colour)| colour == self.plain_sample(at)) {
+        if let Some(tolerance) = self.samples.shading_tolerance {
+            let thin = thinned(&colours, |at| known[at].is_some(), tolerance);
+            return self.own_ink(&window, thin.unwrap_or(stored));
+        }
+        if each(&window).zip(&stored.pixels).all(|(at, &colour)| colour == self.plain_sample(at)) {
             return self.plain_ink(bounds);
         }
-        self.lattices.push(self.lattice(&window, colours));
+        self.own_ink(&window, stored)
+    }
+
+    fn own_ink(&mut self, window: &Block, samples: Bitmap) -> Ink {
+        if let [only] = samples.pixels[..] {
+            return Ink::Flat(only);
+        }
+        self.lattices.push(self.lattice(window, samples));
         Ink::Shaded(self.lattices.len() as u32)
+    }
+
+    /// The ink of a cell that no feature comes near, or `None` if its halves may do better.
+    fn open_ink(&mut self, bounds: Rect, window: &Block) -> Option<Ink> {
+        /// A smaller lattice would be mostly margin, and a larger is slow to fit.
+        const SAMPLES: std::ops::RangeInclusive<usize> = 64..=1600;
+        let first = self.plain_sample([window[0].start, window[1].start]);
+        if each(window).all(|at| self.plain_sample(at) == first) {
+            return Some(Ink::Flat(first));
+        }
+        let Some(tolerance) = self.samples.shading_tolerance else {
+            return Some(self.plain_ink(bounds));
+        };
+        let may_halve = bounds.area() > 1.0 && size(window).count() > *SAMPLES.start();
+        if may_halve && size(window).count() > *SAMPLES.end() {
+            return None;
+        }
+        let stored = Bitmap {
+            size: size(window),
+            pixels: each(window).map(|at| self.plain_sample(at)).collect(),
+        };
+        let thin = thinned(&stored.map(Rgba::from), |_| true, tolerance);
+        thin.or((!may_halve).then_some(stored)).map(|samples| self.own_ink(window, samples))
     }
 
     /// The fragments joined to `seed` inside `bounds`, and those a short way beyond in `window`.
@@ -206,7 +241,15 @@ impl<'a> SampleInks<'a> {
             (f64::from(window[0].start) + 0.5) / density.x,
             (f64::from(window[1].start) + 0.5) / density.y,
         );
-        Lattice { samples, origin: origin.into(), density: density.into() }
+        // However few they are, the samples span the window.
+        let [x, y] = [0, 1].map(|i| {
+            f64::from((samples.size[i] - 1).max(1)) / f64::from((size(window)[i] - 1).max(1))
+        });
+        Lattice {
+            samples,
+            origin: origin.into(),
+            density: point(density.x * x, density.y * y).into(),
+        }
     }
 }
 
@@ -241,9 +284,7 @@ impl Inks for SampleInks<'_> {
                 .is_some_and(|edge_pixel| edge_pixel.cut.is_some())
         };
         if cell.parts.is_empty() && !each(&self.pixels_under(&window)).any(is_cut) {
-            let first = self.plain_sample([window[0].start, window[1].start]);
-            let is_flat = each(&window).all(|at| self.plain_sample(at) == first);
-            return Some(vec![if is_flat { Ink::Flat(first) } else { self.plain_ink(cell.rect) }]);
+            return self.open_ink(cell.rect, &window).map(|ink| vec![ink]);
         }
         if cell.rect.area() > 1.0 {
             return None;

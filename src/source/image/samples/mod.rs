@@ -2,8 +2,10 @@
 
 mod fade;
 mod fill;
+mod flatten;
 mod fragments;
 mod inks;
+mod thin;
 
 pub(crate) use fill::{Hole, Trust};
 
@@ -22,6 +24,8 @@ pub(crate) struct Samples {
     /// The colours of the fragments near features.
     colours: Vec<Rgba>,
     fades: fade::Fades,
+    /// How far a drawing's shading may be off, so that it takes fewer samples. A photograph keeps all.
+    pub shading_tolerance: Option<f32>,
     /// The invalidated samples.
     pub holes: Vec<Hole>,
 }
@@ -34,18 +38,22 @@ impl Samples {
         curves: &[Curve],
         reach: f64,
         trust: Trust,
+        noise: f32,
     ) -> Result<Self> {
         let fragments = Fragments::new(image.size, layout.wrap, curves, reach)?;
-        let mut filler = Filler::new(&fragments, image, layout.encoding, reach);
+        let mut filler = Filler::new(&fragments, image, layout.encoding, reach, noise);
         let holes = filler.solve(trust);
         let fades = fade::fades(curves, &fragments, image.size);
         filler.fade(&fades);
-        let (colours, mut pixels) = (filler.colours, image.clone());
+        let (mut colours, mut pixels) = (filler.colours, image.clone());
+        if !curves.is_empty() {
+            flatten::flatten(&fragments, &mut colours, &mut pixels, noise);
+        }
         for edge_pixel in fragments.edge_pixels.iter().filter(|edge_pixel| edge_pixel.cut.is_none())
         {
             pixels[edge_pixel.pixel] = colours[edge_pixel.fragments.start as usize].into();
         }
-        Ok(Self { fragments, pixels, colours, fades, holes })
+        Ok(Self { fragments, pixels, colours, fades, shading_tolerance: None, holes })
     }
 
     pub fn size(&self) -> Extent {
@@ -60,7 +68,7 @@ impl Samples {
 /// The image as the features explain it: each invalidated pixel predicted from the valid ones.
 pub(crate) fn predicted(image: &Bitmap, layout: Layout, curves: &[Curve]) -> Result<Bitmap> {
     let fragments = Fragments::new(image.size, layout.wrap, curves, 1.0)?;
-    let mut filler = Filler::new(&fragments, image, layout.encoding, 1.0);
+    let mut filler = Filler::new(&fragments, image, layout.encoding, 1.0, 0.0);
     filler.solve(Trust::Features);
     let mut predicted = image.clone();
     fragments

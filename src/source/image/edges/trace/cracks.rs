@@ -8,7 +8,6 @@ use super::unmix::Tone;
 use crate::Rgba;
 use crate::extent::Extent;
 use crate::geometry::{Point, point};
-use crate::source::image::edges::Polyline;
 
 /// A corner of sub-pixels.
 pub(super) type Corner = [u32; 2];
@@ -21,25 +20,6 @@ pub(super) struct Path {
 
 pub(super) fn position([x, y]: Corner) -> Point {
     point(x.into(), y.into()) * (1.0 / f64::from(SIDE))
-}
-
-impl Path {
-    /// The path exactly, as the points where it turns.
-    pub fn corners(&self) -> Polyline {
-        let turns = self
-            .corners
-            .windows(3)
-            .filter(|w| w[0][0] != w[2][0] && w[0][1] != w[2][1])
-            .map(|w| w[1]);
-        self.corners
-            .first()
-            .copied()
-            .into_iter()
-            .chain(turns)
-            .chain(self.corners.last().copied())
-            .map(position)
-            .collect()
-    }
 }
 
 /// Right, down, left and up.

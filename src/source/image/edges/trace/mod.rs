@@ -3,12 +3,9 @@
 //! they would draw the image again.
 
 mod cracks;
-mod noise;
 mod refine;
 mod subpixels;
 mod unmix;
-
-use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
@@ -16,6 +13,8 @@ use super::{Found, SURVEYED_PIXELS, schneider::fit};
 use crate::Rgba;
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
+use crate::extent::Position;
+use crate::source::image::pixel_art::has_at_most;
 use subpixels::Subpixels;
 use unmix::Mixtures;
 
@@ -23,81 +22,45 @@ use unmix::Mixtures;
 const FIT_TOLERANCE: f64 = 0.03;
 /// A lossy format leaves about three times as much.
 const NOISY_FIT_TOLERANCE: f64 = 0.1;
+/// From these on, an edge needs more pixels to each of its points.
+const LIGHT_NOISE: f32 = 1.2 * LEVEL;
+const HEAVY_NOISE: f32 = 2.5 * LEVEL;
 /// A one-bit image fixes an edge only to half a pixel.
 const BILEVEL_FIT_TOLERANCE: f64 = 0.15;
-/// A one-bit image up to this size is pixel art; a larger one is a scan.
+/// A one-bit image up to this size is pixel art; a larger one may be a scan.
 const LARGEST_SPRITE: u32 = 128;
 
-/// Whether at least a third of the image is flat, as in drawings and not in photographs.
-pub(super) fn looks_drawn(image: &Bitmap) -> bool {
-    let is_flat = |&[x, y]: &[u32; 2]| {
+/// Whether at least a third of the image is flat to within its noise, as in drawings and not in
+/// photographs.
+pub(in crate::source::image) fn looks_drawn(image: &Bitmap, noise: f32) -> bool {
+    let flat_within = (1.5 * LEVEL + 2.0 * noise).min(6.5 * LEVEL);
+    let is_flat = |&[x, y]: &Position| {
         let (own, [x, y]) = (Rgba::from(image[[x, y]]), [x as i32, y as i32]);
-        [[x + 1, y], [x, y + 1], [x + 1, y + 1]]
-            .into_iter()
-            .all(|at| (own - image.clamped(at).into()).peak() < 1.5 * LEVEL)
+        let others = [[x + 1, y], [x, y + 1], [x + 1, y + 1]];
+        others.into_iter().all(|at| (own - image.clamped(at).into()).peak() < flat_within)
     };
     let stride = 1 + image.pixels.len() / SURVEYED_PIXELS;
-    let flat = (0..image.pixels.len() as u32)
+    let surveyed = (0..image.pixels.len() as u32)
         .step_by(stride)
-        .map(|i| [i % image.size[0], i / image.size[0]])
-        .filter(is_flat);
-    3 * flat.count() * stride >= image.pixels.len() || hard_edged_colours(image).is_some()
+        .map(|i| [i % image.size[0], i / image.size[0]]);
+    3 * surveyed.filter(is_flat).count() * stride >= image.pixels.len()
 }
 
-/// With `smooth_scans`, a large one-bit image loses its stair steps, as it would in Potrace.
-pub(super) fn trace(image: &Bitmap, smooth_scans: bool) -> Found {
-    let colours = hard_edged_colours(image);
-    let is_scan = smooth_scans && colours == Some(2) && image.size.longer() > LARGEST_SPRITE;
-    let is_pixel_art = colours.is_some() && !is_scan;
-    let mixtures = if colours.is_some() { Mixtures::none(image) } else { Mixtures::new(image) };
+pub(in crate::source::image) fn is_scan(image: &Bitmap) -> bool {
+    image.size.longer() > LARGEST_SPRITE && has_at_most(image, 2)
+}
+
+/// A scan loses its stair steps, as it would in Potrace.
+pub(super) fn trace(image: &Bitmap, noise: f32, is_scan: bool) -> Found {
+    let mixtures = if is_scan { Mixtures::none(image) } else { Mixtures::new(image, noise) };
     let subpixels = Subpixels::new(&mixtures);
-    let paths = cracks::paths(&subpixels);
-    let (lines, tolerance) = match () {
-        () if is_pixel_art => (paths.iter().map(cracks::Path::corners).collect(), 0.0),
-        () if is_scan => {
-            (refine::refine(&paths, &subpixels, refine::BILEVEL), BILEVEL_FIT_TOLERANCE)
-        }
-        () if mixtures.is_noisy() => {
-            (refine::refine(&paths, &subpixels, refine::NOISY), NOISY_FIT_TOLERANCE)
-        }
-        () => (refine::refine(&paths, &subpixels, refine::ANTI_ALIASED), FIT_TOLERANCE),
+    let (style, tolerance) = match () {
+        () if is_scan => (refine::BILEVEL, BILEVEL_FIT_TOLERANCE),
+        () if noise > HEAVY_NOISE => (refine::VERY_NOISY, NOISY_FIT_TOLERANCE),
+        () if noise > LIGHT_NOISE => (refine::NOISY, NOISY_FIT_TOLERANCE),
+        () => (refine::ANTI_ALIASED, FIT_TOLERANCE),
     };
-    Found {
-        chains: lines.par_iter().map(|line| fit(line, tolerance)).collect(),
-        smoothed: is_scan,
-        traced: true,
-    }
-}
-
-/// The number of colours, if the image has a small palette and no anti-aliasing.
-fn hard_edged_colours(image: &Bitmap) -> Option<usize> {
-    const LARGEST_PALETTE: usize = 256;
-    /// Anti-aliased art has a blend in at least one of this many edge pixels.
-    const BLEND_RARITY: usize = 12;
-    let mut colours = BTreeSet::new();
-    for run in image.pixels.chunk_by(|a, b| a == b) {
-        colours.insert(run[0]);
-        if colours.len() > LARGEST_PALETTE {
-            return None;
-        }
-    }
-    let (mut edges, mut blends) = (0, 0);
-    for [x, y] in image.size.positions().map(|at| at.map(|v| v as i32)) {
-        let own = image.clamped([x, y]);
-        for [a, b] in [[[x - 1, y], [x + 1, y]], [[x, y - 1], [x, y + 1]]]
-            .map(|pair| pair.map(|at| image.clamped(at)))
-        {
-            edges += usize::from(a != own);
-            let is_between = || {
-                let ([own, a, b], span) =
-                    ([own, a, b].map(Rgba::from), (Rgba::from(a) - b.into()).peak());
-                let (share, miss) = unmix::between(own, a, b);
-                share > 0.0
-                    && share < 1.0
-                    && miss < 2.0 * LEVEL + unmix::BLEND_CURVE * span * share * (1.0 - share)
-            };
-            blends += usize::from(a != own && b != own && is_between());
-        }
-    }
-    (blends * BLEND_RARITY <= edges).then_some(colours.len())
+    let lines = refine::refine(&cracks::paths(&subpixels), &subpixels, style);
+    let chains = lines.par_iter().map(|line| fit(line, tolerance)).collect();
+    Found { chains, smoothed: is_scan, traced: true }
 }

@@ -30,6 +30,7 @@ pub(super) struct Style {
 pub(super) const ANTI_ALIASED: Style =
     Style { spacing: SIDE as usize, stiffness: 0.45, corner: 0.1 };
 pub(super) const NOISY: Style = Style { spacing: 6, stiffness: 1.5, corner: 0.25 };
+pub(super) const VERY_NOISY: Style = Style { spacing: 8, ..NOISY };
 pub(super) const BILEVEL: Style = Style { spacing: 6, stiffness: 1.0, corner: 0.6 };
 
 /// Further rounds, or steps of the solver, gain under a tenth of a decibel on drawn art.

@@ -22,7 +22,7 @@ pub(super) struct Tone {
 /// Pixels of one area differ by no more than this after rounding and dithering.
 const NOISE: f32 = 3.5 * LEVEL;
 /// In a lossy image they differ by up to this many times its median noise, and by `MOST_NOISE`.
-const NOISE_PEAKS: f32 = 6.0;
+const NOISE_PEAKS: f32 = 4.0;
 const MOST_NOISE: f32 = 20.0 * LEVEL;
 /// Blending in linear light, or subsampled chroma, bends the mixtures of two colours off their
 /// line: half way along, by up to a quarter of this share of their distance.
@@ -101,8 +101,8 @@ impl<'a> Mixtures<'a> {
         }
     }
 
-    pub fn new(image: &'a Bitmap) -> Self {
-        let noise = (NOISE_PEAKS * super::noise::noise(image)).clamp(NOISE, MOST_NOISE);
+    pub fn new(image: &'a Bitmap, noise: f32) -> Self {
+        let noise = (NOISE_PEAKS * noise).clamp(NOISE, MOST_NOISE);
         let mut this =
             Self { slopes: slopes(image, noise), is_exact: false, noise, ..Self::none(image) };
         for at in image.size.positions().filter(|&at| this.slopes[at].is_none()) {
@@ -114,10 +114,6 @@ impl<'a> Mixtures<'a> {
         this.guess_thin_colours();
         this.unmix_all();
         this
-    }
-
-    pub fn is_noisy(&self) -> bool {
-        self.noise > 2.0 * NOISE
     }
 
     fn explains(&self, mixture: &Mixture) -> bool {

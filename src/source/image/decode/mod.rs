@@ -1,0 +1,137 @@
+//! Image files, turned upright and brought to sRGB.
+
+mod format;
+mod loss;
+mod profile;
+mod tiff;
+
+pub(crate) use loss::{Loss, loss};
+
+use std::io::Cursor;
+
+use image::codecs::{gif::GifDecoder, png::PngDecoder, webp::WebPDecoder};
+use image::metadata::Orientation;
+use image::{AnimationDecoder, DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+
+use crate::bitmap::Bitmap;
+use crate::extent::Extent;
+use crate::source::Report;
+use crate::{Encoding, Error, Result, Rgba, limits};
+use profile::Profile;
+
+/// Pixels as image files hold them, with straight alpha.
+pub(crate) type Straight = Bitmap<[u8; 4]>;
+
+/// An image as its file has it.
+struct Decoded {
+    image: DynamicImage,
+    profile: Option<Profile>,
+    orientation: Option<Orientation>,
+}
+
+fn unreadable(cause: impl std::fmt::Display) -> Error {
+    Error::Input(format!("the image cannot be decoded ({cause}); save it again"))
+}
+
+fn checked_size((width, height): (u32, u32)) -> Result<Extent> {
+    limits::IMAGE_PIXELS.check(u64::from(width) * u64::from(height))?;
+    limits::IMAGE_SIDE.check(width.max(height).into())?;
+    if width == 0 || height == 0 {
+        return Err(Error::Input("the image has no pixels; save it again".into()));
+    }
+    Ok(Extent([width, height]))
+}
+
+/// Whether it has more than 8 bits a channel.
+fn is_deep(image: &DynamicImage) -> bool {
+    image.color().bytes_per_pixel() > image.color().channel_count()
+}
+
+fn by_image_crate(bytes: &[u8], format: ImageFormat) -> Result<Decoded> {
+    let mut decoder =
+        ImageReader::with_format(Cursor::new(bytes), format).into_decoder().map_err(unreadable)?;
+    checked_size(decoder.dimensions())?;
+    let (profile, orientation) =
+        (decoder.icc_profile().ok().flatten().map(Profile::Icc), decoder.orientation().ok());
+    Ok(Decoded {
+        image: DynamicImage::from_decoder(decoder).map_err(unreadable)?,
+        profile,
+        orientation,
+    })
+}
+
+/// The decoder makes up what a cut file lacks. A file that lacks only its closing marker is whole,
+/// which shows in that nothing put after it changes the picture.
+fn jpeg(bytes: &[u8]) -> Result<Decoded> {
+    if format::jpeg_is_closed(bytes) {
+        return by_image_crate(bytes, ImageFormat::Jpeg);
+    }
+    let closed_after = |filler: &[u8]| {
+        by_image_crate(&[bytes, filler, &[0xff, 0xd9]].concat(), ImageFormat::Jpeg).ok()
+    };
+    let is_progressive =
+        bytes.windows(4).any(|marker| matches!(marker, [0xff, 0xc2, 0, 11 | 17 | 20]));
+    match (closed_after(&[0; 64]), closed_after(&[0x5a; 64])) {
+        (Some(first), Some(second)) if first.image == second.image && !is_progressive => Ok(first),
+        _ => Err(Error::Input("the image is truncated; copy or save it again".into())),
+    }
+}
+
+pub(crate) fn decode_straight(
+    bytes: &[u8],
+    encoding: Encoding,
+    report: &Report,
+) -> Result<Straight> {
+    let format = format::of(bytes)?;
+    let Decoded { mut image, mut profile, orientation } = match format {
+        ImageFormat::Tiff => tiff::decode(bytes, report)?,
+        ImageFormat::Jpeg => jpeg(bytes)?,
+        _ => by_image_crate(bytes, format)?,
+    };
+    orientation.into_iter().for_each(|turn| image.apply_orientation(turn));
+    if encoding == Encoding::Data {
+        profile = None;
+        if is_deep(&image) && image.to_rgba16().iter().any(|level| level % 257 != 0) {
+            report
+                .warn("the data has 16 bits a channel and a texture holds 8, so the rest are lost");
+        }
+    } else if format == ImageFormat::Png {
+        profile = profile::of_png(bytes, profile, report);
+    }
+    let converted = profile.as_ref().and_then(|profile| profile::to_srgb(profile, &image));
+    if profile.is_some() && converted.is_none() {
+        report.warn("the colour profile cannot be applied, so colours are approximate; convert the image to sRGB");
+    }
+    let size = Extent([image.width(), image.height()]);
+    let mut pixels =
+        converted.unwrap_or_else(|| image.into_rgba8().into_raw()).as_chunks().0.to_vec();
+    // These two formats often have a fourth byte that is only padding.
+    let may_be_padded =
+        matches!(format, ImageFormat::Tga | ImageFormat::Bmp) && encoding == Encoding::Srgb;
+    if may_be_padded && pixels.iter().all(|pixel: &[u8; 4]| pixel[3] == 0) {
+        pixels.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
+    }
+    if is_animated(bytes, format).unwrap_or(false) {
+        report.warn("the image is animated, and only its first frame is used");
+    }
+    Ok(Bitmap { size, pixels })
+}
+
+/// The image as textures store colour.
+pub(crate) fn decode(bytes: &[u8], encoding: Encoding, report: &Report) -> Result<Bitmap> {
+    decode_straight(bytes, encoding, report).map(|straight| stored(&straight, encoding))
+}
+
+pub(crate) fn stored(straight: &Straight, encoding: Encoding) -> Bitmap {
+    Bitmap::from_fn(straight.size, |at| Rgba::from_bytes(straight[at], encoding).into())
+}
+
+fn is_animated(bytes: &[u8], format: ImageFormat) -> image::ImageResult<bool> {
+    let reader = Cursor::new(bytes);
+    Ok(match format {
+        ImageFormat::Gif => GifDecoder::new(reader)?.into_frames().nth(1).is_some(),
+        ImageFormat::Png => PngDecoder::new(reader)?.is_apng()?,
+        ImageFormat::WebP => WebPDecoder::new(reader)?.has_animation(),
+        _ => false,
+    })
+}

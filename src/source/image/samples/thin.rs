@@ -1,0 +1,85 @@
+//! Smooth shading needs fewer samples than it has pixels.
+
+use crate::Rgba;
+use crate::bitmap::Bitmap;
+use crate::colour::{Mean, Rgba8};
+use crate::extent::{Extent, Position};
+
+/// The most pixels between samples that are tried, coarsest first.
+const STRIDES: [u32; 3] = [8, 5, 3];
+const FIT_ROUNDS: usize = 3;
+/// One pixel may be off by this many times what the pixels may be on average.
+const PEAK: f32 = 2.5;
+
+/// The coarsest lattice, from the first pixel's centre to the last's, that is within `tolerance`
+/// of the pixels that count. The others only say what lies beyond them.
+pub(super) fn thinned(
+    pixels: &Bitmap<Rgba>,
+    counts: impl Fn(Position) -> bool,
+    tolerance: f32,
+) -> Option<Bitmap> {
+    let wanted: Vec<Position> = pixels.size.positions().filter(|&at| counts(at)).collect();
+    let mut sizes = STRIDES
+        .map(|stride| pixels.size.with_sides(|side| (side - 1).div_ceil(stride) + 1))
+        .to_vec();
+    sizes.insert(0, Extent::square(1));
+    sizes.dedup();
+    let fits = |size: Extent| {
+        let taps = |at: Position| taps(at, pixels.size, size);
+        let start = |at: Position| {
+            pixels[[0, 1].map(|i| at[i] * (pixels.size[i] - 1) / (size[i] - 1).max(1))]
+        };
+        let mut lattice = Bitmap { size, pixels: size.positions().map(start).collect() };
+        let miss = |lattice: &Bitmap<Rgba>, at| {
+            taps(at)
+                .into_iter()
+                .fold(pixels[at], |rest, (tap, weight)| rest - lattice[tap] * weight)
+        };
+        // Each round moves each sample by the mean of what it misses, towards the least squares.
+        for _ in 0..if size.count() == 1 { 1 } else { FIT_ROUNDS } {
+            let mut changes = Bitmap::filled(size, Mean::default());
+            for &at in &wanted {
+                let miss = miss(&lattice, at);
+                taps(at).into_iter().for_each(|(tap, weight)| changes[tap].add(miss, weight));
+            }
+            lattice
+                .pixels
+                .iter_mut()
+                .zip(changes.pixels)
+                .for_each(|(sample, change)| *sample += change.get().unwrap_or_default());
+        }
+        // A fit may overshoot, and no channel may exceed what the pixels reach.
+        let most = pixels.pixels.iter().fold(Rgba::CLEAR, |most, &pixel| most.zip(pixel, f32::max));
+        let is_premultiplied = pixels.pixels.iter().all(|pixel| pixel.peak() <= pixel.alpha());
+        let held = |sample: Rgba| {
+            let sample = sample.zip(most, f32::min);
+            Rgba8::from(if is_premultiplied {
+                Rgba(sample.0.map(|c| c.min(sample.alpha())))
+            } else {
+                sample
+            })
+        };
+        let stored = lattice.map(held);
+        let rounded = stored.map(Rgba::from);
+        let misses = wanted.iter().map(|&at| miss(&rounded, at).peak());
+        let (squares, peak) = misses
+            .fold((0.0, 0.0f32), |(squares, peak), miss| (squares + miss * miss, peak.max(miss)));
+        (squares <= tolerance * tolerance * wanted.len() as f32 && peak <= PEAK * tolerance)
+            .then_some(stored)
+    };
+    sizes.into_iter().filter(|&size| size != pixels.size).find_map(fits)
+}
+
+/// The samples that a pixel interpolates, with their weights.
+fn taps(at: Position, pixels: Extent, lattice: Extent) -> [(Position, f32); 4] {
+    let [(x0, x1, fx), (y0, y1, fy)] = [0, 1].map(|i| {
+        let place = (at[i] * (lattice[i] - 1)) as f32 / (pixels[i] - 1).max(1) as f32;
+        (place as u32, (place as u32 + 1).min(lattice[i] - 1), place.fract())
+    });
+    [
+        ([x0, y0], (1.0 - fx) * (1.0 - fy)),
+        ([x1, y0], fx * (1.0 - fy)),
+        ([x0, y1], (1.0 - fx) * fy),
+        ([x1, y1], fx * fy),
+    ]
+}
