@@ -2,11 +2,12 @@
 
 use super::{Input, Options};
 use crate::bitmap::Bitmap;
-use crate::extent::Extent;
+use crate::colour::Rgba8;
+use crate::extent::{Extent, Position};
 use crate::geometry::Curve;
 use crate::source::svg::{self, Resources};
 use crate::source::{Colours, Report, Source, image, text};
-use crate::{Encoding, Layout, Result, Rgba, Wrap, limits};
+use crate::{Encoding, Fbt, Layout, Result, Rgba, Wrap, limits};
 
 /// A drawing has no pixels of its own, so its longer side counts as this many.
 const DRAWING_SIDE: f32 = 1024.0;
@@ -84,30 +85,26 @@ pub(super) fn outline(
     Ok(curves)
 }
 
-/// Any input as pixels, with at most `side` of them on its longer side.
+/// Any input as pixels, with at most `side` of them on its longer side. A drawing comes with the
+/// texture that they were drawn from.
 pub(super) fn picture(
     input: &Input,
     side: u32,
     options: &Options,
     report: &Report,
-) -> Result<Bitmap<Rgba>> {
+) -> Result<(Bitmap<Rgba>, Option<Fbt>)> {
     let (font_dirs, resource_dir) = (options.font_dirs.clone(), options.resource_dir.clone());
     let options = Options { font_dirs, resource_dir, ..Options::default() };
     if !text::is_markup(&input.bytes) {
         let pixels = image::decode(&input.bytes, Encoding::Srgb, report)?;
         let layout = Layout::new(pixels.size, [Wrap::Clamp; 2], Encoding::Srgb);
-        return Ok(pixels.resized(layout.extent(side.min(pixels.size.longer()))));
+        return Ok((pixels.resized(layout.extent(side.min(pixels.size.longer()))), None));
     }
-    let source = source(input, &options, report)?;
-    let (fbt, size) = (
-        super::fbt::bake(&source, source.plan(None), report, &|_| ())?,
-        source.layout.extent(side),
-    );
+    let source = drawing(input, &options, report)?;
+    let fbt = super::fbt::bake(&source, source.plan(None), report, &|_| ())?;
+    let size = source.layout.extent(side);
     let pixel = size.map(|side| 1.0 / side as f32);
-    Ok(Bitmap::from_fn(size, |at| {
-        crate::colour::Rgba8::from(
-            fbt.box_mean([0, 1].map(|i| (at[i] as f32 + 0.5) * pixel[i]), pixel),
-        )
-        .into()
-    }))
+    let centre = |at: Position| [0, 1].map(|i| (at[i] as f32 + 0.5) * pixel[i]);
+    let pixels = Bitmap::from_fn(size, |at| Rgba8::from(fbt.box_mean(centre(at), pixel)).into());
+    Ok((pixels, Some(fbt)))
 }

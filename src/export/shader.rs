@@ -49,13 +49,15 @@ fn assemble(language: Language, names: &[&str], values: &[(&str, &str)]) -> Stri
     let parts = [
         (None, source!("source/access.glsl")),
         (None, source!("source/common.glsl")),
-        (Some("fbt"), source!("source/fbt.glsl")),
+        (Some("fbt sharp"), source!("source/fbt.glsl")),
         (Some("silmap"), source!("source/silmap.glsl")),
         (Some("umb"), source!("source/umb.glsl")),
         (None, source!("source/entry.glsl")),
         (Some("umb"), source!("source/relief.glsl")),
     ];
-    let needed = parts.iter().filter(|(name, _)| name.is_none_or(|name| names.contains(&name)));
+    let needed = parts.iter().filter(|(name, _)| {
+        name.is_none_or(|any| any.split(' ').any(|name| names.contains(&name)))
+    });
     let body: String = needed.map(|(_, text)| format!("\n{}", selected(text, names))).collect();
     format!(
         "// Written by crisptex from the sources in formats/shaders.\n{}{}",

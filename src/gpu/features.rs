@@ -4,7 +4,7 @@ use std::ops::BitOr;
 
 /// A set of the names that the shader sources test with `#if`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Features(u8);
+pub(crate) struct Features(u16);
 
 impl Features {
     pub const NONE: Self = Self(0);
@@ -19,11 +19,16 @@ impl Features {
     pub const UMB: Self = Self(1 << 5);
     /// A `.umb` with levels of merged umbrellas.
     pub const MERGED: Self = Self(1 << 6);
+    /// A `.fbt` of pixel art.
+    pub const SQUARES: Self = Self(1 << 7);
+    /// A `.umb` whose patches are feature-based textures too.
+    pub const SHARP: Self = Self(1 << 8);
     #[cfg(test)]
     pub const ALL: Self = Self((1 << Self::NAMES.len()) - 1);
 
     /// In the order of the bits.
-    const NAMES: [&str; 7] = ["fbt", "shaded", "crowded", "silmap", "fine", "umb", "merged"];
+    const NAMES: [&str; 9] =
+        ["fbt", "shaded", "crowded", "silmap", "fine", "umb", "merged", "squares", "sharp"];
 
     /// These features if `needed`, and else none.
     pub fn when(self, needed: bool) -> Self {

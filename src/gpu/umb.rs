@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 
 use super::data::{Address, Channel, Texel, signed_unit};
+use super::fbt::{PackedCells, pack_cells};
 use super::features::Features;
 use super::packer::{MipChain, Packed, Packer};
 use super::sheet::PORTABLE_SIDE;
 use crate::extent::Extent;
-use crate::umb::{BaseUmbrella, Level, Umbrella};
+use crate::umb::{BaseUmbrella, EXACT_RASTER, ExactPatch, Level, Umbrella};
 use crate::{Levels, Result, Umb, limits};
 
 /// Patches filter themselves well until their radius is this many pixels.
@@ -17,8 +18,14 @@ const LOD_OFFSET: f32 = 16.0;
 const LOD_STEPS: f32 = 512.0;
 
 pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
-    let pictures =
-        umb.patches.iter().map(|p| packer.chain(&p.picture, &p.picture.levels)).collect();
+    let mut features = Features::UMB | Features::MERGED.when(umb.levels.len() > 1);
+    let mut pictures = Vec::new();
+    for patch in &umb.patches {
+        if let Some(exact) = &patch.exact {
+            features = features | Features::SHARP | pack_exact(exact, patch, packer)?;
+        }
+        pictures.push(packer.chain(&patch.picture, &patch.picture.levels));
+    }
     let ground = packer.chain(&umb.ground, &umb.ground.levels);
     let far = packer.chain(&umb.mips, &umb.mips.levels[first_far_level(umb)..]);
     let offsets = umb.patches.iter().flat_map(|patch| {
@@ -42,7 +49,7 @@ pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
     let appearance = umb.appearance;
     let ground_side = ground.size.longer() as f32;
     Ok(Packed {
-        features: Features::UMB | Features::MERGED.when(levels.len() > 1),
+        features,
         far,
         header: vec![
             levels[0],
@@ -52,6 +59,17 @@ pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
             [table.float(), levels.len() as f32, (umb.far == Levels::Morph).into(), 0.0],
         ],
     })
+}
+
+/// Ends with the three records that lie before the picture's.
+fn pack_exact(exact: &ExactPatch, patch: &BaseUmbrella, packer: &mut Packer) -> Result<Features> {
+    let PackedCells { features, raster, record } =
+        pack_cells(&exact.fbt, EXACT_RASTER..=EXACT_RASTER, packer)?;
+    let per_texel = exact.box_size(patch, 1.0 / (patch.scale[0] * patch.picture.size()[0] as f32));
+    let sizes = [raster[0] as f32, raster[1] as f32, per_texel[0], per_texel[1]];
+    let place = [exact.origin[0], exact.origin[1], exact.span[0], exact.span[1]];
+    packer.data.extend([sizes, record, place].map(|texel| texel.map(Channel::float)));
+    Ok(features)
 }
 
 /// A level that would fill a portable sheet by itself is left out, where umbrellas can stand in.
@@ -88,7 +106,9 @@ impl UmbWriter<'_> {
         let detail = self.umb.patches.get(patch).map_or(0, |patch| {
             let texels = umbrella.density() * patch.scale[0] * patch.picture.size()[0] as f32;
             let lod = ((libm::log2f(texels) + LOD_OFFSET) * LOD_STEPS).round() as u32;
-            lod.min((1 << 15) - 1) | (patch.picture.levels.len() as u32 - 1) << 15
+            lod.min((1 << 15) - 1)
+                | (patch.picture.levels.len() as u32 - 1) << 15
+                | u32::from(patch.exact.is_some()) << 19
         });
         let paint = [
             self.outline(umbrella.outline, umbrella.patch).channel(),
@@ -154,6 +174,6 @@ impl UmbWriter<'_> {
             let first = self.packer.data.extend(entries);
             self.packer.data.texel(cells.offset(cell / 4))[cell % 4] = first.channel();
         }
-        Ok([level.side as f32, cells.float(), axis_unit, 0.0])
+        Ok([level.side as f32, cells.float(), axis_unit, umb.splits as f32])
     }
 }

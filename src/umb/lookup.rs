@@ -5,7 +5,7 @@ use std::hint::select_unpredictable as select;
 use super::{BaseUmbrella, Level, Levels, Umb, Umbrella};
 use crate::Rgba;
 use crate::colour::{Encoding, LEVEL};
-use crate::extent::Position;
+use crate::extent::{Extent, Position};
 use crate::pair::MapPair;
 
 /// A patch is drawn this far out, as a multiple of its outline: filtering spreads its alpha.
@@ -130,23 +130,38 @@ impl Umb {
             .then(|| Sector { vertices, along: [along[0] / a, along[1] / b] })
     }
 
-    /// The patch's own colour. `width` is the filter's, in radii.
+    /// Where a sector's point lies in a patch's picture.
     #[inline]
-    fn picture(
-        &self,
-        patch: &BaseUmbrella,
-        Sector { vertices, along }: Sector,
-        width: f32,
-    ) -> Rgba {
+    fn in_picture(&self, patch: &BaseUmbrella, Sector { vertices, along }: Sector) -> [f32; 2] {
         let [a, b] =
             [0, 1].map_pair(|i| along[i] * self.radii[patch.outline as usize + vertices[i]]);
-        let uv = [0, 1].map_pair(|i| {
+        [0, 1].map_pair(|i| {
             patch.centre[i]
                 + (a * self.spokes[vertices[0]][i] + b * self.spokes[vertices[1]][i])
                     * patch.scale[i]
-        });
+        })
+    }
+
+    /// The colour of a patch's picture. `width` is the filter's, in radii.
+    #[inline]
+    fn picture(&self, patch: &BaseUmbrella, sector: Sector, width: f32) -> Rgba {
         let texels = width * patch.scale[0] * patch.picture.size()[0] as f32;
-        patch.picture.trilinear(if texels > 1.0 { libm::log2f(texels) } else { 0.0 }, uv)
+        let lod = if texels > 1.0 { libm::log2f(texels) } else { 0.0 };
+        patch.picture.trilinear(lod, self.in_picture(patch, sector))
+    }
+
+    /// The patch's own colour over a box of `width` radii.
+    #[inline]
+    fn own_colour(&self, patch: &BaseUmbrella, sector: Sector, width: f32) -> Rgba {
+        let picture = || self.picture(patch, sector, SHARPENING * width);
+        let Some(exact) = &patch.exact else { return picture() };
+        let size = exact.box_size(patch, width);
+        let sharp = || exact.colour(self.in_picture(patch, sector), size);
+        match exact.share_of_picture(size) {
+            share if share >= 1.0 => picture(),
+            share if share > 0.0 => sharp().lerp(picture(), share),
+            _ => sharp(),
+        }
     }
 
     fn vertex_colour(&self, umbrella: &Umbrella, Sector { vertices, along }: Sector) -> Rgba {
@@ -162,7 +177,7 @@ impl Umb {
         let Some(patch) = self.patches.get(usize::from(umbrella.patch)) else {
             return self.vertex_colour(umbrella, sector);
         };
-        let own = self.picture(patch, sector, SHARPENING * size * umbrella.density());
+        let own = self.own_colour(patch, sector, size * umbrella.density());
         if own.alpha() == 0.0 {
             return own;
         }
@@ -240,8 +255,26 @@ impl Umb {
         })
     }
 
+    /// The mean over a box, from as many parts as a patch needs to filter itself well.
+    pub(super) fn in_parts(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
+        let (size, texels) = (size.map_pair(f32::abs), self.mips.size());
+        let parts = [0, 1].map_pair(|i| {
+            ((size[i] * (texels[i] * self.splits) as f32).ceil() as u32).clamp(1, self.splits)
+        });
+        if parts == [1, 1] {
+            return self.hierarchy(uv, size[0].max(size[1]));
+        }
+        let part = [0, 1].map_pair(|i| size[i] / parts[i] as f32);
+        let centre = |at: Position| {
+            [0, 1].map_pair(|i| uv[i] + (at[i] as f32 + 0.5) * part[i] - 0.5 * size[i])
+        };
+        let colours =
+            Extent(parts).positions().map(|at| self.hierarchy(centre(at), part[0].max(part[1])));
+        colours.fold(Rgba::CLEAR, |sum, colour| sum + colour) * (1.0 / Extent(parts).count() as f32)
+    }
+
     /// The two levels around a footprint's size, blended.
-    pub(super) fn hierarchy(&self, uv: [f32; 2], size: f32) -> Rgba {
+    fn hierarchy(&self, uv: [f32; 2], size: f32) -> Rgba {
         let span = size * self.levels[0].side as f32 / MERGE_SPAN;
         let lod =
             if span > 1.0 { libm::log2f(span).min((self.levels.len() - 1) as f32) } else { 0.0 };

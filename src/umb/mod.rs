@@ -1,9 +1,11 @@
 //! Umbrella textures, after Wang, Shi, Chen and Popescu (2012).
 
+mod exact;
 mod lookup;
 mod relief;
 mod wire;
 
+pub(crate) use exact::{EXACT_RASTER, ExactPatch};
 pub(crate) use lookup::{REACH, Sector, wrapped_offset};
 
 use crate::colour::Rgba8;
@@ -29,12 +31,20 @@ pub enum Levels {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct BaseUmbrella {
     pub picture: MipMap,
+    pub exact: Option<ExactPatch>,
     /// The umbrella's centre in the picture.
     pub centre: [f32; 2],
     /// How much of the picture's width and height a radius of 1 spans.
     pub scale: [f32; 2],
     /// The index of its first radius.
     pub outline: u32,
+}
+
+impl BaseUmbrella {
+    fn memory_bytes(&self) -> usize {
+        self.picture.memory_bytes()
+            + self.exact.as_ref().map_or(0, |exact| exact.fbt.memory_bytes())
+    }
 }
 
 /// A modified umbrella, or a merged one.
@@ -61,6 +71,7 @@ pub(crate) struct Umbrella {
 pub(crate) const MERGED: u8 = u8::MAX;
 /// The most umbrellas in a cell, which bounds a lookup.
 pub(crate) const MAX_IN_CELL: usize = 255;
+pub(crate) const MOST_SPLITS: u32 = 3;
 pub(crate) const VERTICES: std::ops::RangeInclusive<u32> = 4..=128;
 
 /// A square grid of cells.
@@ -112,6 +123,8 @@ pub struct Umb {
     pub(crate) lists: Vec<u32>,
     pub(crate) appearance: Appearance,
     pub(crate) far: Levels,
+    /// The most parts, along each side, in which a box is looked up before `mips` take over.
+    pub(crate) splits: u32,
     pub(crate) ground: MipMap,
     pub(crate) mips: MipMap,
 }
@@ -191,7 +204,7 @@ impl Umb {
             + size_of_val(&self.colours[..])
             + size_of_val(&self.spokes[..]);
         vec![
-            ("patches", self.patches.iter().map(|patch| patch.picture.memory_bytes()).sum()),
+            ("patches", self.patches.iter().map(BaseUmbrella::memory_bytes).sum()),
             ("umbrellas", size_of_val(&self.umbrellas[..]) + variety),
             (
                 "cells",
@@ -207,7 +220,9 @@ impl Umb {
     /// Makes the mip levels from the umbrellas themselves.
     pub(crate) fn build_mips(&mut self, size: Extent) {
         // The last merged level hands over to a small chain, which needs more samples a texel.
-        let splits = ((8.0 / self.appearance.radius) as u32 / size[0]).min(2048 / size[0]).max(2);
+        let splits = ((8.0 / self.appearance.radius) as u32 / size[0])
+            .min(2048 / size[0])
+            .max(2 * self.splits);
         self.mips = MipMap::from_boxes(self.mips.layout, size, splits, |uv, size| {
             self.level_colour(0, uv, size[0], 0.0)
         });
@@ -220,7 +235,7 @@ impl Texture for Umb {
     }
 
     fn sample_box(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
-        self.mips.fade_to_levels(uv, size, || self.hierarchy(uv, size[0].abs().max(size[1].abs())))
+        self.mips.fade_to_levels(uv, size, || self.in_parts(uv, size))
     }
 
     #[inline]

@@ -100,6 +100,15 @@ vec4 crisp_decode(CrispTexture tex, vec4 stored) {
 }
 
 #endif
+#if squares
+// Pixel art over a box no wider than a square. One tap weighs the squares that it overlaps.
+vec4 crisp_squares(CrispTexture tex, vec4 box) {
+    vec2 side = floor(box.xy * tex.texels + 0.5);
+    vec2 beyond = clamp(0.5 * (box.xy * tex.texels - side) / (box.zw * tex.texels), vec2(-0.5, -0.5), vec2(0.5, 0.5));
+    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + side + beyond);
+}
+
+#endif
 // The mean of one level of the far raster over a box. Each bilinear tap is placed so that it
 // weighs two by two texels by their exact shares of the box.
 vec4 crisp_raster(CrispTexture tex, int lod, vec2 uv, vec2 size) {

@@ -5,7 +5,10 @@
 vec4 crisp_near(CrispTexture tex, vec2 uv, vec2 size) {
     vec4 colour = crisp_all(0.0);
 #if fbt
-    if (tex.kind == 0) { colour = crisp_fbt_box(tex, crisp_box(tex, uv, size)); }
+    if (tex.kind == 0 && tex.own.w > 0.0) { colour = crisp_fbt_box(tex, crisp_box(tex, uv, size)); }
+#endif
+#if squares
+    if (tex.kind == 0 && tex.own.w == 0.0) { colour = crisp_squares(tex, crisp_box(tex, uv, size)); }
 #endif
 #if silmap
     if (tex.kind == 1) { colour = crisp_silmap_box(tex, crisp_box(tex, uv, size)); }
@@ -53,8 +56,15 @@ vec4 crisp_sample_grad(int id, vec2 uv, vec2 dx, vec2 dy) {
 #if silmap
     if (tex.kind == 1) { fade.x = 0.75; }
 #endif
+#if squares
+    if (tex.kind == 0) { fade.x = 0.99; }
+#endif
+#if umb
+    // A sparse scatter has a coarse far raster, and is looked up in parts until that takes over.
+    if (tex.kind == 2) { parts = clamp(ceil(span * tex.own.w), vec2(1.0, 1.0), tex.own.ww); }
+#endif
 #if fbt
-    if (tex.kind == 0) {
+    if (tex.kind == 0 && tex.own.w > 0.0) {
         // A box too wide for a cell is cut in up to three by three, and less where boxes are many.
         fade = vec2(0.85, 1.0) * (CRISP_FBT_BOX * clamp(3.0 / elongation, 1.0, 3.0));
         parts = clamp(ceil(span / CRISP_FBT_BOX), vec2(1.0, 1.0), vec2(3.0, 3.0));

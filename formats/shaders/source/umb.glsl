@@ -131,6 +131,28 @@ vec4 crisp_umb_picture(ivec4 paint, vec2 uv, float width) {
     return crisp_trilinear(crisp_int(paint.z), float((paint.w >> 23) & 15), lod, clamp(uv, vec2(0.0, 0.0), vec2(1.0, 1.0)));
 }
 
+#if sharp
+// The same from the patch's feature-based texture. Its records lie before the picture's: where it
+// is in the picture, the format's texel, and the far raster's size with the scale of a filter.
+vec4 crisp_umb_exact(ivec4 paint, vec2 uv, float width) {
+    vec4 place = crisp_fetch(crisp_int(paint.z) - 1);
+    vec4 sizes = crisp_fetch(crisp_int(paint.z) - 3);
+    CrispTexture tex;
+    tex.id = 0;
+    tex.kind = 0;
+    tex.wrap = ivec2(0, 0);
+    tex.is_srgb = false;
+    tex.texels = sizes.xy;
+    tex.levels = 0;
+    tex.own = crisp_fetch(crisp_int(paint.z) - 2);
+    // Beyond its sides there is nothing.
+    vec2 at = place.xy + uv * place.zw;
+    vec2 size = max(width * sizes.zw, vec2(0.000001, 0.000001));
+    vec2 inside = clamp(min(at, 1.0 - at) / size + 0.5, vec2(0.0, 0.0), vec2(1.0, 1.0));
+    return crisp_fbt_box(tex, crisp_box(tex, at, size)) * (inside.x * inside.y);
+}
+
+#endif
 vec3 crisp_bytes(int word) {
     return vec3(float(word & 255), float((word >> 8) & 255), float((word >> 16) & 255));
 }
@@ -142,7 +164,18 @@ vec4 crisp_umb_paint(ivec4 paint, CrispSector sector, float size) {
 #if merged
     if (crisp_int(paint.z) == 0) { return vec4(colour, dot(crisp_bytes(colours.w), shares)); }
 #endif
-    vec4 own = crisp_umb_picture(paint, sector.uv, 0.7 * size);
+    float blurred = 1.0;
+    vec4 own = crisp_all(0.0);
+#if sharp
+    if ((paint.w & 0x8000000) != 0) {
+        // The filter's width in the picture's texels, and then in the share that ends the hand-over.
+        float texels = size * exp2(float((paint.w >> 8) & 0x7fff) / 512.0 - 16.0);
+        vec4 sizes = crisp_fetch(crisp_int(paint.z) - 3);
+        blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_FBT_BOX - 3.0, 0.0, 1.0);
+        if (blurred < 1.0) { own = crisp_umb_exact(paint, sector.uv, texels) * (1.0 - blurred); }
+    }
+#endif
+    if (blurred > 0.0) { own += crisp_umb_picture(paint, sector.uv, 0.7 * size) * blurred; }
     vec3 change = (colour - 128.0 / 255.0) * (2.0 * float(paint.w & 255) / 255.0 * own.a);
     return vec4(clamp(own.rgb + change, vec3(0.0, 0.0, 0.0), own.aaa), own.a);
 }

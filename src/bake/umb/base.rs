@@ -1,15 +1,17 @@
 //! Base umbrellas: a picture cut out and cropped, with a centre and a star-shaped outline.
 
+use super::{Recipe, exact};
 use crate::bitmap::{Bitmap, neighbourhood};
 use crate::colour::{LEVEL, Mean};
 use crate::extent::{Extent, Position};
 use crate::geometry::{Curve, Point, Rect, area_right_of_line, point};
 
-use crate::umb::{REACH, Sector};
-use crate::{Encoding, Error, Layout, MipMap, Result, Rgba, Wrap};
+use crate::umb::{ExactPatch, REACH, Sector};
+use crate::{Encoding, Error, Fbt, Layout, MipMap, Result, Rgba, Wrap};
 
 pub(super) struct Cutout {
     pub picture: MipMap,
+    pub exact: Option<ExactPatch>,
     pub centre: [f32; 2],
     pub scale: [f32; 2],
     /// The longest is 1.
@@ -30,15 +32,18 @@ const KEY_RANGE: [f32; 2] = [14.0 * LEVEL, 60.0 * LEVEL];
 const PLAIN_BORDER: f32 = 0.92;
 /// No spoke is shorter than this, which bounds how much a morph can stretch a picture.
 const SHORTEST_SPOKE: f32 = 0.2;
+/// A picture this large has a texel for the widest box that an exact patch takes.
+const RESOLUTION_BESIDE_EXACT: u32 = 112;
 
 impl Cutout {
     /// `outline` is in the picture's texture coordinates, and may be empty.
     pub fn new(
-        mut pixels: Bitmap<Rgba>,
+        (mut pixels, drawing): (Bitmap<Rgba>, Option<Fbt>),
         outline: &[Curve],
         spokes: &[[f32; 2]],
-        resolution: u32,
+        recipe: &Recipe,
     ) -> Result<Self> {
+        let uncut = drawing.filter(|_| recipe.sharp).map(|fbt| (fbt, pixels.clone()));
         if !outline.is_empty() {
             cut_out(&mut pixels, outline);
         }
@@ -76,8 +81,10 @@ impl Cutout {
 
         // The margin keeps the border clear through the mip levels that lookups use.
         let bounds = Rect::bounding(solid().map(centre_of));
-        let shrink =
-            (f64::from(resolution) / bounds.width().max(bounds.height()).max(1.0)).min(1.0);
+        let shrink_to =
+            |side: u32| (f64::from(side) / bounds.width().max(bounds.height()).max(1.0)).min(1.0);
+        let beside_exact = recipe.resolution.min(RESOLUTION_BESIDE_EXACT);
+        let shrink = shrink_to(if recipe.sharp { beside_exact } else { recipe.resolution });
         let crop = bounds.inflate(f64::from((REACH - 1.0) * radius) + 2.0 / shrink);
         let (corner, size) = (
             [crop.left, crop.top].map(|v| v.floor() as i32),
@@ -91,10 +98,32 @@ impl Cutout {
                 Rgba::CLEAR
             }
         });
+        // An outline along the shape's own edge only thins the pixels on it.
+        let is_whole = |whole: &Bitmap<Rgba>| {
+            whole
+                .pixels
+                .iter()
+                .zip(&pixels.pixels)
+                .all(|(whole, cut)| whole.alpha() - cut.alpha() < 0.5)
+        };
+        let exact = match uncut {
+            Some((fbt, whole)) if is_whole(&whole) => {
+                let share = |of: [f32; 2]| [0, 1].map(|i| of[i] / pixels.size[i] as f32);
+                Some(exact::of_drawing(
+                    fbt,
+                    share(corner.map(|v| v as f32)),
+                    share(size.map(|v| v as f32)),
+                ))
+            }
+            _ if recipe.sharp => exact::traced(&cropped)?,
+            _ => None,
+        };
+        let shrink = if exact.is_some() { shrink } else { shrink_to(recipe.resolution) };
         let stored = cropped
             .resized(Extent(size.map(|side| (f64::from(side) * shrink).round() as u32)))
             .map(Into::into);
         Ok(Self {
+            exact,
             picture: MipMap::new(
                 Layout::new(stored.size, [Wrap::Clamp; 2], Encoding::Srgb),
                 stored,

@@ -7,11 +7,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::morph::{exit, spoke};
 use crate::bitmap::Bitmap;
 use crate::colour::Mean;
 use crate::extent::Extent;
-use crate::geometry::{Point, edges, point};
-use crate::umb::{MERGED, Umbrella, wrapped_offset};
+use crate::geometry::Point;
+use crate::umb::{MERGED, Umbrella};
 use crate::{Encoding, Levels, Result, Rgba, Umb, Wrap};
 
 /// Below this many cells across, a hull could meet itself across the tiling.
@@ -20,8 +21,6 @@ const LARGEST_RADIUS: f64 = 0.45;
 const KMEANS_ROUNDS: usize = 6;
 /// The finest level is sampled this many times across one of its cells.
 const SAMPLES_PER_CELL: u32 = 8;
-/// A morph stretches a spoke at most this much, which keeps cells' lists short.
-const MOST_GROWTH: f32 = 1.6;
 
 struct Hull {
     centre: Point,
@@ -99,12 +98,6 @@ fn clusters(umb: &Umb, members: Range<usize>, side: u32, count: usize) -> Vec<Ve
     cells.into_par_iter().flat_map_iter(split).collect()
 }
 
-/// An umbrella's spoke as a vector in the texture, at outline radius 1.
-fn spoke(umb: &Umb, umbrella: &Umbrella, vertex: usize) -> Point {
-    let (axis, spoke) = (Point::from(umbrella.axis), Point::from(umb.spokes[vertex]));
-    (axis * spoke.x + point(-axis.y, axis.x) * spoke.y) * (1.0 / axis.dot(axis))
-}
-
 fn hull(umb: &Umb, members: Vec<usize>) -> Hull {
     let umbrellas = || members.iter().map(|&i| &umb.umbrellas[i]);
     let centre = umbrellas().fold(Point::default(), |sum, u| sum + u.centre.into())
@@ -142,15 +135,6 @@ fn convex_hull(mut points: Vec<Point>) -> Vec<Point> {
     hull
 }
 
-/// How many times `direction` it is from a point inside a convex polygon to its boundary.
-fn exit(polygon: &[Point], from: Point, direction: Point) -> f64 {
-    let ahead = edges(polygon).filter(|&(a, b)| direction.cross(b - a) > 0.0);
-    ahead
-        .map(|(a, b)| (a - from).cross(b - a) / direction.cross(b - a))
-        .fold(f64::MAX, f64::min)
-        .max(1e-6)
-}
-
 /// Raised-cosine averages around the centre and each vertex, inside the hull.
 fn vertex_colours(hull: &Hull, spokes: &[[f32; 2]], truth: &Bitmap<Rgba>) -> Vec<Rgba> {
     const TAPS: u32 = 5;
@@ -180,20 +164,8 @@ fn vertex_colours(hull: &Hull, spokes: &[[f32; 2]], truth: &Bitmap<Rgba>) -> Vec
 }
 
 fn add(umb: &mut Umb, hull: &Hull, colours: &[Rgba]) {
-    for &member in hull.members.iter().filter(|_| umb.far == Levels::Morph) {
-        let umbrella = umb.umbrellas[member];
-        let from = wrapped_offset(hull.centre.into(), umbrella.centre).into();
-        umb.umbrellas[member].grown = umb.radii.len() as u32;
-        for vertex in 0..umb.vertices() {
-            let own = umb.radii[umbrella.outline as usize + vertex];
-            let most = (MOST_GROWTH * own)
-                .min(LARGEST_RADIUS as f32 / crate::umb::REACH * umbrella.density());
-            umb.radii.push(
-                (exit(&hull.polygon, from, spoke(umb, &umbrella, vertex)) as f32)
-                    .min(most)
-                    .max(own),
-            );
-        }
+    if umb.far == Levels::Morph {
+        super::morph::grow(umb, &hull.members, hull.centre, &hull.polygon, LARGEST_RADIUS);
     }
     let (radius, outline) =
         (hull.radii.iter().copied().fold(0.0, f64::max), umb.radii.len() as u32);

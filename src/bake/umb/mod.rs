@@ -1,7 +1,9 @@
 //! Bakes a recipe into an umbrella texture.
 
 mod base;
+mod exact;
 mod merge;
+mod morph;
 mod recipe;
 mod scatter;
 
@@ -17,7 +19,7 @@ use crate::bitmap::Bitmap;
 use crate::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::source::Report;
-use crate::umb::{self, Appearance, Level, MAX_IN_CELL, REACH};
+use crate::umb::{self, Appearance, Level, MAX_IN_CELL, MOST_SPLITS, REACH};
 use crate::{Encoding, Error, Layout, Levels, MipMap, Result, Rgba, Umb, Wrap, limits};
 use base::Cutout;
 use recipe::Background;
@@ -26,6 +28,9 @@ use scatter::SeededRng;
 /// Mip levels take over once an umbrella's radius is about this many texels.
 const MIP_TEXELS_PER_RADIUS: f64 = 5.0;
 const MIP_SIDES: [u32; 2] = [256, 2048];
+/// A scatter is sparse if its umbrellas' circles would cover the ground less often than this.
+const SPARSE_DEPTH: f64 = 1.0;
+const SPARSE_MIP_SIDE: u32 = 512;
 /// Background and density pictures are kept up to this size.
 const BACKDROP_SIDE: u32 = 1024;
 /// What shows between patches is in deep shade.
@@ -48,7 +53,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
                 load::picture(input, 3 * recipe.resolution, options, report)?,
                 &outline,
                 &spokes,
-                recipe.resolution,
+                recipe,
             )
         })
     };
@@ -68,7 +73,9 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
     let references: Vec<Cutout> =
         recipe.references.iter().map(|file| base(file, None)).collect::<Result<_>>()?;
     let backdrop = |file: &Path| {
-        with_file(file, report, |input| load::picture(input, BACKDROP_SIDE, options, report))
+        with_file(file, report, |input| {
+            load::picture(input, BACKDROP_SIDE, options, report).map(|(pixels, _)| pixels)
+        })
     };
     let density = recipe.density.as_deref().map(backdrop).transpose()?;
     let ground = match recipe.background().transpose()? {
@@ -91,6 +98,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         (radii.len() / bases.len(), radius * 0.5 * (recipe.scale[0] + recipe.scale[1]));
     let patch = |(i, base): (usize, Cutout)| umb::BaseUmbrella {
         picture: base.picture,
+        exact: base.exact,
         centre: base.centre,
         scale: base.scale,
         outline: (i * outlines_each) as u32,
@@ -113,6 +121,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
             ground_repeat: recipe.background_repeat as f32,
         },
         far: recipe.levels,
+        splits: 1,
         ground: MipMap::new(tiled(ground.size), ground.map(Into::into)),
         mips: MipMap::solid(tiled(Extent::square(1024)), Rgba::CLEAR),
     };
@@ -124,9 +133,16 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         .min(1024);
     index(&mut umb, &[(side, 0..count)])?;
     let mip_side = if recipe.levels == Levels::Mips {
-        ((MIP_TEXELS_PER_RADIUS / mean_radius) as u32)
+        let side = ((MIP_TEXELS_PER_RADIUS / mean_radius) as u32)
             .next_power_of_two()
-            .clamp(MIP_SIDES[0], MIP_SIDES[1])
+            .clamp(MIP_SIDES[0], MIP_SIDES[1]);
+        // A lookup in a sparse scatter is cheap, so several of them can stand in for the finest levels.
+        let is_sparse =
+            count as f64 * std::f64::consts::PI * mean_radius * mean_radius < SPARSE_DEPTH;
+        if is_sparse && side > SPARSE_MIP_SIDE {
+            umb.splits = (side / SPARSE_MIP_SIDE).min(MOST_SPLITS);
+        }
+        if is_sparse { side.min(SPARSE_MIP_SIDE) } else { side }
     } else {
         merge::merge(&mut umb, side)?;
         2 * umb.levels[umb.levels.len() - 1].side

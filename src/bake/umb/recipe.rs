@@ -79,6 +79,8 @@ pub struct Recipe {
     pub vertices: u32,
     /// The most pixels on a side of a stored patch.
     pub resolution: u32,
+    /// Whether drawings, and images that trace well, keep their edges at any magnification.
+    pub sharp: bool,
 }
 
 impl Default for Recipe {
@@ -103,6 +105,7 @@ impl Default for Recipe {
             levels: Levels::Mips,
             vertices: 32,
             resolution: 256,
+            sharp: true,
         }
     }
 }

@@ -8,8 +8,11 @@ mod records;
 mod region;
 mod seams;
 
+use std::ops::RangeInclusive;
+
 use super::features::Features;
 use super::packer::{Packed, Packer};
+use crate::extent::Extent;
 use crate::{Fbt, Result, Texture};
 use boundaries::TextureArcs;
 use cells::{Cutter, Grid};
@@ -27,14 +30,46 @@ const MEAN_ARCS: f64 = 5.0;
 const SAMPLES_PER_TEXEL: usize = 4;
 
 pub(super) fn pack(fbt: &Fbt, packer: &mut Packer) -> Result<Packed> {
+    if let (true, [squares]) = (fbt.nearest, &fbt.shades[..]) {
+        // Pixel art is its own far raster, and has no cells.
+        let mips = fbt.mips_of_size(Extent(squares.size.map(u32::from)));
+        let far = packer.chain(&mips, &mips.levels);
+        return Ok(Packed { features: Features::SQUARES, far, header: vec![[0.0; 4]] });
+    }
+    let PackedCells { features, raster, record } =
+        pack_cells(fbt, LEAST_RASTER..=MOST_RASTER, packer)?;
+    let mips = fbt.mips_of_size(raster);
+    Ok(Packed {
+        features: Features::FBT | features,
+        far: packer.chain(&mips, &mips.levels),
+        header: vec![record],
+    })
+}
+
+pub(super) struct PackedCells {
+    /// What the lookup needs besides itself.
+    pub features: Features,
+    /// The far raster that the cells are padded for.
+    pub raster: Extent,
+    /// The format's texel.
+    pub record: [f32; 4],
+}
+
+/// `sides` are those that the far raster may have.
+pub(super) fn pack_cells(
+    fbt: &Fbt,
+    sides: RangeInclusive<u32>,
+    packer: &mut Packer,
+) -> Result<PackedCells> {
     let tile = seams::tile_side(fbt);
     let raster = |side: u32| fbt.layout().extent(side);
     let grid = |side: u32| Grid::new(fbt.grid, raster(side), tile);
-    let boundaries = TextureArcs::new(fbt, grid(LEAST_RASTER).padding());
+    let boundaries = TextureArcs::new(fbt, grid(*sides.start()).padding());
     let samples: usize = fbt.shades.iter().map(|shade| fbt.lattice(shade).len()).sum();
-    let mut side = LEAST_RASTER;
-    while side < MOST_RASTER && samples > SAMPLES_PER_TEXEL * raster(side).count()
-        || side < MOST_RASTER_FOR_CURVES && grid(side).mean_arcs(&boundaries.region) > MEAN_ARCS
+    let mut side = *sides.start();
+    while side < *sides.end() && samples > SAMPLES_PER_TEXEL * raster(side).count()
+        || side < MOST_RASTER_FOR_CURVES.min(*sides.end())
+            && grid(side).mean_arcs(&boundaries.region) > MEAN_ARCS
     {
         side *= 2;
     }
@@ -42,12 +77,9 @@ pub(super) fn pack(fbt: &Fbt, packer: &mut Packer) -> Result<Packed> {
     let cells = Cutter { fbt, boundaries: &boundaries, grid }.cells();
     let first_cell = records::write(fbt, &cells, packer)?;
     let is_crowded = cells.iter().any(|cell| !cell.children.is_empty());
-    let mips = fbt.mips_of_size(raster(side));
-    Ok(Packed {
-        features: Features::FBT
-            | Features::SHADED.when(tile.is_some())
-            | Features::CROWDED.when(is_crowded),
-        far: packer.chain(&mips, &mips.levels),
-        header: vec![[grid.scale[0], grid.scale[1], first_cell.float(), grid.size()[0] as f32]],
+    Ok(PackedCells {
+        features: Features::SHADED.when(tile.is_some()) | Features::CROWDED.when(is_crowded),
+        raster: raster(side),
+        record: [grid.scale[0], grid.scale[1], first_cell.float(), grid.size()[0] as f32],
     })
 }

@@ -4,11 +4,13 @@ mod v1;
 mod v2;
 
 use super::{
-    Appearance, BaseUmbrella, Level, Levels, MAX_IN_CELL, MERGED, Umb, Umbrella, VERTICES, spokes,
+    Appearance, BaseUmbrella, ExactPatch, Level, Levels, MAX_IN_CELL, MERGED, MOST_SPLITS, Umb,
+    Umbrella, VERTICES, spokes,
 };
 use crate::container::{self, Kind};
 use crate::error::require;
-use crate::{Result, limits};
+use crate::extent::Extent;
+use crate::{Encoding, Layout, Result, Texture, Wrap, limits};
 
 const FAR: [Levels; 3] = [Levels::Mips, Levels::Blend, Levels::Morph];
 /// Lengths and their inverses stay within this, so that no product of them overflows.
@@ -55,7 +57,9 @@ impl Umb {
         let sane = |numbers: &[f32]| numbers.iter().all(|v| v.abs() <= MAX_MAGNITUDE);
         let is_outline = |first: u32| first as usize + self.vertices() <= self.radii.len();
         require(
-            sane(&self.appearance.to_numbers()) && (0.0..=1.0).contains(&self.appearance.shadow),
+            sane(&self.appearance.to_numbers())
+                && (0.0..=1.0).contains(&self.appearance.shadow)
+                && (1..=MOST_SPLITS).contains(&self.splits),
             "a number is out of range",
         )?;
         require(
@@ -63,7 +67,15 @@ impl Umb {
             "a radius is out of range",
         )?;
         let is_patch = |patch: &BaseUmbrella| {
-            sane(&patch.centre) && sane(&patch.scale) && is_outline(patch.outline)
+            let is_exact = |ExactPatch { fbt, origin, span }: &ExactPatch| {
+                let is_plain = fbt.layout()
+                    == Layout::new(Extent(fbt.layout().size), [Wrap::Clamp; 2], Encoding::Srgb);
+                is_plain && !fbt.nearest && sane(origin) && sane(span)
+            };
+            patch.exact.as_ref().is_none_or(is_exact)
+                && sane(&patch.centre)
+                && sane(&patch.scale)
+                && is_outline(patch.outline)
         };
         require(
             self.patches.len() <= MERGED.into() && self.patches.iter().all(is_patch),

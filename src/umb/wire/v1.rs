@@ -44,7 +44,7 @@ struct WireUmbrella {
 pub(super) fn read(payload: &[u8]) -> Result<Umb> {
     let wire: Wire = decode(payload)?;
     let patch = |WirePatch { centre, scale, outline, picture }| {
-        Ok(BaseUmbrella { picture: picture.try_into()?, centre, scale, outline })
+        Ok(BaseUmbrella { picture: picture.try_into()?, exact: None, centre, scale, outline })
     };
     let umbrella = |wire: WireUmbrella| {
         let ([outline, grown, colours], [patch, tint, dome, lift]) = (wire.indices, wire.traits);
@@ -74,6 +74,7 @@ pub(super) fn read(payload: &[u8]) -> Result<Umb> {
         cells: wire.cells,
         lists: wire.lists,
         appearance: Appearance::from_numbers(wire.appearance),
+        splits: 1,
         far: from_code(&FAR, wire.far)?,
         ground: wire.ground.try_into()?,
         mips: wire.mips.try_into()?,

@@ -4,20 +4,24 @@ use super::{FAR, checked_spokes};
 use crate::container::v2::{Reader, Stream, Writer};
 use crate::container::{code, from_code};
 use crate::extent::Extent;
-use crate::umb::{Appearance, BaseUmbrella, Level, Umbrella};
-use crate::{Result, Umb};
+use crate::umb::{Appearance, BaseUmbrella, ExactPatch, Level, Umbrella};
+use crate::{Fbt, Result, Umb};
 
 pub(super) fn write(umb: &Umb) -> Vec<u8> {
     let mut out = Writer::default();
     out.chain(&umb.mips);
     out.chain(&umb.ground);
-    out.words([code(&FAR, umb.far), umb.vertices() as u32]);
+    out.words([code(&FAR, umb.far), umb.vertices() as u32, umb.splits]);
     out.floats(Stream::Main, umb.appearance.to_numbers());
     out.count(umb.patches.len());
     for patch in &umb.patches {
         out.floats(Stream::Main, [patch.centre, patch.scale].concat());
-        out.words([patch.outline]);
+        out.words([patch.outline, patch.exact.is_some().into()]);
         out.chain(&patch.picture);
+        if let Some(exact) = &patch.exact {
+            out.floats(Stream::Main, [exact.origin, exact.span].concat());
+            exact.fbt.write(&mut out);
+        }
     }
     out.count(umb.radii.len());
     out.floats(Stream::Heights, umb.radii.iter().copied());
@@ -41,12 +45,17 @@ pub(super) fn write(umb: &Umb) -> Vec<u8> {
 }
 
 pub(super) fn read(file: &mut Reader) -> Result<Umb> {
-    let (mips, ground, [far, vertices]) = (file.chain()?, file.chain()?, file.words()?);
+    let (mips, ground, [far, vertices, splits]) = (file.chain()?, file.chain()?, file.words()?);
     let appearance = Appearance::from_numbers(file.floats(Stream::Main)?);
     let patches = file.list(|file| {
-        let (centre, scale, [outline]) =
+        let (centre, scale, [outline, is_exact]) =
             (file.floats(Stream::Main)?, file.floats(Stream::Main)?, file.words()?);
-        Ok(BaseUmbrella { centre, scale, outline, picture: file.chain()? })
+        let (picture, mut exact) = (file.chain()?, None);
+        if from_code(&[false, true], is_exact)? {
+            let (origin, span) = (file.floats(Stream::Main)?, file.floats(Stream::Main)?);
+            exact = Some(ExactPatch { origin, span, fbt: Fbt::read(file)? });
+        }
+        Ok(BaseUmbrella { centre, scale, outline, picture, exact })
     })?;
     let radii = file.list(|file| file.floats(Stream::Heights).map(|[radius]| radius))?;
     let [count] = file.words()?;
@@ -77,6 +86,7 @@ pub(super) fn read(file: &mut Reader) -> Result<Umb> {
         lists,
         appearance,
         far,
+        splits,
         ground,
         mips,
     })
