@@ -93,8 +93,7 @@ pub(super) fn picture(
     options: &Options,
     report: &Report,
 ) -> Result<(Bitmap<Rgba>, Option<Fbt>)> {
-    let (font_dirs, resource_dir) = (options.font_dirs.clone(), options.resource_dir.clone());
-    let options = Options { font_dirs, resource_dir, ..Options::default() };
+    let options = Options { wrap: [Wrap::Clamp; 2], encoding: Encoding::Srgb, features: None, ..options.clone() };
     if !text::is_markup(&input.bytes) {
         let pixels = image::decode(&input.bytes, Encoding::Srgb, report)?;
         let layout = Layout::new(pixels.size, [Wrap::Clamp; 2], Encoding::Srgb);

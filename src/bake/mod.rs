@@ -107,11 +107,11 @@ pub fn silmap(input: &Input, options: &Options) -> Result<Baked<Silmap>> {
                 .find(|&grid| bytes(grid) <= budget)
                 .ok_or_else(|| too_small(budget, bytes(Extent::square(1))))?;
         }
-        Ok(silmap::bake(&fbt, layout, grid, options.precision, options.nearest))
+        Ok(silmap::bake(&fbt, grid, options, report))
     })
 }
 
-/// Scatters patches into an umbrella texture. Of the options, only fonts and resources count.
+/// Scatters patches into an umbrella texture. Of the options, only those for reading SVGs count.
 ///
 /// # Errors
 /// If a value of the recipe is out of range, or a patch is missing, malformed or blank.
@@ -134,6 +134,15 @@ pub fn edges(input: &Input, options: &Options) -> Result<Baked<String>> {
         };
         Ok(edge_svg::write(&chains, straight.size, &crate::png::encode(&straight)?))
     })
+}
+
+/// The ids of the symbols in an SVG, for [`Options::symbol`]. An image has none.
+///
+/// # Errors
+/// If the input is malformed or past a limit.
+pub fn symbols(input: &Input) -> Result<Vec<String>> {
+    let list = |_: &Report| if text::is_markup(&input.bytes) { crate::source::svg::symbols(&input.bytes) } else { Ok(Vec::new()) };
+    Ok(reporting(list)?.value)
 }
 
 /// Loads an image as a conventional texture.

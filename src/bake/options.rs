@@ -8,7 +8,7 @@ use crate::size::Size;
 use crate::source::Input;
 use crate::source::image::edges::Edges;
 use crate::source::image::{ImageKernel, Known, Reading};
-use crate::source::svg::Resources;
+use crate::source::svg::{Page, Resources};
 use crate::{Encoding, Error, Layout, Precision, Result, Wrap, limits};
 
 /// The choices of a bake. The defaults give a good result; change the fields that you need.
@@ -37,6 +37,14 @@ pub struct Options {
     pub font_dirs: Vec<PathBuf>,
     /// A further folder into which an SVG's links may point.
     pub resource_dir: Option<PathBuf>,
+    /// The CSS colour that an SVG's `currentColor` starts as. By default it is black.
+    pub color: Option<String>,
+    /// Custom properties that an SVG inherits, as names and CSS values.
+    pub variables: Vec<(String, String)>,
+    /// Whether an SVG is drawn for a dark colour scheme.
+    pub dark: bool,
+    /// The id of the one symbol of an SVG to bake. [`symbols`](super::symbols) lists them.
+    pub symbol: Option<String>,
     /// The most `memory_bytes` that the texture may take. The best grid within it is chosen.
     pub max_bytes: Option<usize>,
     /// How finely a silhouette map's points are placed.
@@ -61,6 +69,10 @@ impl Default for Options {
             inspect: false,
             font_dirs: Vec::new(),
             resource_dir: None,
+            color: None,
+            variables: Vec::new(),
+            dark: false,
+            symbol: None,
             max_bytes: None,
             precision: Precision::ThreeBits,
             nearest: false,
@@ -72,7 +84,8 @@ impl Default for Options {
 impl Options {
     pub(crate) fn resources<'a>(&'a self, input: &'a Input) -> Resources<'a> {
         let (folder, extra_folder) = (input.folder.as_deref(), self.resource_dir.as_deref());
-        Resources { folder, extra_folder, font_folders: &self.font_dirs, wants_images: true }
+        let page = Page { colour: self.color.as_deref(), variables: &self.variables, is_dark: self.dark, symbol: self.symbol.as_deref() };
+        Resources { folder, extra_folder, font_folders: &self.font_dirs, wants_images: true, page }
     }
 
     /// The grid that was asked for, if any.

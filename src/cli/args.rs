@@ -62,6 +62,20 @@ pub struct Reading {
     /// Also let an SVG's links point into this folder
     #[arg(long, value_name = "DIR", hide_short_help = true)]
     pub resource_dir: Option<PathBuf>,
+    /// The CSS colour of an SVG's currentColor
+    #[arg(long, value_name = "COLOR", hide_short_help = true)]
+    pub color: Option<String>,
+    /// Set a custom property that an SVG reads with var()
+    #[arg(long, value_name = "NAME=VALUE", value_parser = variable, allow_hyphen_values = true, hide_short_help = true)]
+    pub var: Vec<(String, String)>,
+    /// The scheme for an SVG's light-dark() and media queries
+    #[arg(long, value_name = "SCHEME", value_parser = ["light", "dark"], default_value = "light", hide_short_help = true)]
+    pub color_scheme: String,
+}
+
+fn variable(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as team=#e63946")?;
+    Ok((name.into(), value.into()))
 }
 
 /// What every command that makes a texture shares.
@@ -98,6 +112,9 @@ pub struct BakeArgs {
     /// Where to write many
     #[arg(long, value_name = "DIR")]
     pub out_dir: Option<PathBuf>,
+    /// Bake each <symbol> of an SVG, into a folder of the SVG's name. FILE.svg#ID bakes one
+    #[arg(long, conflicts_with = "output", hide_short_help = true)]
+    pub symbols: bool,
     /// The grid; N is the longer side [default: chosen from the art]
     #[arg(long, value_name = "N|WxH", value_parser = values::size)]
     pub size: Option<Size>,

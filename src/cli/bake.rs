@@ -24,6 +24,9 @@ pub fn reading(args: &Reading) -> Outcome<Options> {
     Ok(Options {
         font_dirs: args.font_dir.clone(),
         resource_dir: args.resource_dir.clone(),
+        color: args.color.clone(),
+        variables: args.var.clone(),
+        dark: args.color_scheme == "dark",
         ..Options::default()
     })
 }
@@ -53,7 +56,7 @@ fn each(
         console,
         |job, options| {
             files::read(&job.input)
-                .and_then(|input| bake(&input, options.clone()))
+                .and_then(|input| bake(&input, Options { symbol: job.symbol.clone(), ..options.clone() }))
                 .in_file(&job.input)
         },
     )
@@ -84,7 +87,7 @@ pub fn umb(args: &UmbArgs, console: &Console) -> Outcome {
             "give either patches or one recipe; a recipe lists its own patches".into(),
         ));
     }
-    let job = Job { input: args.inputs[0].clone(), output: args.output.clone() };
+    let job = Job { input: args.inputs[0].clone(), output: args.output.clone(), symbol: None };
     jobs::run(
         &[job],
         reading(&args.reading)?,

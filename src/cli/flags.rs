@@ -1,6 +1,7 @@
 //! The library's messages name its own options. The program shows them as flags.
 
-const SPELLINGS: [(&str, &str); 13] = [
+const SPELLINGS: [(&str, &str); 14] = [
+    ("`Options::symbol`", "FILE.svg#ID, or bake them all with --symbols"),
     ("`Options::font_dirs`", "--font-dir"),
     ("`Options::resource_dir`", "--resource-dir"),
     ("`Options::max_bytes`", "--max-bytes"),

@@ -10,12 +10,35 @@ use serde_json::json;
 use super::args::{BakeArgs, Reporting};
 use super::{Console, Failure, Outcome, depfile, files, flags, info};
 use crate::AnyTexture;
-use crate::bake::{Baked, Options};
+use crate::bake::{self, Baked, Options};
 use crate::render::contact_sheet;
 
 pub struct Job {
     pub input: PathBuf,
     pub output: PathBuf,
+    pub symbol: Option<String>,
+}
+
+/// A file, and the symbol that `sheet.svg#name` names. A file that is really called so wins.
+pub fn with_symbol(input: &Path) -> (PathBuf, Option<String>) {
+    match input.to_str().and_then(|name| name.rsplit_once('#')).filter(|_| !input.exists()) {
+        Some((file, symbol)) if Path::new(file).is_file() => (file.into(), Some(symbol.into())),
+        _ => (input.into(), None),
+    }
+}
+
+/// An id is the user's text, and must stay one name inside the folder.
+fn file_name(symbol: &str, extension: &str) -> String {
+    format!("{}.{extension}", symbol.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "_"))
+}
+
+fn each_symbol(job: Job, extension: &str) -> Outcome<Vec<Job>> {
+    let ids = files::read(&job.input).and_then(|input| bake::symbols(&input)).map_err(|cause| cause.in_file(&job.input))?;
+    if ids.is_empty() || job.symbol.is_some() {
+        return Ok(vec![job]);
+    }
+    let one = |id: String| Job { input: job.input.clone(), output: job.output.with_extension("").join(file_name(&id, extension)), symbol: Some(id) };
+    Ok(ids.into_iter().map(one).collect())
 }
 
 /// What a folder's files must be called to be baked.
@@ -28,7 +51,8 @@ const ART: [&str; 14] = [
 pub fn plan(args: &BakeArgs, extension: &str, console: &Console) -> Outcome<Vec<Job>> {
     let folder = match (&args.output, &args.out_dir, &args.inputs[..]) {
         (Some(output), _, [input]) if !input.is_dir() => {
-            return Ok(vec![Job { input: input.clone(), output: output.clone() }]);
+            let (input, symbol) = with_symbol(input);
+            return Ok(vec![Job { input, output: output.clone(), symbol }]);
         }
         (_, Some(folder), inputs) if !inputs.iter().any(|input| files::is_standard(input)) => {
             folder
@@ -49,7 +73,12 @@ pub fn plan(args: &BakeArgs, extension: &str, console: &Console) -> Outcome<Vec<
         let job = |file: PathBuf, name: &Path| Job {
             output: folder.join(name).with_extension(extension),
             input: file,
+            symbol: None,
         };
+        if let (input, Some(id)) = with_symbol(input) {
+            jobs.push(Job { input, output: folder.join(file_name(&id, extension)), symbol: Some(id) });
+            continue;
+        }
         if !input.is_dir() {
             jobs.push(job(input.clone(), input.file_name().unwrap_or(input.as_os_str()).as_ref()));
             continue;
@@ -73,6 +102,9 @@ pub fn plan(args: &BakeArgs, extension: &str, console: &Console) -> Outcome<Vec<
         jobs.extend(
             art.iter().map(|file| job(file.clone(), file.strip_prefix(input).unwrap_or(file))),
         );
+    }
+    if args.symbols {
+        jobs = jobs.into_iter().map(|job| each_symbol(job, extension)).collect::<Outcome<Vec<_>>>()?.into_iter().flatten().collect();
     }
     let mut claimed = std::collections::HashMap::new();
     for job in &jobs {

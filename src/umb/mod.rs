@@ -41,6 +41,12 @@ pub(crate) struct BaseUmbrella {
 }
 
 impl BaseUmbrella {
+    /// The pixels along an axis. An exact patch has no end of them, and counts as a picture of 256.
+    fn resolution(&self, axis: usize) -> f32 {
+        let size = Extent(self.picture.size());
+        size[axis] as f32 * if self.exact.is_some() { 256.0 / size.longer() as f32 } else { 1.0 }
+    }
+
     fn memory_bytes(&self) -> usize {
         self.picture.memory_bytes()
             + self.exact.as_ref().map_or(0, |exact| exact.fbt.memory_bytes())
@@ -172,8 +178,7 @@ impl Umb {
             let Some(patch) = self.patches.get(usize::from(umbrella.patch)) else { continue };
             count += 1;
             (0..2).for_each(|i| {
-                sums[i] += f64::from(umbrella.density() * patch.scale[i])
-                    * f64::from(patch.picture.size()[i])
+                sums[i] += f64::from(umbrella.density() * patch.scale[i] * patch.resolution(i))
             });
         }
         let Level { side, first_cell } = self.levels[0];

@@ -48,13 +48,47 @@ fn mutated_payloads_give_an_error_or_a_safe_texture() {
     }
 }
 
+/// The file with its streams stored as they are, so that damage reaches what they hold.
+fn uncompressed(file: &[u8]) -> Vec<u8> {
+    let (mut out, mut rest) = (file[..20].to_vec(), &file[20..]);
+    let number = |rest: &mut &[u8]| {
+        let bytes = rest.split_off(..=rest.iter().position(|&byte| byte < 128).unwrap()).unwrap();
+        (bytes.to_vec(), bytes.iter().rfold(0, |n, &byte| n << 7 | usize::from(byte & 127)))
+    };
+    while !rest.is_empty() {
+        let ((written, length), (_, stored)) = (number(&mut rest), number(&mut rest));
+        let bytes = rest.split_off(..stored).unwrap();
+        out.extend(written.repeat(2));
+        out.extend(if stored == length { bytes.to_vec() } else { miniz_oxide::inflate::decompress_to_vec(bytes).unwrap() });
+    }
+    out
+}
+
+#[test]
+fn damage_to_version_2_gives_an_error_or_a_safe_texture() {
+    let mut next = random(2);
+    for name in ["badge.fbt", "badge.silmap", "leaves.umb"] {
+        let packed = std::fs::read(testdata(&format!("v2/{name}"))).unwrap();
+        assert!((0..packed.len()).step_by(7).all(|length| !exercise::sealed_and_sampled(&packed[..length])));
+        let (file, mut loaded) = (uncompressed(&packed), 0);
+        for _ in 0..600 {
+            let mut bytes = file.clone();
+            // Most of the structure is in the first streams.
+            let reach = 1 + next() as usize % (bytes.len() - 20);
+            bytes[20 + next() as usize % reach] = next() as u8;
+            loaded += usize::from(exercise::sealed_and_sampled(&bytes));
+        }
+        assert!((60..600).contains(&loaded), "{loaded} of {name} loaded");
+    }
+}
+
 #[test]
 fn a_newer_version_says_to_upgrade() {
     for mut file in fixtures() {
-        file[8] = 2;
+        file[8] = 3;
         let error = AnyTexture::from_bytes(&file).unwrap_err();
         assert!(
-            matches!(error, Error::NewerVersion { found: 2, newest: 1 })
+            matches!(error, Error::NewerVersion { found: 3, newest: 2 })
                 && error.to_string().contains("upgrade")
         );
     }

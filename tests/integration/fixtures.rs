@@ -1,11 +1,11 @@
-//! Files of format version 1, frozen. Every later release must open them and find these colours.
+//! Files of each format version, frozen. Every later release must open them and find these colours.
 
 use crisptex::{AnyTexture, Error, Fbt, Silmap, Texture, Umb};
 
 use crate::support::*;
 
 fn frozen(name: &str, checksum: u32) -> Vec<u8> {
-    let bytes = std::fs::read(testdata(&format!("v1/{name}"))).unwrap();
+    let bytes = std::fs::read(testdata(name)).unwrap();
     assert_eq!(
         crc32fast::hash(&bytes),
         checksum,
@@ -30,26 +30,36 @@ fn assert_is_the_badge(texture: &impl Texture) {
         .for_each(|((x, y), colour)| assert_near(at(texture, x, y), colour, 2));
 }
 
+/// Saving writes the newest version, which must hold the same picture, and then stay as it is.
+fn assert_survives_saving(bytes: &[u8]) {
+    let old = AnyTexture::from_bytes(bytes).unwrap();
+    let saved = old.to_bytes().unwrap();
+    let new = AnyTexture::from_bytes(&saved).unwrap();
+    assert!(centres(97).all(|uv| old.sample(uv) == new.sample(uv)));
+    assert!(psnr(&picture(&old, 8), &picture(&new, 8)) > 50.0);
+    assert!(new.to_bytes().unwrap() == saved);
+}
+
 #[test]
 fn the_fbt_opens_with_its_colours() {
-    let bytes = frozen("badge.fbt", 0x47ac_eb16);
+    let bytes = frozen("v1/badge.fbt", 0x47ac_eb16);
     let fbt = Fbt::from_bytes(&bytes).unwrap();
     assert_is_the_badge(&fbt);
-    assert!(fbt.to_bytes() == bytes);
+    assert_survives_saving(&bytes);
     assert!(matches!(Umb::from_bytes(&bytes), Err(Error::WrongFormat { found: "fbt", .. })));
 }
 
 #[test]
 fn the_silmap_opens_with_its_colours() {
-    let bytes = frozen("badge.silmap", 0xfb9e_ed33);
+    let bytes = frozen("v1/badge.silmap", 0xfb9e_ed33);
     let silmap = Silmap::from_bytes(&bytes).unwrap();
     assert_is_the_badge(&silmap);
-    assert!(silmap.to_bytes() == bytes);
+    assert_survives_saving(&bytes);
 }
 
 #[test]
 fn the_umb_opens_with_its_colours() {
-    let bytes = frozen("leaves.umb", 0xcb11_c225);
+    let bytes = frozen("v1/leaves.umb", 0xcb11_c225);
     let umb = AnyTexture::from_bytes(&bytes).unwrap();
     let known = [
         ((10.0, 10.0), [106, 103, 34, 255]),
@@ -57,5 +67,14 @@ fn the_umb_opens_with_its_colours() {
         ((55.0, 40.0), [189, 95, 30, 255]),
     ];
     known.into_iter().for_each(|((x, y), colour)| assert_near(at(&umb, x, y), colour, 1));
-    assert!(Umb::from_bytes(&bytes).unwrap().to_bytes() == bytes);
+    assert_survives_saving(&bytes);
+}
+
+#[test]
+fn version_2_opens_with_its_colours() {
+    assert_is_the_badge(&Fbt::from_bytes(&frozen("v2/badge.fbt", 0x904b_6928)).unwrap());
+    assert_is_the_badge(&Silmap::from_bytes(&frozen("v2/badge.silmap", 0x05b1_fde1)).unwrap());
+    let umb = Umb::from_bytes(&frozen("v2/leaves.umb", 0x1326_5ba0)).unwrap();
+    let known = [((10.0, 10.0), [69, 68, 25, 255]), ((30.0, 70.0), [144, 139, 51, 255]), ((55.0, 40.0), [117, 128, 44, 255])];
+    known.into_iter().for_each(|((x, y), colour)| assert_near(at(&umb, x, y), colour, 1));
 }

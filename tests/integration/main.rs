@@ -13,6 +13,7 @@ mod pipeline;
 mod raster;
 mod silmap;
 mod spec;
+mod spec_v2;
 mod support;
 mod svg;
 mod svg_links;

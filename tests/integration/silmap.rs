@@ -108,3 +108,33 @@ fn a_budget_takes_the_largest_grid_that_fits() {
     let map = silmap("", &options(|options| options.max_bytes = Some(43_100)));
     assert_eq!((map.grid(), map.memory_bytes()), ([64, 64], 43_100));
 }
+
+#[test]
+fn a_straight_edge_of_any_contrast_is_met_with_no_third_colour() {
+    const CELLS: u32 = 16;
+    let mut next = random(16);
+    for case in 0..60 {
+        let mut share = || (next() % 10_000) as f32 / 10_000.0;
+        // Every third edge runs through corners of cells.
+        let (degrees, offset) = match case % 3 {
+            0 => ([45.0, 135.0, 0.0, 90.0, 26.565, 225.0, 315.0][case / 3 % 7], 0.0),
+            _ => (360.0 * share(), 6.0 * share()),
+        };
+        let step = [8, 14, 30, 60, 200][case % 5];
+        let body = format!(
+            r#"<rect width="100" height="100" fill="rgb(40,30,20)"/><rect x="{offset}" y="-99" width="99" height="198"
+               fill="rgb({},30,20)" transform="translate(50 50) rotate({degrees})"/>"#,
+            40 + step
+        );
+        let (map, (sin, cos)) = (silmap(&body, &sized(CELLS)), f32::to_radians(degrees).sin_cos());
+        let mut wrong = 0;
+        for [along, across] in centres(120).map(|[u, v]| [60.0 * u - 30.0, 20.0 * v - 10.0]) {
+            let x = offset + across;
+            let red = at(&map, 50.0 + x * cos - along * sin, 50.0 + x * sin + along * cos)[0];
+            assert!(red.abs_diff(40) <= 1 || red.abs_diff(40 + step) <= 1, "{red} in {body}");
+            wrong += u32::from((red > 40 + step / 2) != (across > 0.0));
+        }
+        let cells_off = wrong as f32 / (120.0 * 120.0) * 20.0 / 100.0 * CELLS as f32;
+        assert!(cells_off <= 0.05, "{cells_off} in {body}");
+    }
+}

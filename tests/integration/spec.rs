@@ -4,6 +4,7 @@
 use crisptex::bake::{self, Input, Recipe};
 use crisptex::{AnyTexture, Precision, Rgba, Texture, Wrap};
 
+use crate::spec_v2::{Expanded, expand};
 use crate::support::*;
 
 type Colour = [f64; 4];
@@ -83,15 +84,18 @@ impl Chain {
 fn open(file: &[u8]) -> Lookup {
     let mut b = Bytes(file);
     let (magic, kind, [version, length, checksum]) = (b.take::<4>(), b.take::<4>(), b.words());
-    assert_eq!(
-        (&magic, version, length, checksum),
-        (b"CRSP", 1, b.0.len(), crc32fast::hash(b.0) as usize)
-    );
+    assert_eq!((&magic, length, checksum), (b"CRSP", b.0.len(), crc32fast::hash(b.0) as usize));
+    read(&kind, if version == 1 { Expanded { payload: b.0.to_vec(), ..Default::default() } } else { expand(&kind, b.0) })
+}
+
+fn read(kind: &[u8; 4], Expanded { payload, nearest, exact }: Expanded) -> Lookup {
+    let mut b = Bytes(&payload);
     let chain = b.chain();
-    let lookup = match &kind {
-        b"FBT " => read_fbt(&mut b, chain),
+    let exact = exact.into_iter().map(|patch| patch.map(|(place, fbt)| (place.map(f64::from), read(b"FBT ", fbt))));
+    let lookup = match kind {
+        b"FBT " => read_fbt(&mut b, chain, nearest),
         b"SILM" => read_silmap(&mut b, chain),
-        _ => read_umb(&mut b, chain),
+        _ => read_umb(&mut b, chain, exact.collect()),
     };
     assert!(b.0.is_empty());
     lookup
@@ -109,7 +113,7 @@ fn x_at(points: &[[f64; 2]], y: f64) -> f64 {
     ))[0]
 }
 
-fn read_fbt(b: &mut Bytes, chain: Chain) -> Lookup {
+fn read_fbt(b: &mut Bytes, chain: Chain, nearest: bool) -> Lookup {
     let (grid, nodes, pairs, points) = (
         b.words::<2>(),
         b.list(|b| b.words::<1>()[0]),
@@ -151,7 +155,7 @@ fn read_fbt(b: &mut Bytes, chain: Chain) -> Lookup {
         let sample = |x: f64, y: f64| {
             samples[first + (y as usize).min(height - 1) * width + (x as usize).min(width - 1)]
         };
-        bilinear([(x - left) * across, (y - top) * down], sample)
+        bilinear([(x - left) * across, (y - top) * down].map(|v| if nearest { v.round() } else { v }), sample)
     })
 }
 
@@ -228,7 +232,7 @@ fn read_silmap(b: &mut Bytes, chain: Chain) -> Lookup {
     })
 }
 
-fn read_umb(b: &mut Bytes, chain: Chain) -> Lookup {
+fn read_umb(b: &mut Bytes, chain: Chain, exact: Vec<Option<([f64; 4], Lookup)>>) -> Lookup {
     let (ground, [_far, v], [light_x, light_y, shadow, _height, _radius, repeat]) =
         (b.chain(), b.words(), b.floats());
     let (patches, radii, colours) = (
@@ -275,6 +279,10 @@ fn read_umb(b: &mut Bytes, chain: Chain) -> Lookup {
                             * (alpha * radii[own + i] * spoke(i)[k]
                                 + beta * radii[own + j] * spoke(j)[k])
                 });
+                if let Some(Some((place, fbt))) = exact.get(usize::from(patch)).filter(|_| width == 0.0) {
+                    let uv = [0, 1].map(|k| place[k] + at[k] * place[2 + k]);
+                    return if uv.iter().all(|v| (0.0..=1.0).contains(v)) { fbt(uv) } else { [0.0; 4] };
+                }
                 picture.trilinear((width * place[2] * picture.size[0] as f64).max(1.0).log2(), at)
             };
             if let Some(inside @ (i, j, alpha, beta)) = sector(0.0, 0.0) {
@@ -323,8 +331,12 @@ fn assert_agree(file: &[u8]) {
 #[test]
 fn a_second_reader_finds_the_same_colours() {
     for name in ["badge.fbt", "badge.silmap", "leaves.umb"] {
-        assert_agree(&std::fs::read(testdata(&format!("v1/{name}"))).unwrap());
+        for version in ["v1", "v2"] {
+            assert_agree(&std::fs::read(testdata(&format!("{version}/{name}"))).unwrap());
+        }
     }
+    let squares = options(|o| o.edges = bake::Edges::Pixels);
+    assert_agree(&art("badge.png", &squares).to_bytes());
     let mut options = sized(5);
     (options.wrap, options.precision) = ([Wrap::Repeat, Wrap::Mirror], Precision::EightBits);
     assert_agree(&art("compass.svg", &options).to_bytes());
@@ -348,7 +360,9 @@ fn each_worked_example_is_a_file_that_looks_as_it_says() {
         ("umb", (62.0, 62.0), (63.0, 63.0)),
     ] {
         let page = std::fs::read_to_string(testdata(&format!("../formats/{page}.md"))).unwrap();
-        let listing = page.split("```hex").nth(1).unwrap().split("```").next().unwrap();
+        assert_eq!(page.matches("```hex").count(), 2);
+        for listing in page.split("```hex").skip(1) {
+        let listing = listing.split("```").next().unwrap();
         let digits: String =
             listing.lines().flat_map(|line| line.split('|').next().unwrap().split(' ')).collect();
         let file: Vec<u8> = (0..digits.len())
@@ -358,5 +372,6 @@ fn each_worked_example_is_a_file_that_looks_as_it_says() {
         let texture = AnyTexture::from_bytes(&file).unwrap();
         assert_eq!([at(&texture, red.0, red.1), at(&texture, blue.0, blue.1)], [RED, BLUE]);
         assert_agree(&file);
+}
     }
 }

@@ -76,20 +76,22 @@ fn a_slow_zoom_does_not_pop() {
             })
             .collect();
         let least = frames.windows(2).map(|pair| psnr(&pair[0], &pair[1])).fold(f64::MAX, f64::min);
-        assert!(least > if levels == Levels::Morph { 32.0 } else { 48.0 }, "{levels:?}: {least}");
+        assert!(least > 48.0, "{levels:?}: {least}");
     }
 }
 
 #[test]
 fn nothing_is_cut_at_a_cell_border_or_at_the_tiling_seam() {
     let umb = leaves(|r| r.count = Some(500));
+    // A patch's own edges are exact, so they are told from a cut by a box that blurs them.
+    let sample = |uv| umb.sample_box(uv, [2e-4; 2]);
     for line in (0..umb.stats().grid).map(|i| i as f32 / umb.stats().grid as f32) {
         for along in (0..500).map(|i| i as f32 / 500.0) {
             assert!(
-                distance(umb.sample([line - 1e-6, along]), umb.sample([line + 1e-6, along])) < 0.03
+                distance(sample([line - 1e-6, along]), sample([line + 1e-6, along])) < 0.03
             );
             assert!(
-                distance(umb.sample([along, line - 1e-6]), umb.sample([along, line + 1e-6])) < 0.03
+                distance(sample([along, line - 1e-6]), sample([along, line + 1e-6])) < 0.03
             );
         }
     }
@@ -224,4 +226,35 @@ fn bad_recipes_and_patches_get_clear_errors() {
         folder.write("r.toml", format!("{keys}\n{patch}")).says("umb r.toml -o t.umb", 1, &phrases);
     }
     assert!(!folder.path("t.umb").exists());
+}
+
+#[test]
+fn edges_in_and_around_a_drawn_patch_are_a_pixel_wide_at_1000x() {
+    let folder = Folder::new();
+    folder.write("disc.svg", svg(r#"<circle cx="50" cy="50" r="40" fill="red"/><circle cx="50" cy="50" r="20" fill="blue"/>"#));
+    let mut recipe = Recipe::default();
+    recipe.patches = vec![bake::Patch::new(folder.path("disc.svg"))];
+    (recipe.count, recipe.size, recipe.variation, recipe.shadow) = (Some(20), Some(0.2), 0.0, 0.0);
+    recipe.background = Some("#0f0".into());
+    let soft_pixels_to_an_edge = |recipe: &Recipe| {
+        const PIXELS: u32 = 512_000;
+        let (umb, pixel) = (bake::umb(recipe, &Default::default()).unwrap().value, 1.0 / PIXELS as f32);
+        let is_soft = |x: u32| {
+            let [r, g, b, _] = umb.sample_box([x as f32 * pixel, 0.5], [pixel; 2]).0;
+            r.max(g).max(b) < 0.9
+        };
+        let row: Vec<bool> = (0..PIXELS).map(is_soft).collect();
+        let runs: Vec<usize> = row.chunk_by(|a, b| a == b).filter(|run| run[0]).map(<[bool]>::len).collect();
+        assert!(runs.len() >= 4);
+        runs.iter().sum::<usize>() / runs.len()
+    };
+    assert!(soft_pixels_to_an_edge(&recipe) <= 2);
+    recipe.sharp = false;
+    assert!(soft_pixels_to_an_edge(&recipe) > 100);
+}
+
+#[test]
+fn a_sparse_scatter_needs_no_large_mip_levels() {
+    let umb = leaves(|r| (r.count, r.coverage) = (Some(6000), Some(0.2)));
+    assert!(umb.memory_bytes() < 6_000_000, "{:?}", umb.memory_parts());
 }

@@ -13,6 +13,8 @@ use crate::geometry::{Point, point};
 pub(super) const SAME_SIDE: f32 = 16.0 * LEVEL;
 /// Rounding points to eighths lets up to this share of a neighbour into a deformed cell.
 const SPILL: f32 = 0.14;
+/// Each side of a straight edge has at least this many of the nine corners around one beside it.
+const BROAD: usize = 3;
 
 /// For each corner, the colour of most of its deformed cell, and the cell's mean.
 pub(super) type Survey = Bitmap<[Rgba; 2]>;
@@ -41,8 +43,11 @@ pub(super) fn corners(
         let [x, y] =
             [0, 1].map(|i| if reference.repeats(i) { at[i] % reference.grid[i] } else { at[i] });
         let [pure, mean] = survey[[x, y]];
+        // Between two broad areas there is no third colour, however badly the points fit.
+        let is_broad = |colour: Rgba| survey.around([x, y]).filter(|[other, _]| (*other - colour).peak() <= VISIBLE_STEP).count() >= BROAD;
         let is_spill = |[other, _]: [Rgba; 2]| {
-            (mean - pure.lerp(other, mean.share_between(pure, other).clamp(0.0, SPILL))).peak()
+            let most = if is_broad(pure) && is_broad(other) { 1.0 } else { SPILL };
+            (mean - pure.lerp(other, mean.share_between(pure, other).clamp(0.0, most))).peak()
                 <= 2.0 * VISIBLE_STEP
         };
         let is_softened = |cell: Position| placer.is_mended[cell] && !reference.has_edge(cell);
@@ -64,12 +69,13 @@ fn sides(reference: &Reference, corner: Position, [a, b, c, d]: [Point; 4]) -> [
         (reference.sample(top.lerp(bottom, t)), (area as f32).max(f32::EPSILON))
     };
     let probes: Vec<(Rgba, f32)> = Extent::square(PROBES).positions().map(probe).collect();
+    let same_side = SAME_SIDE.min(0.4 * reference.least_contrast(cells_at(corner)));
     let mut best = Mean::default();
     for &(centre, _) in probes.iter().step_by(3) {
         let mut side = Mean::default();
         probes
             .iter()
-            .filter(|p| (p.0 - centre).peak() <= SAME_SIDE)
+            .filter(|p| (p.0 - centre).peak() <= same_side)
             .for_each(|p| side.add(p.0, p.1));
         best = if side.weight > best.weight { side } else { best };
     }

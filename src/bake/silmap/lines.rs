@@ -6,7 +6,7 @@ use super::place::Repairs;
 use super::reference::Reference;
 use crate::Rgba;
 use crate::bitmap::neighbourhood;
-use crate::extent::Extent;
+use crate::extent::{Extent, Position};
 
 /// A deformed cell with at least this share of a line's colour has the line running through it.
 const CROSSED: f32 = 0.02;
@@ -14,6 +14,8 @@ const CROSSED: f32 = 0.02;
 const BRIDGE_SHARE: f32 = 0.3;
 /// A line alone on its ground has at most this many of the sixteen corners around a step.
 const LONE_CORNERS: usize = 6;
+/// A shorter line is a small mark, such as a tick. Those are all bridged, so that they look alike.
+const LONG_CELLS: usize = 32;
 
 pub(super) fn steps(reference: &Reference, survey: &Survey) -> Repairs {
     let mut steps = Repairs::default();
@@ -31,7 +33,7 @@ pub(super) fn steps(reference: &Reference, survey: &Survey) -> Repairs {
             let around = Extent::square(4)
                 .positions()
                 .map(|[i, j]| survey.clamped([(x + i) as i32 - 1, (y + j) as i32 - 1])[0]);
-            if is_step && around.filter(|&colour| !is_ground(colour)).count() <= LONE_CORNERS {
+            if is_step && around.filter(|&colour| !is_ground(colour)).count() <= LONE_CORNERS && is_long(reference, [x + 1, y + 1]) {
                 let cells = neighbourhood([x + 1, y + 1]).map(|cell| cell.map(|v| v as u32));
                 steps.soft_cells.extend(cells.filter(|&cell| reference.has_edge(cell)));
             } else if is_step {
@@ -42,4 +44,18 @@ pub(super) fn steps(reference: &Reference, survey: &Survey) -> Repairs {
         }
     }
     steps
+}
+
+/// Whether many cells with edges are joined to this one, side to side.
+fn is_long(reference: &Reference, start: Position) -> bool {
+    let (mut found, mut next) = (vec![start], 0);
+    while let Some(&[x, y]) = found.get(next).filter(|_| found.len() < LONG_CELLS) {
+        next += 1;
+        for cell in [[x + 1, y], [x, y + 1], [x.wrapping_sub(1), y], [x, y.wrapping_sub(1)]] {
+            if reference.has_edge(cell) && !found.contains(&cell) {
+                found.push(cell);
+            }
+        }
+    }
+    found.len() >= LONG_CELLS
 }

@@ -7,12 +7,14 @@ mod place;
 mod reference;
 mod window;
 
+use super::Options;
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
 use crate::extent::{Extent, Position};
 use crate::mipmap::level_sizes;
 use crate::silmap::{EAST, SOUTH};
-use crate::{Fbt, Layout, MipMap, Precision, Rgba, Silmap};
+use crate::source::Report;
+use crate::{Fbt, MipMap, Precision, Rgba, Silmap, Texture};
 use place::Placer;
 use reference::Reference;
 
@@ -20,6 +22,11 @@ use reference::Reference;
 const VISIBLE_STEP: f32 = 3.0 * LEVEL;
 /// Where only one does, a smaller step is likelier to be shading along the edge.
 const SURE_STEP: f32 = 20.0 * LEVEL;
+
+/// Past this share, overfull cells are no longer a few junctions and tips.
+const MANY_OVERFULL: f32 = 0.25;
+const MOST_TRIED_SIDE: u32 = 256;
+const MOST_FINELY_SAMPLED: usize = 256 * 256;
 
 /// What [`Silmap::memory_bytes`] will be.
 pub(super) fn memory_bytes(grid: Extent, precision: Precision) -> usize {
@@ -29,21 +36,29 @@ pub(super) fn memory_bytes(grid: Extent, precision: Precision) -> usize {
             + level_sizes(grid).map(Extent::count).sum::<usize>())
 }
 
-pub(super) fn bake(
-    fbt: &Fbt,
-    layout: Layout,
-    grid: Extent,
-    precision: Precision,
-    nearest: bool,
-) -> Silmap {
-    let mut reference =
-        Reference::new(fbt, grid, if precision == Precision::EightBits { 16 } else { 8 });
+pub(super) fn bake(fbt: &Fbt, grid: Extent, options: &Options, report: &Report) -> Silmap {
+    let (silmap, overfull_share) = fitted(fbt, grid, options.precision, options.nearest);
+    if overfull_share > MANY_OVERFULL {
+        // Only a try can tell. A larger map than these would be beaten by a `.fbt` anyway.
+        let sides = [2, 4].map(|times| times * grid.longer()).into_iter().filter(|&side| side <= MOST_TRIED_SIDE);
+        let mut enough = sides.filter(|&side| fitted(fbt, fbt.layout().extent(side), Precision::ThreeBits, false).1 <= MANY_OVERFULL);
+        let larger = enough.next().map_or(String::new(), |side| format!("`Options::size` {side} would do, and "));
+        report.note(format!("{:.0}% of its cells with edges cannot hold them; {larger}a .fbt holds them all", 100.0 * overfull_share));
+    }
+    silmap
+}
+
+/// With the share of the cells that have edges and cannot hold them.
+fn fitted(fbt: &Fbt, grid: Extent, precision: Precision, nearest: bool) -> (Silmap, f32) {
+    // A point is placed well only against samples finer than its steps, but they take memory.
+    let density = if precision == Precision::EightBits { 16 } else { 8 } << u32::from(grid.count() <= MOST_FINELY_SAMPLED);
+    let (mut reference, layout) = (Reference::new(fbt, grid, density), fbt.layout());
     let mut placer = Placer::new(&reference, 1 << precision.bits());
     placer.place(&reference);
     let survey = colours::survey(&reference, &placer, None);
-    let steps = lines::steps(&reference, &survey);
-    steps.soft_cells.iter().for_each(|&cell| reference.soften(cell));
-    placer.mend_lines(&reference, steps);
+    let repairs = lines::steps(&reference, &survey);
+    repairs.soft_cells.iter().for_each(|&cell| reference.soften(cell));
+    placer.mend_lines(&reference, repairs);
     let (corners, mixed) =
         colours::corners(&reference, &placer, &colours::survey(&reference, &placer, Some(&survey)));
 
@@ -54,9 +69,11 @@ pub(super) fn bake(
         let parts = |next: Position, a: Rgba, b: Rgba| match [[x, y], next]
             .map(|cell| reference.has_edge(cell))
         {
-            [true, true] => (a - b).peak() > VISIBLE_STEP,
             [false, false] => false,
-            _ => (a - b).peak() > SURE_STEP,
+            [first, second] => {
+                let most = if first && second { VISIBLE_STEP } else { SURE_STEP };
+                (a - b).peak() > most.min(0.5 * reference.least_contrast([[x, y], next]))
+            }
         };
         let east = if parts([x + 1, y], corner(1, 0), corner(1, 1)) { EAST } else { 0 };
         let south = if parts([x, y + 1], corner(0, 1), corner(1, 1)) { SOUTH } else { 0 };
@@ -74,5 +91,6 @@ pub(super) fn bake(
     let (corners, mips) = (corners.map(Into::into), MipMap::solid(layout, Rgba::CLEAR));
     let mut silmap = Silmap { cells, fine, corners, nearest, overfull, mips };
     silmap.build_mips();
-    silmap
+    let share = silmap.overfull_cells().count() as f32 / reference.edge_cells().max(1) as f32;
+    (silmap, share)
 }

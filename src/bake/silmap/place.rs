@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::reference::{Reference, cells_at};
+use super::reference::{BEFORE_CORNER, Reference, cells_at};
 use super::window::{Integral, SMALLEST_AREA};
 use crate::Rgba;
 use crate::bitmap::{Bitmap, neighbourhood};
@@ -21,20 +21,39 @@ const PINNED_PASSES: usize = 2;
 /// Passes in which each takes its best colour. They catch what lies between corners, such as a
 /// thin line, which then keeps its weight of ink.
 const FREE_PASSES: usize = 3;
-/// Of two equal places, the one nearer the cell's centre wins. In squared colour times area.
-const CENTRE_PULL: f32 = 2e-5;
-/// A corner's colour is taken this far before it, in cells, since an edge on a grid line can be
-/// met only from the cell after it.
-const BEFORE_CORNER: f64 = 0.03;
+/// Of two equal places, the one nearer the cell's centre wins. In area times the squared
+/// contrast of the cell's edge, so that a faint edge is met as well as a strong one.
+const CENTRE_PULL: f32 = 5e-5;
+/// What a step in a level or upright edge costs, in the same units. Teeth would be nearer on
+/// average to an edge between two eighths, but a straight one looks right.
+const STEP_COST: f32 = 0.06;
 const CENTRE: Point = point(0.5, 0.5);
+/// Cells of one parity share no deformed cell, so their order cannot matter.
+const PARITIES: [Position; 4] = [[0, 0], [1, 1], [1, 0], [0, 1]];
+/// Only points this coarse are annealed, and only in this many visits to cells, which is about a second.
+const COARSE_STEPS: i32 = 8;
+const ANNEALING_WORK: usize = 40_000;
+const ANNEALING_PASSES: std::ops::RangeInclusive<usize> = 3..=8;
+/// About the error of a point that is an eighth off, over the squared contrast.
+const FIRST_WARMTH: f32 = 0.01;
+
+/// Gumbel noise that depends only on `key`. The least of errors less such noise is a Gibbs sample.
+fn lot(key: [u32; 5]) -> f32 {
+    let mix = |hash: u32, part: u32| (hash ^ part).wrapping_mul(0x9e37_79b1).rotate_left(15).wrapping_mul(0x85eb_ca6b);
+    let share = ((key.into_iter().fold(1, mix) >> 9) as f32 + 0.5) / (1 << 23) as f32;
+    -libm::logf(-libm::logf(share))
+}
+
+/// Corners whose deformed cells must carry a thin line on, and the colour that they aim for.
+type Bridges = BTreeMap<Position, Rgba>;
 
 /// How the steps of thin lines are to be mended.
 #[derive(Default)]
 pub(super) struct Repairs {
-    /// Around a line that is alone, cells give up their boundaries and show it as a bitmap would.
-    pub soft_cells: Vec<[u32; 2]>,
-    /// Beside other edges, which must stay sharp, a third corner carries it in this colour.
-    pub bridges: BTreeMap<[u32; 2], Rgba>,
+    /// Around a long line that is alone, cells give up their boundaries and show it as a bitmap would.
+    pub soft_cells: Vec<Position>,
+    /// Elsewhere edges must stay sharp, and a third corner carries the line.
+    pub bridges: Bridges,
 }
 
 pub(super) struct Placer {
@@ -42,8 +61,7 @@ pub(super) struct Placer {
     steps: i32,
     /// Each measured from its own cell's corner.
     pub points: Bitmap<Point>,
-    /// Corners whose deformed cells must carry a thin line on, and the colour that they aim for.
-    pub bridges: BTreeMap<[u32; 2], Rgba>,
+    pub bridges: Bridges,
     /// The cells that were changed to keep a thin line whole.
     pub is_mended: Bitmap<bool>,
 }
@@ -73,6 +91,34 @@ impl Placer {
             &Bitmap::filled(self.points.size, true),
             0..PINNED_PASSES + FREE_PASSES,
         );
+        let passes = (ANNEALING_WORK / reference.edge_cells().max(1)).min(*ANNEALING_PASSES.end());
+        if self.steps == COARSE_STEPS && ANNEALING_PASSES.contains(&passes) {
+            self.anneal(reference, passes);
+        }
+    }
+
+    /// Moving one point at a time leaves a wobble that only several together could mend. So each
+    /// point is drawn by lot among its good places, with ever less left to chance.
+    fn anneal(&mut self, reference: &Reference, passes: usize) {
+        let cells: Vec<Position> = self.points.size.positions().filter(|&cell| reference.has_edge(cell)).collect();
+        for pass in 0..passes {
+            let warmth = FIRST_WARMTH * (passes - 2).saturating_sub(pass) as f32 / (passes - 2) as f32;
+            let draw = |placer: &Self, cell: Position| {
+                let error = placer.error_of(reference, cell, PINNED_PASSES);
+                let temperature = warmth * reference.contrast(cell).powi(2);
+                let places = Extent::square(COARSE_STEPS as u32).positions().map(|[x, y]| {
+                    let place = point(x.into(), y.into()) * (1.0 / f64::from(COARSE_STEPS));
+                    (error(place) - temperature * lot([cell[0], cell[1], pass as u32, x, y]), place)
+                });
+                places.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(CENTRE, |(_, place)| place)
+            };
+            for parity in PARITIES {
+                let due = cells.par_iter().filter(|&&cell| cell.map(|v| v % 2) == parity);
+                let moves: Vec<_> = due.map(|&cell| (cell, draw(self, cell))).collect();
+                moves.into_iter().for_each(|(cell, place)| self.points[cell] = place);
+            }
+            self.join_ring(reference);
+        }
     }
 
     /// Centres the points of softened cells, and moves those around each bridge to follow its line.
@@ -105,8 +151,7 @@ impl Placer {
             if pass == PINNED_PASSES {
                 is_stale.pixels.fill(true);
             }
-            // Cells of one parity share no deformed cell, so their order cannot matter.
-            for parity in [[0, 0], [1, 1], [1, 0], [0, 1]] {
+            for parity in PARITIES {
                 let due = cells
                     .par_iter()
                     .filter(|&&cell| cell.map(|v| v % 2) == parity && is_stale[cell]);
@@ -200,14 +245,19 @@ impl Placer {
             .map(|i| [window.flux(arms[i], far[i]), window.flux(far[i], arms[(i + 1) % 4])]);
         let pinned = [[1, 0], [1, 1], [0, 1], [0, 0]].map(|[x, y]| {
             if pass < PINNED_PASSES {
-                let corner = point(f64::from(x) - BEFORE_CORNER, f64::from(y) - BEFORE_CORNER);
+                let corner = point(x.into(), y.into()) - BEFORE_CORNER;
                 return Some(reference.sample(origin + corner));
             }
             self.bridges
                 .get(&[(cell[0] + x).wrapping_sub(1), (cell[1] + y).wrapping_sub(1)])
                 .copied()
         });
+        let pull = CENTRE_PULL * reference.contrast(cell).powi(2);
+        let level = [0, 1].map(|axis| self.steps == COARSE_STEPS && reference.runs_along(cell, axis));
+        let step_cost = STEP_COST * reference.contrast(cell).powi(2);
         move |place: Point| {
+            let [north, east, south, west] = arms.map(|arm| arm - origin - place);
+            let steps = f64::from(level[0]) * (east.y.abs() + west.y.abs()) + f64::from(level[1]) * (north.x.abs() + south.x.abs());
             let spokes = arms.map(|arm| window.flux(origin + place, arm));
             let of_quad = |i: usize| {
                 let Integral { sum, area } =
@@ -217,7 +267,7 @@ impl Placer {
                 let colour = pinned[i].unwrap_or_else(mean);
                 colour.dot(colour * area - sum * 2.0)
             };
-            (0..4).map(of_quad).sum::<f32>() + CENTRE_PULL * (place - CENTRE).length() as f32
+            (0..4).map(of_quad).sum::<f32>() + pull * (place - CENTRE).length() as f32 + step_cost * steps as f32
         }
     }
 }

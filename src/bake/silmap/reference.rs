@@ -14,6 +14,9 @@ use crate::{Encoding, Fbt, Rgba, Texture, Wrap};
 
 /// A step smaller than this is not worth a boundary.
 const FAINTEST_EDGE: f32 = 3.0 * LEVEL;
+/// A corner's colour is taken this far before it, in cells, since an edge on a grid line can be
+/// met only from the cell after it. It is not on a diagonal, along which edges run too.
+pub(super) const BEFORE_CORNER: Point = point(0.03, 0.011);
 /// Curves that meet at more than 25 degrees make a corner.
 const CORNER_COSINE: f64 = 0.9;
 
@@ -28,7 +31,9 @@ pub(super) struct Reference<'a> {
     /// Samples along the side of a cell that holds an edge.
     density: u32,
     means: Bitmap<Rgba>,
-    /// For each such cell, the running sums along each row of samples.
+    /// The step across each cell's strongest edge, or zero.
+    contrasts: Bitmap<f32>,
+    /// For each cell with an edge, the running sums along each row of samples.
     sums: Vec<Option<Box<[Rgba]>>>,
 }
 
@@ -41,15 +46,23 @@ impl<'a> Reference<'a> {
             grid,
             density,
             means: Bitmap::filled(Extent::square(0), Rgba::CLEAR),
+            contrasts: Bitmap::filled(Extent::square(0), 0.0),
             sums: Vec::new(),
         };
         let centre = |[x, y]: Position| point(f64::from(x) + 0.5, f64::from(y) + 0.5);
         reference.means = Bitmap::from_fn(ringed, |cell| reference.mean(centre(cell), 1.0));
+        reference.contrasts = Bitmap::from_fn(ringed, |cell| {
+            let own = reference.means[cell];
+            let varies = reference.means.around(cell).any(|mean| (mean - own).peak() > 0.5 * LEVEL);
+            if varies { reference.edge_step(centre(cell)) } else { 0.0 }
+        });
+        reference.contrasts = Bitmap::from_fn(ringed, |cell| match reference.contrasts[cell] {
+            0.0 => reference.step_at_corner(cell),
+            step => step,
+        });
         let sums = |i: usize| {
             let cell = [i as u32 % ringed[0], i as u32 / ringed[0]];
-            let own = reference.means[cell];
-            let varies = reference.means.around(cell).any(|mean| (mean - own).peak() > LEVEL);
-            (varies && reference.is_sharp(centre(cell))).then(|| reference.running_sums(cell))
+            (reference.contrasts[cell] > 0.0).then(|| reference.running_sums(cell))
         };
         reference.sums = (0..reference.means.pixels.len()).into_par_iter().map(sums).collect();
         reference
@@ -74,7 +87,7 @@ impl<'a> Reference<'a> {
     }
 
     /// Closes in on the steepest step in a cell. Shading flattens out on the way; an edge does not.
-    fn is_sharp(&self, mut centre: Point) -> bool {
+    fn edge_step(&self, mut centre: Point) -> f32 {
         // A little over the cell, so that an edge along its side belongs to both neighbours.
         let (mut side, mut steepest) = (1.1, 0.0f32);
         for round in 0..5 {
@@ -97,7 +110,7 @@ impl<'a> Reference<'a> {
             steepest = steepest.max(step);
             // An edge keeps half of its step at least, wherever it falls among the boxes.
             if step < FAINTEST_EDGE.max(0.4 * steepest) {
-                return false;
+                return 0.0;
             }
             if round >= 2 && step > 0.75 * steepest {
                 break;
@@ -105,7 +118,36 @@ impl<'a> Reference<'a> {
             // The edge lies somewhere in the two boxes.
             (centre, side) = (at(a).lerp(at(b), 0.5), side * (2.0 / 3.0));
         }
-        true
+        // The colours on its two sides, which the boxes only mix.
+        let around = [[-1.0, 0.0], [1.0, 0.0], [0.0, -1.0], [0.0, 1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [1.0, -1.0]];
+        let colours = around.map(|[x, y]| self.sample(centre + point(x, y) * (0.5 * side)));
+        colours.chunks(2).map(|pair| (pair[0] - pair[1]).peak()).fold(steepest, f32::max)
+    }
+
+    /// The step across an edge that only cuts off a corner of a cell. It needs the cell's point too.
+    fn step_at_corner(&self, cell: Position) -> f32 {
+        /// How far inside the cell its own colour is taken.
+        const INSIDE: f64 = 0.1;
+        let beside = self.contrasts.around(cell).fold(0.0, f32::max);
+        let step = |[x, y]: Position| {
+            let corner = point((cell[0] + x).into(), (cell[1] + y).into());
+            let inward = point(1.0 - 2.0 * f64::from(x), 1.0 - 2.0 * f64::from(y)) * INSIDE;
+            let [own, near, far] = [corner - BEFORE_CORNER, corner + inward, corner + inward * 2.0].map(|p| self.sample(p));
+            // Shading would go on changing.
+            (own - near).peak() - 2.0 * (near - far).peak()
+        };
+        let corners = Extent::square(2).positions().filter(|_| beside > 0.0);
+        corners.map(step).filter(|&step| step > FAINTEST_EDGE).fold(0.0, f32::max)
+    }
+
+    /// The step across a cell's strongest edge, or zero.
+    pub fn contrast(&self, cell: Position) -> f32 {
+        if self.has_edge(cell) { self.contrasts[cell] } else { 0.0 }
+    }
+
+    /// The same for the faintest edge among several cells, or the greatest step if they have none.
+    pub fn least_contrast(&self, cells: impl IntoIterator<Item = Position>) -> f32 {
+        cells.into_iter().map(|cell| self.contrast(cell)).filter(|&step| step > 0.0).fold(1.0, f32::min)
     }
 
     fn running_sums(&self, [x, y]: Position) -> Box<[Rgba]> {
@@ -135,9 +177,24 @@ impl<'a> Reference<'a> {
         if x < width && y < height { self.sums[(y * width + x) as usize].as_deref() } else { None }
     }
 
+    /// Whether a cell's edge goes on unchanged through both of its neighbours along an axis.
+    pub fn runs_along(&self, cell: Position, axis: usize) -> bool {
+        /// As a share of the edge's contrast: a slope of one in thirty.
+        const UNCHANGED: f32 = 0.03;
+        [-1, 1].into_iter().all(|step| {
+            let mut next = cell;
+            next[axis] = cell[axis].wrapping_add_signed(step);
+            self.has_edge(next) && (self.means[next] - self.means[cell]).peak() < UNCHANGED * self.contrast(cell)
+        })
+    }
+
     /// Treats a cell as shading from now on.
     pub fn soften(&mut self, [x, y]: Position) {
         self.sums[(y * self.means.size[0] + x) as usize] = None;
+    }
+
+    pub fn edge_cells(&self) -> usize {
+        self.sums.iter().flatten().count()
     }
 
     pub fn has_edge(&self, cell: Position) -> bool {

@@ -164,7 +164,8 @@ fn vertex_colours(hull: &Hull, spokes: &[[f32; 2]], truth: &Bitmap<Rgba>) -> Vec
 }
 
 fn add(umb: &mut Umb, hull: &Hull, colours: &[Rgba]) {
-    if umb.far == Levels::Morph {
+    // A merged umbrella's rim is not filtered, so it would flicker as it moved. Only patches grow.
+    if umb.far == Levels::Morph && umb.umbrellas[hull.members[0]].patch != MERGED {
         super::morph::grow(umb, &hull.members, hull.centre, &hull.polygon, LARGEST_RADIUS);
     }
     let (radius, outline) =

@@ -61,11 +61,14 @@ fn is_bare_step(image: &Bitmap, [x, y]: Position) -> Option<bool> {
     let mut around = Extent::square(4)
         .positions()
         .map(|[i, j]| image.clamped([(x + i) as i32 - 1, (y + j) as i32 - 1]).into());
-    if contrast <= FAINTEST_STEP || is_upright || contrast < MAIN_STEP * range(&mut around) {
+    let widest = range(&mut around);
+    if contrast <= FAINTEST_STEP || is_upright || contrast < MAIN_STEP * widest {
         return None;
     }
     let has_three_alike = (0..4).any(|elbow| alike(elbow, elbow ^ 1) && alike(elbow, elbow ^ 2));
-    Some(has_three_alike || alike(0, 3) && alike(1, 2))
+    // A thin anti-aliased diagonal is chequered too, but with a blend for its ground.
+    let is_chequered = alike(0, 3) && alike(1, 2) && contrast >= (1.0 - ALIKE) * widest;
+    Some(has_three_alike || is_chequered)
 }
 
 /// The image with one pixel for each of its squares, if it was enlarged by a whole number.

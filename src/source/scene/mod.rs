@@ -39,7 +39,7 @@ pub(crate) enum Layer {
 /// A member of a stack. It is clear wherever none of its outlines covers.
 pub(crate) struct Stacked {
     pub layer: LayerId,
-    pub blend: Blend,
+    pub blend: Binary,
     pub outlines: Range<u32>,
 }
 

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lattice::Detail;
-use super::{Binary, Blend, Layer, LayerId, Scene, Stacked, Unary};
+use super::{Binary, Layer, LayerId, Scene, Stacked, Unary};
 use crate::Rgba;
 use crate::geometry::{Point, Rect};
 use crate::partition::OutlineId;
@@ -196,7 +196,7 @@ impl Compiler<'_> {
             };
             let value = self.layer(member.layer);
             visible.push((member.blend, value));
-            if member.blend == Blend::Normal && value.is_opaque() {
+            if member.blend == Binary::OVER && value.is_opaque() {
                 break;
             }
             members = lower;
@@ -204,7 +204,7 @@ impl Compiler<'_> {
         visible
             .into_iter()
             .rev()
-            .fold(CLEAR, |below, (blend, top)| self.binary(Binary::Blend(blend), top, below))
+            .fold(CLEAR, |below, (blend, top)| self.binary(blend, top, below))
     }
 
     fn binary(&mut self, op: Binary, top: Value, below: Value) -> Value {

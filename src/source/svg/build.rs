@@ -75,7 +75,7 @@ impl Builder<'_> {
             Node::Text(text) => self.add_group(text.flattened(), place, stack),
             Node::Path(path) if path.is_visible() => self.add_path(path, place, stack),
             Node::Image(image) if image.is_visible() && !place.in_clip => {
-                self.add_member(stack, Blend::Normal, |this| this.image(image, place.map))
+                self.add_member(stack, Binary::OVER, |this| this.image(image, place.map))
             }
             _ => Ok(()),
         })
@@ -84,7 +84,7 @@ impl Builder<'_> {
     pub fn add_member(
         &mut self,
         stack: &mut Vec<Stacked>,
-        blend: Blend,
+        blend: Binary,
         make: impl FnOnce(&mut Self) -> Result<LayerId>,
     ) -> Result<()> {
         let first = self.outlines.len() as u32;
@@ -104,10 +104,7 @@ impl Builder<'_> {
         if !group.should_isolate() {
             return self.add_children(group, Placement { map, ..place }, stack);
         }
-        let blend = blend_mode(group.blend_mode()).unwrap_or_else(|| {
-            self.report.warn("the blend mode plus-lighter is approximated by screen");
-            Blend::Screen
-        });
+        let blend = blend_mode(group.blend_mode());
         self.add_member(stack, blend, |this| {
             let mut layer = match group.filters().is_empty() || place.in_clip {
                 true => this.children(group, Placement { map, on_canvas: false, ..place })?,
@@ -177,7 +174,7 @@ impl Builder<'_> {
             if !bounds.has_area() {
                 continue;
             }
-            self.add_member(stack, Blend::Normal, |this| {
+            self.add_member(stack, Binary::OVER, |this| {
                 let paint = match place.in_clip {
                     true => this.colour(Rgba::WHITE),
                     false => this.paint(paint, opacity.get(), place.map, bounds)?,
@@ -251,12 +248,12 @@ impl Builder<'_> {
     }
 }
 
-fn blend_mode(mode: usvg::BlendMode) -> Option<Blend> {
+fn blend_mode(mode: usvg::BlendMode) -> Binary {
     macro_rules! same_names {
         ($($name:ident)*) => {
             match mode {
-                $(usvg::BlendMode::$name => Some(Blend::$name),)*
-                usvg::BlendMode::PlusLighter => None,
+                $(usvg::BlendMode::$name => Binary::Blend(Blend::$name),)*
+                usvg::BlendMode::PlusLighter => Binary::arithmetic([0.0, 1.0, 1.0, 0.0]),
             }
         };
     }

@@ -4,7 +4,6 @@
 use resvg::usvg::roxmltree::{Document, Node, NodeId};
 use rustc_hash::FxHashMap;
 
-use super::markers::MarkerRules;
 use crate::{Result, limits};
 
 /// The XML parser follows entities no deeper than this.
@@ -67,8 +66,7 @@ fn depth(text: &str) -> u64 {
 pub(super) fn check_tree(document: &Document) -> Result<()> {
     let by_id =
         document.descendants().filter_map(|node| Some((node.attribute("id")?, node))).collect();
-    let (markers, known) = (&MarkerRules::new(document), FxHashMap::default());
-    let size = Counter { by_id, markers, known }.size(document.root_element(), 0)?;
+    let size = Counter { by_id, known: FxHashMap::default() }.size(document.root_element(), 0)?;
     limits::SVG_ELEMENTS.check(size.elements as u64)?;
     // A cubic takes six numbers and a line two, so this is the least that there can be.
     limits::CURVES.check((size.numbers / 6.0) as u64)
@@ -84,7 +82,6 @@ struct Expansion {
 
 struct Counter<'a, 'text> {
     by_id: FxHashMap<&'a str, Node<'a, 'text>>,
-    markers: &'a MarkerRules<'a>,
     known: FxHashMap<NodeId, Expansion>,
 }
 
@@ -110,7 +107,8 @@ impl<'a> Counter<'a, '_> {
             size = size.plus(self.size(part, depth + 1)?, 1.0);
         }
         let unmarked = size;
-        for (name, value) in self.markers.of(node) {
+        // Styles have become attributes by the time that the document is checked for the last time.
+        for (name, value) in node.attributes().map(|a| (a.name(), a.value())).filter(|(name, _)| name.starts_with("marker")) {
             let times = match name {
                 "marker-start" | "marker-end" => unmarked.elements,
                 _ => unmarked.numbers / 2.0,

@@ -1,10 +1,11 @@
 //! Finds fonts for text, and says which are missing.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use resvg::usvg::fontdb::{Database, Family, Query, Source, Weight};
+use resvg::usvg::fontdb::{Database, FaceInfo, Family, ID, Query, Source, Style, Weight};
 use resvg::usvg::{Font, FontData, FontFamily, FontKey, FontResolver, FontdbResolver};
+use skrifa::MetadataProvider;
 
 use crate::source::Report;
 
@@ -12,19 +13,89 @@ use crate::source::Report;
 const SERIF: &[&str] = &["Times New Roman", "Liberation Serif", "Noto Serif", "DejaVu Serif"];
 const SANS: &[&str] = &["Arial", "Helvetica", "Liberation Sans", "Noto Sans", "DejaVu Sans"];
 const MONO: &[&str] = &["Courier New", "Liberation Mono", "Noto Sans Mono", "DejaVu Sans Mono"];
+/// Families with the same metrics, any of which does for another.
+const ALIKE: [&[&str]; 3] = [
+    &["Arial", "Helvetica", "Liberation Sans", "Arimo", "ArialMT"],
+    &["Times New Roman", "Times", "Liberation Serif", "Tinos", "Times-Roman"],
+    &["Courier New", "Courier", "Liberation Mono", "Cousine"],
+];
 /// Stops a loop of symbolic links.
 const MAX_FOLDER_DEPTH: u32 = 8;
+
+/// A `@font-face` rule.
+#[derive(Default)]
+pub(super) struct FontFace {
+    pub family: String,
+    pub weight: String,
+    pub is_italic: bool,
+    pub bytes: Option<Vec<u8>>,
+    /// Installed families that do if there are no bytes.
+    pub local_names: Vec<String>,
+}
+
+impl FontFace {
+    /// Adds the face under the rule's own name.
+    fn load(self, database: &mut Database) {
+        let bytes = self.bytes.and_then(|bytes| match bytes.get(..4) {
+            Some(b"wOF2") => wuff::decompress_woff2(&bytes).ok(),
+            Some(b"wOFF") => wuff::decompress_woff1(&bytes).ok(),
+            _ => Some(bytes),
+        });
+        let mut own = Database::new();
+        bytes.into_iter().for_each(|bytes| own.load_font_data(bytes));
+        let is_local = |face: &&FaceInfo| face.families.iter().map(|family| &family.0).chain([&face.post_script_name]).any(|name| self.local_names.iter().any(|local| local.eq_ignore_ascii_case(name)));
+        let Some(mut face) = own.faces().next().or_else(|| database.faces().find(is_local)).cloned() else { return };
+        face.families.truncate(1);
+        face.families.iter_mut().for_each(|family| family.0.clone_from(&self.family));
+        face.weight = if self.weight == "bold" { Weight::BOLD } else { self.weight.parse().map_or(Weight::NORMAL, Weight) };
+        face.style = if self.is_italic { Style::Italic } else { Style::Normal };
+        database.push_face_info(face);
+    }
+}
 
 pub(super) struct Fonts<'a> {
     folders: &'a [PathBuf],
     report: &'a Report,
+    faces: Mutex<Vec<FontFace>>,
     /// Loaded on first use: most drawings have no text.
     loaded: OnceLock<(Arc<Database>, FontdbResolver)>,
 }
 
 impl<'a> Fonts<'a> {
     pub fn new(folders: &'a [PathBuf], report: &'a Report) -> Self {
-        Self { folders, report, loaded: OnceLock::new() }
+        Self { folders, report, faces: Mutex::default(), loaded: OnceLock::new() }
+    }
+
+    /// It counts only if no text has been laid out yet.
+    pub fn add_face(&self, face: FontFace) {
+        self.faces.lock().unwrap_or_else(PoisonError::into_inner).push(face);
+    }
+
+    /// The face of each family in a font's list that there is, in order.
+    fn listed(&self, font: &Font) -> Vec<ID> {
+        let database = &self.loaded().0;
+        let spelled = |name: &str| database.faces().flat_map(|face| &face.families).map(|family| &*family.0).find(|have| have.eq_ignore_ascii_case(name));
+        let face = |family: &FontFamily| {
+            let family = match family {
+                FontFamily::Named(name) if ["serif", "ui-serif"].contains(&&**name) => Family::Serif,
+                FontFamily::Named(name) if ["system-ui", "ui-sans-serif"].contains(&&**name) => Family::SansSerif,
+                FontFamily::Named(name) if name == "ui-monospace" => Family::Monospace,
+                FontFamily::Named(name) => {
+                    let alike = ALIKE.into_iter().filter(|names| names.iter().any(|known| known.eq_ignore_ascii_case(name)));
+                    Family::Name([&**name].iter().chain(alike.flatten()).find_map(|name| spelled(name))?)
+                }
+                FontFamily::SansSerif => Family::SansSerif,
+                FontFamily::Monospace => Family::Monospace,
+                _ => Family::Serif,
+            };
+            database.query(&Query { families: &[family], weight: Weight(font.weight()), stretch: font.stretch().into(), style: font.style().into() })
+        };
+        font.families().iter().filter_map(face).collect()
+    }
+
+    /// The resolver numbers faces in the database's order.
+    fn key(&self, id: ID) -> Option<FontKey> {
+        self.loaded().0.faces().position(|face| face.id == id).map(|i| FontKey(i as u64))
     }
 
     fn loaded(&self) -> &(Arc<Database>, FontdbResolver) {
@@ -50,6 +121,8 @@ impl<'a> Fonts<'a> {
             database.set_monospace_family(pick(MONO));
             database.set_cursive_family(pick(SERIF));
             database.set_fantasy_family(pick(SERIF));
+            let faces = std::mem::take(&mut *self.faces.lock().unwrap_or_else(PoisonError::into_inner));
+            faces.into_iter().for_each(|face| face.load(&mut database));
             let database = Arc::new(database);
             (database.clone(), FontdbResolver::new(move || database))
         })
@@ -74,23 +147,12 @@ fn load_sorted(database: &mut Database, path: &Path, depth: u32) {
 
 impl FontResolver for Fonts<'_> {
     fn select_font(&self, font: &Font) -> Option<FontKey> {
-        let (database, resolver) = self.loaded();
-        let is_missing = |family: &FontFamily| match family {
-            FontFamily::Named(name) if name != "serif" => {
-                let query = Query {
-                    families: &[Family::Name(name)],
-                    weight: Weight(font.weight()),
-                    ..Query::default()
-                };
-                database.query(&query).is_none()
-            }
-            _ => false,
-        };
-        let key = resolver.select_font(font);
+        if let Some(&id) = self.listed(font).first() {
+            return self.key(id);
+        }
+        let key = self.loaded().1.select_font(font);
         let outcome = if key.is_some() { "another font stands in" } else { "its text is left out" };
-        for family in
-            font.families().iter().take_while(|family| key.is_none() || is_missing(family))
-        {
+        for family in font.families() {
             self.report.warn(format!(
                 "the font {family} is missing, so {outcome}; add it with `Options::font_dirs`"
             ));
@@ -99,6 +161,11 @@ impl FontResolver for Fonts<'_> {
     }
 
     fn select_fallback(&self, character: char, font: &Font, used: &[FontKey]) -> Option<FontKey> {
+        let has_glyph = |data: &[u8], index| skrifa::FontRef::from_index(data, index).is_ok_and(|face| face.charmap().map(character).is_some());
+        let listed = self.listed(font).into_iter().filter(|&id| self.loaded().0.with_face_data(id, has_glyph) == Some(true));
+        if let Some(key) = listed.filter_map(|id| self.key(id)).find(|key| !used.contains(key)) {
+            return Some(key);
+        }
         let key = self.loaded().1.select_fallback(character, font, used);
         let (code, outcome) = (
             u32::from(character),
@@ -113,7 +180,6 @@ impl FontResolver for Fonts<'_> {
 
     fn load(&self, key: FontKey) -> Option<FontData> {
         let (database, resolver) = self.loaded();
-        // The resolver numbers faces in the database's order.
         if let Source::File(path) | Source::SharedFile(path, _) =
             &database.faces().nth(key.0 as usize)?.source
         {

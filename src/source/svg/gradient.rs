@@ -5,7 +5,7 @@ use resvg::usvg;
 use super::build::{Builder, straight};
 use super::outline::{affine, circle, polygon};
 use crate::geometry::{Affine, Curve, Point, Rect, point};
-use crate::source::scene::{Blend, GradientShape, Layer, LayerId, Ramp, Spread};
+use crate::source::scene::{Binary, GradientShape, Layer, LayerId, Ramp, Spread};
 use crate::{Result, Rgba};
 
 type Stop = (f64, Rgba);
@@ -95,7 +95,7 @@ impl Builder<'_> {
                 let ramp =
                     Layer::Ramp(Ramp { spread: Spread::Extend, stops: stops.clone(), ..ramp });
                 let paint = self.scene.add(ramp);
-                self.add_member(&mut stack, Blend::Normal, |this| this.enclosed(band, paint))?;
+                self.add_member(&mut stack, Binary::OVER, |this| this.enclosed(band, paint))?;
             }
             return Ok(self.scene.add(Layer::Stack(stack)));
         }

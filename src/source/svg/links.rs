@@ -1,11 +1,13 @@
-//! Embedded and linked images. Links stay inside the permitted folders and off the network.
+//! Embedded and linked files. Links stay inside the permitted folders and off the network.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use resvg::usvg::{self, ImageHrefResolver, ImageKind};
+use base64::Engine;
+use resvg::usvg::{ImageHrefResolver, ImageKind};
 
-use super::Resources;
+use super::fonts::Fonts;
+use super::{Page, Resources};
 use crate::container::read_file;
 use crate::source::{Report, image, text};
 use crate::{Encoding, Error, Result};
@@ -15,14 +17,17 @@ const MAX_NESTING: u32 = 8;
 
 pub(super) struct Links<'a> {
     resources: Resources<'a>,
-    report: &'a Report,
+    pub fonts: &'a Fonts<'a>,
+    pub report: &'a Report,
+    /// How many images this drawing is embedded in.
+    nesting: u32,
     /// usvg cannot be told to stop, so a broken limit waits here.
     refusal: OnceLock<Error>,
 }
 
 impl<'a> Links<'a> {
-    pub fn new(resources: Resources<'a>, report: &'a Report) -> Self {
-        Self { resources, report, refusal: OnceLock::new() }
+    pub fn new(resources: Resources<'a>, fonts: &'a Fonts<'a>, report: &'a Report) -> Self {
+        Self { resources, fonts, report, nesting: 0, refusal: OnceLock::new() }
     }
 
     pub fn finish(&self) -> Result<()> {
@@ -35,25 +40,28 @@ impl<'a> Links<'a> {
     }
 
     pub fn resolver(&self) -> ImageHrefResolver<'_> {
-        self.resolver_at(0)
+        ImageHrefResolver {
+            resolve_data: Box::new(move |_, bytes, _, _| self.attempt("an embedded image", || self.load(&bytes))),
+            resolve_string: Box::new(move |link, _, _| self.attempt(&format!("the linked image {link:?}"), || self.load(&self.read(link)?))),
+        }
     }
 
-    fn resolver_at(&self, nesting: u32) -> ImageHrefResolver<'_> {
-        ImageHrefResolver {
-            resolve_data: Box::new(move |_, bytes, _, resolvers| {
-                self.attempt("an embedded image", || self.load(&bytes, resolvers, nesting))
-            }),
-            resolve_string: Box::new(move |link, _, resolvers| {
-                self.attempt(&format!("the linked image {link:?}"), || {
-                    if nesting > 0 {
-                        return Err(Error::Input(
-                            "an SVG used as an image may not link to files; embed it".into(),
-                        ));
-                    }
-                    self.load(&read_file(&self.locate(link)?)?, resolvers, nesting)
-                })
-            }),
+    /// What a link holds or leads to.
+    pub fn read(&self, link: &str) -> Result<Vec<u8>> {
+        match link.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
+            Some((kind, data)) if kind.ends_with("base64") => {
+                let data: String = data.split_ascii_whitespace().collect();
+                base64::prelude::BASE64_STANDARD_NO_PAD.decode(data.trim_end_matches('=')).map_err(|_| Error::Input("its data is damaged; embed it again".into()))
+            }
+            Some((_, data)) => Ok(text::unescape(data).into()),
+            None if self.nesting > 0 => Err(Error::Input("an SVG used as an image may not link to files; embed it".into())),
+            None => read_file(&self.locate(link)?),
         }
+    }
+
+    /// The same, with a warning in place of an error.
+    pub fn fetch(&self, what: &str, link: &str) -> Option<Vec<u8>> {
+        self.read(link).inspect_err(|cause| self.report.warn(format!("the linked {what} {link:?} is left out: {cause}"))).ok()
     }
 
     fn attempt(&self, what: &str, load: impl FnOnce() -> Result<ImageKind>) -> Option<ImageKind> {
@@ -65,18 +73,18 @@ impl<'a> Links<'a> {
         None
     }
 
-    fn load(&self, bytes: &[u8], resolvers: &usvg::Resolvers, nesting: u32) -> Result<ImageKind> {
+    fn load(&self, bytes: &[u8]) -> Result<ImageKind> {
         if !text::is_markup(bytes) {
             // Through our decoder, for its limits, formats, orientation and colour profiles.
             let pixels = image::decode_straight(bytes, Encoding::Srgb, self.report)?;
             return Ok(ImageKind::PNG(Arc::new(crate::png::encode(&pixels)?)));
         }
-        if nesting == MAX_NESTING {
+        if self.nesting == MAX_NESTING {
             return Err(Error::Input("SVGs are embedded too deeply; flatten them".into()));
         }
-        let resolvers =
-            usvg::Resolvers { image_href: self.resolver_at(nesting + 1), font: resolvers.font };
-        super::parse_with(bytes, &resolvers, self.report).map(ImageKind::SVG)
+        let inner = Self { nesting: self.nesting + 1, ..Self::new(self.resources, self.fonts, self.report) };
+        let tree = super::parse_with(bytes, Page { is_dark: self.resources.page.is_dark, ..Page::default() }, &inner)?;
+        inner.finish().map(|()| ImageKind::SVG(tree))
     }
 
     fn locate(&self, link: &str) -> Result<PathBuf> {

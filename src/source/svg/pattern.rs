@@ -9,7 +9,7 @@ use super::outline::{affine, rect};
 use super::pixels;
 use crate::extent::Extent;
 use crate::geometry::{Affine, Rect, point};
-use crate::source::scene::{Blend, ImagePaint, Interpolation, Layer, LayerId};
+use crate::source::scene::{Binary, ImagePaint, Interpolation, Layer, LayerId};
 use crate::{Result, Rgba, Wrap};
 
 /// A pattern that repeats more often than this in one shape is sampled instead.
@@ -53,7 +53,7 @@ impl Builder<'_> {
             );
             let map = map * Affine::translate(corner);
             if map.bounds(tile).intersect(bounds).has_area() {
-                self.add_member(&mut stack, Blend::Normal, |this| {
+                self.add_member(&mut stack, Binary::OVER, |this| {
                     let content = this.children(pattern.root(), Placement::apart(map))?;
                     if spills { this.within(tile, map, content) } else { Ok(content) }
                 })?;

@@ -9,7 +9,7 @@ use crate::bitmap::Bitmap;
 use crate::extent::Extent;
 use crate::geometry::{Affine, Rect};
 use crate::source::image;
-use crate::source::scene::{Blend, ImagePaint, Interpolation, Layer, LayerId, PICTURE_DENSITY};
+use crate::source::scene::{Binary, ImagePaint, Interpolation, Layer, LayerId, PICTURE_DENSITY};
 use crate::{Encoding, Result, Wrap};
 
 /// A pixelated image up to this size is drawn as squares, which stay sharp.
@@ -62,7 +62,7 @@ impl Builder<'_> {
             for run in row.chunk_by(|a, b| a == b) {
                 let rect = Rect::new(left, f64::from(y), left + run.len() as f64, f64::from(y + 1));
                 let paint = self.colour(run[0].into());
-                self.add_member(&mut stack, Blend::Normal, |this| this.within(rect, map, paint))?;
+                self.add_member(&mut stack, Binary::OVER, |this| this.within(rect, map, paint))?;
                 left = rect.right;
             }
         }
