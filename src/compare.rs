@@ -40,6 +40,8 @@ pub struct Comparison {
     pub scores: Vec<Score>,
     /// What of the source was not read, and where the reference itself may be wrong.
     pub warnings: Vec<String>,
+    /// The other files that the source links to.
+    pub dependencies: Vec<std::path::PathBuf>,
 }
 
 /// How they compare in one view.
@@ -84,7 +86,7 @@ impl Comparison {
 /// If the source is malformed or past a limit.
 pub fn with_source(texture: &dyn Texture, source: &Input, options: &Options) -> Result<Comparison> {
     let done = reporting(|report| scores(texture, source, options, report))?;
-    Ok(Comparison { scores: done.value, warnings: done.warnings })
+    Ok(Comparison { scores: done.value, warnings: done.warnings, dependencies: done.dependencies })
 }
 
 fn scores(

@@ -32,12 +32,21 @@ pub(crate) const EXPANDED_BYTES: Limit =
 pub(crate) const SVG_BYTES: Limit = Limit::new(64 << 20, "bytes of decompressed text", SIMPLIFY);
 pub(crate) const SVG_DEPTH: Limit = Limit::new(256, "nested SVG elements", "ungroup the drawing");
 pub(crate) const SVG_ELEMENTS: Limit =
-    Limit::new(1_000_000, "SVG elements, once every <use> is expanded", SIMPLIFY);
-pub(crate) const STYLE_WORK: Limit = Limit::new(1 << 24, "steps of style (bytes of CSS, and selectors tried)", "simplify the style sheets");
-pub(crate) const LINK_DEPTH: Limit = Limit::new(8, "files that link to each other in a row", "break the circle of links");
+    Limit::new(1_000_000, "SVG elements, once every reference is expanded", SIMPLIFY);
+pub(crate) const STYLE_WORK: Limit = Limit::new(
+    1 << 24,
+    "steps of style (bytes of CSS, and selectors tried)",
+    "simplify the style sheets",
+);
+pub(crate) const LINK_DEPTH: Limit =
+    Limit::new(8, "files that link to each other in a row", "break the circle of links");
 pub(crate) const IMAGE_PIXELS: Limit = Limit::new(1 << 26, "pixels in an image", "scale it down");
 pub(crate) const IMAGE_SIDE: Limit =
     Limit::new(1 << 14, "pixels on an image's side", "scale it down");
+pub(crate) const HELD_PIXELS: Limit =
+    Limit::new(1 << 27, "pixels of images and filter results", SIMPLIFY);
+pub(crate) const FILTER_WORK: Limit =
+    Limit::new(1 << 30, "pixels put through filter primitives", "use fewer or smaller filters");
 pub(crate) const CURVES: Limit = Limit::new(2_000_000, "curves", SIMPLIFY);
 pub(crate) const TRAPEZOIDS: Limit = Limit::new(400_000_000, "trapezoids between curves", SIMPLIFY);
 pub(crate) const CUT_PIXELS: Limit =

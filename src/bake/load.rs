@@ -93,7 +93,12 @@ pub(super) fn picture(
     options: &Options,
     report: &Report,
 ) -> Result<(Bitmap<Rgba>, Option<Fbt>)> {
-    let options = Options { wrap: [Wrap::Clamp; 2], encoding: Encoding::Srgb, features: None, ..options.clone() };
+    let options = Options {
+        wrap: [Wrap::Clamp; 2],
+        encoding: Encoding::Srgb,
+        features: None,
+        ..options.clone()
+    };
     if !text::is_markup(&input.bytes) {
         let pixels = image::decode(&input.bytes, Encoding::Srgb, report)?;
         let layout = Layout::new(pixels.size, [Wrap::Clamp; 2], Encoding::Srgb);

@@ -50,11 +50,24 @@ pub fn fbt(input: &Input, options: &Options) -> Result<Baked<Fbt>> {
 }
 
 fn any_fbt(input: &Input, options: &Options, report: &Report) -> Result<Fbt> {
-    if !text::is_markup(&input.bytes) {
-        return picture::bake(input, options, report);
+    let (fbt, cause) = if text::is_markup(&input.bytes) {
+        let source = load::drawing(input, options, report)?;
+        let cause = if source.outlines.is_empty() {
+            "nothing is drawn inside its viewBox"
+        } else {
+            "all that is drawn is clear, clipped or masked"
+        };
+        (
+            within_budget(&source, source.plan(options.grid(&source.layout)?), options, report)?,
+            cause,
+        )
+    } else {
+        (picture::bake(input, options, report)?, "every pixel is clear")
+    };
+    if options.encoding == crate::Encoding::Srgb && fbt.samples.iter().all(|sample| sample.0 == 0) {
+        report.warn(format!("the texture is blank: {cause}"));
     }
-    let source = load::drawing(input, options, report)?;
-    within_budget(&source, source.plan(options.grid(&source.layout)?), options, report)
+    Ok(fbt)
 }
 
 /// Bakes an SVG, an image or a `.fbt` into a silhouette map. A `.fbt` keeps its own wrapping and
@@ -107,6 +120,11 @@ pub fn silmap(input: &Input, options: &Options) -> Result<Baked<Silmap>> {
                 .find(|&grid| bytes(grid) <= budget)
                 .ok_or_else(|| too_small(budget, bytes(Extent::square(1))))?;
         }
+        if options.size.is_some_and(|size| {
+            size.resolve(&layout, limits::GRID_SIDE).is_ok_and(|asked| asked != grid)
+        }) {
+            report.warn(format!("to fit in `Options::max_bytes`, the grid is {}x{}, which is less than `Options::size`", grid[0], grid[1]));
+        }
         Ok(silmap::bake(&fbt, grid, options, report))
     })
 }
@@ -141,7 +159,13 @@ pub fn edges(input: &Input, options: &Options) -> Result<Baked<String>> {
 /// # Errors
 /// If the input is malformed or past a limit.
 pub fn symbols(input: &Input) -> Result<Vec<String>> {
-    let list = |_: &Report| if text::is_markup(&input.bytes) { crate::source::svg::symbols(&input.bytes) } else { Ok(Vec::new()) };
+    let list = |_: &Report| {
+        if text::is_markup(&input.bytes) {
+            crate::source::svg::symbols(&input.bytes)
+        } else {
+            Ok(Vec::new())
+        }
+    };
     Ok(reporting(list)?.value)
 }
 

@@ -84,7 +84,12 @@ impl Default for Options {
 impl Options {
     pub(crate) fn resources<'a>(&'a self, input: &'a Input) -> Resources<'a> {
         let (folder, extra_folder) = (input.folder.as_deref(), self.resource_dir.as_deref());
-        let page = Page { colour: self.color.as_deref(), variables: &self.variables, is_dark: self.dark, symbol: self.symbol.as_deref() };
+        let page = Page {
+            colour: self.color.as_deref(),
+            variables: &self.variables,
+            is_dark: self.dark,
+            symbol: self.symbol.as_deref(),
+        };
         Resources { folder, extra_folder, font_folders: &self.font_dirs, wants_images: true, page }
     }
 

@@ -74,7 +74,8 @@ pub struct Reading {
 }
 
 fn variable(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as team=#e63946")?;
+    let (name, value) =
+        text.split_once('=').ok_or("write it as NAME=VALUE, such as team=#e63946")?;
     Ok((name.into(), value.into()))
 }
 

@@ -56,7 +56,9 @@ fn each(
         console,
         |job, options| {
             files::read(&job.input)
-                .and_then(|input| bake(&input, Options { symbol: job.symbol.clone(), ..options.clone() }))
+                .and_then(|input| {
+                    bake(&input, Options { symbol: job.symbol.clone(), ..options.clone() })
+                })
                 .in_file(&job.input)
         },
     )

@@ -18,6 +18,7 @@ pub fn run(args: &CompareArgs, console: &Console) -> Outcome {
         .and_then(|source| compare::with_source(&texture, &source, &options))
         .in_file(&args.source)?;
     console.warn(&args.source, &comparison.warnings);
+    files::protect(&comparison.dependencies);
     let least = comparison.least_psnr();
     let passes = args.min_psnr.is_none_or(|bar| least >= bar);
 

@@ -22,6 +22,19 @@ pub fn write(rules: &[(&Path, Vec<PathBuf>)]) -> Outcome<Vec<u8>> {
     Ok(text)
 }
 
+/// Ninja ends a name at these, and has no escape for them.
+pub fn ninja_warnings(inputs: &[PathBuf]) -> Vec<String> {
+    let is_misread =
+        |path: &&PathBuf| path.to_string_lossy().contains(['\'', '&', '"', '^', '<', '>', '`']);
+    let warning = |path: &PathBuf| {
+        format!(
+            "Ninja cannot read the name {} in a depfile, and will rebuild every time; Make can. Rename the file",
+            path.display()
+        )
+    };
+    inputs.iter().filter(is_misread).map(warning).collect()
+}
+
 fn escaped(path: &Path, is_target: bool) -> Outcome<Vec<u8>> {
     let name = path.as_os_str().as_encoded_bytes();
     // Make would run these or read them as syntax, and has no escape for them that Ninja knows.

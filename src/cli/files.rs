@@ -1,8 +1,9 @@
 //! Reading inputs, and writing outputs whole or not at all.
 
+use std::collections::BTreeSet;
 use std::io::{Read, Write};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Once, PoisonError, RwLock};
+use std::sync::{Mutex, Once, PoisonError, RwLock};
 
 use super::{Console, Failure, InFile, Outcome};
 use crate::bake::Input;
@@ -13,8 +14,18 @@ pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Every file that this command has read. Nothing is written over one.
+static READ: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+pub fn protect(paths: impl IntoIterator<Item = impl AsRef<Path>>) {
+    READ.lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .extend(paths.into_iter().map(|path| identity(path.as_ref())));
+}
+
 pub fn read(path: &Path) -> crate::Result<Input> {
     if !is_standard(path) {
+        protect([path]);
         return Input::open(path);
     }
     let mut bytes = Vec::new();
@@ -40,6 +51,10 @@ impl model::Files for Console {
         read(path)
     }
 
+    fn depend_on(&self, paths: &[PathBuf]) {
+        protect(paths);
+    }
+
     fn warn(&self, path: &Path, warnings: &[String]) {
         Console::warn(self, path, warnings);
     }
@@ -47,6 +62,8 @@ impl model::Files for Console {
 
 /// One spelling for each file, whether or not it exists yet.
 pub fn identity(path: &Path) -> PathBuf {
+    /// As many as Linux follows.
+    const MOST_LINKS: usize = 40;
     let mut resolved = PathBuf::new();
     for part in std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).components() {
         if part == Component::ParentDir {
@@ -54,7 +71,16 @@ pub fn identity(path: &Path) -> PathBuf {
         } else {
             resolved.push(part)
         }
-        resolved = resolved.canonicalize().unwrap_or(resolved);
+        // A link that leads nowhere yet still says where the file is to be.
+        for _ in 0..MOST_LINKS {
+            let Ok(target) = resolved.canonicalize().or_else(|_| resolved.read_link()) else {
+                break;
+            };
+            let next = resolved.with_file_name("").join(target);
+            if next == std::mem::replace(&mut resolved, next.clone()) {
+                break;
+            }
+        }
     }
     resolved
 }
@@ -83,9 +109,12 @@ pub fn check_outputs<'a>(
     Ok(())
 }
 
-/// A device or a pipe, which cannot be replaced by renaming.
+/// A device, a pipe or an open descriptor, which cannot be replaced by renaming.
 fn is_stream(path: &Path) -> bool {
-    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+    let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
+        .iter()
+        .any(|name| path.starts_with(name));
+    is_descriptor || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 /// Warns if an output is named like a picture format that it will not be in.
@@ -113,14 +142,25 @@ pub fn write(files: &[(&Path, &[u8])]) -> Outcome {
             "{name}: cannot be written: {cause}; check the path, its permissions and the free space"
         ))
     };
-    let (streams, files): (Vec<_>, Vec<_>) =
+    let (streams, files): (Vec<&(&Path, &[u8])>, Vec<_>) =
         files.iter().partition(|(path, _)| is_standard(path) || is_stream(path));
+    let read = READ.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((path, _)) = files.iter().find(|(path, _)| read.contains(&identity(path))) {
+        return Err(Failure::Input(format!(
+            "{}: is an input as well as an output; choose another output",
+            path.display()
+        )));
+    }
+    drop(read);
     for &(path, bytes) in streams {
         let mut out = std::io::stdout().lock();
         let written = if is_standard(path) {
             out.write_all(bytes).and_then(|()| out.flush())
         } else {
-            std::fs::write(path, bytes)
+            std::fs::File::options()
+                .append(true)
+                .open(path)
+                .and_then(|mut stream| stream.write_all(bytes))
         };
         written.map_err(|cause| failure(path, cause))?;
     }

@@ -29,15 +29,24 @@ pub fn with_symbol(input: &Path) -> (PathBuf, Option<String>) {
 
 /// An id is the user's text, and must stay one name inside the folder.
 fn file_name(symbol: &str, extension: &str) -> String {
-    format!("{}.{extension}", symbol.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "_"))
+    format!(
+        "{}.{extension}",
+        symbol.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "_")
+    )
 }
 
 fn each_symbol(job: Job, extension: &str) -> Outcome<Vec<Job>> {
-    let ids = files::read(&job.input).and_then(|input| bake::symbols(&input)).map_err(|cause| cause.in_file(&job.input))?;
+    let ids = files::read(&job.input)
+        .and_then(|input| bake::symbols(&input))
+        .map_err(|cause| cause.in_file(&job.input))?;
     if ids.is_empty() || job.symbol.is_some() {
         return Ok(vec![job]);
     }
-    let one = |id: String| Job { input: job.input.clone(), output: job.output.with_extension("").join(file_name(&id, extension)), symbol: Some(id) };
+    let one = |id: String| Job {
+        input: job.input.clone(),
+        output: job.output.with_extension("").join(file_name(&id, extension)),
+        symbol: Some(id),
+    };
     Ok(ids.into_iter().map(one).collect())
 }
 
@@ -76,7 +85,11 @@ pub fn plan(args: &BakeArgs, extension: &str, console: &Console) -> Outcome<Vec<
             symbol: None,
         };
         if let (input, Some(id)) = with_symbol(input) {
-            jobs.push(Job { input, output: folder.join(file_name(&id, extension)), symbol: Some(id) });
+            jobs.push(Job {
+                input,
+                output: folder.join(file_name(&id, extension)),
+                symbol: Some(id),
+            });
             continue;
         }
         if !input.is_dir() {
@@ -104,7 +117,13 @@ pub fn plan(args: &BakeArgs, extension: &str, console: &Console) -> Outcome<Vec<
         );
     }
     if args.symbols {
-        jobs = jobs.into_iter().map(|job| each_symbol(job, extension)).collect::<Outcome<Vec<_>>>()?.into_iter().flatten().collect();
+        jobs = jobs
+            .into_iter()
+            .map(|job| each_symbol(job, extension))
+            .collect::<Outcome<Vec<_>>>()?
+            .into_iter()
+            .flatten()
+            .collect();
     }
     let mut claimed = std::collections::HashMap::new();
     for job in &jobs {
@@ -160,6 +179,7 @@ pub fn run(
         let outcome = bake(job, &options).map_err(Failure::from).and_then(|baked| {
             (done.warnings, done.notes) = (baked.warnings, baked.notes);
             done.dependencies = baked.dependencies;
+            files::protect(&done.dependencies);
             files::check_outputs(
                 extras().chain([job.output.as_path()]),
                 done.dependencies.iter().map(PathBuf::as_path),
@@ -196,6 +216,7 @@ fn finish(
     if reporting.depfile.is_some() {
         // A name that a depfile cannot hold is refused before the texture is written.
         depfile::write(&[rule(job, done)])?;
+        console.warn(&job.input, &depfile::ninja_warnings(&rule(job, done).1));
     }
     let bytes = texture.to_bytes()?;
     let (kind, memory) = (info::format_name(texture), texture.memory_bytes());

@@ -134,8 +134,10 @@ impl Fbt {
         // A shade holds only near its own leaves, so a large box reads it over its part in this one.
         let is_large = |fill: Node| match fill.content() {
             Content::Shaded(shade) => {
-                !self.is_even_over(&self.shades[shade], probe.size)
-                    || probe.size[0].max(probe.size[1]) > LARGE_BOX
+                let shade = &self.shades[shade];
+                let is_one_sample = (0..2).all(|i| probe.size[i] * shade.density[i] > 0.999);
+                !self.is_even_over(shade, probe.size)
+                    || probe.size[0].max(probe.size[1]) > LARGE_BOX && !is_one_sample
             }
             _ => false,
         };

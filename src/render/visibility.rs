@@ -1,5 +1,8 @@
 //! Removes hidden surfaces by subdividing polygons, so that each visible piece can be drawn alone.
 
+use std::f64::consts::TAU;
+use std::ops::Range;
+
 use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 use rayon::prelude::*;
@@ -109,10 +112,52 @@ impl Facet {
     }
 }
 
+/// Runs of facets that go at most once round a shared vertex, side by side. None hides another of
+/// its own run, though the bounds of a large fan's facets all overlap.
+fn fans(facets: &[Facet]) -> Vec<Range<usize>> {
+    let angles = |facet: &Facet| -> Vec<(Point, f64)> {
+        let at = |i: usize| facet.outline[i % facet.outline.len()];
+        let angle = |a: Point, b: Point| libm::atan2(a.cross(b).abs(), a.dot(b));
+        (0..facet.outline.len())
+            .map(|i| (at(i + 1), angle(at(i) - at(i + 1), at(i + 2) - at(i + 1))))
+            .collect()
+    };
+    // The vertices that the run's facets all share, and how far round each they have gone.
+    let (mut fans, mut hubs): (Vec<Range<usize>>, Vec<(Point, f64)>) = Default::default();
+    for (i, facet) in facets.iter().enumerate() {
+        let own = angles(facet);
+        hubs.retain_mut(|(hub, turned)| {
+            let is_spoke = |&(a, b): &(Point, Point)| {
+                (a == *hub || b == *hub) && edges(&facets[i - 1].outline).any(|edge| edge == (b, a))
+            };
+            *turned +=
+                own.iter().find(|corner| corner.0 == *hub).map_or(f64::INFINITY, |corner| corner.1);
+            *turned < TAU + 1e-6 && edges(&facet.outline).any(|edge| is_spoke(&edge))
+        });
+        match fans.last_mut().filter(|_| !hubs.is_empty()) {
+            Some(fan) => fan.end += 1,
+            None => {
+                fans.push(i..i + 1);
+                hubs = own;
+            }
+        }
+    }
+    fans
+}
+
 pub(super) fn visible(facets: &[Facet]) -> Vec<Visible> {
-    // A grid with about one facet a cell finds the few that can overlap.
-    let extent = facets.iter().map(|facet| facet.bounds).fold(Rect::UNIT, Rect::union);
-    let side = (facets.len() as f64).sqrt().clamp(1.0, 1024.0) as u32;
+    /// The grid is so coarse that a fan is in about this many cells at most, on average.
+    const CELLS_TO_A_FAN: f64 = 16.0;
+    let around = |fan: &Range<usize>| {
+        facets[fan.clone()].iter().map(|facet| facet.bounds).fold(Rect::EMPTY, Rect::union)
+    };
+    let fans: Vec<(Rect, Range<usize>)> =
+        fans(facets).into_iter().map(|fan| (around(&fan), fan)).collect();
+    // A grid with about one fan a cell finds the few that can overlap.
+    let extent = fans.iter().map(|fan| fan.0).fold(Rect::UNIT, Rect::union);
+    let layers = fans.iter().map(|fan| fan.0.area()).sum::<f64>() / extent.area();
+    let side =
+        (fans.len() as f64 / (layers / CELLS_TO_A_FAN).max(1.0)).sqrt().clamp(1.0, 1024.0) as u32;
     let cell = |x: f64, y: f64| {
         [(x - extent.left) / extent.width(), (y - extent.top) / extent.height()]
             .map(|v| ((v * f64::from(side)) as u32).min(side - 1))
@@ -126,36 +171,57 @@ pub(super) fn visible(facets: &[Facet]) -> Vec<Visible> {
     };
     let mut grid =
         Bitmap { size: Extent::square(side), pixels: vec![Vec::new(); (side * side) as usize] };
-    for (i, facet) in facets.iter().enumerate().filter(|(_, facet)| !facet.is_cut_out) {
-        cells(facet.bounds).for_each(|at| grid[at].push(i));
+    for (i, (bounds, fan)) in fans.iter().enumerate() {
+        if facets[fan.clone()].iter().any(|facet| !facet.is_cut_out) {
+            cells(*bounds).for_each(|at| grid[at].push(i));
+        }
     }
     let visible = |(i, facet): (usize, &Facet)| {
-        let overlaps = |&j: &usize| j != i && facets[j].bounds.intersect(facet.bounds).has_area();
-        let mut near: Vec<usize> =
-            cells(facet.bounds).flat_map(|at| &grid[at]).copied().filter(overlaps).collect();
+        let overlaps = |bounds: Rect| bounds.intersect(facet.bounds).has_area();
+        let mut near: Vec<usize> = cells(facet.bounds)
+            .flat_map(|at| &grid[at])
+            .copied()
+            .filter(|&fan| !fans[fan].1.contains(&i) && overlaps(fans[fan].0))
+            .collect();
         near.sort_unstable();
         near.dedup();
-        subtract(
-            &facet.outline,
-            &near.into_iter().filter_map(|j| facets[j].hides(facet, j > i)).collect::<Vec<_>>(),
-        )
+        let others = near
+            .into_iter()
+            .flat_map(|fan| fans[fan].1.clone())
+            .filter(|&j| !facets[j].is_cut_out && overlaps(facets[j].bounds));
+        subtract(&facet.outline, others.filter_map(|j| facets[j].hides(facet, j > i)).collect())
     };
     facets.par_iter().enumerate().map(visible).collect()
 }
 
-fn subtract(outline: &[Point], hidden: &[Vec<Point>]) -> Visible {
-    if hidden.is_empty() {
-        return vec![outline.to_vec()];
+fn subtract(outline: &[Point], mut hidden: Vec<Vec<Point>>) -> Visible {
+    /// Polygons that cross each other cost the square of their number, so they go in batches,
+    /// largest first. Most often nothing is left after a few.
+    const BATCH: usize = 16;
+    let pairs = |polygon: &Vec<Point>| polygon.iter().map(|p| [p.x, p.y]).collect::<Vec<_>>();
+    let (mut left, mut batch) = (vec![outline.to_vec()], BATCH);
+    hidden.sort_by(|a, b| area(a).total_cmp(&area(b)));
+    while !hidden.is_empty() && !left.is_empty() {
+        let now: Vec<_> = hidden
+            .drain(hidden.len().saturating_sub(batch)..)
+            .map(|polygon| pairs(&polygon))
+            .collect();
+        let contours = left.iter().map(pairs).collect::<Vec<_>>().overlay(
+            &now,
+            OverlayRule::Difference,
+            FillRule::NonZero,
+        );
+        let contours = contours
+            .into_iter()
+            .flatten()
+            .map(|contour| contour.into_iter().map(|[x, y]| point(x, y)).collect::<Vec<_>>());
+        left = contours.filter(|contour| area(contour).abs() > 100.0 * SLIVER).collect();
+        let bounds = Rect::bounding(left.iter().flatten().copied());
+        hidden
+            .retain(|polygon| Rect::bounding(polygon.iter().copied()).intersect(bounds).has_area());
+        batch += batch / 2;
     }
-    let pairs = |polygon: &[Point]| polygon.iter().map(|p| [p.x, p.y]).collect::<Vec<_>>();
-    let hidden: Vec<_> = hidden.iter().map(|polygon| pairs(polygon)).collect();
-    let contours = pairs(outline)
-        .overlay(&hidden, OverlayRule::Difference, FillRule::NonZero)
-        .into_iter()
-        .flatten();
-    let contours =
-        contours.map(|contour| contour.into_iter().map(|[x, y]| point(x, y)).collect::<Vec<_>>());
-    contours.filter(|contour| area(contour).abs() > 100.0 * SLIVER).collect()
+    left
 }
 
 #[cfg(test)]

@@ -44,7 +44,13 @@ pub(super) fn corners(
             [0, 1].map(|i| if reference.repeats(i) { at[i] % reference.grid[i] } else { at[i] });
         let [pure, mean] = survey[[x, y]];
         // Between two broad areas there is no third colour, however badly the points fit.
-        let is_broad = |colour: Rgba| survey.around([x, y]).filter(|[other, _]| (*other - colour).peak() <= VISIBLE_STEP).count() >= BROAD;
+        let is_broad = |colour: Rgba| {
+            survey
+                .around([x, y])
+                .filter(|[other, _]| (*other - colour).peak() <= VISIBLE_STEP)
+                .count()
+                >= BROAD
+        };
         let is_spill = |[other, _]: [Rgba; 2]| {
             let most = if is_broad(pure) && is_broad(other) { 1.0 } else { SPILL };
             (mean - pure.lerp(other, mean.share_between(pure, other).clamp(0.0, most))).peak()

@@ -33,7 +33,10 @@ pub(super) fn steps(reference: &Reference, survey: &Survey) -> Repairs {
             let around = Extent::square(4)
                 .positions()
                 .map(|[i, j]| survey.clamped([(x + i) as i32 - 1, (y + j) as i32 - 1])[0]);
-            if is_step && around.filter(|&colour| !is_ground(colour)).count() <= LONE_CORNERS && is_long(reference, [x + 1, y + 1]) {
+            if is_step
+                && around.filter(|&colour| !is_ground(colour)).count() <= LONE_CORNERS
+                && is_long(reference, [x + 1, y + 1])
+            {
                 let cells = neighbourhood([x + 1, y + 1]).map(|cell| cell.map(|v| v as u32));
                 steps.soft_cells.extend(cells.filter(|&cell| reference.has_edge(cell)));
             } else if is_step {

@@ -40,10 +40,20 @@ pub(super) fn bake(fbt: &Fbt, grid: Extent, options: &Options, report: &Report) 
     let (silmap, overfull_share) = fitted(fbt, grid, options.precision, options.nearest);
     if overfull_share > MANY_OVERFULL {
         // Only a try can tell. A larger map than these would be beaten by a `.fbt` anyway.
-        let sides = [2, 4].map(|times| times * grid.longer()).into_iter().filter(|&side| side <= MOST_TRIED_SIDE);
-        let mut enough = sides.filter(|&side| fitted(fbt, fbt.layout().extent(side), Precision::ThreeBits, false).1 <= MANY_OVERFULL);
-        let larger = enough.next().map_or(String::new(), |side| format!("`Options::size` {side} would do, and "));
-        report.note(format!("{:.0}% of its cells with edges cannot hold them; {larger}a .fbt holds them all", 100.0 * overfull_share));
+        let sides = [2, 4]
+            .map(|times| times * grid.longer())
+            .into_iter()
+            .filter(|&side| side <= MOST_TRIED_SIDE);
+        let mut enough = sides.filter(|&side| {
+            fitted(fbt, fbt.layout().extent(side), Precision::ThreeBits, false).1 <= MANY_OVERFULL
+        });
+        let larger = enough
+            .next()
+            .map_or(String::new(), |side| format!("`Options::size` {side} would do, and "));
+        report.note(format!(
+            "{:.0}% of its cells with edges cannot hold them; {larger}a .fbt holds them all",
+            100.0 * overfull_share
+        ));
     }
     silmap
 }
@@ -51,7 +61,8 @@ pub(super) fn bake(fbt: &Fbt, grid: Extent, options: &Options, report: &Report) 
 /// With the share of the cells that have edges and cannot hold them.
 fn fitted(fbt: &Fbt, grid: Extent, precision: Precision, nearest: bool) -> (Silmap, f32) {
     // A point is placed well only against samples finer than its steps, but they take memory.
-    let density = if precision == Precision::EightBits { 16 } else { 8 } << u32::from(grid.count() <= MOST_FINELY_SAMPLED);
+    let density = if precision == Precision::EightBits { 16 } else { 8 }
+        << u32::from(grid.count() <= MOST_FINELY_SAMPLED);
     let (mut reference, layout) = (Reference::new(fbt, grid, density), fbt.layout());
     let mut placer = Placer::new(&reference, 1 << precision.bits());
     placer.place(&reference);

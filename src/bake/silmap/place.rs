@@ -39,7 +39,9 @@ const FIRST_WARMTH: f32 = 0.01;
 
 /// Gumbel noise that depends only on `key`. The least of errors less such noise is a Gibbs sample.
 fn lot(key: [u32; 5]) -> f32 {
-    let mix = |hash: u32, part: u32| (hash ^ part).wrapping_mul(0x9e37_79b1).rotate_left(15).wrapping_mul(0x85eb_ca6b);
+    let mix = |hash: u32, part: u32| {
+        (hash ^ part).wrapping_mul(0x9e37_79b1).rotate_left(15).wrapping_mul(0x85eb_ca6b)
+    };
     let share = ((key.into_iter().fold(1, mix) >> 9) as f32 + 0.5) / (1 << 23) as f32;
     -libm::logf(-libm::logf(share))
 }
@@ -100,9 +102,11 @@ impl Placer {
     /// Moving one point at a time leaves a wobble that only several together could mend. So each
     /// point is drawn by lot among its good places, with ever less left to chance.
     fn anneal(&mut self, reference: &Reference, passes: usize) {
-        let cells: Vec<Position> = self.points.size.positions().filter(|&cell| reference.has_edge(cell)).collect();
+        let cells: Vec<Position> =
+            self.points.size.positions().filter(|&cell| reference.has_edge(cell)).collect();
         for pass in 0..passes {
-            let warmth = FIRST_WARMTH * (passes - 2).saturating_sub(pass) as f32 / (passes - 2) as f32;
+            let warmth =
+                FIRST_WARMTH * (passes - 2).saturating_sub(pass) as f32 / (passes - 2) as f32;
             let draw = |placer: &Self, cell: Position| {
                 let error = placer.error_of(reference, cell, PINNED_PASSES);
                 let temperature = warmth * reference.contrast(cell).powi(2);
@@ -253,11 +257,13 @@ impl Placer {
                 .copied()
         });
         let pull = CENTRE_PULL * reference.contrast(cell).powi(2);
-        let level = [0, 1].map(|axis| self.steps == COARSE_STEPS && reference.runs_along(cell, axis));
+        let level =
+            [0, 1].map(|axis| self.steps == COARSE_STEPS && reference.runs_along(cell, axis));
         let step_cost = STEP_COST * reference.contrast(cell).powi(2);
         move |place: Point| {
             let [north, east, south, west] = arms.map(|arm| arm - origin - place);
-            let steps = f64::from(level[0]) * (east.y.abs() + west.y.abs()) + f64::from(level[1]) * (north.x.abs() + south.x.abs());
+            let steps = f64::from(level[0]) * (east.y.abs() + west.y.abs())
+                + f64::from(level[1]) * (north.x.abs() + south.x.abs());
             let spokes = arms.map(|arm| window.flux(origin + place, arm));
             let of_quad = |i: usize| {
                 let Integral { sum, area } =
@@ -267,7 +273,9 @@ impl Placer {
                 let colour = pinned[i].unwrap_or_else(mean);
                 colour.dot(colour * area - sum * 2.0)
             };
-            (0..4).map(of_quad).sum::<f32>() + pull * (place - CENTRE).length() as f32 + step_cost * steps as f32
+            (0..4).map(of_quad).sum::<f32>()
+                + pull * (place - CENTRE).length() as f32
+                + step_cost * steps as f32
         }
     }
 }

@@ -119,7 +119,16 @@ impl<'a> Reference<'a> {
             (centre, side) = (at(a).lerp(at(b), 0.5), side * (2.0 / 3.0));
         }
         // The colours on its two sides, which the boxes only mix.
-        let around = [[-1.0, 0.0], [1.0, 0.0], [0.0, -1.0], [0.0, 1.0], [-1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [1.0, -1.0]];
+        let around = [
+            [-1.0, 0.0],
+            [1.0, 0.0],
+            [0.0, -1.0],
+            [0.0, 1.0],
+            [-1.0, -1.0],
+            [1.0, 1.0],
+            [-1.0, 1.0],
+            [1.0, -1.0],
+        ];
         let colours = around.map(|[x, y]| self.sample(centre + point(x, y) * (0.5 * side)));
         colours.chunks(2).map(|pair| (pair[0] - pair[1]).peak()).fold(steepest, f32::max)
     }
@@ -132,7 +141,8 @@ impl<'a> Reference<'a> {
         let step = |[x, y]: Position| {
             let corner = point((cell[0] + x).into(), (cell[1] + y).into());
             let inward = point(1.0 - 2.0 * f64::from(x), 1.0 - 2.0 * f64::from(y)) * INSIDE;
-            let [own, near, far] = [corner - BEFORE_CORNER, corner + inward, corner + inward * 2.0].map(|p| self.sample(p));
+            let [own, near, far] = [corner - BEFORE_CORNER, corner + inward, corner + inward * 2.0]
+                .map(|p| self.sample(p));
             // Shading would go on changing.
             (own - near).peak() - 2.0 * (near - far).peak()
         };
@@ -147,7 +157,11 @@ impl<'a> Reference<'a> {
 
     /// The same for the faintest edge among several cells, or the greatest step if they have none.
     pub fn least_contrast(&self, cells: impl IntoIterator<Item = Position>) -> f32 {
-        cells.into_iter().map(|cell| self.contrast(cell)).filter(|&step| step > 0.0).fold(1.0, f32::min)
+        cells
+            .into_iter()
+            .map(|cell| self.contrast(cell))
+            .filter(|&step| step > 0.0)
+            .fold(1.0, f32::min)
     }
 
     fn running_sums(&self, [x, y]: Position) -> Box<[Rgba]> {
@@ -184,7 +198,8 @@ impl<'a> Reference<'a> {
         [-1, 1].into_iter().all(|step| {
             let mut next = cell;
             next[axis] = cell[axis].wrapping_add_signed(step);
-            self.has_edge(next) && (self.means[next] - self.means[cell]).peak() < UNCHANGED * self.contrast(cell)
+            self.has_edge(next)
+                && (self.means[next] - self.means[cell]).peak() < UNCHANGED * self.contrast(cell)
         })
     }
 

@@ -89,7 +89,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         }
     };
 
-    let (count, radius) = scatter::count_and_radius(recipe, &bases)?;
+    let (count, radius) = scatter::count_and_radius(recipe, &bases, report)?;
     let mut rng = SeededRng::new(recipe.seed);
     let radii = scatter::outlines(&bases, recipe.morph, &mut rng);
     let colours = scatter::colourings(&bases, &references, &mut rng);

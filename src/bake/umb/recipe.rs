@@ -110,8 +110,20 @@ impl Default for Recipe {
     }
 }
 
-/// A key that is out of range, which time it appears, and what it should be.
-type Fault = (&'static str, usize, &'static str);
+/// A key that is out of range, the patch that it belongs to, and what it should be.
+type Fault = (&'static str, Option<usize>, &'static str);
+
+/// Inside quotes, a no-break space may be part of a file's name.
+fn with_plain_spaces(line: &str) -> String {
+    let mut quote = None;
+    let plain = |c: char| {
+        if matches!(c, '"' | '\'') && quote.is_none_or(|open| open == c) {
+            quote = quote.xor(Some(c));
+        }
+        if quote.is_none() && c.is_whitespace() { ' ' } else { c }
+    };
+    line.chars().map(plain).collect()
+}
 
 pub(super) enum Background<'a> {
     Colour(Rgba),
@@ -126,6 +138,7 @@ impl Recipe {
     pub fn from_toml(bytes: &[u8], folder: &Path) -> Result<Self> {
         // Editors leave lone carriage returns and no-break spaces, which TOML does not know.
         let text = text::decode(bytes)?.text.replace("\r\n", "\n").replace('\r', "\n");
+        let text = text.lines().map(with_plain_spaces).collect::<Vec<_>>().join("\n");
         let on_line = |line: usize, cause: &str| {
             Error::Input(format!(
                 "line {}, `{}`: {cause}",
@@ -146,16 +159,19 @@ impl Recipe {
                 });
             on_line(before.matches('\n').count(), &format!("{said}; mend the recipe"))
         })?;
-        if let Some((key, nth, rule)) = recipe.fault() {
+        if let Some((key, patch, rule)) = recipe.fault() {
             let sets_key = |line: &&str| {
                 line.split(['#', '='])
                     .next()
                     .is_some_and(|name| name.trim().trim_matches(['"', '\'']) == key)
             };
-            let mut lines = text.lines().enumerate().filter(|(_, line)| sets_key(line));
+            let mut tables =
+                text.lines().enumerate().filter(|(_, line)| line.trim_start().starts_with("[["));
+            let start = patch.and_then(|patch| tables.nth(patch)).map_or(0, |(line, _)| line);
+            let mut lines = text.lines().enumerate().skip(start).filter(|(_, line)| sets_key(line));
             let cause = format!("`{key}` must be {rule}");
             return Err(lines
-                .nth(nth)
+                .next()
                 .map_or_else(|| Error::Input(cause.clone()), |(line, _)| on_line(line, &cause)));
         }
         let of_patches = recipe
@@ -244,9 +260,7 @@ impl Recipe {
         ];
         let bad_weight =
             self.patches.iter().position(|patch| !(patch.weight > 0.0 && patch.weight <= 1e9));
-        let written_before =
-            |i: usize| self.patches[..i].iter().filter(|patch| patch.weight != 1.0).count();
-        let first = rules.into_iter().find(|rule| !rule.1).map(|(key, _, rule)| (key, 0, rule));
-        first.or(bad_weight.map(|i| ("weight", written_before(i), "above 0")))
+        let first = rules.into_iter().find(|rule| !rule.1).map(|(key, _, rule)| (key, None, rule));
+        first.or(bad_weight.map(|i| ("weight", Some(i), "above 0")))
     }
 }

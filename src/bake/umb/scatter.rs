@@ -9,6 +9,7 @@ use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Rgba8};
 use crate::extent::Extent;
 use crate::geometry::{Point, point};
+use crate::source::Report;
 use crate::umb::Umbrella;
 use crate::{Error, Result, Rgba, limits};
 
@@ -58,7 +59,11 @@ impl SeededRng {
 }
 
 /// The number of umbrellas, and their radius at scale 1.
-pub(super) fn count_and_radius(recipe: &Recipe, bases: &[Cutout]) -> Result<(usize, f64)> {
+pub(super) fn count_and_radius(
+    recipe: &Recipe,
+    bases: &[Cutout],
+    report: &Report,
+) -> Result<(usize, f64)> {
     let weights: f64 = recipe.patches.iter().map(|patch| patch.weight).sum();
     let [low, high] = recipe.scale;
     let area: f64 = bases
@@ -73,7 +78,12 @@ pub(super) fn count_and_radius(recipe: &Recipe, bases: &[Cutout]) -> Result<(usi
     let count = recipe.count.map(|count| count as f64).or(of_size).unwrap_or(DEFAULT_COUNT).ceil();
     limits::UMBRELLAS.check(count as u64)?;
     let radius = recipe.size.map_or((layers / (area * count)).sqrt(), |size| 0.5 * size);
-    Ok((count as usize, radius.min(LARGEST_RADIUS / high)))
+    let held = radius.min(LARGEST_RADIUS / high);
+    if held < radius && recipe.size.or(recipe.coverage).is_some() {
+        let covered = 100.0 * (1.0 - libm::exp(-area * count * held * held));
+        report.warn(format!("patches cannot be as large as that needs, and cover about {covered:.0}% of the ground; raise the count"));
+    }
+    Ok((count as usize, held))
 }
 
 /// For each patch, its own outline and then the others that its umbrellas take.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use super::mesh::{Material, Mesh, TextureSource};
+use super::mesh::{AlphaMode, Material, Mesh, TextureSource};
 use super::solid::{Solid, SolidFilter};
 use super::surface::Paint;
 use crate::render::Options;
@@ -14,6 +14,8 @@ use crate::{AnyTexture, Encoding, Error, Result, Wrap, limits};
 /// How files are reached. The caller decides what a path means, and where warnings go.
 pub(crate) trait Files: Sync {
     fn read(&self, path: &Path) -> Result<Input>;
+    /// Other files that a model names.
+    fn depend_on(&self, paths: &[PathBuf]);
     fn warn(&self, path: &Path, warnings: &[String]);
 }
 
@@ -30,6 +32,18 @@ pub(crate) fn texture_from(
         }
         loaded => loaded,
     })
+}
+
+/// An opaque material shows the colours under its picture's alpha, which premultiplying would lose.
+fn without_alpha(input: Input) -> Input {
+    let opaque = reporting(|report| {
+        let pixels = image::decode_straight(&input.bytes, Encoding::Srgb, report)?;
+        let is_opaque = pixels.pixels.iter().all(|pixel| pixel[3] == u8::MAX);
+        (!is_opaque)
+            .then(|| crate::png::encode(&pixels.map(|[r, g, b, _]| [r, g, b, u8::MAX])))
+            .transpose()
+    });
+    opaque.ok().and_then(|made| made.value).map_or(input, Input::from_bytes)
 }
 
 /// A paint, with what it needs to keep.
@@ -73,9 +87,24 @@ impl Assets<'_> {
             .transpose()
     }
 
-    fn texture(&self, path: &Path, input: Result<Input>) -> Result<OwnedPaint> {
-        let texture = Cow::Owned(self.load(path, input, Encoding::Srgb)?);
-        Ok(OwnedPaint::Texture(Box::new(self.options.prepared(texture, self.tiles).into_owned())))
+    /// `wrap` is the model's own.
+    fn texture(
+        &self,
+        path: &Path,
+        input: Result<Input>,
+        wrap: Option<[Wrap; 2]>,
+    ) -> Result<OwnedPaint> {
+        let texture = self.load(path, input, Encoding::Srgb)?;
+        // Repeating would only bleed into an atlas that stays within one copy.
+        let needed =
+            |wrap: [Wrap; 2]| [0, 1].map(|i| if self.tiles[i] { wrap[i] } else { Wrap::Clamp });
+        let (texture, tiles) = match wrap {
+            Some(wrap) => (texture.with_wrap(needed(wrap)), [false; 2]),
+            None => (texture, self.tiles),
+        };
+        Ok(OwnedPaint::Texture(Box::new(
+            self.options.prepared(Cow::Owned(texture), tiles).into_owned(),
+        )))
     }
 
     /// A solid, a colour, noise or a texture.
@@ -88,7 +117,7 @@ impl Assets<'_> {
             "noise" => Ok(OwnedPaint::Plain(Paint::Noise)),
             _ if word.starts_with('#') => Ok(OwnedPaint::Plain(Paint::Colour(parse_colour(word)?))),
             _ if name.is_dir() => Ok(OwnedPaint::Solid(self.slices(name)?)),
-            _ => self.texture(name, self.files.read(name)),
+            _ => self.texture(name, self.files.read(name), None),
         }
     }
 
@@ -117,6 +146,7 @@ impl Assets<'_> {
         model: &Path,
         given: &[(String, PathBuf)],
         has_default: bool,
+        keeps_alpha: bool,
     ) -> Result<Vec<Option<OwnedPaint>>> {
         let names = mesh.materials.iter().map(|material| material.name.as_str());
         let names: Vec<&str> = names.filter(|name| !name.is_empty()).collect();
@@ -129,12 +159,14 @@ impl Assets<'_> {
             if let Some((_, path)) = given.iter().rfind(|(name, _)| *name == material.name) {
                 return Some(self.paint(path));
             }
-            Some(match material.picture.as_ref().filter(|_| !has_default)? {
-                TextureSource::File(path) => self.texture(path, Input::open(path)),
-                TextureSource::Bytes(bytes) => {
-                    self.texture(model, Ok(Input::from_bytes(bytes.clone())))
-                }
-            })
+            let (path, input) = match material.picture.as_ref().filter(|_| !has_default)? {
+                TextureSource::File(path) => (&**path, Input::open(path)),
+                TextureSource::Bytes(bytes) => (model, Ok(Input::from_bytes(bytes.clone()))),
+            };
+            let is_opaque = !keeps_alpha
+                && material.finish.is_some_and(|finish| finish.alpha == AlphaMode::Opaque);
+            let input = input.map(|input| if is_opaque { without_alpha(input) } else { input });
+            Some(self.texture(path, input, material.wrap))
         };
         mesh.materials.iter().map(|material| own(material).transpose()).collect()
     }

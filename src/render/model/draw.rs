@@ -34,7 +34,12 @@ pub(super) fn draw(
             .collect();
         let nearness = Plane { slope: point(nearness.x, nearness.y), offset: nearness.z };
         Some((
-            Facet::new(outline, polygons::screen(size), nearness, surface.cut_out)?,
+            Facet::new(
+                outline,
+                polygons::screen(size),
+                nearness,
+                surface.has_holes(triangle.material),
+            )?,
             (index, to_weights),
         ))
     };

@@ -1,27 +1,33 @@
-//! glTF and GLB, in the pose in which they were saved.
+//! glTF and GLB, at rest.
 
 use std::path::Path;
 
 use base64::Engine;
 use glam::{DMat4, DVec2, DVec3, Mat4, Vec2, Vec3};
+use gltf::Semantic;
+use gltf::accessor::{DataType, Item, Iter};
 use gltf::mesh::Mode;
+use gltf::texture::WrappingMode;
 
-use super::mesh::{Material, Mesh, TextureSource, Triangle, Vertex, broken};
+use super::mesh::{AlphaMode, Finish, Material, Mesh, TextureSource, Triangle, Vertex, broken};
 use crate::container::read_file;
 use crate::geometry::Point;
+use crate::source::Report;
 use crate::source::text::unescape;
-use crate::{Result, Rgba, limits};
+use crate::{Result, Rgba, Wrap, limits};
 
-pub(super) fn read(bytes: &[u8], folder: &Path) -> Result<Mesh> {
-    let file = gltf::Gltf::from_slice(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes))
-        .map_err(broken)?;
+pub(super) fn read(bytes: &[u8], folder: &Path, report: &Report) -> Result<Mesh> {
+    let file = super::gltf_json::parse(bytes, report)?;
     let buffer = |buffer: gltf::Buffer| match buffer.source() {
         gltf::buffer::Source::Bin => {
             file.blob.clone().ok_or_else(|| broken("its binary chunk is missing"))
         }
         gltf::buffer::Source::Uri(link) => match linked(link, folder)? {
             TextureSource::Bytes(bytes) => Ok(bytes),
-            TextureSource::File(path) => read_file(&path).map_err(|cause| cause.in_file(&path)),
+            TextureSource::File(path) => {
+                report.depend_on(&path);
+                read_file(&path).map_err(|cause| cause.in_file(&path))
+            }
         },
     };
     let buffers: Vec<Vec<u8>> = file.buffers().map(buffer).collect::<Result<_>>()?;
@@ -32,7 +38,12 @@ pub(super) fn read(bytes: &[u8], folder: &Path) -> Result<Mesh> {
             .collect::<Result<_>>()?,
         ..Mesh::default()
     };
-    mesh.materials.push(Material::default());
+    let has_colours = file
+        .meshes()
+        .flat_map(|mesh| mesh.primitives())
+        .any(|part| part.get(&Semantic::Colors(0)).is_some());
+    let plain = Finish { factor: Rgba::WHITE, alpha: AlphaMode::Opaque };
+    mesh.materials.push(Material { finish: has_colours.then_some(plain), ..Material::default() });
 
     let scene = file.default_scene().or_else(|| file.scenes().next());
     let mut waiting: Vec<_> =
@@ -81,12 +92,60 @@ fn material(material: &gltf::Material, buffers: &[Vec<u8>], folder: &Path) -> Re
         }
     });
     let [r, g, b, _] = pbr.base_color_factor();
+    let wrap = |sampler: gltf::texture::Sampler| {
+        [sampler.wrap_s(), sampler.wrap_t()].map(|mode| match mode {
+            WrappingMode::ClampToEdge => Wrap::Clamp,
+            WrappingMode::MirroredRepeat => Wrap::Mirror,
+            WrappingMode::Repeat => Wrap::Repeat,
+        })
+    };
+    let alpha = match material.alpha_mode() {
+        gltf::material::AlphaMode::Opaque => AlphaMode::Opaque,
+        gltf::material::AlphaMode::Mask => AlphaMode::Mask(material.alpha_cutoff().unwrap_or(0.5)),
+        gltf::material::AlphaMode::Blend => AlphaMode::Blend,
+    };
     let name =
         material.name().map_or_else(|| material.index().unwrap_or(0).to_string(), str::to_owned);
     Ok(Material {
         name,
         colour: Some(Rgba([r, g, b, 1.0]).to_encoded()),
         picture: picture.transpose()?,
+        wrap: pbr.base_color_texture().map(|info| wrap(info.texture().sampler())),
+        finish: Some(Finish { factor: Rgba(pbr.base_color_factor()), alpha }),
+    })
+}
+
+/// An accessor of any type of number, as `KHR_mesh_quantization` allows.
+fn numbers<const N: usize>(accessor: gltf::Accessor, buffers: &[Vec<u8>]) -> Option<Vec<[f32; N]>>
+where
+    [f32; N]: Item,
+    [i8; N]: Item,
+    [u8; N]: Item,
+    [i16; N]: Item,
+    [u16; N]: Item,
+{
+    let (kind, is_normalised) = (accessor.data_type(), accessor.normalized());
+    let accessor = Some(accessor).filter(|accessor| accessor.dimensions().multiplicity() == N)?;
+    let data = |buffer: gltf::Buffer| buffers.get(buffer.index()).map(Vec::as_slice);
+    macro_rules! whole {
+        ($type:ty) => {{
+            let number = |v: $type| {
+                if is_normalised {
+                    (f32::from(v) / f32::from(<$type>::MAX)).max(-1.0)
+                } else {
+                    v.into()
+                }
+            };
+            Iter::<[$type; N]>::new(accessor, data)?.map(|vector| vector.map(number)).collect()
+        }};
+    }
+    Some(match kind {
+        DataType::F32 => Iter::<[f32; N]>::new(accessor, data)?.collect(),
+        DataType::I8 => whole!(i8),
+        DataType::U8 => whole!(u8),
+        DataType::I16 => whole!(i16),
+        DataType::U16 => whole!(u16),
+        DataType::U32 => return None,
     })
 }
 
@@ -103,31 +162,47 @@ fn add(
         .map(|accessor| accessor.count());
     limits::MESH_FACES.check((mesh.triangles.len() + counts.max().unwrap_or(0) / 3) as u64)?;
     let reader = primitive.reader(|buffer| buffers.get(buffer.index()).map(Vec::as_slice));
+    let vectors = |semantic: Semantic| numbers(primitive.get(&semantic)?, buffers);
     let positions =
-        reader.read_positions().ok_or_else(|| broken("a mesh has no readable positions"))?;
+        vectors(Semantic::Positions).ok_or_else(|| broken("a mesh has no readable positions"))?;
     let mut vertices: Vec<Vertex> = positions
+        .into_iter()
         .map(|p| Vertex {
             position: place.transform_point3(Vec3::from(p).as_dvec3()),
             ..Vertex::default()
         })
         .collect();
     let turn = place.inverse().transpose();
-    for (vertex, normal) in vertices.iter_mut().zip(reader.read_normals().into_iter().flatten()) {
+    for (vertex, normal) in
+        vertices.iter_mut().zip(vectors(Semantic::Normals).into_iter().flatten())
+    {
         vertex.normal = turn
             .transform_vector3(Vec3::from(normal).as_dvec3())
             .try_normalize()
             .unwrap_or(DVec3::ZERO);
     }
+    for (vertex, colour) in vertices
+        .iter_mut()
+        .zip(reader.read_colors(0).into_iter().flat_map(|colours| colours.into_rgba_f32()))
+    {
+        vertex.dimming = Rgba::WHITE - Rgba(colour);
+    }
     let info = primitive.material().pbr_metallic_roughness().base_color_texture();
     let transform = info.as_ref().and_then(gltf::texture::Info::texture_transform);
+    let set = transform
+        .as_ref()
+        .and_then(|transform| transform.tex_coord())
+        .or(info.as_ref().map(|info| info.tex_coord()));
     let (offset, angle, scale) =
         transform.map_or(([0.0; 2], 0.0, [1.0; 2]), |t| (t.offset(), t.rotation(), t.scale()));
     let (spin, uvs) = (
         Point::polar((-angle).into()),
-        reader.read_tex_coords(info.map_or(0, |info| info.tex_coord())),
+        primitive
+            .get(&Semantic::TexCoords(set.unwrap_or(0)))
+            .and_then(|uvs| numbers::<2>(uvs, buffers)),
     );
     let has_uv = uvs.is_some();
-    for (vertex, uv) in vertices.iter_mut().zip(uvs.into_iter().flat_map(|uvs| uvs.into_f32())) {
+    for (vertex, uv) in vertices.iter_mut().zip(uvs.into_iter().flatten()) {
         vertex.uv = DVec2::new(spin.x, spin.y)
             .rotate((Vec2::from(uv) * Vec2::from(scale)).as_dvec2())
             + Vec2::from(offset).as_dvec2();

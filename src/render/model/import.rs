@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use super::mesh::Mesh;
+use super::mesh::{Mesh, TextureSource};
 use super::{gltf, obj};
 use crate::Result;
 use crate::container::read_file;
+use crate::source::Report;
 
 /// Reads an OBJ, glTF or GLB file. Warnings say what of it is not used.
-pub(super) fn import(path: &Path, warnings: &mut Vec<String>) -> Result<Mesh> {
+pub(super) fn import(path: &Path, report: &Report) -> Result<Mesh> {
     let (bytes, folder) = (read_file(path)?, path.parent().unwrap_or(Path::new("")));
     let is_gltf = bytes.starts_with(b"glTF")
         || bytes
@@ -16,6 +17,15 @@ pub(super) fn import(path: &Path, warnings: &mut Vec<String>) -> Result<Mesh> {
             .unwrap_or(&bytes)
             .trim_ascii_start()
             .starts_with(b"{");
-    if is_gltf { gltf::read(&bytes, folder) } else { obj::read(&bytes, folder, warnings) }?
-        .finished()
+    let mesh = if is_gltf {
+        gltf::read(&bytes, folder, report)
+    } else {
+        obj::read(&bytes, folder, report)
+    }?;
+    for material in &mesh.materials {
+        if let Some(TextureSource::File(picture)) = &material.picture {
+            report.depend_on(picture);
+        }
+    }
+    mesh.finished()
 }

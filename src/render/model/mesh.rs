@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3};
 use super::Mapping;
 use crate::extent::{Extent, Position};
 use crate::geometry::Point;
-use crate::{Error, Result, Rgba, limits};
+use crate::{Error, Result, Rgba, Wrap, limits};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Vertex {
@@ -17,6 +17,8 @@ pub(crate) struct Vertex {
     /// Zero until one is known.
     pub normal: DVec3,
     pub uv: DVec2,
+    /// What the vertex takes from white, in linear light with straight alpha.
+    pub dimming: Rgba,
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +40,25 @@ pub(crate) struct Material {
     pub name: String,
     pub colour: Option<Rgba>,
     pub picture: Option<TextureSource>,
+    /// How the model's own picture wraps and shows, where its format says.
+    pub wrap: Option<[Wrap; 2]>,
+    pub finish: Option<Finish>,
+}
+
+/// glTF's base colour factor and alpha mode.
+#[derive(Clone, Copy)]
+pub(crate) struct Finish {
+    /// In linear light, with straight alpha.
+    pub factor: Rgba,
+    pub alpha: AlphaMode,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum AlphaMode {
+    Opaque,
+    /// Opaque from this alpha on, and else a hole.
+    Mask(f32),
+    Blend,
 }
 
 #[derive(Default)]
@@ -69,6 +90,9 @@ impl Triangle {
             position: a.position * weights.x + b.position * weights.y + c.position * weights.z,
             normal: a.normal * weights.x + b.normal * weights.y + c.normal * weights.z,
             uv: a.uv * weights.x + b.uv * weights.y + c.uv * weights.z,
+            dimming: a.dimming * weights.x as f32
+                + b.dimming * weights.y as f32
+                + c.dimming * weights.z as f32,
         }
     }
 }
@@ -98,7 +122,7 @@ impl Mesh {
                     f64::from(x) / f64::from(cells[0]),
                     f64::from(y) / f64::from(cells[1]),
                 );
-                Vertex { position: place(uv)[0], normal: place(uv)[1], uv }
+                Vertex { position: place(uv)[0], normal: place(uv)[1], uv, ..Vertex::default() }
             });
             [[a, b, c], [a, c, d]].map(|corners| Triangle { corners, material: 0, has_uv: true })
         };

@@ -4,6 +4,7 @@ mod assets;
 mod camera;
 mod draw;
 mod gltf;
+mod gltf_json;
 mod import;
 mod mapping;
 mod mesh;

@@ -103,11 +103,27 @@ impl Staging<'_> {
         };
         let solid = self.solid.map(|name| assets.paint(name)).transpose()?;
         let main = shown.or(solid.as_ref().map(|solid| solid.borrow(self.solid_filter)));
-        let own = assets.materials(&mesh, self.model, self.materials, main.is_some())?;
+        let own =
+            assets.materials(&mesh, self.model, self.materials, main.is_some(), self.cut_out)?;
         let materials = mesh.materials.iter().zip(&own).map(|(material, own)| {
             let paint = own.as_ref().map(|own| own.borrow(self.solid_filter)).or(main);
             let colour = self.colour.or(material.colour).unwrap_or(PLASTER).over(PLASTER);
-            (colour, paint.unwrap_or(Paint::Colour(Rgba::CLEAR)))
+            let is_replaced =
+                main.is_some() || self.materials.iter().any(|(name, _)| *name == material.name);
+            let finish = material.finish.filter(|_| {
+                !is_replaced
+                    && self.application.is_none()
+                    && (paint.is_some() || self.colour.is_none())
+            });
+            (
+                colour,
+                paint.unwrap_or(Paint::Colour(if finish.is_some() {
+                    Rgba::WHITE
+                } else {
+                    Rgba::CLEAR
+                })),
+                finish,
+            )
         });
 
         let mask = assets.map(self.mask, Encoding::Srgb)?;
@@ -139,8 +155,11 @@ impl Staging<'_> {
         {
             Some(shape) => shape?,
             None => {
-                let imported = reporting(|_| import(self.model, &mut warnings));
-                imported.map_err(|cause| cause.in_file(self.model))?.value
+                let imported = reporting(|report| import(self.model, report))
+                    .map_err(|cause| cause.in_file(self.model))?;
+                files.depend_on(&imported.dependencies);
+                warnings = imported.warnings;
+                imported.value
             }
         };
         let lacks_uv = mesh.triangles.iter().any(|triangle| !triangle.has_uv);

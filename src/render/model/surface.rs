@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use super::Camera;
 use super::mapping::{SurfacePoint, change, globe};
+use super::mesh::{AlphaMode, Finish};
 use super::solid::{Solid, SolidFilter, noise};
 use crate::geometry::{Point, point};
 use crate::render::Sampler;
@@ -30,8 +31,9 @@ pub(crate) enum Paint<'a> {
 }
 
 pub(crate) struct Surface<'a> {
-    /// For each of the mesh's materials: its own colour, and what is applied to it.
-    pub materials: Vec<(Rgba, Paint<'a>)>,
+    /// For each of the mesh's materials: its own colour, what is applied to it, and the model's
+    /// finish if nothing has replaced its paint.
+    pub materials: Vec<(Rgba, Paint<'a>, Option<Finish>)>,
     pub application: Application,
     /// Whether the paint's alpha makes holes.
     pub cut_out: bool,
@@ -54,8 +56,11 @@ const AMBIENT: f64 = 0.42;
 
 impl Surface<'_> {
     pub(super) fn shade(&self, hit: &SurfacePoint, camera: &Camera, sampler: Sampler) -> Rgba {
-        let (own, paint) = self.materials[hit.material];
+        let (own, paint, finish) = self.materials[hit.material];
         let mut paint = self.paint(paint, hit, sampler);
+        if let Some(finish) = finish {
+            paint = self.finished(paint, finish, hit.vertex.dimming);
+        }
         if let Some((mask, second)) = self.mask {
             paint = paint.lerp(
                 self.paint(second, hit, sampler),
@@ -63,7 +68,7 @@ impl Surface<'_> {
             );
         }
         let own = self.in_working_space(own);
-        let mut colour = match (self.application, self.cut_out) {
+        let mut colour = match (self.application, self.has_holes(hit.material)) {
             (Application::Decal, false) => paint.over(own),
             (Application::Decal, true) => paint,
             (Application::Multiply, false) => paint.over(Rgba::WHITE).zip(own, |a, b| a * b),
@@ -97,6 +102,24 @@ impl Surface<'_> {
                 .zip(Rgba([1.0, 1.0, 1.0, colour.alpha()]), f32::min);
         }
         colour
+    }
+
+    pub(super) fn has_holes(&self, material: usize) -> bool {
+        self.cut_out
+            || self.materials[material].2.is_some_and(|finish| finish.alpha != AlphaMode::Opaque)
+    }
+
+    fn finished(&self, paint: Rgba, Finish { factor, alpha: mode }: Finish, dimming: Rgba) -> Rgba {
+        let linear = if self.linear_light { paint } else { paint.to_linear() };
+        let [r, g, b, alpha] =
+            Rgba(linear.to_straight()).times(factor).times(Rgba::WHITE - dimming).0;
+        let alpha = match mode {
+            AlphaMode::Opaque if !self.cut_out => 1.0,
+            AlphaMode::Mask(cutoff) => f32::from(alpha >= cutoff),
+            _ => alpha,
+        };
+        let colour = Rgba::from_straight([r, g, b, alpha]);
+        if self.linear_light { colour } else { colour.to_encoded() }
     }
 
     fn in_working_space(&self, colour: Rgba) -> Rgba {

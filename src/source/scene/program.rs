@@ -201,10 +201,7 @@ impl Compiler<'_> {
             }
             members = lower;
         }
-        visible
-            .into_iter()
-            .rev()
-            .fold(CLEAR, |below, (blend, top)| self.binary(blend, top, below))
+        visible.into_iter().rev().fold(CLEAR, |below, (blend, top)| self.binary(blend, top, below))
     }
 
     fn binary(&mut self, op: Binary, top: Value, below: Value) -> Value {

@@ -1,10 +1,12 @@
 //! Walks usvg's tree, and builds the outlines and the scene.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use resvg::usvg::{self, Group, Node};
 
 use super::outline::{self, affine, polygon, rect};
+use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
 use crate::geometry::{Affine, Curve, Rect, point};
 use crate::partition::{Outline, OutlineId, Rule};
@@ -20,6 +22,11 @@ pub(super) struct Builder<'a> {
     pub proportions: Affine,
     /// The number of curves so far.
     pub curves: u64,
+    /// The pixels that are held, and those that have been put through filters.
+    pub pixels: u64,
+    pub filter_work: u64,
+    /// Images already decoded, by the address of their file, and by a step of size.
+    pub images: HashMap<(usize, u32), Arc<Bitmap>>,
     /// Gradients already made, by their address, placement and opacity.
     pub ramps: HashMap<(usize, [u64; 7]), LayerId>,
 }
@@ -44,8 +51,18 @@ impl Placement {
 pub(crate) fn build(tree: &usvg::Tree, report: &Report) -> Result<(Vec<Outline>, Scene)> {
     let size = point(tree.size().width().into(), tree.size().height().into());
     let proportions = Affine::scale(size.x / size.x.max(size.y), size.y / size.x.max(size.y));
-    let (scene, outlines, ramps) = Default::default();
-    let mut builder = Builder { scene, outlines, report, proportions, curves: 0, ramps };
+    let (scene, outlines, images, ramps) = Default::default();
+    let mut builder = Builder {
+        scene,
+        outlines,
+        report,
+        proportions,
+        curves: 0,
+        pixels: 0,
+        filter_work: 0,
+        images,
+        ramps,
+    };
     let place = Placement { map: outline::to_unit(tree), on_canvas: true, in_clip: false };
     report.listening(|| builder.children(tree.root(), place))?;
     Ok((builder.outlines, builder.scene))
@@ -106,10 +123,15 @@ impl Builder<'_> {
         }
         let blend = blend_mode(group.blend_mode());
         self.add_member(stack, blend, |this| {
+            let before = this.outlines.len();
             let mut layer = match group.filters().is_empty() || place.in_clip {
                 true => this.children(group, Placement { map, on_canvas: false, ..place })?,
                 false => this.filtered(group, map)?,
             };
+            // What is all off the canvas needs no clip or mask.
+            if this.outlines.len() == before {
+                return Ok(layer);
+            }
             for clip in std::iter::successors(group.clip_path(), |clip| clip.clip_path()) {
                 let place = Placement {
                     map: map * affine(clip.transform()),
@@ -208,6 +230,12 @@ impl Builder<'_> {
                 self.pattern(pattern, map, bounds).map(|tiles| self.faded(tiles, opacity))
             }
         }
+    }
+
+    /// Counts pixels that the scene will keep.
+    pub fn hold(&mut self, pixels: Bitmap) -> Result<Arc<Bitmap>> {
+        self.pixels += pixels.size.count() as u64;
+        limits::HELD_PIXELS.check(self.pixels).map(|()| Arc::new(pixels))
     }
 
     pub fn colour(&mut self, colour: Rgba) -> LayerId {

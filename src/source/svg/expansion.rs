@@ -8,6 +8,8 @@ use crate::{Result, limits};
 
 /// The XML parser follows entities no deeper than this.
 const ENTITY_DEPTH: usize = 10;
+/// What these name is drawn again for each element that names it.
+const REFERENCES: [&str; 5] = ["clip-path", "mask", "filter", "fill", "stroke"];
 
 /// Checks the text's nesting, and its length with entities replaced.
 pub(super) fn check_text(text: &str) -> Result<()> {
@@ -62,7 +64,7 @@ fn depth(text: &str) -> u64 {
     deepest
 }
 
-/// Checks the elements and curves that there are once each `<use>` and marker is drawn.
+/// Checks the elements and curves that there are once each reference is drawn.
 pub(super) fn check_tree(document: &Document) -> Result<()> {
     let by_id =
         document.descendants().filter_map(|node| Some((node.attribute("id")?, node))).collect();
@@ -99,8 +101,9 @@ impl<'a> Counter<'a, '_> {
             .filter(|word| !word.is_empty())
             .count();
         let mut size = Expansion { elements: 1.0, numbers: numbers as f64 };
-        let link =
-            node.attributes().find(|a| a.name() == "href" && node.tag_name().name() == "use");
+        let link = node
+            .attributes()
+            .find(|a| a.name() == "href" && ["use", "feImage"].contains(&node.tag_name().name()));
         let used =
             link.and_then(|link| self.by_id.get(link.value().trim().strip_prefix('#')?).copied());
         for part in node.children().filter(Node::is_element).chain(used) {
@@ -108,13 +111,22 @@ impl<'a> Counter<'a, '_> {
         }
         let unmarked = size;
         // Styles have become attributes by the time that the document is checked for the last time.
-        for (name, value) in node.attributes().map(|a| (a.name(), a.value())).filter(|(name, _)| name.starts_with("marker")) {
+        for (name, value) in node
+            .attributes()
+            .map(|a| (a.name(), a.value()))
+            .filter(|(name, _)| name.starts_with("marker") || REFERENCES.contains(name))
+        {
             let times = match name {
                 "marker-start" | "marker-end" => unmarked.elements,
-                _ => unmarked.numbers / 2.0,
+                "marker" | "marker-mid" => unmarked.numbers / 2.0,
+                _ => 1.0,
             };
             if let Some(&marker) =
-                value.split(['#', ')', '"', '\'']).find_map(|id| self.by_id.get(id))
+                value.split(['#', ')', '"', '\'']).skip(1).find_map(|id| self.by_id.get(id)).filter(
+                    |target| {
+                        value.starts_with("url") && !target.tag_name().name().ends_with("Gradient")
+                    },
+                )
             {
                 size = size.plus(self.size(marker, depth + 1)?, times);
             }

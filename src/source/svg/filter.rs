@@ -9,11 +9,12 @@ use resvg::usvg::Group;
 
 use super::build::{Builder, Placement};
 use super::pixels;
+use super::reach::{Reach, reach};
 use crate::bitmap::Bitmap;
 use crate::extent::Extent;
 use crate::geometry::{Affine, Point, Rect, point};
 use crate::source::scene::{Binary, ImagePaint, Interpolation, Layer, LayerId, Recolour, Unary};
-use crate::{Result, Rgba, Wrap};
+use crate::{Result, Rgba, Wrap, limits};
 
 /// A longer filter is drawn as pixels from end to end.
 const MAX_PRIMITIVES: usize = 96;
@@ -32,6 +33,8 @@ struct FilterGraph<'a> {
     group: &'a Group,
     filter: ft::Filter<&'a Group>,
     subregions: Vec<Rect>,
+    /// The part of the filter's region that must be drawn.
+    needed: Rect,
     /// From the filter's units to texture coordinates.
     map: Affine,
     /// Results by input and offset.
@@ -86,15 +89,27 @@ impl Builder<'_> {
         let Some(last) = filter.nodes().len().checked_sub(1) else {
             return Ok(self.colour(Rgba::CLEAR));
         };
-        let subregions = filter
+        let mut subregions: Vec<Rect> = filter
             .subregions()
             .into_iter()
             .map(|r| rect(r).intersect(rect(filter.region)))
             .collect();
+        // A region far larger than what the filter touches is cut down. Any other stays, as its
+        // sides are then likely to be edges already.
+        let (Reach { touched, farthest }, mut needed) =
+            (reach(group, &filter), rect(filter.region));
+        let rim = map.inverse().map_or(0.0, |back| 4.0 * back.stretch() / pixels::DENSITY);
+        if let Some(result) = touched[last]
+            .filter(|result| result.has_area() && result.inflate(rim).area() < 0.25 * needed.area())
+        {
+            needed = needed.intersect(result.inflate(farthest + rim));
+            subregions.iter_mut().for_each(|subregion| *subregion = subregion.intersect(needed));
+        }
         let mut graph = FilterGraph {
             group,
             filter,
             subregions,
+            needed,
             map,
             known: HashMap::new(),
             drawn: HashMap::new(),
@@ -135,8 +150,7 @@ impl Builder<'_> {
                     Some(index) => self.primitive(graph, index, offset)?,
                     None => (self.children(graph.group, Placement::apart(map))?, false),
                 };
-                let region =
-                    index.map_or(rect(graph.filter.region), |index| graph.subregions[index]);
+                let region = index.map_or(graph.needed, |index| graph.subregions[index]);
                 let clipped = self.within(region, map, layer)?;
                 let clipped = (self.scene.add(Layer::Shared(clipped)), linear);
                 graph.known.insert(key, clipped);
@@ -164,7 +178,7 @@ impl Builder<'_> {
         if graph.filter.nodes().len() > MAX_PRIMITIVES || graph.known.len() > MAX_LAYERS {
             self.report
                 .warn("a very long filter is approximated by samples, and blurs when magnified");
-            return Ok((self.sampled(graph, index, None, offset), false));
+            return Ok((self.sampled(graph, index, None, offset)?, false));
         }
         let mut inputs = |this: &mut Self| -> Result<Vec<LayerId>> {
             node.inputs.iter().map(|&input| this.input(graph, input, offset, linear)).collect()
@@ -209,17 +223,23 @@ impl Builder<'_> {
                         "{name} is approximated by samples, and blurs when magnified"
                     ));
                 }
-                return Ok((self.sampled(graph, index, None, offset), false));
+                return Ok((self.sampled(graph, index, None, offset)?, false));
             }
         };
         Ok((layer, linear))
     }
 
-    /// Layers from the bottom up.
+    /// Layers from the bottom up: two, or any number for an `op` that is associative.
     fn combined(&mut self, op: Binary, layers: impl IntoIterator<Item = LayerId>) -> LayerId {
-        let merged =
-            layers.into_iter().reduce(|below, top| self.scene.add(Layer::Binary(op, top, below)));
-        merged.unwrap_or_else(|| self.colour(Rgba::CLEAR))
+        // In pairs, so that the depth of the scene does not follow their number.
+        let mut layers: Vec<LayerId> = layers.into_iter().collect();
+        while layers.len() > 1 {
+            let pair = |pair: &[LayerId]| {
+                pair.get(1).map_or(pair[0], |&top| self.scene.add(Layer::Binary(op, top, pair[0])))
+            };
+            layers = layers.chunks(2).map(pair).collect();
+        }
+        layers.pop().unwrap_or_else(|| self.colour(Rgba::CLEAR))
     }
 
     fn recoloured(&mut self, recolour: Recolour, layer: LayerId) -> LayerId {
@@ -244,7 +264,7 @@ impl Builder<'_> {
                 std_dev_y,
                 edge_mode: ft::EdgeMode::None,
             });
-            let blurred = self.sampled(graph, index, Some(blur), moved);
+            let blurred = self.sampled(graph, index, Some(blur), moved)?;
             self.within(graph.subregions[index], graph.map * Affine::translate(moved), blurred)?
         } else {
             self.input(graph, input, moved, linear)?
@@ -264,16 +284,18 @@ impl Builder<'_> {
         index: usize,
         instead: Option<Primitive<&Group>>,
         offset: Point,
-    ) -> LayerId {
+    ) -> Result<LayerId> {
         if !graph.drawn.contains_key(&index)
-            && let Some(drawn) = draw(graph, index, instead, self.proportions)
+            && let Some((pixels, to_pixels)) =
+                draw(graph, index, instead, self.proportions, &mut self.filter_work)
         {
-            graph.drawn.insert(index, drawn);
+            graph.drawn.insert(index, (self.hold(pixels)?, to_pixels));
         }
+        limits::FILTER_WORK.check(self.filter_work)?;
         let (Some((pixels, to_pixels)), Some(to_filter)) =
             (graph.drawn.get(&index), (graph.map * Affine::translate(offset)).inverse())
         else {
-            return self.colour(Rgba::CLEAR);
+            return Ok(self.colour(Rgba::CLEAR));
         };
         let (interpolation, wrap) = (Interpolation::Linear, Wrap::Clamp);
         let picture = ImagePaint {
@@ -283,24 +305,25 @@ impl Builder<'_> {
             wrap,
             is_filtered: true,
         };
-        self.scene.add(Layer::ImagePaint(picture))
+        Ok(self.scene.add(Layer::ImagePaint(picture)))
     }
 }
 
 /// Runs the filter up to a primitive. Returns the pixels inside its subregion, and the map to them.
+/// It adds to `work`, and draws nothing once that is past its limit.
 fn draw(
     graph: &FilterGraph,
     index: usize,
     instead: Option<Primitive<&Group>>,
     proportions: Affine,
-) -> Option<(Arc<Bitmap>, Affine)> {
+    work: &mut u64,
+) -> Option<(Bitmap, Affine)> {
     let mut filter = ft::Filter::new(graph.filter.region);
     graph.filter.nodes()[..index].iter().for_each(|node| _ = filter.push(node.clone()));
     let mut last = graph.filter.nodes()[index].clone();
     last.primitive = instead.unwrap_or(last.primitive);
 
-    let region =
-        rect(filter.region).intersect(graph.map.inverse()?.bounds(Rect::UNIT.inflate(MARGIN)));
+    let region = graph.needed.intersect(graph.map.inverse()?.bounds(Rect::UNIT.inflate(MARGIN)));
     let to_canvas = proportions * graph.map;
     let mut scale = point(to_canvas.x.length(), to_canvas.y.length()) * pixels::DENSITY;
     if let Primitive::GaussianBlur(blur) = &last.primitive {
@@ -322,6 +345,10 @@ fn draw(
     let to_pixels =
         |r: Rect| Affine::translate(point(-r.left, -r.top)) * Affine::scale(scale.x, scale.y);
     let size = [frame.width() as u32, frame.height() as u32];
+    let steps: usize =
+        graph.filter.nodes()[..=index].iter().map(|node| node.inputs.len().max(1)).sum();
+    *work += (Extent(size).count() * (1 + steps)) as u64;
+    limits::FILTER_WORK.check(*work).ok()?;
     let mut bytes = pixels::draw(graph.group, to_pixels(frame), Extent(size));
     filter.push(last);
     let transform = filtra::Transform::new(
@@ -349,7 +376,7 @@ fn draw(
         [kept.width() as u32, kept.height() as u32],
     );
     let pixels = Extent(size).positions().map(|[x, y]| all[[left + x, top + y]]).collect();
-    Some((Arc::new(Bitmap { size: Extent(size), pixels }), to_pixels(kept)))
+    Some((Bitmap { size: Extent(size), pixels }, to_pixels(kept)))
 }
 
 /// The name of a sampled primitive whose result can have sharp edges.

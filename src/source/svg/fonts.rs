@@ -43,11 +43,24 @@ impl FontFace {
         });
         let mut own = Database::new();
         bytes.into_iter().for_each(|bytes| own.load_font_data(bytes));
-        let is_local = |face: &&FaceInfo| face.families.iter().map(|family| &family.0).chain([&face.post_script_name]).any(|name| self.local_names.iter().any(|local| local.eq_ignore_ascii_case(name)));
-        let Some(mut face) = own.faces().next().or_else(|| database.faces().find(is_local)).cloned() else { return };
+        let is_local =
+            |face: &&FaceInfo| {
+                face.families.iter().map(|family| &family.0).chain([&face.post_script_name]).any(
+                    |name| self.local_names.iter().any(|local| local.eq_ignore_ascii_case(name)),
+                )
+            };
+        let Some(mut face) =
+            own.faces().next().or_else(|| database.faces().find(is_local)).cloned()
+        else {
+            return;
+        };
         face.families.truncate(1);
         face.families.iter_mut().for_each(|family| family.0.clone_from(&self.family));
-        face.weight = if self.weight == "bold" { Weight::BOLD } else { self.weight.parse().map_or(Weight::NORMAL, Weight) };
+        face.weight = if self.weight == "bold" {
+            Weight::BOLD
+        } else {
+            self.weight.parse().map_or(Weight::NORMAL, Weight)
+        };
         face.style = if self.is_italic { Style::Italic } else { Style::Normal };
         database.push_face_info(face);
     }
@@ -74,21 +87,40 @@ impl<'a> Fonts<'a> {
     /// The face of each family in a font's list that there is, in order.
     fn listed(&self, font: &Font) -> Vec<ID> {
         let database = &self.loaded().0;
-        let spelled = |name: &str| database.faces().flat_map(|face| &face.families).map(|family| &*family.0).find(|have| have.eq_ignore_ascii_case(name));
+        let spelled = |name: &str| {
+            database
+                .faces()
+                .flat_map(|face| &face.families)
+                .map(|family| &*family.0)
+                .find(|have| have.eq_ignore_ascii_case(name))
+        };
         let face = |family: &FontFamily| {
             let family = match family {
-                FontFamily::Named(name) if ["serif", "ui-serif"].contains(&&**name) => Family::Serif,
-                FontFamily::Named(name) if ["system-ui", "ui-sans-serif"].contains(&&**name) => Family::SansSerif,
+                FontFamily::Named(name) if ["serif", "ui-serif"].contains(&&**name) => {
+                    Family::Serif
+                }
+                FontFamily::Named(name) if ["system-ui", "ui-sans-serif"].contains(&&**name) => {
+                    Family::SansSerif
+                }
                 FontFamily::Named(name) if name == "ui-monospace" => Family::Monospace,
                 FontFamily::Named(name) => {
-                    let alike = ALIKE.into_iter().filter(|names| names.iter().any(|known| known.eq_ignore_ascii_case(name)));
-                    Family::Name([&**name].iter().chain(alike.flatten()).find_map(|name| spelled(name))?)
+                    let alike = ALIKE
+                        .into_iter()
+                        .filter(|names| names.iter().any(|known| known.eq_ignore_ascii_case(name)));
+                    Family::Name(
+                        [&**name].iter().chain(alike.flatten()).find_map(|name| spelled(name))?,
+                    )
                 }
                 FontFamily::SansSerif => Family::SansSerif,
                 FontFamily::Monospace => Family::Monospace,
                 _ => Family::Serif,
             };
-            database.query(&Query { families: &[family], weight: Weight(font.weight()), stretch: font.stretch().into(), style: font.style().into() })
+            database.query(&Query {
+                families: &[family],
+                weight: Weight(font.weight()),
+                stretch: font.stretch().into(),
+                style: font.style().into(),
+            })
         };
         font.families().iter().filter_map(face).collect()
     }
@@ -121,7 +153,8 @@ impl<'a> Fonts<'a> {
             database.set_monospace_family(pick(MONO));
             database.set_cursive_family(pick(SERIF));
             database.set_fantasy_family(pick(SERIF));
-            let faces = std::mem::take(&mut *self.faces.lock().unwrap_or_else(PoisonError::into_inner));
+            let faces =
+                std::mem::take(&mut *self.faces.lock().unwrap_or_else(PoisonError::into_inner));
             faces.into_iter().for_each(|face| face.load(&mut database));
             let database = Arc::new(database);
             (database.clone(), FontdbResolver::new(move || database))
@@ -161,8 +194,14 @@ impl FontResolver for Fonts<'_> {
     }
 
     fn select_fallback(&self, character: char, font: &Font, used: &[FontKey]) -> Option<FontKey> {
-        let has_glyph = |data: &[u8], index| skrifa::FontRef::from_index(data, index).is_ok_and(|face| face.charmap().map(character).is_some());
-        let listed = self.listed(font).into_iter().filter(|&id| self.loaded().0.with_face_data(id, has_glyph) == Some(true));
+        let has_glyph = |data: &[u8], index| {
+            skrifa::FontRef::from_index(data, index)
+                .is_ok_and(|face| face.charmap().map(character).is_some())
+        };
+        let listed = self
+            .listed(font)
+            .into_iter()
+            .filter(|&id| self.loaded().0.with_face_data(id, has_glyph) == Some(true));
         if let Some(key) = listed.filter_map(|id| self.key(id)).find(|key| !used.contains(key)) {
             return Some(key);
         }

@@ -1,10 +1,11 @@
 //! Embedded and linked files. Links stay inside the permitted folders and off the network.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use base64::Engine;
 use resvg::usvg::{ImageHrefResolver, ImageKind};
+use rustc_hash::FxHashMap;
 
 use super::fonts::Fonts;
 use super::{Page, Resources};
@@ -21,13 +22,22 @@ pub(super) struct Links<'a> {
     pub report: &'a Report,
     /// How many images this drawing is embedded in.
     nesting: u32,
+    /// Each image as usvg takes it, by its own bytes: usvg asks again for every use.
+    converted: Mutex<FxHashMap<Vec<u8>, Arc<Vec<u8>>>>,
     /// usvg cannot be told to stop, so a broken limit waits here.
     refusal: OnceLock<Error>,
 }
 
 impl<'a> Links<'a> {
     pub fn new(resources: Resources<'a>, fonts: &'a Fonts<'a>, report: &'a Report) -> Self {
-        Self { resources, fonts, report, nesting: 0, refusal: OnceLock::new() }
+        Self {
+            resources,
+            fonts,
+            report,
+            nesting: 0,
+            converted: Mutex::default(),
+            refusal: OnceLock::new(),
+        }
     }
 
     pub fn finish(&self) -> Result<()> {
@@ -41,8 +51,12 @@ impl<'a> Links<'a> {
 
     pub fn resolver(&self) -> ImageHrefResolver<'_> {
         ImageHrefResolver {
-            resolve_data: Box::new(move |_, bytes, _, _| self.attempt("an embedded image", || self.load(&bytes))),
-            resolve_string: Box::new(move |link, _, _| self.attempt(&format!("the linked image {link:?}"), || self.load(&self.read(link)?))),
+            resolve_data: Box::new(move |_, bytes, _, _| {
+                self.attempt("an embedded image", || self.load(&bytes))
+            }),
+            resolve_string: Box::new(move |link, _, _| {
+                self.attempt(&format!("the linked image {link:?}"), || self.load(&self.read(link)?))
+            }),
         }
     }
 
@@ -51,17 +65,25 @@ impl<'a> Links<'a> {
         match link.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
             Some((kind, data)) if kind.ends_with("base64") => {
                 let data: String = data.split_ascii_whitespace().collect();
-                base64::prelude::BASE64_STANDARD_NO_PAD.decode(data.trim_end_matches('=')).map_err(|_| Error::Input("its data is damaged; embed it again".into()))
+                base64::prelude::BASE64_STANDARD_NO_PAD
+                    .decode(data.trim_end_matches('='))
+                    .map_err(|_| Error::Input("its data is damaged; embed it again".into()))
             }
             Some((_, data)) => Ok(text::unescape(data).into()),
-            None if self.nesting > 0 => Err(Error::Input("an SVG used as an image may not link to files; embed it".into())),
+            None if self.nesting > 0 => {
+                Err(Error::Input("an SVG used as an image may not link to files; embed it".into()))
+            }
             None => read_file(&self.locate(link)?),
         }
     }
 
     /// The same, with a warning in place of an error.
     pub fn fetch(&self, what: &str, link: &str) -> Option<Vec<u8>> {
-        self.read(link).inspect_err(|cause| self.report.warn(format!("the linked {what} {link:?} is left out: {cause}"))).ok()
+        self.read(link)
+            .inspect_err(|cause| {
+                self.report.warn(format!("the linked {what} {link:?} is left out: {cause}"))
+            })
+            .ok()
     }
 
     fn attempt(&self, what: &str, load: impl FnOnce() -> Result<ImageKind>) -> Option<ImageKind> {
@@ -75,15 +97,26 @@ impl<'a> Links<'a> {
 
     fn load(&self, bytes: &[u8]) -> Result<ImageKind> {
         if !text::is_markup(bytes) {
-            // Through our decoder, for its limits, formats, orientation and colour profiles.
-            let pixels = image::decode_straight(bytes, Encoding::Srgb, self.report)?;
-            return Ok(ImageKind::PNG(Arc::new(crate::png::encode(&pixels)?)));
+            let mut converted = self.converted.lock().unwrap_or_else(PoisonError::into_inner);
+            if !converted.contains_key(bytes) {
+                // Through our decoder, for its limits, formats, orientation and colour profiles.
+                let pixels = image::decode_straight(bytes, Encoding::Srgb, self.report)?;
+                converted.insert(bytes.to_vec(), Arc::new(crate::png::encode(&pixels)?));
+            }
+            return Ok(ImageKind::PNG(converted[bytes].clone()));
         }
         if self.nesting == MAX_NESTING {
             return Err(Error::Input("SVGs are embedded too deeply; flatten them".into()));
         }
-        let inner = Self { nesting: self.nesting + 1, ..Self::new(self.resources, self.fonts, self.report) };
-        let tree = super::parse_with(bytes, Page { is_dark: self.resources.page.is_dark, ..Page::default() }, &inner)?;
+        let inner = Self {
+            nesting: self.nesting + 1,
+            ..Self::new(self.resources, self.fonts, self.report)
+        };
+        let tree = super::parse_with(
+            bytes,
+            Page { is_dark: self.resources.page.is_dark, ..Page::default() },
+            &inner,
+        )?;
         inner.finish().map(|()| ImageKind::SVG(tree))
     }
 

@@ -11,6 +11,7 @@ mod outline;
 mod pattern;
 mod picture;
 mod pixels;
+mod reach;
 mod xml;
 
 use std::path::{Path, PathBuf};
@@ -58,7 +59,8 @@ fn parse_with(bytes: &[u8], page: Page, links: &links::Links) -> Result<usvg::Tr
     let resolvers = usvg::Resolvers { image_href: links.resolver(), font: links.fonts };
     let read = |document: &roxmltree::Document| {
         let max_depth = limits::SVG_DEPTH.most as u32;
-        let options = usvg::Options { font_family: "serif".into(), max_depth, ..Default::default() };
+        let options =
+            usvg::Options { font_family: "serif".into(), max_depth, ..Default::default() };
         usvg::Tree::from_xmltree(document, &options, &resolvers).map_err(|cause| match cause {
             usvg::Error::InvalidSize => {
                 Error::Input("the SVG has no size; give it a viewBox, or a width and height".into())
@@ -73,11 +75,18 @@ fn parse_with(bytes: &[u8], page: Page, links: &links::Links) -> Result<usvg::Tr
     xml::with_document(&decoded.text, |document| {
         warn_of_dropped(document, decoded.guessed, report);
         let tree = match css::is_needed(document, page) {
-            true => css::resolve(document, page, links, links.fonts, report, |plain| xml::with_document(plain, read))?,
+            true => css::resolve(document, page, links, links.fonts, report, |plain| {
+                xml::with_document(plain, read)
+            })?,
             false => read(document)?,
         };
-        if !tree.root().has_children() && document.descendants().any(|node| node.has_tag_name("symbol")) && page.symbol.is_none() {
-            report.warn("it holds only symbols, which are not drawn; name one with `Options::symbol`");
+        if !tree.root().has_children()
+            && document.descendants().any(|node| node.has_tag_name("symbol"))
+            && page.symbol.is_none()
+        {
+            report.warn(
+                "it holds only symbols, which are not drawn; name one with `Options::symbol`",
+            );
         }
         Ok(tree)
     })

@@ -8,8 +8,8 @@ use super::build::{Builder, Placement};
 use crate::bitmap::Bitmap;
 use crate::extent::Extent;
 use crate::geometry::{Affine, Rect};
-use crate::source::image;
 use crate::source::scene::{Binary, ImagePaint, Interpolation, Layer, LayerId, PICTURE_DENSITY};
+use crate::source::{Report, image};
 use crate::{Encoding, Result, Wrap};
 
 /// A pixelated image up to this size is drawn as squares, which stay sharp.
@@ -25,7 +25,9 @@ impl Builder<'_> {
             | ImageKind::GIF(bytes)
             | ImageKind::WEBP(bytes) => bytes,
         };
-        let mut pixels = image::decode(bytes, Encoding::Srgb, self.report)?;
+        let address = Arc::as_ptr(bytes) as usize;
+        let mut pixels =
+            self.remembered((address, 0), |report| image::decode(bytes, Encoding::Srgb, report))?;
         let interpolation = match image.rendering_mode() {
             ImageRendering::OptimizeQuality | ImageRendering::HighQuality => Interpolation::Cubic,
             ImageRendering::Smooth => Interpolation::Linear,
@@ -38,21 +40,30 @@ impl Builder<'_> {
         let shrink = PICTURE_DENSITY / to_frame.stretch();
         if shrink < 1.0 {
             self.report.warn(format!("an image is finer than {PICTURE_DENSITY} pixels across the texture, and is filtered down"));
-            pixels = pixels
-                .resized(Extent(pixels.size.map(|side| ((f64::from(side) * shrink) as u32).max(1))))
-                .map(Into::into);
+            let size = Extent(pixels.size.map(|side| ((f64::from(side) * shrink) as u32).max(1)));
+            // Uses of about one size share their pixels.
+            let steps = 1 + (-4.0 * libm::log2(shrink)) as u32;
+            pixels =
+                self.remembered((address, steps), |_| Ok(pixels.resized(size).map(Into::into)))?;
         }
         let [width, height] = pixels.size.map(f64::from);
         let to_pixels = Affine::scale(width / frame.right, height / frame.bottom) * to_frame;
-        let picture = ImagePaint {
-            pixels: Arc::new(pixels),
-            to_pixels,
-            interpolation,
-            wrap: Wrap::Clamp,
-            is_filtered: false,
-        };
+        let picture =
+            ImagePaint { pixels, to_pixels, interpolation, wrap: Wrap::Clamp, is_filtered: false };
         let paint = self.scene.add(Layer::ImagePaint(picture));
         self.within(frame, map, paint)
+    }
+
+    fn remembered(
+        &mut self,
+        key: (usize, u32),
+        make: impl FnOnce(&Report) -> Result<Bitmap>,
+    ) -> Result<Arc<Bitmap>> {
+        if !self.images.contains_key(&key) {
+            let pixels = self.hold(make(self.report)?)?;
+            self.images.insert(key, pixels);
+        }
+        Ok(self.images[&key].clone())
     }
 
     fn squares(&mut self, pixels: &Bitmap, map: Affine) -> Result<LayerId> {

@@ -28,10 +28,16 @@ pub(super) fn with_document<T>(text: &str, then: impl FnOnce(&Document) -> Resul
                 return expansion::check_tree(&document).and_then(|()| then(&document));
             }
             // A web page implies some prefixes, and a DTD may declare others.
-            Err(roxmltree::Error::UnknownNamespace(prefix, _)) if declared < MOST_UNDECLARED => prefix,
+            Err(roxmltree::Error::UnknownNamespace(prefix, _)) if declared < MOST_UNDECLARED => {
+                prefix
+            }
             Err(cause) => return Err(malformed(&cause)),
         };
-        let namespace = if prefix == "xlink" { "http://www.w3.org/1999/xlink" } else { "urn:undeclared" };
-        (text, declared) = (text.replacen("<svg", &format!(r#"<svg xmlns:{prefix}="{namespace}""#), 1).into(), declared + 1);
+        let namespace =
+            if prefix == "xlink" { "http://www.w3.org/1999/xlink" } else { "urn:undeclared" };
+        (text, declared) = (
+            text.replacen("<svg", &format!(r#"<svg xmlns:{prefix}="{namespace}""#), 1).into(),
+            declared + 1,
+        );
     }
 }

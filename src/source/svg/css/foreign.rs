@@ -11,15 +11,26 @@ const WEDGES: u32 = 360;
 
 /// The words of a label, with single spaces.
 pub(super) fn words(node: Node) -> String {
-    let texts = node.descendants().filter(|text| text.is_text() && !text.ancestors().any(|above| above.tag_name().name() == "style"));
-    texts.filter_map(|text| text.text()).flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    let texts = node.descendants().filter(|text| {
+        text.is_text() && !text.ancestors().any(|above| above.tag_name().name() == "style")
+    });
+    texts
+        .filter_map(|text| text.text())
+        .flat_map(str::split_whitespace)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// Figma writes an angular gradient as a block whose background is a `conic-gradient()`.
 pub(super) fn angular_gradient(node: Node, bounds: Rect, units: Units) -> Option<String> {
     let style = syntax::inline(node.first_element_child()?.attribute("style")?);
     let background = values(&style.iter().rfind(|one| one.name.starts_with("background"))?.value);
-    let mut parts = split(background.first().filter(|value| value.function().as_deref() == Some("conic-gradient"))?.inside);
+    let mut parts = split(
+        background
+            .first()
+            .filter(|value| value.function().as_deref() == Some("conic-gradient"))?
+            .inside,
+    );
     let from = match parts.first()?.strip_prefix("from ") {
         Some(angle) => units.pixels(angle, 360.0).inspect(|_| _ = parts.remove(0))?,
         None => 0.0,
@@ -29,23 +40,49 @@ pub(super) fn angular_gradient(node: Node, bounds: Rect, units: Units) -> Option
         let words = values(part);
         let (colour, angles) = words.split_first()?;
         let colour = units.colour(colour.text, 0)?;
-        stops.extend(angles.is_empty().then(|| (360.0 * i as f64 / (parts.len() - 1).max(1) as f64, colour)));
-        stops.extend(angles.iter().map(|angle| Some((units.pixels(angle.text, 360.0)?, colour))).collect::<Option<Vec<_>>>()?);
+        stops.extend(
+            angles.is_empty().then(|| (360.0 * i as f64 / (parts.len() - 1).max(1) as f64, colour)),
+        );
+        stops.extend(
+            angles
+                .iter()
+                .map(|angle| Some((units.pixels(angle.text, 360.0)?, colour)))
+                .collect::<Option<Vec<_>>>()?,
+        );
     }
-    let mut cuts: Vec<f64> = (0..=WEDGES).map(|i| 360.0 * f64::from(i) / f64::from(WEDGES)).chain(stops.iter().map(|stop| stop.0.clamp(0.0, 360.0))).collect();
+    let mut cuts: Vec<f64> = (0..=WEDGES)
+        .map(|i| 360.0 * f64::from(i) / f64::from(WEDGES))
+        .chain(stops.iter().map(|stop| stop.0.clamp(0.0, 360.0)))
+        .collect();
     cuts.sort_by(f64::total_cmp);
     cuts.dedup();
 
     let (width, height) = (bounds.width(), bounds.height());
-    let opacity = style.iter().rfind(|one| one.name == "opacity").and_then(|one| units.pixels(&one.value, 1.0)).unwrap_or(1.0);
-    let mut out = format!(r#"<svg x="{}" y="{}" width="{width}" height="{height}" opacity="{opacity}" stroke="none"><g transform="translate({} {})">"#, bounds.left, bounds.top, 0.5 * width, 0.5 * height);
+    let opacity = style
+        .iter()
+        .rfind(|one| one.name == "opacity")
+        .and_then(|one| units.pixels(&one.value, 1.0))
+        .unwrap_or(1.0);
+    let mut out = format!(
+        r#"<svg x="{}" y="{}" width="{width}" height="{height}" opacity="{opacity}" stroke="none"><g transform="translate({} {})">"#,
+        bounds.left,
+        bounds.top,
+        0.5 * width,
+        0.5 * height
+    );
     for pair in cuts.windows(2) {
         let middle = 0.5 * (pair[0] + pair[1]);
         let after = stops.iter().position(|stop| stop.0 > middle).unwrap_or(stops.len());
-        let ((start, first), (end, second)) = (*stops.get(after.saturating_sub(1))?, stops[after.min(stops.len() - 1)]);
+        let ((start, first), (end, second)) =
+            (*stops.get(after.saturating_sub(1))?, stops[after.min(stops.len() - 1)]);
         let share = if end > start { (middle - start) / (end - start) } else { 0.0 };
-        let colour = legacy(first.interpolate(second, color::ColorSpaceTag::Srgb, Default::default()).eval(share as f32));
-        let [a, b] = [pair[0], pair[1]].map(|angle| Point::polar((angle + from - 90.0).to_radians()) * (width + height));
+        let colour = legacy(
+            first
+                .interpolate(second, color::ColorSpaceTag::Srgb, Default::default())
+                .eval(share as f32),
+        );
+        let [a, b] = [pair[0], pair[1]]
+            .map(|angle| Point::polar((angle + from - 90.0).to_radians()) * (width + height));
         out += &format!(r#"<path d="M0 0L{} {}L{} {}Z" fill="{colour}"/>"#, a.x, a.y, b.x, b.y);
     }
     Some(out + "</g></svg>")
@@ -54,6 +91,10 @@ pub(super) fn angular_gradient(node: Node, bounds: Rect, units: Units) -> Option
 /// One line in the middle of the box.
 pub(super) fn label(words: &str, bounds: Rect, font_size: f64) -> String {
     let Point { x, y } = bounds.centre();
-    let look = r#"text-anchor="middle" dominant-baseline="central" fill="currentColor" stroke="none""#;
-    format!(r#"<text x="{x}" y="{y}" font-size="{font_size}" {look}>{}</text>"#, super::escaped(words))
+    let look =
+        r#"text-anchor="middle" dominant-baseline="central" fill="currentColor" stroke="none""#;
+    format!(
+        r#"<text x="{x}" y="{y}" font-size="{font_size}" {look}>{}</text>"#,
+        super::escaped(words)
+    )
 }

@@ -59,25 +59,52 @@ pub(super) fn is_needed(document: &Document, page: Page) -> bool {
         let name = node.tag_name().name();
         node.is_pi()
             || ["style", "link", "foreignObject"].contains(&name)
-            || name == "use" && link_of(node).is_some_and(|link| !link.starts_with('#') || link.contains('%'))
-            || node.attributes().any(|attribute| !property::is_plain(attribute.name(), attribute.value()))
+            || name == "use"
+                && link_of(node).is_some_and(|link| !link.starts_with('#') || link.contains('%'))
+            || node
+                .attributes()
+                .any(|attribute| !property::is_plain(attribute.name(), attribute.value()))
     };
     page.colour.is_some() || page.symbol.is_some() || document.descendants().any(is_styled)
 }
 
 /// `read` parses a plain document. It is called twice if some style depends on an element's box.
-pub(super) fn resolve(document: &Document, page: Page, links: &Links, fonts: &Fonts, report: &Report, read: impl Fn(&str) -> Result<Tree>) -> Result<Tree> {
+pub(super) fn resolve(
+    document: &Document,
+    page: Page,
+    links: &Links,
+    fonts: &Fonts,
+    report: &Report,
+    read: impl Fn(&str) -> Result<Tree>,
+) -> Result<Tree> {
     let root = document.root_element();
-    let mut units = Units { viewport: [0.0; 2], root_font: DEFAULT_FONT_SIZE, font: DEFAULT_FONT_SIZE, is_dark: page.is_dark };
+    let mut units = Units {
+        viewport: [0.0; 2],
+        root_font: DEFAULT_FONT_SIZE,
+        font: DEFAULT_FONT_SIZE,
+        is_dark: page.is_dark,
+    };
     let own_box = root.attribute("viewBox").and_then(view_box);
     // With no size at all, usvg takes 100 pixels.
-    let side = |name: &str, i: usize| root.attribute(name).and_then(|side| units.pixels(side, 0.0)).filter(|&side| side > 0.0).or(own_box.map(|view| view[i])).unwrap_or(100.0);
+    let side = |name: &str, i: usize| {
+        root.attribute(name)
+            .and_then(|side| units.pixels(side, 0.0))
+            .filter(|&side| side > 0.0)
+            .or(own_box.map(|view| view[i]))
+            .unwrap_or(100.0)
+    };
     units.viewport = [side("width", 2), side("height", 3)];
     let view_box = own_box.unwrap_or([0.0, 0.0, units.viewport[0], units.viewport[1]]);
     let context = Context { page, links, fonts, report, units, view_box, work: Cell::new(0) };
     let mut writer = write::Writer::new(document, String::new(), 0, &context)?;
     let mut pass = |measured: Option<&Tree>| {
-        let mut out = write::Output { text: String::new(), measured, wants_measuring: false, made: 0, included: Default::default() };
+        let mut out = write::Output {
+            text: String::new(),
+            measured,
+            wants_measuring: false,
+            made: 0,
+            included: Default::default(),
+        };
         writer.element(root, &cascade::Style::of_page(&context), None, &mut out)?;
         Ok::<_, Error>((read(&out.text)?, out.wants_measuring))
     };
@@ -105,5 +132,9 @@ fn escaped(text: &str) -> Cow<'_, str> {
     if !text.contains(['&', '<', '>', '"']) {
         return text.into();
     }
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;").into()
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .into()
 }

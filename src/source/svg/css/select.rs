@@ -91,7 +91,8 @@ impl parser::Parser<'_> for Svg {
     }
 
     fn parse_non_ts_pseudo_class(&self, name: &str) -> Result<Never, ParseError<Self::Error>> {
-        const STATES: &str = "hover active focus focus-visible focus-within visited target disabled checked";
+        const STATES: &str =
+            "hover active focus focus-visible focus-within visited target disabled checked";
         let is_state = STATES.split(' ').any(|state| name.eq_ignore_ascii_case(state));
         is_state.then_some(Never).ok_or_else(ParseError::unexpected_token)
     }
@@ -99,7 +100,8 @@ impl parser::Parser<'_> for Svg {
 
 /// None if any selector of the list is not understood.
 pub(super) fn parse(list: &str) -> Option<Vec<Selector>> {
-    let parsed = Parser::new(list).parse_entirely(|input| SelectorList::parse(&Svg, input, ParseRelative::No));
+    let parsed = Parser::new(list)
+        .parse_entirely(|input| SelectorList::parse(&Svg, input, ParseRelative::No));
     Some(parsed.ok()?.slice().to_vec())
 }
 
@@ -194,8 +196,15 @@ impl Element for Styled<'_, '_> {
         self.0.tag_name() == other.0.tag_name()
     }
 
-    fn attr_matches(&self, _: &NamespaceConstraint<&Name>, name: &Name, test: &AttrSelectorOperation<&Name>) -> bool {
-        self.0.attributes().any(|attribute| attribute.name() == name.0 && test.eval_str(attribute.value()))
+    fn attr_matches(
+        &self,
+        _: &NamespaceConstraint<&Name>,
+        name: &Name,
+        test: &AttrSelectorOperation<&Name>,
+    ) -> bool {
+        self.0
+            .attributes()
+            .any(|attribute| attribute.name() == name.0 && test.eval_str(attribute.value()))
     }
 
     fn apply_selector_flags(&self, _: ElementSelectorFlags) {}
@@ -205,7 +214,9 @@ impl Element for Styled<'_, '_> {
     }
 
     fn has_class(&self, name: &Name, _: CaseSensitivity) -> bool {
-        self.0.attribute("class").is_some_and(|list| list.split_ascii_whitespace().any(|class| class == name.0))
+        self.0
+            .attribute("class")
+            .is_some_and(|list| list.split_ascii_whitespace().any(|class| class == name.0))
     }
 
     fn imported_part(&self, _: &Name) -> Option<Name> {

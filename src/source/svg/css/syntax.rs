@@ -1,8 +1,8 @@
 //! CSS as a tree of rules and as trees of values, by way of `cssparser`.
 
 use cssparser::{
-    AtRuleParser, CowRcStr, DeclarationParser, ParseError, Parser, ParserState, QualifiedRuleParser,
-    RuleBodyItemParser, RuleBodyParser, StyleSheetParser, Token,
+    AtRuleParser, CowRcStr, DeclarationParser, ParseError, Parser, ParserState,
+    QualifiedRuleParser, RuleBodyItemParser, RuleBodyParser, StyleSheetParser, Token,
 };
 
 type Parsed<T> = Result<T, ParseError<()>>;
@@ -32,7 +32,10 @@ pub(super) fn inline(text: &str) -> Vec<Declaration> {
 }
 
 pub(super) fn declarations(items: &[Item]) -> Vec<Declaration> {
-    items.iter().filter_map(|item| if let Item::Declaration(one) = item { Some(one.clone()) } else { None }).collect()
+    items
+        .iter()
+        .filter_map(|item| if let Item::Declaration(one) = item { Some(one.clone()) } else { None })
+        .collect()
 }
 
 fn body(input: &mut Parser) -> Vec<Item> {
@@ -51,13 +54,20 @@ impl<'i> DeclarationParser<'i> for Items {
     type Declaration = Item;
     type Error = ();
 
-    fn parse_value(&mut self, name: CowRcStr<'i>, input: &mut Parser<'i>, _: &ParserState) -> Parsed<Item> {
+    fn parse_value(
+        &mut self,
+        name: CowRcStr<'i>,
+        input: &mut Parser<'i>,
+        _: &ParserState,
+    ) -> Parsed<Item> {
         let (value, is_custom) = (rest(input), name.starts_with("--"));
         // `a:hover { … }` starts like a declaration.
         if !is_custom && value.contains('{') && !value.contains(['"', '\'']) {
             return Err(ParseError::unexpected_token());
         }
-        let before_mark = value.rsplit_once('!').filter(|(_, mark)| mark.trim().eq_ignore_ascii_case("important"));
+        let before_mark = value
+            .rsplit_once('!')
+            .filter(|(_, mark)| mark.trim().eq_ignore_ascii_case("important"));
         Ok(Item::Declaration(Declaration {
             name: if is_custom { name.to_string() } else { name.to_ascii_lowercase() },
             value: before_mark.map_or(&*value, |(value, _)| value.trim()).to_owned(),
@@ -75,7 +85,12 @@ impl<'i> QualifiedRuleParser<'i> for Items {
         Ok(rest(input))
     }
 
-    fn parse_block(&mut self, selectors: String, _: &ParserState, input: &mut Parser<'i>) -> Parsed<Item> {
+    fn parse_block(
+        &mut self,
+        selectors: String,
+        _: &ParserState,
+        input: &mut Parser<'i>,
+    ) -> Parsed<Item> {
         Ok(Item::Style { selectors, body: body(input) })
     }
 }
@@ -85,15 +100,28 @@ impl<'i> AtRuleParser<'i> for Items {
     type AtRule = Item;
     type Error = ();
 
-    fn parse_prelude(&mut self, name: CowRcStr<'i>, input: &mut Parser<'i>) -> Parsed<Self::Prelude> {
+    fn parse_prelude(
+        &mut self,
+        name: CowRcStr<'i>,
+        input: &mut Parser<'i>,
+    ) -> Parsed<Self::Prelude> {
         Ok((name.to_ascii_lowercase(), rest(input)))
     }
 
-    fn rule_without_block(&mut self, (name, prelude): Self::Prelude, _: &ParserState) -> Result<Item, ()> {
+    fn rule_without_block(
+        &mut self,
+        (name, prelude): Self::Prelude,
+        _: &ParserState,
+    ) -> Result<Item, ()> {
         Ok(Item::At { name, prelude, body: Vec::new() })
     }
 
-    fn parse_block(&mut self, (name, prelude): Self::Prelude, _: &ParserState, input: &mut Parser<'i>) -> Parsed<Item> {
+    fn parse_block(
+        &mut self,
+        (name, prelude): Self::Prelude,
+        _: &ParserState,
+        input: &mut Parser<'i>,
+    ) -> Parsed<Item> {
         Ok(Item::At { name, prelude, body: body(input) })
     }
 }
@@ -135,7 +163,9 @@ impl Value<'_> {
     pub fn string(&self) -> Option<String> {
         match &self.token {
             Token::UnquotedUrl(text) | Token::QuotedString(text) => Some(text.to_string()),
-            Token::Function(name) if name.eq_ignore_ascii_case("url") => values(self.inside).first()?.string(),
+            Token::Function(name) if name.eq_ignore_ascii_case("url") => {
+                values(self.inside).first()?.string()
+            }
             _ => None,
         }
     }
@@ -149,7 +179,13 @@ pub(super) fn values(text: &str) -> Vec<Value<'_>> {
         let start = input.position();
         let Ok(token) = input.next().cloned() else { return values };
         let mut inside = "";
-        if matches!(token, Token::Function(_) | Token::ParenthesisBlock | Token::SquareBracketBlock | Token::CurlyBracketBlock) {
+        if matches!(
+            token,
+            Token::Function(_)
+                | Token::ParenthesisBlock
+                | Token::SquareBracketBlock
+                | Token::CurlyBracketBlock
+        ) {
             let _: Parsed<()> = input.parse_nested_block(|block| {
                 let start = block.position();
                 while block.next().is_ok() {}

@@ -13,7 +13,12 @@ const LONGEST: usize = 1 << 16;
 pub(super) const DEFAULT_FONT_SIZE: f64 = 16.0;
 
 /// Replaces each `var()`. None if a variable is missing and has no fallback, or is its own value.
-pub(super) fn substituted<'a>(text: &str, find: &impl Fn(&str) -> Option<&'a str>, depth: usize, work: &mut usize) -> Option<String> {
+pub(super) fn substituted<'a>(
+    text: &str,
+    find: &impl Fn(&str) -> Option<&'a str>,
+    depth: usize,
+    work: &mut usize,
+) -> Option<String> {
     if !text.to_ascii_lowercase().contains("var(") {
         return Some(text.to_owned());
     }
@@ -22,11 +27,16 @@ pub(super) fn substituted<'a>(text: &str, find: &impl Fn(&str) -> Option<&'a str
     for value in values(text).into_iter().filter(|_| depth < MOST_NESTED) {
         match value.function().as_deref() {
             Some("var") => {
-                let (name, fallback) = value.inside.split_once(',').map_or((value.inside, None), |(name, rest)| (name, Some(rest)));
+                let (name, fallback) = value
+                    .inside
+                    .split_once(',')
+                    .map_or((value.inside, None), |(name, rest)| (name, Some(rest)));
                 let own = find(name.trim()).and_then(|own| substituted(own, find, depth + 1, work));
                 out += &own.or_else(|| substituted(fallback?, find, depth + 1, work))?;
             }
-            Some(name) if name != "url" => out += &format!("{name}({})", substituted(value.inside, find, depth + 1, work)?),
+            Some(name) if name != "url" => {
+                out += &format!("{name}({})", substituted(value.inside, find, depth + 1, work)?)
+            }
             _ => out += value.text,
         }
         out.push(' ');
@@ -71,30 +81,38 @@ impl Units {
 
     fn number(self, value: &Value, whole: f64, depth: usize) -> Option<f64> {
         let [width, height] = self.viewport;
-        let arguments = || split(value.inside).into_iter().map(|part| self.sum(&values(part), whole, depth + 1)).collect::<Option<Vec<f64>>>();
+        let arguments = || {
+            split(value.inside)
+                .into_iter()
+                .map(|part| self.sum(&values(part), whole, depth + 1))
+                .collect::<Option<Vec<f64>>>()
+        };
         match &value.token {
             Token::Number { .. } => value.text.parse().ok(),
             Token::Percentage { unit_value, .. } => Some(f64::from(*unit_value) * whole),
-            Token::Dimension { value, unit, .. } => Some(f64::from(*value) * match &*unit.to_ascii_lowercase() {
-                "px" | "deg" => 1.0,
-                "in" => 96.0,
-                "cm" => 96.0 / 2.54,
-                "mm" => 96.0 / 25.4,
-                "q" => 96.0 / 101.6,
-                "pt" => 96.0 / 72.0,
-                "pc" => 16.0,
-                "em" => self.font,
-                "ex" | "ch" => 0.5 * self.font,
-                "rem" => self.root_font,
-                "vw" => 0.01 * width,
-                "vh" => 0.01 * height,
-                "vmin" => 0.01 * width.min(height),
-                "vmax" => 0.01 * width.max(height),
-                "rad" => 1f64.to_degrees(),
-                "grad" => 0.9,
-                "turn" => 360.0,
-                _ => return None,
-            }),
+            Token::Dimension { value, unit, .. } => Some(
+                f64::from(*value)
+                    * match &*unit.to_ascii_lowercase() {
+                        "px" | "deg" => 1.0,
+                        "in" => 96.0,
+                        "cm" => 96.0 / 2.54,
+                        "mm" => 96.0 / 25.4,
+                        "q" => 96.0 / 101.6,
+                        "pt" => 96.0 / 72.0,
+                        "pc" => 16.0,
+                        "em" => self.font,
+                        "ex" | "ch" => 0.5 * self.font,
+                        "rem" => self.root_font,
+                        "vw" => 0.01 * width,
+                        "vh" => 0.01 * height,
+                        "vmin" => 0.01 * width.min(height),
+                        "vmax" => 0.01 * width.max(height),
+                        "rad" => 1f64.to_degrees(),
+                        "grad" => 0.9,
+                        "turn" => 360.0,
+                        _ => return None,
+                    },
+            ),
             _ => match (&*value.function()?, &arguments()?[..]) {
                 ("" | "calc", &[only]) => Some(only),
                 ("min", all) => all.iter().copied().reduce(f64::min),
@@ -110,24 +128,44 @@ impl Units {
         let [value] = &values(text)[..] else { return None };
         let name = value.function().filter(|_| depth < MOST_NESTED);
         match (name.as_deref(), &split(value.inside)[..]) {
-            (Some("light-dark"), &[light, dark]) => self.colour(if self.is_dark { dark } else { light }, depth + 1),
+            (Some("light-dark"), &[light, dark]) => {
+                self.colour(if self.is_dark { dark } else { light }, depth + 1)
+            }
             (Some("color-mix"), &[space, first, second]) => {
                 let part = |text: &str| {
-                    let (shares, colours): (Vec<_>, Vec<_>) = values(text).into_iter().partition(|word| word.text.ends_with('%'));
-                    Some((self.colour(colours.first()?.text, depth + 1)?, shares.first().and_then(|share| self.pixels(share.text, 1.0))))
+                    let (shares, colours): (Vec<_>, Vec<_>) =
+                        values(text).into_iter().partition(|word| word.text.ends_with('%'));
+                    Some((
+                        self.colour(colours.first()?.text, depth + 1)?,
+                        shares.first().and_then(|share| self.pixels(share.text, 1.0)),
+                    ))
                 };
                 let ((first, a), (second, b)) = (part(first)?, part(second)?);
                 let a = a.or(b.map(|b| 1.0 - b)).unwrap_or(0.5);
                 let total = a + b.unwrap_or(1.0 - a);
-                let space = space.strip_prefix("in ")?.trim().parse().ok().filter(|_| total > 0.0)?;
-                Some(first.interpolate(second, space, Default::default()).eval((1.0 - a / total) as f32).multiply_alpha(total.min(1.0) as f32))
+                let space =
+                    space.strip_prefix("in ")?.trim().parse().ok().filter(|_| total > 0.0)?;
+                Some(
+                    first
+                        .interpolate(second, space, Default::default())
+                        .eval((1.0 - a / total) as f32)
+                        .multiply_alpha(total.min(1.0) as f32),
+                )
             }
             (Some(name), _) if value.inside.contains("calc(") => {
                 let channel = |word: &Value| match word.function() {
-                    Some(_) => Some(format!("{}{}", self.pixels(word.text, 100.0)?, if word.text.contains('%') { "%" } else { "" })),
+                    Some(_) => Some(format!(
+                        "{}{}",
+                        self.pixels(word.text, 100.0)?,
+                        if word.text.contains('%') { "%" } else { "" }
+                    )),
                     None => Some(word.text.to_owned()),
                 };
-                color::parse_color(&format!("{name}({})", values(value.inside).iter().map(channel).collect::<Option<Vec<_>>>()?.join(" "))).ok()
+                color::parse_color(&format!(
+                    "{name}({})",
+                    values(value.inside).iter().map(channel).collect::<Option<Vec<_>>>()?.join(" ")
+                ))
+                .ok()
             }
             _ => color::parse_color(value.text).ok(),
         }
@@ -148,7 +186,10 @@ mod tests {
     #[test]
     fn arithmetic_keeps_its_order_and_its_units() {
         let units = Units { viewport: [200.0, 100.0], root_font: 16.0, font: 10.0, is_dark: false };
-        assert_eq!(units.pixels("calc(1rem + 2 * (50% - 1em) / 4 - min(5vw, 3px))", 100.0), Some(33.0));
+        assert_eq!(
+            units.pixels("calc(1rem + 2 * (50% - 1em) / 4 - min(5vw, 3px))", 100.0),
+            Some(33.0)
+        );
         assert_eq!(units.pixels("calc(1 / 0)", 1.0), None);
     }
 
