@@ -18,6 +18,15 @@ build:
 engines *checks:
     bash .ci/engines {{ checks }}
 
+# Draws the Bevy crate and the exported glue headless.
+bevy:
+    bash .ci/bevy
+
+# Serves the example scene, and opens it.
+scene: build
+    bash examples/scene/build.sh
+    (sleep 1 && python3 -m webbrowser http://127.0.0.1:8000) & python3 -m http.server 8000 --bind 127.0.0.1 --directory examples/scene
+
 # Prints speed and memory beside the peers', as medians over a folder of SVGs.
 bench art="testdata/art":
     bash .ci/install time
@@ -32,7 +41,7 @@ quality art="testdata/art" *parts:
 # Fuzzes the three decoders behind their checksum.
 fuzz seconds="300":
     test -x target/tools/bin/cargo-fuzz || cargo install cargo-fuzz --root target/tools
-    mkdir -p target/fuzz-corpus && cp testdata/v1/* target/fuzz-corpus
+    mkdir -p target/fuzz-corpus && for file in testdata/v?/*; do cp $file target/fuzz-corpus/$(echo $file | tr / -); done
     PATH="$PWD/target/tools/bin:$PATH" cargo fuzz run --fuzz-dir tests/fuzz --target-dir target/fuzz --sanitizer none decode target/fuzz-corpus -- -max_total_time={{ seconds }} -timeout=10
 
 # Derives the shaders in formats/shaders from their sources.
@@ -43,6 +52,7 @@ shaders:
 pictures: build
     bash .ci/install imagemagick fonts-dejavu-core
     bash docs/pictures/make.sh
+    bash examples/scene/build.sh && bash .ci/engines scene
 
 # Installs from the packaged crate and from git, and runs both outside the checkout.
 install-check:

@@ -133,6 +133,13 @@ vec4 crisp_decode(CrispTexture tex, vec4 stored) {
     return vec4(mix(c / 12.92, curve, step(vec3(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
 }
 
+// Pixel art over a box no wider than a square. One tap weighs the squares that it overlaps.
+vec4 crisp_squares(CrispTexture tex, vec4 box) {
+    vec2 side = floor(box.xy * tex.texels + 0.5);
+    vec2 beyond = clamp(0.5 * (box.xy * tex.texels - side) / (box.zw * tex.texels), vec2(-0.5, -0.5), vec2(0.5, 0.5));
+    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + side + beyond);
+}
+
 // The mean of one level of the far raster over a box. Each bilinear tap is placed so that it
 // weighs two by two texels by their exact shares of the box.
 vec4 crisp_raster(CrispTexture tex, int lod, vec2 uv, vec2 size) {
@@ -535,6 +542,26 @@ vec4 crisp_umb_picture(ivec4 paint, vec2 uv, float width) {
     return crisp_trilinear(crisp_int(paint.z), float((paint.w >> 23) & 15), lod, clamp(uv, vec2(0.0, 0.0), vec2(1.0, 1.0)));
 }
 
+// The same from the patch's feature-based texture. Its records lie before the picture's: where it
+// is in the picture, the format's texel, and the far raster's size with the scale of a filter.
+vec4 crisp_umb_exact(ivec4 paint, vec2 uv, float width) {
+    vec4 place = crisp_fetch(crisp_int(paint.z) - 1);
+    vec4 sizes = crisp_fetch(crisp_int(paint.z) - 3);
+    CrispTexture tex;
+    tex.id = 0;
+    tex.kind = 0;
+    tex.wrap = ivec2(0, 0);
+    tex.is_srgb = false;
+    tex.texels = sizes.xy;
+    tex.levels = 0;
+    tex.own = crisp_fetch(crisp_int(paint.z) - 2);
+    // Beyond its sides there is nothing.
+    vec2 at = place.xy + uv * place.zw;
+    vec2 size = max(width * sizes.zw, vec2(0.000001, 0.000001));
+    vec2 inside = clamp(min(at, 1.0 - at) / size + 0.5, vec2(0.0, 0.0), vec2(1.0, 1.0));
+    return crisp_fbt_box(tex, crisp_box(tex, at, size)) * (inside.x * inside.y);
+}
+
 vec3 crisp_bytes(int word) {
     return vec3(float(word & 255), float((word >> 8) & 255), float((word >> 16) & 255));
 }
@@ -544,7 +571,16 @@ vec4 crisp_umb_paint(ivec4 paint, CrispSector sector, float size) {
     vec3 shares = vec3(1.0 - sector.along.x - sector.along.y, sector.along) / 255.0;
     vec3 colour = crisp_bytes(colours.x) * shares.x + crisp_bytes(colours.y) * shares.y + crisp_bytes(colours.z) * shares.z;
     if (crisp_int(paint.z) == 0) { return vec4(colour, dot(crisp_bytes(colours.w), shares)); }
-    vec4 own = crisp_umb_picture(paint, sector.uv, 0.7 * size);
+    float blurred = 1.0;
+    vec4 own = crisp_all(0.0);
+    if ((paint.w & 0x8000000) != 0) {
+        // The filter's width in the picture's texels, and then in the share that ends the hand-over.
+        float texels = size * exp2(float((paint.w >> 8) & 0x7fff) / 512.0 - 16.0);
+        vec4 sizes = crisp_fetch(crisp_int(paint.z) - 3);
+        blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_FBT_BOX - 3.0, 0.0, 1.0);
+        if (blurred < 1.0) { own = crisp_umb_exact(paint, sector.uv, texels) * (1.0 - blurred); }
+    }
+    if (blurred > 0.0) { own += crisp_umb_picture(paint, sector.uv, 0.7 * size) * blurred; }
     vec3 change = (colour - 128.0 / 255.0) * (2.0 * float(paint.w & 255) / 255.0 * own.a);
     return vec4(clamp(own.rgb + change, vec3(0.0, 0.0, 0.0), own.aaa), own.a);
 }
@@ -622,10 +658,16 @@ vec4 crisp_umb_box(CrispTexture tex, vec2 uv, float size) {
 // The mean over a box that is small enough for the format itself.
 vec4 crisp_near(CrispTexture tex, vec2 uv, vec2 size) {
     vec4 colour = crisp_all(0.0);
-    if (tex.kind == 0) { colour = crisp_fbt_box(tex, crisp_box(tex, uv, size)); }
+    if (tex.kind == 0 && tex.own.w > 0.0) { colour = crisp_fbt_box(tex, crisp_box(tex, uv, size)); }
+    if (tex.kind == 0 && tex.own.w == 0.0) { colour = crisp_squares(tex, crisp_box(tex, uv, size)); }
     if (tex.kind == 1) { colour = crisp_silmap_box(tex, crisp_box(tex, uv, size)); }
     if (tex.kind == 2) { colour = crisp_umb_box(tex, crisp_fold(uv, tex.wrap), max(size.x, size.y)); }
     return colour;
+}
+
+// Whether a texture holds colour, and not data.
+bool crisp_is_colour(int id) {
+    return crisp_texture(id).is_srgb;
 }
 
 // The colour at a point, with no anti-aliasing.
@@ -661,7 +703,10 @@ vec4 crisp_sample_grad(int id, vec2 uv, vec2 dx, vec2 dy) {
     vec2 fade = vec2(0.5, 1.0);
     vec2 parts = vec2(1.0, 1.0);
     if (tex.kind == 1) { fade.x = 0.75; }
-    if (tex.kind == 0) {
+    if (tex.kind == 0) { fade.x = 0.99; }
+    // A sparse scatter has a coarse far raster, and is looked up in parts until that takes over.
+    if (tex.kind == 2) { parts = clamp(ceil(span * tex.own.w), vec2(1.0, 1.0), tex.own.ww); }
+    if (tex.kind == 0 && tex.own.w > 0.0) {
         // A box too wide for a cell is cut in up to three by three, and less where boxes are many.
         fade = vec2(0.85, 1.0) * (CRISP_FBT_BOX * clamp(3.0 / elongation, 1.0, 3.0));
         parts = clamp(ceil(span / CRISP_FBT_BOX), vec2(1.0, 1.0), vec2(3.0, 3.0));

@@ -135,6 +135,13 @@ float4 crisp_decode(CrispTexture tex, float4 stored) {
     return float4(lerp(c / 12.92, curve, step(float3(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
 }
 
+// Pixel art over a box no wider than a square. One tap weighs the squares that it overlaps.
+float4 crisp_squares(CrispTexture tex, float4 box) {
+    float2 side = floor(box.xy * tex.texels + 0.5);
+    float2 beyond = clamp(0.5 * (box.xy * tex.texels - side) / (box.zw * tex.texels), float2(-0.5, -0.5), float2(0.5, 0.5));
+    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + side + beyond);
+}
+
 // The mean of one level of the far raster over a box. Each bilinear tap is placed so that it
 // weighs two by two texels by their exact shares of the box.
 float4 crisp_raster(CrispTexture tex, int lod, float2 uv, float2 size) {
@@ -537,6 +544,26 @@ float4 crisp_umb_picture(int4 paint, float2 uv, float width) {
     return crisp_trilinear(crisp_int(paint.z), float((paint.w >> 23) & 15), lod, clamp(uv, float2(0.0, 0.0), float2(1.0, 1.0)));
 }
 
+// The same from the patch's feature-based texture. Its records lie before the picture's: where it
+// is in the picture, the format's texel, and the far raster's size with the scale of a filter.
+float4 crisp_umb_exact(int4 paint, float2 uv, float width) {
+    float4 place = crisp_fetch(crisp_int(paint.z) - 1);
+    float4 sizes = crisp_fetch(crisp_int(paint.z) - 3);
+    CrispTexture tex;
+    tex.id = 0;
+    tex.kind = 0;
+    tex.wrap = int2(0, 0);
+    tex.is_srgb = false;
+    tex.texels = sizes.xy;
+    tex.levels = 0;
+    tex.own = crisp_fetch(crisp_int(paint.z) - 2);
+    // Beyond its sides there is nothing.
+    float2 at = place.xy + uv * place.zw;
+    float2 size = max(width * sizes.zw, float2(0.000001, 0.000001));
+    float2 inside = clamp(min(at, 1.0 - at) / size + 0.5, float2(0.0, 0.0), float2(1.0, 1.0));
+    return crisp_fbt_box(tex, crisp_box(tex, at, size)) * (inside.x * inside.y);
+}
+
 float3 crisp_bytes(int word) {
     return float3(float(word & 255), float((word >> 8) & 255), float((word >> 16) & 255));
 }
@@ -546,7 +573,16 @@ float4 crisp_umb_paint(int4 paint, CrispSector sector, float size) {
     float3 shares = float3(1.0 - sector.along.x - sector.along.y, sector.along) / 255.0;
     float3 colour = crisp_bytes(colours.x) * shares.x + crisp_bytes(colours.y) * shares.y + crisp_bytes(colours.z) * shares.z;
     if (crisp_int(paint.z) == 0) { return float4(colour, dot(crisp_bytes(colours.w), shares)); }
-    float4 own = crisp_umb_picture(paint, sector.uv, 0.7 * size);
+    float blurred = 1.0;
+    float4 own = crisp_all(0.0);
+    if ((paint.w & 0x8000000) != 0) {
+        // The filter's width in the picture's texels, and then in the share that ends the hand-over.
+        float texels = size * exp2(float((paint.w >> 8) & 0x7fff) / 512.0 - 16.0);
+        float4 sizes = crisp_fetch(crisp_int(paint.z) - 3);
+        blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_FBT_BOX - 3.0, 0.0, 1.0);
+        if (blurred < 1.0) { own = crisp_umb_exact(paint, sector.uv, texels) * (1.0 - blurred); }
+    }
+    if (blurred > 0.0) { own += crisp_umb_picture(paint, sector.uv, 0.7 * size) * blurred; }
     float3 change = (colour - 128.0 / 255.0) * (2.0 * float(paint.w & 255) / 255.0 * own.a);
     return float4(clamp(own.rgb + change, float3(0.0, 0.0, 0.0), own.aaa), own.a);
 }
@@ -624,10 +660,16 @@ float4 crisp_umb_box(CrispTexture tex, float2 uv, float size) {
 // The mean over a box that is small enough for the format itself.
 float4 crisp_near(CrispTexture tex, float2 uv, float2 size) {
     float4 colour = crisp_all(0.0);
-    if (tex.kind == 0) { colour = crisp_fbt_box(tex, crisp_box(tex, uv, size)); }
+    if (tex.kind == 0 && tex.own.w > 0.0) { colour = crisp_fbt_box(tex, crisp_box(tex, uv, size)); }
+    if (tex.kind == 0 && tex.own.w == 0.0) { colour = crisp_squares(tex, crisp_box(tex, uv, size)); }
     if (tex.kind == 1) { colour = crisp_silmap_box(tex, crisp_box(tex, uv, size)); }
     if (tex.kind == 2) { colour = crisp_umb_box(tex, crisp_fold(uv, tex.wrap), max(size.x, size.y)); }
     return colour;
+}
+
+// Whether a texture holds colour, and not data.
+bool crisp_is_colour(int id) {
+    return crisp_texture(id).is_srgb;
 }
 
 // The colour at a point, with no anti-aliasing.
@@ -663,7 +705,10 @@ float4 crisp_sample_grad(int id, float2 uv, float2 dx, float2 dy) {
     float2 fade = float2(0.5, 1.0);
     float2 parts = float2(1.0, 1.0);
     if (tex.kind == 1) { fade.x = 0.75; }
-    if (tex.kind == 0) {
+    if (tex.kind == 0) { fade.x = 0.99; }
+    // A sparse scatter has a coarse far raster, and is looked up in parts until that takes over.
+    if (tex.kind == 2) { parts = clamp(ceil(span * tex.own.w), float2(1.0, 1.0), tex.own.ww); }
+    if (tex.kind == 0 && tex.own.w > 0.0) {
         // A box too wide for a cell is cut in up to three by three, and less where boxes are many.
         fade = float2(0.85, 1.0) * (CRISP_FBT_BOX * clamp(3.0 / elongation, 1.0, 3.0));
         parts = clamp(ceil(span / CRISP_FBT_BOX), float2(1.0, 1.0), float2(3.0, 3.0));

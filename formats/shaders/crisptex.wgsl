@@ -132,6 +132,13 @@ fn crisp_decode(tex: CrispTexture, stored: vec4f) -> vec4f {
     return vec4f(mix(c / 12.92, curve, step(vec3f(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
 }
 
+// Pixel art over a box no wider than a square. One tap weighs the squares that it overlaps.
+fn crisp_squares(tex: CrispTexture, box: vec4f) -> vec4f {
+    var side: vec2f = floor(box.xy * tex.texels + 0.5);
+    var beyond: vec2f = clamp(0.5 * (box.xy * tex.texels - side) / (box.zw * tex.texels), vec2f(-0.5, -0.5), vec2f(0.5, 0.5));
+    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + side + beyond);
+}
+
 // The mean of one level of the far raster over a box. Each bilinear tap is placed so that it
 // weighs two by two texels by their exact shares of the box.
 fn crisp_raster(tex: CrispTexture, lod: i32, uv: vec2f, size: vec2f) -> vec4f {
@@ -534,6 +541,26 @@ fn crisp_umb_picture(paint: vec4i, uv: vec2f, width: f32) -> vec4f {
     return crisp_trilinear(crisp_int(paint.z), f32((paint.w >> 23) & 15), lod, clamp(uv, vec2f(0.0, 0.0), vec2f(1.0, 1.0)));
 }
 
+// The same from the patch's feature-based texture. Its records lie before the picture's: where it
+// is in the picture, the format's texel, and the far raster's size with the scale of a filter.
+fn crisp_umb_exact(paint: vec4i, uv: vec2f, width: f32) -> vec4f {
+    var place: vec4f = crisp_fetch(crisp_int(paint.z) - 1);
+    var sizes: vec4f = crisp_fetch(crisp_int(paint.z) - 3);
+    var tex: CrispTexture;
+    tex.id = 0;
+    tex.kind = 0;
+    tex.wrap = vec2i(0, 0);
+    tex.is_srgb = false;
+    tex.texels = sizes.xy;
+    tex.levels = 0;
+    tex.own = crisp_fetch(crisp_int(paint.z) - 2);
+    // Beyond its sides there is nothing.
+    var at: vec2f = place.xy + uv * place.zw;
+    var size: vec2f = max(width * sizes.zw, vec2f(0.000001, 0.000001));
+    var inside: vec2f = clamp(min(at, 1.0 - at) / size + 0.5, vec2f(0.0, 0.0), vec2f(1.0, 1.0));
+    return crisp_fbt_box(tex, crisp_box(tex, at, size)) * (inside.x * inside.y);
+}
+
 fn crisp_bytes(word: i32) -> vec3f {
     return vec3f(f32(word & 255), f32((word >> 8) & 255), f32((word >> 16) & 255));
 }
@@ -543,7 +570,16 @@ fn crisp_umb_paint(paint: vec4i, sector: CrispSector, size: f32) -> vec4f {
     var shares: vec3f = vec3f(1.0 - sector.along.x - sector.along.y, sector.along) / 255.0;
     var colour: vec3f = crisp_bytes(colours.x) * shares.x + crisp_bytes(colours.y) * shares.y + crisp_bytes(colours.z) * shares.z;
     if (crisp_int(paint.z) == 0) { return vec4f(colour, dot(crisp_bytes(colours.w), shares)); }
-    var own: vec4f = crisp_umb_picture(paint, sector.uv, 0.7 * size);
+    var blurred: f32 = 1.0;
+    var own: vec4f = crisp_all(0.0);
+    if ((paint.w & 0x8000000) != 0) {
+        // The filter's width in the picture's texels, and then in the share that ends the hand-over.
+        var texels: f32 = size * exp2(f32((paint.w >> 8) & 0x7fff) / 512.0 - 16.0);
+        var sizes: vec4f = crisp_fetch(crisp_int(paint.z) - 3);
+        blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_FBT_BOX - 3.0, 0.0, 1.0);
+        if (blurred < 1.0) { own = crisp_umb_exact(paint, sector.uv, texels) * (1.0 - blurred); }
+    }
+    if (blurred > 0.0) { own += crisp_umb_picture(paint, sector.uv, 0.7 * size) * blurred; }
     var change: vec3f = (colour - 128.0 / 255.0) * (2.0 * f32(paint.w & 255) / 255.0 * own.a);
     return vec4f(clamp(own.rgb + change, vec3f(0.0, 0.0, 0.0), own.aaa), own.a);
 }
@@ -621,10 +657,16 @@ fn crisp_umb_box(tex: CrispTexture, uv: vec2f, size: f32) -> vec4f {
 // The mean over a box that is small enough for the format itself.
 fn crisp_near(tex: CrispTexture, uv: vec2f, size: vec2f) -> vec4f {
     var colour: vec4f = crisp_all(0.0);
-    if (tex.kind == 0) { colour = crisp_fbt_box(tex, crisp_box(tex, uv, size)); }
+    if (tex.kind == 0 && tex.own.w > 0.0) { colour = crisp_fbt_box(tex, crisp_box(tex, uv, size)); }
+    if (tex.kind == 0 && tex.own.w == 0.0) { colour = crisp_squares(tex, crisp_box(tex, uv, size)); }
     if (tex.kind == 1) { colour = crisp_silmap_box(tex, crisp_box(tex, uv, size)); }
     if (tex.kind == 2) { colour = crisp_umb_box(tex, crisp_fold(uv, tex.wrap), max(size.x, size.y)); }
     return colour;
+}
+
+// Whether a texture holds colour, and not data.
+fn crisp_is_colour(id: i32) -> bool {
+    return crisp_texture(id).is_srgb;
 }
 
 // The colour at a point, with no anti-aliasing.
@@ -660,7 +702,10 @@ fn crisp_sample_grad(id: i32, uv: vec2f, dx: vec2f, dy: vec2f) -> vec4f {
     var fade: vec2f = vec2f(0.5, 1.0);
     var parts: vec2f = vec2f(1.0, 1.0);
     if (tex.kind == 1) { fade.x = 0.75; }
-    if (tex.kind == 0) {
+    if (tex.kind == 0) { fade.x = 0.99; }
+    // A sparse scatter has a coarse far raster, and is looked up in parts until that takes over.
+    if (tex.kind == 2) { parts = clamp(ceil(span * tex.own.w), vec2f(1.0, 1.0), tex.own.ww); }
+    if (tex.kind == 0 && tex.own.w > 0.0) {
         // A box too wide for a cell is cut in up to three by three, and less where boxes are many.
         fade = vec2f(0.85, 1.0) * (CRISP_FBT_BOX * clamp(3.0 / elongation, 1.0, 3.0));
         parts = clamp(ceil(span / CRISP_FBT_BOX), vec2f(1.0, 1.0), vec2f(3.0, 3.0));

@@ -392,7 +392,7 @@ pub struct CompareArgs {
 
 #[derive(Args)]
 pub struct ExportArgs {
-    /// Several become one atlas
+    /// Baked textures, SVGs, images, recipes or folders. Several become one atlas
     #[arg(required = true, value_name = "TEXTURE")]
     pub textures: Vec<PathBuf>,
     /// The engine or shading language
@@ -407,6 +407,17 @@ pub struct ExportArgs {
     /// The sheet's texel format [default: srgb8 for colour in three.js, else rgba16f]
     #[arg(long, value_name = "FORMAT")]
     pub sheet: Option<crate::export::SheetFormat>,
+    /// How the materials treat alpha [default: as each texture needs]
+    #[arg(long, value_name = "MODE")]
+    pub alpha: Option<crate::export::Alpha>,
+    /// Write the files that were read, for Make or Ninja
+    #[arg(long, value_name = "FILE")]
+    pub depfile: Option<PathBuf>,
+    /// Fail, and write nothing, if there is any warning
+    #[arg(long)]
+    pub strict: bool,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 #[derive(Args)]

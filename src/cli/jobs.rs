@@ -51,10 +51,17 @@ fn each_symbol(job: Job, extension: &str) -> Outcome<Vec<Job>> {
 }
 
 /// What a folder's files must be called to be baked.
-const ART: [&str; 14] = [
+pub const ART: [&str; 14] = [
     "svg", "svgz", "png", "jpg", "jpeg", "jpe", "tga", "bmp", "tif", "tiff", "webp", "gif", "qoi",
     "ico",
 ];
+
+pub const BAKED: [&str; 3] = ["fbt", "silmap", "umb"];
+
+pub fn is_named(file: &Path, extensions: &[&str]) -> bool {
+    file.extension()
+        .is_some_and(|found| extensions.iter().any(|name| found.eq_ignore_ascii_case(name)))
+}
 
 /// Pairs each input with its output, keeping the shape of folders.
 pub fn plan(args: &BakeArgs, extension: &str, console: &Console) -> Outcome<Vec<Job>> {
@@ -96,13 +103,9 @@ pub fn plan(args: &BakeArgs, extension: &str, console: &Console) -> Outcome<Vec<
             jobs.push(job(input.clone(), input.file_name().unwrap_or(input.as_os_str()).as_ref()));
             continue;
         }
-        let is_named = |file: &PathBuf, names: &[&str]| {
-            file.extension()
-                .is_some_and(|found| names.iter().any(|name| found.eq_ignore_ascii_case(name)))
-        };
         let (art, others): (Vec<_>, Vec<_>) =
             crate::source::walk(input)?.into_iter().partition(|file| is_named(file, &ART));
-        let others = others.iter().filter(|file| !is_named(file, &["fbt", "silmap", "umb"]));
+        let others = others.iter().filter(|file| !is_named(file, &BAKED));
         others.for_each(|file| {
             console.warn(file, &["passed over, as it is not named like an SVG or an image".into()])
         });

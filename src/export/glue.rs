@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::Alpha;
 use super::dialect::Language;
 use super::escape::{filled, safe_name, script_literal};
 use super::shader::{self, source};
@@ -56,6 +57,8 @@ pub(super) struct Glue<'a> {
     /// What the textures are called.
     pub names: &'a [String],
     pub atlas: &'a Atlas,
+    /// For each texture.
+    pub alphas: &'a [Alpha],
 }
 
 impl Glue<'_> {
@@ -70,7 +73,10 @@ impl Glue<'_> {
             Target::Glsl => self.libraries(Language::Glsl),
             Target::Wgsl => self.libraries(Language::Wgsl),
             Target::Hlsl => self.libraries(Language::Hlsl),
-            Target::Three => vec![self.three(index)],
+            Target::Three => vec![
+                self.three(index),
+                (format!("{}.d.ts", self.name), source!("glue/three.d.ts").into()),
+            ],
             Target::Godot => self.godot(),
             Target::Bevy => self.bevy(),
             Target::Unity => self.unity(),
@@ -123,32 +129,67 @@ impl Glue<'_> {
             ("name", self.name),
             ("index", &script_literal(index)),
             ("shader", &literal(self.atlas.features())),
+            (
+                "wgsl",
+                &Value::from(shader::library(Language::Wgsl, self.atlas, self.atlas.features()))
+                    .to_string(),
+            ),
             ("variants", &self.narrower().map(property).collect::<String>()),
         ];
         (format!("{}.js", self.name), filled(source!("glue/three.js"), &values))
     }
 
     fn godot(&self) -> Vec<TextFile> {
-        let mut files = self.libraries(Language::Godot);
-        let shaders =
-            [("", source!("glue/spatial.gdshader")), ("_2d", source!("glue/canvas.gdshader"))];
-        for (suffix, template) in shaders {
-            files.extend(self.wrappers(&format!("{suffix}.gdshader"), template));
-            for (id, (own, entry)) in self.names.iter().zip(&self.atlas.entries).enumerate() {
-                let own = match self.names.len() {
-                    1 => String::new(),
-                    _ => format!("_{id}_{}", safe_name(own)),
-                };
+        let spatial = |stem: &str, alpha: Alpha, is_lit: bool| {
+            let depth =
+                if alpha == Alpha::Cutout { "depth_prepass_alpha" } else { "depth_draw_opaque" };
+            let modes = format!("{}{depth}", if is_lit { "" } else { "unshaded, " });
+            // Writing ALPHA at all makes a material transparent.
+            let written = if alpha == Alpha::Opaque { "" } else { "\n    ALPHA = colour.a;" };
+            let text = filled(
+                source!("glue/spatial.gdshader"),
+                &[("stem", stem), ("modes", &modes), ("alpha", written)],
+            );
+            (format!("{stem}{}{}.gdshader", if is_lit { "_lit" } else { "" }, alpha.suffix()), text)
+        };
+        let mut files = [
+            self.libraries(Language::Godot),
+            self.wrappers("_2d.gdshader", source!("glue/canvas.gdshader")),
+        ]
+        .concat();
+        files.extend(
+            self.variants().map(|features| spatial(&self.stem(features), Alpha::Blend, false)),
+        );
+        for (id, (own, entry)) in self.names.iter().zip(&self.atlas.entries).enumerate() {
+            let own = if self.names.len() == 1 {
+                String::new()
+            } else {
+                format!("_{id}_{}", safe_name(own))
+            };
+            let stem = self.stem(entry.features);
+            let [unlit, lit] = [false, true].map(|is_lit| spatial(&stem, self.alphas[id], is_lit));
+            let materials = [
+                ("", unlit.0.clone(), ""),
+                ("_lit", lit.0.clone(), ""),
+                ("_sprite", unlit.0.clone(), "\nshader_parameter/crisp_vertex_colour = true"),
+                ("_2d", format!("{stem}_2d.gdshader"), ""),
+            ];
+            for (suffix, shader, more) in materials {
                 let values = [
                     ("name", self.name),
-                    ("stem", &self.stem(entry.features)),
-                    ("suffix", suffix),
+                    ("shader", &shader),
                     ("id", &id.to_string()),
+                    ("more", more),
                 ];
-                let material = filled(source!("glue/material.tres"), &values);
-                files.push((format!("{}{own}{suffix}.tres", self.name), material));
+                files.push((
+                    format!("{}{own}{suffix}.tres", self.name),
+                    filled(source!("glue/material.tres"), &values),
+                ));
             }
+            files.extend([unlit, lit]);
         }
+        files.sort();
+        files.dedup();
         files
     }
 
@@ -167,7 +208,16 @@ impl Glue<'_> {
         let quoted =
             self.atlas.entries.iter().map(|entry| format!("{:?}", definition(entry.features)));
         let definitions = quoted.collect::<Vec<_>>().join(", ");
-        let values = [("name", self.name), ("shader", &shader), ("definitions", &definitions)];
+        let opaque = format!(
+            "{:?}",
+            self.alphas.iter().map(|&alpha| alpha == Alpha::Opaque).collect::<Vec<_>>()
+        );
+        let values = [
+            ("name", self.name),
+            ("shader", &shader),
+            ("definitions", &definitions),
+            ("opaque", &opaque),
+        ];
         vec![
             (format!("{}.wgsl", self.name), filled(source!("glue/bevy.wgsl"), &values)),
             (format!("{}.rs", self.name), filled(source!("glue/bevy.rs.in"), &values)),
@@ -176,7 +226,40 @@ impl Glue<'_> {
 
     fn unity(&self) -> Vec<TextFile> {
         let loader = ("CrispTexture.cs".into(), source!("glue/CrispTexture.cs").into());
-        let shaders = self.wrappers(".shader", source!("glue/unity.shader"));
-        [self.libraries(Language::Hlsl), shaders, vec![loader]].concat()
+        let shader = |stem: String, alpha: Alpha| {
+            let (queue, kind, state) = match alpha {
+                Alpha::Opaque => ("Geometry", "Opaque", "ZWrite On"),
+                Alpha::Cutout => {
+                    ("AlphaTest", "TransparentCutout", "Blend One OneMinusSrcAlpha ZWrite On")
+                }
+                Alpha::Blend => {
+                    ("Transparent", "Transparent", "Blend One OneMinusSrcAlpha ZWrite Off")
+                }
+            };
+            let state = format!(
+                "Tags {{ \"Queue\" = \"{queue}\" \"RenderType\" = \"{kind}\" }}\n        {state}"
+            );
+            let clip = if alpha == Alpha::Cutout {
+                "clip(colour.a - 0.02);\n                "
+            } else {
+                ""
+            };
+            let values =
+                [("stem", &*stem), ("suffix", &alpha.suffix()), ("state", &state), ("clip", clip)];
+            (
+                format!("{stem}{}.shader", alpha.suffix()),
+                filled(source!("glue/unity.shader"), &values),
+            )
+        };
+        let alphas = [Alpha::Blend, Alpha::Opaque, Alpha::Cutout]
+            .into_iter()
+            .filter(|alpha| *alpha == Alpha::Blend || self.alphas.contains(alpha));
+        let shaders = alphas
+            .flat_map(|alpha| {
+                self.variants().map(move |features| shader(self.stem(features), alpha))
+            })
+            .collect();
+        let graph = self.wrappers(".graph.hlsl", source!("glue/unity.graph.hlsl"));
+        [self.libraries(Language::Hlsl), shaders, graph, vec![loader]].concat()
     }
 }

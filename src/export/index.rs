@@ -7,6 +7,11 @@ use crate::gpu::Atlas;
 use crate::{AnyTexture, Texture};
 
 pub(super) fn index(glue: &Glue, textures: &[AnyTexture]) -> Value {
+    let mut entries = entries(glue.names, textures, glue.atlas);
+    entries
+        .iter_mut()
+        .zip(glue.alphas)
+        .for_each(|(entry, alpha)| entry["alpha"] = alpha.name().into());
     json!({
         "version": 1,
         "data": glue.picture("data"),
@@ -14,7 +19,7 @@ pub(super) fn index(glue: &Glue, textures: &[AnyTexture]) -> Value {
         "sheet_format": format!("{:?}", glue.atlas.sheet.format).to_lowercase(),
         "gpu_bytes": glue.atlas.memory_bytes(),
         "variant": glue.atlas.features().label(),
-        "textures": entries(glue.names, textures, glue.atlas),
+        "textures": entries,
     })
 }
 

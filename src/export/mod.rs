@@ -14,6 +14,7 @@
 //! # Ok::<(), crisptex::Error>(())
 //! ```
 
+mod alpha;
 mod dialect;
 mod escape;
 mod glue;
@@ -25,6 +26,7 @@ mod viewer;
 use rayon::prelude::*;
 
 pub use crate::gpu::SheetFormat;
+pub use alpha::Alpha;
 pub use glue::Target;
 
 use crate::extent::Extent;
@@ -43,12 +45,14 @@ pub struct Options {
     /// By default [`SheetFormat::Srgb8`] for three.js, unless a texture holds data, and else
     /// [`SheetFormat::Rgba16f`]. Godot, Bevy and Unity take only the latter.
     pub sheet: Option<SheetFormat>,
+    /// How the materials treat alpha. By default, as each texture needs.
+    pub alpha: Option<Alpha>,
 }
 
 impl Options {
     /// The defaults for a target.
     pub fn new(target: Target) -> Self {
-        Self { target, name: None, sheet: None }
+        Self { target, name: None, sheet: None, alpha: None }
     }
 }
 
@@ -91,7 +95,11 @@ pub fn files(
     let default_name = if let [only] = &names[..] { only } else { "atlas" };
     let name = &escape::safe_name(options.name.as_deref().unwrap_or(default_name));
 
-    let glue = Glue { target: options.target, name, names: &names, atlas: &atlas };
+    let alphas: Vec<Alpha> = textures
+        .iter()
+        .map(|texture| options.alpha.unwrap_or_else(|| Alpha::of(texture)))
+        .collect();
+    let glue = Glue { target: options.target, name, names: &names, atlas: &atlas, alphas: &alphas };
     let index = index::index(&glue, &textures);
     let mut files: Vec<File> = glue
         .files(&index)

@@ -1,14 +1,17 @@
 // Checks the exports in real engines. Run it with `just engines`.
-//   check.mjs [files|shaders|zoom|godot|viewer]...  the checks; all of them by default
+//   check.mjs [files|shaders|zoom|ordinary|styles|godot|viewer]...  the checks; all of them by default
 //   check.mjs art FOLDER...                     the .fbt shaders on every SVG and PNG in the folders
+//   check.mjs scene                             the README's picture of the example scene
 //   check.mjs bench [FOLDER]                    fetches, memory, first frames and frame times
 import fs from 'node:fs';
 import path from 'node:path';
 import { read } from 'ktx-parse';
 import { benchmark } from './benchmark.mjs';
 import { checkGodot } from './godot.mjs';
+import { checkOrdinary } from './ordinary.mjs';
+import { checkStyles } from './styles.mjs';
 import { checkShaders, checkZoom } from './shaders.mjs';
-import { check, crisptex, edgeOf, root, run, scratch, tally } from './support.mjs';
+import { check, crisptex, edgeOf, root, run, scratch, tally, withPage } from './support.mjs';
 import { checkViewer } from './viewer.mjs';
 
 fs.rmSync(scratch, { recursive: true, force: true });
@@ -31,6 +34,8 @@ function ownTextures() {
     bake('fine.silmap', art('art/yin-yang.svg'), [0.5, 0.45], '--precision', 8, '--wrap', 'repeat'),
     bake('nearest.silmap', art('art/stop-sign.svg'), [0.2, 0.39], '--nearest'),
     bake('tiled.fbt', art('art/stripes.svg'), [0.999, 0.999], '--wrap', 'repeat'),
+    bake('squares.fbt', art('art/badge.png'), [0.42, 0.3], '--edges', 'pixels'),
+    bake('sparse.umb', art('patches/autumn.toml'), [0.3, 0.6], '--count', 3000, '--coverage', 0.2),
     bake('morph.umb', art('patches/autumn.toml'), [0.3, 0.6], '--levels', 'morph', '--background', art('art/stripes.svg')),
   ];
 }
@@ -78,12 +83,19 @@ if (wanted[0] === 'art') {
     return { file, at: edgeOf(file) };
   });
   await checkShaders('art', textures);
+} else if (wanted[0] === 'scene') {
+  await withPage('../../examples/scene/index.html', { width: 880, height: 420 }, async (page) => {
+    await page.waitForFunction(() => window.isDrawn);
+    await page.screenshot({ path: path.join(root, 'docs/pictures/scene.jpg'), quality: 85 });
+    await page.click('#bitmaps');
+    await page.screenshot({ path: path.join(scratch, 'bitmaps.png') });
+  });
 } else if (wanted[0] === 'bench') {
   await benchmark(path.resolve(wanted[1] ?? art('art')), art('patches/autumn.toml'));
 } else {
   const textures = ownTextures();
   const oneOfEach = textures.slice(0, 3).map(({ file }) => file);
-  const checks = { files: () => checkFiles(textures), shaders: () => checkShaders('own', textures), zoom: () => textures.slice(0, 4).forEach(checkZoom), godot: () => checkGodot(oneOfEach), viewer: () => checkViewer(oneOfEach) };
+  const checks = { files: () => checkFiles(textures), shaders: () => checkShaders('own', textures), zoom: () => textures.slice(0, 4).forEach(checkZoom), ordinary: checkOrdinary, styles: checkStyles, godot: () => checkGodot(oneOfEach), viewer: () => checkViewer(oneOfEach) };
   for (const name of wanted.length ? wanted : Object.keys(checks)) await checks[name]();
 }
 if (wanted[0] !== 'bench') console.log(`engines: ${tally.passed} passed, ${tally.failed} failed`);

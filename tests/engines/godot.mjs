@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { check, crisptex, psnr, readPng, reference, scratch, withPage } from './support.mjs';
+import { check, crisptex, psnr, readPng, reference, root, scratch, withPage } from './support.mjs';
 
 const SCENE = `[gd_scene load_steps=2 format=3]
 [ext_resource type="Script" path="res://main.gd" id="1"]
@@ -21,28 +21,40 @@ renderer/rendering_method="gl_compatibility"
 environment/defaults/default_clear_color=Color(0, 0, 0, 1)
 `;
 
-// Shows each material in turn, and waits for the page to ask for the next.
-const script = (materials) => `extends Node
+// Shows each case in turn, and waits for the page to ask for the next.
+const script = (cases) => `extends Node
 func _ready():
 	var camera = Camera3D.new()
 	camera.set_orthogonal(1.0, 0.1, 10.0)
 	camera.position.z = 1.0
+	camera.environment = Environment.new()
+	camera.environment.ambient_light_source = Environment.AMBIENT_SOURCE_COLOR
+	camera.environment.ambient_light_color = Color.WHITE
 	add_child(camera)
-	for file in ${JSON.stringify(materials)}:
-		var node
-		if file.ends_with("_2d.tres"):
-			node = ColorRect.new()
-			node.size = Vector2(256, 256)
-			node.material = load("res://art/" + file)
-		else:
-			node = MeshInstance3D.new()
-			node.mesh = QuadMesh.new()
-			node.material_override = load("res://art/" + file)
+	var blank = ImageTexture.create_from_image(Image.create(256, 256, false, Image.FORMAT_RGBA8))
+	for one in ${JSON.stringify(cases)}:
+		var node = ClassDB.instantiate(one.node)
+		node.set("material" if node is CanvasItem else "material_override", load("res://art/" + one.material))
+		node.set("texture", blank)
+		node.set("size", Vector2(256, 256))
+		node.set("modulate", Color(one.tint, one.tint, one.tint))
+		node.set("centered", node is Sprite3D)
+		node.set("pixel_size", 1.0 / 256)
+		node.set("mesh", QuadMesh.new())
+		if one.has("behind"):
+			# Drawn later and farther off, it shows unless the quad has written depth.
+			var far = MeshInstance3D.new()
+			far.mesh = QuadMesh.new()
+			far.position.z = -1.0
+			far.material_override = StandardMaterial3D.new()
+			far.material_override.transparency = BaseMaterial3D.TRANSPARENCY_ALPHA
+			far.material_override.render_priority = 9
+			node.add_child(far)
 		add_child(node)
 		for i in 3:
 			await RenderingServer.frame_post_draw
-		print("drawn " + file)
-		while JavaScriptBridge.eval("window.seen") != file:
+		print("drawn " + one.name)
+		while JavaScriptBridge.eval("window.seen") != one.name:
 			await get_tree().process_frame
 		node.queue_free()
 `;
@@ -62,18 +74,31 @@ function pack(files) {
 }
 
 export async function checkGodot(textures) {
-  crisptex('export', ...textures, '--target', 'godot', '--out-dir', 'godot');
+  crisptex('fbt', path.join(root, 'testdata/art/stripes.svg'), '--data', '-o', 'data.fbt');
+  const all = [...textures, 'data.fbt'];
+  crisptex('export', ...all, '--target', 'godot', '--out-dir', 'godot');
   const exported = fs.readdirSync(path.join(scratch, 'godot')).sort();
-  const materials = exported.filter((name) => name.endsWith('.tres'));
+  const one = (id, suffix, node, more) => {
+    const material = `atlas_${id}_${path.parse(all[id]).name}${suffix}.tres`;
+    return { name: `${material} on a ${node}${more?.behind ? ', writing depth' : ''}`, material, node, file: all[id], tint: 1, ...more };
+  };
+  const cases = [
+    ...all.flatMap((_, id) => [one(id, '', 'MeshInstance3D'), one(id, '_2d', 'ColorRect')]),
+    one(2, '', 'MeshInstance3D', { behind: true }),
+    one(0, '_lit', 'MeshInstance3D'),
+    one(0, '_sprite', 'Sprite3D', { tint: 0.5 }),
+    one(0, '_2d', 'Sprite2D', { tint: 0.5 }),
+    one(0, '_2d', 'TextureRect', { tint: 0.5 }),
+  ];
   const files = Object.fromEntries(exported.map((name) => [`art/${name}`, fs.readFileSync(path.join(scratch, 'godot', name))]));
-  const project = { 'project.godot': PROJECT, 'main.tscn': SCENE, 'main.gd': script(materials), '.godot/global_script_class_cache.cfg': 'list=[]\n' };
+  const project = { 'project.godot': PROJECT, 'main.tscn': SCENE, 'main.gd': script(cases), '.godot/global_script_class_cache.cfg': 'list=[]\n' };
   fs.writeFileSync(path.join(scratch, 'godot.pck'), pack({ ...files, ...project }));
   await withPage('godot.html', { width: 256, height: 256 }, async (page) => {
-    for (const material of materials) {
+    for (const { name: material, file, tint } of cases) {
       await page.waitForFunction((text) => window.drawn === text, `drawn ${material}`, { polling: 100 });
-      const shot = readPng(await page.screenshot({ path: path.join(scratch, `godot-${material}.png`) }));
-      const expected = reference({ file: textures[material.split('_')[1]], view: [0, 0, 1, 1], size: [256, 256] });
-      const score = psnr(shot, expected.map((c, i) => (i % 4 === 3 ? 1 : c)));
+      const shot = readPng(await page.screenshot({ path: path.join(scratch, `godot-${material.replace(/\W/g, '-')}.png`) }));
+      const expected = reference({ file, view: [0, 0, 1, 1], size: [256, 256] });
+      const score = psnr(shot, expected.map((c, i) => (i % 4 === 3 ? 1 : c * tint)));
       check(`Godot draws ${material}`, score >= 35, `${score.toFixed(1)} dB`);
       await page.evaluate((file) => { window.seen = file; }, material);
     }

@@ -82,6 +82,8 @@ export function check(name, holds, detail = '') {
   console.log(`${holds ? 'ok    ' : 'FAILED'} ${name}${detail && `: ${detail}`}`);
 }
 
+const WEBGPU = ['--enable-unsafe-webgpu', '--use-webgpu-adapter=swiftshader'];
+
 export function launch(flags = []) {
   const executablePath = process.env.CHROMIUM ?? run('sh', ['-c', 'command -v chromium']).trim();
   return chromium.launch({ executablePath, args: ['--use-angle=swiftshader', '--enable-unsafe-swiftshader', '--disable-gpu-watchdog', ...flags] });
@@ -95,7 +97,7 @@ export async function withPage(file, viewport, use) {
     fs.readFile(wanted, (error, bytes) => response.writeHead(error ? 404 : 200, { 'content-type': types[path.extname(wanted)] ?? 'application/octet-stream' }).end(bytes));
   });
   await new Promise((listening) => server.listen(0, '127.0.0.1', listening));
-  const browser = await launch();
+  const browser = await launch(file === 'ordinary.html' ? WEBGPU : []);
   try {
     const page = await browser.newPage({ viewport });
     page.setDefaultTimeout(240_000);

@@ -19,6 +19,11 @@ vec4 crisp_near(CrispTexture tex, vec2 uv, vec2 size) {
     return colour;
 }
 
+// Whether a texture holds colour, and not data.
+bool crisp_is_colour(int id) {
+    return crisp_texture(id).is_srgb;
+}
+
 // The colour at a point, with no anti-aliasing.
 vec4 crisp_point(int id, vec2 uv) {
     return crisp_near(crisp_texture(id), uv, vec2(0.0, 0.0));
