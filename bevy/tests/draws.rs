@@ -1,0 +1,162 @@
+//! Draws each material headless, and holds it against the CPU. It needs a Vulkan driver, and the
+//! files that `.ci/bevy` makes.
+
+#[path = "../../target/bevy/assets/badge.rs"]
+mod exported;
+
+use std::sync::{Arc, Mutex};
+
+use bevy::camera::{RenderTarget, ScalingMode};
+use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::prelude::*;
+use bevy::render::RenderPlugin;
+use bevy::render::render_resource::TextureFormat;
+use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
+use bevy_crisptex::{CrispFlatMaterial, CrispMaterial, CrispPlugin};
+use crisptex::{AnyTexture, Rgba, Texture};
+
+const SIDE: u32 = 256;
+const ASSETS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../target/bevy/assets");
+
+fn frame(app: &mut App, target: &Handle<Image>) -> Vec<u8> {
+    (0..40).for_each(|_| {
+        app.update();
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    });
+    let shot = Arc::new(Mutex::new(None));
+    let slot = shot.clone();
+    let keep =
+        move |captured: On<ScreenshotCaptured>| *slot.lock().unwrap() = captured.image.data.clone();
+    app.world_mut().spawn(Screenshot::image(target.clone())).observe(keep);
+    let taken = |_| {
+        app.update();
+        shot.lock().unwrap().take()
+    };
+    (0..500).find_map(taken).unwrap()
+}
+
+/// The texture as sRGB bytes: over black, or with straight alpha.
+fn on_cpu(file: &str, is_over_black: bool) -> Vec<u8> {
+    let texture = AnyTexture::open(format!("{ASSETS}/{file}")).unwrap().in_linear_light();
+    let pixel = |i: u32| {
+        let uv = [i % SIDE, i / SIDE].map(|v| (v as f32 + 0.5) / SIDE as f32);
+        let Rgba([r, g, b, alpha]) = texture.sample_box(uv, [1.0 / SIDE as f32; 2]);
+        let alpha = if is_over_black { 1.0 } else { alpha.max(1e-6) };
+        Srgba::from(LinearRgba::new(r / alpha, g / alpha, b / alpha, alpha)).to_u8_array()
+    };
+    (0..SIDE * SIDE).flat_map(pixel).collect()
+}
+
+fn psnr(a: &[u8], b: &[u8]) -> f32 {
+    let colours = a.iter().zip(b).enumerate().filter(|(i, _)| i % 4 != 3);
+    let squares: f32 =
+        colours.map(|(_, (&a, &b))| (f32::from(a.abs_diff(b)) / 255.0).powi(2)).sum();
+    -10.0 * (squares / (3 * SIDE * SIDE) as f32).max(1e-6).log10()
+}
+
+#[test]
+fn each_material_draws_what_the_cpu_does() {
+    let mut app = App::new();
+    let plugins = DefaultPlugins
+        .set(AssetPlugin { file_path: ASSETS.into(), ..default() })
+        .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() });
+    app.add_plugins((plugins, CrispPlugin, MaterialPlugin::<exported::CrispMaterial>::default()))
+        .insert_resource(ClearColor(Color::BLACK));
+    app.finish();
+    app.cleanup();
+    let assets = app.world().resource::<AssetServer>().clone();
+    let target = app.world_mut().add_asset(Image::new_target_texture(
+        SIDE,
+        SIDE,
+        TextureFormat::Rgba8UnormSrgb,
+        None,
+    ));
+    let quad: Handle<Mesh> = app.world_mut().add_asset(Rectangle::default());
+    let view = || {
+        let scaling_mode = ScalingMode::Fixed { width: 1.0, height: 1.0 };
+        let projection = Projection::from(OrthographicProjection {
+            scaling_mode,
+            ..OrthographicProjection::default_2d()
+        });
+        (
+            RenderTarget::from(target.clone()),
+            projection,
+            Tonemapping::None,
+            DebandDither::Disabled,
+            Transform::from_xyz(0.0, 0.0, 1.0),
+        )
+    };
+    let mut scores = Vec::new();
+    let mut check = |app: &mut App, name: &str, expected: &[u8], least: f32, entity: Entity| {
+        scores.push((name.to_owned(), psnr(&frame(app, &target), expected), least));
+        app.world_mut().despawn(entity);
+    };
+
+    let light = AmbientLight {
+        brightness: 1.0 / bevy::camera::Exposure::default().exposure(),
+        ..default()
+    };
+    let camera = app.world_mut().spawn((Camera3d::default(), view(), light)).id();
+    // A cut-out's rim has four levels of coverage.
+    for (path, least) in
+        [("badge.fbt#unlit", 36.0), ("badge.silmap#unlit", 36.0), ("leaves.umb#unlit", 30.0)]
+    {
+        let entity = app
+            .world_mut()
+            .spawn((Mesh3d(quad.clone()), MeshMaterial3d::<CrispMaterial>(assets.load(path))))
+            .id();
+        check(&mut app, path, &on_cpu(path.split('#').next().unwrap(), true), least, entity);
+    }
+    let mut picture = Image::new_target_texture(SIDE, SIDE, TextureFormat::Rgba8UnormSrgb, None);
+    picture.data = Some(on_cpu("badge.fbt", false));
+    let base_color_texture = Some(app.world_mut().add_asset(picture));
+    let ordinary = StandardMaterial {
+        base_color_texture,
+        alpha_mode: AlphaMode::AlphaToCoverage,
+        ..default()
+    };
+    let ordinary: Handle<StandardMaterial> = app.world_mut().add_asset(ordinary);
+    let entity = app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(ordinary))).id();
+    let lit = frame(&mut app, &target);
+    assert!(psnr(&lit, &vec![0; lit.len()]) < 15.0);
+    app.world_mut()
+        .entity_mut(entity)
+        .remove::<MeshMaterial3d<StandardMaterial>>()
+        .insert(MeshMaterial3d::<CrispMaterial>(assets.load("badge.fbt#lit")));
+    check(&mut app, "lit", &lit, 40.0, entity);
+    let material = app
+        .world_mut()
+        .add_asset::<exported::CrispMaterial>(exported::CrispMaterial::load(&assets, 0));
+    let entity = app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(material))).id();
+    check(&mut app, "exported", &on_cpu("badge.fbt", true), 45.0, entity);
+    app.world_mut().despawn(camera);
+
+    let camera = app.world_mut().spawn((Camera2d, view())).id();
+    let entity = app
+        .world_mut()
+        .spawn((Mesh2d(quad), MeshMaterial2d::<CrispFlatMaterial>(assets.load("badge.fbt#2d"))))
+        .id();
+    check(&mut app, "2d", &on_cpu("badge.fbt", true), 45.0, entity);
+
+    let copy = |from: &str| {
+        std::fs::copy(format!("{ASSETS}/{from}"), format!("{ASSETS}/changing.fbt")).unwrap()
+    };
+    copy("badge.fbt");
+    let node = Node { width: percent(100), height: percent(100), ..default() };
+    let ui = app
+        .world_mut()
+        .spawn((
+            node,
+            UiTargetCamera(camera),
+            MaterialNode::<CrispFlatMaterial>(assets.load("changing.fbt#ui")),
+        ))
+        .id();
+    let nothing = app.world_mut().spawn_empty().id();
+    check(&mut app, "ui", &on_cpu("badge.fbt", true), 45.0, nothing);
+    copy("stop.fbt");
+    assets.reload("changing.fbt");
+    check(&mut app, "reloaded", &on_cpu("stop.fbt", true), 45.0, ui);
+
+    println!("{scores:.1?}");
+    assert!(scores.iter().all(|(_, score, least)| score >= least), "{scores:.1?}");
+}
