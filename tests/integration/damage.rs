@@ -59,7 +59,11 @@ fn uncompressed(file: &[u8]) -> Vec<u8> {
         let ((written, length), (_, stored)) = (number(&mut rest), number(&mut rest));
         let bytes = rest.split_off(..stored).unwrap();
         out.extend(written.repeat(2));
-        out.extend(if stored == length { bytes.to_vec() } else { miniz_oxide::inflate::decompress_to_vec(bytes).unwrap() });
+        out.extend(if stored == length {
+            bytes.to_vec()
+        } else {
+            miniz_oxide::inflate::decompress_to_vec(bytes).unwrap()
+        });
     }
     out
 }
@@ -69,7 +73,11 @@ fn damage_to_version_2_gives_an_error_or_a_safe_texture() {
     let mut next = random(2);
     for name in ["badge.fbt", "badge.silmap", "leaves.umb"] {
         let packed = std::fs::read(testdata(&format!("v2/{name}"))).unwrap();
-        assert!((0..packed.len()).step_by(7).all(|length| !exercise::sealed_and_sampled(&packed[..length])));
+        assert!(
+            (0..packed.len())
+                .step_by(7)
+                .all(|length| !exercise::sealed_and_sampled(&packed[..length]))
+        );
         let (file, mut loaded) = (uncompressed(&packed), 0);
         for _ in 0..600 {
             let mut bytes = file.clone();

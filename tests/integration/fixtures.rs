@@ -75,6 +75,10 @@ fn version_2_opens_with_its_colours() {
     assert_is_the_badge(&Fbt::from_bytes(&frozen("v2/badge.fbt", 0x904b_6928)).unwrap());
     assert_is_the_badge(&Silmap::from_bytes(&frozen("v2/badge.silmap", 0x05b1_fde1)).unwrap());
     let umb = Umb::from_bytes(&frozen("v2/leaves.umb", 0x1326_5ba0)).unwrap();
-    let known = [((10.0, 10.0), [69, 68, 25, 255]), ((30.0, 70.0), [144, 139, 51, 255]), ((55.0, 40.0), [117, 128, 44, 255])];
+    let known = [
+        ((10.0, 10.0), [69, 68, 25, 255]),
+        ((30.0, 70.0), [144, 139, 51, 255]),
+        ((55.0, 40.0), [117, 128, 44, 255]),
+    ];
     known.into_iter().for_each(|((x, y), colour)| assert_near(at(&umb, x, y), colour, 1));
 }

@@ -85,13 +85,22 @@ fn open(file: &[u8]) -> Lookup {
     let mut b = Bytes(file);
     let (magic, kind, [version, length, checksum]) = (b.take::<4>(), b.take::<4>(), b.words());
     assert_eq!((&magic, length, checksum), (b"CRSP", b.0.len(), crc32fast::hash(b.0) as usize));
-    read(&kind, if version == 1 { Expanded { payload: b.0.to_vec(), ..Default::default() } } else { expand(&kind, b.0) })
+    read(
+        &kind,
+        if version == 1 {
+            Expanded { payload: b.0.to_vec(), ..Default::default() }
+        } else {
+            expand(&kind, b.0)
+        },
+    )
 }
 
 fn read(kind: &[u8; 4], Expanded { payload, nearest, exact }: Expanded) -> Lookup {
     let mut b = Bytes(&payload);
     let chain = b.chain();
-    let exact = exact.into_iter().map(|patch| patch.map(|(place, fbt)| (place.map(f64::from), read(b"FBT ", fbt))));
+    let exact = exact
+        .into_iter()
+        .map(|patch| patch.map(|(place, fbt)| (place.map(f64::from), read(b"FBT ", fbt))));
     let lookup = match kind {
         b"FBT " => read_fbt(&mut b, chain, nearest),
         b"SILM" => read_silmap(&mut b, chain),
@@ -155,7 +164,10 @@ fn read_fbt(b: &mut Bytes, chain: Chain, nearest: bool) -> Lookup {
         let sample = |x: f64, y: f64| {
             samples[first + (y as usize).min(height - 1) * width + (x as usize).min(width - 1)]
         };
-        bilinear([(x - left) * across, (y - top) * down].map(|v| if nearest { v.round() } else { v }), sample)
+        bilinear(
+            [(x - left) * across, (y - top) * down].map(|v| if nearest { v.round() } else { v }),
+            sample,
+        )
     })
 }
 
@@ -279,9 +291,15 @@ fn read_umb(b: &mut Bytes, chain: Chain, exact: Vec<Option<([f64; 4], Lookup)>>)
                             * (alpha * radii[own + i] * spoke(i)[k]
                                 + beta * radii[own + j] * spoke(j)[k])
                 });
-                if let Some(Some((place, fbt))) = exact.get(usize::from(patch)).filter(|_| width == 0.0) {
+                if let Some(Some((place, fbt))) =
+                    exact.get(usize::from(patch)).filter(|_| width == 0.0)
+                {
                     let uv = [0, 1].map(|k| place[k] + at[k] * place[2 + k]);
-                    return if uv.iter().all(|v| (0.0..=1.0).contains(v)) { fbt(uv) } else { [0.0; 4] };
+                    return if uv.iter().all(|v| (0.0..=1.0).contains(v)) {
+                        fbt(uv)
+                    } else {
+                        [0.0; 4]
+                    };
                 }
                 picture.trilinear((width * place[2] * picture.size[0] as f64).max(1.0).log2(), at)
             };
@@ -362,16 +380,18 @@ fn each_worked_example_is_a_file_that_looks_as_it_says() {
         let page = std::fs::read_to_string(testdata(&format!("../formats/{page}.md"))).unwrap();
         assert_eq!(page.matches("```hex").count(), 2);
         for listing in page.split("```hex").skip(1) {
-        let listing = listing.split("```").next().unwrap();
-        let digits: String =
-            listing.lines().flat_map(|line| line.split('|').next().unwrap().split(' ')).collect();
-        let file: Vec<u8> = (0..digits.len())
-            .step_by(2)
-            .map(|i| u8::from_str_radix(&digits[i..i + 2], 16).unwrap())
-            .collect();
-        let texture = AnyTexture::from_bytes(&file).unwrap();
-        assert_eq!([at(&texture, red.0, red.1), at(&texture, blue.0, blue.1)], [RED, BLUE]);
-        assert_agree(&file);
-}
+            let listing = listing.split("```").next().unwrap();
+            let digits: String = listing
+                .lines()
+                .flat_map(|line| line.split('|').next().unwrap().split(' '))
+                .collect();
+            let file: Vec<u8> = (0..digits.len())
+                .step_by(2)
+                .map(|i| u8::from_str_radix(&digits[i..i + 2], 16).unwrap())
+                .collect();
+            let texture = AnyTexture::from_bytes(&file).unwrap();
+            assert_eq!([at(&texture, red.0, red.1), at(&texture, blue.0, blue.1)], [RED, BLUE]);
+            assert_agree(&file);
+        }
     }
 }

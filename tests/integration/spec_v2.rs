@@ -49,7 +49,11 @@ impl Streams {
                 if x < dx || y < dy { 0 } else { i32::from(texels[(y - dy) * width + x - dx][c]) }
             };
             let miss = [r + g, g, b + g, a];
-            texels.push([0, 1, 2, 3].map(|c| (miss[c] + earlier(1, 0, c) + earlier(0, 1, c) - earlier(1, 1, c)) as u8));
+            texels.push(
+                [0, 1, 2, 3].map(|c| {
+                    (miss[c] + earlier(1, 0, c) + earlier(0, 1, c) - earlier(1, 1, c)) as u8
+                }),
+            );
         }
         texels
     }
@@ -90,10 +94,16 @@ impl Expanded {
             let (w, h) = (width.div_ceil(2), height.div_ceil(2));
             let shares = |i: usize, from: usize, to: usize| {
                 let [low, high] = [i, i + 1].map(|i| (i * from) as f64 / to as f64);
-                (low as usize..high.ceil() as usize).map(move |k| (k, (high.min(k as f64 + 1.0) - low.max(k as f64)) / (high - low)))
+                (low as usize..high.ceil() as usize).map(move |k| {
+                    (k, (high.min(k as f64 + 1.0) - low.max(k as f64)) / (high - low))
+                })
             };
             let mean = |i: usize, c: usize| -> f64 {
-                let row = |y: usize| shares(i % w, width, w).map(|(x, share)| share * f64::from(level[y * width + x][c])).sum::<f64>();
+                let row = |y: usize| {
+                    shares(i % w, width, w)
+                        .map(|(x, share)| share * f64::from(level[y * width + x][c]))
+                        .sum::<f64>()
+                };
                 shares(i / w, height, h).map(|(y, share)| share * row(y)).sum()
             };
             level = (0..w * h).map(|i| [0, 1, 2, 3].map(|c| mean(i, c).round() as u8)).collect();
@@ -109,7 +119,12 @@ pub fn expand(kind: &[u8; 4], payload: &[u8]) -> Expanded {
     let stream = |_| {
         let (length, stored) = (number(&mut rest), number(&mut rest));
         let bytes: Vec<u8> = rest.by_ref().take(stored).collect();
-        if stored == length { bytes } else { miniz_oxide::inflate::decompress_to_vec(&bytes).unwrap() }.into_iter()
+        if stored == length {
+            bytes
+        } else {
+            miniz_oxide::inflate::decompress_to_vec(&bytes).unwrap()
+        }
+        .into_iter()
     };
     let mut s = Streams((0..9).map(stream).collect());
     let out = match kind {
@@ -128,7 +143,11 @@ fn fbt(s: &mut Streams) -> Expanded {
     let mut last = [0; 2];
     let mut coordinate = |axis: usize| {
         last[axis] += s.signed(POINTS);
-        if shift == 31 { last[axis] as usize } else { (last[axis] as f32 / (1 << shift) as f32).to_bits() as usize }
+        if shift == 31 {
+            last[axis] as usize
+        } else {
+            (last[axis] as f32 / (1 << shift) as f32).to_bits() as usize
+        }
     };
     let points: Vec<[usize; 2]> = (0..count).map(|_| [0, 1].map(&mut coordinate)).collect();
     let flats = s.number(MAIN);
@@ -142,7 +161,8 @@ fn fbt(s: &mut Streams) -> Expanded {
             }
             back => [shades[i - back][0], shades[i - back][1]],
         };
-        let [a, b, c, d] = [(); 4].map(|()| u32::from_le_bytes(s.bytes(HEIGHTS, 4).try_into().unwrap()) as usize);
+        let [a, b, c, d] =
+            [(); 4].map(|()| u32::from_le_bytes(s.bytes(HEIGHTS, 4).try_into().unwrap()) as usize);
         shades.push([first, size, a, b, c, d]);
     }
     let (mut flats, mut named, mut point) = (0, 0, 0);
@@ -155,7 +175,8 @@ fn fbt(s: &mut Streams) -> Expanded {
             _ => 1 << 30 | (named - code / 2),
         }
     };
-    let (mut nodes, mut pairs, mut leaves, mut count) = (Vec::<[usize; 1]>::new(), Vec::new(), Vec::new(), width * height);
+    let (mut nodes, mut pairs, mut leaves, mut count) =
+        (Vec::<[usize; 1]>::new(), Vec::new(), Vec::new(), width * height);
     while nodes.len() < count {
         let node = match s.number(CELLS) {
             0 => nodes[nodes.len() - 1][0],
@@ -169,7 +190,8 @@ fn fbt(s: &mut Streams) -> Expanded {
                 loop {
                     let code = s.number(LISTS);
                     let bottom = if code % 2 == 1 { vec![255; 3] } else { s.bytes(HEIGHTS, 3) };
-                    let header = u32::from_le_bytes([(code / 2) as u8, bottom[0], bottom[1], bottom[2]]);
+                    let header =
+                        u32::from_le_bytes([(code / 2) as u8, bottom[0], bottom[1], bottom[2]]);
                     pairs.push([header as usize, fill(s.number(LISTS))]);
                     for _ in 0..code / 2 {
                         point += s.signed(MAIN);
@@ -225,7 +247,9 @@ fn umb(s: &mut Streams) -> Expanded {
         let [outline, is_exact] = s.main();
         out.words([outline]);
         out.chain(s);
-        out.exact.push((is_exact == 1).then(|| ([(); 4].map(|()| f32::from_le_bytes(s.bytes(MAIN, 4).try_into().unwrap())), fbt(s))));
+        out.exact.push((is_exact == 1).then(|| {
+            ([(); 4].map(|()| f32::from_le_bytes(s.bytes(MAIN, 4).try_into().unwrap())), fbt(s))
+        }));
     }
     out.copy_list(s, HEIGHTS, 4);
     let count = s.number(MAIN);

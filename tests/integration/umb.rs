@@ -87,12 +87,8 @@ fn nothing_is_cut_at_a_cell_border_or_at_the_tiling_seam() {
     let sample = |uv| umb.sample_box(uv, [2e-4; 2]);
     for line in (0..umb.stats().grid).map(|i| i as f32 / umb.stats().grid as f32) {
         for along in (0..500).map(|i| i as f32 / 500.0) {
-            assert!(
-                distance(sample([line - 1e-6, along]), sample([line + 1e-6, along])) < 0.03
-            );
-            assert!(
-                distance(sample([along, line - 1e-6]), sample([along, line + 1e-6])) < 0.03
-            );
+            assert!(distance(sample([line - 1e-6, along]), sample([line + 1e-6, along])) < 0.03);
+            assert!(distance(sample([along, line - 1e-6]), sample([along, line + 1e-6])) < 0.03);
         }
     }
 }
@@ -238,13 +234,15 @@ fn edges_in_and_around_a_drawn_patch_are_a_pixel_wide_at_1000x() {
     recipe.background = Some("#0f0".into());
     let soft_pixels_to_an_edge = |recipe: &Recipe| {
         const PIXELS: u32 = 512_000;
-        let (umb, pixel) = (bake::umb(recipe, &Default::default()).unwrap().value, 1.0 / PIXELS as f32);
+        let (umb, pixel) =
+            (bake::umb(recipe, &Default::default()).unwrap().value, 1.0 / PIXELS as f32);
         let is_soft = |x: u32| {
             let [r, g, b, _] = umb.sample_box([x as f32 * pixel, 0.5], [pixel; 2]).0;
             r.max(g).max(b) < 0.9
         };
         let row: Vec<bool> = (0..PIXELS).map(is_soft).collect();
-        let runs: Vec<usize> = row.chunk_by(|a, b| a == b).filter(|run| run[0]).map(<[bool]>::len).collect();
+        let runs: Vec<usize> =
+            row.chunk_by(|a, b| a == b).filter(|run| run[0]).map(<[bool]>::len).collect();
         assert!(runs.len() >= 4);
         runs.iter().sum::<usize>() / runs.len()
     };
