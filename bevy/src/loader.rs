@@ -1,7 +1,5 @@
 //! Repacks a texture's file for the GPU as it loads.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-
 use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, LoadContext, RenderAssetUsages};
 use bevy::image::ImageSampler;
@@ -42,13 +40,11 @@ impl AssetLoader for CrispLoader {
         let alpha = Alpha::of(&texture);
         let made = export::files([("texture".into(), texture)], &Options::new(Target::Wgsl))?;
         made.warnings.iter().for_each(|warning| warn!("{}: {warning}", context.path()));
-        // A changed file gets new pictures, since a material keeps those that it was first bound to.
-        let contents = BuildHasherDefault::<DefaultHasher>::default().hash_one(&bytes);
         let mut picture = |part: &'static str, format| {
             let file = made.files.iter().find(|file| file.name == format!("texture.{part}.ktx2"));
             let image = file.and_then(|file| image(&file.bytes, format));
             image
-                .map(|image| context.add_labeled_asset(format!("{part}-{contents:x}"), image))
+                .map(|image| context.add_labeled_asset(part, image))
                 .ok_or("the export lacks a picture")
         };
         let (data, sheet) = (

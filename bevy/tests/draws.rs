@@ -142,6 +142,8 @@ fn each_material_draws_what_the_cpu_does() {
         std::fs::copy(format!("{ASSETS}/{from}"), format!("{ASSETS}/changing.fbt")).unwrap()
     };
     copy("badge.fbt");
+    // With no file watcher, Bevy reloads a file only while the file's own asset is held.
+    let _held = assets.load::<bevy_crisptex::CrispTexture>("changing.fbt");
     let node = Node { width: percent(100), height: percent(100), ..default() };
     let ui = app
         .world_mut()

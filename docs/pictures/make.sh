@@ -33,6 +33,15 @@ ct render traced.fbt "${close[@]}" -o b.png
 ct render traced.fbt "${close[@]}" --overlay invalid,features,holes -o c.png
 sheet traced.png 3 'A 64-pixel image, bilinear' a.png 'Traced' b.png 'invalid,features,holes' c.png
 
+ct fbt "$art/badge.svg" -o badge.fbt
+ct render badge.fbt --size 768 -o large.png
+convert large.png -background white -flatten -resize 96 -quality 85 resaved.jpg
+ct fbt resaved.jpg -o resaved.fbt
+close=(--size 320 --zoom 2.4 --at 0.58,0.42)
+ct render resaved.jpg "${close[@]}" -o a.png
+ct render resaved.fbt "${close[@]}" -o b.png
+sheet resaved.png 2 'A resized JPEG at 8x, bilinear' a.png 'As a .fbt' b.png
+
 ct fbt "$art/stop-sign.svg" --size 16 -o sign.fbt
 ct silmap "$art/stop-sign.svg" --size 48 -o sign.silmap
 close=(--size 240 --zoom 2.6 --at 0.22,0.5)

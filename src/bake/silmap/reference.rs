@@ -53,12 +53,12 @@ impl<'a> Reference<'a> {
         reference.means = Bitmap::from_fn(ringed, |cell| reference.mean(centre(cell), 1.0));
         reference.contrasts = Bitmap::from_fn(ringed, |cell| {
             let own = reference.means[cell];
-            let varies = reference.means.around(cell).any(|mean| (mean - own).peak() > 0.5 * LEVEL);
-            if varies { reference.edge_step(centre(cell)) } else { 0.0 }
-        });
-        reference.contrasts = Bitmap::from_fn(ringed, |cell| match reference.contrasts[cell] {
-            0.0 => reference.step_at_corner(cell),
-            step => step,
+            let varies = reference.means.around(cell).any(|mean| (mean - own).peak() > LEVEL);
+            if varies {
+                reference.edge_step(centre(cell)).max(reference.step_at_corner(cell))
+            } else {
+                0.0
+            }
         });
         let sums = |i: usize| {
             let cell = [i as u32 % ringed[0], i as u32 / ringed[0]];
@@ -83,14 +83,23 @@ impl<'a> Reference<'a> {
     /// The mean over a square.
     pub fn mean(&self, centre: Point, side: f64) -> Rgba {
         let size = self.grid.map(|cells| (side / f64::from(cells)) as f32);
-        self.fbt.box_mean(self.uv(centre), size)
+        // Beyond a clamped side the picture is drawn out, so a box that crosses it is narrowed about its centre.
+        let (uv, wrap) = (self.uv(centre), self.fbt.layout().wrap);
+        let held = |i: usize| {
+            if wrap[i] == Wrap::Clamp {
+                size[i].min(2.0 * uv[i].min(1.0 - uv[i]).max(1e-6))
+            } else {
+                size[i]
+            }
+        };
+        self.fbt.box_mean(uv, [0, 1].map_pair(held))
     }
 
     /// Closes in on the steepest step in a cell. Shading flattens out on the way; an edge does not.
     fn edge_step(&self, mut centre: Point) -> f32 {
         // A little over the cell, so that an edge along its side belongs to both neighbours.
         let (mut side, mut steepest) = (1.1, 0.0f32);
-        for round in 0..5 {
+        for round in 0..6 {
             let at = |[x, y]: Position| {
                 centre + point(f64::from(x) - 1.0, f64::from(y) - 1.0) * (side / 3.0)
             };
@@ -112,7 +121,8 @@ impl<'a> Reference<'a> {
             if step < FAINTEST_EDGE.max(0.4 * steepest) {
                 return 0.0;
             }
-            if round >= 2 && step > 0.75 * steepest {
+            // A faint step may be shading with a seam between lattices in it, and is followed further.
+            if round >= 2 && step > 0.75 * steepest && step > 3.0 * FAINTEST_EDGE {
                 break;
             }
             // The edge lies somewhere in the two boxes.
@@ -137,7 +147,6 @@ impl<'a> Reference<'a> {
     fn step_at_corner(&self, cell: Position) -> f32 {
         /// How far inside the cell its own colour is taken.
         const INSIDE: f64 = 0.1;
-        let beside = self.contrasts.around(cell).fold(0.0, f32::max);
         let step = |[x, y]: Position| {
             let corner = point((cell[0] + x).into(), (cell[1] + y).into());
             let inward = point(1.0 - 2.0 * f64::from(x), 1.0 - 2.0 * f64::from(y)) * INSIDE;
@@ -146,7 +155,7 @@ impl<'a> Reference<'a> {
             // Shading would go on changing.
             (own - near).peak() - 2.0 * (near - far).peak()
         };
-        let corners = Extent::square(2).positions().filter(|_| beside > 0.0);
+        let corners = Extent::square(2).positions();
         corners.map(step).filter(|&step| step > FAINTEST_EDGE).fold(0.0, f32::max)
     }
 

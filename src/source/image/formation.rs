@@ -198,16 +198,17 @@ pub(super) fn estimate(image: &Bitmap, encoding: Encoding, known: Known) -> Opti
     if median(slanted.collect()).is_none_or(|error| error > ROUNDING) {
         fits.par_extend(ways[1..].par_iter().map(fit_all));
     }
-    // A window that no way fits holds more than one edge. The better half of the rest decide.
+    // A window that no way fits holds more than one edge. The best of the rest decide.
     let least = |i: usize| {
         fits.iter().map(|fits| fits[i].error / fits[i].contrast).fold(f32::MAX, f32::min)
     };
     let mut judges: Vec<usize> = (0..windows.len()).filter(|&i| least(i) < CLEAN).collect();
+    // Other edges fit many ways each, and tell only all together.
     if judges.iter().filter(|&&i| windows[i].is_slanted()).count() >= FEWEST_WINDOWS {
         judges.retain(|&i| windows[i].is_slanted());
+        judges.sort_by(|&a, &b| least(a).total_cmp(&least(b)));
+        judges.truncate((judges.len() * 2 / 3).max(FEWEST_WINDOWS));
     }
-    judges.sort_by(|&a, &b| least(a).total_cmp(&least(b)));
-    judges.truncate((judges.len() * 2 / 3).max(FEWEST_WINDOWS));
     if judges.len() < FEWEST_WINDOWS {
         return None;
     }

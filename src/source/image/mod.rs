@@ -188,7 +188,7 @@ impl Reading {
         let mut found = edges::find(&pixels, method, self.layout.wrap, noise, is_scan);
         if self.edges == Edges::Auto && !found.chains.is_empty() {
             let predicted = samples::predicted(&pixels, self.layout, &found.chains.concat())?;
-            prune::keep_useful(&mut found, &pixels, &predicted);
+            prune::keep_useful(&mut found, &pixels, &predicted, noise > 0.0);
         }
         Ok(Traced { pixels, found, noise, original: None })
     }
@@ -201,7 +201,8 @@ impl Reading {
         let curves = traced.found.chains.concat();
         let mut samples =
             Samples::new(&traced.pixels, self.layout, &curves, self.reach, trust, traced.noise)?;
-        samples.shading_tolerance = traced.found.traced.then_some(LEVEL + 0.7 * traced.noise);
+        samples.shading_tolerance =
+            (traced.found.traced && !curves.is_empty()).then_some(LEVEL + 0.7 * traced.noise);
         Ok((curves, samples))
     }
 

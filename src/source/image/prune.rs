@@ -9,7 +9,9 @@ use crate::geometry::point;
 
 /// An edge stays if its error is at most this many times that of smooth shading. Dropping a traced
 /// boundary lets two areas run together, while a doubtful edge in a photograph looks cut out.
-const TRACED_HANDICAP: f32 = 1.0;
+const TRACED_HANDICAP: f32 = 2.0;
+/// Restoring can make steps of shading, so there an edge gets no benefit of the doubt.
+const RESTORED_HANDICAP: f32 = 1.0;
 const CANNY_HANDICAP: f32 = 0.65;
 /// A chain one pixel long must part colours this far apart, and a longer one less.
 const FAINTEST_SPECK: f32 = 25.0 * LEVEL;
@@ -25,8 +27,17 @@ pub(super) fn keep_strong(found: &mut Found, image: &Bitmap) {
 }
 
 /// Drops each chain along which smooth shading predicts the image better than `predicted` does.
-pub(super) fn keep_useful(found: &mut Found, image: &Bitmap, predicted: &Bitmap) {
-    let handicap = if found.traced { TRACED_HANDICAP } else { CANNY_HANDICAP };
+pub(super) fn keep_useful(
+    found: &mut Found,
+    image: &Bitmap,
+    predicted: &Bitmap,
+    is_restored: bool,
+) {
+    let handicap = match (found.traced, is_restored) {
+        (true, false) => TRACED_HANDICAP,
+        (true, true) => RESTORED_HANDICAP,
+        (false, _) => CANNY_HANDICAP,
+    };
     found.chains.retain(|chain| {
         let (mut with_edge, mut smooth) = (0.0, 0.0);
         for pixel in pixels_beside(chain, image.size) {
@@ -40,7 +51,7 @@ pub(super) fn keep_useful(found: &mut Found, image: &Bitmap, predicted: &Bitmap)
         }
         let profile = Profile::across(chain, image);
         with_edge <= handicap * smooth
-            && !(found.traced && (profile.is_soft() || profile.is_speck()))
+            && !(found.traced && (profile.is_soft() || is_restored && profile.is_speck()))
     });
 }
 
