@@ -63,8 +63,9 @@ pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
 
 /// Ends with the three records that lie before the picture's.
 fn pack_exact(exact: &ExactPatch, patch: &BaseUmbrella, packer: &mut Packer) -> Result<Features> {
+    // No cell is split: that code would run for every umbrella of every pixel.
     let PackedCells { features, raster, record } =
-        pack_cells(&exact.fbt, EXACT_RASTER..=EXACT_RASTER, packer)?;
+        pack_cells(&exact.fbt, EXACT_RASTER..=EXACT_RASTER, false, packer)?;
     let per_texel = exact.box_size(patch, 1.0 / (patch.scale[0] * patch.picture.size()[0] as f32));
     let sizes = [raster[0] as f32, raster[1] as f32, per_texel[0], per_texel[1]];
     let place = [exact.origin[0], exact.origin[1], exact.span[0], exact.span[1]];

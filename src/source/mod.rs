@@ -81,8 +81,8 @@ impl Source {
         let cells = (CELLS_PER_ROOT_CURVE * (curves as f64).sqrt()) as u32;
         let (side, fineness) = match cells / 8 * 8 {
             ..=24 => (24, 0),
-            ..=48 => (16, 3),
-            ..=96 => (24, 3),
+            25..=48 => (16, 3),
+            49..=96 => (24, 3),
             // From here on, texels split themselves where they are crowded.
             cells => ((cells / 48 * 8).clamp(32, 128), 4),
         };

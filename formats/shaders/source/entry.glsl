@@ -45,7 +45,7 @@ vec4 crisp_sample_grad(int id, vec2 uv, vec2 dx, vec2 dy) {
     float count = clamp(ceil(elongation - 0.1), 1.0, 8.0);
 #if umb
     // An umbrella lookup is dear, and filters patches finer than its box, so it may stretch further.
-    if (tex.kind == 2) { count = clamp(ceil(elongation / 1.6), 1.0, 8.0); }
+    if (tex.kind == 2) { count = clamp(ceil(elongation / 2.0), 1.0, 8.0); }
 #endif
     float cosine = clamp(skew.x / max(radius, CRISP_TINY), -1.0, 1.0);
     vec2 axis = vec2(0.5 + 0.5 * cosine, 0.5 - 0.5 * cosine);

@@ -86,6 +86,8 @@ pub(super) struct PaddedCell {
 
 pub(super) struct Cutter<'a> {
     pub fbt: &'a Fbt,
+    /// Whether crowded cells get children.
+    pub may_split: bool,
     pub boundaries: &'a TextureArcs,
     pub grid: Grid,
 }
@@ -136,7 +138,9 @@ impl Cutter<'_> {
         let [width, height] = self.fbt.grid.map(f64::from);
         let steps = f64::from(PAIR_MAX) * (width / frame.width()).max(height / frame.height());
         let list = List::new(region, curves, frame, FIT_TOLERANCE * steps);
-        if LONGEST_LISTS.get(depth as usize).is_none_or(|&longest| list.len() <= longest) {
+        if !self.may_split
+            || LONGEST_LISTS.get(depth as usize).is_none_or(|&longest| list.len() <= longest)
+        {
             return PaddedCell { list, children: Vec::new() };
         }
 

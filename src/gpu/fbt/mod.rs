@@ -37,7 +37,7 @@ pub(super) fn pack(fbt: &Fbt, packer: &mut Packer) -> Result<Packed> {
         return Ok(Packed { features: Features::SQUARES, far, header: vec![[0.0; 4]] });
     }
     let PackedCells { features, raster, record } =
-        pack_cells(fbt, LEAST_RASTER..=MOST_RASTER, packer)?;
+        pack_cells(fbt, LEAST_RASTER..=MOST_RASTER, true, packer)?;
     let mips = fbt.mips_of_size(raster);
     Ok(Packed {
         features: Features::FBT | features,
@@ -59,6 +59,7 @@ pub(super) struct PackedCells {
 pub(super) fn pack_cells(
     fbt: &Fbt,
     sides: RangeInclusive<u32>,
+    may_split: bool,
     packer: &mut Packer,
 ) -> Result<PackedCells> {
     let tile = seams::tile_side(fbt);
@@ -74,7 +75,7 @@ pub(super) fn pack_cells(
         side *= 2;
     }
     let grid = grid(side);
-    let cells = Cutter { fbt, boundaries: &boundaries, grid }.cells();
+    let cells = Cutter { fbt, may_split, boundaries: &boundaries, grid }.cells();
     let first_cell = records::write(fbt, &cells, packer)?;
     let is_crowded = cells.iter().any(|cell| !cell.children.is_empty());
     Ok(PackedCells {

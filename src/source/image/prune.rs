@@ -18,12 +18,19 @@ const FAINTEST_SPECK: f32 = 25.0 * LEVEL;
 /// The contrast of ink on paper, which needs no clean edge elsewhere to be believed.
 const STRONG: f32 = 0.25;
 
-/// For art with no clean edge at all, in which a faint one is likelier to be shading.
+/// For art with no clean edge at all, in which a faint one is likelier to be shading. Where most
+/// are faint, the rest are only the steepest of it.
 pub(super) fn keep_strong(found: &mut Found, image: &Bitmap) {
+    let (mut all, mut strong) = (0.0, 0.0);
     found.chains.retain(|chain| {
         let Profile { step, length, .. } = Profile::across(chain, image);
-        step >= STRONG * STRONG * length
+        let is_strong = step >= STRONG * STRONG * length;
+        (all, strong) = (all + length, strong + if is_strong { length } else { 0.0 });
+        is_strong
     });
+    if strong < 0.5 * all {
+        found.chains.clear();
+    }
 }
 
 /// Drops each chain along which smooth shading predicts the image better than `predicted` does.
