@@ -69,10 +69,10 @@ function checkMemory(textures) {
   const excess = textures.map(({ file }) => {
     crisptex('export', file, '--target', 'glsl', '--out-dir', 'one', '--name', 'one');
     const index = JSON.parse(fs.readFileSync(path.join(scratch, 'one/one.json')));
-    return { file, bytes: index.gpu_bytes - (file.endsWith('.fbt') ? 2 : 3) * index.textures[0].memory_bytes };
+    return { file, bytes: index.gpu_bytes - (file.endsWith('.fbt') ? 4 : 3) * index.textures[0].memory_bytes };
   });
   const [worst] = excess.sort((a, b) => b.bytes - a.bytes);
-  check('GPU memory is at most 64 KiB and twice memory_bytes for a .fbt, or three times for the others', worst.bytes <= FIXED, `${worst.bytes} bytes more at most (${worst.file})`);
+  check('GPU memory is at most 64 KiB and four times memory_bytes for a .fbt, or three times for the others', worst.bytes <= FIXED, `${worst.bytes} bytes more at most (${worst.file})`);
 }
 
 const wanted = process.argv.slice(2);

@@ -92,10 +92,10 @@ vec4 crisp_sample_grad(int id, vec2 uv, vec2 dx, vec2 dy) {
         sum *= (1.0 - far) / (parts.x * parts.y);
     }
     if (far > 0.0) {
-        // The finest level in which a lone box takes up to nine taps, and one of several up to
+        // The finest level in which a lone box takes up to 16 taps, and one of several up to
         // four. The next level fades in over the last quarter of its range.
         vec2 held = min(span, tex.texels);
-        float lod = log2(max(held.x, held.y) / clamp(7.0 - 2.0 * elongation, 3.0, 5.0));
+        float lod = log2(max(held.x, held.y) / clamp(9.0 - 3.0 * elongation, 3.0, 6.0));
         float level = max(ceil(lod), 0.0);
         float coarser = max(4.0 * (lod - level) + 1.0, 0.0);
         for (int i = 0; i < 16; i++) {
