@@ -274,7 +274,7 @@ impl Umb {
     }
 
     /// The two levels around a footprint's size, blended.
-    fn hierarchy(&self, uv: [f32; 2], size: f32) -> Rgba {
+    pub(super) fn hierarchy(&self, uv: [f32; 2], size: f32) -> Rgba {
         let span = size * self.levels[0].side as f32 / MERGE_SPAN;
         let lod =
             if span > 1.0 { libm::log2f(span).min((self.levels.len() - 1) as f32) } else { 0.0 };

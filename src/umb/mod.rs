@@ -130,6 +130,7 @@ pub struct Umb {
     pub(crate) appearance: Appearance,
     pub(crate) far: Levels,
     /// The most parts, along each side, in which a box is looked up before `mips` take over.
+    /// Zero is a texture of version 1, which has one part and reads its levels as it always did.
     pub(crate) splits: u32,
     pub(crate) ground: MipMap,
     pub(crate) mips: MipMap,
@@ -227,7 +228,7 @@ impl Umb {
         // The last merged level hands over to a small chain, which needs more samples a texel.
         let splits = ((8.0 / self.appearance.radius) as u32 / size[0])
             .min(2048 / size[0])
-            .max(2 * self.splits);
+            .max(2 * self.splits.max(1));
         self.mips = MipMap::from_boxes(self.mips.layout, size, splits, |uv, size| {
             self.level_colour(0, uv, size[0], 0.0)
         });
@@ -240,7 +241,15 @@ impl Texture for Umb {
     }
 
     fn sample_box(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
-        self.mips.fade_to_levels(uv, size, || self.in_parts(uv, size))
+        let whole = || self.hierarchy(uv, size[0].abs().max(size[1].abs()));
+        match self.mips.level_share(size) {
+            _ if self.splits == 0 => self.mips.fade_to_levels(uv, size, whole),
+            share if share >= 1.0 => self.mips.box_mean(uv, size),
+            share if share > 0.0 => {
+                self.in_parts(uv, size).lerp(self.mips.box_mean(uv, size), share)
+            }
+            _ => self.in_parts(uv, size),
+        }
     }
 
     #[inline]

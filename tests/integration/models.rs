@@ -93,6 +93,18 @@ fn gltf_samplers_factors_alpha_modes_and_vertex_colours_count() {
             .zip(colours)
             .for_each(|(x, colour)| assert_near(frame[(x, 20)].0, colour, 1));
     }
+    let wide = String::from_utf8(folder.read("a.gltf"))
+        .unwrap()
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect::<Vec<_>>();
+    assert_eq!(
+        folder
+            .write("b.gltf", [&[0xff, 0xfe], &wide[..]].concat())
+            .render(&format!("--on b.gltf {FRONT}"))[(7, 20)]
+            .0,
+        black
+    );
     gltf(&folder, |d| d["extensionsRequired"] = json!(["KHR_draco_mesh_compression"]));
     folder.says("render --on a.gltf -o b.png", 1, &["KHR_draco_mesh_compression"]);
     gltf(&folder, |d| d["meshes"][0]["weights"] = json!([1]));

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::mesh::broken;
 use crate::source::Report;
+use crate::source::text::decode_plain;
 use crate::{Error, Result};
 
 /// Without these, the mesh or its pictures cannot be read.
@@ -35,9 +36,7 @@ pub(super) fn parse(bytes: &[u8], report: &Report) -> Result<gltf::Gltf> {
         .transpose()
         .map_err(broken)?;
     let text = binary.as_ref().map_or(bytes, |binary| &binary.json);
-    let mut root: Value =
-        serde_json::from_slice(text.strip_prefix(b"\xef\xbb\xbf").unwrap_or(text))
-            .map_err(broken)?;
+    let mut root: Value = serde_json::from_str(&decode_plain(text).text).map_err(broken)?;
     let required = take(&mut root, "extensionsRequired").unwrap_or_default();
     if let Some(name) = UNREAD
         .iter()

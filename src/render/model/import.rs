@@ -6,17 +6,13 @@ use super::mesh::{Mesh, TextureSource};
 use super::{gltf, obj};
 use crate::Result;
 use crate::container::read_file;
-use crate::source::Report;
+use crate::source::{Report, text};
 
 /// Reads an OBJ, glTF or GLB file. Warnings say what of it is not used.
 pub(super) fn import(path: &Path, report: &Report) -> Result<Mesh> {
     let (bytes, folder) = (read_file(path)?, path.parent().unwrap_or(Path::new("")));
     let is_gltf = bytes.starts_with(b"glTF")
-        || bytes
-            .strip_prefix(b"\xef\xbb\xbf")
-            .unwrap_or(&bytes)
-            .trim_ascii_start()
-            .starts_with(b"{");
+        || text::decode_plain(&bytes[..bytes.len().min(4096)]).text.trim_start().starts_with('{');
     let mesh = if is_gltf {
         gltf::read(&bytes, folder, report)
     } else {
