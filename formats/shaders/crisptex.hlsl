@@ -546,9 +546,8 @@ float4 crisp_umb_picture(int4 paint, float2 uv, float width) {
 
 // The same from the patch's feature-based texture. Its records lie before the picture's: where it
 // is in the picture, the format's texel, and the far raster's size with the scale of a filter.
-float4 crisp_umb_exact(int4 paint, float2 uv, float width) {
+float4 crisp_umb_exact(int4 paint, float4 sizes, float2 uv, float width) {
     float4 place = crisp_fetch(crisp_int(paint.z) - 1);
-    float4 sizes = crisp_fetch(crisp_int(paint.z) - 3);
     CrispTexture tex;
     tex.id = 0;
     tex.kind = 0;
@@ -557,11 +556,14 @@ float4 crisp_umb_exact(int4 paint, float2 uv, float width) {
     tex.texels = sizes.xy;
     tex.levels = 0;
     tex.own = crisp_fetch(crisp_int(paint.z) - 2);
-    // Beyond its sides there is nothing.
+    // The box is cut at its sides, beyond which there is nothing.
     float2 at = place.xy + uv * place.zw;
-    float2 size = max(width * sizes.zw, float2(0.000001, 0.000001));
-    float2 inside = clamp(min(at, 1.0 - at) / size + 0.5, float2(0.0, 0.0), float2(1.0, 1.0));
-    return crisp_fbt_box(tex, crisp_box(tex, at, size)) * (inside.x * inside.y);
+    float2 reach = max(0.5 * width * sizes.zw, float2(0.0000005, 0.0000005));
+    float4 ends = clamp(float4(at - reach, at + reach), crisp_all(0.0), crisp_all(0.9999999));
+    float2 inside = 0.5 * (ends.zw - ends.xy);
+    float4 box = float4(ends.xy + inside, max(inside, float2(0.0000001, 0.0000001)));
+    float2 share = clamp(min(at, 1.0 - at) / (2.0 * reach) + 0.5, float2(0.0, 0.0), float2(1.0, 1.0));
+    return crisp_fbt_box(tex, box) * (share.x * share.y);
 }
 
 float3 crisp_bytes(int word) {
@@ -580,7 +582,7 @@ float4 crisp_umb_paint(int4 paint, CrispSector sector, float size) {
         float texels = size * exp2(float((paint.w >> 8) & 0x7fff) / 512.0 - 16.0);
         float4 sizes = crisp_fetch(crisp_int(paint.z) - 3);
         blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_FBT_BOX - 3.0, 0.0, 1.0);
-        if (blurred < 1.0) { own = crisp_umb_exact(paint, sector.uv, texels) * (1.0 - blurred); }
+        if (blurred < 1.0) { own = crisp_umb_exact(paint, sizes, sector.uv, texels) * (1.0 - blurred); }
     }
     if (blurred > 0.0) { own += crisp_umb_picture(paint, sector.uv, 0.7 * size) * blurred; }
     float3 change = (colour - 128.0 / 255.0) * (2.0 * float(paint.w & 255) / 255.0 * own.a);
@@ -692,7 +694,7 @@ float4 crisp_sample_grad(int id, float2 uv, float2 dx, float2 dy) {
     float elongation = sqrt(major / max(minor, CRISP_TINY));
     float count = clamp(ceil(elongation - 0.1), 1.0, 8.0);
     // An umbrella lookup is dear, and filters patches finer than its box, so it may stretch further.
-    if (tex.kind == 2) { count = clamp(ceil(elongation / 1.6), 1.0, 8.0); }
+    if (tex.kind == 2) { count = clamp(ceil(elongation / 2.0), 1.0, 8.0); }
     float cosine = clamp(skew.x / max(radius, CRISP_TINY), -1.0, 1.0);
     float2 axis = float2(0.5 + 0.5 * cosine, 0.5 - 0.5 * cosine);
     float2 stride = sqrt(axis * major) / (count * tex.texels);
@@ -730,10 +732,10 @@ float4 crisp_sample_grad(int id, float2 uv, float2 dx, float2 dy) {
         sum *= (1.0 - far) / (parts.x * parts.y);
     }
     if (far > 0.0) {
-        // The finest level in which a lone box takes up to nine taps, and one of several up to
+        // The finest level in which a lone box takes up to 16 taps, and one of several up to
         // four. The next level fades in over the last quarter of its range.
         float2 held = min(span, tex.texels);
-        float lod = log2(max(held.x, held.y) / clamp(7.0 - 2.0 * elongation, 3.0, 5.0));
+        float lod = log2(max(held.x, held.y) / clamp(9.0 - 3.0 * elongation, 3.0, 6.0));
         float level = max(ceil(lod), 0.0);
         float coarser = max(4.0 * (lod - level) + 1.0, 0.0);
         [loop] for (int i = 0; i < 16; i++) {

@@ -543,9 +543,8 @@ fn crisp_umb_picture(paint: vec4i, uv: vec2f, width: f32) -> vec4f {
 
 // The same from the patch's feature-based texture. Its records lie before the picture's: where it
 // is in the picture, the format's texel, and the far raster's size with the scale of a filter.
-fn crisp_umb_exact(paint: vec4i, uv: vec2f, width: f32) -> vec4f {
+fn crisp_umb_exact(paint: vec4i, sizes: vec4f, uv: vec2f, width: f32) -> vec4f {
     var place: vec4f = crisp_fetch(crisp_int(paint.z) - 1);
-    var sizes: vec4f = crisp_fetch(crisp_int(paint.z) - 3);
     var tex: CrispTexture;
     tex.id = 0;
     tex.kind = 0;
@@ -554,11 +553,14 @@ fn crisp_umb_exact(paint: vec4i, uv: vec2f, width: f32) -> vec4f {
     tex.texels = sizes.xy;
     tex.levels = 0;
     tex.own = crisp_fetch(crisp_int(paint.z) - 2);
-    // Beyond its sides there is nothing.
+    // The box is cut at its sides, beyond which there is nothing.
     var at: vec2f = place.xy + uv * place.zw;
-    var size: vec2f = max(width * sizes.zw, vec2f(0.000001, 0.000001));
-    var inside: vec2f = clamp(min(at, 1.0 - at) / size + 0.5, vec2f(0.0, 0.0), vec2f(1.0, 1.0));
-    return crisp_fbt_box(tex, crisp_box(tex, at, size)) * (inside.x * inside.y);
+    var reach: vec2f = max(0.5 * width * sizes.zw, vec2f(0.0000005, 0.0000005));
+    var ends: vec4f = clamp(vec4f(at - reach, at + reach), crisp_all(0.0), crisp_all(0.9999999));
+    var inside: vec2f = 0.5 * (ends.zw - ends.xy);
+    var box: vec4f = vec4f(ends.xy + inside, max(inside, vec2f(0.0000001, 0.0000001)));
+    var share: vec2f = clamp(min(at, 1.0 - at) / (2.0 * reach) + 0.5, vec2f(0.0, 0.0), vec2f(1.0, 1.0));
+    return crisp_fbt_box(tex, box) * (share.x * share.y);
 }
 
 fn crisp_bytes(word: i32) -> vec3f {
@@ -577,7 +579,7 @@ fn crisp_umb_paint(paint: vec4i, sector: CrispSector, size: f32) -> vec4f {
         var texels: f32 = size * exp2(f32((paint.w >> 8) & 0x7fff) / 512.0 - 16.0);
         var sizes: vec4f = crisp_fetch(crisp_int(paint.z) - 3);
         blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_FBT_BOX - 3.0, 0.0, 1.0);
-        if (blurred < 1.0) { own = crisp_umb_exact(paint, sector.uv, texels) * (1.0 - blurred); }
+        if (blurred < 1.0) { own = crisp_umb_exact(paint, sizes, sector.uv, texels) * (1.0 - blurred); }
     }
     if (blurred > 0.0) { own += crisp_umb_picture(paint, sector.uv, 0.7 * size) * blurred; }
     var change: vec3f = (colour - 128.0 / 255.0) * (2.0 * f32(paint.w & 255) / 255.0 * own.a);
@@ -689,7 +691,7 @@ fn crisp_sample_grad(id: i32, uv: vec2f, dx: vec2f, dy: vec2f) -> vec4f {
     var elongation: f32 = sqrt(major / max(minor, CRISP_TINY));
     var count: f32 = clamp(ceil(elongation - 0.1), 1.0, 8.0);
     // An umbrella lookup is dear, and filters patches finer than its box, so it may stretch further.
-    if (tex.kind == 2) { count = clamp(ceil(elongation / 1.6), 1.0, 8.0); }
+    if (tex.kind == 2) { count = clamp(ceil(elongation / 2.0), 1.0, 8.0); }
     var cosine: f32 = clamp(skew.x / max(radius, CRISP_TINY), -1.0, 1.0);
     var axis: vec2f = vec2f(0.5 + 0.5 * cosine, 0.5 - 0.5 * cosine);
     var stride: vec2f = sqrt(axis * major) / (count * tex.texels);
@@ -727,10 +729,10 @@ fn crisp_sample_grad(id: i32, uv: vec2f, dx: vec2f, dy: vec2f) -> vec4f {
         sum *= (1.0 - far) / (parts.x * parts.y);
     }
     if (far > 0.0) {
-        // The finest level in which a lone box takes up to nine taps, and one of several up to
+        // The finest level in which a lone box takes up to 16 taps, and one of several up to
         // four. The next level fades in over the last quarter of its range.
         var held: vec2f = min(span, tex.texels);
-        var lod: f32 = log2(max(held.x, held.y) / clamp(7.0 - 2.0 * elongation, 3.0, 5.0));
+        var lod: f32 = log2(max(held.x, held.y) / clamp(9.0 - 3.0 * elongation, 3.0, 6.0));
         var level: f32 = max(ceil(lod), 0.0);
         var coarser: f32 = max(4.0 * (lod - level) + 1.0, 0.0);
         for (var i: i32 = 0; i < 16; i++) {

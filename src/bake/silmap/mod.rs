@@ -26,7 +26,8 @@ const SURE_STEP: f32 = 20.0 * LEVEL;
 /// Past this share, overfull cells are no longer a few junctions and tips.
 const MANY_OVERFULL: f32 = 0.25;
 const MOST_TRIED_SIDE: u32 = 256;
-const MOST_FINELY_SAMPLED: usize = 256 * 256;
+/// A larger map's cells are too small on the screen to repay finer samples and annealing.
+const MOST_FINELY_SAMPLED: usize = 160 * 160;
 
 /// What [`Silmap::memory_bytes`] will be.
 pub(super) fn memory_bytes(grid: Extent, precision: Precision) -> usize {
@@ -66,6 +67,9 @@ fn fitted(fbt: &Fbt, grid: Extent, precision: Precision, nearest: bool) -> (Silm
     let (mut reference, layout) = (Reference::new(fbt, grid, density), fbt.layout());
     let mut placer = Placer::new(&reference, 1 << precision.bits());
     placer.place(&reference);
+    if grid.count() <= MOST_FINELY_SAMPLED {
+        placer.anneal(&reference);
+    }
     let survey = colours::survey(&reference, &placer, None);
     let repairs = lines::steps(&reference, &survey);
     repairs.soft_cells.iter().for_each(|&cell| reference.soften(cell));

@@ -93,15 +93,15 @@ impl Placer {
             &Bitmap::filled(self.points.size, true),
             0..PINNED_PASSES + FREE_PASSES,
         );
-        let passes = (ANNEALING_WORK / reference.edge_cells().max(1)).min(*ANNEALING_PASSES.end());
-        if self.steps == COARSE_STEPS && ANNEALING_PASSES.contains(&passes) {
-            self.anneal(reference, passes);
-        }
     }
 
     /// Moving one point at a time leaves a wobble that only several together could mend. So each
     /// point is drawn by lot among its good places, with ever less left to chance.
-    fn anneal(&mut self, reference: &Reference, passes: usize) {
+    pub fn anneal(&mut self, reference: &Reference) {
+        let passes = (ANNEALING_WORK / reference.edge_cells().max(1)).min(*ANNEALING_PASSES.end());
+        if self.steps != COARSE_STEPS || !ANNEALING_PASSES.contains(&passes) {
+            return;
+        }
         let cells: Vec<Position> =
             self.points.size.positions().filter(|&cell| reference.has_edge(cell)).collect();
         for pass in 0..passes {
