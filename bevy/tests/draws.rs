@@ -1,6 +1,8 @@
 //! Draws each material headless, and holds it against the CPU. It needs a Vulkan driver, and the
 //! files that `.ci/bevy` makes.
 
+// `.ci/bevy` writes this file, so a fresh checkout has none for rustfmt to follow.
+#[rustfmt::skip]
 #[path = "../../target/bevy/assets/badge.rs"]
 mod exported;
 
