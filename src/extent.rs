@@ -14,6 +14,18 @@ pub(crate) type SignedPosition = [i32; 2];
 pub(crate) struct Extent(pub [u32; 2]);
 
 impl Extent {
+    /// The size of one cell, in texture coordinates.
+    #[cfg(feature = "bake")]
+    pub fn pixel(self) -> [f32; 2] {
+        self.0.map(|side| 1.0 / side as f32)
+    }
+
+    /// The centre of a cell, in texture coordinates.
+    #[cfg(feature = "bake")]
+    pub fn centre(self, at: Position) -> [f32; 2] {
+        [0, 1].map(|i| (at[i] as f32 + 0.5) * self.pixel()[i])
+    }
+
     pub const fn square(side: u32) -> Self {
         Self([side; 2])
     }

@@ -38,11 +38,10 @@ pub(super) fn within_budget(
 /// The peak signal-to-noise ratio between two textures, in a picture of modest size.
 fn likeness(a: &Fbt, b: &Fbt) -> f32 {
     let size = a.layout().extent(Extent(a.layout().size).longer().min(512));
-    let pixel = size.map(|side| 1.0 / side as f32);
-    let misses = size.positions().map(|at| {
-        let uv = [0, 1].map(|i| (at[i] as f32 + 0.5) * pixel[i]);
-        a.sample_box(uv, pixel) - b.sample_box(uv, pixel)
-    });
+    let misses = size
+        .positions()
+        .map(|at| size.centre(at))
+        .map(|uv| a.sample_box(uv, size.pixel()) - b.sample_box(uv, size.pixel()));
     -10.0 * libm::log10f(misses.map(|miss| miss.dot(miss)).sum::<f32>() / (4 * size.count()) as f32)
 }
 

@@ -3,7 +3,7 @@
 use super::{Input, Options};
 use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
-use crate::extent::{Extent, Position};
+use crate::extent::Extent;
 use crate::geometry::Curve;
 use crate::source::svg::{self, Resources};
 use crate::source::{Colours, Report, Source, image, text};
@@ -107,8 +107,7 @@ pub(super) fn picture(
     let source = drawing(input, &options, report)?;
     let fbt = super::fbt::bake(&source, source.plan(None), report, &|_| ())?;
     let size = source.layout.extent(side);
-    let pixel = size.map(|side| 1.0 / side as f32);
-    let centre = |at: Position| [0, 1].map(|i| (at[i] as f32 + 0.5) * pixel[i]);
-    let pixels = Bitmap::from_fn(size, |at| Rgba8::from(fbt.box_mean(centre(at), pixel)).into());
+    let pixels =
+        Bitmap::from_fn(size, |at| Rgba8::from(fbt.box_mean(size.centre(at), size.pixel())).into());
     Ok((pixels, Some(fbt)))
 }

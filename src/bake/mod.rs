@@ -146,7 +146,9 @@ pub fn edges(input: &Input, options: &Options) -> Result<Baked<String>> {
         let straight =
             image::decode_straight(image::only_pixels(&input.bytes)?, options.encoding, report)?;
         let pixels = image::stored(&straight, options.encoding);
-        let chains = match options.reading(pixels.size)?.analyse(pixels, report)? {
+        let mut reading = options.reading(pixels.size)?;
+        reading.known.loss = image::loss(&input.bytes);
+        let chains = match picture::analysed(pixels, reading, report)? {
             Analysis::Curves(traced) => traced.found.chains,
             Analysis::Squares(squares) => image::square_sides(&squares),
         };

@@ -37,22 +37,27 @@ pub(super) fn bake(input: &Input, options: &Options, report: &Report) -> Result<
     from_pixels(pixels, reading, options, report)
 }
 
+/// What is found in an image, with its curves polished against drafts of the texture.
+pub(super) fn analysed(pixels: Bitmap, reading: Reading, report: &Report) -> Result<Analysis> {
+    let draft = |curves, samples| {
+        with_edges(reading.layout, curves, samples, &Options::default(), &Report::default())
+    };
+    match reading.analyse(pixels, report)? {
+        Analysis::Curves(traced) => reading.polished(traced, draft).map(Analysis::Curves),
+        squares => Ok(squares),
+    }
+}
+
 pub(super) fn from_pixels(
     pixels: Bitmap,
     reading: Reading,
     options: &Options,
     report: &Report,
 ) -> Result<Fbt> {
-    let mut traced = match reading.analyse(pixels, report)? {
+    let mut traced = match analysed(pixels, reading, report)? {
         Analysis::Squares(squares) => return of_squares(reading.layout, &squares, options, report),
         Analysis::Curves(traced) => traced,
     };
-    if traced.is_correctable() {
-        let (curves, samples) = reading.samples(&traced)?;
-        let draft =
-            with_edges(reading.layout, curves, samples, &Options::default(), &Report::default())?;
-        traced = reading.corrected(traced, &draft)?;
-    }
     if options.edges == Edges::Auto
         && !traced.found.traced
         && !traced.found.chains.is_empty()
@@ -118,11 +123,8 @@ fn edges_help(traced: &Traced, reading: Reading) -> Result<bool> {
     let error = |traced: &Traced| -> Result<f32> {
         let (curves, samples) = reading.samples(traced)?;
         let fbt = with_edges(layout, curves, samples, &Options::default(), &quiet)?;
-        let pixel = size.map(|side| 1.0 / side as f32);
-        let miss = |at: Position| {
-            fbt.sample_box([0, 1].map(|i| (at[i] as f32 + 0.5) * pixel[i]), pixel)
-                - Rgba::from(truth[at])
-        };
+        let miss =
+            |at: Position| fbt.sample_box(size.centre(at), size.pixel()) - Rgba::from(truth[at]);
         Ok(size.positions().map(miss).map(|miss| miss.dot(miss)).sum())
     };
     let mut trial = reading.as_photograph(half)?;

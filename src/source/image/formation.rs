@@ -91,6 +91,17 @@ impl Formation {
     /// What a vector renderer makes, and what the tracer takes pixels to be.
     pub const IDEAL: Self =
         Self { kernel: ImageKernel::Box, space: Space::Stored, noise: 0.0, edge_noise: 0.0 };
+
+    /// For each channel, its kernel's share in an even number of cells about a pixel's centre.
+    pub(super) fn taps(self, per_pixel: usize) -> Vec<Rgba> {
+        let is_subsampled = self.space == Space::Subsampled;
+        let radius = self.kernel.radius() + if is_subsampled { 1.0 } else { 0.0 };
+        let reach = (radius * per_pixel as f64).ceil().max(0.5 * per_pixel as f64) as usize;
+        let [own, chroma] =
+            [false, is_subsampled].map(|is_halved| self.kernel.shares(per_pixel, reach, is_halved));
+        let tap = |(own, chroma)| Rgba([own, chroma, chroma, own].map(|share: f64| share as f32));
+        own.into_iter().zip(chroma).map(tap).collect()
+    }
 }
 
 /// What the caller knows of an image.
@@ -158,6 +169,8 @@ const CLEAN: f32 = 0.05;
 const ROUNDING: f32 = 0.6 * LEVEL;
 /// Each departure from the ideal formation must leave less than this share of the error.
 const CONVINCING: f32 = 0.85;
+/// More noise than this many times what a lossy file's header foretells is detail, taken for noise.
+const MOST_OVER_HEADER: f32 = 2.5;
 const FIT_ROUNDS: usize = 5;
 
 /// None if the image has too few clean edges to tell, as a photograph has.
@@ -227,7 +240,8 @@ pub(super) fn estimate(image: &Bitmap, encoding: Encoding, known: Known) -> Opti
     let typical =
         |of: fn(&Fit) -> f32| median(judges.iter().map(|&i| of(&fits[best][i])).collect());
     let ((kernel, space), noise) = (ways[best], typical(|fit| fit.error_beside)?);
-    let noise = known.loss.map_or(noise, |loss| noise.max(loss.noise));
+    let noise =
+        known.loss.map_or(noise, |loss| noise.clamp(loss.noise, MOST_OVER_HEADER * loss.noise));
     // Only a lossy format subsamples, and it leaves noise too.
     let space = if space == Space::Subsampled && noise < ROUNDING { Space::Stored } else { space };
     Some(Formation { kernel, space, noise, edge_noise: typical(|fit| fit.error)? })

@@ -2,17 +2,18 @@
 //!
 //! 1. [`decode`] gives upright sRGB pixels.
 //! 2. [`pixel_art`] keeps its squares, and needs nothing more.
-//! 3. [`formation`] estimates how the pixels were made, and [`restore`] undoes that. Once edges
-//!    are traced, [`correct`] can do better, and steps 4 and 5 run again.
+//! 3. [`formation`] estimates how the pixels were made, and [`restore`] or [`palette`] undoes that.
 //! 4. [`edges`] finds curves, unless the caller drew some.
 //! 5. [`prune`] drops those that are soft, or do not explain the pixels.
 //! 6. [`samples`] gives each side of each curve its own colours.
+//! 7. [`correct`] holds a draft of the texture against the image, and the curves are moved to match.
 
 mod correct;
 mod decode;
 pub(crate) mod edges;
 mod formation;
 mod kernel;
+mod palette;
 mod pixel_art;
 mod prune;
 mod restore;
@@ -28,8 +29,10 @@ use crate::colour::LEVEL;
 use crate::geometry::Curve;
 use crate::source::{Report, text};
 use crate::{Encoding, Error, Layout, MipMap, Result, Texture, Wrap};
+use correct::Original;
 use edges::{Edges, Found};
 use formation::{Formation, Space};
+use palette::Palette;
 use samples::{Samples, Trust};
 
 /// The softest kernel that resizes, a cubic B-spline over a pixel's own square, has a deviation of
@@ -38,10 +41,12 @@ const SOFT_DEVIATION: f32 = 0.7;
 /// Rounding, and an arc's own error, leave less than this beside an edge, and this on it.
 const LEAST_NOISE: f32 = 1.0 * LEVEL;
 const LEAST_EDGE_NOISE: f32 = 1.0 * LEVEL;
-/// With more colours than this, a palette moves no edge by much; anti-aliasing alone makes as many.
-const PALETTE: usize = 128;
-
-const MOST_CORRECTED_PIXELS: usize = 512 * 512;
+/// Step 7 takes three times as long as the rest, and a large image gains least from it. One that
+/// must be restored is slow anyway.
+const MOST_POLISHED_PIXELS: usize = 512 * 512;
+const MOST_CORRECTED_PIXELS: usize = 1024 * 1024;
+/// A third round gains a twentieth of a decibel.
+const POLISHING_ROUNDS: usize = 2;
 
 /// How to read an image.
 #[derive(Clone, Copy)]
@@ -65,15 +70,11 @@ pub(crate) struct Traced {
     pub found: Found,
     /// How far those pixels may still be from the truth.
     noise: f32,
-    /// The image itself and its formation, where a tracing can correct what was restored.
-    original: Option<(Bitmap, Formation)>,
+    /// For step 7, where that is worth while.
+    original: Option<Original>,
 }
 
 impl Traced {
-    pub fn is_correctable(&self) -> bool {
-        self.original.is_some()
-    }
-
     /// Drops this share of the edges, by length, and at least one.
     pub fn drop_faintest(&mut self, share: f64) {
         prune::drop_faintest(&mut self.found, &self.pixels, share);
@@ -114,8 +115,9 @@ impl Reading {
             }));
         }
 
-        let has_palette =
-            formation.edge_noise > LEAST_EDGE_NOISE && pixel_art::has_at_most(&image, PALETTE);
+        let may_have_palette = formation.edge_noise > LEAST_EDGE_NOISE && known.loss.is_none();
+        let palette = may_have_palette.then(|| Palette::of(&image)).flatten();
+        let has_palette = palette.is_some();
         let formation = Formation {
             edge_noise: if has_palette { formation.edge_noise } else { formation.noise },
             ..formation
@@ -125,23 +127,15 @@ impl Reading {
             && !has_palette;
         let is_drawn = self.edges == Edges::Trace
             || self.edges == Edges::Auto && edges::looks_drawn(&image, formation.noise);
-        // A correction would bring noise back, and it takes sixteen times the image's memory.
-        let is_correctable = is_drawn
-            && !is_ideal
-            && !has_palette
-            && formation.space != Space::Subsampled
-            && formation.noise <= LEAST_NOISE;
-        let original = (is_correctable && image.size.count() <= MOST_CORRECTED_PIXELS)
-            .then(|| (image.clone(), formation));
         let (pixels, noise) = if is_drawn && !is_ideal {
             report.note(describe(formation, has_palette));
-            (
-                restore::restore(&image, formation, self.layout.wrap, self.layout.encoding),
-                left_by_restoring(formation),
-            )
+            (self.restored(&image, formation, palette.as_ref()), left_by_restoring(formation))
         } else {
-            (image, 0.0)
+            (image.clone(), 0.0)
         };
+        let most = if is_ideal { MOST_POLISHED_PIXELS } else { MOST_CORRECTED_PIXELS };
+        let original = (is_drawn && wants_formation && image.size.count() <= most)
+            .then_some(Original { image, formation, palette });
         let method = match self.edges {
             Edges::Auto if is_drawn => Edges::Trace,
             Edges::Auto => Edges::Canny,
@@ -161,16 +155,71 @@ impl Reading {
         Ok(Analysis::Curves(traced))
     }
 
-    /// Traces again, from pixels that a texture baked from `traced` has corrected.
-    pub fn corrected(&self, traced: Traced, baked: &impl Texture) -> Result<Traced> {
-        let Some((image, formation)) = traced.original else { return Ok(traced) };
-        let pixels = correct::corrected(&image, formation, self.layout, |uv, size| {
-            if size[0] > 0.0 { baked.sample_box(uv, size) } else { baked.sample(uv) }
-        });
-        Ok(Traced {
-            original: Some((image, formation)),
-            ..self.with_edges(pixels, Edges::Trace, traced.noise, false)?
-        })
+    fn restored(&self, image: &Bitmap, formation: Formation, palette: Option<&Palette>) -> Bitmap {
+        let Layout { wrap, encoding, .. } = self.layout;
+        match palette {
+            Some(palette)
+                if (formation.kernel, formation.space) == (ImageKernel::Box, Space::Stored) =>
+            {
+                palette.unquantised(image)
+            }
+            Some(palette) => {
+                restore::restore(&palette.unquantised(image), formation, wrap, encoding)
+            }
+            None => restore::restore(image, formation, wrap, encoding),
+        }
+    }
+
+    /// Step 7. `bake` makes a draft.
+    pub fn polished<T: Texture>(
+        &self,
+        mut traced: Traced,
+        bake: impl Fn(Vec<Curve>, Samples) -> Result<T>,
+    ) -> Result<Traced> {
+        let Some(original) = traced.original.take().filter(|_| !traced.found.chains.is_empty())
+        else {
+            return Ok(traced);
+        };
+        let (Formation { space, noise, .. }, encoding) = (original.formation, self.layout.encoding);
+        let is_restored = traced.noise > 0.0;
+        let is_noisy =
+            original.palette.is_some() || space == Space::Subsampled || noise > LEAST_NOISE;
+        // With no noise, corrected pixels are better than restored ones, and are traced anew.
+        if is_restored && !is_noisy {
+            let (curves, samples) = self.samples(&traced)?;
+            let pixels = original.compare(&bake(curves, samples)?).corrected(None, encoding);
+            traced = self.with_edges(pixels, Edges::Trace, traced.noise, false)?;
+        }
+        for _ in 0..POLISHING_ROUNDS {
+            // The draft must not hide its curves' errors in the colours beside them.
+            let curves = traced.found.chains.concat();
+            let samples = Samples::new(
+                &traced.pixels,
+                self.layout,
+                &curves,
+                self.reach,
+                Trust::Features,
+                traced.noise,
+            )?;
+            let draft = bake(curves, samples)?;
+            let comparison = original.compare(&draft);
+            let rest = edges::polish(&mut traced.found, &comparison.missed, &draft, noise);
+            if is_restored {
+                traced.pixels = comparison.corrected(is_noisy.then_some(&rest), encoding);
+            }
+        }
+        // The pixels of a facet would show beside its circle, so they are drawn again.
+        let arcs = edges::round(&mut traced.found, traced.pixels.size);
+        if !arcs.is_empty() {
+            let predicted =
+                samples::predicted(&traced.pixels, self.layout, &traced.found.chains.concat())?;
+            for at in
+                prune::pixels_beside(&arcs, predicted.size).into_iter().map(|at| predicted.held(at))
+            {
+                traced.pixels[at] = predicted[at];
+            }
+        }
+        Ok(traced)
     }
 
     /// Steps 4 and 5 alone, by Canny's detector.
@@ -188,7 +237,7 @@ impl Reading {
         let mut found = edges::find(&pixels, method, self.layout.wrap, noise, is_scan);
         if self.edges == Edges::Auto && !found.chains.is_empty() {
             let predicted = samples::predicted(&pixels, self.layout, &found.chains.concat())?;
-            prune::keep_useful(&mut found, &pixels, &predicted, noise > 0.0);
+            prune::keep_useful(&mut found, &pixels, &predicted);
         }
         Ok(Traced { pixels, found, noise, original: None })
     }

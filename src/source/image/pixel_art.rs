@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::edges::{Chain, SURVEYED_PIXELS};
 use crate::Rgba;
 use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
+use crate::colour::{LEVEL, Rgba8};
 use crate::extent::{Extent, Position};
 use crate::geometry::{Curve, point};
 
@@ -30,16 +30,19 @@ pub(super) fn is_pixel_art(image: &Bitmap) -> bool {
     let has_alpha = |levels: std::ops::RangeInclusive<u32>| {
         image.pixels.iter().any(|pixel| levels.contains(&(pixel.0 >> 24)))
     };
-    let is_sprite = || has_alpha(0..=0) && !has_alpha(1..=254) || has_at_most(image, FEW_COLOURS);
+    let is_sprite =
+        || has_alpha(0..=0) && !has_alpha(1..=254) || few_colours(image, FEW_COLOURS).is_some();
     bare > BARE_SHARE || bare > BARE_SHARE_OF_SPRITE && is_sprite()
 }
 
-pub(super) fn has_at_most(image: &Bitmap, colours: usize) -> bool {
+/// An image's colours, unless there are more than `most`.
+pub(super) fn few_colours(image: &Bitmap, most: usize) -> Option<BTreeSet<Rgba8>> {
     let mut seen = BTreeSet::new();
-    image.pixels.chunk_by(|a, b| a == b).all(|run| {
+    let are_few = image.pixels.chunk_by(|a, b| a == b).all(|run| {
         seen.insert(run[0]);
-        seen.len() <= colours
-    })
+        seen.len() <= most
+    });
+    are_few.then_some(seen)
 }
 
 /// For a block of two by two pixels on a slanted edge: whether it holds no blend of its two sides.

@@ -1,20 +1,15 @@
 //! Drops the edges that do not explain the pixels beside them.
 
-use super::edges::{Chain, Found};
+use super::edges::{Chain, Found, is_ragged};
 use crate::Rgba;
 use crate::bitmap::{Bitmap, neighbourhood};
-use crate::colour::LEVEL;
 use crate::extent::Extent;
-use crate::geometry::point;
+use crate::geometry::{Curve, Point, point};
 
 /// An edge stays if its error is at most this many times that of smooth shading. Dropping a traced
 /// boundary lets two areas run together, while a doubtful edge in a photograph looks cut out.
 const TRACED_HANDICAP: f32 = 2.0;
-/// Restoring can make steps of shading, so there an edge gets no benefit of the doubt.
-const RESTORED_HANDICAP: f32 = 1.0;
 const CANNY_HANDICAP: f32 = 0.65;
-/// A chain one pixel long must part colours this far apart, and a longer one less.
-const FAINTEST_SPECK: f32 = 25.0 * LEVEL;
 /// The contrast of ink on paper, which needs no clean edge elsewhere to be believed.
 const STRONG: f32 = 0.25;
 
@@ -34,17 +29,8 @@ pub(super) fn keep_strong(found: &mut Found, image: &Bitmap) {
 }
 
 /// Drops each chain along which smooth shading predicts the image better than `predicted` does.
-pub(super) fn keep_useful(
-    found: &mut Found,
-    image: &Bitmap,
-    predicted: &Bitmap,
-    is_restored: bool,
-) {
-    let handicap = match (found.traced, is_restored) {
-        (true, false) => TRACED_HANDICAP,
-        (true, true) => RESTORED_HANDICAP,
-        (false, _) => CANNY_HANDICAP,
-    };
+pub(super) fn keep_useful(found: &mut Found, image: &Bitmap, predicted: &Bitmap) {
+    let handicap = if found.traced { TRACED_HANDICAP } else { CANNY_HANDICAP };
     found.chains.retain(|chain| {
         let (mut with_edge, mut smooth) = (0.0, 0.0);
         for pixel in pixels_beside(chain, image.size) {
@@ -57,13 +43,18 @@ pub(super) fn keep_useful(
             (with_edge, smooth) = (with_edge + a, smooth + b);
         }
         let profile = Profile::across(chain, image);
-        with_edge <= handicap * smooth
-            && !(found.traced && (profile.is_soft() || is_restored && profile.is_speck()))
+        let controls = || chain.iter().flat_map(|curve| &curve.points()[1..]).copied();
+        let is_ragged = || {
+            let path: Vec<Point> =
+                chain.first().map(Curve::start).into_iter().chain(controls()).collect();
+            is_ragged(&path, profile.step)
+        };
+        with_edge <= handicap * smooth && !(found.traced && (profile.is_soft() || is_ragged()))
     });
 }
 
 /// The pixels whose centres are within one pixel of a chain.
-fn pixels_beside(chain: &Chain, size: Extent) -> Vec<[i32; 2]> {
+pub(super) fn pixels_beside(chain: &[Curve], size: Extent) -> Vec<[i32; 2]> {
     let mut pixels = Vec::new();
     for curve in chain {
         let piece =
@@ -122,11 +113,7 @@ impl Profile {
 
     /// A crisp edge is all but over within a pixel, on one side at least. A ramp goes on by half.
     fn is_soft(&self) -> bool {
-        self.tail > 0.35 * self.step
-    }
-
-    fn is_speck(&self) -> bool {
-        self.step.sqrt() < FAINTEST_SPECK
+        self.tail > 0.25 * self.step
     }
 }
 

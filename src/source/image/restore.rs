@@ -79,18 +79,10 @@ struct Blur {
 }
 
 impl Blur {
-    fn new(Formation { kernel, space, .. }: Formation, size: Extent) -> Self {
-        let is_subsampled = space == Space::Subsampled;
-        let radius = kernel.radius() + if is_subsampled { 1.0 } else { 0.0 };
-        let reach = (radius * FINER as f64).ceil().max(1.0) as usize;
-        let [own, chroma] =
-            [false, is_subsampled].map(|is_subsampled| kernel.shares(FINER, reach, is_subsampled));
-        let taps = own
-            .into_iter()
-            .zip(chroma)
-            .map(|(own, chroma)| Rgba([own, chroma, chroma, own].map(|v| v as f32)))
-            .collect();
-        let ([width, height], overhang) = (size.map(|side| side as usize), reach - FINER / 2);
+    fn new(formation: Formation, size: Extent) -> Self {
+        let taps = formation.taps(FINER);
+        let ([width, height], overhang) =
+            (size.map(|side| side as usize), (taps.len() - FINER) / 2);
         let row = vec![Rgba::CLEAR; width * FINER + 2 * overhang];
         Self { taps, overhang, width, height, row }
     }

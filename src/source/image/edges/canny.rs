@@ -39,7 +39,7 @@ pub(super) fn canny(image: &Bitmap) -> Vec<Chain> {
         chain.len() >= MIN_POINTS && chain.iter().any(|&i| points[i].slope >= strong)
     };
     let curves = |chain: Vec<usize>| {
-        fit(&smoothed(chain.iter().map(|&i| points[i].at).collect()), FIT_TOLERANCE)
+        fit(&smoothed(chain.iter().map(|&i| points[i].at).collect()), true, FIT_TOLERANCE)
     };
     link(&points, image.size).into_par_iter().filter(is_edge).map(curves).collect()
 }

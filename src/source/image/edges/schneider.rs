@@ -5,25 +5,31 @@ use crate::geometry::{Curve, Point};
 
 /// A vertex that turns by more than 35 degrees is a corner.
 const CORNER_COSINE: f64 = 0.82;
+/// A kink of less than two degrees does not show.
+const FACET_SINE: f64 = 0.04;
 /// Tangents are taken over this many vertices on either side, to average out their noise.
 const TANGENT_REACH: usize = 2;
 /// Newton steps on the parameters converge in two or three rounds, or not at all.
 const ROUNDS: usize = 4;
 
-/// Follows `points` to within `tolerance`.
-pub(super) fn fit(points: &[Point], tolerance: f64) -> Chain {
+/// Whether going from one direction to another makes a corner.
+pub(super) fn is_turn(before: Point, after: Point) -> bool {
+    before.unit().dot(after.unit()) < CORNER_COSINE
+}
+
+/// Follows `points` to within `tolerance`. With `is_alone`, no other edge meets their ends.
+pub(super) fn fit(points: &[Point], is_alone: bool, tolerance: f64) -> Chain {
     let mut points = points.to_vec();
     points.dedup();
     if points.len() < 2 {
         return Chain::new();
     }
     let last = points.len() - 1;
-    let turns = |a: Point, b: Point, c: Point| (b - a).unit().dot((c - b).unit()) < CORNER_COSINE;
-    let corners_of = |points: &[Point]| {
-        (1..last).filter(|&i| turns(points[i - 1], points[i], points[i + 1])).collect::<Vec<_>>()
-    };
+    let is_loop = points[0] == points[last];
+    let corners_of =
+        |points: &[Point]| (1..last).filter(|&i| is_corner(points, i, is_loop)).collect::<Vec<_>>();
     let mut seam = None;
-    if points[0] == points[last] && last > 2 && !turns(points[last - 1], points[0], points[1]) {
+    if is_loop && is_alone && last > 2 && !is_corner(&points, 0, true) {
         // A loop starts at a corner if it has one, and else is smooth across its seam.
         match corners_of(&points).first() {
             Some(&corner) => {
@@ -47,13 +53,37 @@ pub(super) fn fit(points: &[Point], tolerance: f64) -> Chain {
     chain
 }
 
+/// A small circle turns much at every vertex, so a corner must turn more than its neighbours do.
+fn is_corner(points: &[Point], i: usize, is_loop: bool) -> bool {
+    /// In radians: a square has corners, and a hexagon may be a circle.
+    const SURE_TURN: f64 = 1.2;
+    /// How many times the turn of its straighter neighbour a corner makes.
+    const PROMINENCE: f64 = 1.6;
+    let last = points.len() as isize - 1;
+    let at =
+        |i: isize| points[if is_loop { i.rem_euclid(last) } else { i.clamp(0, last) } as usize];
+    let ways = |i: isize| [at(i) - at(i - 1), at(i + 1) - at(i)];
+    let turn = |i: isize| {
+        let [before, after] = ways(i);
+        libm::atan2(before.cross(after), before.dot(after))
+    };
+    let (i, [before, after]) = (i as isize, ways(i as isize));
+    if !is_turn(before, after) {
+        return false;
+    }
+    let beside = [i - 1, i + 1].map(|next| turn(next) * turn(i).signum());
+    turn(i).abs() > SURE_TURN.min(PROMINENCE * beside[0].min(beside[1]))
+}
+
 /// `tangents` point inward from each end; a missing one is free.
 fn fit_smooth(points: &[Point], tangents: [Option<Point>; 2], tolerance: f64, chain: &mut Chain) {
     let (last, start) = (points.len() - 1, points[0]);
     let along = (points[last] - start).unit();
     let is_straight = start != points[last]
         && points.iter().all(|&p| (p - start).cross(along).abs() <= tolerance);
-    if last < 2 || is_straight {
+    // A line in place of a gentle arc would leave a facet.
+    let meets = |tangent: &Point| tangent.cross(along).abs() < FACET_SINE;
+    if last < 2 || is_straight && tangents.iter().flatten().all(meets) {
         return chain.push(Curve::line(start, points[last]));
     }
     let mut times = vec![0.0];
@@ -125,7 +155,7 @@ mod tests {
     #[test]
     fn a_square_keeps_its_four_corners_wherever_it_starts() {
         let square = [[1, 0], [2, 0], [2, 1], [2, 2], [1, 2], [0, 2], [0, 1], [0, 0], [1, 0]];
-        let chain = fit(&square.map(|[x, y]| point(x.into(), y.into())), 0.01);
+        let chain = fit(&square.map(|[x, y]| point(x.into(), y.into())), true, 0.01);
         assert_eq!(chain.iter().map(Curve::degree).collect::<Vec<_>>(), [1; 4]);
     }
 
@@ -134,7 +164,7 @@ mod tests {
         let points: Vec<Point> = (0..=100)
             .map(|i| Point::polar(f64::from(i % 100) * std::f64::consts::TAU / 100.0) * 10.0)
             .collect();
-        let chain = fit(&points, 0.02);
+        let chain = fit(&points, true, 0.02);
         assert!(chain.len() <= 8, "{} curves", chain.len());
         assert!(chain.iter().all(|curve| (curve.piece().at(0.37).length() - 10.0).abs() < 0.025));
     }

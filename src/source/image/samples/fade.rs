@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::fragments::Fragments;
+use crate::bitmap::neighbourhood;
 use crate::extent::Extent;
 use crate::geometry::{Curve, Point, point};
 
@@ -21,12 +22,13 @@ pub(super) fn fades(
     Extent([width, height]): Extent,
 ) -> Fades {
     let size = point(width.into(), height.into());
+    let in_pixels = |p: Point| point(p.x * size.x, p.y * size.y);
     let ends = || curves.iter().flat_map(|curve| [curve.start(), curve.end()]);
     let key = |p: Point| <[f32; 2]>::from(p).map(f32::to_bits);
     let (mut meetings, mut fades) = (FxHashMap::default(), Fades::default());
     ends().for_each(|end| *meetings.entry(key(end)).or_insert(0) += 1);
     for end in ends().filter(|&end| meetings[&key(end)] == 1) {
-        let end = point(end.x * size.x, end.y * size.y);
+        let end = in_pixels(end);
         let (at, reach) = ([end.x as i32, end.y as i32], FADE[1] as i32);
         let meets_another =
             fragments.edge_pixel_at(at).is_some_and(|edge_pixel| edge_pixel.fragments.len() > 2);
@@ -42,5 +44,26 @@ pub(super) fn fades(
             }
         }
     }
+    let has_fades = !fades.is_empty();
+    // An edge that only passes by stays sharp.
+    for chain in curves.chunk_by(|a, b| a.end() == b.start()).filter(|_| has_fades) {
+        let own_ends = [chain[0].start(), chain[chain.len() - 1].end()];
+        let loose: Vec<Point> =
+            own_ends.into_iter().filter(|&end| meetings[&key(end)] == 1).map(in_pixels).collect();
+        let along = chain.iter().flat_map(|curve| points_on(curve.map(in_pixels)));
+        for p in along.filter(|&p| loose.iter().all(|&end| (p - end).length() > FADE[1] + 1.0)) {
+            for pixel in
+                neighbourhood([p.x as u32, p.y as u32]).filter_map(|at| fragments.pixel(at))
+            {
+                fades.remove(&pixel);
+            }
+        }
+    }
     fades
+}
+
+/// About one for each pixel.
+fn points_on(curve: Curve) -> impl Iterator<Item = Point> {
+    let (piece, steps) = (curve.piece(), 1 + (curve.hull().width() + curve.hull().height()) as u32);
+    (0..=steps).map(move |i| piece.at(f64::from(i) / f64::from(steps)))
 }

@@ -18,6 +18,18 @@ pub(super) struct Path {
     pub jumps: Vec<Rgba>,
 }
 
+impl Path {
+    pub fn ends(&self) -> [Corner; 2] {
+        [self.corners[0], self.corners[self.jumps.len()]]
+    }
+
+    pub fn reverse(&mut self) {
+        self.corners.reverse();
+        self.jumps.reverse();
+        self.jumps.iter_mut().for_each(|jump| *jump = *jump * -1.0);
+    }
+}
+
 pub(super) fn position([x, y]: Corner) -> Point {
     point(x.into(), y.into()) * (1.0 / f64::from(SIDE))
 }

@@ -1,9 +1,13 @@
 //! Traces drawn art. Each anti-aliased pixel is unmixed into the colours around it and shared
-//! out among sub-pixels; the cracks between sub-pixels become polylines, which then move until
-//! they would draw the image again.
+//! out among sub-pixels; the cracks between sub-pixels become polylines. Those that are not shards
+//! of shading then move until they would draw the image again.
 
 mod cracks;
+mod network;
+mod polish;
 mod refine;
+mod shards;
+mod solver;
 mod subpixels;
 mod unmix;
 
@@ -14,19 +18,37 @@ use crate::Rgba;
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
 use crate::extent::Position;
-use crate::source::image::pixel_art::has_at_most;
+use crate::source::image::pixel_art::few_colours;
+use network::{Resistance, Style};
+pub(super) use polish::polish;
 use subpixels::Subpixels;
 use unmix::Mixtures;
 
-/// About twice the error that 8-bit pixels leave in a refined edge, in pixels.
-const FIT_TOLERANCE: f64 = 0.03;
+/// How closely an edge is followed.
+struct Fidelity {
+    /// Sub-pixels between its vertices.
+    spacing: usize,
+    bend: Resistance,
+    /// Of the fitted curves, in pixels.
+    tolerance: f64,
+}
+
+/// The tolerance is about twice the error that 8-bit pixels leave in a refined edge.
+const CLEAN: Fidelity =
+    Fidelity { spacing: 4, bend: Resistance { weight: 0.45, corner: 0.1 }, tolerance: 0.03 };
 /// A lossy format leaves about three times as much.
-const NOISY_FIT_TOLERANCE: f64 = 0.1;
-/// From these on, an edge needs more pixels to each of its points.
+const NOISY: Fidelity =
+    Fidelity { spacing: 4, bend: Resistance { weight: 1.5, corner: 0.25 }, tolerance: 0.1 };
+const VERY_NOISY: Fidelity = Fidelity { spacing: 6, ..NOISY };
+/// A one-bit image fixes an edge only to half a pixel.
+const BILEVEL: Fidelity =
+    Fidelity { spacing: 6, bend: Resistance { weight: 1.0, corner: 0.6 }, tolerance: 0.15 };
 const LIGHT_NOISE: f32 = 1.2 * LEVEL;
 const HEAVY_NOISE: f32 = 2.5 * LEVEL;
-/// A one-bit image fixes an edge only to half a pixel.
-const BILEVEL_FIT_TOLERANCE: f64 = 0.15;
+/// Below this squared contrast, rounding to 8 bits outweighs an edge.
+const FAINT: f64 = 0.01;
+/// Further steps of the solver gain under a tenth of a decibel on drawn art.
+const SOLVER_STEPS: usize = 20;
 /// A one-bit image up to this size is pixel art; a larger one may be a scan.
 const LARGEST_SPRITE: u32 = 128;
 
@@ -47,20 +69,23 @@ pub(in crate::source::image) fn looks_drawn(image: &Bitmap, noise: f32) -> bool 
 }
 
 pub(in crate::source::image) fn is_scan(image: &Bitmap) -> bool {
-    image.size.longer() > LARGEST_SPRITE && has_at_most(image, 2)
+    image.size.longer() > LARGEST_SPRITE && few_colours(image, 2).is_some()
 }
 
 /// A scan loses its stair steps, as it would in Potrace.
 pub(super) fn trace(image: &Bitmap, noise: f32, is_scan: bool) -> Found {
     let mixtures = if is_scan { Mixtures::none(image) } else { Mixtures::new(image, noise) };
     let subpixels = Subpixels::new(&mixtures);
-    let (style, tolerance) = match () {
-        () if is_scan => (refine::BILEVEL, BILEVEL_FIT_TOLERANCE),
-        () if noise > HEAVY_NOISE => (refine::VERY_NOISY, NOISY_FIT_TOLERANCE),
-        () if noise > LIGHT_NOISE => (refine::NOISY, NOISY_FIT_TOLERANCE),
-        () => (refine::ANTI_ALIASED, FIT_TOLERANCE),
+    let Fidelity { spacing, bend, tolerance } = match () {
+        () if is_scan => BILEVEL,
+        () if noise > HEAVY_NOISE => VERY_NOISY,
+        () if noise > LIGHT_NOISE => NOISY,
+        () => CLEAN,
     };
-    let lines = refine::refine(&cracks::paths(&subpixels), &subpixels, style);
-    let chains = lines.par_iter().map(|line| fit(line, tolerance)).collect();
+    let style = Style { bend, wobble: None, faint: FAINT, steps: SOLVER_STEPS };
+    let paths = cracks::paths(&subpixels);
+    let paths = if is_scan { paths } else { shards::without_shards(paths, image) };
+    let lines = refine::refine(&paths, &subpixels, spacing, style);
+    let chains = lines.par_iter().map(|line| fit(&line.points, line.is_alone, tolerance)).collect();
     Found { chains, smoothed: is_scan, traced: true }
 }

@@ -56,6 +56,9 @@ fn share_out(mixtures: &Mixtures, [x, y]: Position, mixture: &Mixture) -> [u8; C
     if parts.len() < 2 {
         return [0; COUNT];
     }
+    if parts[1].0.is_paper {
+        return along_border(mixtures.image.size, [x, y], parts[1].1);
+    }
     // How strongly each part is drawn to each sub-pixel, by a tent over the 3 by 3 pixels around.
     let mut pull = [[0.0f32; 3]; COUNT];
     for (at, [i, j]) in neighbourhood([x, y]).zip(Extent::square(3).positions()) {
@@ -81,8 +84,47 @@ fn share_out(mixtures: &Mixtures, [x, y]: Position, mixture: &Mixture) -> [u8; C
     for &part in &order[..parts.len() - 1] {
         let lead = |sub: usize| pull[sub][part] / pull[sub].iter().sum::<f32>();
         free.sort_by(|&a, &b| lead(a).total_cmp(&lead(b)));
-        let quota = (parts[part].1 * COUNT as f32 + 0.5) as usize;
+        let share = parts[part].1
+            - if parts.len() == 2 {
+                blur(mixtures, [x, y], parts[part].0, parts[1 - part].0)
+            } else {
+                0.0
+            };
+        let quota = (share * COUNT as f32 + 0.5) as usize;
         free.drain(free.len().saturating_sub(quota)..).for_each(|sub| owners[sub] = part as u8);
     }
     owners
+}
+
+/// Gives the second part whole rows along the image's border. Fewer would fall into dots.
+fn along_border(size: Extent, [x, y]: Position, share: f32) -> [u8; COUNT] {
+    let rows = ((share * SIDE as f32).round() as u32).clamp(1, SIDE - 1);
+    std::array::from_fn(|i| {
+        let sub = [x * SIDE + i as u32 % SIDE, y * SIDE + i as u32 / SIDE];
+        u8::from((0..2).any(|axis| sub[axis].min(size[axis] * SIDE - 1 - sub[axis]) < rows))
+    })
+}
+
+/// How much of a pixel's `rare` tone is only the blur of an edge in the next pixel. Shared out, it
+/// would lie beside that edge as a sliver.
+fn blur(mixtures: &Mixtures, [x, y]: Position, rare: Tone, common: Tone) -> f32 {
+    /// An edge that is less steep than this leaves no more than `CRISP` in a second pixel.
+    const NEARLY_LEVEL: f32 = 0.4;
+    const CRISP: f32 = 0.08;
+    let share = |[dx, dy]: [i32; 2]| {
+        let colour = Rgba::from(mixtures.image.clamped([x as i32 + dx, y as i32 + dy]));
+        colour.share_between(common.rgba(), rare.rgba()).clamp(0.0, 1.0)
+    };
+    let [across, down] = [[1, 0], [0, 1]].map(|[dx, dy]| share([dx, dy]) - share([-dx, -dy]));
+    if across.abs().min(down.abs()) > NEARLY_LEVEL * across.abs().max(down.abs()) {
+        return 0.0;
+    }
+    let way = if across.abs() > down.abs() {
+        [across.signum() as i32, 0]
+    } else {
+        [0, down.signum() as i32]
+    };
+    let [behind, own, next, beyond] = [-1, 0, 1, 2].map(|steps| share(way.map(|v| v * steps)));
+    let spilt = own.min(1.0 - next);
+    if spilt > CRISP && behind < own && beyond > 1.0 - spilt { spilt } else { 0.0 }
 }

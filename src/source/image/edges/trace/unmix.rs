@@ -17,12 +17,14 @@ pub(super) struct Tone {
     pub slope: u8,
     /// Whether it was guessed for a detail too thin to fill a pixel.
     pub is_guess: bool,
+    /// Whether it is a sliver of the paper, along the border.
+    pub is_paper: bool,
 }
 
 /// Pixels of one area differ by no more than this after rounding and dithering.
 const NOISE: f32 = 3.5 * LEVEL;
 /// In a lossy image they differ by up to this many times its median noise, and by `MOST_NOISE`.
-const NOISE_PEAKS: f32 = 4.0;
+const NOISE_PEAKS: f32 = 3.0;
 const MOST_NOISE: f32 = 20.0 * LEVEL;
 /// Blending in linear light, or subsampled chroma, bends the mixtures of two colours off their
 /// line: half way along, by up to a quarter of this share of their distance.
@@ -113,7 +115,43 @@ impl<'a> Mixtures<'a> {
         this.unmix_all();
         this.guess_thin_colours();
         this.unmix_all();
+        for i in 0..this.mixed.len() {
+            this.mixed[i].1 = this.on_paper(i).unwrap_or(this.mixed[i].1);
+        }
         this
+    }
+
+    /// Art that stops just short of the border leaves a sliver of what it was drawn on, which may
+    /// show nowhere else.
+    fn on_paper(&self, i: usize) -> Option<Mixture> {
+        let (at, size) = (self.mixed[i].0, self.image.size);
+        if (0..2).all(|i| (1..size[i] - 1).contains(&at[i])) {
+            return None;
+        }
+        let inward = |by: u32| {
+            [0, 1].map(|i| match at[i] {
+                0 => by.min(size[i] - 1),
+                last if last == size[i] - 1 => last.saturating_sub(by),
+                inside => inside,
+            })
+        };
+        // The next pixel in may ring, but not go on fading.
+        let art = self.whole(inward(1)).or_else(|| self.whole(inward(2)))?;
+        if (art.rgba() - self.image[inward(1)].into()).peak() > STEEPEST {
+            return None;
+        }
+        let own = Rgba::from(self.image[at]);
+        let colour = if own.alpha() < 1.0 { Rgba::CLEAR } else { Rgba::WHITE };
+        let paper = Tone { colour: colour.into(), is_paper: true, ..Tone::default() };
+        if self.mixed[i].1.parts().iter().any(|part| !part.0.differs(paper)) {
+            return None;
+        }
+        let (share, miss) = between(own, art.rgba(), colour);
+        let is_sliver = miss <= UNEXPLAINED * self.noise
+            && art.differs(paper)
+            && (own - art.rgba()).peak() > 2.0 * NOISE
+            && share > 0.0;
+        is_sliver.then(|| Mixture::of(&[(art, 1.0 - share), (paper, share)], miss))
     }
 
     fn explains(&self, mixture: &Mixture) -> bool {
@@ -137,7 +175,7 @@ impl<'a> Mixtures<'a> {
         self.slopes[at].map(|slope| Tone {
             colour: self.image[at],
             slope: slope.max(least),
-            is_guess: false,
+            ..Tone::default()
         })
     }
 
@@ -203,7 +241,11 @@ impl<'a> Mixtures<'a> {
             // With no area in reach, a new colour would be a guess about texture.
             self.guesses[i] = known.map(|found| found.1).or_else(|| {
                 let ground = offers.iter().find(|offer| !offer.0.is_guess)?.0.rgba();
-                let tone = Tone { colour: deepened(own, ground).into(), slope: 0, is_guess: true };
+                let tone = Tone {
+                    colour: deepened(own, ground).into(),
+                    is_guess: true,
+                    ..Tone::default()
+                };
                 palette.extend((palette.len() < 2 * LARGEST_PALETTE).then_some(tone));
                 Some(tone)
             });
@@ -233,8 +275,7 @@ impl<'a> Mixtures<'a> {
         let mut counts: Vec<(Rgba8, usize)> = counts.into_iter().collect();
         counts.sort_by_key(|entry| std::cmp::Reverse(entry.1));
         let mut palette: Vec<Tone> = Vec::new();
-        for tone in counts.into_iter().map(|(colour, _)| Tone { colour, slope: 0, is_guess: false })
-        {
+        for tone in counts.into_iter().map(|(colour, _)| Tone { colour, ..Tone::default() }) {
             if palette.len() < LARGEST_PALETTE && palette.iter().all(|known| known.differs(tone)) {
                 palette.push(tone);
             }

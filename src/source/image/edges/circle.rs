@@ -1,0 +1,114 @@
+//! Finds the circle that an edge was drawn as.
+//!
+//! Renderers draw a circle as a polygon, and a faithful tracing keeps its facets. An edge that is
+//! lumpy by about as much as it departs from a circle is taken for one. A smooth oval is left alone.
+
+use std::f64::consts::FRAC_PI_4;
+
+use super::Chain;
+use super::runs::{runs, spaced};
+use crate::geometry::{Curve, Point, point};
+
+/// Renderers flatten curves to within this many pixels.
+const FLATTENING: f64 = 0.25;
+/// Lumps are what is left of the error after its mean over this many pixels. Smaller ones than
+/// this, typically and in pixels, do not show.
+const LUMP_LENGTH: usize = 9;
+const LEAST_LUMPS: f64 = 0.012;
+/// The whole error may be this many times the lumps.
+const MOST_OVER_LUMPS: f64 = 3.0;
+/// A shorter arc, in radians or in pixels, could be part of any curve. One with ends needs twice the length.
+const LEAST_ANGLE: f64 = 1.3;
+const LEAST_LENGTH: usize = 24;
+/// A cubic over this angle is off by four millionths of the radius.
+const CUBIC_ANGLE: f64 = FRAC_PI_4;
+
+/// Replaces each run of a chain that is a lumpy circle, and returns the new curves. All is in pixels.
+/// With `is_alone`, the chain is a loop that no other meets.
+pub(super) fn round(chain: &mut Chain, is_alone: bool) -> Vec<Curve> {
+    let (mut all, mut arcs) = (Chain::new(), Vec::new());
+    for run in runs(chain) {
+        let arc = arc(&spaced(run), is_alone && run.len() == chain.len());
+        all.extend(arc.as_deref().unwrap_or(run));
+        arcs.extend(arc.into_iter().flatten());
+    }
+    *chain = all;
+    arcs
+}
+
+/// From the first point to the last. A loop that `is_free` need not pass through them.
+fn arc(points: &[Point], is_free: bool) -> Option<Chain> {
+    if points.len() < if is_free { LEAST_LENGTH } else { 2 * LEAST_LENGTH } {
+        return None;
+    }
+    let (centre, radius) = nearest_circle(&points[1..points.len() - 1])?;
+    let turn = |ends: &[Point]| {
+        let [a, b] = [ends[0] - centre, ends[1] - centre];
+        libm::atan2(a.cross(b), a.dot(b))
+    };
+    let angle: f64 = points.windows(2).map(turn).sum();
+    let errors: Vec<f64> = points.iter().map(|&p| (p - centre).length() - radius).collect();
+    let lump = |near: &[f64]| near[LUMP_LENGTH / 2] - near.iter().sum::<f64>() / LUMP_LENGTH as f64;
+    // By the median, so that a blunt corner at either end does not pass for lumps.
+    let typical = |mut values: Vec<f64>| {
+        values.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+        values[values.len() / 2].abs()
+    };
+    let lumps = typical(errors.windows(LUMP_LENGTH).map(lump).collect());
+    let is_circle = angle.abs() >= LEAST_ANGLE
+        && errors.iter().all(|error| error.abs() <= FLATTENING)
+        && lumps >= LEAST_LUMPS.max(typical(errors) / MOST_OVER_LUMPS);
+    if !is_circle {
+        return None;
+    }
+
+    let count = (angle.abs() / CUBIC_ANGLE).ceil();
+    let (first, step) = (points[0] - centre, angle / count);
+    let start = libm::atan2(first.y, first.x);
+    let spoke = |i: u32| Point::polar(start + step * f64::from(i)) * radius;
+    let handle = |i: u32| point(-spoke(i).y, spoke(i).x) * (4.0 / 3.0 * libm::tan(0.25 * step));
+    let joint = |i: u32| match (i == 0, i == count as u32) {
+        (true, _) | (_, true) if is_free => centre + spoke(0),
+        (true, _) => points[0],
+        (_, true) => points[points.len() - 1],
+        _ => centre + spoke(i),
+    };
+    let cubic = |i: u32| {
+        let controls = [centre + spoke(i) + handle(i), centre + spoke(i + 1) - handle(i + 1)];
+        Curve::new(&[joint(i), controls[0], controls[1], joint(i + 1)])
+    };
+    Some((0..count as u32).map(cubic).collect())
+}
+
+/// Kåsa's fit, which is linear: the centre and the radius. None for points in a line.
+fn nearest_circle(points: &[Point]) -> Option<(Point, f64)> {
+    let count = points.len() as f64;
+    let mean = points.iter().fold(Point::default(), |sum, &p| sum + p) * (1.0 / count);
+    let (mut across, mut down, mut pull) = <(Point, Point, Point)>::default();
+    for p in points.iter().map(|&p| p - mean) {
+        (across, down, pull) = (across + p * p.x, down + p * p.y, pull + p * (0.5 * p.dot(p)));
+    }
+    let centre = mean + point(pull.cross(down), across.cross(pull)) * (1.0 / across.cross(down));
+    let radius = points.iter().map(|&p| (p - centre).length()).sum::<f64>() / count;
+    radius.is_finite().then_some((centre, radius))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+
+    #[test]
+    fn a_polygon_of_many_sides_is_a_circle_and_an_oval_is_not() {
+        let corner = |i: u32| Point::polar(TAU * f64::from(i % 24) / 24.0) * 20.0;
+        let mut polygon: Chain = (0..24).map(|i| Curve::line(corner(i), corner(i + 1))).collect();
+        // Its mean radius lies two thirds of the way from its corners to the middles of its sides.
+        let radius = 20.0 * (1.0 - 2.0 / 3.0 * (1.0 - (TAU / 48.0).cos()));
+        assert_eq!(round(&mut polygon, true).len(), polygon.len());
+        assert!(polygon.iter().all(|curve| (curve.piece().at(0.4).length() - radius).abs() < 0.01));
+
+        let stretched = |curve: &Curve| curve.map(|p| point(1.008 * p.x, p.y));
+        assert!(round(&mut polygon.iter().map(stretched).collect(), true).is_empty());
+    }
+}
