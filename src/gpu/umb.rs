@@ -175,6 +175,6 @@ impl UmbWriter<'_> {
             let first = self.packer.data.extend(entries);
             self.packer.data.texel(cells.offset(cell / 4))[cell % 4] = first.channel();
         }
-        Ok([level.side as f32, cells.float(), axis_unit, umb.splits.max(1) as f32])
+        Ok([level.side as f32, cells.float(), axis_unit, umb.most_parts() as f32])
     }
 }

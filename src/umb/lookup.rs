@@ -259,7 +259,8 @@ impl Umb {
     pub(super) fn in_parts(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
         let (size, texels) = (size.map_pair(f32::abs), self.mips.size());
         let parts = [0, 1].map_pair(|i| {
-            ((size[i] * (texels[i] * self.splits) as f32).ceil() as u32).clamp(1, self.splits)
+            ((size[i] * (texels[i] * self.most_parts()) as f32).ceil() as u32)
+                .clamp(1, self.most_parts())
         });
         if parts == [1, 1] {
             return self.hierarchy(uv, size[0].max(size[1]));

@@ -5,8 +5,12 @@ mod lookup;
 mod relief;
 mod wire;
 
+#[cfg(feature = "export")]
+pub(crate) use exact::WIDEST_BOX;
 pub(crate) use exact::{EXACT_RASTER, ExactPatch};
 pub(crate) use lookup::{REACH, Sector, wrapped_offset};
+
+use std::num::NonZeroU32;
 
 use crate::colour::Rgba8;
 use crate::extent::Extent;
@@ -130,8 +134,8 @@ pub struct Umb {
     pub(crate) appearance: Appearance,
     pub(crate) far: Levels,
     /// The most parts, along each side, in which a box is looked up before `mips` take over.
-    /// Zero is a texture of version 1, which has one part and reads its levels as it always did.
-    pub(crate) splits: u32,
+    /// None for a texture of version 1, which has one part and reads its levels as it always did.
+    pub(crate) splits: Option<NonZeroU32>,
     pub(crate) ground: MipMap,
     pub(crate) mips: MipMap,
 }
@@ -165,6 +169,10 @@ pub(crate) fn spokes(vertices: u32) -> Vec<[f32; 2]> {
 impl Umb {
     pub(crate) fn vertices(&self) -> usize {
         self.spokes.len() - 1
+    }
+
+    pub(crate) fn most_parts(&self) -> u32 {
+        self.splits.map_or(1, NonZeroU32::get)
     }
 
     /// How the texture is shown from afar.
@@ -228,7 +236,7 @@ impl Umb {
         // The last merged level hands over to a small chain, which needs more samples a texel.
         let splits = ((8.0 / self.appearance.radius) as u32 / size[0])
             .min(2048 / size[0])
-            .max(2 * self.splits.max(1));
+            .max(2 * self.most_parts());
         self.mips = MipMap::from_boxes(self.mips.layout, size, splits, |uv, size| {
             self.level_colour(0, uv, size[0], 0.0)
         });
@@ -243,7 +251,7 @@ impl Texture for Umb {
     fn sample_box(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
         let whole = || self.hierarchy(uv, size[0].abs().max(size[1].abs()));
         match self.mips.level_share(size) {
-            _ if self.splits == 0 => self.mips.fade_to_levels(uv, size, whole),
+            _ if self.splits.is_none() => self.mips.fade_to_levels(uv, size, whole),
             share if share >= 1.0 => self.mips.box_mean(uv, size),
             share if share > 0.0 => {
                 self.in_parts(uv, size).lerp(self.mips.box_mean(uv, size), share)

@@ -7,6 +7,7 @@ mod morph;
 mod recipe;
 mod scatter;
 
+use std::num::NonZeroU32;
 use std::ops::Range;
 use std::path::Path;
 
@@ -121,7 +122,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
             ground_repeat: recipe.background_repeat as f32,
         },
         far: recipe.levels,
-        splits: 1,
+        splits: NonZeroU32::new(1),
         ground: MipMap::new(tiled(ground.size), ground.map(Into::into)),
         mips: MipMap::solid(tiled(Extent::square(1024)), Rgba::CLEAR),
     };
@@ -140,7 +141,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         let is_sparse =
             count as f64 * std::f64::consts::PI * mean_radius * mean_radius < SPARSE_DEPTH;
         if is_sparse && side > SPARSE_MIP_SIDE {
-            umb.splits = (side / SPARSE_MIP_SIDE).min(MOST_SPLITS);
+            umb.splits = NonZeroU32::new((side / SPARSE_MIP_SIDE).min(MOST_SPLITS));
         }
         if is_sparse { side.min(SPARSE_MIP_SIDE) } else { side }
     } else {

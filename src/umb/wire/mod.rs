@@ -59,7 +59,7 @@ impl Umb {
         require(
             sane(&self.appearance.to_numbers())
                 && (0.0..=1.0).contains(&self.appearance.shadow)
-                && self.splits <= MOST_SPLITS,
+                && self.most_parts() <= MOST_SPLITS,
             "a number is out of range",
         )?;
         require(

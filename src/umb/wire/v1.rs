@@ -74,7 +74,7 @@ pub(super) fn read(payload: &[u8]) -> Result<Umb> {
         cells: wire.cells,
         lists: wire.lists,
         appearance: Appearance::from_numbers(wire.appearance),
-        splits: 0,
+        splits: None,
         far: from_code(&FAR, wire.far)?,
         ground: wire.ground.try_into()?,
         mips: wire.mips.try_into()?,

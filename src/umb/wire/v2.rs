@@ -11,7 +11,7 @@ pub(super) fn write(umb: &Umb) -> Vec<u8> {
     let mut out = Writer::default();
     out.chain(&umb.mips);
     out.chain(&umb.ground);
-    out.words([code(&FAR, umb.far), umb.vertices() as u32, umb.splits]);
+    out.words([code(&FAR, umb.far), umb.vertices() as u32, umb.splits.map_or(0, Into::into)]);
     out.floats(Stream::Main, umb.appearance.to_numbers());
     out.count(umb.patches.len());
     for patch in &umb.patches {
@@ -86,7 +86,7 @@ pub(super) fn read(file: &mut Reader) -> Result<Umb> {
         lists,
         appearance,
         far,
-        splits,
+        splits: std::num::NonZeroU32::new(splits),
         ground,
         mips,
     })
