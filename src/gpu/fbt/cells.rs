@@ -10,15 +10,16 @@ use crate::Fbt;
 use crate::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, point};
 use crate::gpu::data::PAIR_MAX;
+use crate::umb::WIDEST_BOX;
 
-/// The widest box that a cell holds, in texels of the far raster. The shader has the same number.
-const BOX_TEXELS: f64 = 0.75;
-/// The padding is this much wider than half of that box, to allow for rounding. The shader has
+/// The padding is this much wider than half of the widest box, to allow for rounding. The shader has
 /// the same number.
 const PADDING_SLACK: f64 = 1.02;
 /// A cell is about this many of the widest boxes across. Narrower ones have shorter lists, but
 /// hold each curve more often.
 const BOXES_PER_CELL: f64 = 4.0;
+/// Cells that can have no children start narrower.
+const BOXES_PER_UNSPLIT_CELL: f64 = 2.0;
 /// Curves stay within this share of the texture: a thirtieth of a pixel at 16,384 pixels.
 const FIT_TOLERANCE: f64 = 1.0 / (1 << 19) as f64;
 /// The list of a split cell is read only by boxes too wide for its children. Its curves stay
@@ -42,10 +43,12 @@ pub(super) struct Grid {
 
 impl Grid {
     /// `tile` is the side in texels of blocks that cells should not straddle.
-    pub fn new(texels: Extent, raster: Extent, tile: Option<u32>) -> Self {
-        let widest_box = [0, 1].map(|i| BOX_TEXELS * f64::from(texels[i]) / f64::from(raster[i]));
+    pub fn new(texels: Extent, raster: Extent, tile: Option<u32>, may_split: bool) -> Self {
+        let boxes = if may_split { BOXES_PER_CELL } else { BOXES_PER_UNSPLIT_CELL };
+        let widest_box =
+            [0, 1].map(|i| f64::from(WIDEST_BOX) * f64::from(texels[i]) / f64::from(raster[i]));
         let scale = [0, 1].map(|i| {
-            let (side, wanted) = (f64::from(texels[i]), BOXES_PER_CELL * widest_box[i]);
+            let (side, wanted) = (f64::from(texels[i]), boxes * widest_box[i]);
             // Tiles narrower than a box would make cells that are nearly all padding.
             let block = tile.map(f64::from).filter(|&tile| tile >= widest_box[i]).unwrap_or(side);
             (side * (block / wanted).round().max(1.0) / block).max(1.0) as f32

@@ -64,7 +64,7 @@ pub(super) fn pack_cells(
 ) -> Result<PackedCells> {
     let tile = seams::tile_side(fbt);
     let raster = |side: u32| fbt.layout().extent(side);
-    let grid = |side: u32| Grid::new(fbt.grid, raster(side), tile);
+    let grid = |side: u32| Grid::new(fbt.grid, raster(side), tile, may_split);
     let boundaries = TextureArcs::new(fbt, grid(*sides.start()).padding());
     let samples: usize = fbt.shades.iter().map(|shade| fbt.lattice(shade).len()).sum();
     let mut side = *sides.start();
