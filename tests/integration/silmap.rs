@@ -138,3 +138,24 @@ fn a_straight_edge_of_any_contrast_is_met_with_no_third_colour() {
         assert!(cells_off <= 0.05, "{cells_off} in {body}");
     }
 }
+
+#[test]
+fn a_level_edge_between_two_eighths_has_no_teeth() {
+    // It lies 0.44 of the way down its cells.
+    let map = silmap(r#"<rect x="11" y="22.2" width="78" height="50" fill="red"/>"#, &sized(20));
+    let depth = |x: f32| (0..400).filter(|&i| at(&map, x, 20.0 + i as f32 / 80.0) != RED).count();
+    let depths: Vec<usize> = (120..880).map(|x| depth(x as f32 / 10.0)).collect();
+    assert!(
+        depths.iter().all(|&depth| depth == depths[0]) && depths[0].abs_diff(176) <= 27,
+        "{depths:?}"
+    );
+}
+
+#[test]
+fn a_larger_image_takes_no_larger_a_map_for_its_budget() {
+    let grid = |side: u32| {
+        let image = Input::from_bytes(png([side; 2], |_, _| RED));
+        bake::silmap(&image, &options(|o| o.max_bytes = Some(20 << 20))).unwrap().value.grid()
+    };
+    assert_eq!([grid(127), grid(128)], [[127; 2], [128; 2]]);
+}

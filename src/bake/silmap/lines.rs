@@ -30,13 +30,14 @@ pub(super) fn steps(reference: &Reference, survey: &Survey) -> Repairs {
                 && is_ground(survey[beside[1]][0])
                 && a.share_between(ground, ink).min(b.share_between(ground, ink)) > 0.25
                 && (CROSSED..BRIDGE_SHARE).contains(&first.max(second));
-            let around = Extent::square(4)
-                .positions()
-                .map(|[i, j]| survey.clamped([(x + i) as i32 - 1, (y + j) as i32 - 1])[0]);
-            if is_step
-                && around.filter(|&colour| !is_ground(colour)).count() <= LONE_CORNERS
-                && is_long(reference, [x + 1, y + 1])
-            {
+            let is_lone = |[x, y]: Position| {
+                let around = Extent::square(4).positions();
+                let around = around
+                    .map(|[i, j]| survey.clamped([(x + i) as i32 - 2, (y + j) as i32 - 2])[0]);
+                reference.has_edge([x, y])
+                    && around.filter(|&colour| !is_ground(colour)).count() <= LONE_CORNERS
+            };
+            if is_step && is_long([x + 1, y + 1], is_lone) {
                 let cells = neighbourhood([x + 1, y + 1]).map(|cell| cell.map(|v| v as u32));
                 steps.soft_cells.extend(cells.filter(|&cell| reference.has_edge(cell)));
             } else if is_step {
@@ -49,13 +50,14 @@ pub(super) fn steps(reference: &Reference, survey: &Survey) -> Repairs {
     steps
 }
 
-/// Whether many cells with edges are joined to this one, side to side.
-fn is_long(reference: &Reference, start: Position) -> bool {
-    let (mut found, mut next) = (vec![start], 0);
+/// Whether many cells of a lone line are joined to this one, side to side. The tip of a broad
+/// shape soon stops being one.
+fn is_long(start: Position, is_lone: impl Fn(Position) -> bool) -> bool {
+    let (mut found, mut next) = (Vec::from_iter(is_lone(start).then_some(start)), 0);
     while let Some(&[x, y]) = found.get(next).filter(|_| found.len() < LONG_CELLS) {
         next += 1;
         for cell in [[x + 1, y], [x, y + 1], [x.wrapping_sub(1), y], [x, y.wrapping_sub(1)]] {
-            if reference.has_edge(cell) && !found.contains(&cell) {
+            if !cell.contains(&u32::MAX) && is_lone(cell) && !found.contains(&cell) {
                 found.push(cell);
             }
         }

@@ -5,6 +5,7 @@ mod colours;
 mod lines;
 mod place;
 mod reference;
+mod straighten;
 mod window;
 
 use super::Options;
@@ -24,7 +25,7 @@ const VISIBLE_STEP: f32 = 3.0 * LEVEL;
 const SURE_STEP: f32 = 20.0 * LEVEL;
 
 /// Past this share, overfull cells are no longer a few junctions and tips.
-const MANY_OVERFULL: f32 = 0.25;
+const MANY_OVERFULL: f32 = 0.2;
 const MOST_TRIED_SIDE: u32 = 256;
 /// A larger map's cells are too small on the screen to repay finer samples and annealing.
 const MOST_FINELY_SAMPLED: usize = 160 * 160;
@@ -67,6 +68,9 @@ fn fitted(fbt: &Fbt, grid: Extent, precision: Precision, nearest: bool) -> (Silm
     let (mut reference, layout) = (Reference::new(fbt, grid, density), fbt.layout());
     let mut placer = Placer::new(&reference, 1 << precision.bits());
     placer.place(&reference);
+    if precision == Precision::ThreeBits {
+        straighten::straighten(&mut placer, &reference);
+    }
     if grid.count() <= MOST_FINELY_SAMPLED {
         placer.anneal(&reference);
     }

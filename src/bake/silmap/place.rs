@@ -24,14 +24,11 @@ const FREE_PASSES: usize = 3;
 /// Of two equal places, the one nearer the cell's centre wins. In area times the squared
 /// contrast of the cell's edge, so that a faint edge is met as well as a strong one.
 const CENTRE_PULL: f32 = 5e-5;
-/// What a step in a level or upright edge costs, in the same units. Teeth would be nearer on
-/// average to an edge between two eighths, but a straight one looks right.
-const STEP_COST: f32 = 0.06;
 const CENTRE: Point = point(0.5, 0.5);
 /// Cells of one parity share no deformed cell, so their order cannot matter.
 const PARITIES: [Position; 4] = [[0, 0], [1, 1], [1, 0], [0, 1]];
 /// Only points this coarse are annealed, and only in this many visits to cells, which is about a second.
-const COARSE_STEPS: i32 = 8;
+pub(super) const COARSE_STEPS: i32 = 8;
 const ANNEALING_WORK: usize = 40_000;
 const ANNEALING_PASSES: std::ops::RangeInclusive<usize> = 3..=8;
 /// About the error of a point that is an eighth off, over the squared contrast.
@@ -63,6 +60,8 @@ pub(super) struct Placer {
     steps: i32,
     /// Each measured from its own cell's corner.
     pub points: Bitmap<Point>,
+    /// The x and the y that a point keeps to, on a level or upright edge.
+    lines: Bitmap<[Option<f64>; 2]>,
     pub bridges: Bridges,
     /// The cells that were changed to keep a thin line whole.
     pub is_mended: Bitmap<bool>,
@@ -81,6 +80,7 @@ impl Placer {
         }
         Self {
             steps,
+            lines: Bitmap::filled(points.size, [None; 2]),
             is_mended: Bitmap::filled(points.size, false),
             points,
             bridges: BTreeMap::new(),
@@ -110,10 +110,14 @@ impl Placer {
             let draw = |placer: &Self, cell: Position| {
                 let error = placer.error_of(reference, cell, PINNED_PASSES);
                 let temperature = warmth * reference.contrast(cell).powi(2);
-                let places = Extent::square(COARSE_STEPS as u32).positions().map(|[x, y]| {
-                    let place = point(x.into(), y.into()) * (1.0 / f64::from(COARSE_STEPS));
-                    (error(place) - temperature * lot([cell[0], cell[1], pass as u32, x, y]), place)
-                });
+                let places =
+                    Extent::square(COARSE_STEPS as u32).positions().filter_map(|[x, y]| {
+                        let place = point(x.into(), y.into()) * (1.0 / f64::from(COARSE_STEPS));
+                        let score = || {
+                            error(place) - temperature * lot([cell[0], cell[1], pass as u32, x, y])
+                        };
+                        (placer.held(cell, place) == place).then(|| (score(), place))
+                    });
                 places.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(CENTRE, |(_, place)| place)
             };
             for parity in PARITIES {
@@ -125,13 +129,39 @@ impl Placer {
         }
     }
 
+    /// From now on, a cell's point keeps this coordinate along an axis.
+    pub fn keep_to(&mut self, cell: Position, axis: usize, to: f64) {
+        self.lines[cell][axis] = Some(to);
+        self.points[cell] = self.held(cell, self.points[cell]);
+    }
+
+    /// The error around a cell's point, less a part that does not depend on that point's place.
+    pub fn error(&self, reference: &Reference, cell: Position) -> f32 {
+        self.error_of(reference, cell, PINNED_PASSES)(self.points[cell])
+    }
+
+    /// One more pass over all points.
+    pub fn settle(&mut self, reference: &Reference) {
+        self.run(
+            reference,
+            &Bitmap::filled(self.points.size, true),
+            PINNED_PASSES..PINNED_PASSES + 1,
+        );
+    }
+
+    /// A place for a cell's point, moved onto the lines that it keeps to.
+    fn held(&self, cell: Position, place: Point) -> Point {
+        let [x, y] = self.lines[cell];
+        point(x.unwrap_or(place.x), y.unwrap_or(place.y))
+    }
+
     /// Centres the points of softened cells, and moves those around each bridge to follow its line.
     pub fn mend_lines(&mut self, reference: &Reference, Repairs { soft_cells, bridges }: Repairs) {
         for cell in soft_cells {
-            (self.points[cell], self.is_mended[cell]) = (CENTRE, true);
+            (self.points[cell], self.lines[cell], self.is_mended[cell]) = (CENTRE, [None; 2], true);
         }
         for cell in bridges.keys().flat_map(|&corner| cells_at(corner)) {
-            self.is_mended[cell] = true;
+            (self.lines[cell], self.is_mended[cell]) = ([None; 2], true);
         }
         self.bridges = bridges;
         self.run(reference, &self.is_mended.clone(), PINNED_PASSES..PINNED_PASSES + FREE_PASSES);
@@ -216,7 +246,8 @@ impl Placer {
             let start = best;
             for [dx, dy] in [[-1, 0], [1, 0], [0, -1], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1]] {
                 let step = [start[0] + dx * stride, start[1] + dy * stride];
-                let is_inside = step.iter().all(|v| (0..self.steps).contains(v));
+                let is_inside = step.iter().all(|v| (0..self.steps).contains(v))
+                    && self.held(cell, position(step)) == position(step);
                 let found = if is_inside { error(position(step)) } else { f32::MAX };
                 if found < least {
                     (best, least) = (step, found);
@@ -257,13 +288,7 @@ impl Placer {
                 .copied()
         });
         let pull = CENTRE_PULL * reference.contrast(cell).powi(2);
-        let level =
-            [0, 1].map(|axis| self.steps == COARSE_STEPS && reference.runs_along(cell, axis));
-        let step_cost = STEP_COST * reference.contrast(cell).powi(2);
         move |place: Point| {
-            let [north, east, south, west] = arms.map(|arm| arm - origin - place);
-            let steps = f64::from(level[0]) * (east.y.abs() + west.y.abs())
-                + f64::from(level[1]) * (north.x.abs() + south.x.abs());
             let spokes = arms.map(|arm| window.flux(origin + place, arm));
             let of_quad = |i: usize| {
                 let Integral { sum, area } =
@@ -273,9 +298,7 @@ impl Placer {
                 let colour = pinned[i].unwrap_or_else(mean);
                 colour.dot(colour * area - sum * 2.0)
             };
-            (0..4).map(of_quad).sum::<f32>()
-                + pull * (place - CENTRE).length() as f32
-                + step_cost * steps as f32
+            (0..4).map(of_quad).sum::<f32>() + pull * (place - CENTRE).length() as f32
         }
     }
 }

@@ -30,7 +30,7 @@ pub(super) struct Reference<'a> {
     pub grid: Extent,
     /// Samples along the side of a cell that holds an edge.
     density: u32,
-    means: Bitmap<Rgba>,
+    pub means: Bitmap<Rgba>,
     /// The step across each cell's strongest edge, or zero.
     contrasts: Bitmap<f32>,
     /// For each cell with an edge, the running sums along each row of samples.
@@ -198,18 +198,6 @@ impl<'a> Reference<'a> {
     fn sums(&self, [x, y]: Position) -> Option<&[Rgba]> {
         let Extent([width, height]) = self.means.size;
         if x < width && y < height { self.sums[(y * width + x) as usize].as_deref() } else { None }
-    }
-
-    /// Whether a cell's edge goes on unchanged through both of its neighbours along an axis.
-    pub fn runs_along(&self, cell: Position, axis: usize) -> bool {
-        /// As a share of the edge's contrast: a slope of one in thirty.
-        const UNCHANGED: f32 = 0.03;
-        [-1, 1].into_iter().all(|step| {
-            let mut next = cell;
-            next[axis] = cell[axis].wrapping_add_signed(step);
-            self.has_edge(next)
-                && (self.means[next] - self.means[cell]).peak() < UNCHANGED * self.contrast(cell)
-        })
     }
 
     /// Treats a cell as shading from now on.
