@@ -2,12 +2,64 @@
 
 use resvg::usvg::roxmltree::Node;
 
+use super::cascade::Style;
 use super::syntax::{self, split, values};
 use super::value::{Units, legacy};
+use crate::Result;
 use crate::geometry::{Point, Rect};
+use crate::source::Report;
 
 /// A wedge of one degree differs from the next by a level or two in an ordinary gradient.
 const WEDGES: u32 = 360;
+
+/// What stands in for a `<foreignObject>`, if anything. `style_of` styles a child of it.
+pub(super) fn drawn<'a, 'text>(
+    node: Node<'a, 'text>,
+    style: &Style,
+    report: &Report,
+    mut style_of: impl FnMut(Node<'a, 'text>, &Style) -> Result<Style>,
+) -> Result<Option<String>> {
+    let length = |name: &str| {
+        style.own.get(name).and_then(|length| style.units.pixels(length, 0.0)).unwrap_or(0.0)
+    };
+    let bounds = Rect::new(
+        length("x"),
+        length("y"),
+        length("x") + length("width"),
+        length("y") + length("height"),
+    );
+    let text = words(node);
+    let fallback = node
+        .next_sibling_element()
+        .filter(|_| node.parent_element().is_some_and(|parent| parent.has_tag_name("switch")));
+    let drawn = if let Some(gradient) = angular_gradient(node, bounds, style.units) {
+        gradient
+    } else if let Some(fallback) = fallback {
+        if !text.is_empty() && words(fallback) != text {
+            report.warn("a label in a <foreignObject> is drawn as its shorter fallback; export with plain SVG text");
+        }
+        return Ok(None);
+    } else if !text.is_empty() && bounds.has_area() {
+        report.warn(
+            "a label in a <foreignObject> is drawn as one plain line; export with plain SVG text",
+        );
+        let mut inner = style.clone();
+        for part in std::iter::successors(node.first_element_child(), Node::first_element_child) {
+            inner = style_of(part, &inner)?;
+        }
+        label(&text, bounds, inner.units.font)
+    } else {
+        if bounds.has_area()
+            || !text.is_empty()
+            || node.attribute("width").is_some_and(|width| width.ends_with('%'))
+        {
+            report.warn("<foreignObject> is not supported and is left out; convert it to paths");
+        }
+        return Ok(None);
+    };
+    let transform = super::escaped(style.get("transform").unwrap_or("scale(1)"));
+    Ok(Some(format!(r#"<g transform="{transform}">{drawn}</g>"#)))
+}
 
 /// The words of a label, with single spaces.
 pub(super) fn words(node: Node) -> String {
@@ -22,7 +74,7 @@ pub(super) fn words(node: Node) -> String {
 }
 
 /// Figma writes an angular gradient as a block whose background is a `conic-gradient()`.
-pub(super) fn angular_gradient(node: Node, bounds: Rect, units: Units) -> Option<String> {
+fn angular_gradient(node: Node, bounds: Rect, units: Units) -> Option<String> {
     let style = syntax::inline(node.first_element_child()?.attribute("style")?);
     let background = values(&style.iter().rfind(|one| one.name.starts_with("background"))?.value);
     let mut parts = split(
@@ -89,7 +141,7 @@ pub(super) fn angular_gradient(node: Node, bounds: Rect, units: Units) -> Option
 }
 
 /// One line in the middle of the box.
-pub(super) fn label(words: &str, bounds: Rect, font_size: f64) -> String {
+fn label(words: &str, bounds: Rect, font_size: f64) -> String {
     let Point { x, y } = bounds.centre();
     let look =
         r#"text-anchor="middle" dominant-baseline="central" fill="currentColor" stroke="none""#;

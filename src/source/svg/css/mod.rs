@@ -5,6 +5,8 @@
 
 mod cascade;
 mod foreign;
+mod output;
+mod place;
 mod property;
 mod select;
 mod shapes;
@@ -98,7 +100,7 @@ pub(super) fn resolve(
     let context = Context { page, links, fonts, report, units, view_box, work: Cell::new(0) };
     let mut writer = write::Writer::new(document, String::new(), 0, &context)?;
     let mut pass = |measured: Option<&Tree>| {
-        let mut out = write::Output {
+        let mut out = output::Output {
             text: String::new(),
             measured,
             wants_measuring: false,

@@ -1,16 +1,15 @@
 //! Writes a document again, with each element's style as plain attributes.
 
-use resvg::usvg;
 use resvg::usvg::roxmltree::{Document, NS_XML_URI, Node, NodeId};
 use rustc_hash::FxHashMap;
 
 use super::cascade::{Style, is_presentation};
+use super::output::Output;
+use super::place::{Scope, place};
 use super::select::Matcher;
-use super::shapes::Frame;
 use super::sheet::Sheet;
 use super::syntax::values;
 use super::{Context, escaped, foreign, link_of};
-use crate::geometry::Rect;
 use crate::source::svg::xml;
 use crate::source::text;
 use crate::{Result, limits};
@@ -19,19 +18,6 @@ const SVG: &str = "http://www.w3.org/2000/svg";
 /// usvg takes these only from a `style` attribute.
 const STYLE_ONLY: [&str; 4] = ["mix-blend-mode", "isolation", "font-kerning", "image-rendering"];
 const GEOMETRY: [&str; 9] = ["x", "y", "cx", "cy", "r", "rx", "ry", "width", "height"];
-
-/// What is being written, over all the documents that go into it.
-pub(super) struct Output<'a> {
-    pub text: String,
-    /// A first reading of the same text, which gives each element's box and transform.
-    pub measured: Option<&'a usvg::Tree>,
-    /// Whether such a reading is needed.
-    pub wants_measuring: bool,
-    /// Counts the ids that have been made up.
-    pub made: u32,
-    /// Each other file that is used, and what its ids start with.
-    pub included: FxHashMap<String, String>,
-}
 
 pub(super) struct Writer<'a, 'text> {
     context: &'a Context<'a>,
@@ -90,7 +76,15 @@ impl<'a, 'text> Writer<'a, 'text> {
             self.context,
         )?;
         if tag == "foreignObject" {
-            return self.foreign(node, &style, out);
+            let style_of = |part, around: &Style| {
+                around.of_child(
+                    part,
+                    self.sheet.matching(part, &mut self.matcher, self.context)?,
+                    self.context,
+                )
+            };
+            out.text.extend(foreign::drawn(node, &style, self.context.report, style_of)?);
+            return Ok(());
         }
         let is_root = node.parent_element().is_none() && self.links_deep == 0;
         let mut id = name.or(node
@@ -119,7 +113,12 @@ impl<'a, 'text> Writer<'a, 'text> {
             .map(|link| self.link(node, link, &style, &mut before, out))
             .transpose()?;
         attributes.extend(link.map(|link| ("href".into(), link)));
-        self.place(node, &mut style, &mut id, &mut before, out);
+        let scope = Scope {
+            context: self.context,
+            prefix: &self.prefix,
+            is_copy: !self.copying.is_empty(),
+        };
+        place(scope, node, &mut style, &mut id, &mut before, out);
         self.finish(node, &mut style, &mut attributes);
         let symbol = self
             .context
@@ -188,11 +187,6 @@ impl<'a, 'text> Writer<'a, 'text> {
         Ok(format!(r##"<use href="#{}" width="100%" height="100%"/>"##, escaped(name)))
     }
 
-    fn made_id(out: &mut Output) -> String {
-        out.made += 1;
-        format!("crisptex-{}", out.made)
-    }
-
     /// Where an element's link now leads. A `<use>` may need a copy of its target, or another file.
     fn link(
         &mut self,
@@ -216,7 +210,7 @@ impl<'a, 'text> Writer<'a, 'text> {
         if !file.is_empty() {
             if !out.included.contains_key(file) {
                 let (prefix, deep, context) =
-                    (Self::made_id(out) + "-", self.links_deep + 1, self.context);
+                    (out.made_id() + "-", self.links_deep + 1, self.context);
                 limits::LINK_DEPTH.check(deep)?;
                 out.included.insert(file.into(), prefix.clone());
                 if let Some(bytes) = context.links.fetch("drawing", file) {
@@ -247,7 +241,7 @@ impl<'a, 'text> Writer<'a, 'text> {
                 && !node.ancestors().any(|above| above.id() == target.id())
         }) {
             Some(target) => {
-                let name = Self::made_id(out);
+                let name = out.made_id();
                 self.copying.push(target.id());
                 limits::SVG_DEPTH.check(self.copying.len() as u64)?;
                 aside(out, &mut |out| self.element(target, style, Some(name.clone()), out))?;
@@ -255,126 +249,6 @@ impl<'a, 'text> Writer<'a, 'text> {
                 Ok(format!("#{name}"))
             }
             None => Ok(format!("#{}{id}", self.prefix)),
-        }
-    }
-
-    /// Resolves what depends on where an element lies: its transform, its clip and its strokes.
-    fn place(
-        &self,
-        node: Node,
-        style: &mut Style,
-        id: &mut Option<String>,
-        before: &mut String,
-        out: &mut Output,
-    ) {
-        let warn = |what: &str| {
-            self.context.report.warn(format!(
-                "{what} of a <{}> is not supported and is left out",
-                node.tag_name().name()
-            ))
-        };
-        let [transform_box, effect] = ["transform-box", "vector-effect"].map(|name| {
-            style.own.remove(name).filter(|value| value != "view-box" && value != "none")
-        });
-        let clip = style
-            .own
-            .get("clip-path")
-            .filter(|clip| clip.contains('(') && !clip.starts_with("url("))
-            .cloned();
-        let mut found = None;
-        if transform_box.is_some() || effect.is_some() || clip.is_some() {
-            out.wants_measuring = true;
-            let id = id.get_or_insert_with(|| Self::made_id(out));
-            found = out.measured.map(|tree| tree.node_by_id(id));
-        }
-        let [left, top, width, height] = self.context.view_box;
-        let frame = |kind: &str| {
-            let of = |r: usvg::Rect| {
-                Rect::new(r.left().into(), r.top().into(), r.right().into(), r.bottom().into())
-            };
-            let bounds = match kind {
-                "view-box" => Some(Rect::new(0.0, 0.0, width, height)),
-                "fill-box" | "content-box" | "padding-box" => {
-                    found.flatten().and_then(usvg::Node::bounding_box).map(of)
-                }
-                _ => found.flatten().and_then(usvg::Node::stroke_bounding_box).map(of),
-            };
-            Frame {
-                bounds: bounds.unwrap_or(Rect::new(left, top, left + width, top + height)),
-                units: style.units,
-            }
-        };
-        if matches!(found, Some(None))
-            && (clip.is_some() || transform_box.is_some() && style.own.contains_key("transform"))
-            && style.get("display") != Some("none")
-        {
-            warn("the box, for `transform-box` or a shape clip,");
-        }
-        let is_moved =
-            ["translate", "rotate", "scale"].iter().any(|name| style.own.contains_key(*name));
-        let transform = (style.has_css_transform || is_moved || transform_box.is_some())
-            .then(|| frame(transform_box.as_deref().unwrap_or("view-box")).transform(style));
-        let shape = clip.map(|clip| {
-            let words = values(&clip);
-            let kind = words
-                .iter()
-                .find(|word| word.function().is_none())
-                .map_or("stroke-box", |word| word.text);
-            (
-                words
-                    .iter()
-                    .find(|word| word.function().is_some())
-                    .and_then(|function| frame(kind).shape(function)),
-                Self::made_id(out),
-            )
-        });
-        if let Some(transform) = transform {
-            style.own.retain(|name, _| {
-                !["transform", "transform-origin", "translate", "rotate", "scale"]
-                    .contains(&&**name)
-            });
-            match transform {
-                Some(transform) => _ = style.own.insert("transform".into(), transform),
-                None => warn("the transform"),
-            }
-        }
-        match shape {
-            Some((Some(shape), name)) => {
-                *before += &format!(r#"<clipPath id="{}{name}">{shape}</clipPath>"#, self.prefix);
-                style.own.insert("clip-path".into(), format!("url(#{name})"));
-            }
-            Some((None, _)) => {
-                _ = style.own.remove("clip-path").map(|clip| warn(&format!("the clip `{clip}`")))
-            }
-            None => {}
-        }
-        match found.filter(|_| effect.is_some() && !["g", "svg"].contains(&node.tag_name().name()))
-        {
-            Some(Some(measured)) => self.keep_stroke_width(style, measured.abs_transform()),
-            Some(None) if !self.copying.is_empty() => warn("`non-scaling-stroke` inside a <use>"),
-            _ => {}
-        }
-    }
-
-    fn keep_stroke_width(&self, style: &mut Style, map: usvg::Transform) {
-        let scale = f64::from(map.sx * map.sy - map.kx * map.ky).abs().sqrt();
-        let squares =
-            f64::from(map.sx * map.sx + map.ky * map.ky + map.kx * map.kx + map.sy * map.sy);
-        if squares > 2.01 * scale * scale {
-            self.context.report.warn("a `non-scaling-stroke` under an uneven scale varies in width; apply the transform to the path");
-        }
-        for (name, initial) in
-            [("stroke-width", "1"), ("stroke-dasharray", "none"), ("stroke-dashoffset", "0")]
-        {
-            let lengths = values(style.inherited.get(name).map_or(initial, |value| value));
-            let scaled = lengths.iter().map(|word| {
-                style
-                    .units
-                    .pixels(word.text, 1.0)
-                    .map_or(word.text.to_owned(), |length| (length / scale).to_string())
-            });
-            let scaled = scaled.collect::<Vec<_>>().join(" ");
-            style.own.insert(name.into(), scaled);
         }
     }
 
@@ -429,56 +303,6 @@ impl<'a, 'text> Writer<'a, 'text> {
             }
         }
         attributes.extend((!inline.is_empty()).then(|| ("style".into(), inline)));
-    }
-
-    fn foreign(&mut self, node: Node<'a, 'text>, style: &Style, out: &mut Output) -> Result<()> {
-        let length = |name: &str| {
-            style.own.get(name).and_then(|length| style.units.pixels(length, 0.0)).unwrap_or(0.0)
-        };
-        let bounds = Rect::new(
-            length("x"),
-            length("y"),
-            length("x") + length("width"),
-            length("y") + length("height"),
-        );
-        let (words, report) = (foreign::words(node), self.context.report);
-        let fallback = node
-            .next_sibling_element()
-            .filter(|_| node.parent_element().is_some_and(|parent| parent.has_tag_name("switch")));
-        let drawn = if let Some(gradient) = foreign::angular_gradient(node, bounds, style.units) {
-            gradient
-        } else if let Some(fallback) = fallback {
-            if !words.is_empty() && foreign::words(fallback) != words {
-                report.warn("a label in a <foreignObject> is drawn as its shorter fallback; export with plain SVG text");
-            }
-            return Ok(());
-        } else if !words.is_empty() && bounds.has_area() {
-            report.warn("a label in a <foreignObject> is drawn as one plain line; export with plain SVG text");
-            let mut inner = style.clone();
-            for part in std::iter::successors(node.first_element_child(), Node::first_element_child)
-            {
-                inner = inner.of_child(
-                    part,
-                    self.sheet.matching(part, &mut self.matcher, self.context)?,
-                    self.context,
-                )?;
-            }
-            foreign::label(&words, bounds, inner.units.font)
-        } else {
-            if bounds.has_area()
-                || !words.is_empty()
-                || node.attribute("width").is_some_and(|width| width.ends_with('%'))
-            {
-                report
-                    .warn("<foreignObject> is not supported and is left out; convert it to paths");
-            }
-            return Ok(());
-        };
-        out.text += &format!(
-            r#"<g transform="{}">{drawn}</g>"#,
-            escaped(style.get("transform").unwrap_or("scale(1)"))
-        );
-        Ok(())
     }
 }
 
