@@ -50,6 +50,8 @@ mod texture;
 mod umb;
 
 #[cfg(feature = "bake")]
+mod meter;
+#[cfg(feature = "bake")]
 mod partition;
 #[cfg(feature = "bake")]
 mod png;

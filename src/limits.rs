@@ -43,12 +43,13 @@ pub(crate) const LINK_DEPTH: Limit =
 pub(crate) const IMAGE_PIXELS: Limit = Limit::new(1 << 26, "pixels in an image", "scale it down");
 pub(crate) const IMAGE_SIDE: Limit =
     Limit::new(1 << 14, "pixels on an image's side", "scale it down");
-pub(crate) const HELD_PIXELS: Limit =
-    Limit::new(1 << 27, "pixels of images and filter results", SIMPLIFY);
-pub(crate) const FILTER_WORK: Limit =
-    Limit::new(1 << 30, "pixels put through filter primitives", "use fewer or smaller filters");
+pub(crate) const MEMORY: Limit = Limit::new(1 << 30, "bytes of memory for a bake", SIMPLIFY);
+pub(crate) const WORK: Limit = Limit::new(
+    1 << 31,
+    "steps of work for a bake",
+    "use fewer or smaller filters, or fewer shapes that cross or overlap",
+);
 pub(crate) const CURVES: Limit = Limit::new(2_000_000, "curves", SIMPLIFY);
-pub(crate) const TRAPEZOIDS: Limit = Limit::new(400_000_000, "trapezoids between curves", SIMPLIFY);
 pub(crate) const CUT_PIXELS: Limit =
     Limit::new(4_000_000, "pixels crossed by edges", "use `Edges::None`, or a smaller image");
 pub(crate) const GRID_SIDE: Limit = Limit::new(4096, "texels on a side of the grid", SMALLER);

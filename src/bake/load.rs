@@ -18,7 +18,7 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
         report.warn("`Options::features` is for images; an SVG's own outlines are used");
     }
     let tree = svg::parse(&input.bytes, options.resources(input), report)?;
-    let (outlines, scene) = svg::build(&tree, report)?;
+    let (outlines, scene, meter) = svg::build(&tree, report)?;
     let (width, height) = (tree.size().width(), tree.size().height());
     let size = [width, height]
         .map(|side| ((side / width.max(height) * DRAWING_SIDE).round() as u32).max(1));
@@ -26,6 +26,7 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
         layout: Layout::new(Extent(size), options.wrap, options.encoding),
         outlines,
         colours: Colours::Scene(scene),
+        meter,
     })
 }
 

@@ -102,6 +102,7 @@ fn with_edges(
         layout,
         outlines: vec![Outline::open(curves)],
         colours: Colours::Samples(samples),
+        meter: Default::default(),
     };
     let fbt = within_budget(&source, source.plan(options.grid(&layout)?), options, report)?;
     Ok(Fbt { holes, ..fbt })

@@ -1,7 +1,7 @@
 //! A rectangle and what passes through it. Halving cells is the spatial index.
 
 use super::{Outline, OutlineId, PieceId, Pieces};
-use crate::geometry::{Point, Rect, point};
+use crate::geometry::{Point, Rect, least, most, point};
 
 /// The stretch of a piece inside a cell. A level stretch has no height, and winds nothing.
 #[derive(Clone, Copy, Debug)]
@@ -25,8 +25,12 @@ impl Part {
         } else if y >= self.bottom.y {
             self.bottom.x
         } else {
-            let Rect { left, right, .. } = self.bounds();
-            pieces.piece(self.piece).x_at(y).max(left).min(right)
+            let (Rect { left, right, .. }, curve) = (self.bounds(), pieces.curve(self.piece));
+            let x = match *curve.points() {
+                [a, b] => a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x),
+                _ => curve.piece().x_at(y),
+            };
+            most(left, least(x, right))
         }
     }
 
@@ -138,8 +142,38 @@ impl Cell {
         self.steps.retain(|step| step.change != 0 && step.y < self.rect.bottom);
     }
 
-    /// Forgets the outlines under the last one that hides the whole cell.
+    /// Forgets the outlines that cannot show in the cell.
     pub fn drop_hidden(&mut self, outlines: &[Outline]) {
+        self.drop_covered(outlines);
+        self.drop_clipped(outlines);
+    }
+
+    /// Those that show only inside an outline that misses the cell.
+    fn drop_clipped(&mut self, outlines: &[Outline]) {
+        /// Shared clips can confine each other in a circle. Stopping early only keeps more.
+        const MOST_FRAMES: usize = 16;
+        let frame = |id: &OutlineId| outlines[id.0 as usize].only_inside;
+        let is_here = |id: OutlineId| {
+            self.parts.binary_search_by_key(&id, |part| part.outline).is_ok()
+                || self.steps.binary_search_by_key(&id, |step| step.outline).is_ok()
+        };
+        let ids = self
+            .parts
+            .iter()
+            .map(|part| part.outline)
+            .chain(self.steps.iter().map(|step| step.outline));
+        let mut framed: Vec<OutlineId> = ids.filter(|id| frame(id).is_some()).collect();
+        framed.sort_unstable();
+        framed.dedup();
+        framed.retain(|id| !std::iter::successors(frame(id), frame).take(MOST_FRAMES).all(is_here));
+        if !framed.is_empty() {
+            self.parts.retain(|part| framed.binary_search(&part.outline).is_err());
+            self.steps.retain(|step| framed.binary_search(&step.outline).is_err());
+        }
+    }
+
+    /// Those under the last one that hides the whole cell.
+    fn drop_covered(&mut self, outlines: &[Outline]) {
         let hides_all = |steps: &&[Step]| {
             let Step { outline: id, y, change } = steps[0];
             let outline = &outlines[id.0 as usize];

@@ -15,6 +15,10 @@ pub(super) fn crossings(
     tolerance: f64,
     found: &mut impl FnMut(f64),
 ) {
+    // Two lines need no hulls.
+    if (a.degree(), b.degree()) == (1, 1) {
+        return cross_chords(a, b, found);
+    }
     search([*a, *b], window.inflate(tolerance), tolerance, MAX_SPLITS, found);
 }
 
@@ -39,6 +43,10 @@ fn search(
         }
         return;
     }
+    cross_chords(&a, &b, found);
+}
+
+fn cross_chords(a: &Curve, b: &Curve, found: &mut impl FnMut(f64)) {
     let (along_a, along_b, apart) =
         (a.end() - a.start(), b.end() - b.start(), b.start() - a.start());
     let [s, t] = [along_b, along_a].map(|along| apart.cross(along) / along_a.cross(along_b));

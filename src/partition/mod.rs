@@ -2,11 +2,12 @@
 
 mod cell;
 mod crossing;
+mod hatching;
 mod pieces;
 mod regions;
 mod trapezoids;
 
-pub(crate) use cell::{Cell, Part};
+pub(crate) use cell::{Cell, Part, Step};
 pub(crate) use pieces::{Outline, OutlineId, PieceId, Pieces, Rule};
 pub(crate) use regions::{Opening, Regions, Sets};
 pub(crate) use trapezoids::{Trapezoid, Trapezoids};

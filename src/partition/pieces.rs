@@ -23,11 +23,17 @@ pub(crate) struct Outline {
     pub rule: Rule,
     /// Whether no earlier outline matters inside this one.
     pub hides_earlier: bool,
+    /// An outline outside which this one does not matter, such as its clip.
+    pub only_inside: Option<OutlineId>,
 }
 
 impl Outline {
+    pub fn new(curves: Vec<Curve>, rule: Rule) -> Self {
+        Self { curves, rule, hides_earlier: false, only_inside: None }
+    }
+
     pub fn open(curves: Vec<Curve>) -> Self {
-        Self { curves, rule: Rule::Open, hides_earlier: false }
+        Self::new(curves, Rule::Open)
     }
 
     pub fn is_inside(&self, winding: i32) -> bool {

@@ -8,8 +8,10 @@ use crate::geometry::{Point, Rect, point};
 
 /// A piece where it runs through a slab.
 #[derive(Clone, Copy)]
-struct Wall {
-    part: Part,
+struct Wall<'a> {
+    part: &'a Part,
+    /// Its place in the cell.
+    index: u32,
     /// At the slab's top, middle and bottom.
     x: [f64; 3],
 }
@@ -58,29 +60,42 @@ pub(crate) struct Trapezoids {
     /// Slab by slab, from left to right.
     pub all: Vec<Trapezoid>,
     pub slabs: Vec<Range<usize>>,
-    /// What stepping into each trapezoid from the left does to an outline's winding.
-    turns: Vec<Option<(OutlineId, i32)>>,
+    /// The part that is crossed on stepping into each trapezoid from the left, by its place in the cell.
+    crossed: Vec<Option<u32>>,
 }
 
 impl Trapezoids {
     pub fn new(cell: &Cell, pieces: &Pieces) -> Self {
         let cuts = cuts(cell, pieces);
         let expected = (cuts.len() - 1) * (1 + cell.parts.len().min(3));
-        let (all, turns) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
-        let mut this = Self { all, slabs: Vec::with_capacity(cuts.len()), turns };
+        let (all, crossed) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
+        let mut this = Self { all, slabs: Vec::with_capacity(cuts.len()), crossed };
         let mut walls: Vec<Wall> = Vec::with_capacity(cell.parts.len());
         for cut in cuts.windows(2) {
             let (top, bottom) = (cut[0], cut[1]);
             walls.retain(|wall| wall.part.bottom.y > top);
-            let starting =
-                cell.parts.iter().filter(|part| part.top.y == top && part.bottom.y > top);
-            walls.extend(starting.map(|&part| Wall { part, x: [part.top.x; 3] }));
-            for Wall { part, x } in &mut walls {
-                *x = [x[2], part.x_at(0.5 * (top + bottom), pieces), part.x_at(bottom, pieces)];
+            let starting = cell
+                .parts
+                .iter()
+                .zip(0..)
+                .filter(|(part, _)| part.top.y == top && part.bottom.y > top);
+            walls.extend(starting.map(|(part, index)| Wall { part, index, x: [part.top.x; 3] }));
+            // Outlines that share a piece lie side by side, and solving a curve is dear.
+            let mut last: Option<(PieceId, [f64; 2])> = None;
+            for Wall { part, x, .. } in &mut walls {
+                let known = last.filter(|last| last.0 == part.piece).map(|last| last.1);
+                let lower = known.unwrap_or_else(|| {
+                    [part.x_at(0.5 * (top + bottom), pieces), part.x_at(bottom, pieces)]
+                });
+                (*x, last) = ([x[2], lower[0], lower[1]], Some((part.piece, lower)));
             }
-            walls.sort_by(|a, b| {
-                mean(a.x).total_cmp(&mean(b.x)).then(a.part.piece.cmp(&b.part.piece))
-            });
+            // By insertion, as few walls change places from one slab to the next.
+            let order = |wall: &Wall| (mean(wall.x), wall.part.piece);
+            for i in 1..walls.len() {
+                let own = order(&walls[i]);
+                let passed = walls[..i].iter().rev().take_while(|wall| order(wall) > own).count();
+                walls[i - passed..=i].rotate_right(1);
+            }
 
             let start = this.all.len();
             for i in 0..=walls.len() {
@@ -94,7 +109,7 @@ impl Trapezoids {
                     right,
                     wall: before.map(|w| w.part.piece),
                 });
-                this.turns.push(before.map(|wall| (wall.part.outline, wall.part.winding)));
+                this.crossed.push(before.map(|wall| wall.index));
             }
             this.slabs.push(start..this.all.len());
         }
@@ -108,19 +123,31 @@ impl Trapezoids {
         outlines: &[Outline],
         mut visit: impl FnMut(&Trapezoid, &[OutlineId]),
     ) {
+        // The parts of one outline count its winding at the place of the first of them.
+        let counter = |outline: OutlineId| {
+            let first = cell.parts.partition_point(|part| part.outline < outline);
+            match cell.parts.get(first) {
+                Some(part) if part.outline == outline => first,
+                _ => cell.parts.len() + cell.steps.partition_point(|step| step.outline < outline),
+            }
+        };
+        let counters: Vec<usize> = cell.parts.iter().map(|part| counter(part.outline)).collect();
         let mut steps = cell.steps.clone();
         steps.sort_by(|a, b| a.y.total_cmp(&b.y));
         let mut steps = steps.iter().peekable();
-        let (mut at_side, mut here) = (Windings::default(), Windings::default());
+        let mut at_side =
+            Windings { counts: vec![0; cell.parts.len() + cell.steps.len()], inside: Vec::new() };
+        let mut here = Windings { counts: Vec::new(), inside: Vec::new() };
         for slab in &self.slabs {
             while let Some(step) = steps.next_if(|step| step.y <= self.all[slab.start].top) {
-                at_side.wind(step.outline, step.change, outlines);
+                at_side.wind(counter(step.outline), step.outline, step.change, outlines);
             }
-            here.counts.clone_from(&at_side.counts);
+            at_side.counts[..cell.parts.len()].clone_into(&mut here.counts);
             here.inside.clone_from(&at_side.inside);
             for i in slab.clone() {
-                if let Some((outline, change)) = self.turns[i] {
-                    here.wind(outline, change, outlines);
+                if let Some(index) = self.crossed[i].map(|index| index as usize) {
+                    let Part { outline, winding, .. } = cell.parts[index];
+                    here.wind(counters[index], outline, winding, outlines);
                 }
                 let lowest =
                     here.inside.iter().rposition(|id| outlines[id.0 as usize].hides_earlier);
@@ -130,23 +157,22 @@ impl Trapezoids {
     }
 }
 
-/// Winding numbers at a place, and the outlines that it is inside. Both are in order.
-#[derive(Default)]
+/// Winding numbers at a place, and in order the outlines that it is inside.
 struct Windings {
-    counts: Vec<(OutlineId, i32)>,
+    counts: Vec<i32>,
     inside: Vec<OutlineId>,
 }
 
 impl Windings {
-    fn wind(&mut self, outline: OutlineId, change: i32, outlines: &[Outline]) {
-        let found = self.counts.binary_search_by_key(&outline, |entry| entry.0);
-        let i = found.inspect_err(|&i| self.counts.insert(i, (outline, 0))).unwrap_or_else(|i| i);
-        self.counts[i].1 += change;
-        let is_inside = outlines[outline.0 as usize].is_inside(self.counts[i].1);
-        match (self.inside.binary_search(&outline), is_inside) {
-            (Err(i), true) => self.inside.insert(i, outline),
-            (Ok(i), false) => _ = self.inside.remove(i),
-            _ => {}
+    fn wind(&mut self, counter: usize, id: OutlineId, change: i32, outlines: &[Outline]) {
+        let (outline, count) = (&outlines[id.0 as usize], &mut self.counts[counter]);
+        let was_inside = outline.is_inside(*count);
+        *count += change;
+        if outline.is_inside(*count) != was_inside {
+            match self.inside.binary_search(&id) {
+                Ok(i) => _ = self.inside.remove(i),
+                Err(i) => self.inside.insert(i, id),
+            }
         }
     }
 }

@@ -1,9 +1,11 @@
 //! How a baker asks a source for colour.
 
+use crate::Result;
 use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
 use crate::extent::Extent;
 use crate::geometry::Rect;
+use crate::meter::Meter;
 use crate::partition::{Cell, Trapezoids};
 
 /// The colour of a trapezoid. Where two neighbours have the same ink, their edge cannot be seen.
@@ -29,7 +31,7 @@ pub(crate) trait Inks {
     -> Option<Vec<Ink>>;
 
     /// The lattices that the inks refer to.
-    fn finish(self: Box<Self>) -> Vec<Lattice>;
+    fn finish(self: Box<Self>, meter: &Meter) -> Result<Vec<Lattice>>;
 }
 
 /// How finely a texture is to be baked.

@@ -18,6 +18,7 @@ pub(crate) use report::{Report, reporting};
 use crate::Layout;
 use crate::extent::Extent;
 use crate::geometry::Rect;
+use crate::meter::Meter;
 use crate::partition::Outline;
 
 pub(crate) enum Colours {
@@ -29,6 +30,8 @@ pub(crate) struct Source {
     pub layout: Layout,
     pub outlines: Vec<Outline>,
     pub colours: Colours,
+    /// What reading it has used.
+    pub meter: Meter,
 }
 
 /// An image gets a texel for this many pixels across: its lattices hold the pixels themselves.

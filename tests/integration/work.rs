@@ -163,3 +163,111 @@ fn export_goes_from_art_to_an_engine_in_one_command() {
     );
     assert!(!folder.path("web").exists());
 }
+
+#[test]
+fn a_clip_that_thousands_of_shapes_use_is_built_once() {
+    // A copy for each would be three million curves.
+    let corner = |i: u32| (i as f32 * std::f32::consts::TAU / 1000.0).sin_cos();
+    let points: String = (0..1000)
+        .map(corner)
+        .map(|(y, x)| format!("{},{} ", 50.0 + 40.0 * x, 50.0 + 40.0 * y))
+        .collect();
+    let tile = |i: u32| {
+        format!(
+            r#"<rect x="{}" y="{}" width="2" height="2" fill="red" clip-path="url(#c)"/>"#,
+            i % 50 * 2,
+            i / 50 * 2
+        )
+    };
+    let tiles: String = (0..3000).map(tile).collect();
+    let texture =
+        drawing(&format!(r#"<clipPath id="c"><polygon points="{points}"/></clipPath>{tiles}"#));
+    assert_eq!(
+        [at(&texture, 89.9, 50.1), at(&texture, 90.1, 50.1), at(&texture, 21.0, 21.0)],
+        [RED, CLEAR, CLEAR]
+    );
+}
+
+#[test]
+fn a_shared_clip_or_mask_outlives_what_covers_or_confines_its_first_use() {
+    let defs = r#"<clipPath id="c"><rect x="10" y="10" width="80" height="80"/></clipPath>
+        <clipPath id="left"><rect width="30" height="100"/></clipPath>
+        <mask id="m" maskUnits="userSpaceOnUse"><rect x="10" y="10" width="80" height="80" fill="white"/></mask>"#;
+    for effect in [r#"clip-path="url(#c)""#, r#"mask="url(#m)""#] {
+        let sheet =
+            |fill: &str| format!(r#"<rect width="100" height="100" fill="{fill}" {effect}/>"#);
+        let (first, second) = (sheet("red"), sheet("blue"));
+        let covered = drawing(&format!(r#"{defs}{first}<rect width="100" height="100"/>{second}"#));
+        let confined = drawing(&format!(r#"{defs}<g clip-path="url(#left)">{first}</g>{second}"#));
+        let row = |texture| [5.0, 20.0, 70.0].map(|x| at(texture, x, 50.0));
+        assert_eq!([row(&covered), row(&confined)], [[BLACK, BLUE, BLUE], [CLEAR, BLUE, BLUE]]);
+    }
+}
+
+#[test]
+fn an_image_that_is_used_many_times_is_held_once() {
+    use base64::Engine;
+    let data = base64::engine::general_purpose::STANDARD.encode(png([1024; 2], |_, _| RED));
+    // A copy for each would be 1.6 GB.
+    let uses: String = (0..400)
+        .map(|i| format!(r##"<use href="#i" x="{}" y="{}"/>"##, i % 20 * 5, i / 20 * 5))
+        .collect();
+    let image =
+        format!(r#"<image id="i" width="4" height="4" href="data:image/png;base64,{data}"/>"#);
+    let texture = drawing(&format!("<defs>{image}</defs>{uses}"));
+    assert_eq!([at(&texture, 52.0, 52.0), at(&texture, 54.5, 52.0)], [RED, CLEAR]);
+}
+
+#[test]
+fn dense_hatching_keeps_its_one_gap_and_its_one_odd_stroke() {
+    let mut next = random(20);
+    for _ in 0..6 {
+        let (degrees, gap, odd) = (next() % 360, 100 + next() % 300, 500 + next() % 300);
+        // Strokes 0.06 wide and 0.04 apart, so that leaving one out opens 0.02.
+        let stroke = |i: u64| {
+            let colour = if i == odd { "blue" } else { "red" };
+            format!(r#"<path d="M{} -30v60" stroke="{colour}"/>"#, 0.04 * i as f64 - 18.0)
+        };
+        let strokes: String = (0..900).filter(|&i| i != gap).map(stroke).collect();
+        let texture = drawing(&format!(
+            r#"<g transform="translate(50 50) rotate({degrees})" stroke-width=".06">{strokes}</g>"#
+        ));
+        let (sin, cos) = (degrees as f32).to_radians().sin_cos();
+        for (i, along) in (1..899).flat_map(|i| [-21.3, 0.7, 13.1].map(|along| (i, along))) {
+            let x = 0.04 * i as f32 - 18.0;
+            let expected = if i == gap {
+                CLEAR
+            } else if i == odd {
+                BLUE
+            } else {
+                RED
+            };
+            assert_eq!(
+                at(&texture, 50.0 + x * cos - along * sin, 50.0 + x * sin + along * cos),
+                expected,
+                "{degrees} {i}"
+            );
+        }
+    }
+}
+
+#[test]
+fn too_much_work_is_refused_by_name_before_it_is_done() {
+    let inputs = "<feMergeNode/>".repeat(2000);
+    let body = format!(
+        r#"<filter id="f"><feMerge>{inputs}</feMerge><feGaussianBlur stdDeviation=".1"/></filter><rect width="100" height="100" filter="url(#f)"/>"#
+    );
+    let refusal = bake::fbt(&Input::from_bytes(svg(&body)), &Options::default()).unwrap_err();
+    assert!(matches!(refusal, Error::Limit { what: "steps of work for a bake", .. }), "{refusal}");
+}
+
+#[test]
+fn a_wide_box_over_a_grid_far_finer_than_its_image_is_its_mean() {
+    let folder = Folder::new();
+    folder
+        .write("a.png", png([4, 4], |x, _| if x < 2 { BLACK } else { WHITE }))
+        .ok("fbt a.png --edges none --size 1024 --wrap repeat -o a.fbt");
+    let frame = folder.render("a.fbt --size 256 --repeat 40");
+    let mean = frame.pixels().map(|pixel| f64::from(pixel[0])).sum::<f64>() / 65_536.0;
+    assert!((mean - 127.5).abs() < 1.0, "{mean}");
+}

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::bands::DraftBand;
+use super::leaf::Leaf;
 use super::tile::{Tile, Tree};
 use crate::colour::Rgba8;
 use crate::extent::{Extent, Position};
@@ -59,7 +59,7 @@ impl<'a> Assembler<'a> {
     fn node(&mut self, index: usize, tree: &'a Tree, tile: usize, texel_top: f64) -> Node {
         match tree {
             Tree::Plain(ink) => self.fill(*ink, tile),
-            Tree::Bands(bands) => self.leaf(bands, tile, texel_top),
+            Tree::Bands(leaf) => self.leaf(leaf, tile, texel_top),
             Tree::Split(quarters) => {
                 self.waiting.push_back((index, quarters, tile, texel_top));
                 Node(0)
@@ -67,21 +67,16 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    fn leaf(&mut self, bands: &[DraftBand], tile: usize, texel_top: f64) -> Node {
-        let mut pairs: Vec<Pair> = Vec::new();
+    fn leaf(&mut self, Leaf { bands, entries }: &Leaf, tile: usize, texel_top: f64) -> Node {
+        let mut pairs: Vec<Pair> = Vec::with_capacity(bands.len() + entries.len());
+        let mut entries = entries.iter();
         for (i, band) in bands.iter().enumerate() {
             let bottom = (i + 1 < bands.len()).then_some(band.bottom - texel_top);
-            pairs.push([Header::new(bottom, band.entries()).0, self.fill(band.first, tile).0]);
-            for wall in &band.walls {
-                let fill = self.fill(wall.ink, tile);
-                for (i, piece) in wall.pieces.iter().enumerate() {
-                    let entry = Entry::new(
-                        self.first_points[piece],
-                        self.pieces.curve(*piece).degree(),
-                        i > 0,
-                    );
-                    pairs.push([entry.0, fill.0]);
-                }
+            pairs.push([Header::new(bottom, band.entries).0, self.fill(band.first, tile).0]);
+            for entry in entries.by_ref().take(band.entries) {
+                let degree = self.pieces.curve(entry.piece).degree();
+                let word = Entry::new(self.first_points[&entry.piece], degree, entry.is_chained);
+                pairs.push([word.0, self.fill(entry.ink, tile).0]);
             }
         }
         // Two paints can turn out to give one colour.
@@ -135,9 +130,7 @@ fn share_points(tiles: &[Tile], pieces: &Pieces) -> (Vec<[f32; 2]>, FxHashMap<Pi
     fn collect(tree: &Tree, used: &mut Vec<PieceId>) {
         match tree {
             Tree::Plain(_) => {}
-            Tree::Bands(bands) => {
-                used.extend(bands.iter().flat_map(|band| &band.walls).flat_map(|wall| &wall.pieces))
-            }
+            Tree::Bands(leaf) => used.extend(leaf.entries.iter().map(|entry| entry.piece)),
             Tree::Split(quarters) => quarters.iter().for_each(|quarter| collect(quarter, used)),
         }
     }

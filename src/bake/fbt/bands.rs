@@ -5,7 +5,10 @@
 //! one band can serve many slabs. Slabs join the band above them for as long as that lookup still
 //! finds the right ink in every one of them.
 
-use crate::partition::{Cell, PieceId, Pieces, Trapezoids};
+use std::ops::Range;
+
+use crate::geometry::Rect;
+use crate::partition::{Cell, Part, PieceId, Pieces, Trapezoids};
 use crate::source::Ink;
 
 /// Pieces at different heights that part the same two regions, and the ink to their right.
@@ -61,42 +64,67 @@ impl From<&Slab> for DraftBand {
     }
 }
 
-/// Bands stop growing at this many entries: a lookup tests all of them, and merging is quadratic.
+/// Past this many entries, trying every way to merge costs too much, and a band grows only at its sides.
 const MAX_MERGED_ENTRIES: usize = 8;
 
-/// `inks` has one for each trapezoid. The bands run from the cell's top to its bottom.
+/// `inks` has one for each trapezoid. The bands run from the cell's top to its bottom. None if
+/// there would be more than `most` bands and entries.
 pub(super) fn bands(
     cell: &Cell,
     trapezoids: &Trapezoids,
     inks: &[Ink],
     pieces: &Pieces,
-) -> Vec<DraftBand> {
+    most: usize,
+) -> Option<Vec<DraftBand>> {
     debug_assert_eq!(inks.len(), trapezoids.all.len());
     let slabs = visible_slabs(trapezoids, inks, pieces.tolerance());
+    let setting = Setting { rect: cell.rect, parts: cell.distinct_parts(), pieces };
     let mut bands: Vec<DraftBand> = Vec::new();
     // The last band serves the slabs from this one on.
     let mut first_served = 0;
+    // The bands before it, and their entries.
+    let mut finished = 0;
     for (i, slab) in slabs.iter().enumerate() {
+        if let Some(band) = bands.last_mut().filter(|band| band.entries() > MAX_MERGED_ENTRIES)
+            && widen(band, slabs[first_served].top, slab, &setting)
+        {
+            continue;
+        }
         let last = bands.last_mut().filter(|band| band.entries() <= MAX_MERGED_ENTRIES);
         // Try each way to lay the slab's regions over the band's. A new piece can spoil an earlier
         // slab, so all are checked again; the newest is the likeliest to fail.
         let serves_all = |band: &DraftBand| {
-            slabs[first_served..=i].iter().rev().all(|slab| serves(band, slab, cell, pieces))
+            slabs[first_served..=i].iter().rev().all(|slab| serves(band, slab, &setting))
         };
         let merged = last.as_ref().and_then(|band| {
-            let shifts = -(slab.walls.len() as isize)..=band.walls.len() as isize;
+            // A piece cannot be in two chains, so one that both have fixes the way.
+            let fixed = slab.walls.iter().zip(0..).find_map(|(wall, i)| {
+                Some(
+                    band.walls.iter().position(|chain| chain.pieces.contains(&wall.piece))?
+                        as isize
+                        - i,
+                )
+            });
+            let shifts = fixed
+                .map_or(-(slab.walls.len() as isize)..=band.walls.len() as isize, |shift| {
+                    shift..=shift
+                });
             let candidates = shifts.filter_map(|shift| aligned(band, slab, shift));
             candidates.filter(serves_all).min_by_key(DraftBand::entries)
         });
         if let Some((last, merged)) = last.zip(merged) {
             *last = merged;
         } else {
+            finished += bands.last().map_or(0, |band| 1 + band.entries());
             bands.push(slab.into());
             first_served = i;
         }
+        if finished > most {
+            return None;
+        }
     }
     debug_assert_eq!(bands.last().map(|band| band.bottom), Some(cell.rect.bottom));
-    bands
+    (finished + bands.last().map_or(0, |band| 1 + band.entries()) <= most).then_some(bands)
 }
 
 /// Drops slivers, and walls with the same ink on both sides, and joins slabs that are then alike.
@@ -147,7 +175,47 @@ fn aligned(band: &DraftBand, slab: &Slab, shift: isize) -> Option<DraftBand> {
     Some(DraftBand { bottom: slab.bottom, first, walls })
 }
 
-/// Where one of a band's chains is, over the heights of one slab.
+/// Grows a band that starts at `top` down over `slab`, if that takes only new chains at its sides.
+/// That is enough for a bundle of pieces that run side by side, which enter and leave one by one.
+fn widen(band: &mut DraftBand, top: f64, slab: &Slab, setting: &Setting) -> bool {
+    let is_new =
+        |wall: &&SlabWall| !band.walls.iter().any(|chain| chain.pieces.contains(&wall.piece));
+    let left = slab.walls.iter().take_while(is_new).count();
+    let right = slab.walls[left..].iter().rev().take_while(is_new).count();
+    let chain = |wall: &SlabWall| PieceChain { pieces: vec![wall.piece], ink: wall.ink };
+    let before: Vec<PieceChain> = slab.walls[..left].iter().map(chain).collect();
+    let after: Vec<PieceChain> = slab.walls[slab.walls.len() - right..].iter().map(chain).collect();
+
+    // The earlier slabs stay right if their lookups pass all of the first, and none of the second.
+    let earlier = |chain: &PieceChain| whereabouts(chain, top..slab.top, setting);
+    if !(before.iter().all(|chain| matches!(earlier(chain), Whereabouts::Left))
+        && before.last().is_none_or(|chain| chain.ink == band.first)
+        && after.iter().all(|chain| matches!(earlier(chain), Whereabouts::Beyond)))
+    {
+        return false;
+    }
+    let (first, count) = (band.first, band.walls.len());
+    band.first = if left > 0 { slab.first } else { first };
+    band.walls.splice(..0, before);
+    band.walls.extend(after);
+    if serves(band, slab, setting) {
+        band.bottom = slab.bottom;
+        return true;
+    }
+    band.walls.truncate(left + count);
+    band.walls.drain(..left);
+    band.first = first;
+    false
+}
+
+/// A cell, with one part for each piece, in the order of the pieces.
+struct Setting<'a> {
+    rect: Rect,
+    parts: Vec<Part>,
+    pieces: &'a Pieces,
+}
+
+/// Where one of a band's chains is, over a range of heights.
 enum Whereabouts {
     /// Left of the cell, for all of those heights.
     Left,
@@ -158,26 +226,31 @@ enum Whereabouts {
     Mixed,
 }
 
-fn whereabouts(chain: &PieceChain, slab: &Slab, cell: &Cell, pieces: &Pieces) -> Whereabouts {
+fn whereabouts(
+    chain: &PieceChain,
+    Range { start: top, end: bottom }: Range<f64>,
+    setting: &Setting,
+) -> Whereabouts {
+    let Setting { rect, parts, pieces } = setting;
     let heights = |id: PieceId| pieces.curve(id).start().y..pieces.curve(id).end().y;
-    let overlaps = |&id: &PieceId| heights(id).start < slab.bottom && heights(id).end > slab.top;
+    let overlaps = |&id: &PieceId| heights(id).start < bottom && heights(id).end > top;
     let mut present = chain.pieces.iter().copied().filter(overlaps);
     let Some(piece) = present.next() else { return Whereabouts::Beyond };
-    let part = cell.parts.iter().find(|part| part.piece == piece);
+    let part = parts.binary_search_by_key(&piece, |part| part.piece).ok().map(|i| &parts[i]);
     let (Some(part), None) = (part, present.next()) else { return Whereabouts::Mixed };
 
     // A monotone piece stays on the side by which it comes into the cell, or leaves it.
-    let x = if slab.bottom <= part.top.y {
+    let x = if bottom <= part.top.y {
         part.top.x
-    } else if slab.top >= part.bottom.y {
+    } else if top >= part.bottom.y {
         part.bottom.x
     } else {
         return Whereabouts::Inside(piece);
     };
-    let spans_slab = heights(piece).start <= slab.top && heights(piece).end >= slab.bottom;
-    if x <= cell.rect.left && spans_slab {
+    let spans_all = heights(piece).start <= top && heights(piece).end >= bottom;
+    if x <= rect.left && spans_all {
         Whereabouts::Left
-    } else if x >= cell.rect.right {
+    } else if x >= rect.right {
         Whereabouts::Beyond
     } else {
         Whereabouts::Mixed
@@ -188,11 +261,11 @@ fn whereabouts(chain: &PieceChain, slab: &Slab, cell: &Cell, pieces: &Pieces) ->
 ///
 /// Pieces run on beyond the cell, so the chains must be: those left of the cell, then the slab's
 /// own walls in order, then those that are beyond.
-fn serves(band: &DraftBand, slab: &Slab, cell: &Cell, pieces: &Pieces) -> bool {
+fn serves(band: &DraftBand, slab: &Slab, setting: &Setting) -> bool {
     let (mut passed, mut matched, mut is_beyond) = (0, 0, false);
     for chain in &band.walls {
         let is_next = |piece| slab.walls.get(matched) == Some(&SlabWall { piece, ink: chain.ink });
-        match whereabouts(chain, slab, cell, pieces) {
+        match whereabouts(chain, slab.top..slab.bottom, setting) {
             Whereabouts::Left if matched == 0 && !is_beyond => passed += 1,
             Whereabouts::Inside(piece) if !is_beyond && is_next(piece) => matched += 1,
             Whereabouts::Beyond => is_beyond = true,
@@ -215,14 +288,14 @@ mod tests {
         let line =
             |([x0, y0], [x1, y1]): ([f64; 2], [f64; 2])| Curve::line(point(x0, y0), point(x1, y1));
         let curves = edges(corners).map(line).collect();
-        let outlines = [Outline { curves, rule: Rule::NonZero, hides_earlier: false }];
+        let outlines = [Outline::new(curves, Rule::NonZero)];
         let (pieces, cell) = Pieces::new(&outlines, Extent::square(1)).unwrap();
         let (trapezoids, mut inks) = (Trapezoids::new(&cell, &pieces), Vec::new());
         trapezoids.each_cover(&cell, &outlines, |_, cover| {
             inks.push(Ink::Flat(Rgba8(cover.len() as u32)))
         });
         let lengths = |band: &DraftBand| band.walls.iter().map(|wall| wall.pieces.len()).collect();
-        bands(&cell, &trapezoids, &inks, &pieces).iter().map(lengths).collect()
+        bands(&cell, &trapezoids, &inks, &pieces, usize::MAX).unwrap().iter().map(lengths).collect()
     }
 
     #[test]

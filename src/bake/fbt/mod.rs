@@ -2,6 +2,7 @@
 
 mod assemble;
 mod bands;
+mod leaf;
 mod tile;
 
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -32,7 +33,7 @@ pub(crate) fn bake(
     progress: &(dyn Fn(f32) + Sync),
 ) -> Result<Fbt> {
     let (pieces, whole) = Pieces::new(&source.outlines, plan.grid)?;
-    let baker = TileBaker { source, pieces: &pieces, plan, report, trapezoids: AtomicU64::new(0) };
+    let baker = TileBaker { source, pieces: &pieces, plan, report, meter: source.meter.copy() };
     let (done, total) = (AtomicU64::new(0), whole.rect.area());
     let tiles = tiles(&baker, whole, &|area| {
         progress(((done.fetch_add(area as u64, Ordering::Relaxed) as f64 + area) / total) as f32);

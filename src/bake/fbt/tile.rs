@@ -1,17 +1,17 @@
 //! Bakes one tile: its texels as trees of bands, and the lattices that colour them.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-
 use super::bands::{DraftBand, bands};
+use super::leaf::Leaf;
+use crate::Result;
 use crate::fbt::words::{MAX_DEPTH, MAX_ENTRIES};
 use crate::geometry::Rect;
-use crate::partition::{Cell, Pieces, Trapezoids};
+use crate::meter::{Meter, Work};
+use crate::partition::{Cell, OutlineId, Pieces, Step, Trapezoids};
 use crate::source::{Ink, Inks, Lattice, Plan, Report, Source};
-use crate::{Result, limits};
 
 pub(super) enum Tree {
     Plain(Ink),
-    Bands(Vec<DraftBand>),
+    Bands(Leaf),
     Split(Box<[Tree; 4]>),
 }
 
@@ -27,7 +27,7 @@ pub(super) struct TileBaker<'a> {
     pub pieces: &'a Pieces,
     pub plan: Plan,
     pub report: &'a Report,
-    pub trapezoids: AtomicU64,
+    pub meter: Meter,
 }
 
 /// The bands and entries that a leaf may hold at each depth before it is split. The allowance
@@ -35,13 +35,18 @@ pub(super) struct TileBaker<'a> {
 const ALLOWANCE: [usize; MAX_DEPTH as usize] = [20, 28, 40, 56, 80, 120, 180, 255];
 /// The smallest cell is cut up only if it has no more pieces than this.
 const MAX_PIECES: usize = 2 * MAX_ENTRIES;
+/// With fewer pieces, cutting up a cell is as quick as asking whether it is covered.
+const CROWDED: usize = 16;
 
 impl TileBaker<'_> {
     pub fn tile(&self, cell: Cell) -> Result<Tile> {
         let mut inks = self.source.inks(self.plan, cell.rect);
         let mut texels = Vec::new();
         self.block(cell, &mut *inks, &mut texels)?;
-        Ok(Tile { texels, lattices: inks.finish() })
+        let lattices = inks.finish(&self.meter)?;
+        self.meter
+            .hold(lattices.iter().map(|lattice| size_of_val(&lattice.samples.pixels[..])).sum())?;
+        Ok(Tile { texels, lattices })
     }
 
     fn block(
@@ -68,23 +73,24 @@ impl TileBaker<'_> {
     fn tree(&self, mut cell: Cell, depth: u32, inks: &mut dyn Inks) -> Result<Tree> {
         cell.drop_hidden(&self.source.outlines);
         let allowance = ALLOWANCE.get(depth as usize).copied();
+        if cell.parts.len() >= CROWDED
+            && let Some(ink) = self.one_ink(&cell, inks)
+        {
+            return Ok(Tree::Plain(ink));
+        }
         // Cutting a cell costs the square of its pieces, so a crowded one is split unseen.
         let most = allowance.unwrap_or(MAX_PIECES);
         if (cell.parts.len() <= most || cell.distinct_parts().len() <= most)
-            && let Some(bands) = self.leaf(&cell, inks, allowance.is_some())?
+            && let Some(bands) = self.leaf(&cell, inks, allowance)?
         {
-            let fits = match allowance {
-                Some(allowance) => {
-                    bands.iter().map(|band| 1 + band.entries()).sum::<usize>() <= allowance
-                }
-                None => {
-                    bands.len() <= MAX_ENTRIES
-                        && bands.iter().all(|band| band.entries() <= MAX_ENTRIES)
-                }
-            };
+            let fits = bands.len() <= MAX_ENTRIES
+                && bands.iter().all(|band| band.entries() <= MAX_ENTRIES);
             match &bands[..] {
                 [only] if only.walls.is_empty() => return Ok(Tree::Plain(only.first)),
-                _ if fits => return Ok(Tree::Bands(bands)),
+                _ if fits => {
+                    let leaf = Leaf::new(&bands);
+                    return self.meter.hold(leaf.memory_bytes()).map(|()| Tree::Bands(leaf));
+                }
                 _ => {}
             }
         }
@@ -107,21 +113,41 @@ impl TileBaker<'_> {
         })
     }
 
+    /// The ink of a cell that opaque outlines of one ink cover together.
+    fn one_ink(&self, cell: &Cell, inks: &mut dyn Inks) -> Option<Ink> {
+        let (outlines, pieces) = (&self.source.outlines, self.pieces);
+        let is_opaque = |id: OutlineId| outlines[id.0 as usize].hides_earlier;
+        if !(cell.upper_outlines().all(is_opaque) && cell.is_covered(outlines, pieces)) {
+            return None;
+        }
+        let mut filled = Cell::new(cell.rect, Vec::new());
+        let (whole, mut ids) =
+            (Trapezoids::new(&filled, pieces), Vec::from_iter(cell.upper_outlines()));
+        ids.dedup();
+        let mut each = ids.into_iter().map(|outline| {
+            filled.steps = vec![Step { outline, y: cell.rect.top, change: 1 }];
+            inks.paint(&filled, &whole, true)?.pop()
+        });
+        let first = each.next()??;
+        each.all(|ink| ink == Some(first)).then_some(first)
+    }
+
     fn leaf(
         &self,
         cell: &Cell,
         inks: &mut dyn Inks,
-        may_refuse: bool,
+        allowance: Option<usize>,
     ) -> Result<Option<Vec<DraftBand>>> {
-        limits::TRAPEZOIDS.check(self.trapezoids.load(Ordering::Relaxed))?;
         let trapezoids = Trapezoids::new(cell, self.pieces);
+        // A lone piece costs no more than reading it did, and threads would queue to say so.
         if cell.parts.len() > 1 {
-            let count = trapezoids.all.len() as u64;
-            limits::TRAPEZOIDS
-                .check(self.trapezoids.fetch_add(count, Ordering::Relaxed) + count)?;
+            self.meter
+                .spend(Work::Pair, cell.parts.len() * cell.parts.len().min(MAX_PIECES) / 2)?;
+            self.meter.spend(Work::Trapezoid, trapezoids.all.len())?;
         }
-        Ok(inks
-            .paint(cell, &trapezoids, may_refuse)
-            .map(|inks| bands(cell, &trapezoids, &inks, self.pieces)))
+        let inks = inks.paint(cell, &trapezoids, allowance.is_some());
+        Ok(inks.and_then(|inks| {
+            bands(cell, &trapezoids, &inks, self.pieces, allowance.unwrap_or(usize::MAX))
+        }))
     }
 }

@@ -1,12 +1,12 @@
 //! The coarsest lattice of samples that follows a smooth colour closely enough.
 
 use super::{ImagePaint, Ramp};
-use crate::Rgba;
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
 use crate::extent::{Extent, Position};
 use crate::geometry::{Rect, point};
 use crate::source::ink::{Lattice, Plan};
+use crate::{Result, Rgba};
 
 /// What a colour asks of its lattice. Densities are samples across the whole texture.
 #[derive(Clone, Copy, Default)]
@@ -56,13 +56,15 @@ impl Detail {
     }
 }
 
-/// Samples `colour`, a function of texture coordinates, over `bounds` in texels.
+/// Samples `colour`, a function of texture coordinates, over `bounds` in texels. `pay` is told of
+/// each batch of probes first.
 pub(super) fn coarsest(
     bounds: Rect,
     plan: Plan,
     detail: Detail,
+    pay: impl Fn(usize) -> Result<()>,
     mut colour: impl FnMut(crate::geometry::Point) -> Rgba,
-) -> Lattice {
+) -> Result<Lattice> {
     let bounds = if bounds.has_area() { bounds } else { Rect::UNIT };
     let unit = plan.to_unit(bounds);
     let longer = f64::from(plan.grid.longer());
@@ -82,6 +84,7 @@ pub(super) fn coarsest(
         let at = |[x, y]: Position| {
             point(unit.left + f64::from(x) * step.x, unit.top + f64::from(y) * step.y)
         };
+        pay(size.count())?;
         let probes = Bitmap { size, pixels: size.positions().map(|p| colour(at(p))).collect() };
         let strides = [0, 1].map(|axis| widest_stride(&probes, axis, tolerance));
         let refine = [0, 1].map(|axis| strides[axis] == 1 && intervals[axis] < last[axis]);
@@ -96,7 +99,7 @@ pub(super) fn coarsest(
                 .positions()
                 .map(|[x, y]| probes[[source(0, x), source(1, y)]].into())
                 .collect();
-            return Lattice {
+            return Ok(Lattice {
                 samples: Bitmap { size, pixels },
                 origin: point(bounds.left, bounds.top).into(),
                 density: point(
@@ -104,7 +107,7 @@ pub(super) fn coarsest(
                     f64::from(kept[1]) / bounds.height(),
                 )
                 .into(),
-            };
+            });
         }
         intervals = [0, 1].map(|axis| intervals[axis] << u32::from(refine[axis]));
     }

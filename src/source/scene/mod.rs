@@ -14,8 +14,9 @@ pub(crate) use paint::{GradientShape, ImagePaint, Interpolation, Ramp, Spread};
 
 use super::ink::{Ink, Inks, Lattice, Plan};
 use crate::geometry::Rect;
+use crate::meter::{Meter, Work};
 use crate::partition::{Cell, Outline, OutlineId, Trapezoids};
-use crate::{Encoding, Rgba};
+use crate::{Encoding, Result, Rgba};
 use program::Program;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -145,11 +146,12 @@ impl Inks for SceneInks<'_> {
         Some(inks)
     }
 
-    fn finish(self: Box<Self>) -> Vec<Lattice> {
+    fn finish(self: Box<Self>, meter: &Meter) -> Result<Vec<Lattice>> {
         let mut slots = Vec::new();
         let lattice = |(program, bounds): &(Program, Rect)| {
             let colour = |at| stored(program.run(self.scene, at, &mut slots), self.encoding);
-            lattice::coarsest(*bounds, self.plan, program.detail(self.scene), colour)
+            let pay = |probes: usize| meter.spend(Work::Paint, probes * program.len());
+            lattice::coarsest(*bounds, self.plan, program.detail(self.scene), pay, colour)
         };
         self.shaded.iter().map(lattice).collect()
     }

@@ -96,6 +96,11 @@ impl Program {
         Self { instructions, result: renumber(self.result) }
     }
 
+    /// The number of its instructions.
+    pub fn len(&self) -> usize {
+        self.instructions.len()
+    }
+
     pub fn constant(&self) -> Option<Rgba> {
         self.result.colour()
     }

@@ -9,6 +9,7 @@ use super::outline::{self, affine, polygon, rect};
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
 use crate::geometry::{Affine, Curve, Rect, point};
+use crate::meter::Meter;
 use crate::partition::{Outline, OutlineId, Rule};
 use crate::source::Report;
 use crate::source::scene::{Binary, Blend, Layer, LayerId, Scene, Stacked, Unary};
@@ -22,10 +23,9 @@ pub(super) struct Builder<'a> {
     pub proportions: Affine,
     /// The number of curves so far.
     pub curves: u64,
-    /// The pixels that are held, and those that have been put through filters.
-    pub pixels: u64,
-    pub filter_work: u64,
-    /// Images already decoded, by the address of their file, and by a step of size.
+    pub meter: Meter,
+    pub shared: super::shared::SharedLayers,
+    /// Images and sampled patterns already made, by their address and their size.
     pub images: HashMap<(usize, u32), Arc<Bitmap>>,
     /// Gradients already made, by their address, placement and opacity.
     pub ramps: HashMap<(usize, [u64; 7]), LayerId>,
@@ -40,15 +40,17 @@ pub(super) struct Placement {
     pub on_canvas: bool,
     /// Whether it is part of a clip path, where only its fill's shape counts.
     pub in_clip: bool,
+    /// In texture coordinates. Nothing outside it can show.
+    pub window: Rect,
 }
 
 impl Placement {
     pub fn apart(map: Affine) -> Self {
-        Self { map, on_canvas: false, in_clip: false }
+        Self { map, on_canvas: false, in_clip: false, window: Rect::UNIT }
     }
 }
 
-pub(crate) fn build(tree: &usvg::Tree, report: &Report) -> Result<(Vec<Outline>, Scene)> {
+pub(crate) fn build(tree: &usvg::Tree, report: &Report) -> Result<(Vec<Outline>, Scene, Meter)> {
     let size = point(tree.size().width().into(), tree.size().height().into());
     let proportions = Affine::scale(size.x / size.x.max(size.y), size.y / size.x.max(size.y));
     let (scene, outlines, images, ramps) = Default::default();
@@ -58,14 +60,14 @@ pub(crate) fn build(tree: &usvg::Tree, report: &Report) -> Result<(Vec<Outline>,
         report,
         proportions,
         curves: 0,
-        pixels: 0,
-        filter_work: 0,
+        meter: Meter::default(),
+        shared: Default::default(),
         images,
         ramps,
     };
-    let place = Placement { map: outline::to_unit(tree), on_canvas: true, in_clip: false };
+    let place = Placement { on_canvas: true, ..Placement::apart(outline::to_unit(tree)) };
     report.listening(|| builder.children(tree.root(), place))?;
-    Ok((builder.outlines, builder.scene))
+    Ok((builder.outlines, builder.scene, builder.meter))
 }
 
 pub(super) fn straight(colour: usvg::Color, alpha: f32) -> Rgba {
@@ -129,23 +131,28 @@ impl Builder<'_> {
                 false => this.filtered(group, map)?,
             };
             // What is all off the canvas needs no clip or mask.
-            if this.outlines.len() == before {
+            let content_end = this.outlines.len();
+            if content_end == before {
                 return Ok(layer);
             }
             for clip in std::iter::successors(group.clip_path(), |clip| clip.clip_path()) {
-                let place = Placement {
-                    map: map * affine(clip.transform()),
-                    on_canvas: false,
-                    in_clip: true,
-                };
-                let shape = this.children(clip.root(), place)?;
+                let place =
+                    Placement { in_clip: true, ..Placement::apart(map * affine(clip.transform())) };
+                let (shape, made) =
+                    this.once(std::ptr::from_ref(clip) as usize, place.map, |this| {
+                        this.children(clip.root(), place)
+                    })?;
+                if made.len() == 1 {
+                    this.confine(before..content_end, made.start);
+                }
                 layer = this.inside(layer, shape);
             }
             if place.in_clip {
                 return Ok(layer);
             }
             for mask in std::iter::successors(group.mask(), |mask| mask.mask()) {
-                let mask = this.mask(mask, map)?;
+                let (mask, _) =
+                    this.once(std::ptr::from_ref(mask) as usize, map, |this| this.mask(mask, map))?;
                 layer = this.inside(layer, mask);
             }
             Ok(this.faded(layer, group.opacity().get()))
@@ -191,18 +198,24 @@ impl Builder<'_> {
                 }
                 _ => continue,
             };
-            let bounds =
-                curves.iter().map(Curve::hull).fold(Rect::EMPTY, Rect::union).intersect(Rect::UNIT);
+            let bounds = curves
+                .iter()
+                .map(Curve::hull)
+                .fold(Rect::EMPTY, Rect::union)
+                .intersect(place.window);
             if !bounds.has_area() {
                 continue;
             }
             self.add_member(stack, Binary::OVER, |this| {
+                let first = this.outlines.len();
                 let paint = match place.in_clip {
                     true => this.colour(Rgba::WHITE),
                     false => this.paint(paint, opacity.get(), place.map, bounds)?,
                 };
                 let hides_earlier = place.on_canvas && this.scene.is_opaque(paint);
-                this.fill(Outline { curves, rule, hides_earlier }, paint)
+                let own = this.outlines.len();
+                this.confine(first..own, own);
+                this.fill(Outline { hides_earlier, ..Outline::new(curves, rule) }, paint)
             })?;
         }
         Ok(())
@@ -234,8 +247,7 @@ impl Builder<'_> {
 
     /// Counts pixels that the scene will keep.
     pub fn hold(&mut self, pixels: Bitmap) -> Result<Arc<Bitmap>> {
-        self.pixels += pixels.size.count() as u64;
-        limits::HELD_PIXELS.check(self.pixels).map(|()| Arc::new(pixels))
+        self.meter.hold(size_of_val(&pixels.pixels[..])).map(|()| Arc::new(pixels))
     }
 
     pub fn colour(&mut self, colour: Rgba) -> LayerId {
@@ -249,13 +261,17 @@ impl Builder<'_> {
         }
         self.curves += outline.curves.len() as u64;
         limits::CURVES.check(self.curves)?;
+        if outline.hides_earlier {
+            self.shared.clear();
+        }
+        self.meter.hold(size_of_val(&outline.curves[..]))?;
         self.outlines.push(outline);
         Ok(self.scene.add(Layer::Fill(OutlineId(self.outlines.len() as u32 - 1), paint)))
     }
 
     /// `layer`, inside closed curves.
     pub fn enclosed(&mut self, curves: Vec<Curve>, layer: LayerId) -> Result<LayerId> {
-        self.fill(Outline { curves, rule: Rule::EvenOdd, hides_earlier: false }, layer)
+        self.fill(Outline::new(curves, Rule::EvenOdd), layer)
     }
 
     /// `layer`, inside a mapped rectangle.

@@ -128,12 +128,25 @@ impl<'a> Counter<'a, '_> {
                     },
                 )
             {
-                size = size.plus(self.size(marker, depth + 1)?, times);
+                let mut more = self.size(marker, depth + 1)?;
+                // The curves of a clip or a mask are shared, and counted as they are built.
+                if ["clip-path", "mask"].contains(&name) && is_shareable(marker) {
+                    more.numbers = 0.0;
+                }
+                size = size.plus(more, times);
             }
         }
         self.known.insert(node.id(), size);
         Ok(size)
     }
+}
+
+/// Whether a clip or a mask is the same for every shape. The parser copies any other.
+fn is_shareable(node: Node) -> bool {
+    let is_relative = |name: &str| node.attribute(name) == Some("objectBoundingBox");
+    !is_relative("clipPathUnits")
+        && !is_relative("maskContentUnits")
+        && (node.has_tag_name("clipPath") || node.attribute("maskUnits") == Some("userSpaceOnUse"))
 }
 
 impl Expansion {

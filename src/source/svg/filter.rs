@@ -13,8 +13,9 @@ use super::reach::{Reach, reach};
 use crate::bitmap::Bitmap;
 use crate::extent::Extent;
 use crate::geometry::{Affine, Point, Rect, point};
+use crate::meter::{Meter, Work};
 use crate::source::scene::{Binary, ImagePaint, Interpolation, Layer, LayerId, Recolour, Unary};
-use crate::{Result, Rgba, Wrap, limits};
+use crate::{Result, Rgba, Wrap};
 
 /// A longer filter is drawn as pixels from end to end.
 const MAX_PRIMITIVES: usize = 96;
@@ -287,11 +288,10 @@ impl Builder<'_> {
     ) -> Result<LayerId> {
         if !graph.drawn.contains_key(&index)
             && let Some((pixels, to_pixels)) =
-                draw(graph, index, instead, self.proportions, &mut self.filter_work)
+                draw(graph, index, instead, self.proportions, &self.meter)?
         {
             graph.drawn.insert(index, (self.hold(pixels)?, to_pixels));
         }
-        limits::FILTER_WORK.check(self.filter_work)?;
         let (Some((pixels, to_pixels)), Some(to_filter)) =
             (graph.drawn.get(&index), (graph.map * Affine::translate(offset)).inverse())
         else {
@@ -310,20 +310,20 @@ impl Builder<'_> {
 }
 
 /// Runs the filter up to a primitive. Returns the pixels inside its subregion, and the map to them.
-/// It adds to `work`, and draws nothing once that is past its limit.
 fn draw(
     graph: &FilterGraph,
     index: usize,
     instead: Option<Primitive<&Group>>,
     proportions: Affine,
-    work: &mut u64,
-) -> Option<(Bitmap, Affine)> {
+    meter: &Meter,
+) -> Result<Option<(Bitmap, Affine)>> {
     let mut filter = ft::Filter::new(graph.filter.region);
     graph.filter.nodes()[..index].iter().for_each(|node| _ = filter.push(node.clone()));
     let mut last = graph.filter.nodes()[index].clone();
     last.primitive = instead.unwrap_or(last.primitive);
 
-    let region = graph.needed.intersect(graph.map.inverse()?.bounds(Rect::UNIT.inflate(MARGIN)));
+    let Some(to_filter) = graph.map.inverse() else { return Ok(None) };
+    let region = graph.needed.intersect(to_filter.bounds(Rect::UNIT.inflate(MARGIN)));
     let to_canvas = proportions * graph.map;
     let mut scale = point(to_canvas.x.length(), to_canvas.y.length()) * pixels::DENSITY;
     if let Primitive::GaussianBlur(blur) = &last.primitive {
@@ -340,15 +340,14 @@ fn draw(
         && kept.has_area()
         && frame.width().max(frame.height()) <= MAX_SIDE + 2.0)
     {
-        return None;
+        return Ok(None);
     }
     let to_pixels =
         |r: Rect| Affine::translate(point(-r.left, -r.top)) * Affine::scale(scale.x, scale.y);
     let size = [frame.width() as u32, frame.height() as u32];
     let steps: usize =
         graph.filter.nodes()[..=index].iter().map(|node| node.inputs.len().max(1)).sum();
-    *work += (Extent(size).count() * (1 + steps)) as u64;
-    limits::FILTER_WORK.check(*work).ok()?;
+    meter.spend(Work::FilterPixel, Extent(size).count() * (1 + steps))?;
     let mut bytes = pixels::draw(graph.group, to_pixels(frame), Extent(size));
     filter.push(last);
     let transform = filtra::Transform::new(
@@ -376,7 +375,7 @@ fn draw(
         [kept.width() as u32, kept.height() as u32],
     );
     let pixels = Extent(size).positions().map(|[x, y]| all[[left + x, top + y]]).collect();
-    Some((Bitmap { size: Extent(size), pixels }, to_pixels(kept)))
+    Ok(Some((Bitmap { size: Extent(size), pixels }, to_pixels(kept))))
 }
 
 /// The name of a sampled primitive whose result can have sharp edges.

@@ -12,6 +12,7 @@ mod pattern;
 mod picture;
 mod pixels;
 mod reach;
+mod shared;
 mod xml;
 
 use std::path::{Path, PathBuf};

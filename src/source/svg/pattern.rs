@@ -1,7 +1,5 @@
 //! Patterns. Every repeat is drawn as curves, so that it stays sharp.
 
-use std::sync::Arc;
-
 use resvg::usvg;
 
 use super::build::{Builder, Placement};
@@ -38,7 +36,7 @@ impl Builder<'_> {
                 "a pattern is approximated by samples: it is over the limit of {MAX_REPEATS} repeats or \
                  {MAX_CURVES} curves in one shape; bake one tile with `Wrap::Repeat`"
             ));
-            return Ok(self.sampled_pattern(pattern, tile, map, to_tile));
+            return self.sampled_pattern(pattern, tile, map, to_tile);
         }
         let spills = pattern
             .root()
@@ -52,10 +50,17 @@ impl Builder<'_> {
                 (seen.top + f64::from(row)) * tile.bottom,
             );
             let map = map * Affine::translate(corner);
-            if map.bounds(tile).intersect(bounds).has_area() {
+            let window = map.bounds(tile).intersect(bounds);
+            if window.has_area() {
                 self.add_member(&mut stack, Binary::OVER, |this| {
-                    let content = this.children(pattern.root(), Placement::apart(map))?;
-                    if spills { this.within(tile, map, content) } else { Ok(content) }
+                    let first = this.outlines.len();
+                    let content = this
+                        .children(pattern.root(), Placement { window, ..Placement::apart(map) })?;
+                    if !spills {
+                        return Ok(content);
+                    }
+                    this.confine(first..this.outlines.len(), this.outlines.len());
+                    this.within(tile, map, content)
                 })?;
             }
         }
@@ -68,7 +73,7 @@ impl Builder<'_> {
         tile: Rect,
         map: Affine,
         to_tile: Affine,
-    ) -> LayerId {
+    ) -> Result<LayerId> {
         /// Drawn this much finer and averaged, so that the tile keeps its mean colour.
         const OVERSAMPLING: u32 = 8;
         let density = 0.5 * pixels::DENSITY * (self.proportions * map).stretch();
@@ -78,8 +83,13 @@ impl Builder<'_> {
             Affine::scale(f64::from(size[0]) / tile.right, f64::from(size[1]) / tile.bottom)
         };
         let fine = size.with_sides(|side| side * OVERSAMPLING);
-        let drawn = pixels::draw(pattern.root(), to_pixels(fine), fine);
-        let pixels = Arc::new(pixels::bitmap(&drawn, fine).resized(Extent(size.0)).map(Into::into));
+        let pixels = self.remembered(
+            (std::ptr::from_ref(pattern) as usize, size[0] << 16 | size[1]),
+            |_| {
+                let drawn = pixels::draw(pattern.root(), to_pixels(fine), fine);
+                Ok(pixels::bitmap(&drawn, fine).resized(size).map(Into::into))
+            },
+        )?;
         let (interpolation, wrap) = (Interpolation::Linear, Wrap::Repeat);
         let picture = ImagePaint {
             pixels,
@@ -88,7 +98,7 @@ impl Builder<'_> {
             wrap,
             is_filtered: false,
         };
-        self.scene.add(Layer::ImagePaint(picture))
+        Ok(self.scene.add(Layer::ImagePaint(picture)))
     }
 }
 
@@ -102,7 +112,7 @@ fn segments(group: &usvg::Group) -> usize {
         usvg::Node::Path(path) => {
             path.data().len() * if path.stroke().is_some() { STROKE_FACTOR } else { 1 }
         }
-        // Each repeat of an image is decoded again, which costs as much as many curves.
+        // Each repeat of an image is sampled anew, which costs as much as many curves.
         usvg::Node::Image(image) => {
             4 + (image.size().width() * image.size().height()) as usize / 64
         }

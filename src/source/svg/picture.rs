@@ -54,7 +54,7 @@ impl Builder<'_> {
         self.within(frame, map, paint)
     }
 
-    fn remembered(
+    pub fn remembered(
         &mut self,
         key: (usize, u32),
         make: impl FnOnce(&Report) -> Result<Bitmap>,

@@ -9,9 +9,10 @@ use crate::bitmap::Bitmap;
 use crate::colour::{Mean, Rgba8};
 use crate::extent::{Extent, SignedPosition};
 use crate::geometry::{Point, Rect, point};
+use crate::meter::Meter;
 use crate::partition::{Cell, Regions, Trapezoids};
 use crate::source::ink::{Ink, Inks, Lattice, Plan};
-use crate::{Rgba, Wrap};
+use crate::{Result, Rgba, Wrap};
 
 /// A block of lattice samples or of pixels.
 type Block = [Range<i32>; 2];
@@ -318,13 +319,13 @@ impl Inks for SampleInks<'_> {
         )
     }
 
-    fn finish(mut self: Box<Self>) -> Vec<Lattice> {
+    fn finish(mut self: Box<Self>, _: &Meter) -> Result<Vec<Lattice>> {
         let window = self.window(if self.plain.has_area() { self.plain } else { Rect::UNIT });
         let samples = Bitmap {
             size: size(&window),
             pixels: each(&window).map(|at| self.plain_sample(at)).collect(),
         };
         self.lattices.insert(0, self.lattice(&window, samples));
-        self.lattices
+        Ok(self.lattices)
     }
 }
