@@ -55,6 +55,63 @@ fn a_jpegs_noise_is_not_kept_as_detail() {
 }
 
 #[test]
+fn a_palette_moves_no_edge() {
+    // The three colours, and two mixtures of each pair.
+    let flat = [[0xe8, 0xdc, 0xc0], [0x28, 0x50, 0xa0], [0xb0, 0x38, 0x28]];
+    let mixtures = (0..9).map(|i| {
+        [0, 1, 2].map(|c| (flat[i / 3][c] * (3 - i % 3) + flat[(i / 3 + 1) % 3][c] * (i % 3)) / 3)
+    });
+    let mut image = pixels(96);
+    for pixel in image.pixels_mut() {
+        let distance = |entry: &[usize; 3]| {
+            (0..3).map(|c| entry[c].abs_diff(pixel[c].into()).pow(2)).sum::<usize>()
+        };
+        let [r, g, b] = mixtures.clone().min_by_key(distance).unwrap().map(|c| c as u8);
+        pixel.0 = [r, g, b, 255];
+    }
+    let (texture, notes) = baked(saved(image, ImageFormat::Png));
+    let score = psnr(&picture(&texture, 384), &picture(&drawing(ART), 384));
+    assert!(notes.contains("palette") && score > 42.0, "{notes}: {score}");
+}
+
+#[test]
+fn art_that_stops_short_of_the_border_keeps_its_sliver() {
+    for (paper, colour) in [("none", CLEAR), ("white", WHITE)] {
+        let body = format!(
+            r#"<rect width="100" height="100" fill="{paper}"/><rect y=".8" width="100" height="100" fill="red"/><circle cx="50" cy="50" r="30"/>"#
+        );
+        let texture = baked(rasterised(&body, 50)).0;
+        assert_near(at(&texture, 40.0, 0.6), colour, 8);
+        assert_near(at(&texture, 40.0, 1.0), RED, 8);
+    }
+}
+
+#[test]
+fn a_circle_that_was_drawn_as_a_polygon_is_round() {
+    let corners = (0..32).map(|i| (i as f32 * std::f32::consts::TAU / 32.0).sin_cos());
+    let points: String =
+        corners.map(|(y, x)| format!("{},{} ", 50.0 + 40.0 * x, 50.0 + 40.0 * y)).collect();
+    let texture = baked(rasterised(&format!(r#"<polygon points="{points}" fill="red"/>"#), 100)).0;
+    // Its corners are at 40 and the middles of its sides at 39.81.
+    for (y, x) in (0..360).map(|degrees| (degrees as f32).to_radians().sin_cos()) {
+        let colours =
+            [39.84, 39.9].map(|radius| at(&texture, 50.0 + radius * x, 50.0 + radius * y));
+        assert_eq!(colours, [RED, CLEAR]);
+    }
+}
+
+#[test]
+fn a_soft_highlight_in_a_crisp_outline_keeps_both() {
+    let body = r##"<filter id="f"><feGaussianBlur stdDeviation=".9"/></filter><circle cx="50" cy="50" r="42" fill="#d08010"/>
+        <ellipse cx="42" cy="38" rx="17" ry="11" transform="rotate(-25 42 38)" fill="#fff0b0" filter="url(#f)"/>"##;
+    let (texture, truth) = (baked(rasterised(body, 100)).0, drawing(body));
+    assert_eq!([at(&texture, 91.9, 50.0)[3], at(&texture, 92.1, 50.0)[3]], [255, 0]);
+    for [x, y] in centres(300).map(|uv| uv.map(|v| 22.0 + 44.0 * v)) {
+        assert_near(at(&texture, x, y), at(&truth, x, y), 14);
+    }
+}
+
+#[test]
 fn blurred_art_stays_soft() {
     let (texture, notes) = baked(saved(blur(&pixels(96), 1.3), ImageFormat::Png));
     assert!(notes.contains("soft"), "{notes}");
@@ -124,10 +181,22 @@ fn tiff(strip: &[u8], tags: &[(u16, &[u16])]) -> Vec<u8> {
 }
 
 #[test]
-fn tiffs_with_a_palette_or_either_alpha_give_their_colours() {
+fn tiffs_of_each_kind_give_their_colours() {
     let mut palette = [0; 768];
     (palette[1], palette[513]) = (0xffff, 0x8080);
     let cases = [
+        // Group 3: an end of line, no white pixels, and two black.
+        (tiff(&[0x00, 0x13, 0x5c], &[(258, &[1]), (259, &[3]), (262, &[0])]), BLACK),
+        (
+            tiff(
+                &[76, 85, 255].repeat(2),
+                &[(258, &[8; 3]), (262, &[6]), (277, &[3]), (530, &[1, 1])],
+            ),
+            RED,
+        ),
+        // One, as a half and as a single float.
+        (tiff(&[0, 0x3c].repeat(2), &[(258, &[16]), (262, &[1]), (339, &[3])]), WHITE),
+        (tiff(&[0, 0, 0x80, 0x3f].repeat(2), &[(258, &[32]), (262, &[1]), (339, &[3])]), WHITE),
         (tiff(&[1, 1], &[(258, &[8]), (262, &[3]), (320, &palette)]), [255, 0, 128, 255]),
         (
             tiff(&[90, 255, 90, 255], &[(258, &[8, 8]), (262, &[1]), (277, &[2]), (338, &[2])]),
@@ -163,4 +232,33 @@ fn a_pngs_code_points_are_applied_and_an_odd_gamma_is_named() {
     // The primaries of sRGB, in linear light.
     assert_near(at(&with_chunk(b"cICP", &[1, 8, 0, 1]).value, 50.0, 50.0), [188, 188, 188, 255], 1);
     assert!(with_chunk(b"gAMA", &100_000u32.to_be_bytes()).warnings[0].contains("gamma"));
+}
+
+#[test]
+fn a_big_tiff_keeps_a_profile_that_is_larger_than_its_pixels() {
+    use tiff::encoder::{TiffEncoder, colortype::RGB16};
+    let mut profile = moxcms::ColorProfile::new_srgb();
+    let straight = Some(moxcms::curve_from_gamma(1.0));
+    (profile.red_trc, profile.green_trc, profile.blue_trc, profile.cicp) =
+        (straight.clone(), straight.clone(), straight, None);
+    let mut file = Cursor::new(Vec::new());
+    let mut encoder = TiffEncoder::new_big(&mut file).unwrap();
+    let mut image = encoder.new_image::<RGB16>(1, 1).unwrap();
+    image.encoder().write_tag(tiff::tags::Tag::IccProfile, &profile.encode().unwrap()[..]).unwrap();
+    // In linear light. Cut to 8 bits first, they would give 0, 13 and 13.
+    image.write_data(&[119, 264, 367]).unwrap();
+    assert_near(at(&baked(file.into_inner()).0, 50.0, 50.0), [6, 13, 17, 255], 1);
+}
+
+#[test]
+fn data_of_sixteen_bits_warns_and_a_tga_is_never_taken_for_markup() {
+    let deep = image::ImageBuffer::from_pixel(2, 2, image::Rgb([0x1234u16; 3]));
+    let data = options(|options| options.encoding = crisptex::Encoding::Data);
+    let made = bake::fbt(&Input::from_bytes(saved(deep, ImageFormat::Png)), &data).unwrap();
+    assert!(made.warnings[0].contains("8"), "{:?}", made.warnings);
+
+    // Its first byte is the length of its name, and 60 is `<`.
+    let plain = saved(RgbaImage::from_pixel(2, 2, RED.into()), ImageFormat::Tga);
+    let named = [&[60], &plain[1..18], &[b'a'; 60], &plain[18..]].concat();
+    assert_eq!(at(&baked(named).0, 50.0, 50.0), RED);
 }
