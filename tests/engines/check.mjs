@@ -1,5 +1,5 @@
 // Checks the exports in real engines. Run it with `just engines`.
-//   check.mjs [files|shaders|zoom|ordinary|styles|godot|viewer]...  the checks; all of them by default
+//   check.mjs [files|shaders|zoom|patches|ordinary|styles|godot|viewer]...  the checks; all of them by default
 //   check.mjs art FOLDER...                     the .fbt shaders on every SVG and PNG in the folders
 //   check.mjs scene                             the README's picture of the example scene
 //   check.mjs bench [FOLDER]                    fetches, memory, first frames and frame times
@@ -9,9 +9,10 @@ import { read } from 'ktx-parse';
 import { benchmark } from './benchmark.mjs';
 import { checkGodot } from './godot.mjs';
 import { checkOrdinary } from './ordinary.mjs';
+import { checkPatches } from './patches.mjs';
 import { checkStyles } from './styles.mjs';
 import { checkShaders, checkZoom } from './shaders.mjs';
-import { check, crisptex, edgeOf, root, run, scratch, tally, withPage } from './support.mjs';
+import { check, crisptex, edgeOf, here, root, run, scratch, tally, withPage } from './support.mjs';
 import { checkViewer } from './viewer.mjs';
 
 fs.rmSync(scratch, { recursive: true, force: true });
@@ -60,6 +61,18 @@ function checkFiles(textures) {
     check(`only the sheet is marked premultiplied: the ${part}`, file.dataFormatDescriptor[0].flags === Number(part === 'sheet'));
   }
   checkMemory(textures);
+  checkTypes(textures[0]);
+}
+
+/** Compiles a use of each declaration. It lies here so that it finds three.js's own types. */
+function checkTypes({ file }) {
+  const folder = path.join(here, 'node_modules/.exported');
+  crisptex('export', file, '--target', 'three', '--out-dir', folder, '--name', 'art');
+  fs.copyFileSync(path.join(here, 'types.ts'), path.join(folder, 'types.ts'));
+  let complaint = '';
+  const flags = ['--noEmit', '--strict', '--target', 'esnext', '--module', 'esnext', '--moduleResolution', 'bundler', '--types', 'three'];
+  try { run(path.join(here, 'node_modules/.bin/tsc'), [...flags, 'types.ts'], { cwd: folder }); } catch (error) { complaint = error.stdout || error.message; }
+  check('TypeScript accepts the declarations', !complaint, complaint);
 }
 
 /** Each texture's memory on the GPU, against its `memory_bytes`. */
@@ -95,7 +108,7 @@ if (wanted[0] === 'art') {
 } else {
   const textures = ownTextures();
   const oneOfEach = textures.slice(0, 3).map(({ file }) => file);
-  const checks = { files: () => checkFiles(textures), shaders: () => checkShaders('own', textures), zoom: () => textures.slice(0, 4).forEach(checkZoom), ordinary: checkOrdinary, styles: checkStyles, godot: () => checkGodot(oneOfEach), viewer: () => checkViewer(oneOfEach) };
+  const checks = { files: () => checkFiles(textures), shaders: () => checkShaders('own', textures), zoom: () => textures.slice(0, 4).forEach(checkZoom), patches: checkPatches, ordinary: checkOrdinary, styles: checkStyles, godot: () => checkGodot(oneOfEach), viewer: () => checkViewer(oneOfEach) };
   for (const name of wanted.length ? wanted : Object.keys(checks)) await checks[name]();
 }
 if (wanted[0] !== 'bench') console.log(`engines: ${tally.passed} passed, ${tally.failed} failed`);

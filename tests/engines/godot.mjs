@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { check, crisptex, psnr, readPng, reference, root, scratch, withPage } from './support.mjs';
+import { check, crisptex, decode, psnr, readPng, reference, root, scratch, withPage } from './support.mjs';
 
 const SCENE = `[gd_scene load_steps=2 format=3]
 [ext_resource type="Script" path="res://main.gd" id="1"]
@@ -50,13 +50,24 @@ func _ready():
 			far.material_override.transparency = BaseMaterial3D.TRANSPARENCY_ALPHA
 			far.material_override.render_priority = 9
 			node.add_child(far)
-		add_child(node)
+		var shown = node
+		if one.has("hdr"):
+			var view = SubViewport.new()
+			view.size = Vector2i(256, 256)
+			view.use_hdr_2d = true
+			view.add_child(node)
+			shown = SubViewportContainer.new()
+			shown.add_child(view)
+		if one.has("linear"):
+			node.material = node.material.duplicate()
+			node.material.set_shader_parameter("crisp_grey", Color(0.5, 0.5, 0.5).srgb_to_linear())
+		add_child(shown)
 		for i in 3:
 			await RenderingServer.frame_post_draw
 		print("drawn " + one.name)
 		while JavaScriptBridge.eval("window.seen") != one.name:
 			await get_tree().process_frame
-		node.queue_free()
+		shown.queue_free()
 `;
 
 /** A version 2 resource pack. */
@@ -80,25 +91,28 @@ export async function checkGodot(textures) {
   const exported = fs.readdirSync(path.join(scratch, 'godot')).sort();
   const one = (id, suffix, node, more) => {
     const material = `atlas_${id}_${path.parse(all[id]).name}${suffix}.tres`;
-    return { name: `${material} on a ${node}${more?.behind ? ', writing depth' : ''}`, material, node, file: all[id], tint: 1, ...more };
+    return { name: `${material} on a ${node}${more?.how ?? ''}`, material, node, file: all[id], tint: 1, ...more };
   };
   const cases = [
     ...all.flatMap((_, id) => [one(id, '', 'MeshInstance3D'), one(id, '_2d', 'ColorRect')]),
-    one(2, '', 'MeshInstance3D', { behind: true }),
+    one(2, '', 'MeshInstance3D', { behind: true, how: ', writing depth' }),
     one(0, '_lit', 'MeshInstance3D'),
     one(0, '_sprite', 'Sprite3D', { tint: 0.5 }),
     one(0, '_2d', 'Sprite2D', { tint: 0.5 }),
     one(0, '_2d', 'TextureRect', { tint: 0.5 }),
+    one(2, '_2d', 'ColorRect', { hdr: true, how: ' in an HDR viewport' }),
+    // The Compatibility renderer keeps even that encoded, so the sign of linear light is given by hand.
+    one(2, '_2d', 'ColorRect', { linear: true, how: ', told that its target is linear' }),
   ];
   const files = Object.fromEntries(exported.map((name) => [`art/${name}`, fs.readFileSync(path.join(scratch, 'godot', name))]));
   const project = { 'project.godot': PROJECT, 'main.tscn': SCENE, 'main.gd': script(cases), '.godot/global_script_class_cache.cfg': 'list=[]\n' };
   fs.writeFileSync(path.join(scratch, 'godot.pck'), pack({ ...files, ...project }));
   await withPage('godot.html', { width: 256, height: 256 }, async (page) => {
-    for (const { name: material, file, tint } of cases) {
+    for (const { name: material, file, tint, linear } of cases) {
       await page.waitForFunction((text) => window.drawn === text, `drawn ${material}`, { polling: 100 });
       const shot = readPng(await page.screenshot({ path: path.join(scratch, `godot-${material.replace(/\W/g, '-')}.png`) }));
       const expected = reference({ file, view: [0, 0, 1, 1], size: [256, 256] });
-      const score = psnr(shot, expected.map((c, i) => (i % 4 === 3 ? 1 : c * tint)));
+      const score = psnr(shot, expected.map((c, i) => (i % 4 === 3 ? 1 : (linear ? decode(c) : c) * tint)));
       check(`Godot draws ${material}`, score >= 35, `${score.toFixed(1)} dB`);
       await page.evaluate((file) => { window.seen = file; }, material);
     }

@@ -27,7 +27,7 @@ export function wgpu(prefix, jobs) {
 }
 
 const encode = (c) => (c <= 0.0031308 ? c * 12.92 : 1.055 * c ** (1 / 2.4) - 0.055);
-const decode = (c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4);
+export const decode = (c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4);
 
 /** Premultiplied linear floats as premultiplied sRGB, the form in which frames are compared. */
 export const encoded = (floats) => floats.map((c, i) => (i % 4 === 3 ? c : encode(Math.max(c, 0) / (floats[i | 3] || 1)) * floats[i | 3]));
