@@ -14,11 +14,11 @@ ci:
 build:
     cargo build --release
 
-# Checks the exports under wgpu, in three.js and Godot, and drives the viewer.
+# Checks the exports under wgpu, in three.js, Godot and Bevy, and drives the viewer.
 engines *checks:
     bash .ci/engines {{ checks }}
 
-# Draws the Bevy crate and the exported glue headless.
+# Only the Bevy part of that.
 bevy:
     bash .ci/bevy
 
@@ -38,11 +38,12 @@ bench art="testdata/art":
 quality art="testdata/art" *parts:
     cargo bench --bench quality -- {{ quote(art) }} {{ parts }}
 
-# Fuzzes the three decoders behind their checksum.
-fuzz seconds="300":
+# Fuzzes `decode`, the textures behind their checksum, or `inputs`, the readers of art.
+fuzz seconds="300" target="decode":
     test -x target/tools/bin/cargo-fuzz || cargo install cargo-fuzz --root target/tools
-    mkdir -p target/fuzz-corpus && for file in testdata/v?/*; do cp $file target/fuzz-corpus/$(echo $file | tr / -); done
-    PATH="$PWD/target/tools/bin:$PATH" cargo fuzz run --fuzz-dir tests/fuzz --target-dir target/fuzz --sanitizer none decode target/fuzz-corpus -- -max_total_time={{ seconds }} -timeout=10
+    mkdir -p target/fuzz-corpus/{{ target }}
+    for file in testdata/{{ if target == "decode" { "v?" } else { "art" } }}/*; do cp $file target/fuzz-corpus/{{ target }}/$(echo $file | tr / -); done
+    PATH="$PWD/target/tools/bin:$PATH" cargo fuzz run --fuzz-dir tests/fuzz --target-dir target/fuzz --sanitizer none {{ target }} target/fuzz-corpus/{{ target }} -- -max_total_time={{ seconds }} -timeout=60
 
 # Derives the shaders in formats/shaders from their sources.
 shaders:
