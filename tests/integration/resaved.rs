@@ -113,9 +113,18 @@ fn a_soft_highlight_in_a_crisp_outline_keeps_both() {
 
 #[test]
 fn blurred_art_stays_soft() {
-    let (texture, notes) = baked(saved(blur(&pixels(96), 1.3), ImageFormat::Png));
-    assert!(notes.contains("soft"), "{notes}");
-    assert_eq!(texture.stats().curves, 0);
+    // The rings are too close for any edge to be clean.
+    let rings: String =
+        (1..9).map(|i| format!(r#"<circle cx="50" cy="50" r="{}"/>"#, 5 * i)).collect();
+    let rings = rasterised(
+        &format!(r#"<g fill="none" stroke="black" stroke-width="1.5">{rings}</g>"#),
+        160,
+    );
+    for image in [pixels(96), image::load_from_memory(&rings).unwrap().into_rgba8()] {
+        let (texture, notes) = baked(saved(blur(&image, 1.3), ImageFormat::Png));
+        assert!(notes.contains("soft"), "{notes}");
+        assert_eq!(texture.stats().curves, 0);
+    }
 }
 
 #[test]

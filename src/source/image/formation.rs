@@ -7,6 +7,7 @@ use imageproc::gradients::{horizontal_scharr, vertical_scharr};
 use rayon::prelude::*;
 
 use super::decode::Loss;
+use super::edges::SURVEYED_PIXELS;
 use super::kernel::{EdgeProfile, ImageKernel};
 use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, from_luma_chroma, to_luma_chroma};
@@ -245,6 +246,23 @@ pub(super) fn estimate(image: &Bitmap, encoding: Encoding, known: Known) -> Opti
     // Only a lossy format subsamples, and it leaves noise too.
     let space = if space == Space::Subsampled && noise < ROUNDING { Space::Stored } else { space };
     Some(Formation { kernel, space, noise, edge_noise: typical(|fit| fit.error)? })
+}
+
+/// For an image with no clean edge, such as dense line art: whether it has no sharp detail at all.
+pub(super) fn is_blurred(image: &Bitmap) -> bool {
+    /// Squared second differences over first ones. A bilinear resize leaves 1, and a blur of one
+    /// pixel about a half.
+    const LEAST_SHARPNESS: f32 = 0.7;
+    let (mut slopes, mut bends) = (0.0, 0.0);
+    for [x, y] in image.size.positions().step_by(1 + image.size.count() / SURVEYED_PIXELS) {
+        for [dx, dy] in [[1, 0], [0, 1]] {
+            let [a, b, c] = [-1, 0, 1]
+                .map(|i| Rgba::from(image.clamped([x as i32 + i * dx, y as i32 + i * dy])));
+            let (slope, bend) = (c - b, a + c - b * 2.0);
+            (slopes, bends) = (slopes + slope.dot(slope), bends + bend.dot(bend));
+        }
+    }
+    bends < LEAST_SHARPNESS * slopes
 }
 
 fn median(mut values: Vec<f32>) -> Option<f32> {

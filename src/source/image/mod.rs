@@ -102,11 +102,16 @@ impl Reading {
             Some(Formation::IDEAL)
         };
         let formation = estimate.unwrap_or_else(|| known.formation(encoding));
-        if let ImageKernel::Gaussian(deviation) = formation.kernel
-            && deviation > SOFT_DEVIATION
-            && (self.edges, self.known.kernel) == (Edges::Auto, None)
-        {
-            report.note(format!("soft art, blurred by about {deviation} pixels, which stays soft"));
+        let softness = match (estimate, formation.kernel) {
+            _ if (self.edges, known.kernel) != (Edges::Auto, None) => None,
+            (Some(_), ImageKernel::Gaussian(deviation)) if deviation > SOFT_DEVIATION => {
+                Some(format!(", blurred by about {deviation} pixels"))
+            }
+            (None, _) if formation::is_blurred(&image) => Some(String::new()),
+            _ => None,
+        };
+        if let Some(how) = softness {
+            report.note(format!("soft art{how}, which stays soft"));
             return Ok(Analysis::Curves(Traced {
                 pixels: image,
                 found: Found::default(),
