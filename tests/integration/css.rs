@@ -172,3 +172,22 @@ fn mangled_styles_give_a_picture_or_a_clear_error() {
         }
     }
 }
+
+#[test]
+fn a_stop_in_a_newer_notation_makes_its_gradient_blend_in_oklab() {
+    let middle = |white: &str| {
+        let stops = format!(
+            r#"<stop stop-color="black"/><stop offset="100%" style="stop-color:{white}"/>"#
+        );
+        at(
+            &drawing(&format!(
+                r#"<linearGradient id="g">{stops}</linearGradient><rect width="100" height="100" fill="url(#g)"/>"#
+            )),
+            50.0,
+            50.0,
+        )
+    };
+    // A lightness of a half is an eighth of the light.
+    assert_near(middle("color(display-p3 1 1 1)"), [99, 99, 99, 255], 1);
+    assert_near(middle("rgb(255 255 255)"), [128, 128, 128, 255], 1);
+}

@@ -31,6 +31,8 @@ pub(super) struct Style {
     pub own: Properties,
     /// Whether its transform is from CSS, whose syntax is not the attribute's.
     pub has_css_transform: bool,
+    /// Whether its `stop-color` is in one of the newer notations, which blend in Oklab.
+    pub has_modern_stop: bool,
     /// Custom properties, and those that are followed.
     pub inherited: Rc<Properties>,
     pub units: Units,
@@ -45,6 +47,7 @@ impl Style {
         Self {
             own: Properties::new(),
             has_css_transform: false,
+            has_modern_stop: false,
             inherited: Rc::new(context.page.variables.iter().map(named).collect()),
             units: context.units,
         }
@@ -68,6 +71,7 @@ impl Style {
         let mut style = Self {
             own: Properties::new(),
             has_css_transform: false,
+            has_modern_stop: false,
             inherited: self.inherited.clone(),
             units: self.units,
         };
@@ -173,6 +177,12 @@ impl Style {
                 "currentcolor" if name == "color" => Ok("inherit".into()),
                 _ => property.plain(value, self.units),
             };
+            if name == "stop-color" && plain.is_ok() {
+                let value = value.to_ascii_lowercase();
+                self.has_modern_stop = ["color(", "color-mix(", "lab(", "lch("]
+                    .iter()
+                    .any(|name| value.contains(name));
+            }
             match plain {
                 Ok(plain) => {
                     unsupported.remove(name);

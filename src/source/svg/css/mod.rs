@@ -11,6 +11,7 @@ mod property;
 mod select;
 mod shapes;
 mod sheet;
+mod stops;
 mod syntax;
 mod value;
 mod write;

@@ -70,20 +70,12 @@ impl<'a, 'text> Writer<'a, 'text> {
             return Ok(());
         }
         limits::SVG_BYTES.check(out.text.len() as u64)?;
-        let mut style = parent.of_child(
-            node,
-            self.sheet.matching(node, &mut self.matcher, self.context)?,
-            self.context,
-        )?;
+        let mut style = self.style_of(node, parent)?;
         if tag == "foreignObject" {
-            let style_of = |part, around: &Style| {
-                around.of_child(
-                    part,
-                    self.sheet.matching(part, &mut self.matcher, self.context)?,
-                    self.context,
-                )
-            };
-            out.text.extend(foreign::drawn(node, &style, self.context.report, style_of)?);
+            let report = self.context.report;
+            out.text.extend(foreign::drawn(node, &style, report, |part, around| {
+                self.style_of(part, around)
+            })?);
             return Ok(());
         }
         let is_root = node.parent_element().is_none() && self.links_deep == 0;
@@ -158,7 +150,9 @@ impl<'a, 'text> Writer<'a, 'text> {
             if is_root { &before } else { "" },
             if symbol.is_some() { "<defs>" } else { "" },
         ]);
-        for child in node.children() {
+        let stops = if tag.ends_with("Gradient") { self.stops(node, &style)? } else { None };
+        out.text.extend(stops.as_deref());
+        for child in node.children().filter(|_| stops.is_none()) {
             match child.text().filter(|_| child.is_text()) {
                 Some(words) => {
                     out.text += &escaped(&transformed(words, style.get("text-transform")))
@@ -170,6 +164,22 @@ impl<'a, 'text> Writer<'a, 'text> {
         out.text.extend(symbol.map(|shown| format!("</defs>{shown}")));
         out.text += &format!("</{tag}>");
         Ok(())
+    }
+
+    /// What replaces a gradient's stops, if anything must.
+    fn stops(&mut self, gradient: Node<'a, 'text>, style: &Style) -> Result<Option<String>> {
+        let styled = |stop| Ok((stop, self.style_of(stop, style)?));
+        let stops: Result<Vec<_>> =
+            gradient.children().filter(|child| child.has_tag_name("stop")).map(styled).collect();
+        Ok(super::stops::in_oklab(&stops?))
+    }
+
+    fn style_of(&mut self, node: Node<'a, 'text>, parent: &Style) -> Result<Style> {
+        parent.of_child(
+            node,
+            self.sheet.matching(node, &mut self.matcher, self.context)?,
+            self.context,
+        )
     }
 
     /// Gives the root the size of one symbol, and returns what draws that.
