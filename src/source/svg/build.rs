@@ -94,7 +94,7 @@ impl Builder<'_> {
             Node::Text(text) => self.add_group(text.flattened(), place, stack),
             Node::Path(path) if path.is_visible() => self.add_path(path, place, stack),
             Node::Image(image) if image.is_visible() && !place.in_clip => {
-                self.add_member(stack, Binary::OVER, |this| this.image(image, place.map))
+                self.add_member(stack, Binary::OVER, |this| this.image(image, place))
             }
             _ => Ok(()),
         })

@@ -16,7 +16,11 @@ use crate::{Encoding, Result, Wrap};
 const MAX_SQUARES: usize = 128 * 128;
 
 impl Builder<'_> {
-    pub fn image(&mut self, image: &usvg::Image, map: Affine) -> Result<LayerId> {
+    pub fn image(
+        &mut self,
+        image: &usvg::Image,
+        Placement { map, window, .. }: Placement,
+    ) -> Result<LayerId> {
         let frame = Rect::new(0.0, 0.0, image.size().width().into(), image.size().height().into());
         let bytes = match image.kind() {
             ImageKind::SVG(tree) => return self.children(tree.root(), Placement::apart(map)),
@@ -25,6 +29,9 @@ impl Builder<'_> {
             | ImageKind::GIF(bytes)
             | ImageKind::WEBP(bytes) => bytes,
         };
+        if !map.bounds(frame).intersect(window).has_area() {
+            return Ok(self.colour(crate::Rgba::CLEAR));
+        }
         let address = Arc::as_ptr(bytes) as usize;
         let mut pixels =
             self.remembered((address, 0), |report| image::decode(bytes, Encoding::Srgb, report))?;
