@@ -126,3 +126,19 @@ fn a_fan_that_winds_twice_hides_its_own_first_turn() {
     let frame = folder.render(&format!("--on a.obj {FRONT}"));
     assert_eq!([frame[(12, 14)].0, frame[(25, 28)].0], [BLUE; 2]);
 }
+
+#[test]
+fn a_gltf_with_a_wrong_accessor_is_called_broken() {
+    let folder = Folder::new();
+    for (key, accessor, word) in [
+        ("/attributes/POSITION", 9, "missing"),
+        ("/attributes/COLOR_0", 1, "colours"),
+        ("/indices", 1, "indices"),
+    ] {
+        gltf(&folder, |d| {
+            let part = &mut d["meshes"][0]["primitives"][0];
+            *key.split('/').skip(1).fold(part, |value, key| &mut value[key]) = json!(accessor);
+        });
+        folder.says("render --on a.gltf -o b.png", 1, &["broken", word]);
+    }
+}

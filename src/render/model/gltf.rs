@@ -115,6 +115,15 @@ fn material(material: &gltf::Material, buffers: &[Vec<u8>], folder: &Path) -> Re
     })
 }
 
+/// Whether an accessor has items, and they do not overlap. The crate takes both for granted.
+fn has_room(accessor: &gltf::Accessor) -> bool {
+    accessor.count() > 0
+        && accessor
+            .view()
+            .and_then(|view| view.stride())
+            .is_none_or(|stride| stride >= accessor.size())
+}
+
 /// An accessor of any type of number, as `KHR_mesh_quantization` allows.
 fn numbers<const N: usize>(accessor: gltf::Accessor, buffers: &[Vec<u8>]) -> Option<Vec<[f32; N]>>
 where
@@ -125,7 +134,8 @@ where
     [u16; N]: Item,
 {
     let (kind, is_normalised) = (accessor.data_type(), accessor.normalized());
-    let accessor = Some(accessor).filter(|accessor| accessor.dimensions().multiplicity() == N)?;
+    let accessor = Some(accessor)
+        .filter(|accessor| accessor.dimensions().multiplicity() == N && has_room(accessor))?;
     let data = |buffer: gltf::Buffer| buffers.get(buffer.index()).map(Vec::as_slice);
     macro_rules! whole {
         ($type:ty) => {{
@@ -161,6 +171,10 @@ fn add(
         .chain(primitive.indices())
         .map(|accessor| accessor.count());
     limits::MESH_FACES.check((mesh.triangles.len() + counts.max().unwrap_or(0) / 3) as u64)?;
+    // A part with nothing in it has no surface.
+    if primitive.indices().is_some_and(|indices| indices.count() == 0) {
+        return Ok(());
+    }
     let reader = primitive.reader(|buffer| buffers.get(buffer.index()).map(Vec::as_slice));
     let vectors = |semantic: Semantic| numbers(primitive.get(&semantic)?, buffers);
     let positions =
@@ -181,10 +195,14 @@ fn add(
             .try_normalize()
             .unwrap_or(DVec3::ZERO);
     }
-    for (vertex, colour) in vertices
-        .iter_mut()
-        .zip(reader.read_colors(0).into_iter().flat_map(|colours| colours.into_rgba_f32()))
-    {
+    let colours = primitive.get(&Semantic::Colors(0)).map(|accessor| {
+        let opaque =
+            |colours: Vec<[f32; 3]>| colours.into_iter().map(|[r, g, b]| [r, g, b, 1.0]).collect();
+        let colours =
+            numbers(accessor.clone(), buffers).or_else(|| numbers(accessor, buffers).map(opaque));
+        colours.ok_or_else(|| broken("a mesh's colours are not readable"))
+    });
+    for (vertex, colour) in vertices.iter_mut().zip(colours.transpose()?.into_iter().flatten()) {
         vertex.dimming = Rgba::WHITE - Rgba(colour);
     }
     let info = primitive.material().pbr_metallic_roughness().base_color_texture();
@@ -208,9 +226,17 @@ fn add(
             + Vec2::from(offset).as_dvec2();
     }
 
-    let indices: Vec<u32> = reader
-        .read_indices()
-        .map_or_else(|| (0..vertices.len() as u32).collect(), |i| i.into_u32().collect());
+    let indices: Vec<u32> = match primitive.indices() {
+        Some(accessor) => {
+            let is_unsigned =
+                matches!(accessor.data_type(), DataType::U8 | DataType::U16 | DataType::U32);
+            let is_sound =
+                is_unsigned && accessor.dimensions().multiplicity() == 1 && has_room(&accessor);
+            let indices = is_sound.then(|| reader.read_indices()).flatten();
+            indices.ok_or_else(|| broken("a mesh's indices are not readable"))?.into_u32().collect()
+        }
+        None => (0..vertices.len() as u32).collect(),
+    };
     let faces: Vec<[u32; 3]> = match primitive.mode() {
         Mode::Triangles => indices.as_chunks().0.to_vec(),
         Mode::TriangleStrip => indices

@@ -82,7 +82,19 @@ pub(super) fn parse(bytes: &[u8], report: &Report) -> Result<gltf::Gltf> {
             });
         }
     }
+    check_positions(&mut root)?;
     let document =
         gltf::Document::from_json(serde_json::from_value(root).map_err(broken)?).map_err(broken)?;
     Ok(gltf::Gltf { document, blob: binary.and_then(|binary| binary.bin).map(Into::into) })
+}
+
+/// The crate follows these indices before it has checked them.
+fn check_positions(root: &mut Value) -> Result<()> {
+    let accessors = root["accessors"].as_array().map_or(0, Vec::len) as u64;
+    let mut parts = each(root, "meshes").flat_map(|mesh| each(mesh, "primitives"));
+    match parts.any(|part| part["attributes"]["POSITION"].as_u64().is_some_and(|i| i >= accessors))
+    {
+        true => Err(broken("a mesh names a missing accessor")),
+        false => Ok(()),
+    }
 }
