@@ -1,9 +1,14 @@
 //! The materials, and the shaders that they draw with.
 
 use bevy::asset::uuid_handle;
-use bevy::pbr::{ExtendedMaterial, MaterialExtension};
+use bevy::mesh::MeshVertexBufferLayoutRef;
+use bevy::pbr::{
+    ExtendedMaterial, MaterialExtension, MaterialExtensionKey, MaterialExtensionPipeline,
+};
 use bevy::prelude::*;
-use bevy::render::render_resource::AsBindGroup;
+use bevy::render::render_resource::{
+    AsBindGroup, RenderPipelineDescriptor, SpecializedMeshPipelineError,
+};
 use bevy::shader::ShaderRef;
 use bevy::sprite_render::{AlphaMode2d, Material2d};
 use bevy::ui_render::ui_material::UiMaterial;
@@ -11,6 +16,7 @@ use bevy::ui_render::ui_material::UiMaterial;
 const MESH: Handle<Shader> = uuid_handle!("5d1c7f0e-3b1a-4c52-9a55-6c72697370a1");
 const FLAT: Handle<Shader> = uuid_handle!("5d1c7f0e-3b1a-4c52-9a55-6c72697370a2");
 const NODE: Handle<Shader> = uuid_handle!("5d1c7f0e-3b1a-4c52-9a55-6c72697370a3");
+const DEPTH: Handle<Shader> = uuid_handle!("5d1c7f0e-3b1a-4c52-9a55-6c72697370a4");
 
 /// A `StandardMaterial` whose base colour is multiplied by a texture. Its `alpha_mode`,
 /// `base_color`, `uv_transform` and the rest work as usual.
@@ -29,6 +35,23 @@ pub struct CrispTexture {
 impl MaterialExtension for CrispTexture {
     fn fragment_shader() -> ShaderRef {
         MESH.into()
+    }
+
+    fn specialize(
+        _: &MaterialExtensionPipeline,
+        descriptor: &mut RenderPipelineDescriptor,
+        _: &MeshVertexBufferLayoutRef,
+        _: MaterialExtensionKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
+        let Some(stage) = &mut descriptor.fragment else { return Ok(()) };
+        let has = |name: &str| stage.shader_defs.contains(&name.into());
+        // A prepass of normals or motion stays Bevy's own.
+        if ["PREPASS_PIPELINE", "MAY_DISCARD", "VERTEX_UVS_A"].into_iter().all(has)
+            && stage.targets.is_empty()
+        {
+            stage.shader = DEPTH;
+        }
+        Ok(())
     }
 }
 
@@ -66,6 +89,7 @@ pub(crate) fn add_shaders(shaders: &mut Assets<Shader>) {
     let flat = |input: &str| include_str!("flat.wgsl").replace("INPUT", input);
     let stages = [
         (MESH, "mesh", "#{MATERIAL_BIND_GROUP}", include_str!("mesh.wgsl").to_owned()),
+        (DEPTH, "depth", "#{MATERIAL_BIND_GROUP}", include_str!("depth.wgsl").to_owned()),
         (
             FLAT,
             "flat",

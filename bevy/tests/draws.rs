@@ -118,7 +118,8 @@ fn each_material_draws_what_the_cpu_does() {
         ..default()
     };
     let ordinary: Handle<StandardMaterial> = app.world_mut().add_asset(ordinary);
-    let entity = app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(ordinary))).id();
+    let entity =
+        app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(ordinary.clone()))).id();
     let lit = frame(&mut app, &target);
     assert!(psnr(&lit, &vec![0; lit.len()]) < 15.0);
     app.world_mut()
@@ -126,6 +127,25 @@ fn each_material_draws_what_the_cpu_does() {
         .remove::<MeshMaterial3d<StandardMaterial>>()
         .insert(MeshMaterial3d::<CrispMaterial>(assets.load("badge.fbt#lit")));
     check(&mut app, "lit", &lit, 40.0, entity);
+
+    // A light from the side throws the shadow of a quad that is out of sight onto a grey one.
+    let sun = DirectionalLight { shadow_maps_enabled: true, illuminance: 3000.0, ..default() };
+    let aside = Transform::from_xyz(2.0, 0.0, 2.0);
+    let grey: Handle<StandardMaterial> =
+        app.world_mut().add_asset(StandardMaterial::from_color(Color::srgb(0.5, 0.5, 0.5)));
+    let sun = app.world_mut().spawn((sun, aside.looking_at(Vec3::ZERO, Vec3::Y))).id();
+    let ground = app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(grey))).id();
+    let entity =
+        app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(ordinary), aside)).id();
+    let shadow = frame(&mut app, &target);
+    let red = |x: u32, y: u32| shadow[4 * (y * SIDE + x) as usize];
+    assert!(red(12, 12) > red(SIDE / 2, SIDE / 2).saturating_add(5), "the badge's shadow is round");
+    app.world_mut().despawn(entity);
+    let ours = MeshMaterial3d::<CrispMaterial>(assets.load("badge.fbt#lit"));
+    let entity = app.world_mut().spawn((Mesh3d(quad.clone()), ours, aside)).id();
+    check(&mut app, "shadow", &shadow, 35.0, entity);
+    [sun, ground].into_iter().for_each(|entity| _ = app.world_mut().despawn(entity));
+
     let material = app
         .world_mut()
         .add_asset::<exported::CrispMaterial>(exported::CrispMaterial::load(&assets, 0));
