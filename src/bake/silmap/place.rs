@@ -140,15 +140,6 @@ impl Placer {
         self.error_of(reference, cell, PINNED_PASSES)(self.points[cell])
     }
 
-    /// One more pass over all points.
-    pub fn settle(&mut self, reference: &Reference) {
-        self.run(
-            reference,
-            &Bitmap::filled(self.points.size, true),
-            PINNED_PASSES..PINNED_PASSES + 1,
-        );
-    }
-
     /// A place for a cell's point, moved onto the lines that it keeps to.
     fn held(&self, cell: Position, place: Point) -> Point {
         let [x, y] = self.lines[cell];
@@ -204,7 +195,7 @@ impl Placer {
     }
 
     /// On a repeating texture the ring is the far side's cells.
-    fn join_ring(&mut self, reference: &Reference) {
+    pub fn join_ring(&mut self, reference: &Reference) {
         if !reference.repeats(0) && !reference.repeats(1) {
             return;
         }

@@ -9,6 +9,9 @@ use super::place::{COARSE_STEPS, Placer};
 use super::reference::Reference;
 use crate::extent::Position;
 
+/// The cells of a run are all alike, so this many of them speak for it.
+const JUDGES: usize = 5;
+
 pub(super) fn straighten(placer: &mut Placer, reference: &Reference) {
     let corners: BTreeSet<Position> =
         reference.corners().into_iter().map(|p| [p.x as u32, p.y as u32]).collect();
@@ -16,7 +19,8 @@ pub(super) fn straighten(placer: &mut Placer, reference: &Reference) {
         for run in runs(reference, along) {
             let mut keep_to = |cells: &[Position], to: f64| {
                 cells.iter().for_each(|&cell| placer.keep_to(cell, 1 - along, to));
-                cells.iter().map(|&cell| placer.error(reference, cell)).sum::<f32>()
+                let middle = cells.iter().skip(cells.len().saturating_sub(JUDGES) / 2).take(JUDGES);
+                middle.map(|&cell| placer.error(reference, cell)).sum::<f32>()
             };
             let eighths = (0..COARSE_STEPS).map(|i| f64::from(i) / f64::from(COARSE_STEPS));
             let errors = eighths.map(|to| (keep_to(&run, to), to));
@@ -35,7 +39,7 @@ pub(super) fn straighten(placer: &mut Placer, reference: &Reference) {
             }
         }
     }
-    placer.settle(reference);
+    placer.join_ring(reference);
 }
 
 /// The runs of cells along an axis through which an edge goes on unchanged.
