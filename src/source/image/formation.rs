@@ -251,8 +251,8 @@ pub(super) fn estimate(image: &Bitmap, encoding: Encoding, known: Known) -> Opti
 /// For an image with no clean edge, such as dense line art: whether it has no sharp detail at all.
 pub(super) fn is_blurred(image: &Bitmap) -> bool {
     /// Squared second differences over first ones. A bilinear resize leaves 1, and a blur of one
-    /// pixel about a half.
-    const LEAST_SHARPNESS: f32 = 0.7;
+    /// pixel from 0.4 on open art to 0.8 on dense lines.
+    const LEAST_SHARPNESS: f32 = 0.85;
     let (mut slopes, mut bends) = (0.0, 0.0);
     for [x, y] in image.size.positions().step_by(1 + image.size.count() / SURVEYED_PIXELS) {
         for [dx, dy] in [[1, 0], [0, 1]] {

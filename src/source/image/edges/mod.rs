@@ -2,19 +2,20 @@
 
 mod canny;
 mod circle;
+mod frame;
+mod revise;
 mod runs;
 mod schneider;
 mod trace;
 
-use rustc_hash::FxHashMap;
-
+pub(super) use revise::{polish, round};
 pub(super) use trace::{is_scan, looks_drawn};
 
+use crate::Wrap;
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
-use crate::extent::Extent;
-use crate::geometry::{Curve, Point, point};
-use crate::{Rgba, Texture, Wrap};
+use crate::geometry::{Curve, Point};
+use frame::{Frame, mapped};
 
 /// How the edges of an image are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,8 +55,8 @@ pub(crate) struct Found {
 /// About how many pixels a statistic of a whole image reads. As a prime, it gives a stride that
 /// seldom falls in step with the rows.
 pub(super) const SURVEYED_PIXELS: usize = 65_521;
-/// A repeating image is searched with this many pixels of its far side attached.
-const MARGIN: u32 = 8;
+/// An edge fades over this many pixels from a loose end, so a shorter one would only blur.
+const SHORTEST_SPUR: f64 = 3.5;
 
 /// `noise` is how far pixels may be off. A scan loses its stair steps.
 pub(super) fn find(
@@ -76,43 +77,6 @@ pub(super) fn find(
     Found { chains: mapped(&found.chains, |p| frame.to_unit(p)), ..found }
 }
 
-/// Moves traced edges by what `baked` has `missed` of the image. Returns what is still missed.
-pub(super) fn polish(
-    found: &mut Found,
-    missed: &Bitmap<Rgba>,
-    baked: &impl Texture,
-    noise: f32,
-) -> Bitmap<Rgba> {
-    let frame = Frame::new(missed.size, baked.layout().wrap);
-    let chains = mapped(&found.chains, |uv| frame.to_pixels(uv));
-    let colour = |p: Point| baked.sample(frame.to_unit(p).into());
-    let (chains, rest) = trace::polish(&chains, &frame.padded(missed), colour, noise);
-    found.chains = mapped(&chains, |p| frame.to_unit(p));
-    Bitmap::from_fn(missed.size, |at| rest[[0, 1].map(|i| at[i] + frame.margin[i])])
-}
-
-/// Makes lumpy circles round, and returns their new curves.
-pub(super) fn round(found: &mut Found, size: Extent) -> Vec<Curve> {
-    let frame = Frame::new(size, Default::default());
-    let key = |p: Point| [p.x, p.y].map(f64::to_bits);
-    let ends = |chain: &Chain| Some([key(chain.first()?.start()), key(chain.last()?.end())]);
-    let mut meetings = FxHashMap::default();
-    found
-        .chains
-        .iter()
-        .filter_map(ends)
-        .flatten()
-        .for_each(|end| *meetings.entry(end).or_insert(0) += 1);
-    let (mut chains, mut arcs) = (mapped(&found.chains, |uv| frame.to_pixels(uv)), Vec::new());
-    for (chain, [start, end]) in
-        chains.iter_mut().zip(&found.chains).filter_map(|(chain, was)| Some((chain, ends(was)?)))
-    {
-        arcs.extend(circle::round(chain, start == end && meetings[&start] == 2));
-    }
-    found.chains = mapped(&chains, |p| frame.to_unit(p));
-    arcs.into_iter().map(|arc| arc.map(|p| frame.to_unit(p))).collect()
-}
-
 /// Whether a path turns too much for its contrast, as one does that zigzags to mimic a soft edge.
 /// `squares` is the squared step of colour across it, summed by length.
 pub(super) fn is_ragged(points: &[Point], squares: f32) -> bool {
@@ -121,37 +85,4 @@ pub(super) fn is_ragged(points: &[Point], squares: f32) -> bool {
     /// In radians: any edge may have a corner.
     const FREE_TURN: f32 = 2.0;
     squares < CONTRAST * CONTRAST * (runs::turning(points) as f32 - FREE_TURN)
-}
-
-fn mapped(chains: &[Chain], map: impl Fn(Point) -> Point) -> Vec<Chain> {
-    chains.iter().map(|chain| chain.iter().map(|curve| curve.map(&map)).collect()).collect()
-}
-
-/// The pixels that are searched: the image, with a margin along each axis that repeats.
-struct Frame {
-    size: Extent,
-    wrap: [Wrap; 2],
-    margin: [u32; 2],
-}
-
-impl Frame {
-    fn new(size: Extent, wrap: [Wrap; 2]) -> Self {
-        Self { size, wrap, margin: wrap.map(|wrap| if wrap == Wrap::Repeat { MARGIN } else { 0 }) }
-    }
-
-    fn padded<T: Copy + Default + Send + Sync>(&self, image: &Bitmap<T>) -> Bitmap<T> {
-        Bitmap::from_fn(Extent([0, 1].map(|i| self.size[i] + 2 * self.margin[i])), |at| {
-            image.wrapped([0, 1].map(|i| at[i] as i32 - self.margin[i] as i32), self.wrap)
-        })
-    }
-
-    fn to_unit(&self, p: Point) -> Point {
-        let ([left, top], [width, height]) = (self.margin.map(f64::from), self.size.map(f64::from));
-        point((p.x - left) / width, (p.y - top) / height)
-    }
-
-    fn to_pixels(&self, uv: Point) -> Point {
-        let ([left, top], [width, height]) = (self.margin.map(f64::from), self.size.map(f64::from));
-        point(uv.x * width + left, uv.y * height + top)
-    }
 }

@@ -84,7 +84,7 @@ pub(super) fn trace(image: &Bitmap, noise: f32, is_scan: bool) -> Found {
     };
     let style = Style { bend, wobble: None, faint: FAINT, steps: SOLVER_STEPS };
     let paths = cracks::paths(&subpixels);
-    let paths = if is_scan { paths } else { shards::without_shards(paths, image) };
+    let paths = if is_scan { paths } else { shards::without_shards(paths, &mixtures) };
     let lines = refine::refine(&paths, &subpixels, spacing, style);
     let chains = lines.par_iter().map(|line| fit(&line.points, line.is_alone, tolerance)).collect();
     Found { chains, smoothed: is_scan, traced: true }

@@ -10,10 +10,11 @@ use rustc_hash::FxHashMap;
 
 use super::cracks::{Corner, Path, position};
 use super::subpixels::SIDE;
+use super::unmix::Mixtures;
 use crate::Rgba;
-use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
 use crate::geometry::point;
+use crate::source::image::edges::SHORTEST_SPUR;
 
 /// The image is read this many pixels to either side, which is past any anti-aliasing.
 const ASIDE: f64 = 1.5;
@@ -23,8 +24,8 @@ const LEAST_SHARE: f32 = 0.6;
 const FAINTEST: f32 = 35.0 * LEVEL;
 /// Beside a stronger edge it needs this share of that too, or it is that edge's own error.
 const MASKING: f32 = 0.3;
-/// A crack with a loose end fades over this many pixels, so a shorter one would only blur.
-const SHORTEST_SPUR: f32 = 3.5;
+/// Amid shading it needs this much more for each level a pixel, as tones there are unsure.
+const PER_SLOPE: f32 = 30.0 * LEVEL;
 /// A shorter loop holds under half a pixel, whose shape and colour are both guesses.
 const SHORTEST_LOOP: f32 = 2.5;
 
@@ -38,10 +39,13 @@ struct Evidence {
     seen: f32,
     /// The product of those two steps.
     shared: f32,
+    /// The slope of the shading around it, in levels a pixel.
+    shading: f32,
 }
 
 impl Evidence {
-    fn of(path: &Path, image: &Bitmap) -> Self {
+    fn of(path: &Path, mixtures: &Mixtures) -> Self {
+        let image = mixtures.image;
         let [width, height] = image.size.map(f64::from);
         let mut sum = Self::default();
         for (jumps, first) in path.jumps.chunks(SIDE as usize).zip((0..).step_by(SIDE as usize)) {
@@ -60,7 +64,8 @@ impl Evidence {
             let (length, step) = ((to - from).length() as f32, left - right);
             let [own, seen, shared] =
                 [jump.dot(jump), step.dot(step), jump.dot(step)].map(|v| v * length);
-            sum = sum.plus(Self { length, own, seen, shared });
+            let shading = length * mixtures.shading([from.x as u32, from.y as u32]);
+            sum = sum.plus(Self { length, own, seen, shared, shading });
         }
         sum
     }
@@ -71,6 +76,7 @@ impl Evidence {
             own: self.own + other.own,
             seen: self.seen + other.seen,
             shared: self.shared + other.shared,
+            shading: self.shading + other.shading,
         }
     }
 
@@ -82,8 +88,11 @@ impl Evidence {
     fn is_shard(self, is_loose: bool) -> bool {
         let around = (self.seen / self.length.max(f32::EPSILON)).sqrt();
         self.own < LEAST_SHARE * self.shared
-            || self.own.sqrt() < FAINTEST + MASKING * around
-            || is_loose && self.length < SHORTEST_SPUR
+            || self.own.sqrt()
+                < FAINTEST
+                    + MASKING * around
+                    + PER_SLOPE * self.shading / self.length.max(f32::EPSILON)
+            || is_loose && self.length < SHORTEST_SPUR as f32
     }
 }
 
@@ -96,8 +105,10 @@ struct Cracks {
     waiting: BTreeSet<(u32, usize)>,
 }
 
-pub(super) fn without_shards(paths: Vec<Path>, image: &Bitmap) -> Vec<Path> {
-    let evidence: Vec<Evidence> = paths.par_iter().map(|path| Evidence::of(path, image)).collect();
+pub(super) fn without_shards(paths: Vec<Path>, mixtures: &Mixtures) -> Vec<Path> {
+    let image = mixtures.image;
+    let evidence: Vec<Evidence> =
+        paths.par_iter().map(|path| Evidence::of(path, mixtures)).collect();
     let mut cracks =
         Cracks { all: Vec::new(), ending: FxHashMap::default(), waiting: BTreeSet::new() };
     paths.into_iter().zip(evidence).for_each(|(path, evidence)| cracks.add(path, evidence));

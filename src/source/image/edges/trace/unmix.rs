@@ -35,6 +35,8 @@ const STEEPEST: f32 = 14.0 * LEVEL;
 const UNEXPLAINED: f32 = 4.0;
 /// A known colour is believed for a thin detail that covers at least this share of a pixel.
 const MIN_SHARE: f32 = 0.15;
+/// In levels a pixel: rounding alone gives less.
+const FLAT_SLOPE: f32 = 1.0;
 const LARGEST_PALETTE: usize = 48;
 /// More tones than this around one pixel are texture, and the nearest will do.
 const MAX_OFFERS: usize = 6;
@@ -179,6 +181,17 @@ impl<'a> Mixtures<'a> {
         })
     }
 
+    /// The mean slope of the areas within three pixels, in levels a pixel, beyond what noise gives.
+    pub fn shading(&self, [x, y]: Position) -> f32 {
+        let around = Extent::square(3)
+            .positions()
+            .map(|[i, j]| [(x + 3 * i) as i32 - 3, (y + 3 * j) as i32 - 3]);
+        let (sum, count) = around
+            .filter_map(|at| self.slopes.clamped(at))
+            .fold((0.0, 0.0), |(sum, count), slope| (sum + f32::from(slope), count + 1.0f32));
+        (sum / count.max(1.0) - 0.5 * (self.noise - NOISE) / LEVEL).max(0.0)
+    }
+
     pub fn at(&self, at: Position) -> Mixture {
         self.index(at).map_or_else(
             || Mixture::of(&[(self.whole(at).unwrap_or_default(), 1.0)], 0.0),
@@ -237,7 +250,13 @@ impl<'a> Mixtures<'a> {
                 (share >= MIN_SHARE && mixture.miss <= 0.5 * UNEXPLAINED * self.noise)
                     .then_some((mixture.miss - NOISE * share, tone))
             };
-            let known = palette.iter().filter_map(with).min_by(|a, b| a.0.total_cmp(&b.0));
+            // Only flat art repeats its colours. In shading, a highlight from elsewhere would be a speck.
+            let is_flat = self.shading(at) < FLAT_SLOPE;
+            let known = palette
+                .iter()
+                .filter(|_| is_flat)
+                .filter_map(with)
+                .min_by(|a, b| a.0.total_cmp(&b.0));
             // With no area in reach, a new colour would be a guess about texture.
             self.guesses[i] = known.map(|found| found.1).or_else(|| {
                 let ground = offers.iter().find(|offer| !offer.0.is_guess)?.0.rgba();
