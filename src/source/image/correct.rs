@@ -41,7 +41,7 @@ impl Original {
         let boxed = Bitmap::from_fn(size, |at| model.sample_box(size.centre(at), size.pixel()));
         let is_box =
             (self.formation.kernel, self.formation.space) == (ImageKernel::Box, Space::Stored);
-        let remade = (!is_box).then(|| made(model, size, self.formation));
+        let remade = (!is_box).then(|| made(model, &boxed, self.formation));
         let made = remade.as_ref().unwrap_or(&boxed);
         let missed = Bitmap::from_fn(size, |at| match &self.palette {
             Some(palette) => palette.missed(self.image[at].into(), made[at]),
@@ -65,10 +65,19 @@ impl Comparison {
 }
 
 /// The image that a formation would have made of a model.
-fn made(model: &impl Texture, size: Extent, formation: Formation) -> Bitmap<Rgba> {
+fn made(model: &impl Texture, boxed: &Bitmap<Rgba>, formation: Formation) -> Bitmap<Rgba> {
+    let size = boxed.size;
+    // Most pixels lie in flat colour or gentle shading, and need no finer look.
+    let is_even = Bitmap::from_fn(size, |at| {
+        boxed.around(at).all(|next| (next - boxed[at]).peak() < 2.0 * LEVEL)
+    });
     let (space, layout, fine) =
         (formation.space, model.layout(), size.with_sides(|side| side * FINER));
     let cell = |at: Position| {
+        let pixel = at.map(|v| v / FINER);
+        if is_even[pixel] {
+            return space.enter(boxed[pixel]);
+        }
         let (centre, side) = (fine.centre(at), fine.pixel());
         let mean = model.sample_box(centre, side);
         if space != Space::LinearLight || (mean - model.sample(centre)).peak() <= LEVEL {

@@ -20,8 +20,10 @@ const FINER: usize = 2;
 const TILE: u32 = 64;
 const MARGIN: u32 = 6;
 /// Rounds of reweighting, and steps of conjugate gradients in each. More change nothing visible.
-const ROUNDS: usize = 8;
+const ROUNDS: std::ops::RangeInclusive<usize> = 3..=8;
 const STEPS: usize = 8;
+/// A large image gets fewer rounds, to keep within this many in all: a few seconds.
+const MOST_TILE_ROUNDS: usize = 1500;
 /// Variation is weighed by the noise, and by this for the rounding of 8-bit pixels.
 const LEAST_STRENGTH: f32 = 0.4 * LEVEL;
 /// A smaller gradient counts by its square, which keeps shading from turning into stairs.
@@ -39,31 +41,38 @@ pub(super) fn restore(
     wrap: [Wrap; 2],
     encoding: Encoding,
 ) -> Bitmap {
-    let solve_tile = |tile: Position| {
-        let corner = tile.map(|i| i * TILE);
-        let size = Extent([0, 1].map(|i| TILE.min(image.size[i] - corner[i])));
-        let padded = size.with_sides(|side| side + 2 * MARGIN);
+    let padded = |corner: Position| {
+        let size = Extent([0, 1].map(|i| TILE.min(image.size[i] - corner[i]) + 2 * MARGIN));
         let pixel = |at: Position| {
             image.wrapped([0, 1].map(|i| (corner[i] + at[i]) as i32 - MARGIN as i32), wrap)
         };
-        let seen = Bitmap { size: padded, pixels: padded.positions().map(pixel).collect() };
-        let is_flat = seen.pixels.iter().all(|&pixel| pixel == seen.pixels[0]);
-        let solved = if is_flat {
-            seen
-        } else {
-            Solver::new(&seen, formation).run().map(|colour| Rgba8::from(colour.in_gamut(encoding)))
-        };
-        (corner, size, solved)
+        Bitmap { size, pixels: size.positions().map(pixel).collect() }
     };
-    let tiles: Vec<Position> =
-        image.size.with_sides(|side| side.div_ceil(TILE)).positions().collect();
+    let tiles = image.size.with_sides(|side| side.div_ceil(TILE)).positions();
+    let corners: Vec<Position> = tiles.map(|tile| tile.map(|i| i * TILE)).collect();
+    let corners: Vec<Position> =
+        corners.into_par_iter().filter(|&corner| !is_smooth(&padded(corner))).collect();
+    let rounds = (MOST_TILE_ROUNDS / corners.len().max(1)).clamp(*ROUNDS.start(), *ROUNDS.end());
+    let solve_tile = |corner: Position| {
+        let solved = Solver::new(&padded(corner), formation).run(rounds);
+        (corner, solved.map(|colour| Rgba8::from(colour.in_gamut(encoding))))
+    };
     let mut restored = image.clone();
-    for ([left, top], size, solved) in tiles.into_par_iter().map(solve_tile).collect::<Vec<_>>() {
-        for [x, y] in size.positions() {
+    for ([left, top], solved) in corners.into_par_iter().map(solve_tile).collect::<Vec<_>>() {
+        for [x, y] in solved.size.with_sides(|side| side - 2 * MARGIN).positions() {
             restored[[left + x, top + y]] = solved[[x + MARGIN, y + MARGIN]];
         }
     }
     restored
+}
+
+/// Whether there is only gentle shading, which no kernel changes.
+fn is_smooth(tile: &Bitmap) -> bool {
+    const GENTLE: f32 = 2.5 * LEVEL;
+    let is_gentle = |a: Rgba8, b: Rgba8| a == b || (Rgba::from(a) - b.into()).peak() < GENTLE;
+    let width = tile.size.width() as usize;
+    tile.pixels.chunks(width).all(|row| row.windows(2).all(|pair| is_gentle(pair[0], pair[1])))
+        && tile.pixels.iter().zip(&tile.pixels[width..]).all(|(&a, &b)| is_gentle(a, b))
 }
 
 /// A separable kernel from the picture's cells to the image's pixels.
@@ -185,9 +194,9 @@ impl Solver {
     }
 
     /// The restored pixels, as stored colours.
-    fn run(mut self) -> Bitmap<Rgba> {
-        for round in 0..ROUNDS {
-            self.reweigh(round as f32 / (ROUNDS - 1) as f32);
+    fn run(mut self, rounds: usize) -> Bitmap<Rgba> {
+        for round in 0..rounds {
+            self.reweigh(round as f32 / (rounds - 1) as f32);
             self.descend();
         }
         let size = self.picture.size.with_sides(|side| side / FINER as u32);
