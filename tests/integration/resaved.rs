@@ -128,6 +128,16 @@ fn blurred_art_stays_soft() {
 }
 
 #[test]
+fn dithering_does_not_make_a_drawing_pixel_art() {
+    let mut image = pixels(128);
+    for (x, y, pixel) in image.enumerate_pixels_mut() {
+        pixel[1] += 14 * ((x + y) % 2) as u8;
+    }
+    let notes = baked(saved(image, ImageFormat::Png)).1;
+    assert!(!notes.contains("pixel art"), "{notes}");
+}
+
+#[test]
 fn shaded_pixel_art_keeps_its_squares_in_less_than_its_bitmap() {
     let colour = |x: u32, y: u32| match (x as i32 - 16).pow(2) + (y as i32 - 16).pow(2) {
         0..170 => [60 + 5 * x as u8, 30 + 6 * y as u8, 90, 255],

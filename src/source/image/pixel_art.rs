@@ -17,6 +17,9 @@ const BARE_SHARE_OF_SPRITE: f32 = 0.06;
 const FEW_COLOURS: usize = 16;
 /// Fainter steps than this may be shading.
 const FAINTEST_STEP: f32 = 12.0 * LEVEL;
+/// Steps this strong are outlines, and this many of them tell how those were drawn.
+const OUTLINE_STEP: f32 = 64.0 * LEVEL;
+const FEWEST_OUTLINE_STEPS: usize = 100;
 /// Pixels this share of a step apart count as one colour.
 const ALIKE: f32 = 0.04;
 /// A block that has less than this share of the contrast around it is on the skirt of an edge.
@@ -25,8 +28,19 @@ const MAIN_STEP: f32 = 0.7;
 pub(super) fn is_pixel_art(image: &Bitmap) -> bool {
     let blocks = image.size.with_sides(|side| side - 1);
     let surveyed = blocks.positions().step_by(1 + blocks.count() / (16 * SURVEYED_PIXELS));
-    let steps: Vec<bool> = surveyed.filter_map(|at| is_bare_step(image, at)).collect();
-    let bare = steps.iter().filter(|&&is_bare| is_bare).count() as f32 / steps.len().max(1) as f32;
+    let steps: Vec<(f32, bool)> = surveyed.filter_map(|at| is_bare_step(image, at)).collect();
+    let bare_share = |least_contrast: f32| {
+        let steps = || steps.iter().filter(|step| step.0 >= least_contrast);
+        (
+            steps().filter(|step| step.1).count() as f32 / steps().count().max(1) as f32,
+            steps().count(),
+        )
+    };
+    // Dithering leaves bare steps too, but faint ones, between outlines that are anti-aliased.
+    let ((bare, _), (bare_outlines, outlines)) = (bare_share(0.0), bare_share(OUTLINE_STEP));
+    if outlines >= FEWEST_OUTLINE_STEPS && bare_outlines < BARE_SHARE_OF_SPRITE {
+        return false;
+    }
     let has_alpha = |levels: std::ops::RangeInclusive<u32>| {
         image.pixels.iter().any(|pixel| levels.contains(&(pixel.0 >> 24)))
     };
@@ -45,8 +59,9 @@ pub(super) fn few_colours(image: &Bitmap, most: usize) -> Option<BTreeSet<Rgba8>
     are_few.then_some(seen)
 }
 
-/// For a block of two by two pixels on a slanted edge: whether it holds no blend of its two sides.
-fn is_bare_step(image: &Bitmap, [x, y]: Position) -> Option<bool> {
+/// For a block of two by two pixels on a slanted edge: its contrast, and whether it holds no blend
+/// of its two sides.
+fn is_bare_step(image: &Bitmap, [x, y]: Position) -> Option<(f32, bool)> {
     let range = |pixels: &mut dyn Iterator<Item = Rgba>| {
         let (low, high) = pixels.fold((Rgba::WHITE, Rgba::CLEAR), |(low, high), c| {
             (low.zip(c, f32::min), high.zip(c, f32::max))
@@ -71,7 +86,7 @@ fn is_bare_step(image: &Bitmap, [x, y]: Position) -> Option<bool> {
     let has_three_alike = (0..4).any(|elbow| alike(elbow, elbow ^ 1) && alike(elbow, elbow ^ 2));
     // A thin anti-aliased diagonal is chequered too, but with a blend for its ground.
     let is_chequered = alike(0, 3) && alike(1, 2) && contrast >= (1.0 - ALIKE) * widest;
-    Some(has_three_alike || is_chequered)
+    Some((contrast, has_three_alike || is_chequered))
 }
 
 /// The image with one pixel for each of its squares, if it was enlarged by a whole number.
