@@ -128,6 +128,15 @@ fn blurred_art_stays_soft() {
 }
 
 #[test]
+fn a_gentle_gradient_does_not_turn_into_tiles() {
+    let body = r##"<linearGradient id="g"><stop stop-color="#245"/><stop offset="1" stop-color="#467"/></linearGradient>
+        <rect width="100" height="100" fill="url(#g)"/><circle cx="50" cy="20" r="12" fill="gold"/>"##;
+    let texture = baked(rasterised(body, 320)).0;
+    let row: Vec<u8> = (0..1000).map(|x| at(&texture, x as f32 / 10.0, 70.0)[0]).collect();
+    assert!(row.windows(2).all(|pair| pair[0].abs_diff(pair[1]) <= 1), "{row:?}");
+}
+
+#[test]
 fn dithering_does_not_make_a_drawing_pixel_art() {
     let mut image = pixels(128);
     for (x, y, pixel) in image.enumerate_pixels_mut() {

@@ -2,7 +2,7 @@
 
 use crate::Rgba;
 use crate::bitmap::Bitmap;
-use crate::colour::{Mean, Rgba8};
+use crate::colour::{LEVEL, Mean, Rgba8};
 use crate::extent::{Extent, Position};
 
 /// The most pixels between samples that are tried, coarsest first.
@@ -10,6 +10,8 @@ const STRIDES: [u32; 3] = [8, 5, 3];
 const FIT_ROUNDS: usize = 3;
 /// One pixel may be off by this many times what the pixels may be on average.
 const PEAK: f32 = 2.5;
+/// Samples this near to their mean differ by one level at most.
+const LEVEL_ENOUGH: f32 = 0.8 * LEVEL;
 
 /// The coarsest lattice, from the first pixel's centre to the last's, that is within `tolerance`
 /// of the pixels that count. The others only say what lies beyond them.
@@ -22,7 +24,7 @@ pub(super) fn thinned(
     let mut sizes = STRIDES
         .map(|stride| pixels.size.with_sides(|side| (side - 1).div_ceil(stride) + 1))
         .to_vec();
-    sizes.insert(0, Extent::square(1));
+    sizes.insert(0, pixels.size.with_sides(|side| side.min(2)));
     sizes.dedup();
     let fits = |size: Extent| {
         let taps = |at: Position| taps(at, pixels.size, size);
@@ -36,7 +38,7 @@ pub(super) fn thinned(
                 .fold(pixels[at], |rest, (tap, weight)| rest - lattice[tap] * weight)
         };
         // Each round moves each sample by the mean of what it misses, towards the least squares.
-        for _ in 0..if size.count() == 1 { 1 } else { FIT_ROUNDS } {
+        for _ in 0..FIT_ROUNDS {
             let mut changes = Bitmap::filled(size, Mean::default());
             for &at in &wanted {
                 let miss = miss(&lattice, at);
@@ -67,7 +69,12 @@ pub(super) fn thinned(
         (squares <= tolerance * tolerance * wanted.len() as f32 && peak <= PEAK * tolerance)
             .then_some(stored)
     };
-    sizes.into_iter().filter(|&size| size != pixels.size).find_map(fits)
+    let lattice = sizes.into_iter().filter(|&size| size != pixels.size).find_map(fits)?;
+    // One colour would often be within the tolerance too, but a gradient would then show as tiles.
+    let mean = lattice.resized(Extent::square(1));
+    let is_level =
+        lattice.pixels.iter().all(|&sample| (mean.pixels[0] - sample.into()).peak() < LEVEL_ENOUGH);
+    Some(if is_level { mean.map(Rgba8::from) } else { lattice })
 }
 
 /// The samples that a pixel interpolates, with their weights.
