@@ -159,3 +159,12 @@ fn a_larger_image_takes_no_larger_a_map_for_its_budget() {
     };
     assert_eq!([grid(127), grid(128)], [[127; 2], [128; 2]]);
 }
+
+#[test]
+fn a_corner_just_short_of_a_cell_grows_no_spike() {
+    // Its sides lie at 0.97 and 0.03 of their cells.
+    let map = silmap(r#"<path d="M20.15 20.15H79.85V59.85H20.15Z" fill="red"/>"#, &sized(20));
+    let is_near = |[x, y]: [f32; 2]| (19.0..81.0).contains(&x) && (19.0..61.0).contains(&y);
+    let mut outside = centres(500).map(|uv| uv.map(|v| 100.0 * v)).filter(|&at| !is_near(at));
+    assert!(outside.all(|[x, y]| at(&map, x, y) == CLEAR));
+}

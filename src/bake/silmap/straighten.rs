@@ -3,18 +3,36 @@
 //! One that lies between two eighths of a cell is met best by teeth, but a straight one looks
 //! right. So each run of cells along such an edge keeps to the one best eighth.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use super::place::{COARSE_STEPS, Placer};
 use super::reference::Reference;
+use crate::bitmap::neighbourhood;
 use crate::extent::Position;
 
+/// Between the places that a point may take, in cells.
+const STEP: f64 = 1.0 / COARSE_STEPS as f64;
 /// The cells of a run are all alike, so this many of them speak for it.
 const JUDGES: usize = 5;
 
 pub(super) fn straighten(placer: &mut Placer, reference: &Reference) {
-    let corners: BTreeSet<Position> =
-        reference.corners().into_iter().map(|p| [p.x as u32, p.y as u32]).collect();
+    // Each corner, under every cell that has a place within a step of it.
+    let mut corners: BTreeMap<Position, [f64; 2]> = BTreeMap::new();
+    for corner in reference.corners() {
+        for [dx, dy] in [[-STEP, -STEP], [STEP, -STEP], [-STEP, STEP], [STEP, STEP]] {
+            corners.insert([(corner.x + dx) as u32, (corner.y + dy) as u32], [corner.x, corner.y]);
+        }
+    }
+    // A cell that a corner only touches has no edge, and its point at the centre would draw a spike.
+    let size = placer.points.size;
+    for (&cell, corner) in &corners {
+        for axis in
+            (0..2).filter(|_| cell[0] < size[0] && cell[1] < size[1] && !reference.has_edge(cell))
+        {
+            let nearest = ((corner[axis] - f64::from(cell[axis])) / STEP).round() * STEP;
+            placer.keep_to(cell, axis, nearest.clamp(0.0, 1.0 - STEP));
+        }
+    }
     for along in [0, 1] {
         for run in runs(reference, along) {
             let mut keep_to = |cells: &[Position], to: f64| {
@@ -22,19 +40,24 @@ pub(super) fn straighten(placer: &mut Placer, reference: &Reference) {
                 let middle = cells.iter().skip(cells.len().saturating_sub(JUDGES) / 2).take(JUDGES);
                 middle.map(|&cell| placer.error(reference, cell)).sum::<f32>()
             };
-            let eighths = (0..COARSE_STEPS).map(|i| f64::from(i) / f64::from(COARSE_STEPS));
+            let eighths = (0..COARSE_STEPS).map(|i| f64::from(i) * STEP);
             let errors = eighths.map(|to| (keep_to(&run, to), to));
             let Some((_, best)) = errors.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
             keep_to(&run, best);
             // A corner that ends the run falls in line.
-            for (mut next, step) in [(run[0], -1), (run[run.len() - 1], 1)] {
-                next[along] = next[along].wrapping_add_signed(step);
-                let across = |cell| [placer.points[cell].y, placer.points[cell].x][along];
-                if corners.contains(&next)
-                    && reference.has_edge(next)
-                    && (across(next) - best).abs() * f64::from(COARSE_STEPS) <= 1.0
+            let line = f64::from(run[0][1 - along]) + best;
+            for end in [run[0], run[run.len() - 1]] {
+                for cell in
+                    neighbourhood(end).map(|cell| placer.points.held(cell)).collect::<Vec<_>>()
                 {
-                    placer.keep_to(next, 1 - along, best);
+                    let is_on_line = |corner: &&[f64; 2]| (corner[1 - along] - line).abs() <= STEP;
+                    if reference.has_edge(cell) && corners.get(&cell).filter(is_on_line).is_some() {
+                        placer.keep_to(
+                            cell,
+                            1 - along,
+                            (line - f64::from(cell[1 - along])).clamp(0.0, 1.0 - STEP),
+                        );
+                    }
                 }
             }
         }
