@@ -51,18 +51,17 @@ impl Palette {
 
     /// Puts each pixel on an edge back on the line between the colours of its two sides.
     pub fn unquantised(&self, image: &Bitmap) -> Bitmap {
-        let is_block = |at: Position| {
-            let rest = [[1, 0], [0, 1], [1, 1]]
-                .map(|[x, y]| image.clamped([at[0] as i32 + x, at[1] as i32 + y]));
-            (0..2).all(|i| at[i] + 1 < image.size[i])
-                && rest
-                    .into_iter()
-                    .all(|other| (Rgba::from(other) - image[at].into()).peak() < BAND)
-        };
+        let is_alike = |a: Rgba8, b: Rgba8| a == b || (Rgba::from(a) - b.into()).peak() < BAND;
+        let is_block = Bitmap::from_fn(image.size, |[x, y]| {
+            x + 1 < image.size.width()
+                && y + 1 < image.size.height()
+                && [[x + 1, y], [x, y + 1], [x + 1, y + 1]]
+                    .iter()
+                    .all(|&at| is_alike(image[at], image[[x, y]]))
+        });
         let is_flat = Bitmap::from_fn(image.size, |[x, y]| {
-            Extent::square(2)
-                .positions()
-                .any(|[i, j]| is_block([x.saturating_sub(i), y.saturating_sub(j)]))
+            let (left, top) = (x.saturating_sub(1), y.saturating_sub(1));
+            [[x, y], [left, y], [x, top], [left, top]].iter().any(|&at| is_block[at])
         });
         Bitmap::from_fn(image.size, |at| {
             let mixture = || self.mixture(image[at].into(), &sides(image, &is_flat, at));
@@ -73,6 +72,13 @@ impl Palette {
     /// The middle of the mixtures that would have become `entry`, of the likeliest two sides.
     fn mixture(&self, entry: Rgba, sides: &[(Rgba, f32)]) -> Option<Rgba> {
         let pairs = (0..sides.len()).flat_map(|i| (0..i).map(move |j| (sides[i], sides[j])));
+        // An entry that is a true mixture, as in coarse anti-aliasing, needs no moving.
+        let is_on_line = |((a, _), (b, _)): ((Rgba, f32), (Rgba, f32))| {
+            (a.lerp(b, entry.share_between(a, b).clamp(0.0, 1.0)) - entry).peak() <= LEVEL
+        };
+        if pairs.clone().any(is_on_line) {
+            return None;
+        }
         let mixtures = pairs.filter_map(|((a, a_far), (b, b_far))| {
             let [low, high] = self.span(entry, a, b, SLACK)?;
             let mixture = a.lerp(b, 0.5 * (low + high));
