@@ -24,6 +24,12 @@ pub(crate) const fn point(x: f64, y: f64) -> Point {
 }
 
 impl Point {
+    /// The signed angle from one direction to another, in radians.
+    #[cfg(feature = "bake")]
+    pub fn angle_to(self, other: Self) -> f64 {
+        libm::atan2(self.cross(other), self.dot(other))
+    }
+
     #[inline]
     pub fn lerp(self, other: Self, t: f64) -> Self {
         self + (other - self) * t

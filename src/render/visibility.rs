@@ -117,7 +117,7 @@ impl Facet {
 fn fans(facets: &[Facet]) -> Vec<Range<usize>> {
     let angles = |facet: &Facet| -> Vec<(Point, f64)> {
         let at = |i: usize| facet.outline[i % facet.outline.len()];
-        let angle = |a: Point, b: Point| libm::atan2(a.cross(b).abs(), a.dot(b));
+        let angle = |a: Point, b: Point| a.angle_to(b).abs();
         (0..facet.outline.len())
             .map(|i| (at(i + 1), angle(at(i) - at(i + 1), at(i + 2) - at(i + 1))))
             .collect()

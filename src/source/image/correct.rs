@@ -7,7 +7,6 @@
 use rayon::prelude::*;
 
 use super::formation::{Formation, Space};
-use super::kernel::ImageKernel;
 use super::palette::Palette;
 use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Rgba8};
@@ -39,9 +38,7 @@ impl Original {
     pub fn compare(&self, model: &impl Texture) -> Comparison {
         let size = self.image.size;
         let boxed = Bitmap::from_fn(size, |at| model.sample_box(size.centre(at), size.pixel()));
-        let is_box =
-            (self.formation.kernel, self.formation.space) == (ImageKernel::Box, Space::Stored);
-        let remade = (!is_box).then(|| made(model, &boxed, self.formation));
+        let remade = (!self.formation.is_box()).then(|| made(model, &boxed, self.formation));
         let made = remade.as_ref().unwrap_or(&boxed);
         let missed = Bitmap::from_fn(size, |at| match &self.palette {
             Some(palette) => palette.missed(self.image[at].into(), made[at]),

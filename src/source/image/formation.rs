@@ -93,6 +93,11 @@ impl Formation {
     pub const IDEAL: Self =
         Self { kernel: ImageKernel::Box, space: Space::Stored, noise: 0.0, edge_noise: 0.0 };
 
+    /// Whether each pixel is the mean of the stored colours over its own square, noise aside.
+    pub(super) fn is_box(self) -> bool {
+        (self.kernel, self.space) == (ImageKernel::Box, Space::Stored)
+    }
+
     /// For each channel, its kernel's share in an even number of cells about a pixel's centre.
     pub(super) fn taps(self, per_pixel: usize) -> Vec<Rgba> {
         let is_subsampled = self.space == Space::Subsampled;

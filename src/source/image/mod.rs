@@ -41,11 +41,11 @@ const SOFT_DEVIATION: f32 = 0.7;
 /// Rounding, and an arc's own error, leave less than this beside an edge, and this on it.
 const LEAST_NOISE: f32 = 1.0 * LEVEL;
 const LEAST_EDGE_NOISE: f32 = 1.0 * LEVEL;
-/// Step 7 takes three times as long as the rest, and a large image gains least from it. One that
+/// Step 7 bakes the texture two or three more times, and a large image gains least from it. One that
 /// must be restored is slow anyway.
 const MOST_POLISHED_PIXELS: usize = 512 * 512;
 const MOST_CORRECTED_PIXELS: usize = 1024 * 1024;
-/// A third round gains a twentieth of a decibel.
+/// A third round gains next to nothing.
 const POLISHING_ROUNDS: usize = 2;
 
 /// How to read an image.
@@ -127,9 +127,7 @@ impl Reading {
             edge_noise: if has_palette { formation.edge_noise } else { formation.noise },
             ..formation
         };
-        let is_ideal = (formation.kernel, formation.space) == (ImageKernel::Box, Space::Stored)
-            && formation.noise <= LEAST_NOISE
-            && !has_palette;
+        let is_ideal = formation.is_box() && formation.noise <= LEAST_NOISE && !has_palette;
         let is_drawn = self.edges == Edges::Trace
             || self.edges == Edges::Auto && edges::looks_drawn(&image, formation.noise);
         let (pixels, noise) = if is_drawn && !is_ideal {
@@ -163,11 +161,7 @@ impl Reading {
     fn restored(&self, image: &Bitmap, formation: Formation, palette: Option<&Palette>) -> Bitmap {
         let Layout { wrap, encoding, .. } = self.layout;
         match palette {
-            Some(palette)
-                if (formation.kernel, formation.space) == (ImageKernel::Box, Space::Stored) =>
-            {
-                palette.unquantised(image)
-            }
+            Some(palette) if formation.is_box() => palette.unquantised(image),
             Some(palette) => {
                 restore::restore(&palette.unquantised(image), formation, wrap, encoding)
             }

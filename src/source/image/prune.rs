@@ -96,11 +96,7 @@ impl Profile {
                 let (length, way) = ((to - from).length() as f32, (to - from).unit());
                 let [far_left, left, right, far_right] = [-2.0, -1.0, 1.0, 2.0].map(|aside| {
                     let p = from.lerp(to, 0.5) + point(way.y, -way.x) * aside;
-                    image.bilinear(
-                        point(p.x / width, p.y / height).into(),
-                        Default::default(),
-                        Rgba::from,
-                    )
+                    image.bilinear_at(p)
                 });
                 profile.length += length;
                 profile.step += length * (right - left).dot(right - left);

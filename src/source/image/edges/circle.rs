@@ -42,10 +42,7 @@ fn arc(points: &[Point], is_free: bool) -> Option<Chain> {
         return None;
     }
     let (centre, radius) = nearest_circle(&points[1..points.len() - 1])?;
-    let turn = |ends: &[Point]| {
-        let [a, b] = [ends[0] - centre, ends[1] - centre];
-        libm::atan2(a.cross(b), a.dot(b))
-    };
+    let turn = |ends: &[Point]| (ends[0] - centre).angle_to(ends[1] - centre);
     let angle: f64 = points.windows(2).map(turn).sum();
     let errors: Vec<f64> = points.iter().map(|&p| (p - centre).length() - radius).collect();
     let lump = |near: &[f64]| near[LUMP_LENGTH / 2] - near.iter().sum::<f64>() / LUMP_LENGTH as f64;

@@ -37,9 +37,6 @@ pub(super) fn spaced(run: &[Curve]) -> Polyline {
 
 /// The sum of the angles between a path's segments.
 pub(super) fn turning(points: &[Point]) -> f64 {
-    let turn = |three: &[Point]| {
-        let [a, b] = [three[1] - three[0], three[2] - three[1]];
-        libm::atan2(a.cross(b).abs(), a.dot(b))
-    };
+    let turn = |three: &[Point]| (three[1] - three[0]).angle_to(three[2] - three[1]).abs();
     points.windows(3).map(turn).sum()
 }

@@ -65,7 +65,7 @@ fn is_corner(points: &[Point], i: usize, is_loop: bool) -> bool {
     let ways = |i: isize| [at(i) - at(i - 1), at(i + 1) - at(i)];
     let turn = |i: isize| {
         let [before, after] = ways(i);
-        libm::atan2(before.cross(after), before.dot(after))
+        before.angle_to(after)
     };
     let (i, [before, after]) = (i as isize, ways(i as isize));
     if !is_turn(before, after) {

@@ -84,11 +84,7 @@ fn across(points: &[Point], aside: f64, value: impl Fn(Point) -> Rgba) -> Vec<Rg
 }
 
 fn is_soft(points: &[Point], jumps: &[Rgba], missed: &Bitmap<Rgba>) -> bool {
-    let [width, height] = missed.size.map(f64::from);
-    let miss = |p: Point| {
-        missed.bilinear(point(p.x / width, p.y / height).into(), Default::default(), |c| c)
-    };
-    let overstated: f32 = across(points, SHOULDER, miss)
+    let overstated: f32 = across(points, SHOULDER, |p| missed.bilinear_at(p))
         .into_iter()
         .zip(jumps)
         .map(|(miss, &jump)| -miss.dot(jump))

@@ -46,18 +46,13 @@ struct Evidence {
 impl Evidence {
     fn of(path: &Path, mixtures: &Mixtures) -> Self {
         let image = mixtures.image;
-        let [width, height] = image.size.map(f64::from);
         let mut sum = Self::default();
         for (jumps, first) in path.jumps.chunks(SIDE as usize).zip((0..).step_by(SIDE as usize)) {
             let [from, to] = [first, first + jumps.len()].map(|i| position(path.corners[i]));
             let leftward = point(to.y - from.y, from.x - to.x).unit();
             let [left, right] = [ASIDE, -ASIDE].map(|aside| {
                 let p = from.lerp(to, 0.5) + leftward * aside;
-                image.bilinear(
-                    point(p.x / width, p.y / height).into(),
-                    Default::default(),
-                    Rgba::from,
-                )
+                image.bilinear_at(p)
             });
             let jump = jumps.iter().fold(Rgba::CLEAR, |sum, &jump| sum + jump)
                 * (1.0 / jumps.len() as f32);
