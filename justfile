@@ -47,7 +47,7 @@ fuzz seconds="300" target="decode":
 
 # Derives the shaders in formats/shaders from their sources.
 shaders:
-    CRISPTEX_WRITE_SHADERS=1 cargo test --lib the_shaders_in_formats
+    CRISPTEX_WRITE_SHADERS=1 cargo test --test integration the_shaders_in_formats
 
 # Makes every picture in the docs again.
 pictures: build

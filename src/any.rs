@@ -106,12 +106,12 @@ impl AnyTexture {
         self
     }
 
-    /// The texture as an RGBA bitmap that takes as much memory, with its mip levels.
-    pub(crate) fn equal_bitmap(&self) -> MipMap {
+    /// The texture as an RGBA bitmap that takes so many bytes, with its mip levels.
+    pub(crate) fn equal_bitmap(&self, bytes: usize) -> MipMap {
         /// Four bytes, and a third more for the levels.
         const BYTES_PER_TEXEL: f64 = 16.0 / 3.0;
         let [width, height] = self.layout().size.map(f64::from);
-        let texels = self.memory_bytes() as f64 / BYTES_PER_TEXEL;
+        let texels = bytes as f64 / BYTES_PER_TEXEL;
         let longer = (texels * width.max(height) / width.min(height)).sqrt().ceil() as u32;
         let size = self.layout().extent(longer.max(1));
         MipMap::from_boxes(self.layout(), size, 2, |uv, size| self.sample_box(uv, size))

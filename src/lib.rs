@@ -22,9 +22,10 @@
 //!
 //! | Feature | What it adds |
 //! |---|---|
+//! | `gpu` | The module `gpu`, which repacks textures for a shader |
 //! | `bake` | The module `bake`, which makes textures |
 //! | `render` | That, and the modules `render` and `compare`, which draw and measure them |
-//! | `export` | `bake`, and the module `export`, which writes an engine's files |
+//! | `export` | `gpu`, `bake`, and the module `export`, which writes an engine's files |
 //! | `cli`, the default | All of these, and the program |
 
 #![forbid(unsafe_code)]
@@ -59,6 +60,8 @@ mod png;
 mod size;
 #[cfg(feature = "bake")]
 mod source;
+#[cfg(feature = "gpu")]
+mod template;
 #[cfg(feature = "bake")]
 mod threads;
 
@@ -68,8 +71,8 @@ pub mod bake;
 pub mod compare;
 #[cfg(feature = "export")]
 pub mod export;
-#[cfg(feature = "export")]
-mod gpu;
+#[cfg(feature = "gpu")]
+pub mod gpu;
 #[cfg(feature = "render")]
 pub mod render;
 

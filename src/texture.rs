@@ -5,10 +5,10 @@ use crate::geometry::Rect;
 use crate::pair::MapPair;
 use crate::{Layout, MipMap, Rgba};
 
-/// The most probes that one footprint takes. The shaders use the same number.
+/// The most probes that one footprint takes.
 pub(crate) const MAX_PROBES: u32 = 8;
 /// A footprint this little longer than a whole number of probes does not take another.
-const PROBE_SLACK: f32 = 0.1;
+pub(crate) const PROBE_SLACK: f32 = 0.1;
 
 /// The parallelogram that a pixel covers in a texture.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

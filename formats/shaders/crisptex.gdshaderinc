@@ -15,6 +15,82 @@ vec4 crisp_sizes() {
     return vec4(vec2(textureSize(crisp_data, 0)), vec2(textureSize(crisp_sheet, 0)));
 }
 
+// Added to 30 bits, this gives a normal float: no loader or GPU can take it for a NaN or flush
+// it to zero. It leaves the low 29 bits as they are.
+const int CRISP_WORD_BIAS = 536870912;
+// The bits in each half of a pair, and its largest value.
+const int CRISP_PAIR_BITS = 15;
+const int CRISP_PAIR_MAX = 32767;
+// What stands for zero in a signed pair, and also its largest magnitude.
+const float CRISP_PAIR_ZERO = 16383.0;
+// The texels in a texture's header.
+const int CRISP_HEADER_TEXELS = 6;
+// Where the wrapping along v and the format lie in a header's modes. Each has two bits.
+const int CRISP_WRAP_V_SHIFT = 2;
+const int CRISP_KIND_SHIFT = 4;
+// The texture holds colour, and not data.
+const int CRISP_IS_SRGB = 64;
+// Its cells are padded for the narrow box, and a pixel may take several.
+const int CRISP_IS_EXACT = 128;
+// The ways of wrapping.
+const int CRISP_CLAMP = 0;
+const int CRISP_REPEAT = 1;
+const int CRISP_MIRROR = 2;
+// The formats.
+const int CRISP_FBT = 0;
+const int CRISP_SILMAP = 1;
+const int CRISP_UMB = 2;
+// The most boxes that one footprint takes.
+const float CRISP_MOST_BOXES = 8.0;
+// A footprint this little longer than a whole number of boxes does not take another.
+const float CRISP_BOX_SLACK = 0.1;
+// The widest box that a cell holds, in texels of the far raster. With fewer texels to a pixel,
+// the raster would be no sharper than a bitmap.
+const float CRISP_WIDE_BOX = 1.5;
+// The same in an exact export, and in the patches of a .umb.
+const float CRISP_NARROW_BOX = 0.75;
+// A cell's padding, as a share of its widest box: half, and a little for rounding.
+const float CRISP_PADDING = 0.51;
+// A crowded cell is split this many ways along each axis, at most this many times.
+const int CRISP_SPLIT = 4;
+const int CRISP_MOST_SPLITS = 3;
+// A cell's colour counts in these steps. As a multiple of 255 it keeps data exact.
+const float CRISP_COLOUR_STEPS = 32640.0;
+// Another edge of this run follows. A blank texel has no flags, so it ends every loop.
+const int CRISP_MORE_EDGES = 1;
+// Another run follows.
+const int CRISP_MORE_RUNS = 2;
+// The fill also starts or ends along the cell's left side, at the height of the edge's start.
+const int CRISP_HAS_STEP = 4;
+// The edge runs up.
+const int CRISP_RISES = 8;
+// The fill lies above the edge.
+const int CRISP_IS_FLOOR = 16;
+// The run's fill is at the cell's top left.
+const int CRISP_STARTS_FULL = 32;
+// The fill's index lies above an edge's flags.
+const int CRISP_FILL_SHIFT = 6;
+// Which segments of a silhouette map's cell are boundaries.
+const int CRISP_NORTH = 1;
+const int CRISP_SOUTH = 2;
+const int CRISP_WEST = 4;
+const int CRISP_EAST = 8;
+// No cell beside it has a boundary either, so a box that is centred in it takes one tap.
+const int CRISP_SMOOTH = 16;
+// The bits in a cell's flags, and in a point of three bits each way.
+const int CRISP_CELL_FLAG_BITS = 5;
+const int CRISP_POINT_BITS = 6;
+// A patch is drawn this far out, as a multiple of its outline.
+const float CRISP_UMB_REACH = 1.12;
+// An umbrella's level of detail is stored as (log2 + the offset) × the steps, in half a pair.
+const float CRISP_LOD_OFFSET = 16.0;
+const float CRISP_LOD_STEPS = 512.0;
+// Where that and its picture's last level lie, above the strength of its colouring.
+const int CRISP_LOD_SHIFT = 8;
+const int CRISP_LAST_LEVEL_SHIFT = 23;
+// Its patch is a feature-based texture too.
+const int CRISP_IS_SHARP = 134217728;
+
 // Reading the two pictures. An export writes their sizes in, and the header of a lone texture too.
 
 vec4 crisp_fetch(int address) {
@@ -28,26 +104,32 @@ vec4 crisp_tap(vec2 at) {
 }
 
 vec4 crisp_header(int id, int part) {
-    return crisp_fetch(6 * id + part);
+    return crisp_fetch(CRISP_HEADER_TEXELS * id + part);
 }
 
-// Packed numbers, wrapping, colour and the far raster. formats/gpu.md describes the data.
+// Packed numbers, wrapping and colour. formats/gpu.md describes the data.
 //
 // Loops test at their ends: a software GPU runs the body once more for a test at the start.
 
 // Keeps a divisor from zero. It is a product because Godot rounds so small a literal to zero.
 const float CRISP_TINY = 0.000001 * 0.000001 * 0.000001;
+// The last float below 1.
+const float CRISP_BELOW_ONE = 0.99999994;
+// Half of the thinnest box: two steps of a float below 1.
+const float CRISP_LEAST_REACH = 0.00000012;
 
 // What every format's header starts with.
 struct CrispTexture {
     int id;
     int kind;
-    // Along u and v: 0 clamps, 1 repeats, 2 mirrors.
+    // Along u and v.
     ivec2 wrap;
     bool is_srgb;
     // The size of the far raster, and the address of its levels' records.
     vec2 texels;
     int levels;
+    // The widest box that the format itself takes, in texels of the far raster.
+    float widest;
     // The format's first texel.
     vec4 own;
 };
@@ -57,28 +139,35 @@ CrispTexture crisp_texture(int id) {
     int modes = int(first.w);
     CrispTexture tex;
     tex.id = id;
-    tex.kind = (modes >> 4) & 3;
-    tex.wrap = ivec2(modes & 3, (modes >> 2) & 3);
-    tex.is_srgb = modes >= 64;
+    tex.kind = (modes >> CRISP_KIND_SHIFT) & 3;
+    tex.wrap = ivec2(modes & 3, (modes >> CRISP_WRAP_V_SHIFT) & 3);
+    tex.is_srgb = (modes & CRISP_IS_SRGB) != 0;
     tex.texels = first.xy;
     tex.levels = int(first.z);
     tex.own = crisp_header(id, 1);
+    tex.widest = 1.0;
+    if (tex.kind == CRISP_FBT && tex.own.w > 0.0) { tex.widest = CRISP_WIDE_BOX; }
+    if ((modes & CRISP_IS_EXACT) != 0) { tex.widest = CRISP_NARROW_BOX; }
     return tex;
 }
 
-// A texel of packed integers. Each has 2^29 added, which leaves its low 29 bits alone.
+// A texel of packed integers. Each has the bias added, which leaves the bits below it alone.
 ivec4 crisp_words(int address) {
     vec4 texel = crisp_fetch(address);
     return ivec4(floatBitsToInt(texel.x), floatBitsToInt(texel.y), floatBitsToInt(texel.z), floatBitsToInt(texel.w));
 }
 
 int crisp_int(int word) {
-    return word & 0x1fffffff;
+    return word & (CRISP_WORD_BIAS - 1);
 }
 
-// Two numbers of 15 bits.
 vec2 crisp_pair(int word) {
-    return vec2(float(word & 0x7fff), float((word >> 15) - 0x4000));
+    return vec2(float(word & CRISP_PAIR_MAX), float((word - CRISP_WORD_BIAS) >> CRISP_PAIR_BITS));
+}
+
+// 1 if a flag is set, and else 0.
+float crisp_flag(int word, int flag) {
+    return float(word & flag) * (1.0 / float(flag));
 }
 
 float crisp_cross(vec2 a, vec2 b) {
@@ -91,23 +180,24 @@ vec4 crisp_all(float value) {
 
 float crisp_fold1(float u, int mode) {
     float folded = u;
-    if (mode == 1) { folded = fract(u); }
-    if (mode == 2) { folded = abs(u - 2.0 * floor(0.5 * u + 0.5)); }
-    return clamp(folded, 0.0, 0.99999994);
+    if (mode == CRISP_REPEAT) { folded = fract(u); }
+    if (mode == CRISP_MIRROR) { folded = abs(u - 2.0 * floor(0.5 * u + 0.5)); }
+    return clamp(folded, 0.0, CRISP_BELOW_ONE);
 }
 
 vec2 crisp_fold(vec2 uv, ivec2 wrap) {
     return vec2(crisp_fold1(uv.x, wrap.x), crisp_fold1(uv.y, wrap.y));
 }
 
-// A box as its centre and half of its size: folded into the texture, never too thin for a float,
-// and cut at sides that do not repeat.
-vec4 crisp_box(CrispTexture tex, vec2 uv, vec2 size) {
-    vec2 at = crisp_fold(uv, tex.wrap);
-    vec2 spare = vec2(float(tex.wrap.x == 1), float(tex.wrap.y == 1));
-    vec2 reach = clamp(0.5 * size, vec2(0.00000012, 0.00000012), vec2(0.5, 0.5));
-    vec2 before = min(reach, at + spare);
-    vec2 after = min(reach, 1.0 - at + spare);
+// 1 along each axis that repeats, and else 0.
+vec2 crisp_repeats(CrispTexture tex) {
+    return vec2(float(tex.wrap.x == CRISP_REPEAT), float(tex.wrap.y == CRISP_REPEAT));
+}
+
+// The part of a box that is inside the texture, as its centre and half of its size.
+vec4 crisp_cut(vec2 at, vec2 reach) {
+    vec2 before = min(reach, at);
+    vec2 after = min(reach, 1.0 - at);
     return vec4(at + 0.5 * (after - before), 0.5 * (after + before));
 }
 
@@ -123,42 +213,54 @@ vec3 crisp_display(vec4 colour) {
     return mix(c * 12.92, curve, step(vec3(0.0031308, 0.0031308, 0.0031308), c));
 }
 
-// Takes a stored colour to linear light, unless the texture holds data.
+// Takes a stored colour to linear light, unless the texture holds data. The curve's power of 2.4
+// is a square times a cubic in the root, which is within a thousandth of it.
 vec4 crisp_decode(CrispTexture tex, vec4 stored) {
     if (!tex.is_srgb) { return stored; }
     vec3 c = min(crisp_straight(stored), vec3(1.0, 1.0, 1.0));
-    vec3 curve = pow((c + 0.055) / 1.055, vec3(2.4, 2.4, 2.4));
-    return vec4(mix(c / 12.92, curve, step(vec3(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
+    vec3 x = c + 0.055;
+    vec3 root = sqrt(x);
+    vec3 curve = x * x * (0.05090619 + root * (1.02525616 + root * (0.07430614 * root - 0.27113463)));
+    return vec4(mix(c * (1.0 / 12.92), curve, step(vec3(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
 }
+
+// The far raster. Its levels have no borders: no tap lies outside the centres of their texels.
+
+// Keeps rounding from adding a row of taps, in texels.
+const float CRISP_TAP_SLACK = 0.001;
 
 // Pixel art over a box no wider than a square. One tap weighs the squares that it overlaps.
 vec4 crisp_squares(CrispTexture tex, vec4 box) {
     vec2 side = floor(box.xy * tex.texels + 0.5);
     vec2 beyond = clamp(0.5 * (box.xy * tex.texels - side) / (box.zw * tex.texels), vec2(-0.5, -0.5), vec2(0.5, 0.5));
-    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + side + beyond);
+    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + clamp(side + beyond, vec2(0.5, 0.5), tex.texels - 0.5));
 }
 
-// The mean of one level of the far raster over a box. Each bilinear tap is placed so that it
-// weighs two by two texels by their exact shares of the box.
-vec4 crisp_raster(CrispTexture tex, int lod, vec2 uv, vec2 size) {
-    vec4 box = crisp_box(tex, uv, max(size, 1.0 / tex.texels));
-    ivec4 level = crisp_words(tex.levels + lod);
+// The mean of the level at `record` over a box. Each bilinear tap is placed so that it weighs two
+// by two texels by their exact shares of the box.
+vec4 crisp_raster(CrispTexture tex, int record, vec2 uv, vec2 size) {
+    ivec4 level = crisp_words(record);
     vec2 texels = crisp_pair(level.y);
-    // The slack keeps rounding from adding a row of taps.
-    vec2 low = (box.xy - box.zw) * texels + 0.001;
-    vec2 high = (box.xy + box.zw) * texels - 0.001;
+    vec2 corner = crisp_pair(level.x) + 0.5;
+    // The box runs on over a side that repeats, and is cut at any other. At its largest it holds
+    // the whole texture once.
+    vec2 repeats = crisp_repeats(tex);
+    vec2 centre = crisp_fold(uv, tex.wrap);
+    vec2 reach = min(0.5 * max(size, 1.0 / tex.texels), 1.0 - 0.5 * repeats);
+    vec2 low = max(centre - reach, -repeats) * texels + CRISP_TAP_SLACK;
+    vec2 high = min(centre + reach, 1.0 + repeats) * texels - CRISP_TAP_SLACK;
     vec2 first = floor(low);
     vec2 at = first;
     vec4 sum = crisp_all(0.0);
-    for (int i = 0; i < 16; i++) {
-        vec2 near = min(at + 1.0, high) - max(at, low);
-        vec2 far = clamp(high - at - 1.0, vec2(0.0, 0.0), vec2(1.0, 1.0));
-        vec2 weight = near + far;
-        // Only a repeating side leaves a box outside, and the level's border follows the repeat.
+    for (int i = 0; i < 64; i++) {
         vec2 texel = at - texels * floor((at + 0.5) / texels);
-        sum += crisp_tap(crisp_pair(level.x) + texel + 0.5 + far / weight) * (weight.x * weight.y);
-        at.x += 2.0;
-        if (at.x >= high.x) { at = vec2(first.x, at.y + 2.0); }
+        // The last texel of a row or column has no partner.
+        vec2 paired = min(texels - 1.0 - texel, vec2(1.0, 1.0));
+        vec2 far = clamp(high - at - 1.0, vec2(0.0, 0.0), paired);
+        vec2 weight = min(at + 1.0, high) - max(at, low) + far;
+        sum += crisp_tap(corner + texel + far / weight) * (weight.x * weight.y);
+        at.x += 1.0 + paired.x;
+        if (at.x >= high.x) { at = vec2(first.x, at.y + 1.0 + paired.y); }
         if (at.y >= high.y) { break; }
     }
     return sum / ((high.x - low.x) * (high.y - low.y));
@@ -167,17 +269,17 @@ vec4 crisp_raster(CrispTexture tex, int lod, vec2 uv, vec2 size) {
 // Feature-based textures. The format's texel holds the cells across and down the texture, the
 // address of the first cell, and the cells in a row.
 
-// The widest box that a cell holds, in texels of the far raster.
-const float CRISP_FBT_BOX = 0.75;
+// A fill with less than this share of a box cannot be seen.
+const float CRISP_LEAST_SHARE = 0.0002;
 
 // What an edge adds to its fill's area in a box. The box has its centre in xy and half of its size
 // in zw, in steps of the padded cell.
 float crisp_fbt_edge(ivec4 edge, vec4 box) {
     // Seen from the box's centre, and flipped if it rises, the curve is start + 2 lead t + bend t².
     // It runs right and down.
-    float flip = float(1 - ((edge.w >> 2) & 2));
+    float flip = 1.0 - 2.0 * crisp_flag(edge.w, CRISP_RISES);
     vec2 start = crisp_pair(edge.x) - box.xy;
-    float stepped = float((edge.w >> 2) & 1) * 2.0 * box.z * (box.w - clamp(start.y, -box.w, box.w));
+    float stepped = crisp_flag(edge.w, CRISP_HAS_STEP) * 2.0 * box.z * (box.w - clamp(start.y, -box.w, box.w));
     start.y *= flip;
     vec2 lead = crisp_pair(edge.y);
     vec2 extent = crisp_pair(edge.z);
@@ -197,7 +299,7 @@ float crisp_fbt_edge(ivec4 edge, vec4 box) {
     // Right of it lie the rows in which it is left of the box, and the chord's trapezoid less the bulge.
     float right = 2.0 * box.z * (ys.x - rows.x) + (box.z - 0.5 * (xs.x + xs.y)) * (ys.y - ys.x);
     right -= crisp_cross(lead, bend) * dt * dt * dt * 0.33333333;
-    return (stepped - flip * right) * float(1 - ((edge.w >> 3) & 2));
+    return (stepped - flip * right) * (1.0 - 2.0 * crisp_flag(edge.w, CRISP_IS_FLOOR));
 }
 
 // A lattice's colour over a box: one tap, or four where the box spans several samples.
@@ -218,26 +320,28 @@ vec4 crisp_fbt_shade(CrispTexture tex, vec4 map, int record, vec4 box) {
     return sum / taps;
 }
 
-// The exact mean over a box that is at most CRISP_FBT_BOX wide.
+// The exact mean over a box that is no wider than `tex.widest`.
 vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
     int first_cell = int(tex.own.z);
-    vec2 at = box.xy * tex.own.xy;
+    vec2 at = min(box.xy, vec2(CRISP_BELOW_ONE, CRISP_BELOW_ONE)) * tex.own.xy;
     vec2 reach = box.zw * tex.own.xy;
-    vec2 padding = 0.51 * CRISP_FBT_BOX * tex.own.xy / tex.texels;
+    vec2 padding = CRISP_PADDING * tex.widest * tex.own.xy / tex.texels;
     ivec4 cell = crisp_words(first_cell + int(floor(at.y) * tex.own.w + floor(at.x)));
     at = fract(at);
-    // A crowded cell has four by four children, for boxes that their padding holds.
-    for (int depth = 0; depth < 3; depth++) {
-        if (crisp_int(cell.w) == 0 || 4.04 * reach.x > padding.x || 4.04 * reach.y > padding.y) { break; }
-        at *= 4.0;
-        reach *= 4.0;
-        cell = crisp_words(crisp_int(cell.w) + int(4.0 * floor(at.y) + floor(at.x)));
+    // A crowded cell has children, for boxes that their padding holds.
+    vec2 widest = padding * (0.5 / CRISP_PADDING);
+    for (int depth = 0; depth < CRISP_MOST_SPLITS; depth++) {
+        vec2 inner = reach * float(CRISP_SPLIT);
+        if (crisp_int(cell.w) == 0 || inner.x > widest.x || inner.y > widest.y) { break; }
+        at *= float(CRISP_SPLIT);
+        reach = inner;
+        cell = crisp_words(crisp_int(cell.w) + int(float(CRISP_SPLIT) * floor(at.y) + floor(at.x)));
         at = fract(at);
     }
-    vec2 steps = 32767.0 / (1.0 + 2.0 * padding);
+    vec2 steps = float(CRISP_PAIR_MAX) / (1.0 + 2.0 * padding);
     vec4 local = vec4((at + padding) * steps, reach * steps);
     float per_area = 0.25 / (local.z * local.w);
-    vec4 own = vec4(crisp_pair(cell.x), crisp_pair(cell.y)) / 32640.0;
+    vec4 own = vec4(crisp_pair(cell.x), crisp_pair(cell.y)) * (1.0 / CRISP_COLOUR_STEPS);
     int next = crisp_int(cell.z) >> 1;
     // The fill that takes what the runs leave, where that is a shade.
     int last_fill = 0;
@@ -263,20 +367,20 @@ vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
                 area += crisp_fbt_edge(edge, local);
                 flags = edge.w;
                 next += 1;
-                if ((flags & 1) == 0) { break; }
+                if ((flags & CRISP_MORE_EDGES) == 0) { break; }
             }
-            share = clamp(area * per_area + float((flags >> 5) & 1), 0.0, 1.0);
-            fill = crisp_int(flags) >> 6;
-            next *= (flags >> 1) & 1;
+            share = clamp(area * per_area + crisp_flag(flags, CRISP_STARTS_FULL), 0.0, 1.0);
+            fill = crisp_int(flags) >> CRISP_FILL_SHIFT;
+            if ((flags & CRISP_MORE_RUNS) == 0) { next = 0; }
         }
-        if (share > 0.0002) {
+        if (share > CRISP_LEAST_SHARE) {
             vec4 colour = crisp_fetch(first_cell - fill);
             if (colour.w < 0.0) { colour = crisp_fbt_shade(tex, colour, first_cell - fill + 1, box); }
             sum += colour * share;
             rest -= share;
         }
         // Once the box is full, the other runs can add nothing.
-        if ((next == 0 && last_fill == 0) || rest <= 0.0002) { break; }
+        if ((next == 0 && last_fill == 0) || rest <= CRISP_LEAST_SHARE) { break; }
     }
     return (sum + own * max(rest, 0.0)) / max(1.0 - rest, 1.0);
 }
@@ -290,7 +394,7 @@ struct CrispStar {
     vec2 centre;
     vec4 xs;
     vec4 ys;
-    // Which segments are boundaries: 1 north, 2 south, 4 west and 8 east. 16 if none is near.
+    // Which segments are boundaries, or that none is near.
     int flags;
 };
 
@@ -305,18 +409,18 @@ CrispStar crisp_silmap_star(CrispTexture tex, ivec2 cell) {
         rows = words.yzww;
         flags = words.zw;
     }
-    rows = ivec4(rows.x >> 5, rows.y >> 5, rows.z >> 5, flags.x);
-    if ((cell.x & 1) != 0) { rows = ivec4(rows.x >> 6, rows.y >> 6, rows.z >> 6, flags.y); }
+    rows = ivec4(rows.x >> CRISP_CELL_FLAG_BITS, rows.y >> CRISP_CELL_FLAG_BITS, rows.z >> CRISP_CELL_FLAG_BITS, flags.x);
+    if ((cell.x & 1) != 0) { rows = ivec4(rows.x >> CRISP_POINT_BITS, rows.y >> CRISP_POINT_BITS, rows.z >> CRISP_POINT_BITS, flags.y); }
     CrispStar star;
     star.centre = vec2(float((rows.y >> 6) & 7), float((rows.y >> 9) & 7)) * 0.125;
     star.xs = vec4(float((rows.x >> 6) & 7), float((rows.z >> 6) & 7), float(rows.y & 7), float((rows.y >> 12) & 7)) * 0.125;
     star.ys = vec4(float((rows.x >> 9) & 7), float((rows.z >> 9) & 7), float((rows.y >> 3) & 7), float((rows.y >> 15) & 7)) * 0.125;
-    star.flags = rows.w & 31;
+    star.flags = rows.w & (2 * CRISP_SMOOTH - 1);
     if (tex.own.w > 0.0) {
         star.centre = vec2(float((words.x >> 16) & 255), float((words.y >> 16) & 255)) / 256.0;
         star.xs = vec4(float(words.x & 255), float(words.y & 255), float(words.z & 255), float(words.w & 255)) / 256.0;
         star.ys = vec4(float((words.x >> 8) & 255), float((words.y >> 8) & 255), float((words.z >> 8) & 255), float((words.w >> 8) & 255)) / 256.0;
-        star.flags = (words.z >> 16) & 31;
+        star.flags = (words.z >> 16) & (2 * CRISP_SMOOTH - 1);
     }
     star.xs += vec4(0.0, 0.0, -1.0, 1.0);
     star.ys += vec4(-1.0, 1.0, 0.0, 0.0);
@@ -346,7 +450,7 @@ vec4 crisp_silmap_areas(CrispStar star, vec2 at, vec2 low, vec2 high) {
 // The sum of colour times area over a cell's quadrants. `corner` is its first corner in the sheet.
 vec4 crisp_silmap_shade(CrispTexture tex, vec2 corner, int walls, vec4 quadrants, vec2 at) {
     // Whether the top, bottom, left and right sides join their corners.
-    vec4 open = 1.0 - vec4(float(walls & 1), float((walls >> 1) & 1), float((walls >> 2) & 1), float((walls >> 3) & 1));
+    vec4 open = 1.0 - vec4(crisp_flag(walls, CRISP_NORTH), crisp_flag(walls, CRISP_SOUTH), crisp_flag(walls, CRISP_WEST), crisp_flag(walls, CRISP_EAST));
     // Quadrants that reach each other take one colour, unless a boundary ends in the cell.
     float is_shared = float(open.x + open.y + open.z + open.w != 3.0);
     float least = 0.0001 * (quadrants.x + quadrants.y + quadrants.z + quadrants.w);
@@ -385,7 +489,7 @@ vec4 crisp_silmap_shade(CrispTexture tex, vec2 corner, int walls, vec4 quadrants
 // The mean over a box that is no larger than a cell, and so meets four at most.
 vec4 crisp_silmap_box(CrispTexture tex, vec4 box) {
     vec2 corners = tex.own.xy + 0.5;
-    vec2 home = floor(box.xy * tex.texels);
+    vec2 home = min(floor(box.xy * tex.texels), tex.texels - 1.0);
     vec2 at = box.xy * tex.texels - home;
     vec2 reach = min(box.zw * tex.texels, vec2(0.5, 0.5));
     // Toward the neighbour that the box runs into along each axis, if any.
@@ -394,10 +498,9 @@ vec4 crisp_silmap_box(CrispTexture tex, vec4 box) {
     vec4 sum = crisp_all(0.0);
     float area = 0.0;
     for (int i = 0; i < 4; i++) {
-        vec2 cell = home + offset;
-        cell -= tex.texels * floor((cell + 0.5) / tex.texels);
+        vec2 cell = clamp(home + offset, vec2(0.0, 0.0), tex.texels - 1.0);
         CrispStar star = crisp_silmap_star(tex, ivec2(cell));
-        bool is_whole = i == 0 && star.flags == 16;
+        bool is_whole = i == 0 && star.flags == CRISP_SMOOTH;
         vec2 low = max(-reach, offset - at);
         vec2 high = min(reach, offset + 1.0 - at);
         vec2 middle = at - offset + 0.5 * (low + high) * float(!is_whole);
@@ -411,9 +514,6 @@ vec4 crisp_silmap_box(CrispTexture tex, vec4 box) {
 
 // Umbrella textures. A level's record holds its cells across, their address, and the unit of its
 // umbrellas' axes. The format's texel is the finest level's.
-
-// A patch is drawn this far out, as a multiple of its outline.
-const float CRISP_UMB_REACH = 1.12;
 
 // What holds for the whole texture.
 struct CrispScatter {
@@ -430,7 +530,8 @@ struct CrispUmbrella {
     vec2 centre;
     vec2 axis;
     int record;
-    // The address of the next entry, or 0.
+    // Its own address, and that of the next entry or 0.
+    int entry;
     int next;
 };
 
@@ -455,7 +556,7 @@ CrispScatter crisp_umb_scatter(CrispTexture tex) {
 }
 
 vec2 crisp_signed_pair(int word) {
-    return crisp_pair(word) - 16383.0;
+    return crisp_pair(word) - CRISP_PAIR_ZERO;
 }
 
 // The address of the list at a point inside the texture, or 0.
@@ -474,6 +575,7 @@ CrispUmbrella crisp_umb_umbrella(vec4 level, int entry) {
     u.centre = texel.xy;
     u.axis = crisp_signed_pair(floatBitsToInt(texel.z)) * level.z;
     u.record = link >> 1;
+    u.entry = entry;
     u.next = (entry + 1) * (link & 1);
     return u;
 }
@@ -534,10 +636,15 @@ vec4 crisp_trilinear(int levels, float last, float lod, vec2 uv) {
     return sum;
 }
 
+// The logarithm of the picture's texels across the whole texture.
+float crisp_umb_lod(ivec4 paint) {
+    return float((paint.w >> CRISP_LOD_SHIFT) & CRISP_PAIR_MAX) / CRISP_LOD_STEPS - CRISP_LOD_OFFSET;
+}
+
 // The patch's own colour. `width` is the filter's, in the texture.
 vec4 crisp_umb_picture(ivec4 paint, vec2 uv, float width) {
-    float lod = log2(max(width, CRISP_TINY)) + float((paint.w >> 8) & 0x7fff) / 512.0 - 16.0;
-    return crisp_trilinear(crisp_int(paint.z), float((paint.w >> 23) & 15), lod, clamp(uv, vec2(0.0, 0.0), vec2(1.0, 1.0)));
+    float lod = log2(max(width, CRISP_TINY)) + crisp_umb_lod(paint);
+    return crisp_trilinear(crisp_int(paint.z), float((paint.w >> CRISP_LAST_LEVEL_SHIFT) & 15), lod, clamp(uv, vec2(0.0, 0.0), vec2(1.0, 1.0)));
 }
 
 // The same from the patch's feature-based texture. Its records lie before the picture's: where it
@@ -546,11 +653,12 @@ vec4 crisp_umb_exact(ivec4 paint, vec4 sizes, vec2 uv, float width) {
     vec4 place = crisp_fetch(crisp_int(paint.z) - 1);
     CrispTexture tex;
     tex.id = 0;
-    tex.kind = 0;
-    tex.wrap = ivec2(0, 0);
+    tex.kind = CRISP_FBT;
+    tex.wrap = ivec2(CRISP_CLAMP, CRISP_CLAMP);
     tex.is_srgb = false;
     tex.texels = sizes.xy;
     tex.levels = 0;
+    tex.widest = CRISP_NARROW_BOX;
     tex.own = crisp_fetch(crisp_int(paint.z) - 2);
     // The box is cut at its sides, beyond which there is nothing.
     vec2 at = place.xy + uv * place.zw;
@@ -573,11 +681,11 @@ vec4 crisp_umb_paint(ivec4 paint, CrispSector sector, float size) {
     if (crisp_int(paint.z) == 0) { return vec4(colour, dot(crisp_bytes(colours.w), shares)); }
     float blurred = 1.0;
     vec4 own = crisp_all(0.0);
-    if ((paint.w & 0x8000000) != 0) {
+    if ((paint.w & CRISP_IS_SHARP) != 0) {
         // The filter's width in the picture's texels, and then in the share that ends the hand-over.
-        float texels = size * exp2(float((paint.w >> 8) & 0x7fff) / 512.0 - 16.0);
+        float texels = size * exp2(crisp_umb_lod(paint));
         vec4 sizes = crisp_fetch(crisp_int(paint.z) - 3);
-        blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_FBT_BOX - 3.0, 0.0, 1.0);
+        blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_NARROW_BOX - 3.0, 0.0, 1.0);
         if (blurred < 1.0) { own = crisp_umb_exact(paint, sizes, sector.uv, texels) * (1.0 - blurred); }
     }
     if (blurred > 0.0) { own += crisp_umb_picture(paint, sector.uv, 0.7 * size) * blurred; }
@@ -652,18 +760,154 @@ vec4 crisp_umb_box(CrispTexture tex, vec2 uv, float size) {
     return sum;
 }
 
-// The entry points. `id` is a texture's place in the index. Results are premultiplied, and in
-// linear light unless the texture holds data.
+// From a pixel's footprint to boxes, and from boxes to the format or the far raster.
+
+// The far raster fades in from this share of the width at which it takes over. Both are read in
+// between, so the band is only as wide as it must be to hide the change.
+const float CRISP_FADE = 0.96;
+// A level of the far raster serves a lone box up to this many texels wide, which takes 16 taps.
+const float CRISP_LONE_SPAN = 6.0;
+// One of several boxes takes four.
+const float CRISP_SHARED_SPAN = 3.0;
+// Each box of a silhouette map visits up to four cells, so it takes fewer, which lean this much more.
+const float CRISP_SILMAP_LEAN = 1.6;
+
+// Equal upright boxes in a line, which together have a footprint's second moments.
+struct CrispBoxes {
+    float count;
+    vec2 stride;
+    // In texels of the far raster.
+    vec2 span;
+    // The footprint's longer axis over its shorter.
+    float elongation;
+    // The share of the colour that comes from the far raster.
+    float far;
+};
+
+CrispBoxes crisp_boxes(CrispTexture tex, vec2 dx, vec2 dy) {
+    // The second moments form a symmetric matrix, whose eigenvalues are the axes' squared lengths.
+    vec2 a = dx * tex.texels;
+    vec2 b = dy * tex.texels;
+    vec2 spread = a * a + b * b;
+    vec2 skew = vec2(0.5 * (spread.x - spread.y), a.x * a.y + b.x * b.y);
+    float radius = length(skew);
+    float major = 0.5 * (spread.x + spread.y) + radius;
+    float minor = max(major - 2.0 * radius, 0.0);
+    vec2 axes = sqrt(vec2(major, minor));
+    CrispBoxes boxes;
+    boxes.elongation = axes.x / max(axes.y, CRISP_TINY);
+
+    // One box is exact for an upright footprint of any shape. More are taken as it leans, and as it
+    // outgrows the widest box, until each is about square.
+    float upright = sqrt(spread.x * spread.y);
+    float lean = sqrt((upright + abs(skew.y)) / max(upright - abs(skew.y), CRISP_TINY));
+    if (tex.kind == CRISP_SILMAP) { lean /= CRISP_SILMAP_LEAN; }
+    float wanted = max(lean - CRISP_BOX_SLACK, min(boxes.elongation - CRISP_BOX_SLACK, axes.x / tex.widest));
+    // The far raster takes over at the widest box. At a slant boxes are many, so it does at half.
+    float width = max(min(axes.x, 2.0 * axes.y), axes.x * (2.0 / CRISP_MOST_BOXES)) / tex.widest;
+    if (tex.kind == CRISP_FBT && tex.own.w == 0.0) { width = max(axes.y, axes.x / CRISP_MOST_BOXES); }
+    if (tex.widest == CRISP_NARROW_BOX) { width /= 3.0; }
+    boxes.far = (width - CRISP_FADE) * (1.0 / (1.0 - CRISP_FADE));
+    // An umbrella lookup is dear, and filters patches finer than its box, so it may stretch further.
+    if (tex.kind == CRISP_UMB) { wanted = 0.5 * boxes.elongation; }
+    boxes.count = clamp(ceil(wanted), 1.0, CRISP_MOST_BOXES);
+
+    // Each box takes its part of the longer axis and all of the shorter.
+    float cosine = clamp(skew.x / max(radius, CRISP_TINY), -1.0, 1.0);
+    vec2 axis = vec2(0.5 + 0.5 * cosine, 0.5 - 0.5 * cosine);
+    vec2 part = axis * (major / (boxes.count * boxes.count));
+    boxes.stride = sqrt(part) / tex.texels;
+    if (skew.y < 0.0) { boxes.stride.y = -boxes.stride.y; }
+    boxes.span = sqrt(part + axis.yx * minor);
+    if (tex.kind == CRISP_UMB) { boxes.far = 2.0 * max(boxes.span.x, boxes.span.y) - 1.0; }
+    boxes.far = clamp(boxes.far, 0.0, 1.0);
+    return boxes;
+}
+
+// The mean over a box that lies inside the texture.
+vec4 crisp_inside(CrispTexture tex, vec4 box) {
+    vec4 colour = crisp_all(0.0);
+    if (tex.kind == CRISP_FBT && tex.own.w > 0.0) { colour = crisp_fbt_box(tex, box); }
+    if (tex.kind == CRISP_FBT && tex.own.w == 0.0) { colour = crisp_squares(tex, box); }
+    if (tex.kind == CRISP_SILMAP) { colour = crisp_silmap_box(tex, box); }
+    return colour;
+}
 
 // The mean over a box that is small enough for the format itself.
 vec4 crisp_near(CrispTexture tex, vec2 uv, vec2 size) {
-    vec4 colour = crisp_all(0.0);
-    if (tex.kind == 0 && tex.own.w > 0.0) { colour = crisp_fbt_box(tex, crisp_box(tex, uv, size)); }
-    if (tex.kind == 0 && tex.own.w == 0.0) { colour = crisp_squares(tex, crisp_box(tex, uv, size)); }
-    if (tex.kind == 1) { colour = crisp_silmap_box(tex, crisp_box(tex, uv, size)); }
-    if (tex.kind == 2) { colour = crisp_umb_box(tex, crisp_fold(uv, tex.wrap), max(size.x, size.y)); }
-    return colour;
+    vec2 at = crisp_fold(uv, tex.wrap);
+    vec4 sum = crisp_all(0.0);
+    if (tex.kind == CRISP_UMB) { return crisp_umb_box(tex, at, max(size.x, size.y)); }
+    // A box that crosses a repeating side is in two pieces, or in four at a corner. So the cells
+    // need not know how the texture will be wrapped.
+    vec2 reach = clamp(0.5 * size, vec2(CRISP_LEAST_REACH, CRISP_LEAST_REACH), vec2(0.5, 0.5));
+    vec2 inner = reach - CRISP_LEAST_REACH;
+    vec2 seam = crisp_repeats(tex) * (step(1.0 - at, inner) - step(at + CRISP_LEAST_REACH, inner));
+    vec2 shift = vec2(0.0, 0.0);
+    float area = 0.0;
+    for (int i = 0; i < 4; i++) {
+        vec4 box = crisp_cut(at - shift, reach);
+        sum += crisp_inside(tex, box) * (box.z * box.w);
+        area += box.z * box.w;
+        if (shift.x == seam.x && shift.y == seam.y) { break; }
+        if (shift.x == seam.x) { shift = vec2(0.0, seam.y); } else { shift.x = seam.x; }
+    }
+    sum /= area;
+    return sum;
 }
+
+// The sum over all the boxes, from the format. `first` is the centre of the first.
+vec4 crisp_near_boxes(CrispTexture tex, CrispBoxes boxes, vec2 first) {
+    vec2 size = boxes.span / tex.texels;
+    vec4 sum = crisp_all(0.0);
+    // A box is cut in parts if it is too wide for a cell of an exact export, or for a sparse scatter.
+    vec2 parts = vec2(1.0, 1.0);
+    if (tex.widest == CRISP_NARROW_BOX) { parts = clamp(ceil(boxes.span / CRISP_NARROW_BOX), parts, vec2(3.0, 3.0)); }
+    if (tex.kind == CRISP_UMB) { parts = clamp(ceil(boxes.span * tex.own.w), parts, tex.own.ww); }
+    vec2 part = size / parts;
+    // The part across, the part down, and the box.
+    vec3 at = vec3(0.0, 0.0, 0.0);
+    for (int i = 0; i < 72; i++) {
+        sum += crisp_near(tex, first + boxes.stride * at.z + part * (at.xy + 0.5 - 0.5 * parts), part);
+        at.x += 1.0;
+        if (at.x >= parts.x) { at = vec3(0.0, at.y + 1.0, at.z); }
+        if (at.y >= parts.y) { at = vec3(0.0, 0.0, at.z + 1.0); }
+        if (at.z >= boxes.count) { break; }
+    }
+    sum /= parts.x * parts.y;
+    return sum;
+}
+
+// The same from the far raster, at the finest level that serves. The next fades in over the last
+// quarter of its range.
+vec4 crisp_far_boxes(CrispTexture tex, CrispBoxes boxes, vec2 first) {
+    vec2 held = min(boxes.span, tex.texels);
+    float most = clamp(CRISP_LONE_SPAN + CRISP_SHARED_SPAN * (1.0 - boxes.elongation), CRISP_SHARED_SPAN, CRISP_LONE_SPAN);
+    float lod = log2(max(held.x, held.y) / most);
+    float level = max(ceil(lod), 0.0);
+    float coarser = max(4.0 * (lod - level) + 1.0, 0.0);
+    vec4 sum = crisp_all(0.0);
+    for (int i = 0; i < 2 * int(CRISP_MOST_BOXES); i++) {
+        float is_coarser = float(float(i) >= boxes.count);
+        vec2 centre = first + boxes.stride * (float(i) - boxes.count * is_coarser);
+        sum += crisp_raster(tex, tex.levels + int(level + is_coarser), centre, boxes.span / tex.texels) * abs(1.0 - is_coarser - coarser);
+        if (float(i + 1) >= boxes.count * (1.0 + float(coarser > 0.0))) { break; }
+    }
+    return sum;
+}
+
+// The mean over a pixel.
+vec4 crisp_pixel(CrispTexture tex, vec2 uv, vec2 dx, vec2 dy) {
+    CrispBoxes boxes = crisp_boxes(tex, dx, dy);
+    vec2 first = uv - boxes.stride * (0.5 * (boxes.count - 1.0));
+    vec4 sum = crisp_all(0.0);
+    if (boxes.far < 1.0) { sum = crisp_near_boxes(tex, boxes, first) * (1.0 - boxes.far); }
+    if (boxes.far > 0.0) { sum += crisp_far_boxes(tex, boxes, first) * boxes.far; }
+    return sum / boxes.count;
+}
+
+// The entry points. `id` is a texture's place in the index. Results are premultiplied, and in
+// linear light unless the texture holds data.
 
 // Whether a texture holds colour, and not data.
 bool crisp_is_colour(int id) {
@@ -677,71 +921,20 @@ vec4 crisp_point(int id, vec2 uv) {
 
 // The mean over a pixel, given how `uv` changes across it.
 vec4 crisp_sample_grad(int id, vec2 uv, vec2 dx, vec2 dy) {
+    return crisp_pixel(crisp_texture(id), uv, dx, dy);
+}
+
+// A texture with other wrapping along u and v: 0 clamps, 1 repeats, 2 mirrors, and -1 is as baked.
+CrispTexture crisp_wrapped(int id, ivec2 wrap) {
     CrispTexture tex = crisp_texture(id);
+    if (wrap.x >= 0) { tex.wrap.x = wrap.x; }
+    if (wrap.y >= 0) { tex.wrap.y = wrap.y; }
+    return tex;
+}
 
-    // Up to eight boxes along the footprint's longer axis, which together have its second moments.
-    vec2 a = dx * tex.texels;
-    vec2 b = dy * tex.texels;
-    vec2 spread = a * a + b * b;
-    vec2 skew = vec2(0.5 * (spread.x - spread.y), a.x * a.y + b.x * b.y);
-    float radius = length(skew);
-    float major = 0.5 * (spread.x + spread.y) + radius;
-    float minor = max(major - 2.0 * radius, 0.0);
-    float elongation = sqrt(major / max(minor, CRISP_TINY));
-    float count = clamp(ceil(elongation - 0.1), 1.0, 8.0);
-    // An umbrella lookup is dear, and filters patches finer than its box, so it may stretch further.
-    if (tex.kind == 2) { count = clamp(ceil(elongation / 2.0), 1.0, 8.0); }
-    float cosine = clamp(skew.x / max(radius, CRISP_TINY), -1.0, 1.0);
-    vec2 axis = vec2(0.5 + 0.5 * cosine, 0.5 - 0.5 * cosine);
-    vec2 stride = sqrt(axis * major) / (count * tex.texels);
-    if (skew.y < 0.0) { stride.y = -stride.y; }
-    vec2 span = sqrt(axis * (major / (count * count)) + axis.yx * minor);
-    vec2 size = span / tex.texels;
-    vec2 first = uv - stride * (0.5 * (count - 1.0));
-
-    // The far raster fades in as a box grows from the first of these spans to the second.
-    vec2 fade = vec2(0.5, 1.0);
-    vec2 parts = vec2(1.0, 1.0);
-    if (tex.kind == 1) { fade.x = 0.75; }
-    if (tex.kind == 0) { fade.x = 0.99; }
-    // A sparse scatter has a coarse far raster, and is looked up in parts until that takes over.
-    if (tex.kind == 2) { parts = clamp(ceil(span * tex.own.w), vec2(1.0, 1.0), tex.own.ww); }
-    if (tex.kind == 0 && tex.own.w > 0.0) {
-        // A box too wide for a cell is cut in up to three by three, and less where boxes are many.
-        fade = vec2(0.85, 1.0) * (CRISP_FBT_BOX * clamp(3.0 / elongation, 1.0, 3.0));
-        parts = clamp(ceil(span / CRISP_FBT_BOX), vec2(1.0, 1.0), vec2(3.0, 3.0));
-    }
-    float far = clamp((max(span.x, span.y) - fade.x) / (fade.y - fade.x), 0.0, 1.0);
-
-    vec4 sum = crisp_all(0.0);
-    if (far < 1.0) {
-        // The part across, the part down, and the box.
-        vec3 at = vec3(0.0, 0.0, 0.0);
-        vec2 part = size / parts;
-        for (int i = 0; i < 72; i++) {
-            sum += crisp_near(tex, first + stride * at.z + part * (at.xy + 0.5 - 0.5 * parts), part);
-            at.x += 1.0;
-            if (at.x >= parts.x) { at = vec3(0.0, at.y + 1.0, at.z); }
-            if (at.y >= parts.y) { at = vec3(0.0, 0.0, at.z + 1.0); }
-            if (at.z >= count) { break; }
-        }
-        sum *= (1.0 - far) / (parts.x * parts.y);
-    }
-    if (far > 0.0) {
-        // The finest level in which a lone box takes up to 16 taps, and one of several up to
-        // four. The next level fades in over the last quarter of its range.
-        vec2 held = min(span, tex.texels);
-        float lod = log2(max(held.x, held.y) / clamp(9.0 - 3.0 * elongation, 3.0, 6.0));
-        float level = max(ceil(lod), 0.0);
-        float coarser = max(4.0 * (lod - level) + 1.0, 0.0);
-        for (int i = 0; i < 16; i++) {
-            float is_coarser = float(float(i) >= count);
-            vec2 centre = first + stride * (float(i) - count * is_coarser);
-            sum += crisp_raster(tex, int(level + is_coarser), centre, size) * (far * abs(1.0 - is_coarser - coarser));
-            if (float(i + 1) >= count * (1.0 + float(coarser > 0.0))) { break; }
-        }
-    }
-    return sum / count;
+// As crisp_sample_grad, wrapped as a material says. It is filtered across the seams.
+vec4 crisp_sample_wrapped(int id, vec2 uv, vec2 dx, vec2 dy, ivec2 wrap) {
+    return crisp_pixel(crisp_wrapped(id, wrap), uv, dx, dy);
 }
 
 // The colour of this pixel, anti-aliased. Call it in uniform control flow of a fragment shader.
@@ -751,78 +944,181 @@ vec4 crisp_sample(int id, vec2 uv) {
 
 // Umbrellas as domes that stand out of the surface.
 
-// Where a ray first meets the opaque part of a dome, between two heights: its colour, with the
-// height in place of alpha. The height is -1 if it does not. `ray` holds where it meets the
-// ground, and its slope.
-vec4 crisp_umb_dome(CrispScatter scatter, CrispUmbrella u, vec4 ray, vec2 heights, float size, float taper) {
+// The most cells that one ray crosses. A flatter ray starts lower.
+const int CRISP_RAY_CELLS = 24;
+// How much a dome's slope changes its brightness.
+const float CRISP_DOME_SHADING = 0.55;
+// A ray stops where a patch hides this much of the pixel.
+const float CRISP_SOLID = 0.99;
+
+struct CrispRay {
+    // Where it meets the ground, and how far it moves for each unit of height.
+    vec2 ground;
+    vec2 slope;
+    // The pixel's width in the texture.
+    float size;
+    float taper;
+    // Whether a patch's rim hides a share of the pixel, and not all of it or none.
+    bool is_soft;
+};
+
+// A ray in a dome's own frame, where it is base + lean z and the dome is the unit sphere.
+struct CrispCrossing {
+    CrispUmbrella u;
+    vec2 base;
+    vec2 lean;
+    // The heights of the dome's rim, and of its top above that.
+    vec2 shape;
+    // Where the ray enters the sphere and leaves it, if that is on the stretch, and else -1.
+    vec2 z;
+    // How far inside the sphere it passes, in radii.
+    float depth;
+};
+
+// What a ray has met, premultiplied and not yet in shadow.
+struct CrispHit {
+    vec4 colour;
+    float height;
+    // The entries that can shade it: from the first of its list up to its own.
+    ivec2 above;
+};
+
+// `stretch` holds the heights between which the ray is tried.
+CrispCrossing crisp_umb_crossing(CrispTexture tex, CrispScatter scatter, CrispRay ray, int entry, vec2 stretch) {
+    CrispCrossing dome;
+    dome.u = crisp_umb_umbrella(tex.own, entry);
     // Domes flatten faster than rims sink, so the depth order ends as the flat lookup's.
-    vec2 shape = crisp_pair(crisp_words(u.record + 1).y) * (scatter.sizes.z * taper / 255.0);
-    float dome = shape.x * taper;
-    float rim = shape.y;
-    // In the dome's frame the ray is base + lean z, and the dome is the unit sphere.
-    vec2 slope = crisp_umb_turn(u, ray.zw);
-    vec2 base = (crisp_umb_local(u, ray.xy + ray.zw * heights.y) + slope * (rim - heights.y)) / CRISP_UMB_REACH;
-    vec2 lean = slope * (dome / CRISP_UMB_REACH);
-    float a = dot(lean, lean) + 1.0;
-    float b = dot(base, lean);
-    float square = b * b - a * (dot(base, base) - 1.0);
-    for (int i = 0; i < 2 * int(square >= 0.0); i++) {
-        float z = (sqrt(square) * float(1 - 2 * i) - b) / a;
-        float height = rim + z * dome;
-        if (z < 0.0 || height > heights.y || height <= heights.x) { continue; }
-        vec2 at = base + lean * z;
-        ivec4 paint = crisp_words(u.record);
-        CrispSector sector = crisp_umb_sector(scatter, u, paint, at * CRISP_UMB_REACH, 0.0);
-        if (!sector.is_inside) { continue; }
-        vec4 colour = crisp_umb_paint(paint, sector, size);
-        if (colour.a < 0.5) { continue; }
-        vec2 tilt = at * (dome * length(u.axis) / CRISP_UMB_REACH);
-        vec2 light = crisp_umb_turn(u, scatter.light);
-        float facing = dot(tilt, light) / max(sqrt(dot(light, light) * (dot(tilt, tilt) + z * z)), CRISP_TINY);
-        return vec4(min(crisp_straight(colour) * (1.0 + 0.55 * facing), vec3(1.0, 1.0, 1.0)), height);
-    }
-    return vec4(0.0, 0.0, 0.0, -1.0);
+    dome.shape = crisp_pair(crisp_words(dome.u.record + 1).y).yx * vec2(1.0, ray.taper) * (scatter.sizes.z * ray.taper / 255.0);
+    vec2 slope = crisp_umb_turn(dome.u, ray.slope);
+    dome.base = (crisp_umb_local(dome.u, ray.ground + ray.slope * stretch.y) + slope * (dome.shape.x - stretch.y)) * (1.0 / CRISP_UMB_REACH);
+    dome.lean = slope * (dome.shape.y * (1.0 / CRISP_UMB_REACH));
+    float a = dot(dome.lean, dome.lean) + 1.0;
+    float b = dot(dome.base, dome.lean);
+    float square = b * b - a * (dot(dome.base, dome.base) - 1.0);
+    dome.depth = 0.5 * square / a;
+    vec2 z = (sqrt(max(square, 0.0)) * vec2(1.0, -1.0) - b) / a;
+    vec2 heights = dome.shape.x + z * dome.shape.y;
+    vec2 is_met = step(vec2(0.0, 0.0), min(z, vec2(square, square))) * step(heights, stretch.yy) * (1.0 - step(heights, stretch.xx));
+    dome.z = (z + 1.0) * is_met - 1.0;
+    return dome;
 }
 
-// One ray through at most 24 cells, from the top down. It meets the ground at `uv`.
-vec4 crisp_umb_ray(CrispTexture tex, CrispScatter scatter, vec2 uv, vec2 slope, float size, float taper) {
-    float side = tex.own.x;
-    float top = min((taper + taper * taper) * scatter.sizes.z, 21.0 / max((abs(slope.x) + abs(slope.y)) * side, 0.000001));
-    vec2 cell = floor((uv + slope * top) * side);
-    vec4 colour = crisp_umb_ground(tex, uv, size);
-    float height = 0.0;
-    // The entries that can shade what is hit: from the first of its list up to its own.
-    ivec2 above = ivec2(crisp_umb_list(tex.own, uv), 0);
-    for (int i = 0; i < 24; i++) {
-        vec2 exits = vec2(-1.0, -1.0);
-        if (slope.x != 0.0) { exits.x = ((cell.x + float(slope.x < 0.0)) / side - uv.x) / slope.x; }
-        if (slope.y != 0.0) { exits.y = ((cell.y + float(slope.y < 0.0)) / side - uv.y) / slope.y; }
-        float bottom = max(max(exits.x, exits.y), 0.0);
-        int list = crisp_umb_list(tex.own, fract((cell + 0.5) / side));
-        int entry = list;
-        for (int j = 0; j < 255; j++) {
-            if (entry == 0) { break; }
-            CrispUmbrella u = crisp_umb_umbrella(tex.own, entry);
-            vec4 hit = crisp_umb_dome(scatter, u, vec4(uv, slope), vec2(max(bottom, height), top), size, taper);
-            if (hit.a > 0.0) {
-                colour = vec4(hit.rgb, 1.0);
-                height = hit.a;
-                above = ivec2(list, entry);
-            }
-            entry = u.next;
-        }
-        if (height > 0.0 || bottom <= 0.0) { break; }
-        if (exits.y > exits.x) { cell.y -= sign(slope.y); } else { cell.x -= sign(slope.x); }
-        top = bottom;
-    }
+// The patch where the ray is at `z` of its dome. Its alpha is the share of the pixel that it hides.
+vec4 crisp_umb_dome(CrispScatter scatter, CrispRay ray, CrispCrossing dome, float z) {
+    vec2 at = dome.base + dome.lean * z;
+    ivec4 paint = crisp_words(dome.u.record);
+    CrispSector sector = crisp_umb_sector(scatter, dome.u, paint, at * CRISP_UMB_REACH, 0.0);
+    if (!sector.is_inside) { return crisp_all(0.0); }
+    vec4 colour = crisp_umb_paint(paint, sector, ray.size);
+    float density = length(dome.u.axis) * (1.0 / CRISP_UMB_REACH);
+    vec2 tilt = at * (dome.shape.y * density);
+    vec2 light = crisp_umb_turn(dome.u, scatter.light);
+    float facing = dot(tilt, light) / max(sqrt(dot(light, light) * (dot(tilt, tilt) + z * z)), CRISP_TINY);
+    float cover = step(0.5, colour.a);
+    // A patch ends at its own outline, or where its dome turns away.
+    if (ray.is_soft) { cover = colour.a * min(dome.depth / (ray.size * density), 1.0); }
+    return vec4(min(crisp_straight(colour) * (1.0 + CRISP_DOME_SHADING * facing), vec3(1.0, 1.0, 1.0)), 1.0) * cover;
+}
+
+// A hit's colour, in the shadows of the umbrellas above it.
+vec4 crisp_umb_shadowed(CrispTexture tex, CrispScatter scatter, CrispRay ray, CrispHit hit) {
+    vec2 uv = ray.ground + ray.slope * hit.height;
+    int next = hit.above.x * int(hit.above.x != hit.above.y);
     float light = 1.0;
     for (int i = 0; i < 255; i++) {
-        if (above.x == above.y || above.x == 0) { break; }
-        CrispUmbrella u = crisp_umb_umbrella(tex.own, above.x);
-        light = min(light, crisp_umb_light(scatter, u, crisp_words(u.record), crisp_umb_local(u, uv + slope * height), size, 0.0));
-        above.x = u.next;
+        // Pass those whose shadows cannot reach it.
+        CrispUmbrella u;
+        vec2 p = uv;
+        bool is_near = false;
+        for (int j = 0; j < 255; j++) {
+            if (next == 0) { break; }
+            u = crisp_umb_umbrella(tex.own, next);
+            next = u.next * int(u.next != hit.above.y);
+            p = crisp_umb_local(u, uv);
+            vec2 shaded = p + crisp_umb_turn(u, scatter.light);
+            is_near = dot(shaded, shaded) <= CRISP_UMB_REACH * CRISP_UMB_REACH;
+            if (is_near || next == 0) { break; }
+        }
+        if (is_near) { light = min(light, crisp_umb_light(scatter, u, crisp_words(u.record), p, ray.size, 0.0)); }
+        if (next == 0 || light <= 1.002 - scatter.shadow) { break; }
     }
-    return crisp_decode(tex, colour * vec4(light, light, light, 1.0));
+    return hit.colour * vec4(light, light, light, 1.0);
+}
+
+// One ray, a cell at a time from the top down. It keeps the highest patch that stops it, and the
+// rims that it grazes above that.
+vec4 crisp_umb_ray(CrispTexture tex, CrispScatter scatter, CrispRay ray) {
+    float side = tex.own.x;
+    float cells_per_height = (abs(ray.slope.x) + abs(ray.slope.y)) * side;
+    // Its two ends can add three cells.
+    float top = min((ray.taper + ray.taper * ray.taper) * scatter.sizes.z, float(CRISP_RAY_CELLS - 3) / max(cells_per_height, 0.000001));
+    vec2 cell = floor((ray.ground + ray.slope * top) * side);
+    CrispHit solid;
+    solid.colour = crisp_umb_ground(tex, ray.ground, ray.size);
+    solid.height = 0.0;
+    solid.above = ivec2(crisp_umb_list(tex.own, ray.ground), 0);
+    CrispHit rims = solid;
+    rims.colour = crisp_all(0.0);
+
+    int list = 0;
+    int next = 0;
+    int cells = 0;
+    float bottom = top;
+    // Where the ray may still meet the last dome from inside, if its patch was clear on the way in.
+    float inside = -1.0;
+    CrispCrossing dome;
+    for (int i = 0; i < 1024; i++) {
+        // Find the next dome that it crosses, so that neighbouring pixels paint theirs together.
+        float z = inside;
+        inside = -1.0;
+        for (int j = 0; j < 1024; j++) {
+            if (z >= 0.0) { break; }
+            if (next == 0) {
+                if (solid.height > 0.0 || bottom <= 0.0 || cells >= CRISP_RAY_CELLS) { break; }
+                vec2 exits = vec2(-1.0, -1.0);
+                if (ray.slope.x != 0.0) { exits.x = ((cell.x + float(ray.slope.x < 0.0)) / side - ray.ground.x) / ray.slope.x; }
+                if (ray.slope.y != 0.0) { exits.y = ((cell.y + float(ray.slope.y < 0.0)) / side - ray.ground.y) / ray.slope.y; }
+                top = bottom;
+                bottom = max(max(exits.x, exits.y), 0.0);
+                list = crisp_umb_list(tex.own, fract((cell + 0.5) / side));
+                next = list;
+                cells += 1;
+                if (exits.y > exits.x) { cell.y -= sign(ray.slope.y); } else { cell.x -= sign(ray.slope.x); }
+            }
+            if (next != 0) {
+                dome = crisp_umb_crossing(tex, scatter, ray, next, vec2(max(bottom, solid.height), top));
+                next = dome.u.next;
+                z = max(dome.z.x, dome.z.y);
+                if (dome.z.x >= 0.0) { inside = dome.z.y; }
+            }
+            if (z >= 0.0) { break; }
+        }
+        if (z < 0.0) { break; }
+        CrispHit hit;
+        hit.colour = crisp_umb_dome(scatter, ray, dome, z);
+        hit.height = dome.shape.x + z * dome.shape.y;
+        hit.above = ivec2(list, dome.u.entry);
+        if (hit.colour.a >= CRISP_SOLID) {
+            hit.colour /= hit.colour.a;
+            solid = hit;
+            inside = -1.0;
+            if (rims.height < hit.height) { rims.colour = crisp_all(0.0); }
+        } else if (hit.colour.a > 1.0 - CRISP_SOLID && (rims.colour.a == 0.0 || hit.height > rims.height)) {
+            hit.colour += rims.colour * (1.0 - hit.colour.a);
+            rims = hit;
+        } else {
+            rims.colour += hit.colour * (float(rims.colour.a > 0.0) - rims.colour.a);
+        }
+    }
+
+    vec4 colour = crisp_all(0.0);
+    CrispHit layer = solid;
+    for (int i = 0; i < 2; i++) {
+        colour = crisp_decode(tex, crisp_umb_shadowed(tex, scatter, ray, layer)) + colour * (1.0 - layer.colour.a);
+        layer = rims;
+        if (i == 1 || rims.colour.a == 0.0) { break; }
+    }
+    return colour;
 }
 
 // How far `uv` moves toward the eye for each unit of height, for crisp_relief. The position and
@@ -839,24 +1135,32 @@ vec2 crisp_slope(vec2 uv, vec3 position, vec3 to_eye) {
 }
 
 // A .umb with its patches standing out of the surface, by `rays` rays (1 to 4) for this pixel.
+// With 0 it takes one ray, and filters the patches' outlines, which is the best for its cost.
 // It tapers to crisp_sample with distance, and is crisp_sample for the other formats.
 vec4 crisp_relief(int id, vec2 uv, vec2 slope, int rays) {
     vec2 dx = dFdx(uv);
     vec2 dy = dFdy(uv);
     CrispTexture tex = crisp_texture(id);
     CrispScatter scatter = crisp_umb_scatter(tex);
-    float size = sqrt(abs(crisp_cross(dx, dy)));
+    CrispRay ray;
+    ray.slope = slope;
+    ray.size = sqrt(abs(crisp_cross(dx, dy)));
+    ray.is_soft = rays == 0;
     // Relief is flat where an umbrella's radius is 6 pixels, and full at 16.
-    float taper = 0.0;
-    if (tex.kind == 2 && scatter.sizes.z > 0.0) { taper = clamp((scatter.sizes.w / max(size, CRISP_TINY) - 6.0) / 10.0, 0.0, 1.0); }
-    float share = min(4.0 * taper, 1.0);
+    ray.taper = 0.0;
+    if (tex.kind == CRISP_UMB && scatter.sizes.z > 0.0) { ray.taper = clamp((scatter.sizes.w / max(ray.size, CRISP_TINY) - 6.0) / 10.0, 0.0, 1.0); }
+    float share = min(4.0 * ray.taper, 1.0);
     vec4 sum = crisp_all(0.0);
-    if (share < 1.0) { sum = crisp_sample_grad(id, uv, dx, dy) * (1.0 - share); }
-    vec2 offset = vec2(-0.125, -0.375) * float(rays > 1);
-    for (int i = 0; i < min(rays, 4) * int(share > 0.0); i++) {
-        vec2 at = crisp_fold(uv + dx * offset.x + dy * offset.y, ivec2(1, 1));
-        sum += crisp_umb_ray(tex, scatter, at, slope, size, taper) * (share / float(min(rays, 4)));
-        offset = vec2(-offset.y, offset.x);
+    if (share < 1.0) { sum = crisp_pixel(tex, uv, dx, dy) * (1.0 - share); }
+    if (share > 0.0) {
+        int count = clamp(rays, 1, 4);
+        vec2 offset = vec2(-0.125, -0.375) * float(rays > 1);
+        for (int i = 1; i <= 4; i++) {
+            ray.ground = crisp_fold(uv + dx * offset.x + dy * offset.y, ivec2(CRISP_REPEAT, CRISP_REPEAT));
+            sum += crisp_umb_ray(tex, scatter, ray) * (share / float(count));
+            offset = vec2(-offset.y, offset.x);
+            if (i >= count) { break; }
+        }
     }
     return sum;
 }

@@ -16,6 +16,82 @@ fn crisp_sizes() -> vec4f {
     return vec4f(vec2f(textureDimensions(crisp_data)), vec2f(textureDimensions(crisp_sheet)));
 }
 
+// Added to 30 bits, this gives a normal float: no loader or GPU can take it for a NaN or flush
+// it to zero. It leaves the low 29 bits as they are.
+const CRISP_WORD_BIAS = 536870912;
+// The bits in each half of a pair, and its largest value.
+const CRISP_PAIR_BITS = 15;
+const CRISP_PAIR_MAX = 32767;
+// What stands for zero in a signed pair, and also its largest magnitude.
+const CRISP_PAIR_ZERO: f32 = 16383.0;
+// The texels in a texture's header.
+const CRISP_HEADER_TEXELS = 6;
+// Where the wrapping along v and the format lie in a header's modes. Each has two bits.
+const CRISP_WRAP_V_SHIFT = 2;
+const CRISP_KIND_SHIFT = 4;
+// The texture holds colour, and not data.
+const CRISP_IS_SRGB = 64;
+// Its cells are padded for the narrow box, and a pixel may take several.
+const CRISP_IS_EXACT = 128;
+// The ways of wrapping.
+const CRISP_CLAMP = 0;
+const CRISP_REPEAT = 1;
+const CRISP_MIRROR = 2;
+// The formats.
+const CRISP_FBT = 0;
+const CRISP_SILMAP = 1;
+const CRISP_UMB = 2;
+// The most boxes that one footprint takes.
+const CRISP_MOST_BOXES: f32 = 8.0;
+// A footprint this little longer than a whole number of boxes does not take another.
+const CRISP_BOX_SLACK: f32 = 0.1;
+// The widest box that a cell holds, in texels of the far raster. With fewer texels to a pixel,
+// the raster would be no sharper than a bitmap.
+const CRISP_WIDE_BOX: f32 = 1.5;
+// The same in an exact export, and in the patches of a .umb.
+const CRISP_NARROW_BOX: f32 = 0.75;
+// A cell's padding, as a share of its widest box: half, and a little for rounding.
+const CRISP_PADDING: f32 = 0.51;
+// A crowded cell is split this many ways along each axis, at most this many times.
+const CRISP_SPLIT = 4;
+const CRISP_MOST_SPLITS = 3;
+// A cell's colour counts in these steps. As a multiple of 255 it keeps data exact.
+const CRISP_COLOUR_STEPS: f32 = 32640.0;
+// Another edge of this run follows. A blank texel has no flags, so it ends every loop.
+const CRISP_MORE_EDGES = 1;
+// Another run follows.
+const CRISP_MORE_RUNS = 2;
+// The fill also starts or ends along the cell's left side, at the height of the edge's start.
+const CRISP_HAS_STEP = 4;
+// The edge runs up.
+const CRISP_RISES = 8;
+// The fill lies above the edge.
+const CRISP_IS_FLOOR = 16;
+// The run's fill is at the cell's top left.
+const CRISP_STARTS_FULL = 32;
+// The fill's index lies above an edge's flags.
+const CRISP_FILL_SHIFT = 6;
+// Which segments of a silhouette map's cell are boundaries.
+const CRISP_NORTH = 1;
+const CRISP_SOUTH = 2;
+const CRISP_WEST = 4;
+const CRISP_EAST = 8;
+// No cell beside it has a boundary either, so a box that is centred in it takes one tap.
+const CRISP_SMOOTH = 16;
+// The bits in a cell's flags, and in a point of three bits each way.
+const CRISP_CELL_FLAG_BITS = 5;
+const CRISP_POINT_BITS = 6;
+// A patch is drawn this far out, as a multiple of its outline.
+const CRISP_UMB_REACH: f32 = 1.12;
+// An umbrella's level of detail is stored as (log2 + the offset) × the steps, in half a pair.
+const CRISP_LOD_OFFSET: f32 = 16.0;
+const CRISP_LOD_STEPS: f32 = 512.0;
+// Where that and its picture's last level lie, above the strength of its colouring.
+const CRISP_LOD_SHIFT = 8;
+const CRISP_LAST_LEVEL_SHIFT = 23;
+// Its patch is a feature-based texture too.
+const CRISP_IS_SHARP = 134217728;
+
 // Reading the two pictures. An export writes their sizes in, and the header of a lone texture too.
 
 fn crisp_fetch(address: i32) -> vec4f {
@@ -29,26 +105,32 @@ fn crisp_tap(at: vec2f) -> vec4f {
 }
 
 fn crisp_header(id: i32, part: i32) -> vec4f {
-    return crisp_fetch(6 * id + part);
+    return crisp_fetch(CRISP_HEADER_TEXELS * id + part);
 }
 
-// Packed numbers, wrapping, colour and the far raster. formats/gpu.md describes the data.
+// Packed numbers, wrapping and colour. formats/gpu.md describes the data.
 //
 // Loops test at their ends: a software GPU runs the body once more for a test at the start.
 
 // Keeps a divisor from zero. It is a product because Godot rounds so small a literal to zero.
 const CRISP_TINY: f32 = 0.000001 * 0.000001 * 0.000001;
+// The last float below 1.
+const CRISP_BELOW_ONE: f32 = 0.99999994;
+// Half of the thinnest box: two steps of a float below 1.
+const CRISP_LEAST_REACH: f32 = 0.00000012;
 
 // What every format's header starts with.
 struct CrispTexture {
     id: i32,
     kind: i32,
-    // Along u and v: 0 clamps, 1 repeats, 2 mirrors.
+    // Along u and v.
     wrap: vec2i,
     is_srgb: bool,
     // The size of the far raster, and the address of its levels' records.
     texels: vec2f,
     levels: i32,
+    // The widest box that the format itself takes, in texels of the far raster.
+    widest: f32,
     // The format's first texel.
     own: vec4f,
 }
@@ -58,28 +140,35 @@ fn crisp_texture(id: i32) -> CrispTexture {
     var modes: i32 = i32(first.w);
     var tex: CrispTexture;
     tex.id = id;
-    tex.kind = (modes >> 4) & 3;
-    tex.wrap = vec2i(modes & 3, (modes >> 2) & 3);
-    tex.is_srgb = modes >= 64;
+    tex.kind = (modes >> CRISP_KIND_SHIFT) & 3;
+    tex.wrap = vec2i(modes & 3, (modes >> CRISP_WRAP_V_SHIFT) & 3);
+    tex.is_srgb = (modes & CRISP_IS_SRGB) != 0;
     tex.texels = first.xy;
     tex.levels = i32(first.z);
     tex.own = crisp_header(id, 1);
+    tex.widest = 1.0;
+    if (tex.kind == CRISP_FBT && tex.own.w > 0.0) { tex.widest = CRISP_WIDE_BOX; }
+    if ((modes & CRISP_IS_EXACT) != 0) { tex.widest = CRISP_NARROW_BOX; }
     return tex;
 }
 
-// A texel of packed integers. Each has 2^29 added, which leaves its low 29 bits alone.
+// A texel of packed integers. Each has the bias added, which leaves the bits below it alone.
 fn crisp_words(address: i32) -> vec4i {
     var texel: vec4f = crisp_fetch(address);
     return vec4i(bitcast<i32>(texel.x), bitcast<i32>(texel.y), bitcast<i32>(texel.z), bitcast<i32>(texel.w));
 }
 
 fn crisp_int(word: i32) -> i32 {
-    return word & 0x1fffffff;
+    return word & (CRISP_WORD_BIAS - 1);
 }
 
-// Two numbers of 15 bits.
 fn crisp_pair(word: i32) -> vec2f {
-    return vec2f(f32(word & 0x7fff), f32((word >> 15) - 0x4000));
+    return vec2f(f32(word & CRISP_PAIR_MAX), f32((word - CRISP_WORD_BIAS) >> CRISP_PAIR_BITS));
+}
+
+// 1 if a flag is set, and else 0.
+fn crisp_flag(word: i32, flag: i32) -> f32 {
+    return f32(word & flag) * (1.0 / f32(flag));
 }
 
 fn crisp_cross(a: vec2f, b: vec2f) -> f32 {
@@ -92,23 +181,24 @@ fn crisp_all(value: f32) -> vec4f {
 
 fn crisp_fold1(u: f32, mode: i32) -> f32 {
     var folded: f32 = u;
-    if (mode == 1) { folded = fract(u); }
-    if (mode == 2) { folded = abs(u - 2.0 * floor(0.5 * u + 0.5)); }
-    return clamp(folded, 0.0, 0.99999994);
+    if (mode == CRISP_REPEAT) { folded = fract(u); }
+    if (mode == CRISP_MIRROR) { folded = abs(u - 2.0 * floor(0.5 * u + 0.5)); }
+    return clamp(folded, 0.0, CRISP_BELOW_ONE);
 }
 
 fn crisp_fold(uv: vec2f, wrap: vec2i) -> vec2f {
     return vec2f(crisp_fold1(uv.x, wrap.x), crisp_fold1(uv.y, wrap.y));
 }
 
-// A box as its centre and half of its size: folded into the texture, never too thin for a float,
-// and cut at sides that do not repeat.
-fn crisp_box(tex: CrispTexture, uv: vec2f, size: vec2f) -> vec4f {
-    var at: vec2f = crisp_fold(uv, tex.wrap);
-    var spare: vec2f = vec2f(f32(tex.wrap.x == 1), f32(tex.wrap.y == 1));
-    var reach: vec2f = clamp(0.5 * size, vec2f(0.00000012, 0.00000012), vec2f(0.5, 0.5));
-    var before: vec2f = min(reach, at + spare);
-    var after: vec2f = min(reach, 1.0 - at + spare);
+// 1 along each axis that repeats, and else 0.
+fn crisp_repeats(tex: CrispTexture) -> vec2f {
+    return vec2f(f32(tex.wrap.x == CRISP_REPEAT), f32(tex.wrap.y == CRISP_REPEAT));
+}
+
+// The part of a box that is inside the texture, as its centre and half of its size.
+fn crisp_cut(at: vec2f, reach: vec2f) -> vec4f {
+    var before: vec2f = min(reach, at);
+    var after: vec2f = min(reach, 1.0 - at);
     return vec4f(at + 0.5 * (after - before), 0.5 * (after + before));
 }
 
@@ -124,42 +214,54 @@ fn crisp_display(colour: vec4f) -> vec3f {
     return mix(c * 12.92, curve, step(vec3f(0.0031308, 0.0031308, 0.0031308), c));
 }
 
-// Takes a stored colour to linear light, unless the texture holds data.
+// Takes a stored colour to linear light, unless the texture holds data. The curve's power of 2.4
+// is a square times a cubic in the root, which is within a thousandth of it.
 fn crisp_decode(tex: CrispTexture, stored: vec4f) -> vec4f {
     if (!tex.is_srgb) { return stored; }
     var c: vec3f = min(crisp_straight(stored), vec3f(1.0, 1.0, 1.0));
-    var curve: vec3f = pow((c + 0.055) / 1.055, vec3f(2.4, 2.4, 2.4));
-    return vec4f(mix(c / 12.92, curve, step(vec3f(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
+    var x: vec3f = c + 0.055;
+    var root: vec3f = sqrt(x);
+    var curve: vec3f = x * x * (0.05090619 + root * (1.02525616 + root * (0.07430614 * root - 0.27113463)));
+    return vec4f(mix(c * (1.0 / 12.92), curve, step(vec3f(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
 }
+
+// The far raster. Its levels have no borders: no tap lies outside the centres of their texels.
+
+// Keeps rounding from adding a row of taps, in texels.
+const CRISP_TAP_SLACK: f32 = 0.001;
 
 // Pixel art over a box no wider than a square. One tap weighs the squares that it overlaps.
 fn crisp_squares(tex: CrispTexture, box: vec4f) -> vec4f {
     var side: vec2f = floor(box.xy * tex.texels + 0.5);
     var beyond: vec2f = clamp(0.5 * (box.xy * tex.texels - side) / (box.zw * tex.texels), vec2f(-0.5, -0.5), vec2f(0.5, 0.5));
-    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + side + beyond);
+    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + clamp(side + beyond, vec2f(0.5, 0.5), tex.texels - 0.5));
 }
 
-// The mean of one level of the far raster over a box. Each bilinear tap is placed so that it
-// weighs two by two texels by their exact shares of the box.
-fn crisp_raster(tex: CrispTexture, lod: i32, uv: vec2f, size: vec2f) -> vec4f {
-    var box: vec4f = crisp_box(tex, uv, max(size, 1.0 / tex.texels));
-    var level: vec4i = crisp_words(tex.levels + lod);
+// The mean of the level at `record` over a box. Each bilinear tap is placed so that it weighs two
+// by two texels by their exact shares of the box.
+fn crisp_raster(tex: CrispTexture, record: i32, uv: vec2f, size: vec2f) -> vec4f {
+    var level: vec4i = crisp_words(record);
     var texels: vec2f = crisp_pair(level.y);
-    // The slack keeps rounding from adding a row of taps.
-    var low: vec2f = (box.xy - box.zw) * texels + 0.001;
-    var high: vec2f = (box.xy + box.zw) * texels - 0.001;
+    var corner: vec2f = crisp_pair(level.x) + 0.5;
+    // The box runs on over a side that repeats, and is cut at any other. At its largest it holds
+    // the whole texture once.
+    var repeats: vec2f = crisp_repeats(tex);
+    var centre: vec2f = crisp_fold(uv, tex.wrap);
+    var reach: vec2f = min(0.5 * max(size, 1.0 / tex.texels), 1.0 - 0.5 * repeats);
+    var low: vec2f = max(centre - reach, -repeats) * texels + CRISP_TAP_SLACK;
+    var high: vec2f = min(centre + reach, 1.0 + repeats) * texels - CRISP_TAP_SLACK;
     var first: vec2f = floor(low);
     var at: vec2f = first;
     var sum: vec4f = crisp_all(0.0);
-    for (var i: i32 = 0; i < 16; i++) {
-        var near: vec2f = min(at + 1.0, high) - max(at, low);
-        var far: vec2f = clamp(high - at - 1.0, vec2f(0.0, 0.0), vec2f(1.0, 1.0));
-        var weight: vec2f = near + far;
-        // Only a repeating side leaves a box outside, and the level's border follows the repeat.
+    for (var i: i32 = 0; i < 64; i++) {
         var texel: vec2f = at - texels * floor((at + 0.5) / texels);
-        sum += crisp_tap(crisp_pair(level.x) + texel + 0.5 + far / weight) * (weight.x * weight.y);
-        at.x += 2.0;
-        if (at.x >= high.x) { at = vec2f(first.x, at.y + 2.0); }
+        // The last texel of a row or column has no partner.
+        var paired: vec2f = min(texels - 1.0 - texel, vec2f(1.0, 1.0));
+        var far: vec2f = clamp(high - at - 1.0, vec2f(0.0, 0.0), paired);
+        var weight: vec2f = min(at + 1.0, high) - max(at, low) + far;
+        sum += crisp_tap(corner + texel + far / weight) * (weight.x * weight.y);
+        at.x += 1.0 + paired.x;
+        if (at.x >= high.x) { at = vec2f(first.x, at.y + 1.0 + paired.y); }
         if (at.y >= high.y) { break; }
     }
     return sum / ((high.x - low.x) * (high.y - low.y));
@@ -168,17 +270,17 @@ fn crisp_raster(tex: CrispTexture, lod: i32, uv: vec2f, size: vec2f) -> vec4f {
 // Feature-based textures. The format's texel holds the cells across and down the texture, the
 // address of the first cell, and the cells in a row.
 
-// The widest box that a cell holds, in texels of the far raster.
-const CRISP_FBT_BOX: f32 = 0.75;
+// A fill with less than this share of a box cannot be seen.
+const CRISP_LEAST_SHARE: f32 = 0.0002;
 
 // What an edge adds to its fill's area in a box. The box has its centre in xy and half of its size
 // in zw, in steps of the padded cell.
 fn crisp_fbt_edge(edge: vec4i, box: vec4f) -> f32 {
     // Seen from the box's centre, and flipped if it rises, the curve is start + 2 lead t + bend t².
     // It runs right and down.
-    var flip: f32 = f32(1 - ((edge.w >> 2) & 2));
+    var flip: f32 = 1.0 - 2.0 * crisp_flag(edge.w, CRISP_RISES);
     var start: vec2f = crisp_pair(edge.x) - box.xy;
-    var stepped: f32 = f32((edge.w >> 2) & 1) * 2.0 * box.z * (box.w - clamp(start.y, -box.w, box.w));
+    var stepped: f32 = crisp_flag(edge.w, CRISP_HAS_STEP) * 2.0 * box.z * (box.w - clamp(start.y, -box.w, box.w));
     start.y *= flip;
     var lead: vec2f = crisp_pair(edge.y);
     var extent: vec2f = crisp_pair(edge.z);
@@ -198,7 +300,7 @@ fn crisp_fbt_edge(edge: vec4i, box: vec4f) -> f32 {
     // Right of it lie the rows in which it is left of the box, and the chord's trapezoid less the bulge.
     var right: f32 = 2.0 * box.z * (ys.x - rows.x) + (box.z - 0.5 * (xs.x + xs.y)) * (ys.y - ys.x);
     right -= crisp_cross(lead, bend) * dt * dt * dt * 0.33333333;
-    return (stepped - flip * right) * f32(1 - ((edge.w >> 3) & 2));
+    return (stepped - flip * right) * (1.0 - 2.0 * crisp_flag(edge.w, CRISP_IS_FLOOR));
 }
 
 // A lattice's colour over a box: one tap, or four where the box spans several samples.
@@ -219,26 +321,28 @@ fn crisp_fbt_shade(tex: CrispTexture, map: vec4f, record: i32, box: vec4f) -> ve
     return sum / taps;
 }
 
-// The exact mean over a box that is at most CRISP_FBT_BOX wide.
+// The exact mean over a box that is no wider than `tex.widest`.
 fn crisp_fbt_box(tex: CrispTexture, box: vec4f) -> vec4f {
     var first_cell: i32 = i32(tex.own.z);
-    var at: vec2f = box.xy * tex.own.xy;
+    var at: vec2f = min(box.xy, vec2f(CRISP_BELOW_ONE, CRISP_BELOW_ONE)) * tex.own.xy;
     var reach: vec2f = box.zw * tex.own.xy;
-    var padding: vec2f = 0.51 * CRISP_FBT_BOX * tex.own.xy / tex.texels;
+    var padding: vec2f = CRISP_PADDING * tex.widest * tex.own.xy / tex.texels;
     var cell: vec4i = crisp_words(first_cell + i32(floor(at.y) * tex.own.w + floor(at.x)));
     at = fract(at);
-    // A crowded cell has four by four children, for boxes that their padding holds.
-    for (var depth: i32 = 0; depth < 3; depth++) {
-        if (crisp_int(cell.w) == 0 || 4.04 * reach.x > padding.x || 4.04 * reach.y > padding.y) { break; }
-        at *= 4.0;
-        reach *= 4.0;
-        cell = crisp_words(crisp_int(cell.w) + i32(4.0 * floor(at.y) + floor(at.x)));
+    // A crowded cell has children, for boxes that their padding holds.
+    var widest: vec2f = padding * (0.5 / CRISP_PADDING);
+    for (var depth: i32 = 0; depth < CRISP_MOST_SPLITS; depth++) {
+        var inner: vec2f = reach * f32(CRISP_SPLIT);
+        if (crisp_int(cell.w) == 0 || inner.x > widest.x || inner.y > widest.y) { break; }
+        at *= f32(CRISP_SPLIT);
+        reach = inner;
+        cell = crisp_words(crisp_int(cell.w) + i32(f32(CRISP_SPLIT) * floor(at.y) + floor(at.x)));
         at = fract(at);
     }
-    var steps: vec2f = 32767.0 / (1.0 + 2.0 * padding);
+    var steps: vec2f = f32(CRISP_PAIR_MAX) / (1.0 + 2.0 * padding);
     var local: vec4f = vec4f((at + padding) * steps, reach * steps);
     var per_area: f32 = 0.25 / (local.z * local.w);
-    var own: vec4f = vec4f(crisp_pair(cell.x), crisp_pair(cell.y)) / 32640.0;
+    var own: vec4f = vec4f(crisp_pair(cell.x), crisp_pair(cell.y)) * (1.0 / CRISP_COLOUR_STEPS);
     var next: i32 = crisp_int(cell.z) >> 1;
     // The fill that takes what the runs leave, where that is a shade.
     var last_fill: i32 = 0;
@@ -264,20 +368,20 @@ fn crisp_fbt_box(tex: CrispTexture, box: vec4f) -> vec4f {
                 area += crisp_fbt_edge(edge, local);
                 flags = edge.w;
                 next += 1;
-                if ((flags & 1) == 0) { break; }
+                if ((flags & CRISP_MORE_EDGES) == 0) { break; }
             }
-            share = clamp(area * per_area + f32((flags >> 5) & 1), 0.0, 1.0);
-            fill = crisp_int(flags) >> 6;
-            next *= (flags >> 1) & 1;
+            share = clamp(area * per_area + crisp_flag(flags, CRISP_STARTS_FULL), 0.0, 1.0);
+            fill = crisp_int(flags) >> CRISP_FILL_SHIFT;
+            if ((flags & CRISP_MORE_RUNS) == 0) { next = 0; }
         }
-        if (share > 0.0002) {
+        if (share > CRISP_LEAST_SHARE) {
             var colour: vec4f = crisp_fetch(first_cell - fill);
             if (colour.w < 0.0) { colour = crisp_fbt_shade(tex, colour, first_cell - fill + 1, box); }
             sum += colour * share;
             rest -= share;
         }
         // Once the box is full, the other runs can add nothing.
-        if ((next == 0 && last_fill == 0) || rest <= 0.0002) { break; }
+        if ((next == 0 && last_fill == 0) || rest <= CRISP_LEAST_SHARE) { break; }
     }
     return (sum + own * max(rest, 0.0)) / max(1.0 - rest, 1.0);
 }
@@ -291,7 +395,7 @@ struct CrispStar {
     centre: vec2f,
     xs: vec4f,
     ys: vec4f,
-    // Which segments are boundaries: 1 north, 2 south, 4 west and 8 east. 16 if none is near.
+    // Which segments are boundaries, or that none is near.
     flags: i32,
 }
 
@@ -306,18 +410,18 @@ fn crisp_silmap_star(tex: CrispTexture, cell: vec2i) -> CrispStar {
         rows = words.yzww;
         flags = words.zw;
     }
-    rows = vec4i(rows.x >> 5, rows.y >> 5, rows.z >> 5, flags.x);
-    if ((cell.x & 1) != 0) { rows = vec4i(rows.x >> 6, rows.y >> 6, rows.z >> 6, flags.y); }
+    rows = vec4i(rows.x >> CRISP_CELL_FLAG_BITS, rows.y >> CRISP_CELL_FLAG_BITS, rows.z >> CRISP_CELL_FLAG_BITS, flags.x);
+    if ((cell.x & 1) != 0) { rows = vec4i(rows.x >> CRISP_POINT_BITS, rows.y >> CRISP_POINT_BITS, rows.z >> CRISP_POINT_BITS, flags.y); }
     var star: CrispStar;
     star.centre = vec2f(f32((rows.y >> 6) & 7), f32((rows.y >> 9) & 7)) * 0.125;
     star.xs = vec4f(f32((rows.x >> 6) & 7), f32((rows.z >> 6) & 7), f32(rows.y & 7), f32((rows.y >> 12) & 7)) * 0.125;
     star.ys = vec4f(f32((rows.x >> 9) & 7), f32((rows.z >> 9) & 7), f32((rows.y >> 3) & 7), f32((rows.y >> 15) & 7)) * 0.125;
-    star.flags = rows.w & 31;
+    star.flags = rows.w & (2 * CRISP_SMOOTH - 1);
     if (tex.own.w > 0.0) {
         star.centre = vec2f(f32((words.x >> 16) & 255), f32((words.y >> 16) & 255)) / 256.0;
         star.xs = vec4f(f32(words.x & 255), f32(words.y & 255), f32(words.z & 255), f32(words.w & 255)) / 256.0;
         star.ys = vec4f(f32((words.x >> 8) & 255), f32((words.y >> 8) & 255), f32((words.z >> 8) & 255), f32((words.w >> 8) & 255)) / 256.0;
-        star.flags = (words.z >> 16) & 31;
+        star.flags = (words.z >> 16) & (2 * CRISP_SMOOTH - 1);
     }
     star.xs += vec4f(0.0, 0.0, -1.0, 1.0);
     star.ys += vec4f(-1.0, 1.0, 0.0, 0.0);
@@ -347,7 +451,7 @@ fn crisp_silmap_areas(star: CrispStar, at: vec2f, low: vec2f, high: vec2f) -> ve
 // The sum of colour times area over a cell's quadrants. `corner` is its first corner in the sheet.
 fn crisp_silmap_shade(tex: CrispTexture, corner: vec2f, walls: i32, quadrants: vec4f, at: vec2f) -> vec4f {
     // Whether the top, bottom, left and right sides join their corners.
-    var open: vec4f = 1.0 - vec4f(f32(walls & 1), f32((walls >> 1) & 1), f32((walls >> 2) & 1), f32((walls >> 3) & 1));
+    var open: vec4f = 1.0 - vec4f(crisp_flag(walls, CRISP_NORTH), crisp_flag(walls, CRISP_SOUTH), crisp_flag(walls, CRISP_WEST), crisp_flag(walls, CRISP_EAST));
     // Quadrants that reach each other take one colour, unless a boundary ends in the cell.
     var is_shared: f32 = f32(open.x + open.y + open.z + open.w != 3.0);
     var least: f32 = 0.0001 * (quadrants.x + quadrants.y + quadrants.z + quadrants.w);
@@ -386,7 +490,7 @@ fn crisp_silmap_shade(tex: CrispTexture, corner: vec2f, walls: i32, quadrants: v
 // The mean over a box that is no larger than a cell, and so meets four at most.
 fn crisp_silmap_box(tex: CrispTexture, box: vec4f) -> vec4f {
     var corners: vec2f = tex.own.xy + 0.5;
-    var home: vec2f = floor(box.xy * tex.texels);
+    var home: vec2f = min(floor(box.xy * tex.texels), tex.texels - 1.0);
     var at: vec2f = box.xy * tex.texels - home;
     var reach: vec2f = min(box.zw * tex.texels, vec2f(0.5, 0.5));
     // Toward the neighbour that the box runs into along each axis, if any.
@@ -395,10 +499,9 @@ fn crisp_silmap_box(tex: CrispTexture, box: vec4f) -> vec4f {
     var sum: vec4f = crisp_all(0.0);
     var area: f32 = 0.0;
     for (var i: i32 = 0; i < 4; i++) {
-        var cell: vec2f = home + offset;
-        cell -= tex.texels * floor((cell + 0.5) / tex.texels);
+        var cell: vec2f = clamp(home + offset, vec2f(0.0, 0.0), tex.texels - 1.0);
         var star: CrispStar = crisp_silmap_star(tex, vec2i(cell));
-        var is_whole: bool = i == 0 && star.flags == 16;
+        var is_whole: bool = i == 0 && star.flags == CRISP_SMOOTH;
         var low: vec2f = max(-reach, offset - at);
         var high: vec2f = min(reach, offset + 1.0 - at);
         var middle: vec2f = at - offset + 0.5 * (low + high) * f32(!is_whole);
@@ -412,9 +515,6 @@ fn crisp_silmap_box(tex: CrispTexture, box: vec4f) -> vec4f {
 
 // Umbrella textures. A level's record holds its cells across, their address, and the unit of its
 // umbrellas' axes. The format's texel is the finest level's.
-
-// A patch is drawn this far out, as a multiple of its outline.
-const CRISP_UMB_REACH: f32 = 1.12;
 
 // What holds for the whole texture.
 struct CrispScatter {
@@ -431,7 +531,8 @@ struct CrispUmbrella {
     centre: vec2f,
     axis: vec2f,
     record: i32,
-    // The address of the next entry, or 0.
+    // Its own address, and that of the next entry or 0.
+    entry: i32,
     next: i32,
 }
 
@@ -456,7 +557,7 @@ fn crisp_umb_scatter(tex: CrispTexture) -> CrispScatter {
 }
 
 fn crisp_signed_pair(word: i32) -> vec2f {
-    return crisp_pair(word) - 16383.0;
+    return crisp_pair(word) - CRISP_PAIR_ZERO;
 }
 
 // The address of the list at a point inside the texture, or 0.
@@ -475,6 +576,7 @@ fn crisp_umb_umbrella(level: vec4f, entry: i32) -> CrispUmbrella {
     u.centre = texel.xy;
     u.axis = crisp_signed_pair(bitcast<i32>(texel.z)) * level.z;
     u.record = link >> 1;
+    u.entry = entry;
     u.next = (entry + 1) * (link & 1);
     return u;
 }
@@ -535,10 +637,15 @@ fn crisp_trilinear(levels: i32, last: f32, lod: f32, uv: vec2f) -> vec4f {
     return sum;
 }
 
+// The logarithm of the picture's texels across the whole texture.
+fn crisp_umb_lod(paint: vec4i) -> f32 {
+    return f32((paint.w >> CRISP_LOD_SHIFT) & CRISP_PAIR_MAX) / CRISP_LOD_STEPS - CRISP_LOD_OFFSET;
+}
+
 // The patch's own colour. `width` is the filter's, in the texture.
 fn crisp_umb_picture(paint: vec4i, uv: vec2f, width: f32) -> vec4f {
-    var lod: f32 = log2(max(width, CRISP_TINY)) + f32((paint.w >> 8) & 0x7fff) / 512.0 - 16.0;
-    return crisp_trilinear(crisp_int(paint.z), f32((paint.w >> 23) & 15), lod, clamp(uv, vec2f(0.0, 0.0), vec2f(1.0, 1.0)));
+    var lod: f32 = log2(max(width, CRISP_TINY)) + crisp_umb_lod(paint);
+    return crisp_trilinear(crisp_int(paint.z), f32((paint.w >> CRISP_LAST_LEVEL_SHIFT) & 15), lod, clamp(uv, vec2f(0.0, 0.0), vec2f(1.0, 1.0)));
 }
 
 // The same from the patch's feature-based texture. Its records lie before the picture's: where it
@@ -547,11 +654,12 @@ fn crisp_umb_exact(paint: vec4i, sizes: vec4f, uv: vec2f, width: f32) -> vec4f {
     var place: vec4f = crisp_fetch(crisp_int(paint.z) - 1);
     var tex: CrispTexture;
     tex.id = 0;
-    tex.kind = 0;
-    tex.wrap = vec2i(0, 0);
+    tex.kind = CRISP_FBT;
+    tex.wrap = vec2i(CRISP_CLAMP, CRISP_CLAMP);
     tex.is_srgb = false;
     tex.texels = sizes.xy;
     tex.levels = 0;
+    tex.widest = CRISP_NARROW_BOX;
     tex.own = crisp_fetch(crisp_int(paint.z) - 2);
     // The box is cut at its sides, beyond which there is nothing.
     var at: vec2f = place.xy + uv * place.zw;
@@ -574,11 +682,11 @@ fn crisp_umb_paint(paint: vec4i, sector: CrispSector, size: f32) -> vec4f {
     if (crisp_int(paint.z) == 0) { return vec4f(colour, dot(crisp_bytes(colours.w), shares)); }
     var blurred: f32 = 1.0;
     var own: vec4f = crisp_all(0.0);
-    if ((paint.w & 0x8000000) != 0) {
+    if ((paint.w & CRISP_IS_SHARP) != 0) {
         // The filter's width in the picture's texels, and then in the share that ends the hand-over.
-        var texels: f32 = size * exp2(f32((paint.w >> 8) & 0x7fff) / 512.0 - 16.0);
+        var texels: f32 = size * exp2(crisp_umb_lod(paint));
         var sizes: vec4f = crisp_fetch(crisp_int(paint.z) - 3);
-        blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_FBT_BOX - 3.0, 0.0, 1.0);
+        blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_NARROW_BOX - 3.0, 0.0, 1.0);
         if (blurred < 1.0) { own = crisp_umb_exact(paint, sizes, sector.uv, texels) * (1.0 - blurred); }
     }
     if (blurred > 0.0) { own += crisp_umb_picture(paint, sector.uv, 0.7 * size) * blurred; }
@@ -653,18 +761,154 @@ fn crisp_umb_box(tex: CrispTexture, uv: vec2f, size: f32) -> vec4f {
     return sum;
 }
 
-// The entry points. `id` is a texture's place in the index. Results are premultiplied, and in
-// linear light unless the texture holds data.
+// From a pixel's footprint to boxes, and from boxes to the format or the far raster.
+
+// The far raster fades in from this share of the width at which it takes over. Both are read in
+// between, so the band is only as wide as it must be to hide the change.
+const CRISP_FADE: f32 = 0.96;
+// A level of the far raster serves a lone box up to this many texels wide, which takes 16 taps.
+const CRISP_LONE_SPAN: f32 = 6.0;
+// One of several boxes takes four.
+const CRISP_SHARED_SPAN: f32 = 3.0;
+// Each box of a silhouette map visits up to four cells, so it takes fewer, which lean this much more.
+const CRISP_SILMAP_LEAN: f32 = 1.6;
+
+// Equal upright boxes in a line, which together have a footprint's second moments.
+struct CrispBoxes {
+    count: f32,
+    stride: vec2f,
+    // In texels of the far raster.
+    span: vec2f,
+    // The footprint's longer axis over its shorter.
+    elongation: f32,
+    // The share of the colour that comes from the far raster.
+    far: f32,
+}
+
+fn crisp_boxes(tex: CrispTexture, dx: vec2f, dy: vec2f) -> CrispBoxes {
+    // The second moments form a symmetric matrix, whose eigenvalues are the axes' squared lengths.
+    var a: vec2f = dx * tex.texels;
+    var b: vec2f = dy * tex.texels;
+    var spread: vec2f = a * a + b * b;
+    var skew: vec2f = vec2f(0.5 * (spread.x - spread.y), a.x * a.y + b.x * b.y);
+    var radius: f32 = length(skew);
+    var major: f32 = 0.5 * (spread.x + spread.y) + radius;
+    var minor: f32 = max(major - 2.0 * radius, 0.0);
+    var axes: vec2f = sqrt(vec2f(major, minor));
+    var boxes: CrispBoxes;
+    boxes.elongation = axes.x / max(axes.y, CRISP_TINY);
+
+    // One box is exact for an upright footprint of any shape. More are taken as it leans, and as it
+    // outgrows the widest box, until each is about square.
+    var upright: f32 = sqrt(spread.x * spread.y);
+    var lean: f32 = sqrt((upright + abs(skew.y)) / max(upright - abs(skew.y), CRISP_TINY));
+    if (tex.kind == CRISP_SILMAP) { lean /= CRISP_SILMAP_LEAN; }
+    var wanted: f32 = max(lean - CRISP_BOX_SLACK, min(boxes.elongation - CRISP_BOX_SLACK, axes.x / tex.widest));
+    // The far raster takes over at the widest box. At a slant boxes are many, so it does at half.
+    var width: f32 = max(min(axes.x, 2.0 * axes.y), axes.x * (2.0 / CRISP_MOST_BOXES)) / tex.widest;
+    if (tex.kind == CRISP_FBT && tex.own.w == 0.0) { width = max(axes.y, axes.x / CRISP_MOST_BOXES); }
+    if (tex.widest == CRISP_NARROW_BOX) { width /= 3.0; }
+    boxes.far = (width - CRISP_FADE) * (1.0 / (1.0 - CRISP_FADE));
+    // An umbrella lookup is dear, and filters patches finer than its box, so it may stretch further.
+    if (tex.kind == CRISP_UMB) { wanted = 0.5 * boxes.elongation; }
+    boxes.count = clamp(ceil(wanted), 1.0, CRISP_MOST_BOXES);
+
+    // Each box takes its part of the longer axis and all of the shorter.
+    var cosine: f32 = clamp(skew.x / max(radius, CRISP_TINY), -1.0, 1.0);
+    var axis: vec2f = vec2f(0.5 + 0.5 * cosine, 0.5 - 0.5 * cosine);
+    var part: vec2f = axis * (major / (boxes.count * boxes.count));
+    boxes.stride = sqrt(part) / tex.texels;
+    if (skew.y < 0.0) { boxes.stride.y = -boxes.stride.y; }
+    boxes.span = sqrt(part + axis.yx * minor);
+    if (tex.kind == CRISP_UMB) { boxes.far = 2.0 * max(boxes.span.x, boxes.span.y) - 1.0; }
+    boxes.far = clamp(boxes.far, 0.0, 1.0);
+    return boxes;
+}
+
+// The mean over a box that lies inside the texture.
+fn crisp_inside(tex: CrispTexture, box: vec4f) -> vec4f {
+    var colour: vec4f = crisp_all(0.0);
+    if (tex.kind == CRISP_FBT && tex.own.w > 0.0) { colour = crisp_fbt_box(tex, box); }
+    if (tex.kind == CRISP_FBT && tex.own.w == 0.0) { colour = crisp_squares(tex, box); }
+    if (tex.kind == CRISP_SILMAP) { colour = crisp_silmap_box(tex, box); }
+    return colour;
+}
 
 // The mean over a box that is small enough for the format itself.
 fn crisp_near(tex: CrispTexture, uv: vec2f, size: vec2f) -> vec4f {
-    var colour: vec4f = crisp_all(0.0);
-    if (tex.kind == 0 && tex.own.w > 0.0) { colour = crisp_fbt_box(tex, crisp_box(tex, uv, size)); }
-    if (tex.kind == 0 && tex.own.w == 0.0) { colour = crisp_squares(tex, crisp_box(tex, uv, size)); }
-    if (tex.kind == 1) { colour = crisp_silmap_box(tex, crisp_box(tex, uv, size)); }
-    if (tex.kind == 2) { colour = crisp_umb_box(tex, crisp_fold(uv, tex.wrap), max(size.x, size.y)); }
-    return colour;
+    var at: vec2f = crisp_fold(uv, tex.wrap);
+    var sum: vec4f = crisp_all(0.0);
+    if (tex.kind == CRISP_UMB) { return crisp_umb_box(tex, at, max(size.x, size.y)); }
+    // A box that crosses a repeating side is in two pieces, or in four at a corner. So the cells
+    // need not know how the texture will be wrapped.
+    var reach: vec2f = clamp(0.5 * size, vec2f(CRISP_LEAST_REACH, CRISP_LEAST_REACH), vec2f(0.5, 0.5));
+    var inner: vec2f = reach - CRISP_LEAST_REACH;
+    var seam: vec2f = crisp_repeats(tex) * (step(1.0 - at, inner) - step(at + CRISP_LEAST_REACH, inner));
+    var shift: vec2f = vec2f(0.0, 0.0);
+    var area: f32 = 0.0;
+    for (var i: i32 = 0; i < 4; i++) {
+        var box: vec4f = crisp_cut(at - shift, reach);
+        sum += crisp_inside(tex, box) * (box.z * box.w);
+        area += box.z * box.w;
+        if (shift.x == seam.x && shift.y == seam.y) { break; }
+        if (shift.x == seam.x) { shift = vec2f(0.0, seam.y); } else { shift.x = seam.x; }
+    }
+    sum /= area;
+    return sum;
 }
+
+// The sum over all the boxes, from the format. `first` is the centre of the first.
+fn crisp_near_boxes(tex: CrispTexture, boxes: CrispBoxes, first: vec2f) -> vec4f {
+    var size: vec2f = boxes.span / tex.texels;
+    var sum: vec4f = crisp_all(0.0);
+    // A box is cut in parts if it is too wide for a cell of an exact export, or for a sparse scatter.
+    var parts: vec2f = vec2f(1.0, 1.0);
+    if (tex.widest == CRISP_NARROW_BOX) { parts = clamp(ceil(boxes.span / CRISP_NARROW_BOX), parts, vec2f(3.0, 3.0)); }
+    if (tex.kind == CRISP_UMB) { parts = clamp(ceil(boxes.span * tex.own.w), parts, tex.own.ww); }
+    var part: vec2f = size / parts;
+    // The part across, the part down, and the box.
+    var at: vec3f = vec3f(0.0, 0.0, 0.0);
+    for (var i: i32 = 0; i < 72; i++) {
+        sum += crisp_near(tex, first + boxes.stride * at.z + part * (at.xy + 0.5 - 0.5 * parts), part);
+        at.x += 1.0;
+        if (at.x >= parts.x) { at = vec3f(0.0, at.y + 1.0, at.z); }
+        if (at.y >= parts.y) { at = vec3f(0.0, 0.0, at.z + 1.0); }
+        if (at.z >= boxes.count) { break; }
+    }
+    sum /= parts.x * parts.y;
+    return sum;
+}
+
+// The same from the far raster, at the finest level that serves. The next fades in over the last
+// quarter of its range.
+fn crisp_far_boxes(tex: CrispTexture, boxes: CrispBoxes, first: vec2f) -> vec4f {
+    var held: vec2f = min(boxes.span, tex.texels);
+    var most: f32 = clamp(CRISP_LONE_SPAN + CRISP_SHARED_SPAN * (1.0 - boxes.elongation), CRISP_SHARED_SPAN, CRISP_LONE_SPAN);
+    var lod: f32 = log2(max(held.x, held.y) / most);
+    var level: f32 = max(ceil(lod), 0.0);
+    var coarser: f32 = max(4.0 * (lod - level) + 1.0, 0.0);
+    var sum: vec4f = crisp_all(0.0);
+    for (var i: i32 = 0; i < 2 * i32(CRISP_MOST_BOXES); i++) {
+        var is_coarser: f32 = f32(f32(i) >= boxes.count);
+        var centre: vec2f = first + boxes.stride * (f32(i) - boxes.count * is_coarser);
+        sum += crisp_raster(tex, tex.levels + i32(level + is_coarser), centre, boxes.span / tex.texels) * abs(1.0 - is_coarser - coarser);
+        if (f32(i + 1) >= boxes.count * (1.0 + f32(coarser > 0.0))) { break; }
+    }
+    return sum;
+}
+
+// The mean over a pixel.
+fn crisp_pixel(tex: CrispTexture, uv: vec2f, dx: vec2f, dy: vec2f) -> vec4f {
+    var boxes: CrispBoxes = crisp_boxes(tex, dx, dy);
+    var first: vec2f = uv - boxes.stride * (0.5 * (boxes.count - 1.0));
+    var sum: vec4f = crisp_all(0.0);
+    if (boxes.far < 1.0) { sum = crisp_near_boxes(tex, boxes, first) * (1.0 - boxes.far); }
+    if (boxes.far > 0.0) { sum += crisp_far_boxes(tex, boxes, first) * boxes.far; }
+    return sum / boxes.count;
+}
+
+// The entry points. `id` is a texture's place in the index. Results are premultiplied, and in
+// linear light unless the texture holds data.
 
 // Whether a texture holds colour, and not data.
 fn crisp_is_colour(id: i32) -> bool {
@@ -678,71 +922,20 @@ fn crisp_point(id: i32, uv: vec2f) -> vec4f {
 
 // The mean over a pixel, given how `uv` changes across it.
 fn crisp_sample_grad(id: i32, uv: vec2f, dx: vec2f, dy: vec2f) -> vec4f {
+    return crisp_pixel(crisp_texture(id), uv, dx, dy);
+}
+
+// A texture with other wrapping along u and v: 0 clamps, 1 repeats, 2 mirrors, and -1 is as baked.
+fn crisp_wrapped(id: i32, wrap: vec2i) -> CrispTexture {
     var tex: CrispTexture = crisp_texture(id);
+    if (wrap.x >= 0) { tex.wrap.x = wrap.x; }
+    if (wrap.y >= 0) { tex.wrap.y = wrap.y; }
+    return tex;
+}
 
-    // Up to eight boxes along the footprint's longer axis, which together have its second moments.
-    var a: vec2f = dx * tex.texels;
-    var b: vec2f = dy * tex.texels;
-    var spread: vec2f = a * a + b * b;
-    var skew: vec2f = vec2f(0.5 * (spread.x - spread.y), a.x * a.y + b.x * b.y);
-    var radius: f32 = length(skew);
-    var major: f32 = 0.5 * (spread.x + spread.y) + radius;
-    var minor: f32 = max(major - 2.0 * radius, 0.0);
-    var elongation: f32 = sqrt(major / max(minor, CRISP_TINY));
-    var count: f32 = clamp(ceil(elongation - 0.1), 1.0, 8.0);
-    // An umbrella lookup is dear, and filters patches finer than its box, so it may stretch further.
-    if (tex.kind == 2) { count = clamp(ceil(elongation / 2.0), 1.0, 8.0); }
-    var cosine: f32 = clamp(skew.x / max(radius, CRISP_TINY), -1.0, 1.0);
-    var axis: vec2f = vec2f(0.5 + 0.5 * cosine, 0.5 - 0.5 * cosine);
-    var stride: vec2f = sqrt(axis * major) / (count * tex.texels);
-    if (skew.y < 0.0) { stride.y = -stride.y; }
-    var span: vec2f = sqrt(axis * (major / (count * count)) + axis.yx * minor);
-    var size: vec2f = span / tex.texels;
-    var first: vec2f = uv - stride * (0.5 * (count - 1.0));
-
-    // The far raster fades in as a box grows from the first of these spans to the second.
-    var fade: vec2f = vec2f(0.5, 1.0);
-    var parts: vec2f = vec2f(1.0, 1.0);
-    if (tex.kind == 1) { fade.x = 0.75; }
-    if (tex.kind == 0) { fade.x = 0.99; }
-    // A sparse scatter has a coarse far raster, and is looked up in parts until that takes over.
-    if (tex.kind == 2) { parts = clamp(ceil(span * tex.own.w), vec2f(1.0, 1.0), tex.own.ww); }
-    if (tex.kind == 0 && tex.own.w > 0.0) {
-        // A box too wide for a cell is cut in up to three by three, and less where boxes are many.
-        fade = vec2f(0.85, 1.0) * (CRISP_FBT_BOX * clamp(3.0 / elongation, 1.0, 3.0));
-        parts = clamp(ceil(span / CRISP_FBT_BOX), vec2f(1.0, 1.0), vec2f(3.0, 3.0));
-    }
-    var far: f32 = clamp((max(span.x, span.y) - fade.x) / (fade.y - fade.x), 0.0, 1.0);
-
-    var sum: vec4f = crisp_all(0.0);
-    if (far < 1.0) {
-        // The part across, the part down, and the box.
-        var at: vec3f = vec3f(0.0, 0.0, 0.0);
-        var part: vec2f = size / parts;
-        for (var i: i32 = 0; i < 72; i++) {
-            sum += crisp_near(tex, first + stride * at.z + part * (at.xy + 0.5 - 0.5 * parts), part);
-            at.x += 1.0;
-            if (at.x >= parts.x) { at = vec3f(0.0, at.y + 1.0, at.z); }
-            if (at.y >= parts.y) { at = vec3f(0.0, 0.0, at.z + 1.0); }
-            if (at.z >= count) { break; }
-        }
-        sum *= (1.0 - far) / (parts.x * parts.y);
-    }
-    if (far > 0.0) {
-        // The finest level in which a lone box takes up to 16 taps, and one of several up to
-        // four. The next level fades in over the last quarter of its range.
-        var held: vec2f = min(span, tex.texels);
-        var lod: f32 = log2(max(held.x, held.y) / clamp(9.0 - 3.0 * elongation, 3.0, 6.0));
-        var level: f32 = max(ceil(lod), 0.0);
-        var coarser: f32 = max(4.0 * (lod - level) + 1.0, 0.0);
-        for (var i: i32 = 0; i < 16; i++) {
-            var is_coarser: f32 = f32(f32(i) >= count);
-            var centre: vec2f = first + stride * (f32(i) - count * is_coarser);
-            sum += crisp_raster(tex, i32(level + is_coarser), centre, size) * (far * abs(1.0 - is_coarser - coarser));
-            if (f32(i + 1) >= count * (1.0 + f32(coarser > 0.0))) { break; }
-        }
-    }
-    return sum / count;
+// As crisp_sample_grad, wrapped as a material says. It is filtered across the seams.
+fn crisp_sample_wrapped(id: i32, uv: vec2f, dx: vec2f, dy: vec2f, wrap: vec2i) -> vec4f {
+    return crisp_pixel(crisp_wrapped(id, wrap), uv, dx, dy);
 }
 
 // The colour of this pixel, anti-aliased. Call it in uniform control flow of a fragment shader.
@@ -752,78 +945,181 @@ fn crisp_sample(id: i32, uv: vec2f) -> vec4f {
 
 // Umbrellas as domes that stand out of the surface.
 
-// Where a ray first meets the opaque part of a dome, between two heights: its colour, with the
-// height in place of alpha. The height is -1 if it does not. `ray` holds where it meets the
-// ground, and its slope.
-fn crisp_umb_dome(scatter: CrispScatter, u: CrispUmbrella, ray: vec4f, heights: vec2f, size: f32, taper: f32) -> vec4f {
-    // Domes flatten faster than rims sink, so the depth order ends as the flat lookup's.
-    var shape: vec2f = crisp_pair(crisp_words(u.record + 1).y) * (scatter.sizes.z * taper / 255.0);
-    var dome: f32 = shape.x * taper;
-    var rim: f32 = shape.y;
-    // In the dome's frame the ray is base + lean z, and the dome is the unit sphere.
-    var slope: vec2f = crisp_umb_turn(u, ray.zw);
-    var base: vec2f = (crisp_umb_local(u, ray.xy + ray.zw * heights.y) + slope * (rim - heights.y)) / CRISP_UMB_REACH;
-    var lean: vec2f = slope * (dome / CRISP_UMB_REACH);
-    var a: f32 = dot(lean, lean) + 1.0;
-    var b: f32 = dot(base, lean);
-    var square: f32 = b * b - a * (dot(base, base) - 1.0);
-    for (var i: i32 = 0; i < 2 * i32(square >= 0.0); i++) {
-        var z: f32 = (sqrt(square) * f32(1 - 2 * i) - b) / a;
-        var height: f32 = rim + z * dome;
-        if (z < 0.0 || height > heights.y || height <= heights.x) { continue; }
-        var at: vec2f = base + lean * z;
-        var paint: vec4i = crisp_words(u.record);
-        var sector: CrispSector = crisp_umb_sector(scatter, u, paint, at * CRISP_UMB_REACH, 0.0);
-        if (!sector.is_inside) { continue; }
-        var colour: vec4f = crisp_umb_paint(paint, sector, size);
-        if (colour.a < 0.5) { continue; }
-        var tilt: vec2f = at * (dome * length(u.axis) / CRISP_UMB_REACH);
-        var light: vec2f = crisp_umb_turn(u, scatter.light);
-        var facing: f32 = dot(tilt, light) / max(sqrt(dot(light, light) * (dot(tilt, tilt) + z * z)), CRISP_TINY);
-        return vec4f(min(crisp_straight(colour) * (1.0 + 0.55 * facing), vec3f(1.0, 1.0, 1.0)), height);
-    }
-    return vec4f(0.0, 0.0, 0.0, -1.0);
+// The most cells that one ray crosses. A flatter ray starts lower.
+const CRISP_RAY_CELLS = 24;
+// How much a dome's slope changes its brightness.
+const CRISP_DOME_SHADING: f32 = 0.55;
+// A ray stops where a patch hides this much of the pixel.
+const CRISP_SOLID: f32 = 0.99;
+
+struct CrispRay {
+    // Where it meets the ground, and how far it moves for each unit of height.
+    ground: vec2f,
+    slope: vec2f,
+    // The pixel's width in the texture.
+    size: f32,
+    taper: f32,
+    // Whether a patch's rim hides a share of the pixel, and not all of it or none.
+    is_soft: bool,
 }
 
-// One ray through at most 24 cells, from the top down. It meets the ground at `uv`.
-fn crisp_umb_ray(tex: CrispTexture, scatter: CrispScatter, uv: vec2f, slope: vec2f, size: f32, taper: f32) -> vec4f {
-    var side: f32 = tex.own.x;
-    var top: f32 = min((taper + taper * taper) * scatter.sizes.z, 21.0 / max((abs(slope.x) + abs(slope.y)) * side, 0.000001));
-    var cell: vec2f = floor((uv + slope * top) * side);
-    var colour: vec4f = crisp_umb_ground(tex, uv, size);
-    var height: f32 = 0.0;
-    // The entries that can shade what is hit: from the first of its list up to its own.
-    var above: vec2i = vec2i(crisp_umb_list(tex.own, uv), 0);
-    for (var i: i32 = 0; i < 24; i++) {
-        var exits: vec2f = vec2f(-1.0, -1.0);
-        if (slope.x != 0.0) { exits.x = ((cell.x + f32(slope.x < 0.0)) / side - uv.x) / slope.x; }
-        if (slope.y != 0.0) { exits.y = ((cell.y + f32(slope.y < 0.0)) / side - uv.y) / slope.y; }
-        var bottom: f32 = max(max(exits.x, exits.y), 0.0);
-        var list: i32 = crisp_umb_list(tex.own, fract((cell + 0.5) / side));
-        var entry: i32 = list;
-        for (var j: i32 = 0; j < 255; j++) {
-            if (entry == 0) { break; }
-            var u: CrispUmbrella = crisp_umb_umbrella(tex.own, entry);
-            var hit: vec4f = crisp_umb_dome(scatter, u, vec4f(uv, slope), vec2f(max(bottom, height), top), size, taper);
-            if (hit.a > 0.0) {
-                colour = vec4f(hit.rgb, 1.0);
-                height = hit.a;
-                above = vec2i(list, entry);
-            }
-            entry = u.next;
-        }
-        if (height > 0.0 || bottom <= 0.0) { break; }
-        if (exits.y > exits.x) { cell.y -= sign(slope.y); } else { cell.x -= sign(slope.x); }
-        top = bottom;
-    }
+// A ray in a dome's own frame, where it is base + lean z and the dome is the unit sphere.
+struct CrispCrossing {
+    u: CrispUmbrella,
+    base: vec2f,
+    lean: vec2f,
+    // The heights of the dome's rim, and of its top above that.
+    shape: vec2f,
+    // Where the ray enters the sphere and leaves it, if that is on the stretch, and else -1.
+    z: vec2f,
+    // How far inside the sphere it passes, in radii.
+    depth: f32,
+}
+
+// What a ray has met, premultiplied and not yet in shadow.
+struct CrispHit {
+    colour: vec4f,
+    height: f32,
+    // The entries that can shade it: from the first of its list up to its own.
+    above: vec2i,
+}
+
+// `stretch` holds the heights between which the ray is tried.
+fn crisp_umb_crossing(tex: CrispTexture, scatter: CrispScatter, ray: CrispRay, entry: i32, stretch: vec2f) -> CrispCrossing {
+    var dome: CrispCrossing;
+    dome.u = crisp_umb_umbrella(tex.own, entry);
+    // Domes flatten faster than rims sink, so the depth order ends as the flat lookup's.
+    dome.shape = crisp_pair(crisp_words(dome.u.record + 1).y).yx * vec2f(1.0, ray.taper) * (scatter.sizes.z * ray.taper / 255.0);
+    var slope: vec2f = crisp_umb_turn(dome.u, ray.slope);
+    dome.base = (crisp_umb_local(dome.u, ray.ground + ray.slope * stretch.y) + slope * (dome.shape.x - stretch.y)) * (1.0 / CRISP_UMB_REACH);
+    dome.lean = slope * (dome.shape.y * (1.0 / CRISP_UMB_REACH));
+    var a: f32 = dot(dome.lean, dome.lean) + 1.0;
+    var b: f32 = dot(dome.base, dome.lean);
+    var square: f32 = b * b - a * (dot(dome.base, dome.base) - 1.0);
+    dome.depth = 0.5 * square / a;
+    var z: vec2f = (sqrt(max(square, 0.0)) * vec2f(1.0, -1.0) - b) / a;
+    var heights: vec2f = dome.shape.x + z * dome.shape.y;
+    var is_met: vec2f = step(vec2f(0.0, 0.0), min(z, vec2f(square, square))) * step(heights, stretch.yy) * (1.0 - step(heights, stretch.xx));
+    dome.z = (z + 1.0) * is_met - 1.0;
+    return dome;
+}
+
+// The patch where the ray is at `z` of its dome. Its alpha is the share of the pixel that it hides.
+fn crisp_umb_dome(scatter: CrispScatter, ray: CrispRay, dome: CrispCrossing, z: f32) -> vec4f {
+    var at: vec2f = dome.base + dome.lean * z;
+    var paint: vec4i = crisp_words(dome.u.record);
+    var sector: CrispSector = crisp_umb_sector(scatter, dome.u, paint, at * CRISP_UMB_REACH, 0.0);
+    if (!sector.is_inside) { return crisp_all(0.0); }
+    var colour: vec4f = crisp_umb_paint(paint, sector, ray.size);
+    var density: f32 = length(dome.u.axis) * (1.0 / CRISP_UMB_REACH);
+    var tilt: vec2f = at * (dome.shape.y * density);
+    var light: vec2f = crisp_umb_turn(dome.u, scatter.light);
+    var facing: f32 = dot(tilt, light) / max(sqrt(dot(light, light) * (dot(tilt, tilt) + z * z)), CRISP_TINY);
+    var cover: f32 = step(0.5, colour.a);
+    // A patch ends at its own outline, or where its dome turns away.
+    if (ray.is_soft) { cover = colour.a * min(dome.depth / (ray.size * density), 1.0); }
+    return vec4f(min(crisp_straight(colour) * (1.0 + CRISP_DOME_SHADING * facing), vec3f(1.0, 1.0, 1.0)), 1.0) * cover;
+}
+
+// A hit's colour, in the shadows of the umbrellas above it.
+fn crisp_umb_shadowed(tex: CrispTexture, scatter: CrispScatter, ray: CrispRay, hit: CrispHit) -> vec4f {
+    var uv: vec2f = ray.ground + ray.slope * hit.height;
+    var next: i32 = hit.above.x * i32(hit.above.x != hit.above.y);
     var light: f32 = 1.0;
     for (var i: i32 = 0; i < 255; i++) {
-        if (above.x == above.y || above.x == 0) { break; }
-        var u: CrispUmbrella = crisp_umb_umbrella(tex.own, above.x);
-        light = min(light, crisp_umb_light(scatter, u, crisp_words(u.record), crisp_umb_local(u, uv + slope * height), size, 0.0));
-        above.x = u.next;
+        // Pass those whose shadows cannot reach it.
+        var u: CrispUmbrella;
+        var p: vec2f = uv;
+        var is_near: bool = false;
+        for (var j: i32 = 0; j < 255; j++) {
+            if (next == 0) { break; }
+            u = crisp_umb_umbrella(tex.own, next);
+            next = u.next * i32(u.next != hit.above.y);
+            p = crisp_umb_local(u, uv);
+            var shaded: vec2f = p + crisp_umb_turn(u, scatter.light);
+            is_near = dot(shaded, shaded) <= CRISP_UMB_REACH * CRISP_UMB_REACH;
+            if (is_near || next == 0) { break; }
+        }
+        if (is_near) { light = min(light, crisp_umb_light(scatter, u, crisp_words(u.record), p, ray.size, 0.0)); }
+        if (next == 0 || light <= 1.002 - scatter.shadow) { break; }
     }
-    return crisp_decode(tex, colour * vec4f(light, light, light, 1.0));
+    return hit.colour * vec4f(light, light, light, 1.0);
+}
+
+// One ray, a cell at a time from the top down. It keeps the highest patch that stops it, and the
+// rims that it grazes above that.
+fn crisp_umb_ray(tex: CrispTexture, scatter: CrispScatter, ray: CrispRay) -> vec4f {
+    var side: f32 = tex.own.x;
+    var cells_per_height: f32 = (abs(ray.slope.x) + abs(ray.slope.y)) * side;
+    // Its two ends can add three cells.
+    var top: f32 = min((ray.taper + ray.taper * ray.taper) * scatter.sizes.z, f32(CRISP_RAY_CELLS - 3) / max(cells_per_height, 0.000001));
+    var cell: vec2f = floor((ray.ground + ray.slope * top) * side);
+    var solid: CrispHit;
+    solid.colour = crisp_umb_ground(tex, ray.ground, ray.size);
+    solid.height = 0.0;
+    solid.above = vec2i(crisp_umb_list(tex.own, ray.ground), 0);
+    var rims: CrispHit = solid;
+    rims.colour = crisp_all(0.0);
+
+    var list: i32 = 0;
+    var next: i32 = 0;
+    var cells: i32 = 0;
+    var bottom: f32 = top;
+    // Where the ray may still meet the last dome from inside, if its patch was clear on the way in.
+    var inside: f32 = -1.0;
+    var dome: CrispCrossing;
+    for (var i: i32 = 0; i < 1024; i++) {
+        // Find the next dome that it crosses, so that neighbouring pixels paint theirs together.
+        var z: f32 = inside;
+        inside = -1.0;
+        for (var j: i32 = 0; j < 1024; j++) {
+            if (z >= 0.0) { break; }
+            if (next == 0) {
+                if (solid.height > 0.0 || bottom <= 0.0 || cells >= CRISP_RAY_CELLS) { break; }
+                var exits: vec2f = vec2f(-1.0, -1.0);
+                if (ray.slope.x != 0.0) { exits.x = ((cell.x + f32(ray.slope.x < 0.0)) / side - ray.ground.x) / ray.slope.x; }
+                if (ray.slope.y != 0.0) { exits.y = ((cell.y + f32(ray.slope.y < 0.0)) / side - ray.ground.y) / ray.slope.y; }
+                top = bottom;
+                bottom = max(max(exits.x, exits.y), 0.0);
+                list = crisp_umb_list(tex.own, fract((cell + 0.5) / side));
+                next = list;
+                cells += 1;
+                if (exits.y > exits.x) { cell.y -= sign(ray.slope.y); } else { cell.x -= sign(ray.slope.x); }
+            }
+            if (next != 0) {
+                dome = crisp_umb_crossing(tex, scatter, ray, next, vec2f(max(bottom, solid.height), top));
+                next = dome.u.next;
+                z = max(dome.z.x, dome.z.y);
+                if (dome.z.x >= 0.0) { inside = dome.z.y; }
+            }
+            if (z >= 0.0) { break; }
+        }
+        if (z < 0.0) { break; }
+        var hit: CrispHit;
+        hit.colour = crisp_umb_dome(scatter, ray, dome, z);
+        hit.height = dome.shape.x + z * dome.shape.y;
+        hit.above = vec2i(list, dome.u.entry);
+        if (hit.colour.a >= CRISP_SOLID) {
+            hit.colour /= hit.colour.a;
+            solid = hit;
+            inside = -1.0;
+            if (rims.height < hit.height) { rims.colour = crisp_all(0.0); }
+        } else if (hit.colour.a > 1.0 - CRISP_SOLID && (rims.colour.a == 0.0 || hit.height > rims.height)) {
+            hit.colour += rims.colour * (1.0 - hit.colour.a);
+            rims = hit;
+        } else {
+            rims.colour += hit.colour * (f32(rims.colour.a > 0.0) - rims.colour.a);
+        }
+    }
+
+    var colour: vec4f = crisp_all(0.0);
+    var layer: CrispHit = solid;
+    for (var i: i32 = 0; i < 2; i++) {
+        colour = crisp_decode(tex, crisp_umb_shadowed(tex, scatter, ray, layer)) + colour * (1.0 - layer.colour.a);
+        layer = rims;
+        if (i == 1 || rims.colour.a == 0.0) { break; }
+    }
+    return colour;
 }
 
 // How far `uv` moves toward the eye for each unit of height, for crisp_relief. The position and
@@ -840,24 +1136,32 @@ fn crisp_slope(uv: vec2f, position: vec3f, to_eye: vec3f) -> vec2f {
 }
 
 // A .umb with its patches standing out of the surface, by `rays` rays (1 to 4) for this pixel.
+// With 0 it takes one ray, and filters the patches' outlines, which is the best for its cost.
 // It tapers to crisp_sample with distance, and is crisp_sample for the other formats.
 fn crisp_relief(id: i32, uv: vec2f, slope: vec2f, rays: i32) -> vec4f {
     var dx: vec2f = dpdx(uv);
     var dy: vec2f = dpdy(uv);
     var tex: CrispTexture = crisp_texture(id);
     var scatter: CrispScatter = crisp_umb_scatter(tex);
-    var size: f32 = sqrt(abs(crisp_cross(dx, dy)));
+    var ray: CrispRay;
+    ray.slope = slope;
+    ray.size = sqrt(abs(crisp_cross(dx, dy)));
+    ray.is_soft = rays == 0;
     // Relief is flat where an umbrella's radius is 6 pixels, and full at 16.
-    var taper: f32 = 0.0;
-    if (tex.kind == 2 && scatter.sizes.z > 0.0) { taper = clamp((scatter.sizes.w / max(size, CRISP_TINY) - 6.0) / 10.0, 0.0, 1.0); }
-    var share: f32 = min(4.0 * taper, 1.0);
+    ray.taper = 0.0;
+    if (tex.kind == CRISP_UMB && scatter.sizes.z > 0.0) { ray.taper = clamp((scatter.sizes.w / max(ray.size, CRISP_TINY) - 6.0) / 10.0, 0.0, 1.0); }
+    var share: f32 = min(4.0 * ray.taper, 1.0);
     var sum: vec4f = crisp_all(0.0);
-    if (share < 1.0) { sum = crisp_sample_grad(id, uv, dx, dy) * (1.0 - share); }
-    var offset: vec2f = vec2f(-0.125, -0.375) * f32(rays > 1);
-    for (var i: i32 = 0; i < min(rays, 4) * i32(share > 0.0); i++) {
-        var at: vec2f = crisp_fold(uv + dx * offset.x + dy * offset.y, vec2i(1, 1));
-        sum += crisp_umb_ray(tex, scatter, at, slope, size, taper) * (share / f32(min(rays, 4)));
-        offset = vec2f(-offset.y, offset.x);
+    if (share < 1.0) { sum = crisp_pixel(tex, uv, dx, dy) * (1.0 - share); }
+    if (share > 0.0) {
+        var count: i32 = clamp(rays, 1, 4);
+        var offset: vec2f = vec2f(-0.125, -0.375) * f32(rays > 1);
+        for (var i: i32 = 1; i <= 4; i++) {
+            ray.ground = crisp_fold(uv + dx * offset.x + dy * offset.y, vec2i(CRISP_REPEAT, CRISP_REPEAT));
+            sum += crisp_umb_ray(tex, scatter, ray) * (share / f32(count));
+            offset = vec2f(-offset.y, offset.x);
+            if (i >= count) { break; }
+        }
     }
     return sum;
 }

@@ -410,6 +410,9 @@ pub struct ExportArgs {
     /// How the materials treat alpha [default: as each texture needs]
     #[arg(long, value_name = "MODE")]
     pub alpha: Option<crate::export::Alpha>,
+    /// Draw small icons from their curves too, at up to four times the cost
+    #[arg(long)]
+    pub exact: bool,
     /// Write the files that were read, for Make or Ninja
     #[arg(long, value_name = "FILE")]
     pub depfile: Option<PathBuf>,

@@ -95,6 +95,7 @@ pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
         name: args.name.clone(),
         sheet: args.sheet,
         alpha: args.alpha,
+        exact: args.exact,
         ..Options::new(args.target)
     };
     let made = export::files(names.into_iter().zip(textures), &options)?;
@@ -117,7 +118,11 @@ pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
     files::write(
         &contents.chain(args.depfile.as_deref().zip(rules.as_deref())).collect::<Vec<_>>(),
     )?;
-    paths.iter().for_each(|path| console.note(&format!("wrote {}", path.display())));
+    for (path, file) in paths.iter().zip(&made.files) {
+        console.note(&format!("wrote {} ({} bytes)", path.display(), file.bytes.len()));
+    }
+    let on_disk: usize = made.files.iter().map(|file| file.bytes.len()).sum();
+    console.note(&format!("{on_disk} bytes on disk, and {} bytes on the GPU", made.gpu_bytes));
     Ok(())
 }
 

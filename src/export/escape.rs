@@ -20,16 +20,3 @@ pub(super) fn script_literal(value: &Value) -> String {
         .replace('\u{2028}', "\\u2028")
         .replace('\u{2029}', "\\u2029")
 }
-
-/// Replaces each `{{key}}` in one pass, so that a value is never searched for keys.
-pub(super) fn filled(template: &str, values: &[(&str, &str)]) -> String {
-    let mut parts = template.split("{{");
-    let start = parts.next().unwrap_or_default().to_owned();
-    parts.fold(start, |text, part| {
-        let found = part
-            .split_once("}}")
-            .and_then(|(key, rest)| Some((values.iter().find(|value| value.0 == key)?.1, rest)));
-        let (value, rest) = found.unwrap_or(("{{", part));
-        text + value + rest
-    })
-}

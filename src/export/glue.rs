@@ -2,11 +2,9 @@
 
 use serde_json::Value;
 
-use super::Alpha;
-use super::dialect::Language;
-use super::escape::{filled, safe_name, script_literal};
-use super::shader::{self, source};
-use crate::gpu::{Atlas, Features, SheetFormat};
+use super::escape::{safe_name, script_literal};
+use crate::gpu::{Alpha, Atlas, Language, SheetFormat, Variant};
+use crate::template::{filled, source};
 use crate::{Error, Result};
 
 /// An engine, or a shading language for a renderer of your own.
@@ -31,18 +29,14 @@ pub enum Target {
 }
 
 impl Target {
-    pub(super) fn sheet_format(
-        self,
-        asked: Option<SheetFormat>,
-        has_data: bool,
-    ) -> Result<SheetFormat> {
+    /// `None` leaves it to the textures.
+    pub(super) fn sheet_format(self, asked: Option<SheetFormat>) -> Result<Option<SheetFormat>> {
         match (self, asked) {
             (Self::Godot | Self::Bevy | Self::Unity, Some(SheetFormat::Srgb8)) => {
                 Err(Error::Conflict("this engine's glue reads only an rgba16f sheet; ask for that"))
             }
-            (_, Some(format)) => Ok(format),
-            (Self::Three, None) if !has_data => Ok(SheetFormat::Srgb8),
-            (_, None) => Ok(SheetFormat::Rgba16f),
+            (Self::Three, _) | (_, Some(_)) => Ok(asked),
+            (_, None) => Ok(Some(SheetFormat::Rgba16f)),
         }
     }
 }
@@ -68,43 +62,43 @@ impl Glue<'_> {
         format!("{}.{part}.ktx2{untouched}", self.name)
     }
 
-    pub fn files(&self, index: &Value) -> Vec<TextFile> {
+    pub fn files(&self, index: &Value) -> Result<Vec<TextFile>> {
         match self.target {
             Target::Glsl => self.libraries(Language::Glsl),
             Target::Wgsl => self.libraries(Language::Wgsl),
             Target::Hlsl => self.libraries(Language::Hlsl),
-            Target::Three => vec![
-                self.three(index),
+            Target::Three => Ok(vec![
+                self.three(index)?,
                 (format!("{}.d.ts", self.name), source!("glue/three.d.ts").into()),
-            ],
+            ]),
             Target::Godot => self.godot(),
             Target::Bevy => self.bevy(),
             Target::Unity => self.unity(),
         }
     }
 
-    /// The features of those textures that need less than the whole atlas does.
-    fn narrower(&self) -> impl Iterator<Item = Features> {
-        self.atlas.variants().into_iter().filter(|&features| features != self.atlas.features())
+    /// The variant of those textures that need less than the whole atlas does.
+    fn narrower(&self) -> impl Iterator<Item = Variant> {
+        self.atlas.variants().into_iter().filter(|&variant| variant != self.atlas.variant())
     }
 
-    /// The whole atlas's features, and then the narrower ones.
-    fn variants(&self) -> impl Iterator<Item = Features> {
-        [self.atlas.features()].into_iter().chain(self.narrower())
+    /// The whole atlas's variant, and then the narrower ones.
+    fn variants(&self) -> impl Iterator<Item = Variant> {
+        [self.atlas.variant()].into_iter().chain(self.narrower())
     }
 
     /// How the names of a variant's files start.
-    fn stem(&self, features: Features) -> String {
-        match features == self.atlas.features() {
+    fn stem(&self, variant: Variant) -> String {
+        match variant == self.atlas.variant() {
             true => self.name.into(),
-            false => format!("{}.{}", self.name, features.label()),
+            false => format!("{}.{}", self.name, variant),
         }
     }
 
-    fn libraries(&self, language: Language) -> Vec<TextFile> {
-        let file = |features| {
-            let name = format!("{}.{}", self.stem(features), language.extension());
-            (name, shader::library(language, self.atlas, features))
+    fn libraries(&self, language: Language) -> Result<Vec<TextFile>> {
+        let file = |variant| {
+            let name = format!("{}.{}", self.stem(variant), language.extension());
+            Ok((name, self.atlas.shader(language, variant)?))
         };
         self.variants().map(file).collect()
     }
@@ -112,34 +106,27 @@ impl Glue<'_> {
     /// A copy of `template` for each variant.
     fn wrappers(&self, ending: &str, template: &str) -> Vec<TextFile> {
         let file = |stem: String| (format!("{stem}{ending}"), filled(template, &[("stem", &stem)]));
-        self.variants().map(|features| self.stem(features)).map(file).collect()
+        self.variants().map(|variant| self.stem(variant)).map(file).collect()
     }
 
-    fn three(&self, index: &Value) -> TextFile {
+    fn three(&self, index: &Value) -> Result<TextFile> {
         // The source has no backslash or `${`, so only its backticks need care.
-        let literal = |features| {
-            format!(
-                "`\n{}`",
-                shader::library(Language::Glsl, self.atlas, features).replace('`', "'")
-            )
+        let literal = |variant| -> Result<String> {
+            Ok(format!("`\n{}`", self.atlas.shader(Language::Glsl, variant)?.replace('`', "'")))
         };
-        let property =
-            |features: Features| format!("'{}': {},", features.label(), literal(features));
+        let property = |variant: Variant| Ok(format!("'{variant}': {},", literal(variant)?));
+        let wgsl = self.atlas.shader(Language::Wgsl, self.atlas.variant())?;
         let values = [
             ("name", self.name),
             ("index", &script_literal(index)),
-            ("shader", &literal(self.atlas.features())),
-            (
-                "wgsl",
-                &Value::from(shader::library(Language::Wgsl, self.atlas, self.atlas.features()))
-                    .to_string(),
-            ),
-            ("variants", &self.narrower().map(property).collect::<String>()),
+            ("shader", &literal(self.atlas.variant())?),
+            ("wgsl", &Value::from(wgsl).to_string()),
+            ("variants", &self.narrower().map(property).collect::<Result<String>>()?),
         ];
-        (format!("{}.js", self.name), filled(source!("glue/three.js"), &values))
+        Ok((format!("{}.js", self.name), filled(source!("glue/three.js"), &values)))
     }
 
-    fn godot(&self) -> Vec<TextFile> {
+    fn godot(&self) -> Result<Vec<TextFile>> {
         let spatial = |stem: &str, alpha: Alpha, is_lit: bool| {
             let depth =
                 if alpha == Alpha::Cutout { "depth_prepass_alpha" } else { "depth_draw_opaque" };
@@ -153,20 +140,20 @@ impl Glue<'_> {
             (format!("{stem}{}{}.gdshader", if is_lit { "_lit" } else { "" }, alpha.suffix()), text)
         };
         let mut files = [
-            self.libraries(Language::Godot),
+            self.libraries(Language::Godot)?,
             self.wrappers("_2d.gdshader", source!("glue/canvas.gdshader")),
         ]
         .concat();
         files.extend(
-            self.variants().map(|features| spatial(&self.stem(features), Alpha::Blend, false)),
+            self.variants().map(|variant| spatial(&self.stem(variant), Alpha::Blend, false)),
         );
-        for (id, (own, entry)) in self.names.iter().zip(&self.atlas.entries).enumerate() {
+        for (id, (own, entry)) in self.names.iter().zip(self.atlas.entries()).enumerate() {
             let own = if self.names.len() == 1 {
                 String::new()
             } else {
                 format!("_{id}_{}", safe_name(own))
             };
-            let stem = self.stem(entry.features);
+            let stem = self.stem(entry.variant);
             let [unlit, lit] = [false, true].map(|is_lit| spatial(&stem, self.alphas[id], is_lit));
             let materials = [
                 ("", unlit.0.clone(), ""),
@@ -190,23 +177,28 @@ impl Glue<'_> {
         }
         files.sort();
         files.dedup();
-        files
+        Ok(files)
     }
 
     /// A Bevy material has one shader file, so its variants are picked by definitions.
-    fn bevy(&self) -> Vec<TextFile> {
-        let definition = |features: Features| {
-            format!("CRISP_{}", features.label().replace('-', "_").to_uppercase())
+    fn bevy(&self) -> Result<Vec<TextFile>> {
+        let definition = |variant: Variant| {
+            format!("CRISP_{}", variant.to_string().replace('-', "_").to_uppercase())
         };
-        let library = |features| {
-            let text = shader::library(Language::Wgsl, self.atlas, features);
-            text.replace("@group(0)", "@group(#{MATERIAL_BIND_GROUP})")
+        let library = |variant| -> Result<String> {
+            let text = self.atlas.shader(Language::Wgsl, variant)?;
+            Ok(text.replace("@group(0)", "@group(#{MATERIAL_BIND_GROUP})"))
         };
-        let shader = self.narrower().fold(library(self.atlas.features()), |others, features| {
-            format!("#ifdef {}\n{}#else\n{others}#endif\n", definition(features), library(features))
-        });
+        let mut shader = library(self.atlas.variant())?;
+        for variant in self.narrower() {
+            shader = format!(
+                "#ifdef {}\n{}#else\n{shader}#endif\n",
+                definition(variant),
+                library(variant)?
+            );
+        }
         let quoted =
-            self.atlas.entries.iter().map(|entry| format!("{:?}", definition(entry.features)));
+            self.atlas.entries().iter().map(|entry| format!("{:?}", definition(entry.variant)));
         let definitions = quoted.collect::<Vec<_>>().join(", ");
         let opaque = format!(
             "{:?}",
@@ -218,13 +210,13 @@ impl Glue<'_> {
             ("definitions", &definitions),
             ("opaque", &opaque),
         ];
-        vec![
+        Ok(vec![
             (format!("{}.wgsl", self.name), filled(source!("glue/bevy.wgsl"), &values)),
             (format!("{}.rs", self.name), filled(source!("glue/bevy.rs.in"), &values)),
-        ]
+        ])
     }
 
-    fn unity(&self) -> Vec<TextFile> {
+    fn unity(&self) -> Result<Vec<TextFile>> {
         let loader = ("CrispTexture.cs".into(), source!("glue/CrispTexture.cs").into());
         let shader = |stem: String, alpha: Alpha| {
             let (queue, kind, state) = match alpha {
@@ -255,11 +247,9 @@ impl Glue<'_> {
             .into_iter()
             .filter(|alpha| *alpha == Alpha::Blend || self.alphas.contains(alpha));
         let shaders = alphas
-            .flat_map(|alpha| {
-                self.variants().map(move |features| shader(self.stem(features), alpha))
-            })
+            .flat_map(|alpha| self.variants().map(move |variant| shader(self.stem(variant), alpha)))
             .collect();
         let graph = self.wrappers(".graph.hlsl", source!("glue/unity.graph.hlsl"));
-        [self.libraries(Language::Hlsl), shaders, graph, vec![loader]].concat()
+        Ok([self.libraries(Language::Hlsl)?, shaders, graph, vec![loader]].concat())
     }
 }

@@ -3,11 +3,10 @@
 use serde_json::{Value, json};
 
 use super::glue::Glue;
-use crate::gpu::Atlas;
-use crate::{AnyTexture, Texture};
+use crate::gpu::{Atlas, Entry};
 
-pub(super) fn index(glue: &Glue, textures: &[AnyTexture]) -> Value {
-    let mut entries = entries(glue.names, textures, glue.atlas);
+pub(super) fn index(glue: &Glue) -> Value {
+    let mut entries = entries(glue.names, glue.atlas);
     entries
         .iter_mut()
         .zip(glue.alphas)
@@ -16,24 +15,25 @@ pub(super) fn index(glue: &Glue, textures: &[AnyTexture]) -> Value {
         "version": 1,
         "data": glue.picture("data"),
         "sheet": glue.picture("sheet"),
-        "sheet_format": format!("{:?}", glue.atlas.sheet.format).to_lowercase(),
-        "gpu_bytes": glue.atlas.memory_bytes(),
-        "variant": glue.atlas.features().label(),
+        "sheet_format": glue.atlas.sheet_format().name(),
+        "gpu_bytes": glue.atlas.gpu_bytes(),
+        "variant": glue.atlas.variant().to_string(),
         "textures": entries,
     })
 }
 
-pub(super) fn entries(names: &[String], textures: &[AnyTexture], atlas: &Atlas) -> Vec<Value> {
-    let entry = |(id, texture): (usize, &AnyTexture)| {
+pub(super) fn entries(names: &[String], atlas: &Atlas) -> Vec<Value> {
+    let describe = |(id, entry): (usize, &Entry)| {
         json!({
             "name": names[id],
             "id": id,
-            "format": atlas.entries[id].kind.extension(),
-            "size": texture.layout().size,
-            "encoding": format!("{:?}", texture.layout().encoding).to_lowercase(),
-            "memory_bytes": texture.memory_bytes(),
-            "variant": atlas.entries[id].features.label(),
+            "format": entry.format,
+            "size": entry.layout.size,
+            "encoding": format!("{:?}", entry.layout.encoding).to_lowercase(),
+            "memory_bytes": entry.memory_bytes,
+            "gpu_bytes": entry.gpu_bytes,
+            "variant": entry.variant.to_string(),
         })
     };
-    textures.iter().enumerate().map(entry).collect()
+    atlas.entries().iter().enumerate().map(describe).collect()
 }

@@ -2,20 +2,23 @@
 
 use ktx2::{Format, Header, Index, LevelIndex, dfd};
 
-use crate::extent::Extent;
-use crate::gpu::{Data, Sheet, SheetFormat};
+use crate::gpu::{Picture, SheetFormat};
 use crate::{Error, Result};
 
 /// Every format's texel divides this, as the level's offset must.
 const ALIGNMENT: usize = 16;
 const WRITER: &[u8] = b"KTXwriter\0crisptex\0";
 
-pub(super) fn data(data: &Data) -> Result<Vec<u8>> {
-    write(Format::R32G32B32A32_SFLOAT, data.size(), &data.to_bytes(), false)
+pub(super) fn data(data: &Picture) -> Result<Vec<u8>> {
+    write(Format::R32G32B32A32_SFLOAT, data.size, &data.bytes, false)
 }
 
-pub(super) fn sheet(sheet: &Sheet, is_premultiplied: bool) -> Result<Vec<u8>> {
-    let format = match sheet.format {
+pub(super) fn sheet(
+    sheet: &Picture,
+    format: SheetFormat,
+    is_premultiplied: bool,
+) -> Result<Vec<u8>> {
+    let format = match format {
         SheetFormat::Rgba16f => Format::R16G16B16A16_SFLOAT,
         SheetFormat::Srgb8 => Format::R8G8B8A8_SRGB,
     };
@@ -24,7 +27,7 @@ pub(super) fn sheet(sheet: &Sheet, is_premultiplied: bool) -> Result<Vec<u8>> {
 
 fn write(
     format: Format,
-    Extent([width, height]): Extent,
+    [width, height]: [u32; 2],
     texels: &[u8],
     is_premultiplied: bool,
 ) -> Result<Vec<u8>> {

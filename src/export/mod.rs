@@ -14,24 +14,17 @@
 //! # Ok::<(), crisptex::Error>(())
 //! ```
 
-mod alpha;
-mod dialect;
 mod escape;
 mod glue;
 mod index;
 mod ktx;
-mod shader;
 mod viewer;
 
-use rayon::prelude::*;
-
-pub use crate::gpu::SheetFormat;
-pub use alpha::Alpha;
+pub use crate::gpu::{Alpha, SheetFormat};
 pub use glue::Target;
 
-use crate::extent::Extent;
-use crate::gpu::{Atlas, PORTABLE_SIDE};
-use crate::{AnyTexture, Encoding, Error, Result, Texture};
+use crate::gpu::{self, Atlas};
+use crate::{AnyTexture, Encoding, Error, Result};
 use glue::Glue;
 
 /// The choices of an export.
@@ -47,12 +40,14 @@ pub struct Options {
     pub sheet: Option<SheetFormat>,
     /// How the materials treat alpha. By default, as each texture needs.
     pub alpha: Option<Alpha>,
+    /// As [`gpu::Options::exact`].
+    pub exact: bool,
 }
 
 impl Options {
     /// The defaults for a target.
     pub fn new(target: Target) -> Self {
-        Self { target, name: None, sheet: None, alpha: None }
+        Self { target, name: None, sheet: None, alpha: None, exact: false }
     }
 }
 
@@ -74,6 +69,8 @@ pub struct Export {
     pub files: Vec<File>,
     /// Whatever may keep a GPU from drawing them.
     pub warnings: Vec<String>,
+    /// What the textures take on a GPU.
+    pub gpu_bytes: usize,
 }
 
 /// Packs named textures of any formats into one atlas, with the shader and glue of a target.
@@ -84,33 +81,31 @@ pub fn files(
     textures: impl IntoIterator<Item = (String, AnyTexture)>,
     options: &Options,
 ) -> Result<Export> {
-    let (names, textures) = in_linear_light(textures)?;
+    let (names, textures): (Vec<String>, Vec<AnyTexture>) = textures.into_iter().unzip();
     let mut seen = std::collections::HashSet::new();
     if let Some(name) = names.iter().find(|name| !seen.insert(*name)) {
         return Err(Error::Input(format!("two textures are called {name}; rename one of them")));
     }
-    let holds = |encoding| textures.iter().any(|texture| texture.layout().encoding == encoding);
-    let format = options.target.sheet_format(options.sheet, holds(Encoding::Data))?;
-    let atlas = Atlas::new(&textures, format)?;
+    let sheet = options.target.sheet_format(options.sheet)?;
+    let atlas = Atlas::new(textures, &gpu::Options { sheet, exact: options.exact })?;
     let default_name = if let [only] = &names[..] { only } else { "atlas" };
     let name = &escape::safe_name(options.name.as_deref().unwrap_or(default_name));
 
-    let alphas: Vec<Alpha> = textures
-        .iter()
-        .map(|texture| options.alpha.unwrap_or_else(|| Alpha::of(texture)))
-        .collect();
+    let alphas: Vec<Alpha> =
+        atlas.entries().iter().map(|entry| options.alpha.unwrap_or(entry.alpha)).collect();
     let glue = Glue { target: options.target, name, names: &names, atlas: &atlas, alphas: &alphas };
-    let index = index::index(&glue, &textures);
+    let index = index::index(&glue);
     let mut files: Vec<File> = glue
-        .files(&index)
+        .files(&index)?
         .into_iter()
         .map(|(name, text)| File { name, bytes: text.into() })
         .collect();
     files.push(File { name: format!("{name}.json"), bytes: format!("{index:#}\n").into() });
-    files.push(File { name: glue.picture("data"), bytes: ktx::data(&atlas.data)? });
-    let sheet = ktx::sheet(&atlas.sheet, holds(Encoding::Srgb))?;
+    files.push(File { name: glue.picture("data"), bytes: ktx::data(atlas.data())? });
+    let has_colour = atlas.entries().iter().any(|entry| entry.layout.encoding == Encoding::Srgb);
+    let sheet = ktx::sheet(atlas.sheet(), atlas.sheet_format(), has_colour)?;
     files.push(File { name: glue.picture("sheet"), bytes: sheet });
-    Ok(Export { files, warnings: size_warnings(&atlas) })
+    Ok(Export { files, warnings: atlas.warnings(), gpu_bytes: atlas.gpu_bytes() })
 }
 
 /// One self-contained web page, `viewer.html`, that shows named textures with the exported shader.
@@ -118,30 +113,10 @@ pub fn files(
 /// # Errors
 /// If a texture is a plain image, or together they are past a limit.
 pub fn viewer(textures: impl IntoIterator<Item = (String, AnyTexture)>) -> Result<Export> {
-    let (names, textures) = in_linear_light(textures)?;
-    let atlas = Atlas::new(&textures, SheetFormat::Rgba16f)?;
-    let page = viewer::page(&names, &textures, &atlas);
-    let files = vec![File { name: "viewer.html".into(), bytes: page.into() }];
-    Ok(Export { files, warnings: size_warnings(&atlas) })
-}
-
-fn in_linear_light(
-    textures: impl IntoIterator<Item = (String, AnyTexture)>,
-) -> Result<(Vec<String>, Vec<AnyTexture>)> {
     let (names, textures): (Vec<String>, Vec<AnyTexture>) = textures.into_iter().unzip();
-    if textures.is_empty() {
-        return Err(Error::Empty("textures to export"));
-    }
-    Ok((names, textures.into_par_iter().map(AnyTexture::in_linear_light).collect()))
-}
-
-fn size_warnings(atlas: &Atlas) -> Vec<String> {
-    let pictures = [("data", atlas.data.size()), ("sheet", atlas.sheet.size)].into_iter();
-    let warning = |(part, Extent([width, height])): (&str, Extent)| {
-        format!(
-            "the {part} is {width}x{height}, and WebGL2 promises only {PORTABLE_SIDE} on a side; \
-             for the smallest GPUs, export fewer or smaller textures"
-        )
-    };
-    pictures.filter(|(_, size)| size.longer() > PORTABLE_SIDE).map(warning).collect()
+    let textures: Vec<AnyTexture> = textures.into_iter().map(AnyTexture::in_linear_light).collect();
+    let atlas = Atlas::new(textures.iter().cloned(), &gpu::Options::default())?;
+    let page = viewer::page(&names, &textures, &atlas)?;
+    let files = vec![File { name: "viewer.html".into(), bytes: page.into() }];
+    Ok(Export { files, warnings: atlas.warnings(), gpu_bytes: atlas.gpu_bytes() })
 }

@@ -86,10 +86,11 @@ function start(gl) {
     for (const which of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER]) gl.texParameteri(gl.TEXTURE_2D, which, filter);
   };
   upload('crisp_data', content.data, gl.RGBA32F, gl.FLOAT, Float32Array, gl.NEAREST);
-  upload('crisp_sheet', content.sheet, gl.RGBA16F, gl.HALF_FLOAT, Uint16Array, gl.LINEAR);
+  if (content.sheet_format === 'srgb8') upload('crisp_sheet', content.sheet, gl.SRGB8_ALPHA8, gl.UNSIGNED_BYTE, Uint8Array, gl.LINEAR);
+  else upload('crisp_sheet', content.sheet, gl.RGBA16F, gl.HALF_FLOAT, Uint16Array, gl.LINEAR);
 
   const choose = () => {
-    const { name, format, memory_bytes: memory, bitmap, tiles } = current();
+    const { name, format, gpu_bytes: memory, bitmap, tiles } = current();
     upload('bitmap', bitmap, gl.RGBA8, gl.UNSIGNED_BYTE, Uint8Array, gl.LINEAR);
     gl.generateMipmap(gl.TEXTURE_2D);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.LINEAR_MIPMAP_LINEAR);
@@ -97,7 +98,7 @@ function start(gl) {
     const anisotropy = gl.getExtension('EXT_texture_filter_anisotropic');
     if (anisotropy) gl.texParameterf(gl.TEXTURE_2D, anisotropy.TEXTURE_MAX_ANISOTROPY_EXT, 8);
     document.title = `${name} – crisptex`;
-    $('own').textContent = `${name}, ${kib(memory)}`;
+    $('own').textContent = `${name}, ${kib(memory)} on the GPU`;
     $('rival').textContent = `${bitmap.size.join('×')} bitmap, ${kib(bitmap.bytes)}`;
     $('cost').hidden = true;
     $('relief-choice').hidden = format !== 'umb';

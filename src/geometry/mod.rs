@@ -1,10 +1,10 @@
 //! Points, rectangles and monotone Bézier pieces.
 
-#[cfg(feature = "bake")]
+#[cfg(any(feature = "bake", feature = "gpu"))]
 mod curve;
 mod piece;
 
-#[cfg(feature = "bake")]
+#[cfg(any(feature = "bake", feature = "gpu"))]
 pub(crate) use curve::{Affine, Curve};
 pub(crate) use piece::{Piece, area_right_of_line};
 

@@ -1,5 +1,7 @@
 //! The data picture: an array of RGBA32F texels that hold floats or packed integers.
 
+use super::Picture;
+use super::constants::{PAIR_BITS, PAIR_MAX, PAIR_ZERO, WORD_BIAS};
 use super::sheet::PORTABLE_SIDE;
 use crate::extent::Extent;
 
@@ -28,14 +30,6 @@ pub(super) struct Channel(u32);
 
 pub(super) type Texel = [Channel; 4];
 
-/// The largest half of a [`Channel::pair`].
-pub(super) const PAIR_MAX: u16 = (1 << 15) - 1;
-/// What stands for zero in a [`Channel::signed_pair`], and also its largest magnitude.
-const PAIR_ZERO: f32 = (PAIR_MAX / 2) as f32;
-/// Added to 30 bits, this gives a normal float: no loader or GPU can take it for a NaN or flush
-/// it to zero. It leaves the low 29 bits as they are.
-const EXPONENT_BIAS: u32 = 1 << 29;
-
 impl Channel {
     pub fn float(value: f32) -> Self {
         Self(value.to_bits())
@@ -43,13 +37,13 @@ impl Channel {
 
     /// Up to 30 bits. Higher ones are dropped: only an atlas past its limit has them.
     pub fn bits(bits: u32) -> Self {
-        Self(bits % (1 << 30) + EXPONENT_BIAS)
+        Self(bits % (2 * WORD_BIAS) + WORD_BIAS)
     }
 
     /// Two numbers of 15 bits.
     pub fn pair([low, high]: [u16; 2]) -> Self {
-        debug_assert!(low <= PAIR_MAX && high <= PAIR_MAX);
-        Self::bits(u32::from(low) | u32::from(high) << 15)
+        debug_assert!(u32::from(low.max(high)) <= PAIR_MAX);
+        Self::bits(u32::from(low) | u32::from(high) << PAIR_BITS)
     }
 
     /// Two numbers as multiples of a [`signed_unit`].
@@ -65,7 +59,7 @@ pub(super) fn signed_unit(values: impl IntoIterator<Item = f32>) -> f32 {
 }
 
 #[derive(Default)]
-pub(crate) struct Data {
+pub(super) struct Data {
     texels: Vec<Texel>,
 }
 
@@ -102,7 +96,7 @@ impl Data {
 
     /// The width is a power of two, so that an address is split with a shift. It is the least
     /// that keeps the picture about square, which wastes little on the last row.
-    pub fn size(&self) -> Extent {
+    fn size(&self) -> Extent {
         let count = self.texels.len() as u32;
         let mut width = (count.isqrt() / 2).next_power_of_two();
         while count.div_ceil(width) > PORTABLE_SIDE.max(width) {
@@ -111,15 +105,12 @@ impl Data {
         Extent([width, count.div_ceil(width)])
     }
 
-    pub fn memory_bytes(&self) -> usize {
-        self.size().count() * size_of::<Texel>()
-    }
-
-    pub fn to_bytes(&self) -> Vec<u8> {
+    pub fn into_picture(self) -> Picture {
+        let size = self.size();
         let channels = self.texels.as_flattened().iter();
         let mut bytes: Vec<u8> = channels.flat_map(|channel| channel.0.to_le_bytes()).collect();
-        bytes.resize(self.memory_bytes(), 0);
-        bytes
+        bytes.resize(size.count() * size_of::<Texel>(), 0);
+        Picture { size: size.0, bytes }
     }
 }
 

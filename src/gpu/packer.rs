@@ -2,16 +2,17 @@
 
 use std::collections::HashMap;
 
-use super::data::{Address, Channel, Data};
-use super::features::Features;
-use super::sheet::{Sheet, SheetFormat, Stamp};
+use super::Picture;
+use super::data::{Address, Channel, Data, Texel};
+use super::sheet::{self, SheetFormat, Stamp};
+use super::variant::Variant;
 use crate::bitmap::Bitmap;
 use crate::extent::Extent;
-use crate::{MipMap, Result};
+use crate::{Layout, MipMap, Result};
 
 /// What packing one texture gives.
 pub(super) struct Packed {
-    pub features: Features,
+    pub variant: Variant,
     pub far: MipChain,
     /// The format's own texels of the header.
     pub header: Vec<[f32; 4]>,
@@ -31,6 +32,8 @@ pub(super) struct Packer {
     pub data: Data,
     /// Each distinct bitmap, and the order in which it came.
     stamps: HashMap<Stamp, usize>,
+    /// The texels in those bitmaps.
+    stamped: usize,
     /// Each record whose first channel waits for the corner of a stamp.
     waiting: Vec<(Address, usize)>,
     /// The same for header texels, which take the corner as two floats.
@@ -53,23 +56,40 @@ impl Packer {
 
     fn add(&mut self, stamp: Stamp) -> usize {
         let next = self.stamps.len();
-        *self.stamps.entry(stamp).or_insert(next)
+        *self.stamps.entry(stamp).or_insert_with_key(|stamp| {
+            self.stamped += stamp.size().count();
+            next
+        })
     }
 
-    /// Adds `levels`, which belong to `mips`. Taps of them give what lookups of `mips` give.
-    pub fn chain(&mut self, mips: &MipMap, levels: &[Bitmap]) -> MipChain {
+    /// What has been packed so far, without the pictures' spare room.
+    pub fn bytes(&self, format: SheetFormat) -> usize {
+        self.data.len() * size_of::<Texel>() + self.stamped * format.texel_bytes()
+    }
+
+    /// Adds the levels of a far raster, which are in linear light unless they hold data.
+    pub fn far_raster(&mut self, levels: &[Bitmap], layout: Layout) -> MipChain {
+        self.chain(levels, |level| Stamp::in_working_space(level.clone(), layout))
+    }
+
+    /// Adds levels of which a tap at any place gives what a lookup of `mips` gives.
+    pub fn bordered(&mut self, mips: &MipMap) -> MipChain {
+        self.chain(&mips.levels, |level| Stamp::bordered(level, mips.layout))
+    }
+
+    fn chain(&mut self, levels: &[Bitmap], stamp: impl Fn(&Bitmap) -> Stamp) -> MipChain {
         let first = self.data.reserve(levels.len());
         for (i, level) in levels.iter().enumerate() {
-            self.stamp_at(first.offset(i), Stamp::bordered(level, mips.layout));
+            self.stamp_at(first.offset(i), stamp(level));
         }
         MipChain { size: levels[0].size, levels: first }
     }
 
-    pub fn finish(mut self, format: SheetFormat) -> Result<(Data, Sheet)> {
+    pub fn finish(mut self, format: SheetFormat) -> Result<(Data, Picture)> {
         let mut stamps: Vec<(Stamp, usize)> = self.stamps.into_iter().collect();
         stamps.sort_unstable_by_key(|(_, order)| *order);
         let stamps: Vec<Stamp> = stamps.into_iter().map(|(stamp, _)| stamp).collect();
-        let (sheet, corners) = Sheet::new(&stamps, format)?;
+        let (sheet, corners) = sheet::arrange(&stamps, format)?;
         for (address, stamp) in self.waiting {
             self.data.texel(address)[0] = Channel::pair(corners[stamp].map(|v| v as u16));
         }

@@ -2,15 +2,16 @@
 
 use half::f16;
 
+use super::Picture;
 use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
 use crate::extent::Extent;
 use crate::{Layout, Result, Rgba, limits};
 
 /// WebGL2 promises textures no larger than this.
-pub(crate) const PORTABLE_SIDE: u32 = 2048;
+pub(super) const PORTABLE_SIDE: u32 = 2048;
 
-/// The texel format of an export's sheet. One shader reads either.
+/// The texel format of an atlas's sheet. One shader reads either.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
@@ -22,7 +23,14 @@ pub enum SheetFormat {
 }
 
 impl SheetFormat {
-    fn texel_bytes(self) -> usize {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Rgba16f => "rgba16f",
+            Self::Srgb8 => "srgb8",
+        }
+    }
+
+    pub(super) fn texel_bytes(self) -> usize {
         match self {
             Self::Rgba16f => 8,
             Self::Srgb8 => 4,
@@ -61,6 +69,11 @@ impl Stamp {
         Self { texels, border: 0, is_decoded: false }
     }
 
+    /// The same for one that is filtered as the layout's lookups are.
+    pub fn in_working_space(texels: Bitmap, layout: Layout) -> Self {
+        Self { texels, border: 0, is_decoded: layout.linear_light }
+    }
+
     /// With a border that follows the wrapping, so that filtering never reads a neighbour.
     pub fn bordered(level: &Bitmap, layout: Layout) -> Self {
         let texels = Bitmap::from_fn(level.size.with_sides(|side| side + 2), |[x, y]| {
@@ -75,31 +88,23 @@ impl Stamp {
     }
 }
 
-pub(crate) struct Sheet {
-    pub format: SheetFormat,
-    pub size: Extent,
-    pub bytes: Vec<u8>,
-}
-
-impl Sheet {
-    /// Also returns where each stamp's first texel inside its border lies.
-    pub(super) fn new(stamps: &[Stamp], format: SheetFormat) -> Result<(Self, Vec<[u32; 2]>)> {
-        let sizes: Vec<Extent> = stamps.iter().map(|stamp| stamp.texels.size).collect();
-        let Packing { size, corners } = tightest(&sizes);
-        limits::EXPORT_SHEET_SIDE.check(size.longer().into())?;
-        let texel_bytes = format.texel_bytes();
-        let mut bytes = vec![0; size.count() * texel_bytes];
-        for (stamp, [left, top]) in stamps.iter().zip(&corners) {
-            for [x, y] in stamp.texels.size.positions() {
-                let stored = Rgba::from(stamp.texels[[x, y]]);
-                let value = if stamp.is_decoded { stored.to_linear() } else { stored };
-                let texel = (top + y) as usize * size[0] as usize + (left + x) as usize;
-                format.write(value, &mut bytes[texel * texel_bytes..][..texel_bytes]);
-            }
+/// The sheet, and where each stamp's first texel inside its border lies.
+pub(super) fn arrange(stamps: &[Stamp], format: SheetFormat) -> Result<(Picture, Vec<[u32; 2]>)> {
+    let sizes: Vec<Extent> = stamps.iter().map(|stamp| stamp.texels.size).collect();
+    let Packing { size, corners } = tightest(&sizes);
+    limits::EXPORT_SHEET_SIDE.check(size.longer().into())?;
+    let texel_bytes = format.texel_bytes();
+    let mut bytes = vec![0; size.count() * texel_bytes];
+    for (stamp, [left, top]) in stamps.iter().zip(&corners) {
+        for [x, y] in stamp.texels.size.positions() {
+            let stored = Rgba::from(stamp.texels[[x, y]]);
+            let value = if stamp.is_decoded { stored.to_linear() } else { stored };
+            let texel = (top + y) as usize * size[0] as usize + (left + x) as usize;
+            format.write(value, &mut bytes[texel * texel_bytes..][..texel_bytes]);
         }
-        let inside = stamps.iter().zip(corners).map(|(stamp, at)| at.map(|v| v + stamp.border));
-        Ok((Self { format, size, bytes }, inside.collect()))
     }
+    let inside = stamps.iter().zip(corners).map(|(stamp, at)| at.map(|v| v + stamp.border));
+    Ok((Picture { size: size.0, bytes }, inside.collect()))
 }
 
 struct Packing {
@@ -109,14 +114,14 @@ struct Packing {
 
 /// How many rectangles may be placed over all the widths that are tried. A few rectangles pack
 /// well only at some widths; thousands pack well at any.
-const PLACEMENTS: usize = 4096;
-const MAX_WIDTHS: usize = 64;
+const PLACEMENTS: usize = 8192;
+const MAX_WIDTHS: usize = 256;
 
 /// The packing of least area among those that are portable, if any is.
 fn tightest(sizes: &[Extent]) -> Packing {
     let widest = sizes.iter().map(|size| size[0]).max().unwrap_or(1);
     let square = sizes.iter().copied().map(Extent::count).sum::<usize>().isqrt() as u32;
-    let (least, most) = (widest.max(square * 2 / 3), widest.max(2 * square));
+    let (least, most) = (widest.max(square / 3), widest.max(2 * square));
     let tries = (PLACEMENTS / sizes.len().max(1)).min(MAX_WIDTHS) as u32;
     let spread = (0..tries).map(|i| least + (most - least) * i / tries);
     let always = [widest.max(square + square / 16), most.min(PORTABLE_SIDE).max(widest)];

@@ -1,17 +1,13 @@
 //! A silhouette map in which one fetch gives all that a cell needs but its colours.
 
+use super::constants::{CELL_FLAG_BITS, EAST, NORTH, POINT_BITS, SMOOTH, SOUTH, WEST};
 use super::data::{Address, Channel, Texel};
-use super::features::Features;
 use super::packer::{Packed, Packer};
 use super::sheet::Stamp;
+use super::variant::Variant;
 use crate::bitmap::{Bitmap, neighbourhood};
 use crate::extent::{Extent, Position};
 use crate::{Precision, Silmap, Texture};
-
-/// A cell's flags hold its north, south, west and east boundaries, and then this: no cell
-/// beside it has a boundary either, so a box that is centred in it takes one tap.
-const SMOOTH: u32 = 1 << 4;
-const FLAG_BITS: u32 = 5;
 
 pub(super) fn pack(silmap: &Silmap, header: Address, packer: &mut Packer) -> Packed {
     let (grid, flags) = (Extent(silmap.grid()), flags(silmap));
@@ -24,8 +20,8 @@ pub(super) fn pack(silmap: &Silmap, header: Address, packer: &mut Packer) -> Pac
         packer.data.extend(blocks.positions().map(|block| coarse_block(silmap, block, &flags)))
     };
     Packed {
-        features: Features::SILMAP | Features::FINE.when(is_fine),
-        far: packer.chain(&silmap.mips, &silmap.mips.levels),
+        variant: Variant::SILMAP | Variant::FINE.when(is_fine),
+        far: packer.far_raster(&silmap.mips.levels, silmap.layout()),
         header: vec![[0.0, 0.0, cells.float(), is_fine.into()]],
     }
 }
@@ -34,8 +30,8 @@ fn flags(silmap: &Silmap) -> Bitmap<u32> {
     let boundaries = Bitmap::from_fn(Extent(silmap.grid()), |[x, y]| {
         let corners = [[x, y], [x + 1, y], [x, y + 1], [x + 1, y + 1]].map(|at| silmap.corners[at]);
         let own = silmap.boundaries([x, y]);
-        let sides = [own.upright, own.level].concat().into_iter().zip(0..);
-        let bits = sides.map(|(is_set, bit)| u32::from(is_set || silmap.nearest) << bit).sum();
+        let sides = [own.upright, own.level].concat().into_iter().zip([NORTH, SOUTH, WEST, EAST]);
+        let bits = sides.map(|(is_set, bit)| u32::from(is_set || silmap.nearest) * bit).sum();
         // A boundary between equal colours cannot be seen.
         if corners == [corners[0]; 4] { 0 } else { bits }
     });
@@ -48,7 +44,6 @@ fn flags(silmap: &Silmap) -> Bitmap<u32> {
 /// Two by two cells. Each channel holds one cell's flags, and one row of the four by four points
 /// around the block.
 fn coarse_block(silmap: &Silmap, [x, y]: Position, flags: &Bitmap<u32>) -> Texel {
-    const POINT_BITS: u32 = 6;
     let (left, top) = (2 * x as i32, 2 * y as i32);
     [0, 1, 2, 3].map(|i| {
         let point = |column: i32| {
@@ -56,7 +51,7 @@ fn coarse_block(silmap: &Silmap, [x, y]: Position, flags: &Bitmap<u32>) -> Texel
             (bits % (1 << POINT_BITS)) << (POINT_BITS * column as u32)
         };
         let row: u32 = (0..4).map(point).sum();
-        Channel::bits(flags.clamped([left + i % 2, top + i / 2]) | row << FLAG_BITS)
+        Channel::bits(flags.clamped([left + i % 2, top + i / 2]) | row << CELL_FLAG_BITS)
     })
 }
 

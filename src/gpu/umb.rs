@@ -2,32 +2,30 @@
 
 use std::collections::HashMap;
 
+use super::constants::{IS_SHARP, LAST_LEVEL_SHIFT, LOD_OFFSET, LOD_SHIFT, LOD_STEPS, PAIR_MAX};
 use super::data::{Address, Channel, Texel, signed_unit};
-use super::fbt::{PackedCells, pack_cells};
-use super::features::Features;
+use super::fbt::{PackedCells, pack_patch};
 use super::packer::{MipChain, Packed, Packer};
 use super::sheet::PORTABLE_SIDE;
+use super::variant::Variant;
 use crate::extent::Extent;
-use crate::umb::{BaseUmbrella, EXACT_RASTER, ExactPatch, Level, Umbrella};
+use crate::umb::{BaseUmbrella, ExactPatch, Level, Umbrella};
 use crate::{Levels, Result, Umb, limits};
 
 /// Patches filter themselves well until their radius is this many pixels.
 const LEAST_RADIUS_TEXELS: f32 = 2.5;
-/// An umbrella's level of detail is stored as (log2 + the first) × the second, in 15 bits.
-const LOD_OFFSET: f32 = 16.0;
-const LOD_STEPS: f32 = 512.0;
 
 pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
-    let mut features = Features::UMB | Features::MERGED.when(umb.levels.len() > 1);
+    let mut variant = Variant::UMB | Variant::MERGED.when(umb.levels.len() > 1);
     let mut pictures = Vec::new();
     for patch in &umb.patches {
         if let Some(exact) = &patch.exact {
-            features = features | Features::SHARP | pack_exact(exact, patch, packer)?;
+            variant = variant | Variant::SHARP | pack_exact(exact, patch, packer)?;
         }
-        pictures.push(packer.chain(&patch.picture, &patch.picture.levels));
+        pictures.push(packer.bordered(&patch.picture));
     }
-    let ground = packer.chain(&umb.ground, &umb.ground.levels);
-    let far = packer.chain(&umb.mips, &umb.mips.levels[first_far_level(umb)..]);
+    let ground = packer.bordered(&umb.ground);
+    let far = packer.far_raster(&umb.mips.levels[first_far_level(umb)..], umb.mips.layout);
     let offsets = umb.patches.iter().flat_map(|patch| {
         (0..umb.vertices()).flat_map(move |i| vertex_offset(umb, patch, i)).chain(patch.centre)
     });
@@ -49,7 +47,7 @@ pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
     let appearance = umb.appearance;
     let ground_side = ground.size.longer() as f32;
     Ok(Packed {
-        features,
+        variant,
         far,
         header: vec![
             levels[0],
@@ -62,15 +60,13 @@ pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
 }
 
 /// Ends with the three records that lie before the picture's.
-fn pack_exact(exact: &ExactPatch, patch: &BaseUmbrella, packer: &mut Packer) -> Result<Features> {
-    // No cell is split: that code would run for every umbrella of every pixel.
-    let PackedCells { features, raster, record } =
-        pack_cells(&exact.fbt, EXACT_RASTER..=EXACT_RASTER, false, packer)?;
+fn pack_exact(exact: &ExactPatch, patch: &BaseUmbrella, packer: &mut Packer) -> Result<Variant> {
+    let PackedCells { variant, raster, record } = pack_patch(&exact.fbt, packer)?;
     let per_texel = exact.box_size(patch, 1.0 / (patch.scale[0] * patch.picture.size()[0] as f32));
     let sizes = [raster[0] as f32, raster[1] as f32, per_texel[0], per_texel[1]];
     let place = [exact.origin[0], exact.origin[1], exact.span[0], exact.span[1]];
     packer.data.extend([sizes, record, place].map(|texel| texel.map(Channel::float)));
-    Ok(features)
+    Ok(variant)
 }
 
 /// A level that would fill a portable sheet by itself is left out, where umbrellas can stand in.
@@ -107,15 +103,15 @@ impl UmbWriter<'_> {
         let detail = self.umb.patches.get(patch).map_or(0, |patch| {
             let texels = umbrella.density() * patch.scale[0] * patch.picture.size()[0] as f32;
             let lod = ((libm::log2f(texels) + LOD_OFFSET) * LOD_STEPS).round() as u32;
-            lod.min((1 << 15) - 1)
-                | (patch.picture.levels.len() as u32 - 1) << 15
-                | u32::from(patch.exact.is_some()) << 19
+            lod.min(PAIR_MAX) << LOD_SHIFT
+                | (patch.picture.levels.len() as u32 - 1) << LAST_LEVEL_SHIFT
+                | (IS_SHARP * u32::from(patch.exact.is_some()))
         });
         let paint = [
             self.outline(umbrella.outline, umbrella.patch).channel(),
             self.colouring(umbrella.colours).channel(),
             picture.channel(),
-            Channel::bits(u32::from(umbrella.tint) | detail << 8),
+            Channel::bits(u32::from(umbrella.tint) | detail),
         ];
         let shape = [
             self.outline(umbrella.grown, umbrella.patch).channel(),

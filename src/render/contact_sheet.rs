@@ -49,7 +49,7 @@ pub(crate) fn preview(texture: &AnyTexture, name: &str) -> Frame {
     };
     let bytes = texture.memory_bytes();
     let (bitmap, spot, size) = (
-        texture.equal_bitmap(),
+        texture.equal_bitmap(texture.memory_bytes()),
         busiest_spot(texture, zooms[1].into()),
         texture.layout().extent(PANEL_SIDE),
     );

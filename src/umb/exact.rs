@@ -6,7 +6,7 @@ use crate::{Fbt, Rgba, Texture};
 
 /// The picture has taken over by a box of `WIDEST_BOX` texels, of a raster with this longer side.
 pub(crate) const EXACT_RASTER: u32 = 64;
-/// It is the widest box that a cell on a GPU holds, and the shader has the same number.
+/// It is the widest box that a cell on a GPU holds.
 pub(crate) const WIDEST_BOX: f32 = 0.75;
 /// The two are blended over this share of that width.
 const FADE: f32 = 0.25;

@@ -5,7 +5,7 @@ mod lookup;
 mod relief;
 mod wire;
 
-#[cfg(feature = "export")]
+#[cfg(feature = "gpu")]
 pub(crate) use exact::WIDEST_BOX;
 pub(crate) use exact::{EXACT_RASTER, ExactPatch};
 pub(crate) use lookup::{REACH, Sector, wrapped_offset};

@@ -1,9 +1,10 @@
 //! Exported data, read as `formats/gpu.md` says, against the library. It needs no GPU.
 
 use crisptex::bake::Size;
+use crisptex::gpu::{self, Atlas, Language, Variant};
 use crisptex::{AnyTexture, Rgba, Texture, Wrap};
 
-use crate::support::{Folder, distance, fbt, options, random, svg};
+use crate::support::{Folder, distance, fbt, options, random, svg, testdata};
 
 /// The data picture of an export of one `.fbt` of flat colours.
 struct Exported(Vec<[u32; 4]>);
@@ -17,9 +18,11 @@ fn integer(word: u32) -> usize {
 }
 
 impl Exported {
-    fn new(texture: &crisptex::Fbt) -> Self {
+    fn new(texture: &crisptex::Fbt, flags: &str) -> Self {
         let folder = Folder::new();
-        folder.write("t.fbt", texture.to_bytes()).ok("export t.fbt --target glsl --out-dir .");
+        folder
+            .write("t.fbt", texture.to_bytes())
+            .ok(&format!("export t.fbt --target glsl --out-dir .{flags}"));
         let file = ktx2::Reader::new(folder.read("t.data.ktx2")).unwrap();
         let words = file.levels().next().unwrap().data.as_chunks::<4>().0;
         Self(words.as_chunks::<4>().0.iter().map(|texel| texel.map(u32::from_le_bytes)).collect())
@@ -29,10 +32,15 @@ impl Exported {
         self.0[address].map(|bits| f32::from_bits(bits).into())
     }
 
+    /// In texels of the far raster.
+    fn widest_box(&self) -> f64 {
+        if self.floats(0)[3] as u32 & 128 == 0 { 1.5 } else { 0.75 }
+    }
+
     /// The colour at `uv + offset`, from the cell that holds `uv`, at most `depth` splits down.
     fn point(&self, uv: [f64; 2], offset: [f64; 2], depth: u32) -> Rgba {
         let ([width, height, ..], [across, down, first, row]) = (self.floats(0), self.floats(1));
-        let padding = [across / width, down / height].map(|texel| 0.51 * 0.75 * texel);
+        let padding = [across / width, down / height].map(|texel| 0.51 * self.widest_box() * texel);
         let mut at = [uv[0] * across, uv[1] * down];
         let mut offset = [offset[0] * across, offset[1] * down];
         let mut cell = self.0[(first + at[1].floor() * row + at[0].floor()) as usize];
@@ -90,21 +98,23 @@ fn scribble(next: &mut impl FnMut() -> u64, shapes: u64) -> String {
 }
 
 #[track_caller]
-fn assert_cells_match(texture: crisptex::Fbt, next: &mut impl FnMut() -> u64) -> Exported {
-    let exported = Exported::new(&texture);
+fn assert_cells_match(
+    texture: crisptex::Fbt,
+    flags: &str,
+    next: &mut impl FnMut() -> u64,
+) -> Exported {
+    let exported = Exported::new(&texture, flags);
     let texture = AnyTexture::Fbt(texture).in_linear_light();
     let mut share = || (next() >> 11) as f64 / (1u64 << 53) as f64;
     let mut compared = 0;
     for i in 0..4000 {
-        // Half of the points lie at the border, where the padding holds a repeat or nothing.
-        let uv =
-            [share(), share()].map(|v| if i % 2 == 0 { v } else { (0.995 + 0.01 * v).fract() });
+        // Half of the points lie at the border, where the padding holds nothing.
+        let uv = [share(), share()].map(|v| if i % 2 == 0 { v } else { (0.98 + 0.04 * v).fract() });
         let depth = i / 2 % 4;
-        let widest = 0.75 / exported.floats(0)[0] / f64::from(4u32.pow(depth));
+        let widest = exported.widest_box() / exported.floats(0)[0] / f64::from(4u32.pow(depth));
         let offset = [share(), share()].map(|v| (v - 0.5) * widest);
         let at = [0, 1].map(|i| (uv[i] + offset[i]) as f32);
-        let is_inside =
-            |i: usize| texture.layout().wrap[i] == Wrap::Repeat || (0.0..1.0).contains(&at[i]);
+        let is_inside = |i: usize| (0.0..1.0).contains(&at[i]);
         // Right on an edge either side would do.
         let expected = texture.sample(at);
         if is_inside(0)
@@ -129,7 +139,8 @@ fn padded_cells_hold_random_drawings_under_every_wrap() {
                 [round % 3, round / 4].map(|i| [Wrap::Clamp, Wrap::Repeat, Wrap::Mirror][i]);
             options.size = Some(Size::Longer([8, 16, 27, 40][round % 4]));
         });
-        assert_cells_match(fbt(scribble(&mut next, 2 + 4 * round as u64), &options), &mut next);
+        let texture = fbt(scribble(&mut next, 2 + 4 * round as u64), &options);
+        assert_cells_match(texture, ["", " --exact"][round % 2], &mut next);
     }
 }
 
@@ -143,7 +154,7 @@ fn a_crowded_cell_is_split_and_loses_nothing() {
         )
     };
     let star = fbt(svg(&(0..150).map(ray).collect::<String>()), &options(|_| ()));
-    let exported = assert_cells_match(star, &mut random(3));
+    let exported = assert_cells_match(star, "", &mut random(3));
     let [_, down, first, row] = exported.floats(1);
     assert_ne!(integer(exported.0[(first + down.ceil() * row) as usize - 1][3]), 0);
 }
@@ -185,4 +196,61 @@ fn a_sheet_that_cannot_be_portable_gives_a_warning() {
     let folder = Folder::new();
     folder.ok("silmap $art/badge.svg --size 2100x4 -o wide.silmap");
     folder.says("export wide.silmap --target glsl --out-dir .", 0, &["warning", "2048"]);
+}
+
+/// Noise, which has no edges to find and no flat parts to save.
+fn noise([width, height]: [u32; 2]) -> AnyTexture {
+    let mut next = random(5);
+    let mut file = b"qoif".to_vec();
+    file.extend([width, height].map(u32::to_be_bytes).as_flattened());
+    file.extend([3, 0]);
+    for _ in 0..width * height {
+        file.push(0xfe);
+        file.extend(&next().to_le_bytes()[3..6]);
+    }
+    file.extend(1u64.to_be_bytes());
+    let options = options(|options| options.edges = crisptex::bake::Edges::None);
+    AnyTexture::Fbt(fbt(file, &options))
+}
+
+#[test]
+fn an_image_with_no_edges_takes_little_more_than_its_bitmap() {
+    for size in [[32, 32], [64, 64], [100, 37], [200, 90], [130, 130], [333, 250]] {
+        let atlas = Atlas::new([noise(size)], &Default::default()).unwrap();
+        let bitmap = f64::from(size[0] * size[1]) * 16.0 / 3.0;
+        assert!(atlas.gpu_bytes() as f64 <= 1.1 * bitmap, "{size:?}: {}", atlas.gpu_bytes());
+    }
+}
+
+#[test]
+fn the_library_repacks_as_the_program_does_and_both_count_the_bytes() {
+    let files = ["v2/badge.fbt", "v2/badge.silmap"];
+    let textures = files.map(|file| AnyTexture::open(testdata(file)).unwrap());
+    let atlas = Atlas::new(textures, &Default::default()).unwrap();
+    let folder = Folder::new();
+    let told = format!("{} bytes on the GPU", atlas.gpu_bytes());
+    folder.says("export $v2/badge.fbt $v2/badge.silmap --target three --out-dir .", 0, &[&told]);
+    assert!(folder.read("atlas.data.ktx2").ends_with(&atlas.data().bytes));
+    assert!(folder.read("atlas.sheet.ktx2").ends_with(&atlas.sheet().bytes));
+    let shares: usize = atlas.entries().iter().map(|entry| entry.gpu_bytes).sum();
+    assert!(atlas.gpu_bytes() - shares < files.len());
+}
+
+/// With `CRISPTEX_WRITE_SHADERS` set, this writes them.
+#[test]
+fn the_shaders_in_formats_match_their_sources() {
+    for (language, extension) in [
+        (Language::Glsl, "glsl"),
+        (Language::Wgsl, "wgsl"),
+        (Language::Hlsl, "hlsl"),
+        (Language::Godot, "gdshaderinc"),
+    ] {
+        let path = testdata(&format!("../formats/shaders/crisptex.{extension}"));
+        let derived = gpu::generic_shader(language, Variant::ALL).unwrap();
+        if std::env::var_os("CRISPTEX_WRITE_SHADERS").is_some() {
+            std::fs::write(&path, &derived).unwrap();
+        }
+        let stored = std::fs::read_to_string(&path).unwrap();
+        assert!(stored == derived, "{path:?} has drifted; run `just shaders`");
+    }
 }

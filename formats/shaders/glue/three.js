@@ -59,11 +59,11 @@ const crispSlots = (material) => Object.keys(SLOTS).filter((slot) => material[sl
 /** A function of texture coordinates that gives straight colour, as `texture2D` would. */
 function lookup(slot, texture) {
   const { entry, relief } = texture.source.crisptex;
-  const [s, t] = [texture.wrapS, texture.wrapT].map((wrap) => [THREE.RepeatWrapping, THREE.MirroredRepeatWrapping].indexOf(wrap) + 1);
-  const folded = (axis, mode) => (mode ? `crisp_fold1(uv.${axis}, ${mode})` : `uv.${axis}`);
+  // three.js cannot say "as baked", so its default stands for that.
+  const wrap = [texture.wrapS, texture.wrapT].map((mode) => ({ [THREE.RepeatWrapping]: 1, [THREE.MirroredRepeatWrapping]: 2 })[mode] ?? -1);
   const call = relief && entry.format === 'umb'
-    ? 'crisp_relief(crisp_id_$, uv, crisp_slope(uv, crisp_view, isOrthographic ? vec3(0.0, 0.0, 1.0) : -crisp_view), 4)'
-    : `crisp_sample_grad(crisp_id_$, vec2(${folded('x', s)}, ${folded('y', t)}), dFdx(uv), dFdy(uv))`;
+    ? 'crisp_relief(crisp_id_$, uv, crisp_slope(uv, crisp_view, isOrthographic ? vec3(0.0, 0.0, 1.0) : -crisp_view), 0)'
+    : `crisp_sample_wrapped(crisp_id_$, uv, dFdx(uv), dFdy(uv), ivec2(${wrap}))`;
   return `uniform int crisp_id_$;
 vec4 crisp_$(vec2 uv) {
   ${texture.flipY ? 'uv.y = 1.0 - uv.y;' : ''}

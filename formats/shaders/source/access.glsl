@@ -22,6 +22,6 @@ vec4 crisp_header(int id, int part) {
 #if lone
 {{header}}
 #else
-    return crisp_fetch(6 * id + part);
+    return crisp_fetch(CRISP_HEADER_TEXELS * id + part);
 #endif
 }

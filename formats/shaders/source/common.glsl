@@ -1,20 +1,26 @@
-// Packed numbers, wrapping, colour and the far raster. formats/gpu.md describes the data.
+// Packed numbers, wrapping and colour. formats/gpu.md describes the data.
 //
 // Loops test at their ends: a software GPU runs the body once more for a test at the start.
 
 // Keeps a divisor from zero. It is a product because Godot rounds so small a literal to zero.
 const float CRISP_TINY = 0.000001 * 0.000001 * 0.000001;
+// The last float below 1.
+const float CRISP_BELOW_ONE = 0.99999994;
+// Half of the thinnest box: two steps of a float below 1.
+const float CRISP_LEAST_REACH = 0.00000012;
 
 // What every format's header starts with.
 struct CrispTexture {
     int id;
     int kind;
-    // Along u and v: 0 clamps, 1 repeats, 2 mirrors.
+    // Along u and v.
     ivec2 wrap;
     bool is_srgb;
     // The size of the far raster, and the address of its levels' records.
     vec2 texels;
     int levels;
+    // The widest box that the format itself takes, in texels of the far raster.
+    float widest;
     // The format's first texel.
     vec4 own;
 };
@@ -24,28 +30,39 @@ CrispTexture crisp_texture(int id) {
     int modes = int(first.w);
     CrispTexture tex;
     tex.id = id;
-    tex.kind = (modes >> 4) & 3;
-    tex.wrap = ivec2(modes & 3, (modes >> 2) & 3);
-    tex.is_srgb = modes >= 64;
+    tex.kind = (modes >> CRISP_KIND_SHIFT) & 3;
+    tex.wrap = ivec2(modes & 3, (modes >> CRISP_WRAP_V_SHIFT) & 3);
+    tex.is_srgb = (modes & CRISP_IS_SRGB) != 0;
     tex.texels = first.xy;
     tex.levels = int(first.z);
     tex.own = crisp_header(id, 1);
+    tex.widest = 1.0;
+#if fbt
+    if (tex.kind == CRISP_FBT && tex.own.w > 0.0) { tex.widest = CRISP_WIDE_BOX; }
+#endif
+#if exact
+    if ((modes & CRISP_IS_EXACT) != 0) { tex.widest = CRISP_NARROW_BOX; }
+#endif
     return tex;
 }
 
-// A texel of packed integers. Each has 2^29 added, which leaves its low 29 bits alone.
+// A texel of packed integers. Each has the bias added, which leaves the bits below it alone.
 ivec4 crisp_words(int address) {
     vec4 texel = crisp_fetch(address);
     return ivec4(floatBitsToInt(texel.x), floatBitsToInt(texel.y), floatBitsToInt(texel.z), floatBitsToInt(texel.w));
 }
 
 int crisp_int(int word) {
-    return word & 0x1fffffff;
+    return word & (CRISP_WORD_BIAS - 1);
 }
 
-// Two numbers of 15 bits.
 vec2 crisp_pair(int word) {
-    return vec2(float(word & 0x7fff), float((word >> 15) - 0x4000));
+    return vec2(float(word & CRISP_PAIR_MAX), float((word - CRISP_WORD_BIAS) >> CRISP_PAIR_BITS));
+}
+
+// 1 if a flag is set, and else 0.
+float crisp_flag(int word, int flag) {
+    return float(word & flag) * (1.0 / float(flag));
 }
 
 float crisp_cross(vec2 a, vec2 b) {
@@ -58,23 +75,24 @@ vec4 crisp_all(float value) {
 
 float crisp_fold1(float u, int mode) {
     float folded = u;
-    if (mode == 1) { folded = fract(u); }
-    if (mode == 2) { folded = abs(u - 2.0 * floor(0.5 * u + 0.5)); }
-    return clamp(folded, 0.0, 0.99999994);
+    if (mode == CRISP_REPEAT) { folded = fract(u); }
+    if (mode == CRISP_MIRROR) { folded = abs(u - 2.0 * floor(0.5 * u + 0.5)); }
+    return clamp(folded, 0.0, CRISP_BELOW_ONE);
 }
 
 vec2 crisp_fold(vec2 uv, ivec2 wrap) {
     return vec2(crisp_fold1(uv.x, wrap.x), crisp_fold1(uv.y, wrap.y));
 }
 
-// A box as its centre and half of its size: folded into the texture, never too thin for a float,
-// and cut at sides that do not repeat.
-vec4 crisp_box(CrispTexture tex, vec2 uv, vec2 size) {
-    vec2 at = crisp_fold(uv, tex.wrap);
-    vec2 spare = vec2(float(tex.wrap.x == 1), float(tex.wrap.y == 1));
-    vec2 reach = clamp(0.5 * size, vec2(0.00000012, 0.00000012), vec2(0.5, 0.5));
-    vec2 before = min(reach, at + spare);
-    vec2 after = min(reach, 1.0 - at + spare);
+// 1 along each axis that repeats, and else 0.
+vec2 crisp_repeats(CrispTexture tex) {
+    return vec2(float(tex.wrap.x == CRISP_REPEAT), float(tex.wrap.y == CRISP_REPEAT));
+}
+
+// The part of a box that is inside the texture, as its centre and half of its size.
+vec4 crisp_cut(vec2 at, vec2 reach) {
+    vec2 before = min(reach, at);
+    vec2 after = min(reach, 1.0 - at);
     return vec4(at + 0.5 * (after - before), 0.5 * (after + before));
 }
 
@@ -91,46 +109,14 @@ vec3 crisp_display(vec4 colour) {
 }
 
 #if shaded silmap umb
-// Takes a stored colour to linear light, unless the texture holds data.
+// Takes a stored colour to linear light, unless the texture holds data. The curve's power of 2.4
+// is a square times a cubic in the root, which is within a thousandth of it.
 vec4 crisp_decode(CrispTexture tex, vec4 stored) {
     if (!tex.is_srgb) { return stored; }
     vec3 c = min(crisp_straight(stored), vec3(1.0, 1.0, 1.0));
-    vec3 curve = pow((c + 0.055) / 1.055, vec3(2.4, 2.4, 2.4));
-    return vec4(mix(c / 12.92, curve, step(vec3(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
+    vec3 x = c + 0.055;
+    vec3 root = sqrt(x);
+    vec3 curve = x * x * (0.05090619 + root * (1.02525616 + root * (0.07430614 * root - 0.27113463)));
+    return vec4(mix(c * (1.0 / 12.92), curve, step(vec3(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
 }
-
 #endif
-#if squares
-// Pixel art over a box no wider than a square. One tap weighs the squares that it overlaps.
-vec4 crisp_squares(CrispTexture tex, vec4 box) {
-    vec2 side = floor(box.xy * tex.texels + 0.5);
-    vec2 beyond = clamp(0.5 * (box.xy * tex.texels - side) / (box.zw * tex.texels), vec2(-0.5, -0.5), vec2(0.5, 0.5));
-    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + side + beyond);
-}
-
-#endif
-// The mean of one level of the far raster over a box. Each bilinear tap is placed so that it
-// weighs two by two texels by their exact shares of the box.
-vec4 crisp_raster(CrispTexture tex, int lod, vec2 uv, vec2 size) {
-    vec4 box = crisp_box(tex, uv, max(size, 1.0 / tex.texels));
-    ivec4 level = crisp_words(tex.levels + lod);
-    vec2 texels = crisp_pair(level.y);
-    // The slack keeps rounding from adding a row of taps.
-    vec2 low = (box.xy - box.zw) * texels + 0.001;
-    vec2 high = (box.xy + box.zw) * texels - 0.001;
-    vec2 first = floor(low);
-    vec2 at = first;
-    vec4 sum = crisp_all(0.0);
-    for (int i = 0; i < 16; i++) {
-        vec2 near = min(at + 1.0, high) - max(at, low);
-        vec2 far = clamp(high - at - 1.0, vec2(0.0, 0.0), vec2(1.0, 1.0));
-        vec2 weight = near + far;
-        // Only a repeating side leaves a box outside, and the level's border follows the repeat.
-        vec2 texel = at - texels * floor((at + 0.5) / texels);
-        sum += crisp_tap(crisp_pair(level.x) + texel + 0.5 + far / weight) * (weight.x * weight.y);
-        at.x += 2.0;
-        if (at.x >= high.x) { at = vec2(first.x, at.y + 2.0); }
-        if (at.y >= high.y) { break; }
-    }
-    return sum / ((high.x - low.x) * (high.y - low.y));
-}

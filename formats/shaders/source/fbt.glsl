@@ -1,17 +1,17 @@
 // Feature-based textures. The format's texel holds the cells across and down the texture, the
 // address of the first cell, and the cells in a row.
 
-// The widest box that a cell holds, in texels of the far raster.
-const float CRISP_FBT_BOX = 0.75;
+// A fill with less than this share of a box cannot be seen.
+const float CRISP_LEAST_SHARE = 0.0002;
 
 // What an edge adds to its fill's area in a box. The box has its centre in xy and half of its size
 // in zw, in steps of the padded cell.
 float crisp_fbt_edge(ivec4 edge, vec4 box) {
     // Seen from the box's centre, and flipped if it rises, the curve is start + 2 lead t + bend t².
     // It runs right and down.
-    float flip = float(1 - ((edge.w >> 2) & 2));
+    float flip = 1.0 - 2.0 * crisp_flag(edge.w, CRISP_RISES);
     vec2 start = crisp_pair(edge.x) - box.xy;
-    float stepped = float((edge.w >> 2) & 1) * 2.0 * box.z * (box.w - clamp(start.y, -box.w, box.w));
+    float stepped = crisp_flag(edge.w, CRISP_HAS_STEP) * 2.0 * box.z * (box.w - clamp(start.y, -box.w, box.w));
     start.y *= flip;
     vec2 lead = crisp_pair(edge.y);
     vec2 extent = crisp_pair(edge.z);
@@ -31,7 +31,7 @@ float crisp_fbt_edge(ivec4 edge, vec4 box) {
     // Right of it lie the rows in which it is left of the box, and the chord's trapezoid less the bulge.
     float right = 2.0 * box.z * (ys.x - rows.x) + (box.z - 0.5 * (xs.x + xs.y)) * (ys.y - ys.x);
     right -= crisp_cross(lead, bend) * dt * dt * dt * 0.33333333;
-    return (stepped - flip * right) * float(1 - ((edge.w >> 3) & 2));
+    return (stepped - flip * right) * (1.0 - 2.0 * crisp_flag(edge.w, CRISP_IS_FLOOR));
 }
 
 #if shaded
@@ -54,28 +54,30 @@ vec4 crisp_fbt_shade(CrispTexture tex, vec4 map, int record, vec4 box) {
 }
 
 #endif
-// The exact mean over a box that is at most CRISP_FBT_BOX wide.
+// The exact mean over a box that is no wider than `tex.widest`.
 vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
     int first_cell = int(tex.own.z);
-    vec2 at = box.xy * tex.own.xy;
+    vec2 at = min(box.xy, vec2(CRISP_BELOW_ONE, CRISP_BELOW_ONE)) * tex.own.xy;
     vec2 reach = box.zw * tex.own.xy;
-    vec2 padding = 0.51 * CRISP_FBT_BOX * tex.own.xy / tex.texels;
+    vec2 padding = CRISP_PADDING * tex.widest * tex.own.xy / tex.texels;
     ivec4 cell = crisp_words(first_cell + int(floor(at.y) * tex.own.w + floor(at.x)));
     at = fract(at);
 #if crowded
-    // A crowded cell has four by four children, for boxes that their padding holds.
-    for (int depth = 0; depth < 3; depth++) {
-        if (crisp_int(cell.w) == 0 || 4.04 * reach.x > padding.x || 4.04 * reach.y > padding.y) { break; }
-        at *= 4.0;
-        reach *= 4.0;
-        cell = crisp_words(crisp_int(cell.w) + int(4.0 * floor(at.y) + floor(at.x)));
+    // A crowded cell has children, for boxes that their padding holds.
+    vec2 widest = padding * (0.5 / CRISP_PADDING);
+    for (int depth = 0; depth < CRISP_MOST_SPLITS; depth++) {
+        vec2 inner = reach * float(CRISP_SPLIT);
+        if (crisp_int(cell.w) == 0 || inner.x > widest.x || inner.y > widest.y) { break; }
+        at *= float(CRISP_SPLIT);
+        reach = inner;
+        cell = crisp_words(crisp_int(cell.w) + int(float(CRISP_SPLIT) * floor(at.y) + floor(at.x)));
         at = fract(at);
     }
 #endif
-    vec2 steps = 32767.0 / (1.0 + 2.0 * padding);
+    vec2 steps = float(CRISP_PAIR_MAX) / (1.0 + 2.0 * padding);
     vec4 local = vec4((at + padding) * steps, reach * steps);
     float per_area = 0.25 / (local.z * local.w);
-    vec4 own = vec4(crisp_pair(cell.x), crisp_pair(cell.y)) / 32640.0;
+    vec4 own = vec4(crisp_pair(cell.x), crisp_pair(cell.y)) * (1.0 / CRISP_COLOUR_STEPS);
     int next = crisp_int(cell.z) >> 1;
     // The fill that takes what the runs leave, where that is a shade.
     int last_fill = 0;
@@ -103,13 +105,13 @@ vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
                 area += crisp_fbt_edge(edge, local);
                 flags = edge.w;
                 next += 1;
-                if ((flags & 1) == 0) { break; }
+                if ((flags & CRISP_MORE_EDGES) == 0) { break; }
             }
-            share = clamp(area * per_area + float((flags >> 5) & 1), 0.0, 1.0);
-            fill = crisp_int(flags) >> 6;
-            next *= (flags >> 1) & 1;
+            share = clamp(area * per_area + crisp_flag(flags, CRISP_STARTS_FULL), 0.0, 1.0);
+            fill = crisp_int(flags) >> CRISP_FILL_SHIFT;
+            if ((flags & CRISP_MORE_RUNS) == 0) { next = 0; }
         }
-        if (share > 0.0002) {
+        if (share > CRISP_LEAST_SHARE) {
             vec4 colour = crisp_fetch(first_cell - fill);
 #if shaded
             if (colour.w < 0.0) { colour = crisp_fbt_shade(tex, colour, first_cell - fill + 1, box); }
@@ -118,7 +120,7 @@ vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
             rest -= share;
         }
         // Once the box is full, the other runs can add nothing.
-        if ((next == 0 && last_fill == 0) || rest <= 0.0002) { break; }
+        if ((next == 0 && last_fill == 0) || rest <= CRISP_LEAST_SHARE) { break; }
     }
     return (sum + own * max(rest, 0.0)) / max(1.0 - rest, 1.0);
 }

@@ -7,7 +7,7 @@ struct CrispStar {
     vec2 centre;
     vec4 xs;
     vec4 ys;
-    // Which segments are boundaries: 1 north, 2 south, 4 west and 8 east. 16 if none is near.
+    // Which segments are boundaries, or that none is near.
     int flags;
 };
 
@@ -24,19 +24,19 @@ CrispStar crisp_silmap_star(CrispTexture tex, ivec2 cell) {
         rows = words.yzww;
         flags = words.zw;
     }
-    rows = ivec4(rows.x >> 5, rows.y >> 5, rows.z >> 5, flags.x);
-    if ((cell.x & 1) != 0) { rows = ivec4(rows.x >> 6, rows.y >> 6, rows.z >> 6, flags.y); }
+    rows = ivec4(rows.x >> CRISP_CELL_FLAG_BITS, rows.y >> CRISP_CELL_FLAG_BITS, rows.z >> CRISP_CELL_FLAG_BITS, flags.x);
+    if ((cell.x & 1) != 0) { rows = ivec4(rows.x >> CRISP_POINT_BITS, rows.y >> CRISP_POINT_BITS, rows.z >> CRISP_POINT_BITS, flags.y); }
     CrispStar star;
     star.centre = vec2(float((rows.y >> 6) & 7), float((rows.y >> 9) & 7)) * 0.125;
     star.xs = vec4(float((rows.x >> 6) & 7), float((rows.z >> 6) & 7), float(rows.y & 7), float((rows.y >> 12) & 7)) * 0.125;
     star.ys = vec4(float((rows.x >> 9) & 7), float((rows.z >> 9) & 7), float((rows.y >> 3) & 7), float((rows.y >> 15) & 7)) * 0.125;
-    star.flags = rows.w & 31;
+    star.flags = rows.w & (2 * CRISP_SMOOTH - 1);
 #if fine
     if (tex.own.w > 0.0) {
         star.centre = vec2(float((words.x >> 16) & 255), float((words.y >> 16) & 255)) / 256.0;
         star.xs = vec4(float(words.x & 255), float(words.y & 255), float(words.z & 255), float(words.w & 255)) / 256.0;
         star.ys = vec4(float((words.x >> 8) & 255), float((words.y >> 8) & 255), float((words.z >> 8) & 255), float((words.w >> 8) & 255)) / 256.0;
-        star.flags = (words.z >> 16) & 31;
+        star.flags = (words.z >> 16) & (2 * CRISP_SMOOTH - 1);
     }
 #endif
     star.xs += vec4(0.0, 0.0, -1.0, 1.0);
@@ -67,7 +67,7 @@ vec4 crisp_silmap_areas(CrispStar star, vec2 at, vec2 low, vec2 high) {
 // The sum of colour times area over a cell's quadrants. `corner` is its first corner in the sheet.
 vec4 crisp_silmap_shade(CrispTexture tex, vec2 corner, int walls, vec4 quadrants, vec2 at) {
     // Whether the top, bottom, left and right sides join their corners.
-    vec4 open = 1.0 - vec4(float(walls & 1), float((walls >> 1) & 1), float((walls >> 2) & 1), float((walls >> 3) & 1));
+    vec4 open = 1.0 - vec4(crisp_flag(walls, CRISP_NORTH), crisp_flag(walls, CRISP_SOUTH), crisp_flag(walls, CRISP_WEST), crisp_flag(walls, CRISP_EAST));
     // Quadrants that reach each other take one colour, unless a boundary ends in the cell.
     float is_shared = float(open.x + open.y + open.z + open.w != 3.0);
     float least = 0.0001 * (quadrants.x + quadrants.y + quadrants.z + quadrants.w);
@@ -106,7 +106,7 @@ vec4 crisp_silmap_shade(CrispTexture tex, vec2 corner, int walls, vec4 quadrants
 // The mean over a box that is no larger than a cell, and so meets four at most.
 vec4 crisp_silmap_box(CrispTexture tex, vec4 box) {
     vec2 corners = tex.own.xy + 0.5;
-    vec2 home = floor(box.xy * tex.texels);
+    vec2 home = min(floor(box.xy * tex.texels), tex.texels - 1.0);
     vec2 at = box.xy * tex.texels - home;
     vec2 reach = min(box.zw * tex.texels, vec2(0.5, 0.5));
     // Toward the neighbour that the box runs into along each axis, if any.
@@ -115,10 +115,9 @@ vec4 crisp_silmap_box(CrispTexture tex, vec4 box) {
     vec4 sum = crisp_all(0.0);
     float area = 0.0;
     for (int i = 0; i < 4; i++) {
-        vec2 cell = home + offset;
-        cell -= tex.texels * floor((cell + 0.5) / tex.texels);
+        vec2 cell = clamp(home + offset, vec2(0.0, 0.0), tex.texels - 1.0);
         CrispStar star = crisp_silmap_star(tex, ivec2(cell));
-        bool is_whole = i == 0 && star.flags == 16;
+        bool is_whole = i == 0 && star.flags == CRISP_SMOOTH;
         vec2 low = max(-reach, offset - at);
         vec2 high = min(reach, offset + 1.0 - at);
         vec2 middle = at - offset + 0.5 * (low + high) * float(!is_whole);

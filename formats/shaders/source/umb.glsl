@@ -1,9 +1,6 @@
 // Umbrella textures. A level's record holds its cells across, their address, and the unit of its
 // umbrellas' axes. The format's texel is the finest level's.
 
-// A patch is drawn this far out, as a multiple of its outline.
-const float CRISP_UMB_REACH = 1.12;
-
 // What holds for the whole texture.
 struct CrispScatter {
     // The way to the light, as long as a shadow, and how dark a shadow is.
@@ -19,7 +16,8 @@ struct CrispUmbrella {
     vec2 centre;
     vec2 axis;
     int record;
-    // The address of the next entry, or 0.
+    // Its own address, and that of the next entry or 0.
+    int entry;
     int next;
 };
 
@@ -44,7 +42,7 @@ CrispScatter crisp_umb_scatter(CrispTexture tex) {
 }
 
 vec2 crisp_signed_pair(int word) {
-    return crisp_pair(word) - 16383.0;
+    return crisp_pair(word) - CRISP_PAIR_ZERO;
 }
 
 // The address of the list at a point inside the texture, or 0.
@@ -63,6 +61,7 @@ CrispUmbrella crisp_umb_umbrella(vec4 level, int entry) {
     u.centre = texel.xy;
     u.axis = crisp_signed_pair(floatBitsToInt(texel.z)) * level.z;
     u.record = link >> 1;
+    u.entry = entry;
     u.next = (entry + 1) * (link & 1);
     return u;
 }
@@ -125,10 +124,15 @@ vec4 crisp_trilinear(int levels, float last, float lod, vec2 uv) {
     return sum;
 }
 
+// The logarithm of the picture's texels across the whole texture.
+float crisp_umb_lod(ivec4 paint) {
+    return float((paint.w >> CRISP_LOD_SHIFT) & CRISP_PAIR_MAX) / CRISP_LOD_STEPS - CRISP_LOD_OFFSET;
+}
+
 // The patch's own colour. `width` is the filter's, in the texture.
 vec4 crisp_umb_picture(ivec4 paint, vec2 uv, float width) {
-    float lod = log2(max(width, CRISP_TINY)) + float((paint.w >> 8) & 0x7fff) / 512.0 - 16.0;
-    return crisp_trilinear(crisp_int(paint.z), float((paint.w >> 23) & 15), lod, clamp(uv, vec2(0.0, 0.0), vec2(1.0, 1.0)));
+    float lod = log2(max(width, CRISP_TINY)) + crisp_umb_lod(paint);
+    return crisp_trilinear(crisp_int(paint.z), float((paint.w >> CRISP_LAST_LEVEL_SHIFT) & 15), lod, clamp(uv, vec2(0.0, 0.0), vec2(1.0, 1.0)));
 }
 
 #if sharp
@@ -138,11 +142,12 @@ vec4 crisp_umb_exact(ivec4 paint, vec4 sizes, vec2 uv, float width) {
     vec4 place = crisp_fetch(crisp_int(paint.z) - 1);
     CrispTexture tex;
     tex.id = 0;
-    tex.kind = 0;
-    tex.wrap = ivec2(0, 0);
+    tex.kind = CRISP_FBT;
+    tex.wrap = ivec2(CRISP_CLAMP, CRISP_CLAMP);
     tex.is_srgb = false;
     tex.texels = sizes.xy;
     tex.levels = 0;
+    tex.widest = CRISP_NARROW_BOX;
     tex.own = crisp_fetch(crisp_int(paint.z) - 2);
     // The box is cut at its sides, beyond which there is nothing.
     vec2 at = place.xy + uv * place.zw;
@@ -169,11 +174,11 @@ vec4 crisp_umb_paint(ivec4 paint, CrispSector sector, float size) {
     float blurred = 1.0;
     vec4 own = crisp_all(0.0);
 #if sharp
-    if ((paint.w & 0x8000000) != 0) {
+    if ((paint.w & CRISP_IS_SHARP) != 0) {
         // The filter's width in the picture's texels, and then in the share that ends the hand-over.
-        float texels = size * exp2(float((paint.w >> 8) & 0x7fff) / 512.0 - 16.0);
+        float texels = size * exp2(crisp_umb_lod(paint));
         vec4 sizes = crisp_fetch(crisp_int(paint.z) - 3);
-        blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_FBT_BOX - 3.0, 0.0, 1.0);
+        blurred = clamp(4.0 * texels * max(sizes.x * sizes.z, sizes.y * sizes.w) / CRISP_NARROW_BOX - 3.0, 0.0, 1.0);
         if (blurred < 1.0) { own = crisp_umb_exact(paint, sizes, sector.uv, texels) * (1.0 - blurred); }
     }
 #endif

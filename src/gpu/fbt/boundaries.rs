@@ -2,13 +2,12 @@
 
 use std::collections::HashMap;
 
-use rayon::prelude::*;
-
-use super::region::{Arc, CoverageStep, CurveId, End, Fill, Region, Sides};
+use super::region::{Arc, CoverageStep, CurveId, End, Region, Sides};
+use crate::Fbt;
 use crate::fbt::Leaf;
 use crate::fbt::words::{Content, Entry, Node};
 use crate::geometry::{Curve, Point, Rect, point};
-use crate::{Fbt, Texture, Wrap};
+use crate::gpu::parallel;
 
 /// A whole texture, in its texels.
 pub(super) struct TextureArcs {
@@ -43,12 +42,11 @@ struct RowSpans {
 }
 
 impl TextureArcs {
-    /// Along an axis that repeats, the region runs on for `margin` past the texture.
-    pub fn new(fbt: &Fbt, margin: Point) -> Self {
-        let rows: Vec<RowSpans> = (0..fbt.grid[1]).into_par_iter().map(|y| row(fbt, y)).collect();
+    pub fn new(fbt: &Fbt) -> Self {
+        let rows = parallel::map((0..fbt.grid[1]).collect(), |y| row(fbt, y));
         let arcs = joined(rows.iter().flat_map(|row| row.arcs.iter().copied()).collect());
         let borders = joined(rows.iter().flat_map(|row| row.left_sides.iter().copied()).collect());
-        let step = |fill: Node, y, change| CoverageStep { fill: fill.into(), y, change };
+        let step = |fill: Node, y, change| CoverageStep { fill, y, change };
         let steps =
             borders.iter().flat_map(|s| [step(s.what.1, s.top, 1), step(s.what.1, s.bottom, -1)]);
 
@@ -61,72 +59,12 @@ impl TextureArcs {
             });
             let piece = curves[curve.0 as usize].piece();
             let end = |y| End { t: piece.t_at_y(y), at: point(piece.x_at(y), y) };
-            let sides = Sides { left: left.into(), right: right.into() };
+            let sides = Sides { left, right };
             Arc { curve, sides, top: end(span.top), bottom: end(span.bottom) }
         };
         let arcs = arcs.iter().map(&mut arc).collect();
         let region = Region::new(Rect::of_size(fbt.grid), arcs, steps.collect());
-        let whole = Self { curves, region };
-        if !fbt.layout().wrap.contains(&Wrap::Repeat) {
-            return whole;
-        }
-        let ends = joined(rows.iter().flat_map(|row| row.right_sides.iter().copied()).collect());
-        let mut seam = Vec::new();
-        each_overlap(&in_order(ends), &in_order(borders), |span| seam.push(span));
-        whole.repeated(fbt, &seam, margin)
-    }
-
-    /// Surrounds the texture with repeats of itself. `seam` has the fills down its right side
-    /// and its left.
-    fn repeated(self, fbt: &Fbt, seam: &[Span<[Node; 2]>], margin: Point) -> Self {
-        let Rect { right: width, bottom: height, .. } = self.region.rect;
-        let [across, down] = fbt.layout().wrap.map(|wrap| i8::from(wrap == Wrap::Repeat));
-        let (mut curves, mut arcs, mut steps) = (Vec::new(), Vec::new(), Vec::new());
-        for repeat in (-down..=down).flat_map(|y| (-across..=across).map(move |x| [x, y])) {
-            let shift = point(width * f64::from(repeat[0]), height * f64::from(repeat[1]));
-            let moved = |end: End| End { at: end.at + shift, ..end };
-            let first = curves.len() as u32;
-            curves.extend(self.curves.iter().map(|curve| curve.map(|p| p + shift)));
-            arcs.extend(self.region.arcs.iter().map(|arc| Arc {
-                curve: CurveId(first + arc.curve.0),
-                sides: Sides {
-                    left: in_repeat(arc.sides.left.node, repeat),
-                    right: in_repeat(arc.sides.right.node, repeat),
-                },
-                top: moved(arc.top),
-                bottom: moved(arc.bottom),
-            }));
-            for &Span { what: [before, own], top, bottom } in seam {
-                let [top, bottom] = [top, bottom].map(|y| point(0.0, y) + shift);
-                let left = in_repeat(before, [repeat[0] - 1, repeat[1]]);
-                let right = in_repeat(own, repeat);
-                if repeat[0] == -across {
-                    steps.push(CoverageStep { fill: right, y: top.y, change: 1 });
-                    steps.push(CoverageStep { fill: right, y: bottom.y, change: -1 });
-                } else if left != right {
-                    curves.push(Curve::line(top, bottom));
-                    arcs.push(Arc {
-                        curve: CurveId(curves.len() as u32 - 1),
-                        sides: Sides { left, right },
-                        top: End { t: 0.0, at: top },
-                        bottom: End { t: 1.0, at: bottom },
-                    });
-                }
-            }
-        }
-        let grown = |by: Point| {
-            let by = point(by.x * f64::from(across), by.y * f64::from(down));
-            Rect::new(0.0 - by.x, 0.0 - by.y, width + by.x, height + by.y)
-        };
-        let all = Region::new(grown(point(width, height)), arcs, steps);
-        Self { region: all.clip(grown(margin), &curves), curves }
-    }
-}
-
-fn in_repeat(node: Node, repeat: [i8; 2]) -> Fill {
-    match node.content() {
-        Content::Shaded(_) => Fill { node, repeat },
-        _ => node.into(),
+        Self { curves, region }
     }
 }
 
@@ -143,8 +81,8 @@ fn carrier_curve(fbt: &Fbt, carrier: Carrier) -> Curve {
     }
 }
 
-/// The arcs in a row of texels, those between its leaves included. Of the leaves' sides, only
-/// those on the texture's border are left.
+/// The arcs in a row of texels, those between its leaves included. Of the leaves' left sides,
+/// only those on the texture's border are left.
 fn row(fbt: &Fbt, y: u32) -> RowSpans {
     let (mut spans, mut x) = (RowSpans::default(), 0);
     let texels = &fbt.nodes[(y * fbt.grid[0]) as usize..][..fbt.grid[0] as usize];
@@ -155,10 +93,9 @@ fn row(fbt: &Fbt, y: u32) -> RowSpans {
         x = right;
     }
     // Each inner line is covered once from each side, so the two lists run in step.
-    let width = f64::from(fbt.grid[0]).to_bits();
-    let (starts, ends): (Vec<_>, Vec<_>);
+    let starts: Vec<_>;
     (starts, spans.left_sides) = in_order(spans.left_sides).iter().partition(|s| s.what.0 != 0);
-    (ends, spans.right_sides) = in_order(spans.right_sides).iter().partition(|s| s.what.0 != width);
+    let ends = in_order(std::mem::take(&mut spans.right_sides));
     let same_line = |a: &Span<(u64, Node)>, b: &Span<(u64, Node)>| a.what.0 == b.what.0;
     for (ends, starts) in ends.chunk_by(same_line).zip(starts.chunk_by(same_line)) {
         debug_assert!(same_line(&ends[0], &starts[0]));

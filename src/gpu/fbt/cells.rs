@@ -9,27 +9,29 @@ use super::seams;
 use crate::Fbt;
 use crate::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, point};
-use crate::gpu::data::PAIR_MAX;
-use crate::umb::WIDEST_BOX;
+use crate::gpu::constants::{MOST_SPLITS, PADDING, PAIR_MAX, SPLIT};
+use crate::gpu::parallel;
 
-/// The padding is this much wider than half of the widest box, to allow for rounding. The shader has
-/// the same number.
-const PADDING_SLACK: f64 = 1.02;
-/// A cell is about this many of the widest boxes across. Narrower ones have shorter lists, but
-/// hold each curve more often.
-const BOXES_PER_CELL: f64 = 4.0;
-/// Cells that can have no children start narrower.
-const BOXES_PER_UNSPLIT_CELL: f64 = 2.0;
 /// Curves stay within this share of the texture: a thirtieth of a pixel at 16,384 pixels.
 const FIT_TOLERANCE: f64 = 1.0 / (1 << 19) as f64;
 /// The list of a split cell is read only by boxes too wide for its children. Its curves stay
 /// within this share of the narrowest such box.
 const COARSE_TOLERANCE: f64 = 1.0 / 100.0;
-/// A crowded cell is split this many ways along each axis. The shader has the same number.
-pub(super) const SPLIT: u32 = 4;
 /// The longest list at each depth that is not split. It grows since splitting cannot part curves
 /// that run together or meet at a point.
-const LONGEST_LISTS: [usize; 3] = [16, 32, 128];
+const LONGEST_LISTS: [usize; MOST_SPLITS as usize] = [32, 48, 128];
+
+/// What cells are made for.
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    /// In texels of the far raster.
+    pub widest_box: f32,
+    /// A cell is about this many of the widest boxes across. Narrower ones have shorter lists, but
+    /// hold each curve more often.
+    pub boxes_per_cell: f64,
+    /// Whether crowded cells get children.
+    pub may_split: bool,
+}
 
 /// The cells of the first level.
 #[derive(Clone, Copy)]
@@ -42,15 +44,15 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// `tile` is the side in texels of blocks that cells should not straddle.
-    pub fn new(texels: Extent, raster: Extent, tile: Option<u32>, may_split: bool) -> Self {
-        let boxes = if may_split { BOXES_PER_CELL } else { BOXES_PER_UNSPLIT_CELL };
-        let widest_box =
-            [0, 1].map(|i| f64::from(WIDEST_BOX) * f64::from(texels[i]) / f64::from(raster[i]));
+    /// `tiles` are sides in texels of blocks that cells should not straddle.
+    pub fn new(texels: Extent, raster: Extent, tiles: &[u32], style: Style) -> Self {
+        let widest_box = [0, 1]
+            .map(|i| f64::from(style.widest_box) * f64::from(texels[i]) / f64::from(raster[i]));
         let scale = [0, 1].map(|i| {
-            let (side, wanted) = (f64::from(texels[i]), boxes * widest_box[i]);
+            let (side, wanted) = (f64::from(texels[i]), style.boxes_per_cell * widest_box[i]);
             // Tiles narrower than a box would make cells that are nearly all padding.
-            let block = tile.map(f64::from).filter(|&tile| tile >= widest_box[i]).unwrap_or(side);
+            let mut blocks = tiles.iter().copied().map(f64::from);
+            let block = blocks.find(|&tile| tile >= widest_box[i]).unwrap_or(side);
             (side * (block / wanted).round().max(1.0) / block).max(1.0) as f32
         });
         let cell = [0, 1].map(|i| f64::from(texels[i]) / f64::from(scale[i]));
@@ -67,7 +69,7 @@ impl Grid {
 
     /// On each side of a cell.
     pub fn padding(&self) -> Point {
-        self.widest_box * (0.5 * PADDING_SLACK)
+        self.widest_box * f64::from(PADDING)
     }
 
     /// How many arcs of `region` a padded cell holds, on average.
@@ -122,7 +124,7 @@ impl Cutter<'_> {
         } else {
             return vec![self.cell(&seams::close(self.fbt, region, rect, curves), rect, 0)];
         };
-        let (mut cells, more) = rayon::join(
+        let (mut cells, more) = parallel::join(
             || self.block(&region, first.0, first.1),
             || self.block(&region, second.0, second.1),
         );

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::quadratic;
-use super::region::{Fill, Region};
+use super::region::Region;
+use crate::fbt::words::Node;
 use crate::geometry::{Curve, Point, Rect, point};
-use crate::gpu::data::PAIR_MAX;
+use crate::gpu::constants::PAIR_MAX;
 
 /// A position in a padded cell, from 0 to [`PAIR_MAX`] along each axis.
 type Quantised = [u16; 2];
@@ -23,7 +24,7 @@ pub(super) struct Edge {
 /// One fill's coverage: the sum over its edges.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct FillRun {
-    pub fill: Fill,
+    pub fill: Node,
     /// Whether the sum starts at 1, as the fill is at the cell's top left.
     pub starts_full: bool,
     /// Never empty.
@@ -33,7 +34,7 @@ pub(super) struct FillRun {
 pub(super) struct List {
     pub runs: Vec<FillRun>,
     /// The fill that covers what the runs leave.
-    pub rest: Fill,
+    pub rest: Node,
 }
 
 /// A fill's edges, and its steps by height.
@@ -50,8 +51,8 @@ impl List {
         let to_steps = |p: Point| {
             point((p.x - frame.left) / frame.width(), (p.y - frame.top) / frame.height()) * most
         };
-        let round = |p: Point| [p.x, p.y].map(|v| (v.round() as u16).min(PAIR_MAX));
-        let mut outlines: BTreeMap<Fill, FillEdges> = BTreeMap::new();
+        let round = |p: Point| [p.x, p.y].map(|v| v.round().min(most) as u16);
+        let mut outlines: BTreeMap<Node, FillEdges> = BTreeMap::new();
         for step in &region.steps {
             let [_, y] = round(to_steps(point(frame.left, step.y)));
             *outlines.entry(step.fill).or_default().steps.entry(y).or_default() += step.change;
@@ -96,7 +97,7 @@ impl List {
 
 impl FillEdges {
     /// `top` and `bottom` are the heights between which the cell is read.
-    fn into_run(mut self, fill: Fill, top: u16, bottom: u16) -> FillRun {
+    fn into_run(mut self, fill: Node, top: u16, bottom: u16) -> FillRun {
         self.steps.remove(&bottom);
         // Most steps are made by a curve that comes in from the left, and ride on it for nothing.
         for edge in &mut self.edges {

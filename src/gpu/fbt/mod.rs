@@ -8,79 +8,133 @@ mod records;
 mod region;
 mod seams;
 
-use std::ops::RangeInclusive;
-
-use super::features::Features;
+use super::constants::{NARROW_BOX, WIDE_BOX};
 use super::packer::{Packed, Packer};
+use super::variant::Variant;
 use crate::extent::Extent;
+use crate::umb::EXACT_RASTER;
 use crate::{Fbt, Result, Texture};
 use boundaries::TextureArcs;
-use cells::{Cutter, Grid};
+use cells::{Cutter, Grid, Style};
 
-/// The longer side of the far raster, which takes over at about 2.1 of its texels to a pixel.
-/// The least keeps an icon exact down to 30 pixels.
+/// A pixel takes one box.
+const FAST: Style = Style { widest_box: WIDE_BOX, boxes_per_cell: 2.0, may_split: true };
+/// A pixel takes up to three by three.
+const EXACT: Style = Style { widest_box: NARROW_BOX, boxes_per_cell: 4.0, may_split: true };
+/// No cell of a patch is split: that code would run for every umbrella of every pixel.
+const PATCH: Style = Style { widest_box: NARROW_BOX, boxes_per_cell: 2.0, may_split: false };
+/// With no curves to part, a cell can be as wide as a tile of samples.
+const BOXES_PER_EMPTY_CELL: f64 = 8.0;
+
+/// The longer sides that curves may ask of the far raster. Each is exact at 16 and at 32 pixels.
+const RASTER_SIDES: [u32; 6] = [32, 64, 96, 128, 192, 256];
+/// The least of them for a source of any size.
 const LEAST_RASTER: u32 = 64;
-/// Curves never raise it past this, so that the busiest art is exact from 135 pixels.
-const MOST_RASTER_FOR_CURVES: u32 = 256;
-/// Nothing raises it past this, so that it leaves room in a portable sheet.
-const MOST_RASTER: u32 = 1024;
+/// Curves ask for no more than this share of the source's own side, so that a raster is never a
+/// second copy of an image.
+const MOST_OF_SOURCE: f64 = 0.5;
 /// A finer raster, and with it finer cells, is chosen while a cell holds more arcs than this.
 const MEAN_ARCS: f64 = 5.0;
-/// It is also chosen while a texel spans more samples than this: a shade takes four taps at most.
-const SAMPLES_PER_TEXEL: usize = 4;
+/// A shade takes at most two by two bilinear taps, which serve a box this many samples across.
+const SAMPLES_PER_BOX: f64 = 4.0;
 
-pub(super) fn pack(fbt: &Fbt, packer: &mut Packer) -> Result<Packed> {
+pub(super) fn pack(fbt: &Fbt, is_exact: bool, packer: &mut Packer) -> Result<Packed> {
     if let (true, [squares]) = (fbt.nearest, &fbt.shades[..]) {
         // Pixel art is its own far raster, and has no cells.
         let mips = fbt.mips_of_size(Extent(squares.size.map(u32::from)));
-        let far = packer.chain(&mips, &mips.levels);
-        return Ok(Packed { features: Features::SQUARES, far, header: vec![[0.0; 4]] });
+        let far = packer.far_raster(&mips.levels, mips.layout);
+        return Ok(Packed { variant: Variant::SQUARES, far, header: vec![[0.0; 4]] });
     }
-    let PackedCells { features, raster, record } =
-        pack_cells(fbt, LEAST_RASTER..=MOST_RASTER, true, packer)?;
+    let mut style = if is_exact { EXACT } else { FAST };
+    if fbt.bands.is_empty() {
+        style.boxes_per_cell = BOXES_PER_EMPTY_CELL;
+    }
+    let source = Source::new(fbt, style);
+    let side = source.side_for_curves(is_exact).max(source.side_for_samples());
+    let PackedCells { variant, raster, record } = source.pack(side, packer)?;
     let mips = fbt.mips_of_size(raster);
     Ok(Packed {
-        features: Features::FBT | features,
-        far: packer.chain(&mips, &mips.levels),
+        variant: Variant::FBT | variant | Variant::EXACT.when(is_exact),
+        far: packer.far_raster(&mips.levels, mips.layout),
         header: vec![record],
     })
 }
 
+/// The cells of an umbrella's patch, whose picture stands for its far raster.
+pub(super) fn pack_patch(fbt: &Fbt, packer: &mut Packer) -> Result<PackedCells> {
+    Source::new(fbt, PATCH).pack(EXACT_RASTER, packer)
+}
+
 pub(super) struct PackedCells {
     /// What the lookup needs besides itself.
-    pub features: Features,
+    pub variant: Variant,
     /// The far raster that the cells are padded for.
     pub raster: Extent,
     /// The format's texel.
     pub record: [f32; 4],
 }
 
-/// `sides` are those that the far raster may have.
-pub(super) fn pack_cells(
-    fbt: &Fbt,
-    sides: RangeInclusive<u32>,
-    may_split: bool,
-    packer: &mut Packer,
-) -> Result<PackedCells> {
-    let tile = seams::tile_side(fbt);
-    let raster = |side: u32| fbt.layout().extent(side);
-    let grid = |side: u32| Grid::new(fbt.grid, raster(side), tile, may_split);
-    let boundaries = TextureArcs::new(fbt, grid(*sides.start()).padding());
-    let samples: usize = fbt.shades.iter().map(|shade| fbt.lattice(shade).len()).sum();
-    let mut side = *sides.start();
-    while side < *sides.end() && samples > SAMPLES_PER_TEXEL * raster(side).count()
-        || side < MOST_RASTER_FOR_CURVES.min(*sides.end())
-            && grid(side).mean_arcs(&boundaries.region) > MEAN_ARCS
-    {
-        side *= 2;
+/// A texture, ready to be cut into cells for a far raster of any size.
+struct Source<'a> {
+    fbt: &'a Fbt,
+    style: Style,
+    boundaries: TextureArcs,
+    tiles: Vec<u32>,
+}
+
+impl<'a> Source<'a> {
+    fn new(fbt: &'a Fbt, style: Style) -> Self {
+        Self { fbt, style, boundaries: TextureArcs::new(fbt), tiles: seams::tile_sides(fbt) }
     }
-    let grid = grid(side);
-    let cells = Cutter { fbt, may_split, boundaries: &boundaries, grid }.cells();
-    let first_cell = records::write(fbt, &cells, packer)?;
-    let is_crowded = cells.iter().any(|cell| !cell.children.is_empty());
-    Ok(PackedCells {
-        features: Features::SHADED.when(tile.is_some()) | Features::CROWDED.when(is_crowded),
-        raster: raster(side),
-        record: [grid.scale[0], grid.scale[1], first_cell.float(), grid.size()[0] as f32],
-    })
+
+    fn grid(&self, side: u32) -> Grid {
+        Grid::new(self.fbt.grid, self.fbt.layout().extent(side), &self.tiles, self.style)
+    }
+
+    /// The least raster whose cells have short lists.
+    fn side_for_curves(&self, is_exact: bool) -> u32 {
+        let own = f64::from(Extent(self.fbt.layout().size).longer());
+        let most = if is_exact { u32::MAX } else { (MOST_OF_SOURCE * own) as u32 };
+        if self.fbt.bands.is_empty() {
+            return LEAST_RASTER.min(self.side_for(own));
+        }
+        let mut side = RASTER_SIDES[0];
+        for next in RASTER_SIDES.into_iter().filter(|&next| next <= most) {
+            if side >= LEAST_RASTER
+                && self.grid(side).mean_arcs(&self.boundaries.region) <= MEAN_ARCS
+            {
+                break;
+            }
+            side = next;
+        }
+        side
+    }
+
+    /// The least raster that takes over before a shade's taps are too few.
+    fn side_for_samples(&self) -> u32 {
+        let samples: usize = self.fbt.shades.iter().map(|s| self.fbt.lattice(s).len()).sum();
+        let size = Extent(self.fbt.layout().size);
+        let own = f64::from(size.longer());
+        // Lattices overlap at edges, but none is finer than its image.
+        self.side_for(own * (samples as f64 / size.count() as f64).sqrt().min(1.0))
+    }
+
+    /// The same for one lattice of so many samples along the texture's longer side.
+    fn side_for(&self, samples: f64) -> u32 {
+        (samples * f64::from(WIDE_BOX) / SAMPLES_PER_BOX).ceil() as u32
+    }
+
+    fn pack(&self, side: u32, packer: &mut Packer) -> Result<PackedCells> {
+        let (fbt, grid) = (self.fbt, self.grid(side));
+        let may_split = self.style.may_split;
+        let cells = Cutter { fbt, may_split, boundaries: &self.boundaries, grid }.cells();
+        let first_cell = records::write(fbt, &cells, packer)?;
+        let is_crowded = cells.iter().any(|cell| !cell.children.is_empty());
+        Ok(PackedCells {
+            variant: Variant::SHADED.when(!self.tiles.is_empty())
+                | Variant::CROWDED.when(is_crowded),
+            raster: fbt.layout().extent(side),
+            record: [grid.scale[0], grid.scale[1], first_cell.float(), grid.size()[0] as f32],
+        })
+    }
 }

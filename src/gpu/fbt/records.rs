@@ -4,26 +4,16 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::cells::PaddedCell;
 use super::list::{Edge, FillRun};
-use super::region::Fill;
 use crate::bitmap::Bitmap;
 use crate::extent::Extent;
-use crate::fbt::words::{Content, Shade};
+use crate::fbt::words::{Content, Node, Shade};
+use crate::gpu::constants::{
+    COLOUR_STEPS, FILL_SHIFT, HAS_STEP, IS_FLOOR, MORE_EDGES, MORE_RUNS, RISES, STARTS_FULL,
+};
 use crate::gpu::data::{Address, Channel, Texel};
 use crate::gpu::packer::Packer;
 use crate::gpu::sheet::Stamp;
 use crate::{Fbt, Result, Rgba, limits};
-
-/// A cell's colour counts in these steps. As a multiple of 255 it keeps data exact.
-const COLOUR_STEPS: f32 = 255.0 * 128.0;
-
-// The flags of an edge. A blank texel has none, so it ends every loop.
-const MORE_EDGES: u32 = 1;
-const MORE_RUNS: u32 = 1 << 1;
-const HAS_STEP: u32 = 1 << 2;
-const RISES: u32 = 1 << 3;
-const IS_FLOOR: u32 = 1 << 4;
-const STARTS_FULL: u32 = 1 << 5;
-const FLAG_BITS: u32 = 6;
 
 /// Returns the address of the first cell. Fills lie before it, and are named by how far before.
 pub(super) fn write(fbt: &Fbt, cells: &[PaddedCell], packer: &mut Packer) -> Result<Address> {
@@ -40,7 +30,7 @@ pub(super) fn write(fbt: &Fbt, cells: &[PaddedCell], packer: &mut Packer) -> Res
 }
 
 /// The fills that need a record: a cell holds its own flat colour.
-fn collect_fills(cells: &[PaddedCell], used: &mut BTreeSet<Fill>) {
+fn collect_fills(cells: &[PaddedCell], used: &mut BTreeSet<Node>) {
     for PaddedCell { list, children } in cells {
         used.extend(list.runs.iter().map(|run| run.fill));
         used.extend(shade_index(list.rest).map(|_| list.rest));
@@ -48,25 +38,25 @@ fn collect_fills(cells: &[PaddedCell], used: &mut BTreeSet<Fill>) {
     }
 }
 
-fn shade_index(fill: Fill) -> Option<usize> {
-    match fill.node.content() {
+fn shade_index(fill: Node) -> Option<usize> {
+    match fill.content() {
         Content::Shaded(index) => Some(index),
         _ => None,
     }
 }
 
-fn flat_colour(fbt: &Fbt, fill: Fill) -> Rgba {
-    fbt.colour(fill.node, [0.0; 2])
+fn flat_colour(fbt: &Fbt, fill: Node) -> Rgba {
+    fbt.colour(fill, [0.0; 2])
 }
 
 /// A flat fill is its colour. A shade is the map from (u, v) to its lattice, told from a colour by
 /// a negative last channel, and then the lattice's record.
-fn write_fill(fbt: &Fbt, fill: Fill, packer: &mut Packer) -> Address {
+fn write_fill(fbt: &Fbt, fill: Node, packer: &mut Packer) -> Address {
     let Some(index) = shade_index(fill) else {
         return packer.data.extend([flat_colour(fbt, fill).0.map(Channel::float)]);
     };
     let Shade { size, origin, density, .. } = fbt.shades[index];
-    let [u, v] = [0, 1].map(|i| origin[i] / fbt.grid[i] as f32 + f32::from(fill.repeat[i]));
+    let [u, v] = [0, 1].map(|i| origin[i] / fbt.grid[i] as f32);
     let [across, down] = [0, 1].map(|i| density[i] * fbt.grid[i] as f32);
     let map = [u, v, across, -down.max(f32::EPSILON)].map(Channel::float);
     let address = packer.data.extend([map, Texel::default()]);
@@ -79,14 +69,14 @@ fn write_fill(fbt: &Fbt, fill: Fill, packer: &mut Packer) -> Address {
 struct CellWriter<'a> {
     fbt: &'a Fbt,
     packer: &'a mut Packer,
-    fills: HashMap<Fill, Address>,
+    fills: HashMap<Node, Address>,
     first_cell: Address,
     /// Cells along a level or upright edge share one list.
     lists: HashMap<&'a [FillRun], Address>,
 }
 
 impl<'a> CellWriter<'a> {
-    fn fill_index(&self, fill: Fill) -> u32 {
+    fn fill_index(&self, fill: Node) -> u32 {
         self.first_cell.0 - self.fills[&fill].0
     }
 
@@ -121,7 +111,7 @@ impl<'a> CellWriter<'a> {
         }
         let mut texels = Vec::new();
         for (run, number) in runs.iter().zip(1..) {
-            let shared = self.fill_index(run.fill) << FLAG_BITS
+            let shared = self.fill_index(run.fill) << FILL_SHIFT
                 | flag(MORE_RUNS, number < runs.len())
                 | flag(STARTS_FULL, run.starts_full);
             let edges = run.edges.iter().zip(1..);

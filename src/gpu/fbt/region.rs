@@ -7,25 +7,11 @@
 use crate::fbt::words::Node;
 use crate::geometry::{Curve, Point, Rect, point};
 
-/// What colours a region.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Fill {
-    pub node: Node,
-    /// Which repeat of the texture a shade lies in. Zero for a flat colour.
-    pub repeat: [i8; 2],
-}
-
-impl From<Node> for Fill {
-    fn from(node: Node) -> Self {
-        Self { node, repeat: [0; 2] }
-    }
-}
-
 /// The fills on the two sides of an arc.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Sides {
-    pub left: Fill,
-    pub right: Fill,
+    pub left: Node,
+    pub right: Node,
 }
 
 /// An index into the curves that arcs are parts of.
@@ -51,7 +37,7 @@ pub(super) struct End {
 /// A change in one fill's coverage, going down the left side.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct CoverageStep {
-    pub fill: Fill,
+    pub fill: Node,
     pub y: f64,
     pub change: i32,
 }
@@ -155,9 +141,9 @@ impl Region {
     }
 
     /// Every fill that shows, in order.
-    pub fn fills(&self) -> Vec<Fill> {
+    pub fn fills(&self) -> Vec<Node> {
         let beside_arcs = self.arcs.iter().flat_map(|arc| [arc.sides.left, arc.sides.right]);
-        let mut fills: Vec<Fill> = beside_arcs.chain(self.steps.iter().map(|s| s.fill)).collect();
+        let mut fills: Vec<Node> = beside_arcs.chain(self.steps.iter().map(|s| s.fill)).collect();
         fills.sort_unstable();
         fills.dedup();
         fills
@@ -165,7 +151,7 @@ impl Region {
 
     /// The region with other fills. Arcs that then part nothing go, and those that then part the
     /// same two fills along one curve are joined.
-    pub fn refilled(mut self, new: impl Fn(Fill) -> Fill) -> Self {
+    pub fn refilled(mut self, new: impl Fn(Node) -> Node) -> Self {
         self.steps.iter_mut().for_each(|step| step.fill = new(step.fill));
         self.arcs.retain_mut(|arc| {
             arc.sides = Sides { left: new(arc.sides.left), right: new(arc.sides.right) };

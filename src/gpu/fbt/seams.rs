@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::region::{Fill, Region};
+use super::region::Region;
 use crate::Fbt;
 use crate::colour::LEVEL;
 use crate::fbt::words::{Content, Node};
@@ -12,13 +12,17 @@ use crate::geometry::{Curve, Point, Rect, point};
 /// Two lattices of one paint differ by less than this at their seam. To take a true edge so faint
 /// for a seam costs only its anti-aliasing.
 const SEAM_TOLERANCE: f32 = 8.0 * LEVEL;
+/// Bounds the work in a cell that holds very many fills.
+const MOST_CANDIDATES: usize = 32;
 /// The probes along each side of a cell.
 const PROBES: u32 = 8;
 /// As a share of a cell: more than the rounding in its sides, and less than any pixel.
 const HAIR: f64 = 1e-4;
 
-/// The side in texels of the largest tiles that no shade crosses, if there are shades.
-pub(super) fn tile_side(fbt: &Fbt) -> Option<u32> {
+/// The sides in texels of tiles that cells would do well to lie inside, from the best. The last is
+/// the largest that no shade crosses, and the others divide it and still hold most shades whole.
+/// There are none if there are no shades.
+pub(super) fn tile_sides(fbt: &Fbt) -> Vec<u32> {
     // The first and last column and row in which each shade is used.
     let mut extents = vec![[[u32::MAX, 0]; 2]; fbt.shades.len()];
     for (texel, &node) in fbt.grid.positions().zip(&fbt.nodes) {
@@ -33,14 +37,18 @@ pub(super) fn tile_side(fbt: &Fbt) -> Option<u32> {
         });
     }
     extents.retain(|[[first, last], _]| first <= last);
-    let holds = |side: &u32| extents.as_flattened().iter().all(|[a, b]| a / side == b / side);
-    (1..=fbt.grid.longer()).rev().find(holds).filter(|_| !extents.is_empty())
+    let held = |side: u32| {
+        extents.iter().filter(|axes| axes.iter().all(|[a, b]| a / side == b / side)).count()
+    };
+    let holds_all = |side: &u32| extents.as_flattened().iter().all(|[a, b]| a / side == b / side);
+    let largest = (1..=fbt.grid.longer()).rev().find(holds_all).unwrap_or(0);
+    (1..=largest).filter(|&side| largest % side == 0 && 2 * held(side) > extents.len()).collect()
 }
 
 /// Lets a cell's own fills run on through its padding, where they stand for a neighbour's.
 /// Shades are read at a box's centre, which is in `cell`, so only their colours there count.
 pub(super) fn close(fbt: &Fbt, region: Region, cell: Rect, curves: &[Curve]) -> Region {
-    let is_shade = |fill: Fill| matches!(fill.node.content(), Content::Shaded(_));
+    let is_shade = |fill: Node| matches!(fill.content(), Content::Shaded(_));
     if region.steps.len() + region.arcs.len() < 2 || !region.fills().into_iter().any(is_shade) {
         return region;
     }
@@ -52,31 +60,49 @@ pub(super) fn close(fbt: &Fbt, region: Region, cell: Rect, curves: &[Curve]) -> 
     }
     let own = region.clip(inner, curves).fills();
 
-    // Each foreign fill, and the points of the cell nearest to where it was met.
-    let mut met: BTreeMap<Node, Vec<[f32; 2]>> = BTreeMap::new();
-    let outer = region.rect.intersect(texture).inflate(-hair);
-    for p in ring(inner.inflate(2.0 * hair)).chain(ring(outer)) {
-        let node = (outer.with(p) == outer).then(|| fbt.fill(p.into()));
-        if let Some(node) = node.filter(|&node| !own.contains(&node.into())) {
-            let nearest =
-                point(p.x.clamp(inner.left, inner.right), p.y.clamp(inner.top, inner.bottom));
-            met.entry(node).or_default().push(nearest.into());
-        }
-    }
-    let stand_in = |(node, points): (Node, Vec<[f32; 2]>)| {
-        let mismatch = |fill: Fill| {
-            let at = |&p| (fbt.stored_colour(node, p) - fbt.stored_colour(fill.node, p)).peak();
+    // A foreign fill that nothing can stand for may itself stand for the next.
+    let mut kept: Vec<Node> = own.iter().copied().take(MOST_CANDIDATES).collect();
+    let mut stand_ins = BTreeMap::new();
+    for (fill, points) in foreign_fills(fbt, &region, &own, inner, hair) {
+        let mismatch = |other: Node| {
+            let at = |&p| (fbt.stored_colour(fill, p) - fbt.stored_colour(other, p)).peak();
             points.iter().map(at).fold(0.0, f32::max)
         };
-        // The fill just across the seam is the same paint, if any is.
-        let across = points.iter().map(|&p| Fill::from(fbt.fill(p)));
-        let candidates = across.filter(|&fill| is_shade(fill) || is_shade(node.into()));
-        let (least, best) =
-            candidates.map(|fill| (mismatch(fill), fill)).min_by(|a, b| a.0.total_cmp(&b.0))?;
-        (least <= SEAM_TOLERANCE).then_some((Fill::from(node), best))
-    };
-    let stand_ins: BTreeMap<Fill, Fill> = met.into_iter().filter_map(stand_in).collect();
+        // Two flat colours meet only at a true edge.
+        let candidates = kept.iter().filter(|&&other| is_shade(other) || is_shade(fill));
+        let best =
+            candidates.map(|&other| (mismatch(other), other)).min_by(|a, b| a.0.total_cmp(&b.0));
+        match best {
+            Some((least, other)) if least <= SEAM_TOLERANCE => _ = stand_ins.insert(fill, other),
+            _ if kept.len() < MOST_CANDIDATES => kept.push(fill),
+            _ => {}
+        }
+    }
     region.refilled(|fill| stand_ins.get(&fill).copied().unwrap_or(fill))
+}
+
+/// Each fill that shows only in the padding, with points of `cell` from which a box can reach it.
+fn foreign_fills(
+    fbt: &Fbt,
+    region: &Region,
+    own: &[Node],
+    cell: Rect,
+    hair: f64,
+) -> BTreeMap<Node, Vec<[f32; 2]>> {
+    let outer = region.rect.inflate(-hair);
+    let probes =
+        ring(cell.inflate(2.0 * hair)).chain(ring(outer)).filter(|&p| outer.with(p) == outer);
+    let probed = probes.map(|p| (fbt.fill(p.into()), p));
+    let beside_arcs = region.arcs.iter().flat_map(|arc| {
+        [arc.sides.left, arc.sides.right].map(|fill| (fill, arc.bounds().centre()))
+    });
+    let mut met: BTreeMap<Node, Vec<[f32; 2]>> = BTreeMap::new();
+    for (fill, p) in probed.chain(beside_arcs).filter(|(fill, _)| own.binary_search(fill).is_err())
+    {
+        let nearest = point(p.x.clamp(cell.left, cell.right), p.y.clamp(cell.top, cell.bottom));
+        met.entry(fill).or_default().push(nearest.into());
+    }
+    met
 }
 
 /// Points around a rectangle, its corners included.

@@ -34,12 +34,16 @@ impl Alpha {
         if partly as f32 <= RIM * shown.len() as f32 { Self::Cutout } else { Self::Blend }
     }
 
-    pub(super) fn name(self) -> String {
-        format!("{self:?}").to_lowercase()
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Opaque => "opaque",
+            Self::Cutout => "cutout",
+            Self::Blend => "blend",
+        }
     }
 
     /// What a shader's file name ends with.
-    pub(super) fn suffix(self) -> String {
+    pub(crate) fn suffix(self) -> String {
         if self == Self::Blend { String::new() } else { format!("_{}", self.name()) }
     }
 }
