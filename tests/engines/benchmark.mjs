@@ -71,5 +71,7 @@ export async function benchmark(folder, recipe) {
       `  first frame: ${await firstFrame(textures[0].name)} times a plain material's, and ${await firstFrame('mixed')} in a mixed atlas`,
     );
   }
+  const relief = await inPage((page) => page.evaluate((url) => window.reliefRatios(url), `${SERVED}/three/u.js`));
+  lines.push(`  relief over flat, from above | at a slant | from near the ground: ${relief.map((ratio) => ratio.toFixed(1)).join(' | ')}`);
   console.log(lines.join('\n'));
 }

@@ -3,11 +3,13 @@
 //   check.mjs art FOLDER...                     the .fbt shaders on every SVG and PNG in the folders
 //   check.mjs scene                             the README's picture of the example scene
 //   check.mjs bench [FOLDER]                    fetches, memory, first frames and frame times
+//   check.mjs icons FOLDER [FLAG]...            a screen full of icons at each size; the flags go to `export`
 import fs from 'node:fs';
 import path from 'node:path';
 import { read } from 'ktx-parse';
 import { benchmark } from './benchmark.mjs';
 import { checkGodot } from './godot.mjs';
+import { benchmarkIcons } from './icons.mjs';
 import { checkOrdinary } from './ordinary.mjs';
 import { checkPatches } from './patches.mjs';
 import { checkStyles } from './styles.mjs';
@@ -103,6 +105,8 @@ if (wanted[0] === 'art') {
     await page.click('#bitmaps');
     await page.screenshot({ path: path.join(scratch, 'bitmaps.png') });
   });
+} else if (wanted[0] === 'icons') {
+  await benchmarkIcons(path.resolve(wanted[1]), wanted.slice(2));
 } else if (wanted[0] === 'bench') {
   await benchmark(path.resolve(wanted[1] ?? art('art')), art('patches/autumn.toml'));
 } else {

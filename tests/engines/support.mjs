@@ -91,7 +91,7 @@ export function launch(flags = []) {
 
 /** Opens a page of the repository, served on the loopback address, and calls `use` with it. */
 export async function withPage(file, viewport, use) {
-  const types = { '.js': 'text/javascript', '.html': 'text/html', '.wasm': 'application/wasm' };
+  const types = { '.js': 'text/javascript', '.mjs': 'text/javascript', '.html': 'text/html', '.wasm': 'application/wasm' };
   const server = http.createServer((request, response) => {
     const wanted = path.join(root, new URL(request.url, 'http://localhost').pathname);
     fs.readFile(wanted, (error, bytes) => response.writeHead(error ? 404 : 200, { 'content-type': types[path.extname(wanted)] ?? 'application/octet-stream' }).end(bytes));
@@ -104,8 +104,11 @@ export async function withPage(file, viewport, use) {
     const errors = [];
     page.on('console', (message) => message.type() === 'error' && !message.text().includes('404') && errors.push(message.text()));
     page.on('pageerror', (error) => errors.push(error.message));
+    const thrown = new Promise((_, reject) => page.on('pageerror', reject));
+    thrown.catch(() => {});
     await page.goto(`http://127.0.0.1:${server.address().port}/tests/engines/${file}`);
-    await use(page);
+    // A page that has thrown would only be waited for.
+    await Promise.race([use(page), thrown]);
     check(`${file} logs no error`, errors.length === 0, errors.join('\n').slice(0, 2000));
   } finally {
     await browser.close();
