@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::container::{self, Kind};
 use crate::extent::Extent;
-use crate::{Encoding, Error, Fbt, MipMap, Result, Rgba, Row, Silmap, Texture, Umb, Wrap};
+use crate::{Encoding, Error, Fbt, MipMap, Result, Rgba, Row, Silmap, Texture, Tint, Umb, Wrap};
 
 /// A texture of any format.
 #[derive(Clone, Debug, PartialEq)]
@@ -77,6 +77,22 @@ impl AnyTexture {
             Self::Silmap(silmap) => silmap.grid(),
             Self::Umb(umb) => [umb.levels[0].side; 2],
             Self::Image(image) => image.size(),
+        }
+    }
+
+    /// As [`Fbt::tints`]. The other formats have none.
+    pub fn tints(&self) -> &[Tint] {
+        if let Self::Fbt(fbt) = self { fbt.tints() } else { &[] }
+    }
+
+    /// As [`Fbt::set_tint`].
+    ///
+    /// # Errors
+    /// If the texture has no tint of that name.
+    pub fn set_tint(&mut self, name: &str, colour: [u8; 3]) -> Result<()> {
+        match self {
+            Self::Fbt(fbt) => fbt.set_tint(name, colour),
+            _ => Err(Error::Conflict("only a .fbt can have tints; bake one with `Options::tints`")),
         }
     }
 

@@ -132,6 +132,20 @@ impl Rgba {
         self.through(&ENCODE, f32::sqrt)
     }
 
+    /// The same for a texel of an sRGB texture, whose channels a GPU takes with no thought of alpha.
+    pub(crate) fn each_encoded(self) -> Self {
+        self.with_alpha(1.0).to_encoded().with_alpha(self.alpha())
+    }
+
+    /// The inverse of [`Rgba::each_encoded`].
+    pub(crate) fn each_linear(self) -> Self {
+        self.with_alpha(1.0).to_linear().with_alpha(self.alpha())
+    }
+
+    fn with_alpha(self, alpha: f32) -> Self {
+        Self([self.0[0], self.0[1], self.0[2], alpha])
+    }
+
     fn through(self, curve: &Table, index: impl Fn(f32) -> f32) -> Self {
         let [r, g, b, a] = Self(self.to_straight()).clamped().0;
         let [r, g, b] = [r, g, b].map(|c| {

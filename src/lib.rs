@@ -85,7 +85,7 @@ pub use any::AnyTexture;
 pub use colour::{Encoding, Rgba};
 pub use container::FORMAT_VERSION;
 pub use error::{Error, Result};
-pub use fbt::{Fbt, FbtStats, LookupCost};
+pub use fbt::{Fbt, FbtStats, LookupCost, Tint};
 pub use layout::{Layout, Wrap};
 pub use mipmap::MipMap;
 pub use silmap::{Precision, Silmap};

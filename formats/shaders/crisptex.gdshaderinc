@@ -70,6 +70,13 @@ const int CRISP_IS_FLOOR = 16;
 const int CRISP_STARTS_FULL = 32;
 // The fill's index lies above an edge's flags.
 const int CRISP_FILL_SHIFT = 6;
+// Added to the alpha of a flat fill that follows the tints.
+const float CRISP_TINTED_FILL = 2.0;
+// Two tints that overlap add their product, times 1 plus this much of their sum. That follows
+// the sRGB curve to about a level.
+const float CRISP_OVERLAP_BEND = 0.42;
+// A header counts a far raster's planes in this unit, and its tints in ones.
+const int CRISP_PLANE_UNIT = 4;
 // Which segments of a silhouette map's cell are boundaries.
 const int CRISP_NORTH = 1;
 const int CRISP_SOUTH = 2;
@@ -132,6 +139,12 @@ struct CrispTexture {
     float widest;
     // The format's first texel.
     vec4 own;
+    vec3 tint1;
+    vec3 tint2;
+    vec3 tint3;
+    // The tints that it has, and the planes of its far raster.
+    int tints;
+    int planes;
 };
 
 CrispTexture crisp_texture(int id) {
@@ -147,6 +160,11 @@ CrispTexture crisp_texture(int id) {
     tex.own = crisp_header(id, 1);
     tex.widest = 1.0;
     if (tex.kind == CRISP_FBT && tex.own.w > 0.0) { tex.widest = CRISP_WIDE_BOX; }
+    tex.tint1 = vec3(0.0, 0.0, 0.0);
+    tex.tint2 = tex.tint1;
+    tex.tint3 = tex.tint1;
+    tex.tints = 0;
+    tex.planes = 0;
     if ((modes & CRISP_IS_EXACT) != 0) { tex.widest = CRISP_NARROW_BOX; }
     return tex;
 }
@@ -213,15 +231,42 @@ vec3 crisp_display(vec4 colour) {
     return mix(c * 12.92, curve, step(vec3(0.0031308, 0.0031308, 0.0031308), c));
 }
 
-// Takes a stored colour to linear light, unless the texture holds data. The curve's power of 2.4
-// is a square times a cubic in the root, which is within a thousandth of it.
-vec4 crisp_decode(CrispTexture tex, vec4 stored) {
-    if (!tex.is_srgb) { return stored; }
-    vec3 c = min(crisp_straight(stored), vec3(1.0, 1.0, 1.0));
+// Decodes sRGB. The power of 2.4 is a square times a cubic in the root, which is within a thousandth.
+vec3 crisp_linear(vec3 c) {
     vec3 x = c + 0.055;
     vec3 root = sqrt(x);
     vec3 curve = x * x * (0.05090619 + root * (1.02525616 + root * (0.07430614 * root - 0.27113463)));
-    return vec4(mix(c * (1.0 / 12.92), curve, step(vec3(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
+    return mix(c * (1.0 / 12.92), curve, step(vec3(0.04045, 0.04045, 0.04045), c));
+}
+
+// Takes a stored colour to linear light, unless the texture holds data.
+vec4 crisp_decode(CrispTexture tex, vec4 stored) {
+    if (!tex.is_srgb) { return stored; }
+    return vec4(crisp_linear(clamp(crisp_straight(stored), vec3(0.0, 0.0, 0.0), vec3(1.0, 1.0, 1.0))) * stored.a, stored.a);
+}
+
+// Colours that are chosen at run time. Tints are sRGB-encoded, as the drawing mixes them so.
+
+// A stored colour, from what it is with black tints and the share of each.
+vec4 crisp_mixed(CrispTexture tex, vec4 base, vec4 weights) {
+    return vec4(base.rgb + tex.tint1 * weights.r + tex.tint2 * weights.g + tex.tint3 * weights.b, base.a);
+}
+
+// What a tint adds to the far raster, from its plane.
+vec3 crisp_response(vec3 tint, vec4 plane) {
+    return plane.rgb * tint + plane.a * crisp_linear(tint);
+}
+
+// What two tints add where they overlap, for each unit in their plane.
+vec3 crisp_overlap(vec3 first, vec3 second) {
+    return first * second * (1.0 + CRISP_OVERLAP_BEND * (first + second));
+}
+
+// A header holds a baked tint as the number 0xrrggbb.
+vec3 crisp_chosen(float baked, vec4 chosen) {
+    int word = int(baked);
+    vec3 own = vec3(float(word >> 16), float((word >> 8) & 255), float(word & 255)) * (1.0 / 255.0);
+    return mix(own, chosen.rgb, chosen.a);
 }
 
 // The far raster. Its levels have no borders: no tap lies outside the centres of their texels.
@@ -252,17 +297,32 @@ vec4 crisp_raster(CrispTexture tex, int record, vec2 uv, vec2 size) {
     vec2 first = floor(low);
     vec2 at = first;
     vec4 sum = crisp_all(0.0);
+    // The planes lie one under another: the base, one for each tint, and then their overlaps.
+    vec4 plane1 = sum;
+    vec4 plane2 = sum;
+    vec4 plane3 = sum;
+    vec4 overlaps = sum;
     for (int i = 0; i < 64; i++) {
         vec2 texel = at - texels * floor((at + 0.5) / texels);
         // The last texel of a row or column has no partner.
         vec2 paired = min(texels - 1.0 - texel, vec2(1.0, 1.0));
         vec2 far = clamp(high - at - 1.0, vec2(0.0, 0.0), paired);
         vec2 weight = min(at + 1.0, high) - max(at, low) + far;
-        sum += crisp_tap(corner + texel + far / weight) * (weight.x * weight.y);
+        vec2 tap = corner + texel + far / weight;
+        float area = weight.x * weight.y;
+        sum += crisp_tap(tap) * area;
+        if (tex.tints > 0) { plane1 += crisp_tap(vec2(tap.x, tap.y + texels.y)) * area; }
+        if (tex.tints > 1) { plane2 += crisp_tap(vec2(tap.x, tap.y + 2.0 * texels.y)) * area; }
+        if (tex.tints > 2) { plane3 += crisp_tap(vec2(tap.x, tap.y + 3.0 * texels.y)) * area; }
+        if (tex.planes > tex.tints + 1) { overlaps += crisp_tap(vec2(tap.x, tap.y + float(tex.tints + 1) * texels.y)) * area; }
         at.x += 1.0 + paired.x;
         if (at.x >= high.x) { at = vec2(first.x, at.y + 1.0 + paired.y); }
         if (at.y >= high.y) { break; }
     }
+    vec3 added = crisp_response(tex.tint1, plane1);
+    if (tex.tints > 1) { added += crisp_response(tex.tint2, plane2) + crisp_overlap(tex.tint1, tex.tint2) * overlaps.r; }
+    if (tex.tints > 2) { added += crisp_response(tex.tint3, plane3) + crisp_overlap(tex.tint1, tex.tint3) * overlaps.g + crisp_overlap(tex.tint2, tex.tint3) * overlaps.b; }
+    sum += vec4(added, 0.0);
     return sum / ((high.x - low.x) * (high.y - low.y));
 }
 
@@ -313,7 +373,11 @@ vec4 crisp_fbt_shade(CrispTexture tex, vec4 map, int record, vec4 box) {
     vec4 sum = crisp_all(0.0);
     for (int i = 1; i <= 4; i++) {
         vec2 at = clamp(centre + reach * corner, vec2(0.0, 0.0), crisp_pair(lattice.y) - 1.0);
-        sum += crisp_decode(tex, crisp_tap(crisp_pair(lattice.x) + at + 0.5));
+        vec2 tap = crisp_pair(lattice.x) + at + 0.5;
+        vec4 stored = crisp_tap(tap);
+        // Its weights lie under it.
+        if (crisp_int(lattice.z) != 0) { stored = crisp_mixed(tex, stored, crisp_tap(vec2(tap.x, tap.y + crisp_pair(lattice.y).y))); }
+        sum += crisp_decode(tex, stored);
         corner = vec2(-corner.y, corner.x);
         if (float(i) >= taps) { break; }
     }
@@ -343,7 +407,7 @@ vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
     float per_area = 0.25 / (local.z * local.w);
     vec4 own = vec4(crisp_pair(cell.x), crisp_pair(cell.y)) * (1.0 / CRISP_COLOUR_STEPS);
     int next = crisp_int(cell.z) >> 1;
-    // The fill that takes what the runs leave, where that is a shade.
+    // The fill that takes what the runs leave, where that is not one fixed colour.
     int last_fill = 0;
     if ((cell.z & 1) != 0) {
         last_fill = crisp_int(cell.x);
@@ -375,6 +439,7 @@ vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
         }
         if (share > CRISP_LEAST_SHARE) {
             vec4 colour = crisp_fetch(first_cell - fill);
+            if (colour.w >= CRISP_TINTED_FILL) { colour = crisp_decode(tex, crisp_mixed(tex, vec4(colour.rgb, colour.w - CRISP_TINTED_FILL), crisp_fetch(first_cell - fill + 1))); }
             if (colour.w < 0.0) { colour = crisp_fbt_shade(tex, colour, first_cell - fill + 1, box); }
             sum += colour * share;
             rest -= share;
@@ -659,6 +724,11 @@ vec4 crisp_umb_exact(ivec4 paint, vec4 sizes, vec2 uv, float width) {
     tex.texels = sizes.xy;
     tex.levels = 0;
     tex.widest = CRISP_NARROW_BOX;
+    tex.tint1 = vec3(0.0, 0.0, 0.0);
+    tex.tint2 = tex.tint1;
+    tex.tint3 = tex.tint1;
+    tex.tints = 0;
+    tex.planes = 0;
     tex.own = crisp_fetch(crisp_int(paint.z) - 2);
     // The box is cut at its sides, beyond which there is nothing.
     vec2 at = place.xy + uv * place.zw;
@@ -909,6 +979,21 @@ vec4 crisp_pixel(CrispTexture tex, vec2 uv, vec2 dx, vec2 dy) {
 // The entry points. `id` is a texture's place in the index. Results are premultiplied, and in
 // linear light unless the texture holds data.
 
+CrispTexture crisp_with_tints(int id, vec4 tint1, vec4 tint2, vec4 tint3) {
+    CrispTexture tex = crisp_texture(id);
+    vec4 baked = crisp_header(id, 2) * float(tex.kind == CRISP_FBT);
+    tex.tint1 = crisp_chosen(baked.x, tint1);
+    tex.tint2 = crisp_chosen(baked.y, tint2);
+    tex.tint3 = crisp_chosen(baked.z, tint3);
+    tex.tints = int(baked.w) & (CRISP_PLANE_UNIT - 1);
+    tex.planes = int(baked.w / float(CRISP_PLANE_UNIT));
+    return tex;
+}
+
+CrispTexture crisp_as_baked(int id) {
+    return crisp_with_tints(id, crisp_all(0.0), crisp_all(0.0), crisp_all(0.0));
+}
+
 // Whether a texture holds colour, and not data.
 bool crisp_is_colour(int id) {
     return crisp_texture(id).is_srgb;
@@ -916,30 +1001,32 @@ bool crisp_is_colour(int id) {
 
 // The colour at a point, with no anti-aliasing.
 vec4 crisp_point(int id, vec2 uv) {
-    return crisp_near(crisp_texture(id), uv, vec2(0.0, 0.0));
+    return crisp_near(crisp_as_baked(id), uv, vec2(0.0, 0.0));
 }
 
 // The mean over a pixel, given how `uv` changes across it.
 vec4 crisp_sample_grad(int id, vec2 uv, vec2 dx, vec2 dy) {
-    return crisp_pixel(crisp_texture(id), uv, dx, dy);
+    return crisp_pixel(crisp_as_baked(id), uv, dx, dy);
 }
 
-// A texture with other wrapping along u and v: 0 clamps, 1 repeats, 2 mirrors, and -1 is as baked.
-CrispTexture crisp_wrapped(int id, ivec2 wrap) {
-    CrispTexture tex = crisp_texture(id);
+// As crisp_sample_grad, with what a material may choose. `wrap` is along u and v: 0 clamps,
+// 1 repeats, 2 mirrors, and -1 is as baked. The tints are those of crisp_sample_tinted.
+vec4 crisp_sample_material(int id, vec2 uv, vec2 dx, vec2 dy, ivec2 wrap, vec4 tint1, vec4 tint2, vec4 tint3) {
+    CrispTexture tex = crisp_with_tints(id, tint1, tint2, tint3);
     if (wrap.x >= 0) { tex.wrap.x = wrap.x; }
     if (wrap.y >= 0) { tex.wrap.y = wrap.y; }
-    return tex;
-}
-
-// As crisp_sample_grad, wrapped as a material says. It is filtered across the seams.
-vec4 crisp_sample_wrapped(int id, vec2 uv, vec2 dx, vec2 dy, ivec2 wrap) {
-    return crisp_pixel(crisp_wrapped(id, wrap), uv, dx, dy);
+    return crisp_pixel(tex, uv, dx, dy);
 }
 
 // The colour of this pixel, anti-aliased. Call it in uniform control flow of a fragment shader.
 vec4 crisp_sample(int id, vec2 uv) {
     return crisp_sample_grad(id, uv, dFdx(uv), dFdy(uv));
+}
+
+// The same, with colours for the texture's tints in the order of its index. They are sRGB-encoded.
+// One with an alpha of 0 stays as baked, and one with 1 is replaced.
+vec4 crisp_sample_tinted(int id, vec2 uv, vec4 tint1, vec4 tint2, vec4 tint3) {
+    return crisp_pixel(crisp_with_tints(id, tint1, tint2, tint3), uv, dFdx(uv), dFdy(uv));
 }
 
 // Umbrellas as domes that stand out of the surface.
@@ -1140,7 +1227,7 @@ vec2 crisp_slope(vec2 uv, vec3 position, vec3 to_eye) {
 vec4 crisp_relief(int id, vec2 uv, vec2 slope, int rays) {
     vec2 dx = dFdx(uv);
     vec2 dy = dFdy(uv);
-    CrispTexture tex = crisp_texture(id);
+    CrispTexture tex = crisp_as_baked(id);
     CrispScatter scatter = crisp_umb_scatter(tex);
     CrispRay ray;
     ray.slope = slope;

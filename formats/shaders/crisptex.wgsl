@@ -71,6 +71,13 @@ const CRISP_IS_FLOOR = 16;
 const CRISP_STARTS_FULL = 32;
 // The fill's index lies above an edge's flags.
 const CRISP_FILL_SHIFT = 6;
+// Added to the alpha of a flat fill that follows the tints.
+const CRISP_TINTED_FILL: f32 = 2.0;
+// Two tints that overlap add their product, times 1 plus this much of their sum. That follows
+// the sRGB curve to about a level.
+const CRISP_OVERLAP_BEND: f32 = 0.42;
+// A header counts a far raster's planes in this unit, and its tints in ones.
+const CRISP_PLANE_UNIT = 4;
 // Which segments of a silhouette map's cell are boundaries.
 const CRISP_NORTH = 1;
 const CRISP_SOUTH = 2;
@@ -133,6 +140,12 @@ struct CrispTexture {
     widest: f32,
     // The format's first texel.
     own: vec4f,
+    tint1: vec3f,
+    tint2: vec3f,
+    tint3: vec3f,
+    // The tints that it has, and the planes of its far raster.
+    tints: i32,
+    planes: i32,
 }
 
 fn crisp_texture(id: i32) -> CrispTexture {
@@ -148,6 +161,11 @@ fn crisp_texture(id: i32) -> CrispTexture {
     tex.own = crisp_header(id, 1);
     tex.widest = 1.0;
     if (tex.kind == CRISP_FBT && tex.own.w > 0.0) { tex.widest = CRISP_WIDE_BOX; }
+    tex.tint1 = vec3f(0.0, 0.0, 0.0);
+    tex.tint2 = tex.tint1;
+    tex.tint3 = tex.tint1;
+    tex.tints = 0;
+    tex.planes = 0;
     if ((modes & CRISP_IS_EXACT) != 0) { tex.widest = CRISP_NARROW_BOX; }
     return tex;
 }
@@ -214,15 +232,42 @@ fn crisp_display(colour: vec4f) -> vec3f {
     return mix(c * 12.92, curve, step(vec3f(0.0031308, 0.0031308, 0.0031308), c));
 }
 
-// Takes a stored colour to linear light, unless the texture holds data. The curve's power of 2.4
-// is a square times a cubic in the root, which is within a thousandth of it.
-fn crisp_decode(tex: CrispTexture, stored: vec4f) -> vec4f {
-    if (!tex.is_srgb) { return stored; }
-    var c: vec3f = min(crisp_straight(stored), vec3f(1.0, 1.0, 1.0));
+// Decodes sRGB. The power of 2.4 is a square times a cubic in the root, which is within a thousandth.
+fn crisp_linear(c: vec3f) -> vec3f {
     var x: vec3f = c + 0.055;
     var root: vec3f = sqrt(x);
     var curve: vec3f = x * x * (0.05090619 + root * (1.02525616 + root * (0.07430614 * root - 0.27113463)));
-    return vec4f(mix(c * (1.0 / 12.92), curve, step(vec3f(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
+    return mix(c * (1.0 / 12.92), curve, step(vec3f(0.04045, 0.04045, 0.04045), c));
+}
+
+// Takes a stored colour to linear light, unless the texture holds data.
+fn crisp_decode(tex: CrispTexture, stored: vec4f) -> vec4f {
+    if (!tex.is_srgb) { return stored; }
+    return vec4f(crisp_linear(clamp(crisp_straight(stored), vec3f(0.0, 0.0, 0.0), vec3f(1.0, 1.0, 1.0))) * stored.a, stored.a);
+}
+
+// Colours that are chosen at run time. Tints are sRGB-encoded, as the drawing mixes them so.
+
+// A stored colour, from what it is with black tints and the share of each.
+fn crisp_mixed(tex: CrispTexture, base: vec4f, weights: vec4f) -> vec4f {
+    return vec4f(base.rgb + tex.tint1 * weights.r + tex.tint2 * weights.g + tex.tint3 * weights.b, base.a);
+}
+
+// What a tint adds to the far raster, from its plane.
+fn crisp_response(tint: vec3f, plane: vec4f) -> vec3f {
+    return plane.rgb * tint + plane.a * crisp_linear(tint);
+}
+
+// What two tints add where they overlap, for each unit in their plane.
+fn crisp_overlap(first: vec3f, second: vec3f) -> vec3f {
+    return first * second * (1.0 + CRISP_OVERLAP_BEND * (first + second));
+}
+
+// A header holds a baked tint as the number 0xrrggbb.
+fn crisp_chosen(baked: f32, chosen: vec4f) -> vec3f {
+    var word: i32 = i32(baked);
+    var own: vec3f = vec3f(f32(word >> 16), f32((word >> 8) & 255), f32(word & 255)) * (1.0 / 255.0);
+    return mix(own, chosen.rgb, chosen.a);
 }
 
 // The far raster. Its levels have no borders: no tap lies outside the centres of their texels.
@@ -253,17 +298,32 @@ fn crisp_raster(tex: CrispTexture, record: i32, uv: vec2f, size: vec2f) -> vec4f
     var first: vec2f = floor(low);
     var at: vec2f = first;
     var sum: vec4f = crisp_all(0.0);
+    // The planes lie one under another: the base, one for each tint, and then their overlaps.
+    var plane1: vec4f = sum;
+    var plane2: vec4f = sum;
+    var plane3: vec4f = sum;
+    var overlaps: vec4f = sum;
     for (var i: i32 = 0; i < 64; i++) {
         var texel: vec2f = at - texels * floor((at + 0.5) / texels);
         // The last texel of a row or column has no partner.
         var paired: vec2f = min(texels - 1.0 - texel, vec2f(1.0, 1.0));
         var far: vec2f = clamp(high - at - 1.0, vec2f(0.0, 0.0), paired);
         var weight: vec2f = min(at + 1.0, high) - max(at, low) + far;
-        sum += crisp_tap(corner + texel + far / weight) * (weight.x * weight.y);
+        var tap: vec2f = corner + texel + far / weight;
+        var area: f32 = weight.x * weight.y;
+        sum += crisp_tap(tap) * area;
+        if (tex.tints > 0) { plane1 += crisp_tap(vec2f(tap.x, tap.y + texels.y)) * area; }
+        if (tex.tints > 1) { plane2 += crisp_tap(vec2f(tap.x, tap.y + 2.0 * texels.y)) * area; }
+        if (tex.tints > 2) { plane3 += crisp_tap(vec2f(tap.x, tap.y + 3.0 * texels.y)) * area; }
+        if (tex.planes > tex.tints + 1) { overlaps += crisp_tap(vec2f(tap.x, tap.y + f32(tex.tints + 1) * texels.y)) * area; }
         at.x += 1.0 + paired.x;
         if (at.x >= high.x) { at = vec2f(first.x, at.y + 1.0 + paired.y); }
         if (at.y >= high.y) { break; }
     }
+    var added: vec3f = crisp_response(tex.tint1, plane1);
+    if (tex.tints > 1) { added += crisp_response(tex.tint2, plane2) + crisp_overlap(tex.tint1, tex.tint2) * overlaps.r; }
+    if (tex.tints > 2) { added += crisp_response(tex.tint3, plane3) + crisp_overlap(tex.tint1, tex.tint3) * overlaps.g + crisp_overlap(tex.tint2, tex.tint3) * overlaps.b; }
+    sum += vec4f(added, 0.0);
     return sum / ((high.x - low.x) * (high.y - low.y));
 }
 
@@ -314,7 +374,11 @@ fn crisp_fbt_shade(tex: CrispTexture, map: vec4f, record: i32, box: vec4f) -> ve
     var sum: vec4f = crisp_all(0.0);
     for (var i: i32 = 1; i <= 4; i++) {
         var at: vec2f = clamp(centre + reach * corner, vec2f(0.0, 0.0), crisp_pair(lattice.y) - 1.0);
-        sum += crisp_decode(tex, crisp_tap(crisp_pair(lattice.x) + at + 0.5));
+        var tap: vec2f = crisp_pair(lattice.x) + at + 0.5;
+        var stored: vec4f = crisp_tap(tap);
+        // Its weights lie under it.
+        if (crisp_int(lattice.z) != 0) { stored = crisp_mixed(tex, stored, crisp_tap(vec2f(tap.x, tap.y + crisp_pair(lattice.y).y))); }
+        sum += crisp_decode(tex, stored);
         corner = vec2f(-corner.y, corner.x);
         if (f32(i) >= taps) { break; }
     }
@@ -344,7 +408,7 @@ fn crisp_fbt_box(tex: CrispTexture, box: vec4f) -> vec4f {
     var per_area: f32 = 0.25 / (local.z * local.w);
     var own: vec4f = vec4f(crisp_pair(cell.x), crisp_pair(cell.y)) * (1.0 / CRISP_COLOUR_STEPS);
     var next: i32 = crisp_int(cell.z) >> 1;
-    // The fill that takes what the runs leave, where that is a shade.
+    // The fill that takes what the runs leave, where that is not one fixed colour.
     var last_fill: i32 = 0;
     if ((cell.z & 1) != 0) {
         last_fill = crisp_int(cell.x);
@@ -376,6 +440,7 @@ fn crisp_fbt_box(tex: CrispTexture, box: vec4f) -> vec4f {
         }
         if (share > CRISP_LEAST_SHARE) {
             var colour: vec4f = crisp_fetch(first_cell - fill);
+            if (colour.w >= CRISP_TINTED_FILL) { colour = crisp_decode(tex, crisp_mixed(tex, vec4f(colour.rgb, colour.w - CRISP_TINTED_FILL), crisp_fetch(first_cell - fill + 1))); }
             if (colour.w < 0.0) { colour = crisp_fbt_shade(tex, colour, first_cell - fill + 1, box); }
             sum += colour * share;
             rest -= share;
@@ -660,6 +725,11 @@ fn crisp_umb_exact(paint: vec4i, sizes: vec4f, uv: vec2f, width: f32) -> vec4f {
     tex.texels = sizes.xy;
     tex.levels = 0;
     tex.widest = CRISP_NARROW_BOX;
+    tex.tint1 = vec3f(0.0, 0.0, 0.0);
+    tex.tint2 = tex.tint1;
+    tex.tint3 = tex.tint1;
+    tex.tints = 0;
+    tex.planes = 0;
     tex.own = crisp_fetch(crisp_int(paint.z) - 2);
     // The box is cut at its sides, beyond which there is nothing.
     var at: vec2f = place.xy + uv * place.zw;
@@ -910,6 +980,21 @@ fn crisp_pixel(tex: CrispTexture, uv: vec2f, dx: vec2f, dy: vec2f) -> vec4f {
 // The entry points. `id` is a texture's place in the index. Results are premultiplied, and in
 // linear light unless the texture holds data.
 
+fn crisp_with_tints(id: i32, tint1: vec4f, tint2: vec4f, tint3: vec4f) -> CrispTexture {
+    var tex: CrispTexture = crisp_texture(id);
+    var baked: vec4f = crisp_header(id, 2) * f32(tex.kind == CRISP_FBT);
+    tex.tint1 = crisp_chosen(baked.x, tint1);
+    tex.tint2 = crisp_chosen(baked.y, tint2);
+    tex.tint3 = crisp_chosen(baked.z, tint3);
+    tex.tints = i32(baked.w) & (CRISP_PLANE_UNIT - 1);
+    tex.planes = i32(baked.w / f32(CRISP_PLANE_UNIT));
+    return tex;
+}
+
+fn crisp_as_baked(id: i32) -> CrispTexture {
+    return crisp_with_tints(id, crisp_all(0.0), crisp_all(0.0), crisp_all(0.0));
+}
+
 // Whether a texture holds colour, and not data.
 fn crisp_is_colour(id: i32) -> bool {
     return crisp_texture(id).is_srgb;
@@ -917,30 +1002,32 @@ fn crisp_is_colour(id: i32) -> bool {
 
 // The colour at a point, with no anti-aliasing.
 fn crisp_point(id: i32, uv: vec2f) -> vec4f {
-    return crisp_near(crisp_texture(id), uv, vec2f(0.0, 0.0));
+    return crisp_near(crisp_as_baked(id), uv, vec2f(0.0, 0.0));
 }
 
 // The mean over a pixel, given how `uv` changes across it.
 fn crisp_sample_grad(id: i32, uv: vec2f, dx: vec2f, dy: vec2f) -> vec4f {
-    return crisp_pixel(crisp_texture(id), uv, dx, dy);
+    return crisp_pixel(crisp_as_baked(id), uv, dx, dy);
 }
 
-// A texture with other wrapping along u and v: 0 clamps, 1 repeats, 2 mirrors, and -1 is as baked.
-fn crisp_wrapped(id: i32, wrap: vec2i) -> CrispTexture {
-    var tex: CrispTexture = crisp_texture(id);
+// As crisp_sample_grad, with what a material may choose. `wrap` is along u and v: 0 clamps,
+// 1 repeats, 2 mirrors, and -1 is as baked. The tints are those of crisp_sample_tinted.
+fn crisp_sample_material(id: i32, uv: vec2f, dx: vec2f, dy: vec2f, wrap: vec2i, tint1: vec4f, tint2: vec4f, tint3: vec4f) -> vec4f {
+    var tex: CrispTexture = crisp_with_tints(id, tint1, tint2, tint3);
     if (wrap.x >= 0) { tex.wrap.x = wrap.x; }
     if (wrap.y >= 0) { tex.wrap.y = wrap.y; }
-    return tex;
-}
-
-// As crisp_sample_grad, wrapped as a material says. It is filtered across the seams.
-fn crisp_sample_wrapped(id: i32, uv: vec2f, dx: vec2f, dy: vec2f, wrap: vec2i) -> vec4f {
-    return crisp_pixel(crisp_wrapped(id, wrap), uv, dx, dy);
+    return crisp_pixel(tex, uv, dx, dy);
 }
 
 // The colour of this pixel, anti-aliased. Call it in uniform control flow of a fragment shader.
 fn crisp_sample(id: i32, uv: vec2f) -> vec4f {
     return crisp_sample_grad(id, uv, dpdx(uv), dpdy(uv));
+}
+
+// The same, with colours for the texture's tints in the order of its index. They are sRGB-encoded.
+// One with an alpha of 0 stays as baked, and one with 1 is replaced.
+fn crisp_sample_tinted(id: i32, uv: vec2f, tint1: vec4f, tint2: vec4f, tint3: vec4f) -> vec4f {
+    return crisp_pixel(crisp_with_tints(id, tint1, tint2, tint3), uv, dpdx(uv), dpdy(uv));
 }
 
 // Umbrellas as domes that stand out of the surface.
@@ -1141,7 +1228,7 @@ fn crisp_slope(uv: vec2f, position: vec3f, to_eye: vec3f) -> vec2f {
 fn crisp_relief(id: i32, uv: vec2f, slope: vec2f, rays: i32) -> vec4f {
     var dx: vec2f = dpdx(uv);
     var dy: vec2f = dpdy(uv);
-    var tex: CrispTexture = crisp_texture(id);
+    var tex: CrispTexture = crisp_as_baked(id);
     var scatter: CrispScatter = crisp_umb_scatter(tex);
     var ray: CrispRay;
     ray.slope = slope;

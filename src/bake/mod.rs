@@ -21,7 +21,9 @@ mod load;
 mod options;
 mod picture;
 mod silmap;
+mod tints;
 mod umb;
+pub(crate) mod values;
 
 pub use crate::size::Size;
 use std::sync::Arc;
@@ -51,7 +53,7 @@ pub fn fbt(input: &Input, options: &Options) -> Result<Baked<Fbt>> {
 
 fn any_fbt(input: &Input, options: &Options, report: &Report) -> Result<Fbt> {
     let (fbt, cause) = if text::is_markup(&input.bytes) {
-        let source = load::drawing(input, options, report)?;
+        let source = tints::drawing(input, options, report)?;
         let cause = if source.outlines.is_empty() {
             "nothing is drawn inside its viewBox"
         } else {
@@ -62,6 +64,9 @@ fn any_fbt(input: &Input, options: &Options, report: &Report) -> Result<Fbt> {
             cause,
         )
     } else {
+        if !options.tints.is_empty() {
+            report.warn("`Options::tints` is for drawings; an image keeps its colours");
+        }
         (picture::bake(input, options, report)?, "every pixel is clear")
     };
     if options.encoding == crate::Encoding::Srgb && fbt.samples.iter().all(|sample| sample.0 == 0) {
@@ -88,6 +93,7 @@ pub fn silmap(input: &Input, options: &Options) -> Result<Baked<Silmap>> {
                     size: None,
                     max_bytes: None,
                     inspect: false,
+                    tints: Vec::new(),
                     progress,
                     ..options.clone()
                 };
@@ -102,6 +108,9 @@ pub fn silmap(input: &Input, options: &Options) -> Result<Baked<Silmap>> {
             }
             loaded => (loaded?, None),
         };
+        if !(fbt.tints.is_empty() && options.tints.is_empty()) {
+            report.warn("a .silmap cannot have tints, so their colours are fixed; use a .fbt to change them");
+        }
         let (layout, side) = (fbt.layout(), own_side.unwrap_or(SILMAP_SIDE));
         let bytes = |grid| silmap::memory_bytes(grid, options.precision);
         let mut grid =

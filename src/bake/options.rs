@@ -35,12 +35,17 @@ pub struct Options {
     pub inspect: bool,
     /// Folders of fonts that replace the system's.
     pub font_dirs: Vec<PathBuf>,
+    /// The contents of font files that replace the system's too.
+    pub fonts: Vec<Arc<[u8]>>,
     /// A further folder into which an SVG's links may point.
     pub resource_dir: Option<PathBuf>,
     /// The CSS colour that an SVG's `currentColor` starts as. By default it is black.
     pub color: Option<String>,
     /// Custom properties that an SVG inherits, as names and CSS values.
     pub variables: Vec<(String, String)>,
+    /// Up to three custom properties, or `currentColor`, that stay changeable in a `.fbt`. See
+    /// [`Fbt::set_tint`](crate::Fbt::set_tint).
+    pub tints: Vec<String>,
     /// Whether an SVG is drawn for a dark colour scheme.
     pub dark: bool,
     /// The id of the one symbol of an SVG to bake. [`symbols`](super::symbols) lists them.
@@ -68,9 +73,11 @@ impl Default for Options {
             invalidate: 1.0,
             inspect: false,
             font_dirs: Vec::new(),
+            fonts: Vec::new(),
             resource_dir: None,
             color: None,
             variables: Vec::new(),
+            tints: Vec::new(),
             dark: false,
             symbol: None,
             max_bytes: None,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::values::{self, numbers};
+use super::values::{self, numbers, variable};
 use crate::bake::{Edges, ImageKernel, Size};
 use crate::render::model::{Application, Mapping, SolidFilter};
 use crate::render::{Filter, Kernel, Overlay};
@@ -71,12 +71,6 @@ pub struct Reading {
     /// The scheme for an SVG's light-dark() and media queries
     #[arg(long, value_name = "SCHEME", value_parser = ["light", "dark"], default_value = "light", hide_short_help = true)]
     pub color_scheme: String,
-}
-
-fn variable(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) =
-        text.split_once('=').ok_or("write it as NAME=VALUE, such as team=#e63946")?;
-    Ok((name.into(), value.into()))
 }
 
 /// What every command that makes a texture shares.
@@ -153,6 +147,9 @@ pub struct BakeArgs {
 pub struct FbtArgs {
     #[command(flatten)]
     pub bake: BakeArgs,
+    /// Keep this custom property, or currentColor, changeable at run time; up to three
+    #[arg(long, value_name = "NAME", value_delimiter = ',', allow_hyphen_values = true)]
+    pub tint: Vec<String>,
     /// Keep a record of the replaced samples, for render --overlay invalid,holes
     #[arg(long, hide_short_help = true)]
     pub inspect: bool,
@@ -280,8 +277,14 @@ pub struct RenderArgs {
     /// grid, features, regions, invalid, holes or overfull
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', hide_possible_values = true)]
     pub overlay: Vec<Overlay>,
+    /// Give a tint another colour
+    #[arg(long, value_name = "NAME=COLOR", value_parser = variable, allow_hyphen_values = true)]
+    pub var: Vec<(String, String)>,
+    /// The same for the tint currentColor. With --on, and no such tint, it is --colour
+    #[arg(long, value_name = "COLOR", hide_short_help = true)]
+    pub color: Option<String>,
     /// Print the curves tested and solved for each lookup
-    #[arg(long, conflicts_with = "on")]
+    #[arg(long, conflicts_with = "on", hide_short_help = true)]
     pub stats: bool,
     /// Filter in linear light, as engines do
     #[arg(long)]
@@ -322,7 +325,7 @@ pub struct ModelArgs {
     #[arg(long, value_name = "MODE", hide_short_help = true)]
     pub apply: Option<Application>,
     /// The surface's colour [default: the material's, or light grey]
-    #[arg(long, alias = "color", value_name = "#RRGGBB", value_parser = values::colour, hide_short_help = true)]
+    #[arg(long, value_name = "#RRGGBB", value_parser = values::colour, hide_short_help = true)]
     pub colour: Option<Rgba>,
     /// Let the texture's alpha make holes, as for a billboard
     #[arg(long, hide_short_help = true)]
@@ -410,6 +413,9 @@ pub struct ExportArgs {
     /// How the materials treat alpha [default: as each texture needs]
     #[arg(long, value_name = "MODE")]
     pub alpha: Option<crate::export::Alpha>,
+    /// Keep this custom property, or currentColor, changeable at run time; up to three
+    #[arg(long, value_name = "NAME", value_delimiter = ',', allow_hyphen_values = true)]
+    pub tint: Vec<String>,
     /// Draw small icons from their curves too, at up to four times the cost
     #[arg(long)]
     pub exact: bool,

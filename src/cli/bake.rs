@@ -66,7 +66,11 @@ fn each(
 
 pub fn fbt(args: &FbtArgs, console: &Console) -> Outcome {
     each(&args.bake, "fbt", console, |input, options| {
-        Ok(bake::fbt(input, &Options { inspect: args.inspect, ..options })?.map(AnyTexture::Fbt))
+        Ok(bake::fbt(
+            input,
+            &Options { inspect: args.inspect, tints: args.tint.clone(), ..options },
+        )?
+        .map(AnyTexture::Fbt))
     })
 }
 

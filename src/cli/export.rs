@@ -62,7 +62,9 @@ fn baked(path: &Path, options: &bake::Options) -> crate::Result<Baked<AnyTexture
 }
 
 pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
-    let (inputs, reading) = (listed(&args.textures)?, super::bake::reading(&args.reading)?);
+    let inputs = listed(&args.textures)?;
+    let reading =
+        bake::Options { tints: args.tint.clone(), ..super::bake::reading(&args.reading)? };
     let stem = |path: &PathBuf| {
         jobs::with_symbol(path)
             .1

@@ -1,6 +1,9 @@
 //! The library's messages name its own options. The program shows them as flags.
 
-const SPELLINGS: [(&str, &str); 14] = [
+const SPELLINGS: &[(&str, &str)] = &[
+    ("`Options::tints`", "--tint"),
+    ("`Options::variables`", "--var"),
+    ("`Options::color`", "--color"),
     ("`Options::symbol`", "FILE.svg#ID, or bake them all with --symbols"),
     ("`Options::font_dirs`", "--font-dir"),
     ("`Options::resource_dir`", "--resource-dir"),

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::args::InfoArgs;
 use super::values::WRAP_NAMES;
 use super::{InFile, Outcome, files};
-use crate::{AnyTexture, FORMAT_VERSION, Texture};
+use crate::{AnyTexture, Texture};
 
 pub fn format_name(texture: &AnyTexture) -> &'static str {
     match texture {
@@ -26,6 +26,7 @@ pub fn describe(texture: &AnyTexture) -> Value {
                 "texels": { "empty": stats.empty, "two_regions": stats.two_regions, "busier": stats.busier },
                 "busiest_texel": { "at": stats.busiest, "regions": stats.busiest_regions, "curves": stats.busiest_curves },
                 "longest_band": stats.longest_band,
+                "tints": crate::export::index::tints(fbt.tints()),
             });
             (fbt.memory_parts(), own)
         }
@@ -51,7 +52,7 @@ pub fn describe(texture: &AnyTexture) -> Value {
     let layout = texture.layout();
     let mut all = json!({
         "format": format_name(texture),
-        "version": FORMAT_VERSION,
+        "version": if let AnyTexture::Fbt(fbt) = texture { fbt.version() } else { crate::container::USUAL_VERSION },
         "size": layout.size,
         "grid": texture.grid(),
         "mip_size": texture.mips().size(),
@@ -89,6 +90,20 @@ fn as_text(description: &Value) -> String {
                     format!("{} {}{}", name.replace('_', " "), plain(part, ","), share(part))
                 };
                 parts.iter().map(part).collect::<Vec<_>>().join(", ")
+            }
+            Value::Array(tints) if key == "tints" => {
+                let tint = |tint: &Value| {
+                    format!(
+                        "{} {}",
+                        plain(&tint["name"], "").escape_debug(),
+                        plain(&tint["color"], "")
+                    )
+                };
+                if tints.is_empty() {
+                    "none".into()
+                } else {
+                    tints.iter().map(tint).collect::<Vec<_>>().join(", ")
+                }
             }
             _ => plain(value, if key == "wrap" { "," } else { "x" }),
         };

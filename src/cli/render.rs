@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::args::RenderArgs;
-use super::{Console, Failure, InFile, Outcome, bake, files};
+use super::{Console, Failure, InFile, Outcome, bake, files, values};
+use crate::fbt::tints::CURRENT_COLOR;
 use crate::geometry::point;
 use crate::render::model::{Pose, Staging};
 use crate::render::{self, Options, View};
-use crate::{AnyTexture, Error};
+use crate::{AnyTexture, Error, Rgba};
 
 impl RenderArgs {
     fn options(&self) -> Options {
@@ -31,7 +32,23 @@ impl RenderArgs {
         }
     }
 
-    fn staging<'a>(&'a self, model: &'a Path) -> Staging<'a> {
+    /// Whether `--color` is for a texture's tint, and not for a model's surface.
+    fn colours_a_tint(&self, texture: Option<&AnyTexture>) -> bool {
+        let tints = texture.map_or(&[][..], AnyTexture::tints);
+        self.on.is_none() || tints.iter().any(|tint| tint.name == CURRENT_COLOR)
+    }
+
+    fn tinted(&self, mut texture: AnyTexture) -> crate::Result<AnyTexture> {
+        let current = self.color.as_deref().filter(|_| self.colours_a_tint(Some(&texture)));
+        let named = self.var.iter().map(|(name, colour)| (name.as_str(), colour.as_str()));
+        for (name, colour) in named.chain(current.map(|colour| (CURRENT_COLOR, colour))) {
+            texture.set_tint(name, values::opaque_css_colour(colour)?)?;
+        }
+        Ok(texture)
+    }
+
+    /// `colour` is for the surface, unless `--colour` gives another.
+    fn staging<'a>(&'a self, model: &'a Path, colour: Option<Rgba>) -> Staging<'a> {
         let flags = &self.model;
         let [right, down] = flags.pan.unwrap_or_default();
         Staging {
@@ -46,7 +63,7 @@ impl RenderArgs {
             mapping: flags.mapping,
             materials: &flags.material,
             application: flags.apply,
-            colour: flags.colour,
+            colour: flags.colour.or(colour),
             cut_out: flags.cutout,
             is_lit: !flags.unlit,
             bump: flags.bump.as_deref(),
@@ -74,10 +91,20 @@ impl RenderArgs {
 pub fn run(args: &RenderArgs, console: &Console) -> Outcome {
     let report = args.stats.then_some(Path::new("-"));
     files::check_outputs([args.output.as_path()].into_iter().chain(report), args.inputs())?;
-    let load = |path: &PathBuf| files::texture(path, bake::encoding(args.data), console);
+    let load = |path: &PathBuf| -> Outcome<AnyTexture> {
+        let texture = files::texture(path, bake::encoding(args.data), console)?;
+        Ok(args.tinted(texture).in_file(path)?)
+    };
+    if args.texture.is_none() && !args.var.is_empty() {
+        return Err(Failure::Usage("--var sets a texture's tint; give a texture".into()));
+    }
     let (texture, options) = (args.texture.as_ref().map(load).transpose()?, args.options());
     let picture = match (&args.on, &texture, &args.texture) {
-        (Some(model), ..) => args.staging(model).picture(texture.as_ref(), &options, console)?,
+        (Some(model), ..) => {
+            let surface = args.color.as_deref().filter(|_| !args.colours_a_tint(texture.as_ref()));
+            let colour = surface.map(values::colour).transpose().map_err(Failure::Usage)?;
+            args.staging(model, colour).picture(texture.as_ref(), &options, console)?
+        }
         (None, Some(texture), Some(path)) => {
             let picture = render::picture(texture, args.view(), &options).in_file(path)?;
             if args.stats {

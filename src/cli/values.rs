@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::bake::{ImageKernel, Size};
-use crate::{Precision, Rgba, Wrap};
-
-type Parsed<T> = Result<T, String>;
+use crate::bake::ImageKernel;
+pub(crate) use crate::bake::values::{Parsed, WRAP_NAMES, bytes, size, variable, wrap};
+use crate::{Precision, Rgba};
 
 pub fn numbers<const N: usize>(text: &str) -> Parsed<[f64; N]> {
     let numbers: Option<Vec<f64>> = text
@@ -30,50 +29,6 @@ pub fn view(text: &str) -> Parsed<[f64; 4]> {
     Some(numbers(text)?)
         .filter(|view| view[2] > 0.0 && view[3] > 0.0)
         .ok_or_else(|| "the width and height must be above 0".into())
-}
-
-pub fn size(text: &str) -> Parsed<Size> {
-    let sides: Option<Vec<u32>> = text
-        .split(['x', 'X', '×'])
-        .map(|side| side.trim().parse().ok().filter(|&side| side > 0))
-        .collect();
-    match sides.as_deref() {
-        Some(&[longer]) => Ok(Size::Longer(longer)),
-        Some(&[width, height]) => Ok(Size::Exact([width, height])),
-        _ => Err("expected a whole number above 0, or two as in 640x480".into()),
-    }
-}
-
-pub fn bytes(text: &str) -> Parsed<usize> {
-    let (digits, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
-    let scale = match unit.trim().to_ascii_lowercase().as_str() {
-        "" | "b" => Some(1),
-        "k" | "kib" => Some(1 << 10),
-        "m" | "mib" => Some(1 << 20),
-        "kb" => Some(1_000),
-        "mb" => Some(1_000_000),
-        _ => None,
-    };
-    let bytes = digits
-        .parse::<f64>()
-        .ok()
-        .zip(scale)
-        .map(|(count, scale): (f64, u32)| (count * f64::from(scale)) as usize);
-    bytes.ok_or_else(|| "expected a number of bytes, such as 65536, 64K or 1.5M".into())
-}
-
-pub const WRAP_NAMES: [(&str, Wrap); 3] =
-    [("clamp", Wrap::Clamp), ("repeat", Wrap::Repeat), ("mirror", Wrap::Mirror)];
-
-pub fn wrap(text: &str) -> Parsed<[Wrap; 2]> {
-    let mode =
-        |name: &str| WRAP_NAMES.iter().find(|known| known.0 == name.trim()).map(|known| known.1);
-    let (u, v) = text.split_once(',').unwrap_or((text, text));
-    mode(u)
-        .zip(mode(v))
-        .map(Into::into)
-        .ok_or_else(|| "expected clamp, repeat or mirror, or two of them with a comma".into())
 }
 
 pub fn precision(text: &str) -> Parsed<Precision> {
@@ -113,4 +68,16 @@ pub fn assignment(text: &str) -> Parsed<(String, PathBuf)> {
     text.split_once('=')
         .map(|(name, file)| (name.into(), file.into()))
         .ok_or_else(|| "expected NAME=FILE".into())
+}
+
+/// Any CSS colour that is not translucent, in sRGB.
+pub fn opaque_css_colour(text: &str) -> crate::Result<[u8; 3]> {
+    let colour =
+        color::parse_color(text).map(|colour| colour.to_alpha_color::<color::Srgb>().to_rgba8());
+    match colour {
+        Ok(color::Rgba8 { r, g, b, a: u8::MAX }) => Ok([r, g, b]),
+        _ => Err(crate::Error::Input(format!(
+            "{text:?} is not an opaque CSS colour; write one such as #e63946"
+        ))),
+    }
 }

@@ -7,8 +7,11 @@ use crate::error::require;
 use crate::extent::Extent;
 use crate::{Encoding, Error, Layout, Result, Wrap, limits};
 
-/// The format version that this release writes. It reads this and every earlier one.
-pub const FORMAT_VERSION: u32 = 2;
+/// The latest format version that this release writes. It reads this and every earlier one.
+///
+/// Only a `.fbt` with tints needs it. Every other texture is written as version 2.
+pub const FORMAT_VERSION: u32 = 3;
+pub(crate) const USUAL_VERSION: u32 = 2;
 
 const MAGIC: &[u8; 4] = b"CRSP";
 const HEADER_BYTES: usize = 20;
@@ -27,6 +30,10 @@ impl Kind {
             Self::Silmap => b"SILM",
             Self::Umb => b"UMB ",
         }
+    }
+
+    fn latest_version(self) -> u32 {
+        if self == Self::Fbt { FORMAT_VERSION } else { USUAL_VERSION }
     }
 
     pub fn extension(self) -> &'static str {
@@ -57,8 +64,9 @@ pub(crate) fn open(bytes: &[u8]) -> Result<Envelope<'_>> {
         return Err(Error::NewerVersion { found: version, newest: FORMAT_VERSION });
     }
     let kind = [Kind::Fbt, Kind::Silmap, Kind::Umb].into_iter().find(|k| *k.tag() == fields[1]);
-    let kind =
-        kind.filter(|_| version > 0).ok_or(Error::Corrupt("its kind or version is unknown"))?;
+    let kind = kind
+        .filter(|&kind| (1..=kind.latest_version()).contains(&version))
+        .ok_or(Error::Corrupt("its kind or version is unknown"))?;
     require(payload.len() >= length as usize, "it is cut short")?;
     require(payload.len() == length as usize, "bytes follow its end")?;
     require(crc32fast::hash(payload) == checksum, "its checksum is wrong")?;
@@ -75,8 +83,8 @@ pub(crate) fn open_as(expected: Kind, bytes: &[u8]) -> Result<Envelope<'_>> {
     Ok(envelope)
 }
 
-pub(crate) fn seal(kind: Kind, payload: &[u8]) -> Vec<u8> {
-    let fields = [FORMAT_VERSION, payload.len() as u32, crc32fast::hash(payload)];
+pub(crate) fn seal(kind: Kind, version: u32, payload: &[u8]) -> Vec<u8> {
+    let fields = [version, payload.len() as u32, crc32fast::hash(payload)];
     [MAGIC, kind.tag(), fields.map(u32::to_le_bytes).as_flattened(), payload].concat()
 }
 

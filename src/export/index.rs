@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::glue::Glue;
+use crate::Tint;
 use crate::gpu::{Atlas, Entry};
 
 pub(super) fn index(glue: &Glue) -> Value {
@@ -22,6 +23,11 @@ pub(super) fn index(glue: &Glue) -> Value {
     })
 }
 
+pub(crate) fn tints(tints: &[Tint]) -> Value {
+    let describe = |Tint { name, colour: [r, g, b] }: &Tint| json!({ "name": name, "color": format!("#{r:02x}{g:02x}{b:02x}") });
+    tints.iter().map(describe).collect()
+}
+
 pub(super) fn entries(names: &[String], atlas: &Atlas) -> Vec<Value> {
     let describe = |(id, entry): (usize, &Entry)| {
         json!({
@@ -33,6 +39,7 @@ pub(super) fn entries(names: &[String], atlas: &Atlas) -> Vec<Value> {
             "memory_bytes": entry.memory_bytes,
             "gpu_bytes": entry.gpu_bytes,
             "variant": entry.variant.to_string(),
+            "tints": tints(&entry.tints),
         })
     };
     atlas.entries().iter().enumerate().map(describe).collect()

@@ -16,7 +16,7 @@
 
 mod escape;
 mod glue;
-mod index;
+pub(crate) mod index;
 mod ktx;
 mod viewer;
 

@@ -10,6 +10,7 @@ uniform vec2 tiles;
 uniform vec2 grid;
 // Whether to show the grid and the edges, and whether the channels are data.
 uniform vec3 show;
+uniform vec4 tints[3];
 out vec4 result;
 
 vec4 shown(vec4 colour) {
@@ -35,7 +36,7 @@ void main() {
     vec4 down = vec4(0.0);
     for (int i = 0; i < 5; i++) {
         vec2 offset = 0.75 * vec2(int(i == 1) - int(i == 2), int(i == 3) - int(i == 4));
-        vec4 own = shown(crisp_sample_grad(id, uv + dx * offset.x + dy * offset.y, dx, dy));
+        vec4 own = shown(crisp_sample_material(id, uv + dx * offset.x + dy * offset.y, dx, dy, ivec2(-1), tints[0], tints[1], tints[2]));
         if (i == 0) { colour = own; }
         across += own * offset.x;
         down += own * offset.y;

@@ -75,6 +75,18 @@ function compile(gl, fragment) {
   return program;
 }
 
+function tintPicker({ name, color }) {
+  const label = document.createElement('label');
+  label.append(name, Object.assign(document.createElement('input'), { type: 'color', value: color }));
+  return label;
+}
+
+// The pickers' colours, as the shader takes them.
+function chosenTints() {
+  const colours = [...$('tints').querySelectorAll('input')].flatMap(({ value }) => [...[1, 3, 5].map((at) => parseInt(value.slice(at, at + 2), 16) / 255), 1]);
+  return Float32Array.from({ length: 12 }, (_, i) => colours[i] ?? 0);
+}
+
 function start(gl) {
   const textures = UNITS.map(() => gl.createTexture());
   const upload = (name, { size, texels }, format, type, Numbers, filter) => {
@@ -101,6 +113,7 @@ function start(gl) {
     $('own').textContent = `${name}, ${kib(memory)} on the GPU`;
     $('rival').textContent = `${bitmap.size.join('×')} bitmap, ${kib(bitmap.bytes)}`;
     $('cost').hidden = true;
+    $('tints').replaceChildren(...current().tints.map(tintPicker));
     $('relief-choice').hidden = format !== 'umb';
     Object.assign(view, { centre: [0.5, 0.5], zoom: 1 });
   };
@@ -117,6 +130,7 @@ function start(gl) {
     gl.uniform1f(uniform('tilt'), ($('tilt').value * Math.PI) / 180);
     gl.uniform1f(uniform('split'), $('split').value);
     gl.uniform3f(uniform('show'), $('grid').checked, $('edges').checked, encoding === 'data');
+    gl.uniform4fv(uniform('tints'), chosenTints());
     gl.drawArrays(gl.TRIANGLES, 0, 3);
     $('zoom').textContent = `${Number(view.zoom.toPrecision(3))}×`;
   };

@@ -3,20 +3,26 @@
 use std::collections::HashMap;
 
 use super::Fbt;
+use super::tints::Blend;
 use super::words::{Content, Header, Node, Pair, Shade};
 use crate::colour::Rgba8;
 
 struct Compactor<'a> {
     old: &'a Fbt,
     bands: Vec<Pair>,
-    flats: Vec<Rgba8>,
+    /// The old indices of the flat colours.
+    flats: Vec<usize>,
     /// With their first samples counted from the end of the flat colours.
     shades: Vec<Shade>,
-    lattice_samples: Vec<Rgba8>,
+    /// The old indices of the lattices' samples.
+    lattice_samples: Vec<usize>,
     /// The new node for each old one that has been met.
     renamed: HashMap<Node, Node>,
-    lattices: HashMap<([u16; 2], &'a [Rgba8]), u32>,
+    lattices: HashMap<Lattice<'a>, u32>,
 }
+
+/// All that must be equal for two shades to share their samples.
+type Lattice<'a> = ([u16; 2], &'a [Rgba8], &'a [Blend]);
 
 impl Fbt {
     /// The same texture with nothing unused, its flat colours before all lattices, and no shortcuts.
@@ -29,12 +35,15 @@ impl Fbt {
             nodes.extend(std::iter::repeat_n(new.node(run[0]), run.len()));
         }
         new.shades.iter_mut().for_each(|shade| shade.first_sample += new.flats.len() as u32);
+        let order = [new.flats, new.lattice_samples].concat();
         Self {
             nodes,
             bands: new.bands,
             points: self.points.clone(),
             shades: new.shades,
-            samples: [new.flats, new.lattice_samples].concat(),
+            samples: order.iter().map(|&i| self.samples[i]).collect(),
+            tints: self.tints.clone(),
+            blends: order.iter().filter_map(|&i| self.blends.get(i).copied()).collect(),
             nearest: self.nearest,
             mips: self.mips.clone(),
             holes: self.holes.clone(),
@@ -57,7 +66,7 @@ impl Compactor<'_> {
         let new = match old.content() {
             Content::Split(_) => return old,
             Content::Flat(sample) => {
-                self.flats.push(self.old.samples[sample]);
+                self.flats.push(sample);
                 Content::Flat(self.flats.len() - 1)
             }
             Content::Shaded(shade) => self.shade(self.old.shades[shade]),
@@ -69,10 +78,13 @@ impl Compactor<'_> {
 
     fn shade(&mut self, shade: Shade) -> Content {
         let lattice = self.old.lattice(&shade);
-        let first_sample = *self.lattices.entry((shade.size, lattice)).or_insert_with(|| {
-            self.lattice_samples.extend(lattice);
-            (self.lattice_samples.len() - lattice.len()) as u32
-        });
+        let indices = shade.first_sample as usize..shade.first_sample as usize + lattice.len();
+        let blends = self.old.blends.get(indices.clone()).unwrap_or_default();
+        let first_sample =
+            *self.lattices.entry((shade.size, lattice, blends)).or_insert_with(|| {
+                self.lattice_samples.extend(indices);
+                (self.lattice_samples.len() - lattice.len()) as u32
+            });
         self.shades.push(Shade { first_sample, ..shade });
         Content::Shaded(self.shades.len() - 1)
     }

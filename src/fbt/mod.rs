@@ -8,11 +8,13 @@ mod scan;
 mod shade;
 pub(crate) mod shortcuts;
 mod stats;
+pub(crate) mod tints;
 mod wire;
 pub(crate) mod words;
 
 pub(crate) use lookup::Leaf;
 pub use stats::{FbtStats, LookupCost};
+pub use tints::Tint;
 pub(crate) use wire::MAX_LOAD_WORK;
 
 use crate::bitmap::Bitmap;
@@ -21,6 +23,7 @@ use crate::extent::{Extent, Position};
 use crate::geometry::Rect;
 use crate::{MipMap, Rgba, Row, Texture};
 use shortcuts::Shortcuts;
+use tints::Blend;
 use words::{Node, Pair, Shade};
 
 /// A grid of texels that hold curves as well as samples, so that edges stay sharp at any zoom.
@@ -44,6 +47,9 @@ pub struct Fbt {
     pub(crate) points: Vec<[f32; 2]>,
     pub(crate) shades: Vec<Shade>,
     pub(crate) samples: Vec<Rgba8>,
+    pub(crate) tints: Vec<Tint>,
+    /// One for each sample if there are tints, and else none.
+    pub(crate) blends: Vec<Blend>,
     /// Whether shades show each sample as a square, as pixel art wants.
     pub(crate) nearest: bool,
     pub(crate) shortcuts: Shortcuts,
@@ -69,7 +75,12 @@ impl Fbt {
             ("texels", size_of_val(&self.nodes[..]) + self.shortcuts.memory_bytes()),
             ("bands", size_of_val(&self.bands[..])),
             ("curves", size_of_val(&self.points[..])),
-            ("samples", size_of_val(&self.samples[..]) + size_of_val(&self.shades[..])),
+            (
+                "samples",
+                size_of_val(&self.samples[..])
+                    + size_of_val(&self.blends[..])
+                    + size_of_val(&self.shades[..]),
+            ),
             ("mips", self.mips.memory_bytes()),
         ]
     }
@@ -81,6 +92,11 @@ impl Fbt {
 
     /// Mip levels of the texture, of which the finest has `size`.
     pub(crate) fn mips_of_size(&self, size: Extent) -> MipMap {
+        MipMap::from_means(self.mips.layout, &self.means(size))
+    }
+
+    /// The exact mean over each pixel of a picture of the whole texture.
+    pub(crate) fn means(&self, size: Extent) -> Bitmap<Rgba> {
         let pixel = size.map(|side| 1.0 / f64::from(side));
         let mut finest = Bitmap::filled(size, Rgba::CLEAR);
         if self.shades.is_empty() {
@@ -94,7 +110,7 @@ impl Fbt {
             let centre = |at: Position| [0, 1].map(|i| (at[i] as f32 + 0.5) * size_of_box[i]);
             finest = Bitmap::from_fn(size, |at| self.box_mean(centre(at), size_of_box));
         }
-        MipMap::from_means(self.mips.layout, &finest)
+        finest
     }
 }
 

@@ -9,7 +9,7 @@ use super::shader::{self, Fixed};
 use super::sheet::PORTABLE_SIDE;
 use super::{Alpha, Language, SheetFormat, Variant, fbt, parallel, silmap, umb};
 use crate::container::Kind;
-use crate::{AnyTexture, Encoding, Error, Layout, Result, Texture, Wrap, limits};
+use crate::{AnyTexture, Encoding, Error, Layout, Result, Texture, Tint, Wrap, limits};
 
 /// The choices of a repacking.
 #[derive(Clone, Debug, Default)]
@@ -44,6 +44,8 @@ pub struct Entry {
     pub alpha: Alpha,
     /// What its shader needs.
     pub variant: Variant,
+    /// In the order in which the shader takes them.
+    pub tints: Vec<Tint>,
     /// What it takes on the CPU.
     pub memory_bytes: usize,
     /// Its share of [`Atlas::gpu_bytes`].
@@ -89,6 +91,7 @@ impl Atlas {
                 layout: texture.layout(),
                 alpha: Alpha::of(texture),
                 variant: packed.variant,
+                tints: texture.tints().to_vec(),
                 memory_bytes: texture.memory_bytes(),
                 gpu_bytes: packer.bytes(sheet_format) - before,
             });

@@ -95,6 +95,13 @@ shared! {
     STARTS_FULL: u32 = 1 << 5;
     /// The fill's index lies above an edge's flags.
     FILL_SHIFT: u32 = 6;
+    /// Added to the alpha of a flat fill that follows the tints.
+    TINTED_FILL: f32 = 2.0;
+    /// Two tints that overlap add their product, times 1 plus this much of their sum. That follows
+    /// the sRGB curve to about a level.
+    OVERLAP_BEND: f32 = 0.42;
+    /// A header counts a far raster's planes in this unit, and its tints in ones.
+    PLANE_UNIT: u32 = 4;
 
     /// Which segments of a silhouette map's cell are boundaries.
     NORTH: u32 = 1;

@@ -57,7 +57,7 @@ impl Packer {
     fn add(&mut self, stamp: Stamp) -> usize {
         let next = self.stamps.len();
         *self.stamps.entry(stamp).or_insert_with_key(|stamp| {
-            self.stamped += stamp.size().count();
+            self.stamped += stamp.texels();
             next
         })
     }
@@ -77,18 +77,19 @@ impl Packer {
         self.chain(&mips.levels, |level| Stamp::bordered(level, mips.layout))
     }
 
-    fn chain(&mut self, levels: &[Bitmap], stamp: impl Fn(&Bitmap) -> Stamp) -> MipChain {
+    /// Adds levels of any kind.
+    pub fn chain(&mut self, levels: &[Bitmap], stamp: impl Fn(&Bitmap) -> Stamp) -> MipChain {
         let first = self.data.reserve(levels.len());
         for (i, level) in levels.iter().enumerate() {
             self.stamp_at(first.offset(i), stamp(level));
         }
-        MipChain { size: levels[0].size, levels: first }
+        MipChain { size: stamp(&levels[0]).size(), levels: first }
     }
 
     pub fn finish(mut self, format: SheetFormat) -> Result<(Data, Picture)> {
-        let mut stamps: Vec<(Stamp, usize)> = self.stamps.into_iter().collect();
-        stamps.sort_unstable_by_key(|(_, order)| *order);
-        let stamps: Vec<Stamp> = stamps.into_iter().map(|(stamp, _)| stamp).collect();
+        let mut stamps: Vec<Option<&Stamp>> = vec![None; self.stamps.len()];
+        self.stamps.iter().for_each(|(stamp, &order)| stamps[order] = Some(stamp));
+        let stamps: Vec<&Stamp> = stamps.into_iter().flatten().collect();
         let (sheet, corners) = sheet::arrange(&stamps, format)?;
         for (address, stamp) in self.waiting {
             self.data.texel(address)[0] = Channel::pair(corners[stamp].map(|v| v as u16));

@@ -44,10 +44,7 @@ impl SheetFormat {
                 out.copy_from_slice(value.0.map(|c| f16::from_f32(c).to_le_bytes()).as_flattened());
             }
             Self::Srgb8 => {
-                // The GPU decodes each channel alone, with no thought of alpha.
-                let [r, g, b, alpha] = value.0;
-                let [r, g, b, _] = Rgba([r, g, b, 1.0]).to_encoded().0;
-                out.copy_from_slice(&Rgba8::from(Rgba([r, g, b, alpha])).0.to_le_bytes());
+                out.copy_from_slice(&Rgba8::from(value.each_encoded()).0.to_le_bytes());
             }
         }
     }
@@ -59,19 +56,46 @@ pub(super) struct Stamp {
     texels: Bitmap,
     /// The width of the ring of texels that only filtering reads.
     border: u32,
-    /// Whether taps are to filter it in linear light, and not as it is stored.
-    is_decoded: bool,
+    /// It is so many bitmaps of one size, one under another.
+    planes: u32,
+    /// What taps are to filter.
+    coding: Coding,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Coding {
+    AsStored,
+    /// Premultiplied colour, in linear light.
+    Linear,
+    /// Red, green and blue, each decoded alone.
+    EachLinear,
+}
+
+impl Coding {
+    fn of(layout: Layout) -> Self {
+        if layout.linear_light { Self::Linear } else { Self::AsStored }
+    }
 }
 
 impl Stamp {
     /// For a bitmap that is only read between the centres of its outer texels.
     pub fn bare(texels: Bitmap) -> Self {
-        Self { texels, border: 0, is_decoded: false }
+        Self { texels, border: 0, planes: 1, coding: Coding::AsStored }
+    }
+
+    /// The same for a lattice of bases over one of weights.
+    pub fn blended(texels: Bitmap) -> Self {
+        Self { planes: 2, ..Self::bare(texels) }
+    }
+
+    /// The same for a level of a far raster with tints.
+    pub fn of_planes(texels: Bitmap, planes: u32) -> Self {
+        Self { planes, coding: Coding::EachLinear, ..Self::bare(texels) }
     }
 
     /// The same for one that is filtered as the layout's lookups are.
     pub fn in_working_space(texels: Bitmap, layout: Layout) -> Self {
-        Self { texels, border: 0, is_decoded: layout.linear_light }
+        Self { coding: Coding::of(layout), ..Self::bare(texels) }
     }
 
     /// With a border that follows the wrapping, so that filtering never reads a neighbour.
@@ -79,17 +103,23 @@ impl Stamp {
         let texels = Bitmap::from_fn(level.size.with_sides(|side| side + 2), |[x, y]| {
             level.wrapped([x as i32 - 1, y as i32 - 1], layout.wrap)
         });
-        Self { texels, border: 1, is_decoded: layout.linear_light }
+        Self { border: 1, ..Self::in_working_space(texels, layout) }
     }
 
-    /// Without the border.
+    /// Of one plane, without the border.
     pub fn size(&self) -> Extent {
-        self.texels.size.with_sides(|side| side - 2 * self.border)
+        let Extent([width, height]) = self.texels.size.with_sides(|side| side - 2 * self.border);
+        Extent([width, height / self.planes])
+    }
+
+    /// All that it takes of the sheet.
+    pub fn texels(&self) -> usize {
+        self.texels.size.count()
     }
 }
 
 /// The sheet, and where each stamp's first texel inside its border lies.
-pub(super) fn arrange(stamps: &[Stamp], format: SheetFormat) -> Result<(Picture, Vec<[u32; 2]>)> {
+pub(super) fn arrange(stamps: &[&Stamp], format: SheetFormat) -> Result<(Picture, Vec<[u32; 2]>)> {
     let sizes: Vec<Extent> = stamps.iter().map(|stamp| stamp.texels.size).collect();
     let Packing { size, corners } = tightest(&sizes);
     limits::EXPORT_SHEET_SIDE.check(size.longer().into())?;
@@ -98,7 +128,11 @@ pub(super) fn arrange(stamps: &[Stamp], format: SheetFormat) -> Result<(Picture,
     for (stamp, [left, top]) in stamps.iter().zip(&corners) {
         for [x, y] in stamp.texels.size.positions() {
             let stored = Rgba::from(stamp.texels[[x, y]]);
-            let value = if stamp.is_decoded { stored.to_linear() } else { stored };
+            let value = match stamp.coding {
+                Coding::AsStored => stored,
+                Coding::Linear => stored.to_linear(),
+                Coding::EachLinear => stored.each_linear(),
+            };
             let texel = (top + y) as usize * size[0] as usize + (left + x) as usize;
             format.write(value, &mut bytes[texel * texel_bytes..][..texel_bytes]);
         }
@@ -134,7 +168,7 @@ fn tightest(sizes: &[Extent]) -> Packing {
 /// Puts each rectangle, tallest first, as high as it will go.
 fn pack(sizes: &[Extent], width: u32) -> Packing {
     let mut order: Vec<usize> = (0..sizes.len()).collect();
-    order.sort_by_key(|&i| std::cmp::Reverse(sizes[i][1]));
+    order.sort_unstable_by_key(|&i| (std::cmp::Reverse(sizes[i][1]), i));
     // The first free row of each column.
     let mut skyline = vec![0; width as usize];
     let mut packing = Packing { size: Extent::square(1), corners: vec![[0; 2]; sizes.len()] };

@@ -28,12 +28,15 @@ impl Variant {
     pub(crate) const SHARP: Self = Self(1 << 8);
     /// A `.fbt` whose pixels are cut into several boxes.
     pub(crate) const EXACT: Self = Self(1 << 9);
+    /// A `.fbt` with colours that are chosen at run time.
+    pub(crate) const TINTED: Self = Self(1 << 10);
     /// Reads every texture.
     pub const ALL: Self = Self((1 << Self::NAMES.len()) - 1);
 
     /// What the shader sources test with `#if`, in the order of the bits.
-    const NAMES: [&str; 10] = [
+    const NAMES: [&str; 11] = [
         "fbt", "shaded", "crowded", "silmap", "fine", "umb", "merged", "squares", "sharp", "exact",
+        "tinted",
     ];
 
     /// This if `needed`, and else nothing.

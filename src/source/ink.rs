@@ -9,7 +9,7 @@ use crate::meter::Meter;
 use crate::partition::{Cell, Trapezoids};
 
 /// The colour of a trapezoid. Where two neighbours have the same ink, their edge cannot be seen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Ink {
     Flat(Rgba8),
     /// An index into the lattices of the tile.

@@ -6,7 +6,9 @@ mod input;
 mod report;
 mod scene;
 pub(crate) mod svg;
+pub(crate) mod takes;
 pub(crate) mod text;
+pub(crate) mod tints;
 
 pub(crate) use ink::{Ink, Inks, Lattice, Plan};
 pub use input::Input;
@@ -23,6 +25,7 @@ use crate::partition::Outline;
 
 pub(crate) enum Colours {
     Scene(scene::Scene),
+    Tinted(tints::Tinted),
     Samples(image::samples::Samples),
 }
 
@@ -50,7 +53,7 @@ impl Source {
     /// The plan for a grid, or for the grid that suits the source.
     pub fn plan(&self, grid: Option<Extent>) -> Plan {
         match &self.colours {
-            Colours::Scene(_) => {
+            Colours::Scene(_) | Colours::Tinted(_) => {
                 let (grid, fineness) =
                     grid.map_or_else(|| self.grid_for_curves(), |grid| (grid, 0));
                 Plan {
@@ -97,7 +100,7 @@ impl Source {
         let step = ratio.sqrt().clamp(0.7, 0.9);
         match &self.colours {
             // A drawing's grid costs only speed, so its colours are the last to give.
-            Colours::Scene(_) => {
+            Colours::Scene(_) | Colours::Tinted(_) => {
                 let side = (f64::from(plan.grid.longer()) * step) as u32;
                 let slack = plan.slack * if side < 24 { 1.5 } else { 1.1 };
                 (slack < MAX_SLACK)
@@ -122,7 +125,15 @@ impl Source {
     pub fn inks(&self, plan: Plan, texels: Rect) -> Box<dyn Inks + '_> {
         match &self.colours {
             Colours::Scene(scene) => scene.inks(&self.outlines, self.layout.encoding, plan, texels),
+            Colours::Tinted(tinted) => tinted.takes.inks(&self.outlines, plan, texels),
             Colours::Samples(samples) => samples.inks(plan),
+        }
+    }
+
+    /// Gives a texture the colours that its inks stand for, where they are not colours themselves.
+    pub fn resolve(&self, fbt: &mut crate::Fbt, report: &Report) {
+        if let Colours::Tinted(tinted) = &self.colours {
+            tinted.resolve(fbt, report);
         }
     }
 }

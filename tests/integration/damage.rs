@@ -2,7 +2,7 @@
 
 use crisptex::{AnyTexture, Error};
 
-use crate::support::{random, testdata};
+use crate::support::{art, options, random, testdata};
 
 #[path = "../fuzz/exercise.rs"]
 mod exercise;
@@ -90,13 +90,35 @@ fn damage_to_version_2_gives_an_error_or_a_safe_texture() {
     }
 }
 
+/// A game repacks whatever it has downloaded.
+#[test]
+fn a_damaged_texture_that_loads_can_be_repacked() {
+    let tinted = options(|options| options.tints = vec!["team".into(), "trim".into()]);
+    let frozen = ["badge.fbt", "badge.silmap", "leaves.umb"]
+        .map(|name| std::fs::read(testdata(&format!("v2/{name}"))).unwrap());
+    let mut next = random(3);
+    for packed in frozen.into_iter().chain([art("shield.svg", &tinted).to_bytes()]) {
+        let file = uncompressed(&packed);
+        let mut repacked = 0;
+        for _ in 0..std::env::var("ROUNDS").map_or(80, |v| v.parse().unwrap()) {
+            let mut bytes = file.clone();
+            let reach = 1 + next() as usize % (bytes.len() - 20);
+            bytes[20 + next() as usize % reach] = next() as u8;
+            repacked += usize::from(
+                exercise::sealed_and_sampled(&bytes) && exercise::sealed_and_repacked(&bytes),
+            );
+        }
+        assert!(repacked >= 8, "only {repacked} were repacked");
+    }
+}
+
 #[test]
 fn a_newer_version_says_to_upgrade() {
     for mut file in fixtures() {
-        file[8] = 3;
+        file[8] = 4;
         let error = AnyTexture::from_bytes(&file).unwrap_err();
         assert!(
-            matches!(error, Error::NewerVersion { found: 3, newest: 2 })
+            matches!(error, Error::NewerVersion { found: 4, newest: 3 })
                 && error.to_string().contains("upgrade")
         );
     }

@@ -20,6 +20,7 @@ mod spec_v2;
 mod support;
 mod svg;
 mod svg_links;
+mod tints;
 mod umb;
 mod winding;
 mod work;

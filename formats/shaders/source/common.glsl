@@ -23,6 +23,14 @@ struct CrispTexture {
     float widest;
     // The format's first texel.
     vec4 own;
+#if tinted
+    vec3 tint1;
+    vec3 tint2;
+    vec3 tint3;
+    // The tints that it has, and the planes of its far raster.
+    int tints;
+    int planes;
+#endif
 };
 
 CrispTexture crisp_texture(int id) {
@@ -39,6 +47,13 @@ CrispTexture crisp_texture(int id) {
     tex.widest = 1.0;
 #if fbt
     if (tex.kind == CRISP_FBT && tex.own.w > 0.0) { tex.widest = CRISP_WIDE_BOX; }
+#endif
+#if tinted
+    tex.tint1 = vec3(0.0, 0.0, 0.0);
+    tex.tint2 = tex.tint1;
+    tex.tint3 = tex.tint1;
+    tex.tints = 0;
+    tex.planes = 0;
 #endif
 #if exact
     if ((modes & CRISP_IS_EXACT) != 0) { tex.widest = CRISP_NARROW_BOX; }
@@ -108,15 +123,18 @@ vec3 crisp_display(vec4 colour) {
     return mix(c * 12.92, curve, step(vec3(0.0031308, 0.0031308, 0.0031308), c));
 }
 
-#if shaded silmap umb
-// Takes a stored colour to linear light, unless the texture holds data. The curve's power of 2.4
-// is a square times a cubic in the root, which is within a thousandth of it.
-vec4 crisp_decode(CrispTexture tex, vec4 stored) {
-    if (!tex.is_srgb) { return stored; }
-    vec3 c = min(crisp_straight(stored), vec3(1.0, 1.0, 1.0));
+#if shaded silmap umb tinted
+// Decodes sRGB. The power of 2.4 is a square times a cubic in the root, which is within a thousandth.
+vec3 crisp_linear(vec3 c) {
     vec3 x = c + 0.055;
     vec3 root = sqrt(x);
     vec3 curve = x * x * (0.05090619 + root * (1.02525616 + root * (0.07430614 * root - 0.27113463)));
-    return vec4(mix(c * (1.0 / 12.92), curve, step(vec3(0.04045, 0.04045, 0.04045), c)) * stored.a, stored.a);
+    return mix(c * (1.0 / 12.92), curve, step(vec3(0.04045, 0.04045, 0.04045), c));
+}
+
+// Takes a stored colour to linear light, unless the texture holds data.
+vec4 crisp_decode(CrispTexture tex, vec4 stored) {
+    if (!tex.is_srgb) { return stored; }
+    return vec4(crisp_linear(clamp(crisp_straight(stored), vec3(0.0, 0.0, 0.0), vec3(1.0, 1.0, 1.0))) * stored.a, stored.a);
 }
 #endif

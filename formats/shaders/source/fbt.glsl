@@ -46,7 +46,15 @@ vec4 crisp_fbt_shade(CrispTexture tex, vec4 map, int record, vec4 box) {
     vec4 sum = crisp_all(0.0);
     for (int i = 1; i <= 4; i++) {
         vec2 at = clamp(centre + reach * corner, vec2(0.0, 0.0), crisp_pair(lattice.y) - 1.0);
-        sum += crisp_decode(tex, crisp_tap(crisp_pair(lattice.x) + at + 0.5));
+        vec2 tap = crisp_pair(lattice.x) + at + 0.5;
+        vec4 stored = crisp_tap(tap);
+#endif
+#if shaded+tinted
+        // Its weights lie under it.
+        if (crisp_int(lattice.z) != 0) { stored = crisp_mixed(tex, stored, crisp_tap(vec2(tap.x, tap.y + crisp_pair(lattice.y).y))); }
+#endif
+#if shaded
+        sum += crisp_decode(tex, stored);
         corner = vec2(-corner.y, corner.x);
         if (float(i) >= taps) { break; }
     }
@@ -79,9 +87,9 @@ vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
     float per_area = 0.25 / (local.z * local.w);
     vec4 own = vec4(crisp_pair(cell.x), crisp_pair(cell.y)) * (1.0 / CRISP_COLOUR_STEPS);
     int next = crisp_int(cell.z) >> 1;
-    // The fill that takes what the runs leave, where that is a shade.
+    // The fill that takes what the runs leave, where that is not one fixed colour.
     int last_fill = 0;
-#if shaded
+#if shaded tinted
     if ((cell.z & 1) != 0) {
         last_fill = crisp_int(cell.x);
         own = crisp_all(0.0);
@@ -113,6 +121,9 @@ vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
         }
         if (share > CRISP_LEAST_SHARE) {
             vec4 colour = crisp_fetch(first_cell - fill);
+#if tinted
+            if (colour.w >= CRISP_TINTED_FILL) { colour = crisp_decode(tex, crisp_mixed(tex, vec4(colour.rgb, colour.w - CRISP_TINTED_FILL), crisp_fetch(first_cell - fill + 1))); }
+#endif
 #if shaded
             if (colour.w < 0.0) { colour = crisp_fbt_shade(tex, colour, first_cell - fill + 1, box); }
 #endif

@@ -28,16 +28,37 @@ vec4 crisp_raster(CrispTexture tex, int record, vec2 uv, vec2 size) {
     vec2 first = floor(low);
     vec2 at = first;
     vec4 sum = crisp_all(0.0);
+#if tinted
+    // The planes lie one under another: the base, one for each tint, and then their overlaps.
+    vec4 plane1 = sum;
+    vec4 plane2 = sum;
+    vec4 plane3 = sum;
+    vec4 overlaps = sum;
+#endif
     for (int i = 0; i < 64; i++) {
         vec2 texel = at - texels * floor((at + 0.5) / texels);
         // The last texel of a row or column has no partner.
         vec2 paired = min(texels - 1.0 - texel, vec2(1.0, 1.0));
         vec2 far = clamp(high - at - 1.0, vec2(0.0, 0.0), paired);
         vec2 weight = min(at + 1.0, high) - max(at, low) + far;
-        sum += crisp_tap(corner + texel + far / weight) * (weight.x * weight.y);
+        vec2 tap = corner + texel + far / weight;
+        float area = weight.x * weight.y;
+        sum += crisp_tap(tap) * area;
+#if tinted
+        if (tex.tints > 0) { plane1 += crisp_tap(vec2(tap.x, tap.y + texels.y)) * area; }
+        if (tex.tints > 1) { plane2 += crisp_tap(vec2(tap.x, tap.y + 2.0 * texels.y)) * area; }
+        if (tex.tints > 2) { plane3 += crisp_tap(vec2(tap.x, tap.y + 3.0 * texels.y)) * area; }
+        if (tex.planes > tex.tints + 1) { overlaps += crisp_tap(vec2(tap.x, tap.y + float(tex.tints + 1) * texels.y)) * area; }
+#endif
         at.x += 1.0 + paired.x;
         if (at.x >= high.x) { at = vec2(first.x, at.y + 1.0 + paired.y); }
         if (at.y >= high.y) { break; }
     }
+#if tinted
+    vec3 added = crisp_response(tex.tint1, plane1);
+    if (tex.tints > 1) { added += crisp_response(tex.tint2, plane2) + crisp_overlap(tex.tint1, tex.tint2) * overlaps.r; }
+    if (tex.tints > 2) { added += crisp_response(tex.tint3, plane3) + crisp_overlap(tex.tint1, tex.tint3) * overlaps.g + crisp_overlap(tex.tint2, tex.tint3) * overlaps.b; }
+    sum += vec4(added, 0.0);
+#endif
     return sum / ((high.x - low.x) * (high.y - low.y));
 }

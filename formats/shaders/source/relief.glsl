@@ -196,7 +196,7 @@ vec2 crisp_slope(vec2 uv, vec3 position, vec3 to_eye) {
 vec4 crisp_relief(int id, vec2 uv, vec2 slope, int rays) {
     vec2 dx = dFdx(uv);
     vec2 dy = dFdy(uv);
-    CrispTexture tex = crisp_texture(id);
+    CrispTexture tex = crisp_as_baked(id);
     CrispScatter scatter = crisp_umb_scatter(tex);
     CrispRay ray;
     ray.slope = slope;

@@ -148,6 +148,15 @@ vec4 crisp_umb_exact(ivec4 paint, vec4 sizes, vec2 uv, float width) {
     tex.texels = sizes.xy;
     tex.levels = 0;
     tex.widest = CRISP_NARROW_BOX;
+#endif
+#if sharp+tinted
+    tex.tint1 = vec3(0.0, 0.0, 0.0);
+    tex.tint2 = tex.tint1;
+    tex.tint3 = tex.tint1;
+    tex.tints = 0;
+    tex.planes = 0;
+#endif
+#if sharp
     tex.own = crisp_fetch(crisp_int(paint.z) - 2);
     // The box is cut at its sides, beyond which there is nothing.
     vec2 at = place.xy + uv * place.zw;

@@ -40,6 +40,7 @@ pub(crate) fn bake(
     })?;
     let mut fbt = assemble::assemble(source.layout, plan.grid, &tiles, &pieces);
     drop(tiles);
+    source.resolve(&mut fbt, report);
     let mip_size = source.mip_size(plan).unwrap_or_else(|| source.layout.extent(mip_side(&fbt)));
     fbt.build_mips(mip_size);
     if fbt.load_work(mip_size) <= MAX_LOAD_WORK {

@@ -2,6 +2,7 @@
 
 mod v1;
 mod v2;
+mod v3;
 
 pub(crate) use v2::MAX_LOAD_WORK;
 
@@ -21,7 +22,12 @@ impl Fbt {
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut out = Writer::default();
         self.write(&mut out);
-        container::seal(Kind::Fbt, &out.finish())
+        container::seal(Kind::Fbt, self.version(), &out.finish())
+    }
+
+    /// The format version that it is written in.
+    pub(crate) fn version(&self) -> u32 {
+        if self.tints.is_empty() { container::USUAL_VERSION } else { crate::FORMAT_VERSION }
     }
 
     /// Reads the contents of a `.fbt` file.
@@ -32,7 +38,9 @@ impl Fbt {
         let file = container::open_as(Kind::Fbt, bytes)?;
         match file.version {
             1 => v1::read(file.payload),
-            _ => container::v2::decode(file.payload, Self::read),
+            version => {
+                container::v2::decode(file.payload, |file| Self::read_version(version, file))
+            }
         }
     }
 

@@ -44,6 +44,8 @@ pub(super) fn read(payload: &[u8]) -> Result<Fbt> {
         points: wire.points,
         shades: wire.shades.into_iter().map(shade).collect(),
         samples: wire.samples.into_iter().map(Rgba8).collect(),
+        tints: Vec::new(),
+        blends: Vec::new(),
         nearest: false,
         shortcuts: Shortcuts::NONE,
         mips: wire.mips.try_into()?,

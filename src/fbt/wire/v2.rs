@@ -1,4 +1,4 @@
-//! Writes and reads version 2 of `.fbt`. In a [compacted](Fbt::compacted) texture most indices
+//! Writes and reads versions 2 and 3 of `.fbt`. In a [compacted](Fbt::compacted) texture most indices
 //! are simply the next, and are written as that.
 
 use std::collections::HashMap;
@@ -75,7 +75,12 @@ impl Fbt {
         out.layout(&fbt.mips);
         out.words([fbt.grid[0], fbt.grid[1], fbt.nearest.into(), fineness, stores_mips.into()]);
         fbt.write_points(out);
-        fbt.write_samples(out);
+        if fbt.tints.is_empty() {
+            fbt.write_samples(out);
+        } else {
+            fbt.showing(|blend| blend.base).write_samples(out);
+            fbt.write_tints(out);
+        }
         fbt.write_nodes(out);
         out.count(fbt.holes.len());
         out.floats(Stream::Main, fbt.holes.as_flattened().iter().copied());
@@ -85,6 +90,10 @@ impl Fbt {
     }
 
     pub(crate) fn read(file: &mut Reader) -> Result<Self> {
+        Self::read_version(2, file)
+    }
+
+    pub(super) fn read_version(version: u32, file: &mut Reader) -> Result<Self> {
         let ((layout, mip_size), [width, height, nearest, fineness, stores_mips]) =
             (file.layout()?, file.words()?);
         let mut fbt = Self::blank(layout, Extent([width, height]));
@@ -92,6 +101,9 @@ impl Fbt {
         fbt.nearest = from_code(&[false, true], nearest)?;
         fbt.read_points(file)?;
         fbt.read_samples(file)?;
+        if version >= 3 {
+            fbt.read_tints(file)?;
+        }
         fbt.read_nodes(file)?;
         fbt.holes = file.list(|file| file.floats(Stream::Main))?;
         fbt.check()?;
@@ -109,9 +121,20 @@ impl Fbt {
 
     /// A texture with no arrays yet, and a stand-in for its mip levels.
     pub(crate) fn blank(layout: crate::Layout, grid: Extent) -> Self {
-        let (nodes, bands, points, shades, samples, holes) = Default::default();
-        let (shortcuts, mips) = (Shortcuts::NONE, MipMap::solid(layout, Rgba::CLEAR));
-        Self { grid, nodes, bands, points, shades, samples, nearest: false, shortcuts, mips, holes }
+        Self {
+            grid,
+            nodes: Vec::new(),
+            bands: Vec::new(),
+            points: Vec::new(),
+            shades: Vec::new(),
+            samples: Vec::new(),
+            tints: Vec::new(),
+            blends: Vec::new(),
+            nearest: false,
+            shortcuts: Shortcuts::NONE,
+            mips: MipMap::solid(layout, Rgba::CLEAR),
+            holes: Vec::new(),
+        }
     }
 
     /// About how many steps it takes to make mip levels: each leaf is visited, and each texel made.

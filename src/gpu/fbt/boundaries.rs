@@ -141,7 +141,7 @@ impl RowSpans {
         let heights = passages.iter().flat_map(|passage| passage.heights);
         let inner = heights.filter(|&y| y > rect.top && y < rect.bottom);
         let mut cuts: Vec<f64> = inner.chain([rect.top, rect.bottom]).collect();
-        cuts.sort_by(f64::total_cmp);
+        cuts.sort_unstable_by(f64::total_cmp);
         cuts.dedup();
         for (&top, &bottom) in cuts.iter().zip(&cuts[1..]) {
             let (mut at_left, mut fill, mut is_inside) = (first, first, false);

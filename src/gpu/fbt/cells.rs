@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::boundaries::TextureArcs;
 use super::list::List;
+use super::paints::Paints;
 use super::region::Region;
 use super::seams;
-use crate::Fbt;
 use crate::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, point};
 use crate::gpu::constants::{MOST_SPLITS, PADDING, PAIR_MAX, SPLIT};
@@ -90,7 +90,7 @@ pub(super) struct PaddedCell {
 }
 
 pub(super) struct Cutter<'a> {
-    pub fbt: &'a Fbt,
+    pub paints: Paints<'a>,
     /// Whether crowded cells get children.
     pub may_split: bool,
     pub boundaries: &'a TextureArcs,
@@ -122,7 +122,7 @@ impl Cutter<'_> {
             let (left, right) = halves(&columns);
             ((left, rows.clone()), (right, rows))
         } else {
-            return vec![self.cell(&seams::close(self.fbt, region, rect, curves), rect, 0)];
+            return vec![self.cell(&seams::close(self.paints, region, rect, curves), rect, 0)];
         };
         let (mut cells, more) = parallel::join(
             || self.block(&region, first.0, first.1),
@@ -140,7 +140,7 @@ impl Cutter<'_> {
     fn cell(&self, region: &Region, rect: Rect, depth: u32) -> PaddedCell {
         let (frame, curves) = (self.padded(rect, depth), &self.boundaries.curves);
         // From shares of the texture to steps of the frame.
-        let [width, height] = self.fbt.grid.map(f64::from);
+        let [width, height] = self.paints.colours.grid.map(f64::from);
         let steps = f64::from(PAIR_MAX) * (width / frame.width()).max(height / frame.height());
         let list = List::new(region, curves, frame, FIT_TOLERANCE * steps);
         if !self.may_split

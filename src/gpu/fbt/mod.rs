@@ -3,19 +3,23 @@
 mod boundaries;
 mod cells;
 mod list;
+mod paints;
+mod planes;
 mod quadratic;
 mod records;
 mod region;
 mod seams;
 
-use super::constants::{NARROW_BOX, WIDE_BOX};
-use super::packer::{Packed, Packer};
+use super::constants::{NARROW_BOX, PLANE_UNIT, WIDE_BOX};
+use super::packer::{MipChain, Packed, Packer};
+use super::sheet::Stamp;
 use super::variant::Variant;
 use crate::extent::Extent;
 use crate::umb::EXACT_RASTER;
 use crate::{Fbt, Result, Texture};
 use boundaries::TextureArcs;
 use cells::{Cutter, Grid, Style};
+use paints::Paints;
 
 /// A pixel takes one box.
 const FAST: Style = Style { widest_box: WIDE_BOX, boxes_per_cell: 2.0, may_split: true };
@@ -52,12 +56,27 @@ pub(super) fn pack(fbt: &Fbt, is_exact: bool, packer: &mut Packer) -> Result<Pac
     let source = Source::new(fbt, style);
     let side = source.side_for_curves(is_exact).max(source.side_for_samples());
     let PackedCells { variant, raster, record } = source.pack(side, packer)?;
-    let mips = fbt.mips_of_size(raster);
-    Ok(Packed {
-        variant: Variant::FBT | variant | Variant::EXACT.when(is_exact),
-        far: packer.far_raster(&mips.levels, mips.layout),
-        header: vec![record],
-    })
+    let variant = Variant::FBT | variant | Variant::EXACT.when(is_exact);
+    if fbt.tints.is_empty() {
+        let mips = fbt.mips_of_size(raster);
+        let far = packer.far_raster(&mips.levels, mips.layout);
+        return Ok(Packed { variant, far, header: vec![record] });
+    }
+    let (far, tints) = pack_tints(fbt, raster, packer);
+    Ok(Packed { variant: variant | Variant::TINTED, far, header: vec![record, tints] })
+}
+
+/// The far raster, and a texel of the header: each baked tint, and the counts of tints and planes.
+fn pack_tints(fbt: &Fbt, raster: Extent, packer: &mut Packer) -> (MipChain, [f32; 4]) {
+    let planes = planes::planes(fbt, raster);
+    let count = planes.len() as u32;
+    let far = packer.chain(&planes::levels(planes), |level| Stamp::of_planes(level.clone(), count));
+    let mut texel = [0.0, 0.0, 0.0, (count * PLANE_UNIT + fbt.tints.len() as u32) as f32];
+    for (channel, tint) in texel.iter_mut().zip(&fbt.tints) {
+        let [r, g, b] = tint.colour;
+        *channel = u32::from_be_bytes([0, r, g, b]) as f32;
+    }
+    (far, texel)
 }
 
 /// The cells of an umbrella's patch, whose picture stands for its far raster.
@@ -125,10 +144,14 @@ impl<'a> Source<'a> {
     }
 
     fn pack(&self, side: u32, packer: &mut Packer) -> Result<PackedCells> {
-        let (fbt, grid) = (self.fbt, self.grid(side));
+        let fbt = self.fbt;
+        let grid = self.grid(side);
+        let weights = (!fbt.tints.is_empty()).then(|| fbt.showing(|blend| blend.weights));
+        let bases = weights.as_ref().map(|_| fbt.showing(|blend| blend.base));
+        let paints = Paints { colours: bases.as_ref().unwrap_or(fbt), weights: weights.as_ref() };
         let may_split = self.style.may_split;
-        let cells = Cutter { fbt, may_split, boundaries: &self.boundaries, grid }.cells();
-        let first_cell = records::write(fbt, &cells, packer)?;
+        let cells = Cutter { paints, may_split, boundaries: &self.boundaries, grid }.cells();
+        let first_cell = records::write(paints, &cells, packer)?;
         let is_crowded = cells.iter().any(|cell| !cell.children.is_empty());
         Ok(PackedCells {
             variant: Variant::SHADED.when(!self.tiles.is_empty())

@@ -4,11 +4,13 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::cells::PaddedCell;
 use super::list::{Edge, FillRun};
+use super::paints::Paints;
 use crate::bitmap::Bitmap;
 use crate::extent::Extent;
 use crate::fbt::words::{Content, Node, Shade};
 use crate::gpu::constants::{
     COLOUR_STEPS, FILL_SHIFT, HAS_STEP, IS_FLOOR, MORE_EDGES, MORE_RUNS, RISES, STARTS_FULL,
+    TINTED_FILL,
 };
 use crate::gpu::data::{Address, Channel, Texel};
 use crate::gpu::packer::Packer;
@@ -16,12 +18,12 @@ use crate::gpu::sheet::Stamp;
 use crate::{Fbt, Result, Rgba, limits};
 
 /// Returns the address of the first cell. Fills lie before it, and are named by how far before.
-pub(super) fn write(fbt: &Fbt, cells: &[PaddedCell], packer: &mut Packer) -> Result<Address> {
+pub(super) fn write(paints: Paints, cells: &[PaddedCell], packer: &mut Packer) -> Result<Address> {
     let mut used = BTreeSet::new();
-    collect_fills(cells, &mut used);
-    let fills = used.into_iter().map(|fill| (fill, write_fill(fbt, fill, packer))).collect();
+    collect_fills(paints, cells, &mut used);
+    let fills = used.into_iter().map(|fill| (fill, write_fill(paints, fill, packer))).collect();
     let first_cell = packer.data.reserve(cells.len());
-    let mut writer = CellWriter { fbt, packer, fills, first_cell, lists: HashMap::new() };
+    let mut writer = CellWriter { paints, packer, fills, first_cell, lists: HashMap::new() };
     let first_fill = writer.fills.values().map(|address| address.0).min().unwrap_or(first_cell.0);
     // Their share of an edge's bits is half of what an address has.
     limits::EXPORT_TEXELS.check(2 * u64::from(first_cell.0 - first_fill))?;
@@ -29,13 +31,18 @@ pub(super) fn write(fbt: &Fbt, cells: &[PaddedCell], packer: &mut Packer) -> Res
     Ok(first_cell)
 }
 
-/// The fills that need a record: a cell holds its own flat colour.
-fn collect_fills(cells: &[PaddedCell], used: &mut BTreeSet<Node>) {
+/// The fills that need a record.
+fn collect_fills(paints: Paints, cells: &[PaddedCell], used: &mut BTreeSet<Node>) {
     for PaddedCell { list, children } in cells {
         used.extend(list.runs.iter().map(|run| run.fill));
-        used.extend(shade_index(list.rest).map(|_| list.rest));
-        collect_fills(children, used);
+        used.extend(needs_record(paints, list.rest).then_some(list.rest));
+        collect_fills(paints, children, used);
     }
+}
+
+/// A cell can hold its remaining fill itself only if that is one fixed colour.
+fn needs_record(paints: Paints, fill: Node) -> bool {
+    shade_index(fill).is_some() || paints.weights_of(fill).is_some()
 }
 
 fn shade_index(fill: Node) -> Option<usize> {
@@ -49,25 +56,43 @@ fn flat_colour(fbt: &Fbt, fill: Node) -> Rgba {
     fbt.colour(fill, [0.0; 2])
 }
 
-/// A flat fill is its colour. A shade is the map from (u, v) to its lattice, told from a colour by
-/// a negative last channel, and then the lattice's record.
-fn write_fill(fbt: &Fbt, fill: Node, packer: &mut Packer) -> Address {
-    let Some(index) = shade_index(fill) else {
-        return packer.data.extend([flat_colour(fbt, fill).0.map(Channel::float)]);
+/// A flat fill is its colour; if it follows the tints, it is its base and then its weights. A shade
+/// is the map from (u, v) to its lattice, and then the lattice's record. The last channel tells which.
+fn write_fill(paints: Paints, fill: Node, packer: &mut Packer) -> Address {
+    let fbt = paints.colours;
+    let texels = match (shade_index(fill), paints.weights_of(fill)) {
+        (Some(index), weights) => return write_shade(fbt, weights, &fbt.shades[index], packer),
+        (None, None) => vec![flat_colour(fbt, fill)],
+        (None, Some(weights)) => {
+            let [base, weights] = [fbt, weights].map(|part| part.stored_colour(fill, [0.0; 2]));
+            vec![base + Rgba([0.0, 0.0, 0.0, TINTED_FILL]), weights]
+        }
     };
-    let Shade { size, origin, density, .. } = fbt.shades[index];
-    let [u, v] = [0, 1].map(|i| origin[i] / fbt.grid[i] as f32);
-    let [across, down] = [0, 1].map(|i| density[i] * fbt.grid[i] as f32);
+    packer.data.extend(texels.iter().map(|texel| texel.0.map(Channel::float)))
+}
+
+fn write_shade(fbt: &Fbt, weights: Option<&Fbt>, shade: &Shade, packer: &mut Packer) -> Address {
+    let [u, v] = [0, 1].map(|i| shade.origin[i] / fbt.grid[i] as f32);
+    let [across, down] = [0, 1].map(|i| shade.density[i] * fbt.grid[i] as f32);
     let map = [u, v, across, -down.max(f32::EPSILON)].map(Channel::float);
-    let address = packer.data.extend([map, Texel::default()]);
-    let size = Extent(size.map(u32::from));
-    let pixels = fbt.lattice(&fbt.shades[index]).to_vec();
-    packer.stamp_at(address.offset(1), Stamp::bare(Bitmap { size: Extent(size.0), pixels }));
+    let mut record = Texel::default();
+    record[2] = Channel::bits(weights.is_some().into());
+    let address = packer.data.extend([map, record]);
+    let [width, height] = shade.size.map(u32::from);
+    let pixels = fbt.lattice(shade).to_vec();
+    let stamp = match weights {
+        None => Stamp::bare(Bitmap { size: Extent([width, height]), pixels }),
+        Some(weights) => {
+            let pixels = [&pixels, weights.lattice(shade)].concat();
+            Stamp::blended(Bitmap { size: Extent([width, 2 * height]), pixels })
+        }
+    };
+    packer.stamp_at(address.offset(1), stamp);
     address
 }
 
 struct CellWriter<'a> {
-    fbt: &'a Fbt,
+    paints: Paints<'a>,
     packer: &'a mut Packer,
     fills: HashMap<Node, Address>,
     first_cell: Address,
@@ -83,15 +108,15 @@ impl<'a> CellWriter<'a> {
     /// A cell is its remaining fill in two channels, its list, and its children.
     fn cells(&mut self, cells: &'a [PaddedCell], first: Address) {
         for (i, PaddedCell { list, children }) in cells.iter().enumerate() {
-            let is_shaded = shade_index(list.rest).is_some();
-            let rest = if is_shaded {
+            let has_record = needs_record(self.paints, list.rest);
+            let rest = if has_record {
                 [Channel::bits(self.fill_index(list.rest)), Channel::bits(0)]
             } else {
-                let colour = flat_colour(self.fbt, list.rest).clamped();
+                let colour = flat_colour(self.paints.colours, list.rest).clamped();
                 let [r, g, b, a] = colour.0.map(|c| (c * COLOUR_STEPS).round() as u16);
                 [Channel::pair([r, g]), Channel::pair([b, a])]
             };
-            let list = Channel::bits(self.list(&list.runs).0 << 1 | u32::from(is_shaded));
+            let list = Channel::bits(self.list(&list.runs).0 << 1 | u32::from(has_record));
             let mut first_child = Address::default();
             if !children.is_empty() {
                 first_child = self.packer.data.reserve(children.len());

@@ -158,7 +158,8 @@ impl Region {
             arc.sides.left != arc.sides.right
         });
         let key = |arc: &Arc| (arc.curve, arc.sides);
-        self.arcs.sort_by(|a, b| key(a).cmp(&key(b)).then(a.top.at.y.total_cmp(&b.top.at.y)));
+        self.arcs
+            .sort_unstable_by(|a, b| key(a).cmp(&key(b)).then(a.top.at.y.total_cmp(&b.top.at.y)));
         self.arcs.dedup_by(|next, last| {
             let joins = key(next) == key(last) && next.top.at.y == last.bottom.at.y;
             if joins {

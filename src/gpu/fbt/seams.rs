@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use super::paints::Paints;
 use super::region::Region;
 use crate::Fbt;
 use crate::colour::LEVEL;
@@ -47,7 +48,8 @@ pub(super) fn tile_sides(fbt: &Fbt) -> Vec<u32> {
 
 /// Lets a cell's own fills run on through its padding, where they stand for a neighbour's.
 /// Shades are read at a box's centre, which is in `cell`, so only their colours there count.
-pub(super) fn close(fbt: &Fbt, region: Region, cell: Rect, curves: &[Curve]) -> Region {
+pub(super) fn close(paints: Paints, region: Region, cell: Rect, curves: &[Curve]) -> Region {
+    let fbt = paints.colours;
     let is_shade = |fill: Node| matches!(fill.content(), Content::Shaded(_));
     if region.steps.len() + region.arcs.len() < 2 || !region.fills().into_iter().any(is_shade) {
         return region;
@@ -65,7 +67,7 @@ pub(super) fn close(fbt: &Fbt, region: Region, cell: Rect, curves: &[Curve]) -> 
     let mut stand_ins = BTreeMap::new();
     for (fill, points) in foreign_fills(fbt, &region, &own, inner, hair) {
         let mismatch = |other: Node| {
-            let at = |&p| (fbt.stored_colour(fill, p) - fbt.stored_colour(other, p)).peak();
+            let at = |&p| paints.difference(fill, other, p);
             points.iter().map(at).fold(0.0, f32::max)
         };
         // Two flat colours meet only at a true edge.

@@ -66,6 +66,7 @@ fn body(names: &[&str]) -> String {
     let parts = [
         (None, source!("source/access.glsl")),
         (None, source!("source/common.glsl")),
+        (Some("tinted"), source!("source/tints.glsl")),
         (None, source!("source/raster.glsl")),
         (Some("fbt sharp"), source!("source/fbt.glsl")),
         (Some("silmap"), source!("source/silmap.glsl")),
@@ -78,9 +79,9 @@ fn body(names: &[&str]) -> String {
     needed.map(|(_, text)| format!("\n{}", selected(text, names))).collect()
 }
 
-/// Whether any of the words in `condition` is among `names`.
+/// Whether any of the words in `condition` is among `names`. A word `a+b` needs both.
 fn holds(condition: &str, names: &[&str]) -> bool {
-    condition.split(' ').any(|name| names.contains(&name))
+    condition.split(' ').any(|word| word.split('+').all(|name| names.contains(&name)))
 }
 
 /// Resolves `#if A B`, with its `#else` and `#endif`. They do not nest.
@@ -143,7 +144,10 @@ mod tests {
     fn naga_accepts_the_wgsl_of_each_variant() {
         use Variant as V;
         let formats: [(V, &[V]); 4] = [
-            (V::FBT, &[V::SHADED, V::CROWDED, V::EXACT, V::SQUARES]),
+            (
+                V::FBT,
+                &[V::SHADED, V::CROWDED, V::EXACT, V::SQUARES, V::TINTED, V::TINTED | V::SHADED],
+            ),
             (V::SQUARES, &[]),
             (V::SILMAP, &[V::FINE]),
             (V::UMB, &[V::MERGED, V::SHARP, V::SHARP | V::SHADED]),

@@ -35,7 +35,7 @@ impl Appearance {
 impl Umb {
     /// The contents of a `.umb` file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        container::seal(Kind::Umb, &v2::write(self))
+        container::seal(Kind::Umb, container::USUAL_VERSION, &v2::write(self))
     }
 
     /// Reads the contents of a `.umb` file.

@@ -1,0 +1,102 @@
+//! Options from text, as the program's flags and the C interface give them.
+
+use super::{Edges, Options, Size};
+use crate::{Error, Result, Wrap};
+
+/// A value, or what was expected in its place.
+pub(crate) type Parsed<T> = std::result::Result<T, String>;
+
+impl Options {
+    /// Sets an option as the program's flag of that name would: `size`, `max-bytes`, `wrap`, `edges`,
+    /// `color`, `color-scheme`, `var` or `tint`. The last two add to a list. `symbol` is an id.
+    ///
+    /// # Errors
+    /// If the name is not one of those, or the value does not suit it.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        self.parse(name, value)
+            .map_err(|cause| Error::Input(format!("`{name}` cannot be {value:?}: {cause}")))
+    }
+
+    fn parse(&mut self, name: &str, value: &str) -> Parsed<()> {
+        match name {
+            "size" => self.size = Some(size(value)?),
+            "max-bytes" => self.max_bytes = Some(bytes(value)?),
+            "wrap" => self.wrap = wrap(value)?,
+            "edges" => self.edges = named(&EDGES, value)?,
+            "color" => self.color = Some(value.into()),
+            "color-scheme" => self.dark = named(&[("light", false), ("dark", true)], value)?,
+            "var" => self.variables.push(variable(value)?),
+            "tint" => self.tints.extend(value.split(',').map(Into::into)),
+            "symbol" => self.symbol = Some(value.into()),
+            _ => return Err("there is no such option; check its spelling".into()),
+        }
+        Ok(())
+    }
+}
+
+const EDGES: [(&str, Edges); 5] = [
+    ("auto", Edges::Auto),
+    ("trace", Edges::Trace),
+    ("canny", Edges::Canny),
+    ("pixels", Edges::Pixels),
+    ("none", Edges::None),
+];
+
+fn named<T: Copy>(known: &[(&str, T)], text: &str) -> Parsed<T> {
+    let names = || known.iter().map(|one| one.0).collect::<Vec<_>>().join(", ");
+    known
+        .iter()
+        .find(|one| one.0 == text)
+        .map(|one| one.1)
+        .ok_or_else(|| format!("expected one of {}", names()))
+}
+
+pub(crate) fn size(text: &str) -> Parsed<Size> {
+    let sides: Option<Vec<u32>> = text
+        .split(['x', 'X', '×'])
+        .map(|side| side.trim().parse().ok().filter(|&side| side > 0))
+        .collect();
+    match sides.as_deref() {
+        Some(&[longer]) => Ok(Size::Longer(longer)),
+        Some(&[width, height]) => Ok(Size::Exact([width, height])),
+        _ => Err("expected a whole number above 0, or two as in 640x480".into()),
+    }
+}
+
+pub(crate) fn bytes(text: &str) -> Parsed<usize> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+    let scale = match unit.trim().to_ascii_lowercase().as_str() {
+        "" | "b" => Some(1),
+        "k" | "kib" => Some(1 << 10),
+        "m" | "mib" => Some(1 << 20),
+        "kb" => Some(1_000),
+        "mb" => Some(1_000_000),
+        _ => None,
+    };
+    let bytes = digits
+        .parse::<f64>()
+        .ok()
+        .zip(scale)
+        .map(|(count, scale): (f64, u32)| (count * f64::from(scale)) as usize);
+    bytes.ok_or_else(|| "expected a number of bytes, such as 65536, 64K or 1.5M".into())
+}
+
+pub(crate) const WRAP_NAMES: [(&str, Wrap); 3] =
+    [("clamp", Wrap::Clamp), ("repeat", Wrap::Repeat), ("mirror", Wrap::Mirror)];
+
+pub(crate) fn wrap(text: &str) -> Parsed<[Wrap; 2]> {
+    let mode =
+        |name: &str| WRAP_NAMES.iter().find(|known| known.0 == name.trim()).map(|known| known.1);
+    let (u, v) = text.split_once(',').unwrap_or((text, text));
+    mode(u)
+        .zip(mode(v))
+        .map(Into::into)
+        .ok_or_else(|| "expected clamp, repeat or mirror, or two of them with a comma".into())
+}
+
+pub(crate) fn variable(text: &str) -> Parsed<(String, String)> {
+    let (name, value) =
+        text.split_once('=').ok_or("write it as NAME=VALUE, such as team=#e63946")?;
+    Ok((name.into(), value.into()))
+}

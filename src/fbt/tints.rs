@@ -1,0 +1,92 @@
+//! Colours that are chosen at run time.
+//!
+//! Under normal blending a stored colour is affine in each of them: what it is when they are all
+//! black, plus a weight times each.
+
+use super::Fbt;
+use crate::colour::Rgba8;
+use crate::extent::Extent;
+use crate::{Error, Result, Rgba};
+
+/// A sample's weights share one word, and a shader takes this many colours.
+pub(crate) const MOST_TINTS: usize = 3;
+/// The one tint that is no custom property.
+pub(crate) const CURRENT_COLOR: &str = "currentColor";
+
+/// A colour of a drawing that can still be changed once it is baked.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Tint {
+    /// A custom property without its dashes, or `currentColor`.
+    pub name: String,
+    /// Red, green and blue, sRGB-encoded.
+    pub colour: [u8; 3],
+}
+
+/// How one sample follows the tints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Blend {
+    /// Its colour when every tint is black.
+    pub base: Rgba8,
+    /// The share of the first tint in red, of the second in green and of the third in blue.
+    pub weights: Rgba8,
+}
+
+impl Blend {
+    pub fn mixed(self, tints: &[Tint]) -> Rgba8 {
+        let mut colour = Rgba::from(self.base);
+        for (tint, weight) in tints.iter().zip(Rgba::from(self.weights).0) {
+            let [r, g, b] = tint.colour;
+            colour += Rgba::from(Rgba8(u32::from_le_bytes([r, g, b, 0]))) * weight;
+        }
+        // Rounding can carry a channel past alpha.
+        colour.map(|channel| channel.min(colour.alpha())).into()
+    }
+}
+
+/// The name that a texture has for a tint, which may be given with its dashes.
+pub(crate) fn tint_name(given: &str) -> &str {
+    match given.eq_ignore_ascii_case(CURRENT_COLOR) {
+        true => CURRENT_COLOR,
+        false => given.strip_prefix("--").unwrap_or(given),
+    }
+}
+
+impl Fbt {
+    /// The colours that [`Fbt::set_tint`] can change, in the order in which shaders take them.
+    pub fn tints(&self) -> &[Tint] {
+        &self.tints
+    }
+
+    /// Gives a tint another sRGB colour. This makes the mip levels again, and lookups then cost
+    /// what they did before.
+    ///
+    /// # Errors
+    /// If the texture has no tint of that name.
+    pub fn set_tint(&mut self, name: &str, colour: [u8; 3]) -> Result<()> {
+        let name = tint_name(name);
+        let Some(tint) = self.tints.iter_mut().find(|tint| tint.name == name) else {
+            let names: Vec<&str> = self.tints.iter().map(|tint| &*tint.name).collect();
+            let advice = match names.is_empty() {
+                true => "bake it with `Options::tints`".into(),
+                false => format!("its tints are {}", names.join(", ")),
+            };
+            return Err(Error::Input(format!("the texture has no tint called {name}; {advice}")));
+        };
+        tint.colour = colour;
+        self.mix_samples();
+        self.build_mips(Extent(self.mips.size()));
+        Ok(())
+    }
+
+    /// Makes the samples from the blends and the tints.
+    pub(crate) fn mix_samples(&mut self) {
+        self.samples = self.blends.iter().map(|blend| blend.mixed(&self.tints)).collect();
+    }
+
+    /// The same regions with one part of each blend as their colours. The mip levels stay as they are.
+    pub(crate) fn showing(&self, part: impl Fn(Blend) -> Rgba8) -> Self {
+        let samples = self.blends.iter().copied().map(part).collect();
+        Self { samples, tints: Vec::new(), blends: Vec::new(), ..self.clone() }
+    }
+}

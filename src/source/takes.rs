@@ -1,0 +1,152 @@
+//! Several takes of one drawing, which differ only in colour, baked as one.
+//!
+//! A region is kept wherever any take needs it. In place of a colour, each sample is then the index
+//! of its colours in all the takes.
+
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::ink::{Ink, Inks, Lattice, Plan};
+use super::scene::Scene;
+use crate::bitmap::Bitmap;
+use crate::colour::Rgba8;
+use crate::extent::{Extent, Position};
+use crate::geometry::Rect;
+use crate::meter::Meter;
+use crate::partition::{Cell, Outline, Trapezoids};
+use crate::{Encoding, Result, Rgba, Wrap};
+
+pub(crate) const TAKES: usize = 4;
+
+/// One thing of each take.
+pub(crate) type Each<T> = [T; TAKES];
+
+pub(crate) struct Takes {
+    scenes: Box<Each<Scene>>,
+    met: Mutex<Numbered<Each<Rgba8>>>,
+}
+
+/// Distinct values, in the order in which they came.
+struct Numbered<T> {
+    values: Vec<T>,
+    numbers: FxHashMap<T, u32>,
+}
+
+impl<T: Copy + Eq + std::hash::Hash> Numbered<T> {
+    fn new() -> Self {
+        Self { values: Vec::new(), numbers: FxHashMap::default() }
+    }
+
+    fn number(&mut self, value: T) -> u32 {
+        *self.numbers.entry(value).or_insert_with(|| {
+            self.values.push(value);
+            self.values.len() as u32 - 1
+        })
+    }
+}
+
+impl Takes {
+    pub fn new(scenes: Each<Scene>) -> Self {
+        Self { scenes: Box::new(scenes), met: Mutex::new(Numbered::new()) }
+    }
+
+    /// The colours that a sample of the bake stands for.
+    pub fn colours(&self, sample: Rgba8) -> Each<Rgba8> {
+        self.met.lock().unwrap_or_else(PoisonError::into_inner).values[sample.0 as usize]
+    }
+
+    fn sample(&self, colours: Each<Rgba8>) -> Rgba8 {
+        Rgba8(self.met.lock().unwrap_or_else(PoisonError::into_inner).number(colours))
+    }
+
+    pub fn inks<'a>(
+        &'a self,
+        outlines: &'a [Outline],
+        plan: Plan,
+        texels: Rect,
+    ) -> Box<dyn Inks + 'a> {
+        let each =
+            self.scenes.each_ref().map(|scene| scene.inks(outlines, Encoding::Srgb, plan, texels));
+        Box::new(TakeInks { takes: self, each, shaded: Numbered::new() })
+    }
+}
+
+struct TakeInks<'a> {
+    takes: &'a Takes,
+    each: Each<Box<dyn Inks + 'a>>,
+    /// The inks of each region that any take shades.
+    shaded: Numbered<Each<Ink>>,
+}
+
+impl TakeInks<'_> {
+    fn joined(&mut self, inks: Each<Ink>) -> Ink {
+        let mut colours = [Rgba8::default(); TAKES];
+        for (colour, ink) in colours.iter_mut().zip(inks) {
+            match ink {
+                Ink::Flat(flat) => *colour = flat,
+                Ink::Shaded(_) => return Ink::Shaded(self.shaded.number(inks)),
+            }
+        }
+        Ink::Flat(self.takes.sample(colours))
+    }
+}
+
+impl Inks for TakeInks<'_> {
+    fn paint(
+        &mut self,
+        cell: &Cell,
+        trapezoids: &Trapezoids,
+        may_refuse: bool,
+    ) -> Option<Vec<Ink>> {
+        let painted = self.each.iter_mut().map(|inks| inks.paint(cell, trapezoids, may_refuse));
+        let painted: Vec<Vec<Ink>> = painted.collect::<Option<_>>()?;
+        let inks_of = |trapezoid: usize| std::array::from_fn(|take| painted[take][trapezoid]);
+        Some((0..painted[0].len()).map(|trapezoid| self.joined(inks_of(trapezoid))).collect())
+    }
+
+    fn finish(self: Box<Self>, meter: &Meter) -> Result<Vec<Lattice>> {
+        let Self { takes, each, shaded } = *self;
+        let lattices =
+            each.into_iter().map(|inks| inks.finish(meter)).collect::<Result<Vec<_>>>()?;
+        Ok(shaded.values.into_iter().map(|inks| joined_lattice(takes, inks, &lattices)).collect())
+    }
+}
+
+/// Along each axis it is the densest of the takes' own, any of which covers the whole region.
+fn joined_lattice(takes: &Takes, inks: Each<Ink>, lattices: &[Vec<Lattice>]) -> Lattice {
+    let shading = inks.iter().zip(lattices).filter_map(|(ink, own)| match ink {
+        Ink::Shaded(index) => Some(&own[*index as usize]),
+        Ink::Flat(_) => None,
+    });
+    let mut size = [1; 2];
+    let mut origin = [0.0; 2];
+    let mut density = [0.0; 2];
+    for (lattice, axis) in shading.flat_map(|lattice| [(lattice, 0), (lattice, 1)]) {
+        if lattice.samples.size[axis] > 1 && lattice.density[axis] > density[axis] {
+            size[axis] = lattice.samples.size[axis];
+            origin[axis] = lattice.origin[axis];
+            density[axis] = lattice.density[axis];
+        }
+    }
+    // Along an axis with one sample, nothing changes.
+    let density = density.map(|own| if own > 0.0 { own } else { 1.0 });
+    let sample = |at: Position| {
+        let texel = [0, 1].map(|i| origin[i] + at[i] as f32 / density[i]);
+        takes.sample(std::array::from_fn(|take| match inks[take] {
+            Ink::Flat(colour) => colour,
+            Ink::Shaded(index) => colour_at(&lattices[take][index as usize], texel),
+        }))
+    };
+    let size = Extent(size);
+    Lattice {
+        samples: Bitmap { size, pixels: size.positions().map(sample).collect() },
+        origin,
+        density,
+    }
+}
+
+fn colour_at(Lattice { samples, origin, density }: &Lattice, texel: [f32; 2]) -> Rgba8 {
+    let uv = [0, 1].map(|i| ((texel[i] - origin[i]) * density[i] + 0.5) / samples.size[i] as f32);
+    samples.bilinear(uv, [Wrap::Clamp; 2], Rgba::from).into()
+}
