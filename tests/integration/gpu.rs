@@ -165,7 +165,7 @@ fn each_material_of_a_mixed_atlas_holds_only_its_own_format() {
     folder.ok("export $v1/badge.fbt $v1/badge.silmap $v1/leaves.umb --target godot --out-dir .");
     let text = |name: &str| String::from_utf8(folder.read(name)).unwrap();
     assert!(text("atlas_1_badge_silmap.tres").contains("\"atlas.silmap_cutout.gdshader\""));
-    assert!(text("atlas.silmap.gdshader").contains("\"atlas.silmap.gdshaderinc\""));
+    assert!(text("atlas.silmap.gdshader").contains(&text("atlas.silmap.gdshaderinc")));
     let holds =
         |name| ["crisp_fbt_", "crisp_silmap_", "crisp_umb_"].map(|part| text(name).contains(part));
     assert_eq!(holds("atlas.silmap.gdshaderinc"), [false, true, false]);

@@ -1,9 +1,48 @@
+#ifdef PREPASS_PIPELINE
+#import bevy_pbr::prepass_io::VertexOutput
+#else
 #import bevy_pbr::forward_io::VertexOutput
+#endif
 
 {{shader}}
-@group(#{MATERIAL_BIND_GROUP}) @binding(3) var<uniform> crisp_id: vec4i;
+struct CrispChoices {
+    id: vec4i,
+    wrap: vec4i,
+    tints: array<vec4f, 3>,
+}
+
+@group(#{MATERIAL_BIND_GROUP}) @binding(3) var<uniform> crisp_choices: CrispChoices;
+
+// Below this alpha, a cut-out with no multisampling has a hole. So has any shadow.
+const CRISP_CUTOFF: f32 = 0.5;
+
+fn crisp_material(uv: vec2f) -> vec4f {
+    let own = crisp_choices;
+    let colour = crisp_sample_material(own.id.x, uv, dpdx(uv), dpdy(uv), own.wrap.xy, own.tints[0], own.tints[1], own.tints[2]);
+#ifdef MAY_DISCARD
+    if (colour.a < CRISP_CUTOFF) { discard; }
+#endif
+    return colour;
+}
 
 @fragment
-fn fragment(mesh: VertexOutput) -> @location(0) vec4f {
-    return crisp_sample(crisp_id.x, mesh.uv);
+#ifdef PREPASS_PIPELINE
+#ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
+fn fragment(mesh: VertexOutput) -> @builtin(frag_depth) f32 {
+    let colour = crisp_material(mesh.uv);
+    return mesh.unclipped_depth;
 }
+#else
+fn fragment(mesh: VertexOutput) {
+    let colour = crisp_material(mesh.uv);
+}
+#endif
+#else
+fn fragment(mesh: VertexOutput) -> @location(0) vec4f {
+    let colour = crisp_material(mesh.uv);
+#ifdef CRISP_STRAIGHT_ALPHA
+    if (crisp_is_colour(crisp_choices.id.x)) { return vec4f(crisp_straight(colour), colour.a); }
+#endif
+    return colour;
+}
+#endif

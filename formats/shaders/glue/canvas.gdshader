@@ -1,25 +1,18 @@
 // Written by crisptex, for a Sprite2D, a TextureRect or any other CanvasItem.
 shader_type canvas_item;
 
-#include "{{stem}}.gdshaderinc"
-
-uniform int crisp_id = 0;
-uniform vec2 crisp_uv_scale = vec2(1.0);
-uniform vec2 crisp_uv_offset = vec2(0.0);
-// Godot takes this to linear light in an HDR viewport, which is how the shader can tell. Leave it.
-uniform vec4 crisp_grey : source_color = vec4(0.5, 0.5, 0.5, 1.0);
-
+{{library}}
 // The item's colour without its own texture, which only gives it a size.
 varying vec4 crisp_tint;
 
 void vertex() {
     crisp_tint = COLOR;
+    // A PlaceholderTexture2D is 4 by 4 on the GPU whatever its size, so its coordinates run far past 1.
+    if (TEXTURE_PIXEL_SIZE == vec2(0.25)) {
+        UV = min(UV, vec2(1.0));
+    }
 }
 
 void fragment() {
-    vec4 colour = crisp_sample(crisp_id, UV * crisp_uv_scale + crisp_uv_offset);
-    if (crisp_is_colour(crisp_id)) {
-        colour.rgb = crisp_grey.r < 0.4 ? crisp_straight(colour) : crisp_display(colour);
-    }
-    COLOR = colour * crisp_tint;
+    COLOR = crisp_material(UV, crisp_in_linear_light()) * crisp_tint;
 }

@@ -2,21 +2,18 @@
 shader_type spatial;
 render_mode {{modes}};
 
-#include "{{stem}}.gdshaderinc"
-
-uniform int crisp_id = 0;
+{{library}}
 uniform vec4 crisp_tint : source_color = vec4(1.0);
-uniform vec2 crisp_uv_scale = vec2(1.0);
-uniform vec2 crisp_uv_offset = vec2(0.0);
 // For a Sprite3D, whose `modulate` comes as its vertices' colour.
 uniform bool crisp_vertex_colour = false;
-
+{{sprite}}
 void fragment() {
-    vec4 colour = crisp_sample(crisp_id, UV * crisp_uv_scale + crisp_uv_offset);
-    if (crisp_is_colour(crisp_id)) {
-        // The Compatibility renderer takes its albedo encoded.
-        colour.rgb = OUTPUT_IS_SRGB ? crisp_display(colour) : crisp_straight(colour);
+    // The Compatibility renderer takes its albedo encoded.
+    vec4 colour = crisp_material(UV, !OUTPUT_IS_SRGB) * crisp_tint;
+    if (crisp_vertex_colour) {
+        // Every renderer gives it encoded.
+        vec3 decoded = mix(pow((COLOR.rgb + 0.055) / 1.055, vec3(2.4)), COLOR.rgb / 12.92, lessThan(COLOR.rgb, vec3(0.04045)));
+        colour *= vec4(OUTPUT_IS_SRGB ? COLOR.rgb : decoded, COLOR.a);
     }
-    colour *= crisp_vertex_colour ? crisp_tint * COLOR : crisp_tint;
     ALBEDO = colour.rgb;{{alpha}}
 }

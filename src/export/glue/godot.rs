@@ -1,0 +1,132 @@
+//! Shaders and materials for Godot.
+//!
+//! Each shader holds its own copy of the library: a game that is exported with "selected scenes"
+//! loses any file that is only included.
+
+use std::collections::BTreeMap;
+
+use super::{Glue, TextFile};
+use crate::Result;
+use crate::export::escape::safe_name;
+use crate::gpu::{Alpha, Language, Variant};
+use crate::template::{filled, source};
+
+/// What a shader is for.
+#[derive(Clone, Copy)]
+enum Surface {
+    Canvas,
+    Unlit(Alpha),
+    Lit(Alpha),
+    Sprite(Alpha),
+}
+
+impl Surface {
+    /// What the name of its material ends with.
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Canvas => "_2d",
+            Self::Unlit(_) => "",
+            Self::Lit(_) => "_lit",
+            Self::Sprite(_) => "_sprite",
+        }
+    }
+
+    fn alpha(self) -> Alpha {
+        match self {
+            Self::Canvas => Alpha::Blend,
+            Self::Unlit(alpha) | Self::Lit(alpha) | Self::Sprite(alpha) => alpha,
+        }
+    }
+
+    fn shader(self, library: &str) -> String {
+        let library = &format!("{library}\n{}", source!("glue/material.gdshaderinc"));
+        let (lighting, sprite, back) = match self {
+            Self::Canvas => {
+                return filled(source!("glue/canvas.gdshader"), &[("library", library)]);
+            }
+            Self::Unlit(_) => ("unshaded, ", "", ""),
+            Self::Lit(_) => ("", "", ""),
+            Self::Sprite(_) => (
+                "unshaded, cull_disabled, ",
+                source!("glue/sprite.gdshaderinc"),
+                "\n    if (!FRONT_FACING && !crisp_double_sided) {\n        discard;\n    }",
+            ),
+        };
+        let alpha = self.alpha();
+        let depth =
+            if alpha == Alpha::Cutout { "depth_prepass_alpha" } else { "depth_draw_opaque" };
+        // Writing ALPHA at all makes a material transparent.
+        let written = if alpha == Alpha::Opaque { "" } else { "\n    ALPHA = colour.a;" };
+        let values = [
+            ("library", &**library),
+            ("modes", &format!("{lighting}{depth}")),
+            ("sprite", sprite),
+            ("alpha", &format!("{written}{back}")),
+        ];
+        filled(source!("glue/spatial.gdshader"), &values)
+    }
+}
+
+impl Glue<'_> {
+    pub(super) fn godot(&self) -> Result<Vec<TextFile>> {
+        let mut files: BTreeMap<String, String> =
+            self.libraries(Language::Godot)?.into_iter().collect();
+        files.insert(format!("{}_sprite.gd", self.name), source!("glue/sprite.gd").into());
+        for variant in self.variants() {
+            for surface in [Surface::Canvas, Surface::Unlit(Alpha::Blend)] {
+                self.add_shader(variant, surface, &mut files)?;
+            }
+        }
+        for (id, (own, entry)) in self.names.iter().zip(self.atlas.entries()).enumerate() {
+            let own = if self.names.len() == 1 {
+                String::new()
+            } else {
+                format!("_{id}_{}", safe_name(own))
+            };
+            let alpha = self.alphas[id];
+            for surface in [
+                Surface::Unlit(alpha),
+                Surface::Lit(alpha),
+                Surface::Sprite(alpha),
+                Surface::Canvas,
+            ] {
+                let shader = self.add_shader(entry.variant, surface, &mut files)?;
+                let more = match surface {
+                    Surface::Sprite(_) => "\nshader_parameter/crisp_vertex_colour = true",
+                    _ => "",
+                };
+                let values = [
+                    ("name", self.name),
+                    ("shader", &shader),
+                    ("id", &id.to_string()),
+                    ("more", more),
+                ];
+                let material = filled(source!("glue/material.tres"), &values);
+                files.insert(format!("{}{own}{}.tres", self.name, surface.suffix()), material);
+            }
+        }
+        Ok(files.into_iter().collect())
+    }
+
+    /// Returns the name of its file.
+    fn add_shader(
+        &self,
+        variant: Variant,
+        surface: Surface,
+        files: &mut BTreeMap<String, String>,
+    ) -> Result<String> {
+        let name = format!(
+            "{}{}{}.gdshader",
+            self.stem(variant),
+            surface.suffix(),
+            surface.alpha().suffix()
+        );
+        if !files.contains_key(&name) {
+            files.insert(
+                name.clone(),
+                surface.shader(&self.atlas.shader(Language::Godot, variant)?),
+            );
+        }
+        Ok(name)
+    }
+}

@@ -1,0 +1,93 @@
+// What an atlas is made of, whether it was exported or repacked as it loaded.
+
+export type Alpha = 'opaque' | 'cutout' | 'blend';
+
+/** A colour that is chosen at run time. */
+export interface Tint {
+  /** A custom property without its dashes, or `currentColor`. */
+  name: string;
+  /** What it was baked with, as `#rrggbb`. */
+  color: string;
+}
+
+export interface Entry {
+  name: string;
+  id: number;
+  format: 'fbt' | 'silmap' | 'umb';
+  size: [number, number];
+  encoding: 'srgb' | 'data';
+  alpha: Alpha;
+  memory_bytes: number;
+  gpu_bytes: number;
+  variant: string;
+  tints: Tint[];
+}
+
+export interface Index {
+  version: number;
+  sheet_format: 'srgb8' | 'rgba16f';
+  gpu_bytes: number;
+  variant: string;
+  textures: Entry[];
+}
+
+export interface Picture {
+  width: number;
+  height: number;
+  /** It starts at a multiple of four in its buffer. */
+  bytes: Uint8Array;
+}
+
+export interface Pictures {
+  data: Picture;
+  sheet: Picture;
+}
+
+export interface Shaders {
+  /** GLSL that reads every texture. */
+  shader: string;
+  /** GLSL for each variant that needs less than that. */
+  variants: Record<string, string>;
+  wgsl: string;
+}
+
+export type Bytes = ArrayBuffer | ArrayBufferView;
+
+/** A file: where to fetch it, or its contents. A `File` has a name of its own. */
+export type Source = string | URL | Blob | Bytes;
+
+/** One file, a list of them, or files by name. */
+export type Sources = Source | Source[] | Record<string, Source>;
+
+export interface RepackOptions {
+  /** As `--exact` of `crisptex export`. */
+  exact?: boolean;
+  /** By default `srgb8`, unless a texture holds data. */
+  sheet?: 'rgba16f';
+  /** Told whatever may keep a GPU from drawing the atlas. By default it goes to the console. */
+  onWarning?: (message: string) => void;
+}
+
+export interface Repacked extends Pictures, Shaders {
+  index: Index;
+}
+
+/** Each is as the flag of `crisptex fbt` that has its name. */
+export interface BakeOptions {
+  format?: 'fbt' | 'silmap';
+  size?: number | string;
+  maxBytes?: number | string;
+  wrap?: string;
+  data?: boolean;
+  edges?: 'auto' | 'trace' | 'canny' | 'pixels' | 'none';
+  color?: string;
+  colorScheme?: 'light' | 'dark';
+  var?: Record<string, string>;
+  tint?: string | string[];
+  /** The id of the one symbol to bake. */
+  symbol?: string;
+  /** TrueType, OpenType or WOFF files, for text. There are no others. */
+  fonts?: Source[];
+  /** Told whatever is approximated or left out. By default it goes to the console. */
+  onWarning?: (message: string) => void;
+}
