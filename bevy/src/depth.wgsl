@@ -4,7 +4,7 @@
 #import bevy_pbr::pbr_types
 
 fn cut_holes(uv: vec2f) {
-    let alpha = material.base_color.a * crisp_sample(0, (material.uv_transform * vec3f(uv, 1.0)).xy).a;
+    let alpha = material.base_color.a * crisp_colour((material.uv_transform * vec3f(uv, 1.0)).xy).a;
     let mode = material.flags & pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_RESERVED_BITS;
     // Whatever is not masked casts a shadow from the same alpha as an ordinary texture does.
     if (alpha < select(0.05, material.alpha_cutoff, mode == pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_MASK)) {

@@ -11,13 +11,16 @@
 //!
 //! They change with their file when Bevy's `file_watcher` feature is on.
 
+mod choices;
 mod loader;
 mod materials;
+mod shaders;
 
 use bevy::prelude::*;
 use bevy::sprite_render::Material2dPlugin;
 use bevy::ui_render::UiMaterialPlugin;
 
+pub use choices::Choices;
 pub use materials::{CrispFlatMaterial, CrispMaterial, CrispTexture};
 
 /// Adds the loader, the materials and their shaders. It goes after `DefaultPlugins`.
@@ -25,11 +28,14 @@ pub struct CrispPlugin;
 
 impl Plugin for CrispPlugin {
     fn build(&self, app: &mut App) {
-        materials::add_shaders(&mut app.world_mut().resource_mut());
-        app.init_asset::<CrispTexture>().register_asset_loader(loader::CrispLoader).add_plugins((
-            MaterialPlugin::<CrispMaterial>::default(),
-            Material2dPlugin::<CrispFlatMaterial>::default(),
-            UiMaterialPlugin::<CrispFlatMaterial>::default(),
-        ));
+        let wanted = shaders::Wanted::default();
+        app.insert_resource(wanted.clone()).add_systems(PostUpdate, shaders::add_wanted);
+        app.init_asset::<CrispTexture>()
+            .register_asset_loader(loader::CrispLoader(wanted))
+            .add_plugins((
+                MaterialPlugin::<CrispMaterial>::default(),
+                Material2dPlugin::<CrispFlatMaterial>::default(),
+                UiMaterialPlugin::<CrispFlatMaterial>::default(),
+            ));
     }
 }

@@ -6,21 +6,19 @@ use bevy::image::ImageSampler;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use crisptex::AnyTexture;
-use crisptex::export::{self, Alpha, Options, Target};
+use crisptex::gpu::{Alpha, Atlas, Options, Picture, SheetFormat};
 
-use crate::{CrispFlatMaterial, CrispMaterial, CrispTexture};
+use crate::shaders::Wanted;
+use crate::{Choices, CrispFlatMaterial, CrispMaterial, CrispTexture};
 
 #[derive(TypePath)]
-pub struct CrispLoader;
+pub struct CrispLoader(pub Wanted);
 
-/// An export's KTX2 file has one uncompressed level.
-fn image(file: &[u8], format: TextureFormat) -> Option<Image> {
-    let word = |at: usize| Some(u32::from_le_bytes(*file.get(at..)?.first_chunk()?));
-    let size = Extent3d { width: word(20)?, height: word(24)?, depth_or_array_layers: 1 };
-    let texels = file.get(word(80)? as usize..)?.get(..word(88)? as usize)?.to_vec();
-    let image =
-        Image::new(size, TextureDimension::D2, texels, format, RenderAssetUsages::RENDER_WORLD);
-    Some(Image { sampler: ImageSampler::linear(), ..image })
+fn image(Picture { size: [width, height], bytes, .. }: &Picture, format: TextureFormat) -> Image {
+    let size = Extent3d { width: *width, height: *height, depth_or_array_layers: 1 };
+    let usage = RenderAssetUsages::RENDER_WORLD;
+    let image = Image::new(size, TextureDimension::D2, bytes.clone(), format, usage);
+    Image { sampler: ImageSampler::linear(), ..image }
 }
 
 impl AssetLoader for CrispLoader {
@@ -36,24 +34,21 @@ impl AssetLoader for CrispLoader {
     ) -> Result<CrispTexture> {
         let mut bytes = Vec::new();
         reader.read_to_end(&mut bytes).await?;
-        let texture = AnyTexture::from_bytes(&bytes)?;
-        let alpha = Alpha::of(&texture);
-        let made = export::files([("texture".into(), texture)], &Options::new(Target::Wgsl))?;
-        made.warnings.iter().for_each(|warning| warn!("{}: {warning}", context.path()));
-        let mut picture = |part: &'static str, format| {
-            let file = made.files.iter().find(|file| file.name == format!("texture.{part}.ktx2"));
-            let image = file.and_then(|file| image(&file.bytes, format));
-            image
-                .map(|image| context.add_labeled_asset(part, image))
-                .ok_or("the export lacks a picture")
+        let atlas = Atlas::new([AnyTexture::from_bytes(&bytes)?], &Options::default())?;
+        atlas.warnings().iter().for_each(|warning| warn!("{}: {warning}", context.path()));
+        let entry = &atlas.entries()[0];
+        self.0.list().push(entry.variant);
+        let format = match atlas.sheet_format() {
+            SheetFormat::Srgb8 => TextureFormat::Rgba8UnormSrgb,
+            _ => TextureFormat::Rgba16Float,
         };
-        let (data, sheet) = (
-            picture("data", TextureFormat::Rgba32Float)?,
-            picture("sheet", TextureFormat::Rgba16Float)?,
-        );
-        let texture = CrispTexture { data: data.clone(), sheet: sheet.clone() };
+        let data =
+            context.add_labeled_asset("data", image(atlas.data(), TextureFormat::Rgba32Float));
+        let sheet = context.add_labeled_asset("sheet", image(atlas.sheet(), format));
+        let choices = Choices::of(entry);
+        let texture = CrispTexture { data: data.clone(), sheet: sheet.clone(), choices };
 
-        let alpha_mode = match alpha {
+        let alpha_mode = match entry.alpha {
             Alpha::Opaque => AlphaMode::Opaque,
             Alpha::Cutout => AlphaMode::AlphaToCoverage,
             _ => AlphaMode::Blend,
@@ -69,6 +64,7 @@ impl AssetLoader for CrispLoader {
                     data: data.clone(),
                     sheet: sheet.clone(),
                     tint: LinearRgba::WHITE,
+                    choices: texture.choices.clone(),
                 },
             );
         }

@@ -1,6 +1,5 @@
-//! The materials, and the shaders that they draw with.
+//! The materials.
 
-use bevy::asset::uuid_handle;
 use bevy::mesh::MeshVertexBufferLayoutRef;
 use bevy::pbr::{
     ExtendedMaterial, MaterialExtension, MaterialExtensionKey, MaterialExtensionPipeline,
@@ -9,14 +8,16 @@ use bevy::prelude::*;
 use bevy::render::render_resource::{
     AsBindGroup, RenderPipelineDescriptor, SpecializedMeshPipelineError,
 };
-use bevy::shader::ShaderRef;
-use bevy::sprite_render::{AlphaMode2d, Material2d};
-use bevy::ui_render::ui_material::UiMaterial;
+use bevy::sprite_render::{AlphaMode2d, Material2d, Material2dKey};
+use bevy::ui_render::ui_material::{UiMaterial, UiMaterialKey};
+use crisptex::gpu::Variant;
 
-const MESH: Handle<Shader> = uuid_handle!("5d1c7f0e-3b1a-4c52-9a55-6c72697370a1");
-const FLAT: Handle<Shader> = uuid_handle!("5d1c7f0e-3b1a-4c52-9a55-6c72697370a2");
-const NODE: Handle<Shader> = uuid_handle!("5d1c7f0e-3b1a-4c52-9a55-6c72697370a3");
-const DEPTH: Handle<Shader> = uuid_handle!("5d1c7f0e-3b1a-4c52-9a55-6c72697370a4");
+use crate::choices::{Choices, ChoicesUniform};
+use crate::shaders::Stage;
+
+/// Materials with equal keys share a pipeline, whose shader reads only that variant.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct VariantKey(Variant);
 
 /// A `StandardMaterial` whose base colour is multiplied by a texture. Its `alpha_mode`,
 /// `base_color`, `uv_transform` and the rest work as usual.
@@ -24,32 +25,34 @@ pub type CrispMaterial = ExtendedMaterial<StandardMaterial, CrispTexture>;
 
 /// A texture on the GPU.
 #[derive(Asset, AsBindGroup, Reflect, Clone)]
+#[uniform(104, ChoicesUniform)]
+#[bind_group_data(VariantKey)]
 pub struct CrispTexture {
     #[texture(100, sample_type = "float", filterable = false)]
     pub(crate) data: Handle<Image>,
     #[texture(101)]
     #[sampler(102)]
     pub(crate) sheet: Handle<Image>,
+    /// Its tints and wrapping.
+    #[reflect(ignore, clone)]
+    pub choices: Choices,
 }
 
 impl MaterialExtension for CrispTexture {
-    fn fragment_shader() -> ShaderRef {
-        MESH.into()
-    }
-
     fn specialize(
         _: &MaterialExtensionPipeline,
         descriptor: &mut RenderPipelineDescriptor,
         _: &MeshVertexBufferLayoutRef,
-        _: MaterialExtensionKey<Self>,
+        key: MaterialExtensionKey<Self>,
     ) -> Result<(), SpecializedMeshPipelineError> {
         let Some(stage) = &mut descriptor.fragment else { return Ok(()) };
         let has = |name: &str| stage.shader_defs.contains(&name.into());
-        // A prepass of normals or motion stays Bevy's own.
-        if ["PREPASS_PIPELINE", "MAY_DISCARD", "VERTEX_UVS_A"].into_iter().all(has)
-            && stage.targets.is_empty()
-        {
-            stage.shader = DEPTH;
+        let variant = key.bind_group_data.0;
+        if !has("PREPASS_PIPELINE") || has("DEFERRED_PREPASS") {
+            stage.shader = Stage::Mesh.shader(variant);
+        } else if has("MAY_DISCARD") && has("VERTEX_UVS_A") && stage.targets.is_empty() {
+            // A prepass of normals or motion stays Bevy's own.
+            stage.shader = Stage::Depth.shader(variant);
         }
         Ok(())
     }
@@ -57,6 +60,8 @@ impl MaterialExtension for CrispTexture {
 
 /// For 2D meshes and for UI nodes.
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
+#[uniform(104, ChoicesUniform)]
+#[bind_group_data(VariantKey)]
 pub struct CrispFlatMaterial {
     #[texture(100, sample_type = "float", filterable = false)]
     pub(crate) data: Handle<Image>,
@@ -66,42 +71,55 @@ pub struct CrispFlatMaterial {
     /// Multiplies the texture.
     #[uniform(103)]
     pub tint: LinearRgba,
+    /// Its tints and wrapping.
+    pub choices: Choices,
 }
 
 impl Material2d for CrispFlatMaterial {
-    fn fragment_shader() -> ShaderRef {
-        FLAT.into()
-    }
-
     fn alpha_mode(&self) -> AlphaMode2d {
         AlphaMode2d::Blend
+    }
+
+    fn specialize(
+        descriptor: &mut RenderPipelineDescriptor,
+        _: &MeshVertexBufferLayoutRef,
+        key: Material2dKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
+        draw_with(Stage::Flat, key.bind_group_data, descriptor);
+        Ok(())
     }
 }
 
 impl UiMaterial for CrispFlatMaterial {
-    fn fragment_shader() -> ShaderRef {
-        NODE.into()
+    fn specialize(descriptor: &mut RenderPipelineDescriptor, key: UiMaterialKey<Self>) {
+        draw_with(Stage::Node, key.bind_group_data, descriptor);
     }
 }
 
-pub(crate) fn add_shaders(shaders: &mut Assets<Shader>) {
-    const LIBRARY: &str = include_str!("../../formats/shaders/crisptex.wgsl");
-    let flat = |input: &str| include_str!("flat.wgsl").replace("INPUT", input);
-    let stages = [
-        (MESH, "mesh", "#{MATERIAL_BIND_GROUP}", include_str!("mesh.wgsl").to_owned()),
-        (DEPTH, "depth", "#{MATERIAL_BIND_GROUP}", include_str!("depth.wgsl").to_owned()),
-        (
-            FLAT,
-            "flat",
-            "#{MATERIAL_BIND_GROUP}",
-            flat("bevy_sprite::mesh2d_vertex_output::VertexOutput"),
-        ),
-        (NODE, "node", "1", flat("bevy_ui::ui_vertex_output::UiVertexOutput")),
-    ];
-    for (handle, name, group, stage) in stages {
-        let source = [&stage, LIBRARY, include_str!("colour.wgsl")].join("\n");
-        let source = source.replace("@group(0) @binding(", &format!("@group({group}) @binding(10"));
-        // Only a handle with a generation can be refused.
-        _ = shaders.insert(&handle, Shader::from_wgsl(source, format!("crisptex/{name}.wgsl")));
+fn draw_with(
+    stage: Stage,
+    VariantKey(variant): VariantKey,
+    descriptor: &mut RenderPipelineDescriptor,
+) {
+    if let Some(fragment) = &mut descriptor.fragment {
+        fragment.shader = stage.shader(variant);
     }
 }
+
+macro_rules! from_choices {
+    ($material:ty) => {
+        impl From<&$material> for VariantKey {
+            fn from(material: &$material) -> Self {
+                Self(material.choices.variant)
+            }
+        }
+
+        impl From<&$material> for ChoicesUniform {
+            fn from(material: &$material) -> Self {
+                material.choices.uniform()
+            }
+        }
+    };
+}
+from_choices!(CrispTexture);
+from_choices!(CrispFlatMaterial);

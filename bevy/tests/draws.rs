@@ -9,7 +9,9 @@ mod exported;
 use std::sync::{Arc, Mutex};
 
 use bevy::camera::{RenderTarget, ScalingMode};
+use bevy::core_pipeline::prepass::{DeferredPrepass, DepthPrepass};
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::material::OpaqueRendererMethod;
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::render_resource::TextureFormat;
@@ -150,7 +152,58 @@ fn each_material_draws_what_the_cpu_does() {
         .world_mut()
         .add_asset::<exported::CrispMaterial>(exported::CrispMaterial::load(&assets, 0));
     let entity = app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(material))).id();
+    let behind: Handle<StandardMaterial> = app.world_mut().add_asset(StandardMaterial {
+        unlit: true,
+        alpha_mode: AlphaMode::Blend,
+        // So that it is drawn last, and shows unless the badge has written depth.
+        depth_bias: 100.0,
+        ..default()
+    });
+    let small = Transform::from_xyz(0.0, 0.0, -0.5).with_scale(Vec3::splat(0.3));
+    let hidden = app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(behind), small)).id();
+    check(&mut app, "exported cut-out", &on_cpu("badge.fbt", true), 36.0, entity);
+    app.world_mut().despawn(hidden);
+    let mut blended = exported::CrispMaterial::load(&assets, 0);
+    blended.alpha_mode = AlphaMode::Premultiplied;
+    let material = app.world_mut().add_asset::<exported::CrispMaterial>(blended);
+    let entity = app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(material))).id();
     check(&mut app, "exported", &on_cpu("badge.fbt", true), 45.0, entity);
+
+    // Tints are set once the material has been drawn.
+    let teal = Srgba::hex("00a0a0").unwrap();
+    let material = app.world_mut().add_asset(exported::CrispMaterial::load(&assets, 2));
+    let entity = app
+        .world_mut()
+        .spawn((Mesh3d(quad.clone()), MeshMaterial3d::<exported::CrispMaterial>(material.clone())))
+        .id();
+    frame(&mut app, &target);
+    let mut materials = app.world_mut().resource_mut::<Assets<exported::CrispMaterial>>();
+    assert!(materials.get_mut(&material).unwrap().set_tint("team", teal));
+    check(&mut app, "exported tint", &on_cpu("teal.fbt", true), 36.0, entity);
+    let material = assets.load::<CrispMaterial>("shield.fbt#unlit");
+    let entity =
+        app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(material.clone()))).id();
+    frame(&mut app, &target);
+    let mut materials = app.world_mut().resource_mut::<Assets<CrispMaterial>>();
+    assert!(materials.get_mut(&material).unwrap().extension.choices.set_tint("team", teal));
+    check(&mut app, "tint", &on_cpu("teal.fbt", true), 36.0, entity);
+    app.world_mut().despawn(camera);
+
+    let passes = (DepthPrepass, DeferredPrepass, Msaa::Off);
+    let camera = app.world_mut().spawn((Camera3d::default(), view(), passes)).id();
+    let mut materials = app.world_mut().resource_mut::<Assets<CrispMaterial>>();
+    let mut deferred = materials.get(&material).unwrap().clone();
+    deferred.base.alpha_mode = AlphaMode::Mask(0.5);
+    deferred.base.opaque_render_method = OpaqueRendererMethod::Deferred;
+    let deferred = materials.add(deferred);
+    let entity = app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(deferred))).id();
+    // With no multisampling, its rim is all or nothing.
+    check(&mut app, "deferred", &on_cpu("teal.fbt", true), 30.0, entity);
+    let material = app
+        .world_mut()
+        .add_asset::<exported::CrispMaterial>(exported::CrispMaterial::load(&assets, 0));
+    let entity = app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(material))).id();
+    check(&mut app, "exported, deferred camera", &on_cpu("badge.fbt", true), 25.0, entity);
     app.world_mut().despawn(camera);
 
     let camera = app.world_mut().spawn((Camera2d, view())).id();
