@@ -45,6 +45,15 @@ impl Kind {
     }
 }
 
+#[cfg(not(target_family = "wasm"))]
+use crc32fast::hash as crc32;
+
+#[cfg(target_family = "wasm")]
+fn crc32(bytes: &[u8]) -> u32 {
+    static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+    CRC.checksum(bytes)
+}
+
 /// A file whose envelope is sound.
 pub(crate) struct Envelope<'a> {
     pub kind: Kind,
@@ -69,7 +78,7 @@ pub(crate) fn open(bytes: &[u8]) -> Result<Envelope<'_>> {
         .ok_or(Error::Corrupt("its kind or version is unknown"))?;
     require(payload.len() >= length as usize, "it is cut short")?;
     require(payload.len() == length as usize, "bytes follow its end")?;
-    require(crc32fast::hash(payload) == checksum, "its checksum is wrong")?;
+    require(crc32(payload) == checksum, "its checksum is wrong")?;
     Ok(Envelope { kind, version, payload })
 }
 
@@ -84,7 +93,7 @@ pub(crate) fn open_as(expected: Kind, bytes: &[u8]) -> Result<Envelope<'_>> {
 }
 
 pub(crate) fn seal(kind: Kind, version: u32, payload: &[u8]) -> Vec<u8> {
-    let fields = [version, payload.len() as u32, crc32fast::hash(payload)];
+    let fields = [version, payload.len() as u32, crc32(payload)];
     [MAGIC, kind.tag(), fields.map(u32::to_le_bytes).as_flattened(), payload].concat()
 }
 

@@ -1,0 +1,147 @@
+/* crisptex: loads .fbt, .silmap and .umb textures, looks them up, and repacks them for a GPU.
+ *
+ * A function that can fail returns a status. It then leaves its outputs alone, and
+ * crisptex_message() says what went wrong and what to do. No input makes it crash or abort, and a
+ * null pointer is CRISPTEX_BAD_ARGUMENT unless a comment allows it.
+ *
+ * Each object has a function that frees it, which ignores null. A pointer that an object gives out
+ * is good until that object is changed or freed. Any number of threads may read one object; a
+ * function that takes it without const needs it alone. Text is UTF-8, and ends in a zero.
+ */
+#ifndef CRISPTEX_H
+#define CRISPTEX_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef uint32_t crisptex_status;
+enum {
+    CRISPTEX_OK = 0,
+    CRISPTEX_BAD_ARGUMENT = 1,  /* A null pointer, or an unknown index or option. */
+    CRISPTEX_NOT_A_TEXTURE = 2, /* The bytes are some other kind of file. */
+    CRISPTEX_DAMAGED = 3,       /* The file is cut short, or its contents are wrong. */
+    CRISPTEX_NEWER = 4,         /* A later release wrote the file. */
+    CRISPTEX_LIMIT = 5,         /* The input is past one of the stated limits. */
+    CRISPTEX_BAD_INPUT = 6,     /* Art, a name or a value cannot be used. */
+    CRISPTEX_INTERNAL = 7       /* A fault of the library's own. Please report it. */
+};
+
+/* Why the last call on this thread failed. It is good until the next failure there. */
+const char *crisptex_message(void);
+
+/* Bytes that the library owns. A zero follows them, so text can be used as it is. */
+typedef struct crisptex_buffer crisptex_buffer;
+
+/* Makes one of zeros. It is how a WebAssembly host gets memory for its arguments. */
+crisptex_status crisptex_buffer_new(size_t size, crisptex_buffer **out);
+/* Aligned for any of the structs below. Null and 0 for null. */
+uint8_t *crisptex_buffer_data(crisptex_buffer *buffer);
+size_t crisptex_buffer_size(const crisptex_buffer *buffer);
+void crisptex_buffer_free(crisptex_buffer *buffer);
+
+/* Textures */
+
+typedef struct crisptex_texture crisptex_texture;
+
+enum { CRISPTEX_FBT = 0, CRISPTEX_SILMAP = 1, CRISPTEX_UMB = 2 };
+enum { CRISPTEX_CLAMP = 0, CRISPTEX_REPEAT = 1, CRISPTEX_MIRROR = 2 };
+
+typedef struct {
+    uint32_t format;
+    uint32_t width, height; /* The source's, which give the proportions. */
+    uint32_t wrap_u, wrap_v;
+    uint32_t is_data;       /* Whether its channels are masks or normals, and not colour. */
+    uint32_t memory_bytes;
+    uint32_t tint_count;
+} crisptex_info;
+
+typedef struct {
+    const char *name;
+    uint32_t color; /* 0xrrggbb, sRGB-encoded. */
+} crisptex_tint;
+
+/* Lookups filter in linear light and return it, as a renderer wants. Otherwise they stay sRGB-encoded. */
+enum { CRISPTEX_LINEAR_LIGHT = 1 };
+
+/* Reads the contents of a file of any of the three formats. It keeps no pointer to them. */
+crisptex_status crisptex_load(const uint8_t *bytes, size_t size, uint32_t flags, crisptex_texture **out);
+void crisptex_texture_free(crisptex_texture *texture);
+
+crisptex_status crisptex_describe(const crisptex_texture *texture, crisptex_info *out);
+crisptex_status crisptex_get_tint(const crisptex_texture *texture, uint32_t index, crisptex_tint *out);
+/* Changes what lookups give, and the colour that a later repacking has as baked. */
+crisptex_status crisptex_set_tint(crisptex_texture *texture, const char *name, uint32_t color);
+
+/* The premultiplied colour at uv, which is (0, 0) at the top left. dx and dy say how uv changes
+ * across one pixel, whose mean is then taken. If both are null, it is the colour at the point. */
+crisptex_status crisptex_sample(const crisptex_texture *texture, const float uv[2], const float dx[2],
+                                const float dy[2], float rgba[4]);
+
+/* Atlases: textures as two pictures and a shader. docs/engines.md lists the shader's functions. */
+
+typedef struct crisptex_atlas crisptex_atlas;
+
+/* Flags: as `--exact` and `--sheet rgba16f` of `crisptex export`. */
+enum { CRISPTEX_EXACT = 1, CRISPTEX_HALF_SHEET = 2 };
+/* The pictures: bind the first as crisp_data with no filtering, and the second as crisp_sheet with linear. */
+enum { CRISPTEX_DATA = 0, CRISPTEX_SHEET = 1 };
+enum { CRISPTEX_RGBA32F = 0, CRISPTEX_RGBA16F = 1, CRISPTEX_SRGB8_ALPHA8 = 2 };
+enum { CRISPTEX_GLSL = 0, CRISPTEX_WGSL = 1, CRISPTEX_HLSL = 2 };
+enum { CRISPTEX_OPAQUE = 0, CRISPTEX_CUTOUT = 1, CRISPTEX_BLEND = 2 };
+/* In place of a texture's id: the whole atlas. */
+#define CRISPTEX_ALL UINT32_MAX
+
+typedef struct {
+    const uint8_t *texels; /* One level, row by row from the top, with no padding. */
+    size_t size;
+    uint32_t width, height;
+    uint32_t format;
+} crisptex_picture;
+
+typedef struct {
+    const char *variant; /* Textures of one variant have the same shader. */
+    size_t gpu_bytes;
+    uint32_t alpha;      /* How a material should treat it. */
+} crisptex_entry;
+
+/* A texture's id in the shader is its place in the list. The atlas keeps no pointer to it. */
+crisptex_status crisptex_repack(const crisptex_texture *const *textures, size_t count, uint32_t flags,
+                                crisptex_atlas **out);
+void crisptex_atlas_free(crisptex_atlas *atlas);
+
+crisptex_status crisptex_atlas_picture(const crisptex_atlas *atlas, uint32_t which, crisptex_picture *out);
+crisptex_status crisptex_atlas_entry(const crisptex_atlas *atlas, uint32_t id, crisptex_entry *out);
+/* The library that reads one texture, and any other of its variant. That of CRISPTEX_ALL is slower. */
+crisptex_status crisptex_atlas_shader(const crisptex_atlas *atlas, uint32_t language, uint32_t id,
+                                      crisptex_buffer **out);
+/* Whatever may keep a GPU from drawing it, a line each. */
+crisptex_status crisptex_atlas_warnings(const crisptex_atlas *atlas, crisptex_buffer **out);
+
+/* Baking. These are only in a library that was built with the feature `bake`. */
+
+typedef struct crisptex_baker crisptex_baker;
+
+crisptex_status crisptex_baker_new(crisptex_baker **out);
+void crisptex_baker_free(crisptex_baker *baker);
+
+/* Sets an option as the program's flag of that name would: size, max-bytes, wrap, edges, color,
+ * color-scheme, var and tint, of which the last two may be repeated. Also: format (fbt or silmap),
+ * data (true or false), and symbol (the id of the one symbol to bake). */
+crisptex_status crisptex_baker_set(crisptex_baker *baker, const char *name, const char *value);
+/* Copies the contents of a font file. Once there is one, the system's fonts are not used. */
+crisptex_status crisptex_baker_add_font(crisptex_baker *baker, const uint8_t *bytes, size_t size);
+
+/* From the contents of an SVG or an image to those of a texture's file. It reads no file that the
+ * art links to. warnings may be null; it gets a line for each thing approximated or left out. */
+crisptex_status crisptex_bake(const crisptex_baker *baker, const uint8_t *bytes, size_t size,
+                              crisptex_buffer **out, crisptex_buffer **warnings);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,12 @@
+//! The C interface. `include/crisptex.h` documents it, and states what each pointer must be.
+//!
+//! Arguments are references and boxes wherever they can be, which have the layout of C's pointers
+//! and are null as `None`. So only lists and text need `unsafe`.
+
+mod atlas;
+#[cfg(feature = "bake")]
+mod bake;
+mod borrow;
+mod buffer;
+mod status;
+mod texture;

@@ -1,0 +1,96 @@
+/* Holds the library to its header. It needs the feature `bake`. */
+#undef NDEBUG
+#include <assert.h>
+#include <string.h>
+
+#include "crisptex.h"
+
+static const char DISC[] = "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 4 2'>"
+                           "<circle cx='2' cy='1' r='1' style='fill: var(--team, red)'/></svg>";
+static const float MIDDLE[2] = {0.5f, 0.5f};
+
+static int says(const char *words) { return strstr(crisptex_message(), words) != NULL; }
+
+static crisptex_buffer *baked(void) {
+    crisptex_baker *baker;
+    crisptex_buffer *file, *warnings;
+    assert(!crisptex_baker_new(&baker));
+    assert(crisptex_baker_set(baker, "wrapp", "repeat") == CRISPTEX_BAD_ARGUMENT && says("wrapp"));
+    assert(crisptex_baker_set(baker, "wrap", "\xff") == CRISPTEX_BAD_ARGUMENT);
+    assert(!crisptex_baker_set(baker, "wrap", "repeat,mirror") && !crisptex_baker_set(baker, "tint", "team"));
+    assert(!crisptex_baker_set(baker, "var", "unused=red"));
+    assert(crisptex_bake(baker, (const uint8_t *)"<svg", 4, &file, NULL) == CRISPTEX_BAD_INPUT);
+    assert(!crisptex_bake(baker, (const uint8_t *)DISC, strlen(DISC), &file, &warnings));
+    assert(strstr((const char *)crisptex_buffer_data(warnings), "unused"));
+    crisptex_buffer_free(warnings);
+    assert(!crisptex_baker_set(baker, "size", "99999"));
+    assert(crisptex_bake(baker, (const uint8_t *)DISC, strlen(DISC), &warnings, NULL) == CRISPTEX_LIMIT);
+    crisptex_baker_free(baker);
+    return file;
+}
+
+static void bad_files_are_refused(uint8_t *bytes, size_t size) {
+    crisptex_texture *texture = NULL;
+    for (size_t cut = 0; cut < size; cut++) {
+        assert(crisptex_load(bytes, cut, 0, &texture) == (cut < 4 ? CRISPTEX_NOT_A_TEXTURE : CRISPTEX_DAMAGED));
+    }
+    bytes[8] += 9;
+    assert(crisptex_load(bytes, size, 0, &texture) == CRISPTEX_NEWER && says("upgrade"));
+    bytes[8] -= 9;
+    assert(crisptex_load(NULL, size, 0, &texture) == CRISPTEX_BAD_ARGUMENT);
+    assert(crisptex_load(bytes, size, 0, NULL) == CRISPTEX_BAD_ARGUMENT);
+    assert(texture == NULL);
+}
+
+static void lookups_follow_the_tint(crisptex_texture *texture) {
+    crisptex_info info;
+    crisptex_tint tint;
+    float rgba[4];
+    assert(!crisptex_describe(texture, &info) && info.format == CRISPTEX_FBT && info.width == 2 * info.height);
+    assert(info.wrap_u == CRISPTEX_REPEAT && info.wrap_v == CRISPTEX_MIRROR && !info.is_data && info.tint_count == 1);
+    assert(!crisptex_get_tint(texture, 0, &tint) && !strcmp(tint.name, "team") && tint.color == 0xff0000);
+    assert(crisptex_get_tint(texture, 1, &tint) == CRISPTEX_BAD_ARGUMENT);
+    assert(crisptex_set_tint(texture, "teem", 0) == CRISPTEX_BAD_INPUT && says("team"));
+    assert(!crisptex_set_tint(texture, "team", 0x0000ff) && !crisptex_sample(texture, MIDDLE, NULL, NULL, rgba));
+    assert(rgba[0] == 0 && rgba[2] == 1 && rgba[3] == 1);
+    /* The disc covers pi / 8 of the whole. */
+    const float dx[2] = {1, 0}, dy[2] = {0, 1};
+    assert(!crisptex_sample(texture, MIDDLE, dx, dy, rgba) && rgba[3] > 0.385f && rgba[3] < 0.4f);
+    assert(crisptex_sample(texture, MIDDLE, dx, NULL, rgba) == CRISPTEX_BAD_ARGUMENT);
+}
+
+static void an_atlas_has_its_parts(const crisptex_texture *texture) {
+    const crisptex_texture *list[] = {texture, texture, NULL};
+    crisptex_atlas *atlas;
+    crisptex_picture data, sheet;
+    crisptex_entry entry;
+    crisptex_buffer *text;
+    assert(crisptex_repack(list, 3, 0, &atlas) == CRISPTEX_BAD_ARGUMENT);
+    assert(crisptex_repack(list, 0, 0, &atlas) == CRISPTEX_BAD_INPUT);
+    assert(!crisptex_repack(list, 2, CRISPTEX_HALF_SHEET, &atlas));
+    assert(!crisptex_atlas_picture(atlas, CRISPTEX_DATA, &data) && data.size == 16 * data.width * data.height);
+    assert(!crisptex_atlas_picture(atlas, CRISPTEX_SHEET, &sheet) && sheet.format == CRISPTEX_RGBA16F);
+    assert(!crisptex_atlas_entry(atlas, CRISPTEX_ALL, &entry) && entry.gpu_bytes == data.size + sheet.size);
+    assert(!crisptex_atlas_entry(atlas, 1, &entry) && !strcmp(entry.variant, "fbt-tinted") && entry.alpha == CRISPTEX_CUTOUT);
+    assert(crisptex_atlas_entry(atlas, 2, &entry) == CRISPTEX_BAD_ARGUMENT);
+    assert(!crisptex_atlas_shader(atlas, CRISPTEX_WGSL, 0, &text));
+    assert(strstr((const char *)crisptex_buffer_data(text), "fn crisp_sample_tinted("));
+    crisptex_buffer_free(text);
+    assert(!crisptex_atlas_warnings(atlas, &text) && crisptex_buffer_size(text) == 0);
+    crisptex_buffer_free(text);
+    crisptex_atlas_free(atlas);
+}
+
+int main(void) {
+    crisptex_buffer *file = baked();
+    crisptex_texture *texture;
+    bad_files_are_refused(crisptex_buffer_data(file), crisptex_buffer_size(file));
+    assert(!crisptex_load(crisptex_buffer_data(file), crisptex_buffer_size(file), 0, &texture));
+    crisptex_buffer_free(file);
+    lookups_follow_the_tint(texture);
+    an_atlas_has_its_parts(texture);
+    crisptex_texture_free(texture);
+    crisptex_texture_free(NULL);
+    assert(crisptex_buffer_new(SIZE_MAX, &file) == CRISPTEX_LIMIT);
+    return 0;
+}
