@@ -14,7 +14,19 @@ ci:
 build:
     cargo build --release
 
-# Checks the exports under wgpu, in three.js, Godot and Bevy, and drives the viewer.
+# Builds the npm package, at target/web/crisptex-VERSION.tgz.
+web:
+    bash web/build.sh
+
+# Builds the C libraries, and runs their example and tests under valgrind.
+capi:
+    bash .ci/capi
+
+# Lints the JavaScript, and checks its types.
+lint:
+    bash .ci/lint-js
+
+# Checks the exports and the package in real engines. tests/engines/check.mjs lists the checks and benchmarks.
 engines *checks:
     bash .ci/engines {{ checks }}
 
@@ -23,9 +35,9 @@ bevy:
     bash .ci/bevy
 
 # Serves the example scene, and opens it.
-scene: build
+scene: build web
     bash examples/scene/build.sh
-    (sleep 1 && python3 -m webbrowser http://127.0.0.1:8000) & python3 -m http.server 8000 --bind 127.0.0.1 --directory examples/scene
+    (sleep 1 && python3 -m webbrowser http://127.0.0.1:8000) & python3 -m http.server 8000 --bind 127.0.0.1 --directory examples/scene/dist
 
 # Prints speed and memory beside the peers', as medians over a folder of SVGs.
 bench art="testdata/art":
@@ -53,7 +65,7 @@ shaders:
 pictures: build
     bash .ci/install imagemagick fonts-dejavu-core
     bash docs/pictures/make.sh
-    bash examples/scene/build.sh && bash .ci/engines scene
+    bash .ci/engines scene
 
 # Installs from the packaged crate and from git, and runs both outside the checkout.
 install-check:
