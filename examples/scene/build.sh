@@ -1,8 +1,7 @@
 #!/usr/bin/env bash
-# Bakes and exports the scene's art, and fetches three.js.
+# Builds the scene into `dist`. It needs the program and the npm package: `just build web`.
 set -euo pipefail
 cd "$(dirname "$0")"
-crisptex=../../target/release/crisptex art=../../testdata
-$crisptex umb $art/patches/autumn.toml --count 120000 -o built/autumn.umb
-$crisptex export built/autumn.umb $art/art/{stop-sign,badge,compass,yin-yang}.svg --target three --out-dir built
-test -d node_modules/three || npm install --prefix . --no-save --no-audit --no-fund three@0.187
+../../target/release/crisptex umb ../../testdata/patches/autumn.toml --count 30000 -o built/autumn.umb
+npm install --no-save --no-package-lock --no-audit --no-fund --silent ../../target/web/crisptex-*.tgz three@0.187 vite@7
+npx vite build
