@@ -1,7 +1,7 @@
 // What the shaders cost: fetches under wgpu; memory, frame times and first frames in three.js.
 import fs from 'node:fs';
 import path from 'node:path';
-import { crisptex, edgeOf, scratch, wgpu, withPage } from './support.mjs';
+import { crisptex, edgeOf, root, scratch, wgpu, withPage } from './support.mjs';
 
 const SERVED = '/target/engines/out';
 const MOST_DRAWINGS = 20;
@@ -71,7 +71,12 @@ export async function benchmark(folder, recipe) {
       `  first frame: ${await firstFrame(textures[0].name)} times a plain material's, and ${await firstFrame('mixed')} in a mixed atlas`,
     );
   }
+  crisptex('fbt', path.join(root, 'testdata/art/shield.svg'), '--tint', 'team,trim,currentColor', '-o', 'tinted.fbt');
+  crisptex('fbt', path.join(root, 'testdata/art/shield.svg'), '-o', 'untinted.fbt');
+  for (const name of ['tinted', 'untinted']) crisptex('export', `${name}.fbt`, '--target', 'three', '--out-dir', 'three');
+  const tinted = await inPage((page) => page.evaluate((urls) => window.tintRatios(...urls), [`${SERVED}/three/untinted.js`, `${SERVED}/three/tinted.js`]));
+  lines.push(`Three tints over none, whole | 30x | 96-pixel tiles | 24-pixel tiles: ${tinted.map((ratio) => ratio.toFixed(2)).join(' | ')}`);
   const relief = await inPage((page) => page.evaluate((url) => window.reliefRatios(url), `${SERVED}/three/u.js`));
-  lines.push(`  relief over flat, from above | at a slant | from near the ground: ${relief.map((ratio) => ratio.toFixed(1)).join(' | ')}`);
+  lines.push(`Relief over flat, from above | at a slant | from near the ground: ${relief.map((ratio) => ratio.toFixed(1)).join(' | ')}`);
   console.log(lines.join('\n'));
 }

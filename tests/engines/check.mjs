@@ -1,20 +1,29 @@
 // Checks the exports in real engines. Run it with `just engines`.
-//   check.mjs [files|shaders|zoom|patches|ordinary|styles|godot|viewer]...  the checks; all of them by default
+//   check.mjs [files|shaders|zoom|seams|patches|tints|ordinary|materials|package|styles|godot|viewer]...
+//                                               the checks; all of them by default
+//   check.mjs all-materials                     every slot of every material, on each back end, by export and by load
 //   check.mjs art FOLDER...                     the .fbt shaders on every SVG and PNG in the folders
-//   check.mjs scene                             the README's picture of the example scene
+//   check.mjs scene                             the example scene, and the README's picture of it
 //   check.mjs bench [FOLDER]                    fetches, memory, first frames and frame times
 //   check.mjs icons FOLDER [FLAG]...            a screen full of icons at each size; the flags go to `export`
+//   check.mjs download FOLDER                   what a web game fetches for that art, and how long it repacks
 import fs from 'node:fs';
 import path from 'node:path';
 import { read } from 'ktx-parse';
 import { benchmark } from './benchmark.mjs';
+import { benchmarkDownload } from './download.mjs';
 import { checkGodot } from './godot.mjs';
 import { benchmarkIcons } from './icons.mjs';
+import { checkMaterials } from './materials.mjs';
 import { checkOrdinary } from './ordinary.mjs';
+import { checkPackage } from './package.mjs';
 import { checkPatches } from './patches.mjs';
+import { checkScene } from './scene.mjs';
+import { checkSeams } from './seams.mjs';
 import { checkStyles } from './styles.mjs';
 import { checkShaders, checkZoom } from './shaders.mjs';
-import { check, crisptex, edgeOf, here, root, run, scratch, tally, withPage } from './support.mjs';
+import { check, crisptex, edgeOf, here, root, run, scratch, tally } from './support.mjs';
+import { checkTints } from './tints.mjs';
 import { checkViewer } from './viewer.mjs';
 
 fs.rmSync(scratch, { recursive: true, force: true });
@@ -38,6 +47,7 @@ function ownTextures() {
     bake('nearest.silmap', art('art/stop-sign.svg'), [0.2, 0.39], '--nearest'),
     bake('tiled.fbt', art('art/stripes.svg'), [0.999, 0.999], '--wrap', 'repeat'),
     bake('squares.fbt', art('art/badge.png'), [0.42, 0.3], '--edges', 'pixels'),
+    bake('shield.fbt', art('art/shield.svg'), [0.5, 0.7], '--tint', 'team,trim'),
     bake('sparse.umb', art('patches/autumn.toml'), [0.3, 0.6], '--count', 3000, '--coverage', 0.2),
     bake('morph.umb', art('patches/autumn.toml'), [0.3, 0.6], '--levels', 'morph', '--background', art('art/stripes.svg')),
   ];
@@ -99,12 +109,11 @@ if (wanted[0] === 'art') {
   });
   await checkShaders('art', textures);
 } else if (wanted[0] === 'scene') {
-  await withPage('../../examples/scene/index.html', { width: 880, height: 420 }, async (page) => {
-    await page.waitForFunction(() => window.isDrawn);
-    await page.screenshot({ path: path.join(root, 'docs/pictures/scene.jpg'), quality: 85 });
-    await page.click('#bitmaps');
-    await page.screenshot({ path: path.join(scratch, 'bitmaps.png') });
-  });
+  await checkScene(path.join(root, 'docs/pictures/scene.jpg'));
+} else if (wanted[0] === 'all-materials') {
+  await checkMaterials(true);
+} else if (wanted[0] === 'download') {
+  await benchmarkDownload(path.resolve(wanted[1]));
 } else if (wanted[0] === 'icons') {
   await benchmarkIcons(path.resolve(wanted[1]), wanted.slice(2));
 } else if (wanted[0] === 'bench') {
@@ -112,7 +121,7 @@ if (wanted[0] === 'art') {
 } else {
   const textures = ownTextures();
   const oneOfEach = textures.slice(0, 3).map(({ file }) => file);
-  const checks = { files: () => checkFiles(textures), shaders: () => checkShaders('own', textures), zoom: () => textures.slice(0, 4).forEach(checkZoom), patches: checkPatches, ordinary: checkOrdinary, styles: checkStyles, godot: () => checkGodot(oneOfEach), viewer: () => checkViewer(oneOfEach) };
+  const checks = { files: () => checkFiles(textures), shaders: () => checkShaders('own', textures), zoom: () => [...textures.slice(0, 4), { ...textures[3], flags: ['--exact'] }].forEach(checkZoom), seams: checkSeams, patches: checkPatches, tints: checkTints, ordinary: checkOrdinary, materials: () => checkMaterials(false), package: () => checkPackage(textures), styles: checkStyles, godot: () => checkGodot(oneOfEach, 'shield.fbt'), viewer: () => checkViewer(oneOfEach, 'shield.fbt') };
   for (const name of wanted.length ? wanted : Object.keys(checks)) await checks[name]();
 }
 if (wanted[0] !== 'bench') console.log(`engines: ${tally.passed} passed, ${tally.failed} failed`);

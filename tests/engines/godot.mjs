@@ -32,15 +32,21 @@ func _ready():
 	camera.environment.ambient_light_color = Color.WHITE
 	add_child(camera)
 	var blank = ImageTexture.create_from_image(Image.create(256, 256, false, Image.FORMAT_RGBA8))
+	var placeholder = PlaceholderTexture2D.new()
+	placeholder.size = Vector2(256, 256)
 	for one in ${JSON.stringify(cases)}:
 		var node = ClassDB.instantiate(one.node)
 		node.set("material" if node is CanvasItem else "material_override", load("res://art/" + one.material))
-		node.set("texture", blank)
+		node.set("texture", blank if one.has("bitmap") else placeholder)
 		node.set("size", Vector2(256, 256))
 		node.set("modulate", Color(one.tint, one.tint, one.tint))
 		node.set("centered", node is Sprite3D)
 		node.set("pixel_size", 1.0 / 256)
 		node.set("mesh", QuadMesh.new())
+		if one.has("script"):
+			node.set_script(load("res://art/atlas_sprite.gd"))
+		if one.has("turn"):
+			node.rotation_degrees.y = one.turn
 		if one.has("behind"):
 			# Drawn later and farther off, it shows unless the quad has written depth.
 			var far = MeshInstance3D.new()
@@ -62,6 +68,11 @@ func _ready():
 			node.material = node.material.duplicate()
 			node.material.set_shader_parameter("crisp_grey", Color(0.5, 0.5, 0.5).srgb_to_linear())
 		add_child(shown)
+		await RenderingServer.frame_post_draw
+		for key in one.get("later", {}):
+			node.set(key, one.later[key])
+		if one.has("team"):
+			node.get("material" if node is CanvasItem else "material_override").set_shader_parameter("crisp_tint_1", Color(one.team))
 		for i in 3:
 			await RenderingServer.frame_post_draw
 		print("drawn " + one.name)
@@ -84,11 +95,13 @@ function pack(files) {
   return Buffer.concat([...header, directory, ...named.map(([, bytes]) => bytes)]);
 }
 
-export async function checkGodot(textures) {
+export async function checkGodot(textures, tinted) {
   crisptex('fbt', path.join(root, 'testdata/art/stripes.svg'), '--data', '-o', 'data.fbt');
-  const all = [...textures, 'data.fbt'];
+  const all = [...textures, 'data.fbt', tinted];
+  crisptex('fbt', path.join(root, 'testdata/art/shield.svg'), '--var', 'team=#2080c0', '-o', 'blue.fbt');
   crisptex('export', ...all, '--target', 'godot', '--out-dir', 'godot');
-  const exported = fs.readdirSync(path.join(scratch, 'godot')).sort();
+  // A game that is exported with "selected scenes" has no file that is only included.
+  const exported = fs.readdirSync(path.join(scratch, 'godot')).filter((name) => !name.endsWith('.gdshaderinc')).sort();
   const one = (id, suffix, node, more) => {
     const material = `atlas_${id}_${path.parse(all[id]).name}${suffix}.tres`;
     return { name: `${material} on a ${node}${more?.how ?? ''}`, material, node, file: all[id], tint: 1, ...more };
@@ -99,6 +112,11 @@ export async function checkGodot(textures) {
     one(0, '_lit', 'MeshInstance3D'),
     one(0, '_sprite', 'Sprite3D', { tint: 0.5 }),
     one(0, '_2d', 'Sprite2D', { tint: 0.5 }),
+    one(0, '_2d', 'Sprite2D', { bitmap: true, how: ' with a real texture' }),
+    one(0, '_sprite', 'Sprite3D', { turn: 180, later: { flip_h: true }, how: ', from behind' }),
+    one(0, '_sprite', 'Sprite3D', { turn: 180, script: true, later: { double_sided: false }, shown: 0, how: ' that has one side' }),
+    ...[1, 2].map((billboard) => one(0, '_sprite', 'Sprite3D', { turn: 70, script: true, later: { billboard }, how: ` as billboard ${billboard}` })),
+    ...[['', 'MeshInstance3D'], ['_2d', 'Sprite2D']].map(([suffix, node]) => one(4, suffix, node, { team: '#2080c0', file: 'blue.fbt', how: ' with a tint' })),
     one(0, '_2d', 'TextureRect', { tint: 0.5 }),
     one(2, '_2d', 'ColorRect', { hdr: true, how: ' in an HDR viewport' }),
     // The Compatibility renderer keeps even that encoded, so the sign of linear light is given by hand.
@@ -108,11 +126,11 @@ export async function checkGodot(textures) {
   const project = { 'project.godot': PROJECT, 'main.tscn': SCENE, 'main.gd': script(cases), '.godot/global_script_class_cache.cfg': 'list=[]\n' };
   fs.writeFileSync(path.join(scratch, 'godot.pck'), pack({ ...files, ...project }));
   await withPage('godot.html', { width: 256, height: 256 }, async (page) => {
-    for (const { name: material, file, tint, linear } of cases) {
+    for (const { name: material, file, tint, linear, shown = 1 } of cases) {
       await page.waitForFunction((text) => window.drawn === text, `drawn ${material}`, { polling: 100 });
       const shot = readPng(await page.screenshot({ path: path.join(scratch, `godot-${material.replace(/\W/g, '-')}.png`) }));
       const expected = reference({ file, view: [0, 0, 1, 1], size: [256, 256] });
-      const score = psnr(shot, expected.map((c, i) => (i % 4 === 3 ? 1 : (linear ? decode(c) : c) * tint)));
+      const score = psnr(shot, expected.map((c, i) => (i % 4 === 3 ? 1 : (linear ? decode(c) : c) * tint * shown)));
       check(`Godot draws ${material}`, score >= 35, `${score.toFixed(1)} dB`);
       await page.evaluate((file) => { window.seen = file; }, material);
     }

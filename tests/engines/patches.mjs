@@ -1,7 +1,7 @@
 // The edges of a drawn patch at 1,000x, in three.js and in `render`.
 import fs from 'node:fs';
 import path from 'node:path';
-import { check, crisptex, encoded, reference, scratch, withPage } from './support.mjs';
+import { check, crisptex, drawn, reference, scratch, withPage } from './support.mjs';
 
 const [SIDE, ZOOM] = [256, 1000];
 
@@ -36,12 +36,10 @@ export async function checkPatches() {
   crisptex('umb', 'discs.toml', '-o', file);
   crisptex('export', file, '--target', 'three', '--out-dir', 'discs');
   await withPage('three.html', { width: 64, height: 64 }, async (page) => {
-    await page.waitForFunction(() => window.draw);
     for (const [name, hues] of [['the outline of', [0, 1]], ['an edge inside', [0, 2]]]) {
       const view = [edgeBetween(file, hues) - 0.5 / ZOOM, 0.5 - 0.5 / ZOOM, 1 / ZOOM, 1 / ZOOM];
       const job = { file, id: 0, mode: 'frame', view, size: [SIDE, SIDE] };
-      const base64 = await page.evaluate((job) => window.draw('/target/engines/out/discs/discs.js', job), job);
-      const frames = { 'three.js': encoded(new Float32Array(new Uint8Array(Buffer.from(base64, 'base64')).buffer)), render: reference(job) };
+      const frames = { 'three.js': await drawn(page, 'discs/discs', job), render: reference(job) };
       for (const [engine, frame] of Object.entries(frames)) {
         const width = edgeWidth(frame);
         check(`${engine}: ${name} a patch at ${ZOOM}x`, width > 0.5 && width < 1.5, `${width.toFixed(2)} pixels wide`);

@@ -1,7 +1,7 @@
 // The shaders against the CPU, under wgpu and in three.js.
-import { check, crisptex, encoded, psnr, reference, truth, wgpu, withPage } from './support.mjs';
+import { check, crisptex, drawn, encoded, psnr, reference, truth, wgpu, withPage } from './support.mjs';
 
-const BARS = { point: 45, frame: 35, relief: 35, lit: 35 };
+const BARS = { point: 45, frame: 35, relief: 35, lit: 35, 'soft-ray': 35 };
 /** A .fbt is held to more where it is drawn from its curves. */
 const bar = ({ format, label, mode }) => (format === 'fbt' && ['64x', '1:1'].includes(label) ? 45 : BARS[mode]);
 
@@ -47,18 +47,16 @@ export async function checkShaders(name, textures) {
   report('wgpu', jobs, wgpu(`${name}/wgsl/${name}`, jobs).map(({ floats }, i) => scorers[i](encoded(floats))));
 
   await withPage('three.html', { width: 64, height: 64 }, async (page) => {
-    await page.waitForFunction(() => window.draw);
-    const draw = async (job) => {
-      const base64 = await page.evaluate(([url, job]) => window.draw(url, job), [`/target/engines/out/${name}/three/${name}.js`, job]);
-      return encoded(new Float32Array(new Uint8Array(Buffer.from(base64, 'base64')).buffer));
-    };
+    const draw = (job) => drawn(page, `${name}/three/${name}`, job);
     const scores = [];
     for (const [i, job] of jobs.entries()) scores.push(scorers[i](await draw(job)));
     report('three.js', jobs, scores);
     // The material works the slope out for itself, and must match the shader that is told it.
     for (const job of jobs.filter(({ mode }) => mode === 'relief').slice(0, 1)) {
       const lit = { ...job, mode: 'lit', label: 'relief on a lit material' };
-      report('three.js', [lit], [{ score: psnr(await draw(lit), await draw({ ...job, mode: 'four-rays' })) }]);
+      report('three.js', [lit], [{ score: psnr(await draw(lit), await draw({ ...job, mode: 'soft-ray' })) }]);
+      const soft = { ...job, mode: 'soft-ray', label: 'one filtered ray against four' };
+      report('three.js', [soft], [{ score: psnr(await draw(soft), await draw({ ...job, mode: 'four-rays' })) }]);
     }
   });
 }
@@ -67,8 +65,8 @@ export async function checkShaders(name, textures) {
  * Zooms slowly from 12 to 440 pixels, through every hand-over, and holds each frame against the last.
  * In linear light, the motion alone leaves them over 50 dB apart.
  */
-export function checkZoom({ file }) {
-  crisptex('export', file, '--target', 'wgsl', '--out-dir', 'one', '--name', 'one');
+export function checkZoom({ file, flags = [] }) {
+  crisptex('export', file, ...flags, '--target', 'wgsl', '--out-dir', 'one', '--name', 'one');
   const [SIDE, BLOCKS, LEAST] = [12, 60, 12];
   const [{ floats }] = wgpu('one/one', [{ mode: 'zoom', id: 0, size: [SIDE * BLOCKS, SIDE * BLOCKS], view: [0, 0, 1 / LEAST, 1] }]);
   const frames = Array.from({ length: BLOCKS ** 2 }, (_, block) => Float32Array.from({ length: 4 * SIDE ** 2 }, (_, i) => {
@@ -77,5 +75,5 @@ export function checkZoom({ file }) {
   }));
   const steps = frames.slice(1).map((frame, i) => ({ pixels: LEAST * 1.001 ** i, score: psnr(frame, frames[i]) || 0 }));
   const [worst] = steps.sort((a, b) => a.score - b.score);
-  check(`${file} does not pop in a slow zoom`, worst.score >= 50, `${worst.score.toFixed(1)} dB between frames at ${worst.pixels.toFixed(0)} pixels`);
+  check(`${[file, ...flags].join(' ')} does not pop in a slow zoom`, worst.score >= 50, `${worst.score.toFixed(1)} dB between frames at ${worst.pixels.toFixed(0)} pixels`);
 }

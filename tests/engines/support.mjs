@@ -37,9 +37,9 @@ export function readPng(bytes) {
   return Float32Array.from(data, (c, i) => (c / 255) * (i % 4 === 3 ? 1 : data[i | 3] / 255));
 }
 
-function rendered({ file, mode, view, size }) {
+function rendered({ file, mode, view, size, wrap }) {
   const filter = mode === 'point' ? 'bilinear' : 'auto';
-  crisptex('render', file, '--linear-light', '--filter', filter, `--view=${view}`, '--size', size.join('x'), '-o', 'reference.png');
+  crisptex('render', file, '--linear-light', '--filter', filter, ...(wrap ? ['--wrap', wrap] : []), `--view=${view}`, '--size', size.join('x'), '-o', 'reference.png');
   return fs.readFileSync(path.join(scratch, 'reference.png'));
 }
 
@@ -61,6 +61,13 @@ export function truth({ size: [width, height], ...job }) {
     }
   }
   return encoded(sums);
+}
+
+/** Has three.html draw a job from an export's module. */
+export async function drawn(page, module, job) {
+  await page.waitForFunction(() => window.draw);
+  const base64 = await page.evaluate((all) => window.draw(...all), [`/target/engines/out/${module}.js`, job]);
+  return encoded(new Float32Array(new Uint8Array(Buffer.from(base64, 'base64')).buffer));
 }
 
 /** A place to magnify: the steepest step between two pixels of a texture. */
@@ -89,29 +96,42 @@ export function launch(flags = []) {
   return chromium.launch({ executablePath, args: ['--use-angle=swiftshader', '--enable-unsafe-swiftshader', '--disable-gpu-watchdog', ...flags] });
 }
 
-/** Opens a page of the repository, served on the loopback address, and calls `use` with it. */
-export async function withPage(file, viewport, use) {
+/** Checks each verdict that a page has given. */
+export function report(prefix, verdicts) {
+  for (const { name, holds, detail } of verdicts) check(prefix + name, holds, detail);
+}
+
+async function serve(folder) {
   const types = { '.js': 'text/javascript', '.mjs': 'text/javascript', '.html': 'text/html', '.wasm': 'application/wasm' };
   const server = http.createServer((request, response) => {
-    const wanted = path.join(root, new URL(request.url, 'http://localhost').pathname);
+    const wanted = path.join(folder, new URL(request.url, 'http://localhost').pathname);
     fs.readFile(wanted, (error, bytes) => response.writeHead(error ? 404 : 200, { 'content-type': types[path.extname(wanted)] ?? 'application/octet-stream' }).end(bytes));
   });
   await new Promise((listening) => server.listen(0, '127.0.0.1', listening));
-  const browser = await launch(file === 'ordinary.html' ? WEBGPU : []);
+  return server;
+}
+
+/** Opens a page, of a folder that it serves on the loopback address or at `origin`, and gives what `use` makes of it. */
+export async function withSite({ folder, origin, file, viewport = { width: 64, height: 64 } }, use) {
+  const server = folder && await serve(folder);
+  const browser = await launch([...(/ordinary|materials/.test(file) ? WEBGPU : []), '--js-flags=--expose-gc', '--enable-precise-memory-info']);
   try {
     const page = await browser.newPage({ viewport });
     page.setDefaultTimeout(240_000);
     const errors = [];
     page.on('console', (message) => message.type() === 'error' && !message.text().includes('404') && errors.push(message.text()));
-    page.on('pageerror', (error) => errors.push(error.message));
+    // A page that has thrown would only be waited for.
     const thrown = new Promise((_, reject) => page.on('pageerror', reject));
     thrown.catch(() => {});
-    await page.goto(`http://127.0.0.1:${server.address().port}/tests/engines/${file}`);
-    // A page that has thrown would only be waited for.
-    await Promise.race([use(page), thrown]);
-    check(`${file} logs no error`, errors.length === 0, errors.join('\n').slice(0, 2000));
+    await page.goto((origin ?? `http://127.0.0.1:${server.address().port}/`) + file);
+    const result = await Promise.race([use(page), thrown]);
+    check(`${path.basename(file)} logs no error`, errors.length === 0, errors.join('\n').slice(0, 2000));
+    return result;
   } finally {
     await browser.close();
-    server.close();
+    server?.close();
   }
 }
+
+/** The same for a page beside this file, which can reach the whole repository. */
+export const withPage = (file, viewport, use) => withSite({ folder: root, file: `tests/engines/${file}`, viewport }, use);

@@ -8,7 +8,7 @@ export async function use(gl: WebGLRenderer, gpu: WebGPURenderer): Promise<[Node
   lit.roughnessMap = await loadTexture(gl, { name: index.textures[0].name, flipY: false });
   (await loadMaterial(gpu, { alpha: 'cutout' })).map = (await loadUniforms(gl)).crisp_sheet.value;
   // @ts-expect-error: there is no such slot.
-  await loadMaterial(gl, { slot: 'normalMap' });
+  await loadMaterial(gl, { slot: 'displacementMap' });
   await dispose();
   return [await loadNode(gpu), shader, index.gpu_bytes];
 }

@@ -7,11 +7,11 @@ import { check, crisptex, launch, psnr, readPng, scratch } from './support.mjs';
 // A file name cannot hold a slash, so the closing tag comes from a folder.
 const HOSTILE = 'a"b\'<img src=x onerror=alert(1)><!--<script>{{script}}</script>.fbt';
 
-export async function checkViewer([first, ...others]) {
+export async function checkViewer([first, ...others], tinted) {
   fs.mkdirSync(path.join(scratch, path.dirname(HOSTILE)), { recursive: true });
   const names = [HOSTILE, `${path.dirname(HOSTILE)}.fbt`];
   for (const name of names) fs.copyFileSync(path.join(scratch, first), path.join(scratch, name));
-  crisptex('view', first, ...others, ...names, '-o', 'viewer.html');
+  crisptex('view', first, ...others, tinted, ...names, '-o', 'viewer.html');
   const url = pathToFileURL(path.join(scratch, 'viewer.html')).href;
 
   const browser = await launch();
@@ -45,6 +45,9 @@ export async function checkViewer([first, ...others]) {
   await changes('tilt', () => page.fill('#tilt', '60').then(() => page.mouse.wheel(0, -600)));
   await changes('relief', () => page.check('#relief'));
   await page.screenshot({ path: path.join(scratch, 'viewer-page.png') });
+  await changes('tinted', () => page.fill('#tilt', '0').then(() => page.selectOption('#texture', tinted)));
+  check('viewer: has a picker for each tint', `${await page.locator('#tints label').allTextContents()}` === 'team,trim');
+  await changes('picker', () => page.fill('#tints input >> nth=0', '#1560bd'));
   const listed = await page.locator('option').allTextContents();
   check('viewer: names stay text', names.every((name) => listed.includes(path.basename(name))) && (await page.locator('img').count()) === 0);
   check('viewer: no error, dialog or request', surprises.length === 0, surprises.join(', '));

@@ -1,0 +1,123 @@
+// An empty Vite project outside the checkout, with the packed package installed as a user would.
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { crisptex, here, root, run } from './support.mjs';
+
+const PAGES = ['materials', 'recipes', 'package-three', 'package-pixi'];
+
+const svg = (body) => `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 64 64">${body}</svg>`;
+const drawings = (opacity) => ({
+  one: `<path d="M0 0H64V64H0Z" fill="#e04030" opacity="${opacity}"/><circle cx="24" cy="26" r="17" fill="#30e0d0"/><path d="M40 64 64 30V64Z" fill="#8080ff"/>`,
+  two: `<path d="M0 0H64V64H0Z" fill="#40d0f0"/><path d="M6 50 34 5 58 44Z" fill="#f03090"/>`.replace('H64V64H0Z"', `H64V64H0Z" opacity="${opacity}"`),
+  three: `<path d="M0 0H64V64H0Z" fill="#9090c0" opacity="${opacity}"/><ellipse cx="38" cy="36" rx="11" ry="23" fill="#f0f090"/>`,
+});
+export const ART = Object.fromEntries(Object.entries({
+  ...drawings(1),
+  ...Object.fromEntries(Object.entries(drawings(0.2)).map(([name, body]) => [`faint-${name}`, body])),
+  team: '<path d="M0 0H64V64H0Z" fill="#fec"/><circle cx="32" cy="30" r="22" style="fill: var(--team, #c00)"/><path d="M0 40H64V52H0Z" opacity=".4"/>',
+}).map(([name, body]) => [name, svg(body)]));
+
+/** One square with texture coordinates and normals. */
+function model() {
+  const corners = [[0, 0], [0, 1], [1, 0], [1, 0], [0, 1], [1, 1]];
+  const arrays = [corners.map(([u, v]) => [2 * u - 1, 1 - 2 * v, 0]), corners.map(() => [0, 0, 1]), corners].map((rows) => Buffer.from(Float32Array.from(rows.flat()).buffer));
+  return JSON.stringify({
+    asset: { version: '2.0' },
+    scenes: [{ nodes: [0] }],
+    nodes: [{ mesh: 0 }],
+    materials: [{ pbrMetallicRoughness: { metallicFactor: 0 } }],
+    meshes: [{ primitives: [{ attributes: { POSITION: 0, NORMAL: 1, TEXCOORD_0: 2 }, material: 0 }] }],
+    buffers: arrays.map((bytes) => ({ byteLength: bytes.length, uri: `data:application/octet-stream;base64,${bytes.toString('base64')}` })),
+    bufferViews: arrays.map((bytes, buffer) => ({ buffer, byteLength: bytes.length })),
+    accessors: ['VEC3', 'VEC3', 'VEC2'].map((type, bufferView) => ({ type, bufferView, componentType: 5126, count: 6, ...(bufferView ? {} : { min: [-1, -1, 0], max: [1, 1, 0] }) })),
+  });
+}
+
+class Project {
+  folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'crisptex-game-')));
+
+  path(name) {
+    return path.join(this.folder, name);
+  }
+
+  write(name, contents) {
+    fs.mkdirSync(path.dirname(this.path(name)), { recursive: true });
+    fs.writeFileSync(this.path(name), contents);
+  }
+
+  install() {
+    const tarball = fs.readdirSync(path.join(root, 'target/web')).find((name) => name.endsWith('.tgz'));
+    const versions = Object.assign({}, ...[here, path.join(root, 'web')].map((folder) => JSON.parse(fs.readFileSync(path.join(folder, 'package.json'))).devDependencies));
+    const others = ['three', '@types/three', 'pixi.js', 'vite', 'typescript'].map((name) => `${name}@${versions[name]}`);
+    this.write('package.json', '{ "private": true, "type": "module" }');
+    run('npm', ['install', '--no-audit', '--no-fund', '--silent', '--ignore-scripts', '--prefer-offline', path.join(root, 'target/web', tarball), ...others], { cwd: this.folder });
+    fs.cpSync(path.join(here, 'game'), this.folder, { recursive: true });
+    for (const page of [...PAGES, 'lean']) this.write(`${page}.html`, `<!doctype html><script type="module" src="./${page}.js"></script>`);
+    const input = `(process.env.PAGES ?? '${PAGES}').split(',').map((page) => page + '.html')`;
+    this.write('vite.config.js', `import crisptex from 'crisptex/vite';\nexport default { plugins: [crisptex()], build: { rollupOptions: { input: ${input} } } };`);
+  }
+
+  picture(name, texture, side, ...flags) {
+    crisptex('render', this.path(texture), '--size', `${side}x${side}`, ...flags, '-o', this.path(`public/pictures/${name}.png`));
+  }
+
+  addArt() {
+    for (const [name, text] of Object.entries(ART)) this.write(`art/${name}.svg`, text);
+    const texture = (name) => `public/textures/${name}.fbt`;
+    crisptex('fbt', this.path('art'), '--out-dir', this.path('public/textures'));
+    crisptex('fbt', this.path('art/team.svg'), '--tint', 'team', '-o', this.path(texture('team')));
+    crisptex('fbt', this.path('art/team.svg'), '--var', 'team=teal', '-o', this.path(texture('teal')));
+    for (const name of [...Object.keys(ART), 'teal']) {
+      this.picture(name, texture(name), 64, '--linear-light');
+      this.picture(`${name}-small`, texture(name), 32, '--linear-light');
+    }
+    // The first textures of the two are of one variant.
+    for (const [name, members] of [['first', ['one', 'two', 'faint-one', 'faint-two', 'team']], ['second', ['three', 'faint-three']]]) {
+      crisptex('export', ...members.map((own) => this.path(texture(own))), '--target', 'three', '--name', name, '--out-dir', this.path('exports'));
+    }
+  }
+
+  /** Runs the commands of the docs' recipes, and makes a module of each one's code. */
+  addRecipes() {
+    const [intro, ...recipes] = fs.readFileSync(path.join(root, 'docs/engines.md'), 'utf8').split('\n## Recipes\n')[1].split('\n## ')[0].split('\n### ');
+    const blocks = (text, language) => text.split(`\`\`\`${language}\n`).slice(1).map((block) => block.split('```')[0]).join('');
+    fs.cpSync(path.join(root, 'testdata/art'), this.path('recipes/testdata/art'), { recursive: true });
+    const env = { ...process.env, PATH: `${path.join(root, 'target/release')}:${process.env.PATH}` };
+    run('sh', ['-ec', blocks([intro, ...recipes].join(''), 'sh')], { cwd: this.path('recipes'), env, stdio: 'pipe' });
+    for (const recipe of recipes) {
+      const lines = (blocks(intro, 'js') + blocks(recipe, 'js')).split('\n');
+      const [imports, body] = [true, false].map((wanted) => lines.filter((line) => line.startsWith('import ') === wanted).join('\n'));
+      this.write(`recipes/${recipe.split('\n')[0].toLowerCase().replaceAll(' ', '-')}.js`, `${imports}\nexport default async ({ THREE, renderer, scene }) => {\n${body}};`);
+    }
+    const baked = (name, art, side, ...flags) => {
+      crisptex('fbt', this.path(`recipes/testdata/art/${art}.svg`), ...flags, '-o', this.path('one.fbt'));
+      this.picture(name, 'one.fbt', side, '--linear-light');
+    };
+    for (const name of ['badge', 'stop-sign', 'shield', 'yin-yang']) baked(name, name, 256);
+    baked('bumps', 'bumps', 256, '--data');
+    baked('shield-blue', 'shield', 128, '--var', 'team=royalblue');
+    baked('shield-green', 'shield', 128, '--var', 'team=seagreen', '--var', 'trim=silver');
+    this.write('public/model.gltf', model());
+  }
+
+  /** For production. Returns the folder. */
+  build(out, pages) {
+    run(this.path('node_modules/.bin/vite'), ['build', '--logLevel', 'error', '--outDir', out], { cwd: this.folder, env: { ...process.env, ...(pages && { PAGES: pages }) } });
+    return this.path(out);
+  }
+}
+
+let made;
+
+/** Made once, and removed at the end. */
+export function project() {
+  if (made) return made;
+  made = new Project();
+  process.on('exit', () => fs.rmSync(made.folder, { recursive: true, force: true }));
+  made.install();
+  made.addArt();
+  made.addRecipes();
+  made.site = made.build('dist');
+  return made;
+}
