@@ -54,7 +54,7 @@ fn rasterise(svg: &Path, side: u32) -> PathBuf {
 }
 
 pub fn against_peers(art: &[PathBuf]) {
-    let (mut bakes, mut renders, mut traces) = (Vec::new(), Vec::new(), Vec::new());
+    let [mut bakes, mut renders, mut traces, mut restores] = [(); 4].map(|()| Vec::new());
     for svg in art {
         bakes.push((
             seconds(3, CRISPTEX, "fbt @ -o t.fbt", svg),
@@ -65,14 +65,16 @@ pub fn against_peers(art: &[PathBuf]) {
             seconds(3, "resvg", "-w 2048 @ t.png", svg),
         ));
         let png = rasterise(svg, 1024);
-        traces.push((
-            seconds(1, CRISPTEX, "fbt @ -o t.fbt", &png),
-            seconds(1, "vtracer", "-i @ -o t.svg", &png),
-        ));
+        let clean = seconds(1, CRISPTEX, "fbt @ -o t.fbt", &png);
+        traces.push((clean, seconds(1, "vtracer", "-i @ -o t.svg", &png)));
+        let large = image::open(rasterise(svg, 2560)).unwrap();
+        large.resize(1024, 1024, image::imageops::FilterType::CatmullRom).save(&png).unwrap();
+        restores.push((seconds(1, CRISPTEX, "fbt @ -o t.fbt", &png), clean));
     }
     ratio("bake / resvg -w 1024", &bakes, MILLISECONDS, 0.3);
     ratio("render --size 2048 / resvg -w 2048", &renders, MILLISECONDS, 0.5);
-    ratio("bake a 1024x1024 drawing / vtracer", &traces, MILLISECONDS, 4.0);
+    ratio("bake a 1024x1024 drawing / vtracer", &traces, MILLISECONDS, 2.0);
+    ratio("the same, resized by bicubic / clean", &restores, MILLISECONDS, 4.0);
 }
 
 fn target(name: &str, runs: &[(f64, f64)], most_seconds: f64, most_mib: Option<f64>) {

@@ -28,15 +28,14 @@ pub(crate) mod values;
 pub use crate::size::Size;
 use std::sync::Arc;
 
-pub use crate::source::image::ImageKernel;
 pub use crate::source::image::edges::Edges;
+pub use crate::source::image::{Diagnosis, ImageKernel, ImageKind};
 pub use crate::source::{Baked, Input, capture_parser_warnings};
 pub use options::Options;
 pub use umb::{Patch, Recipe};
 
 use crate::extent::Extent;
-use crate::source::image::{self, Analysis};
-use crate::source::{Report, reporting, text};
+use crate::source::{Report, image, reporting, text};
 use crate::{Error, Fbt, MipMap, Result, Silmap, Texture, Umb, limits};
 use budget::{too_small, within_budget};
 
@@ -155,12 +154,9 @@ pub fn edges(input: &Input, options: &Options) -> Result<Baked<String>> {
         let straight =
             image::decode_straight(image::only_pixels(&input.bytes)?, options.encoding, report)?;
         let pixels = image::stored(&straight, options.encoding);
-        let mut reading = options.reading(pixels.size)?;
-        reading.known.loss = image::loss(&input.bytes);
-        let chains = match picture::analysed(pixels, reading, report)? {
-            Analysis::Curves(traced) => traced.found.chains,
-            Analysis::Squares(squares) => image::square_sides(&squares),
-        };
+        let options = Options { features: None, ..options.clone() };
+        let diagnosis = picture::diagnosed(&pixels, &input.bytes, &options, report)?;
+        let chains = options.reading(pixels.size, &diagnosis)?.read(pixels, report)?.into_edges();
         Ok(edge_svg::write(&chains, straight.size, &crate::png::encode(&straight)?))
     })
 }

@@ -7,7 +7,7 @@ use crate::extent::Extent;
 use crate::size::Size;
 use crate::source::Input;
 use crate::source::image::edges::Edges;
-use crate::source::image::{ImageKernel, Known, Reading};
+use crate::source::image::{self, Diagnosis, Hints, ImageKernel, Reading};
 use crate::source::svg::{Page, Resources};
 use crate::{Encoding, Error, Layout, Precision, Result, Wrap, limits};
 
@@ -105,8 +105,27 @@ impl Options {
         self.size.map(|size| size.resolve(layout, limits::GRID_SIDE)).transpose()
     }
 
+    /// What they and an image's file say of its pixels.
+    pub(super) fn hints(&self, file: &[u8]) -> Result<Hints> {
+        if matches!(self.image_kernel, Some(ImageKernel::Gaussian(deviation)) if !(0.2..=2.5).contains(&deviation))
+        {
+            return Err(Error::OutOfRange("a blur's deviation must be from 0.2 to 2.5 pixels"));
+        }
+        Ok(Hints {
+            encoding: self.encoding,
+            edges: if self.features.is_some() { Edges::None } else { self.edges },
+            kernel: self.image_kernel,
+            linear_light: self.image_linear_light,
+            loss: image::loss(file),
+        })
+    }
+
     /// How to read an image of this size.
-    pub(super) fn reading(&self, size: Extent) -> Result<Reading> {
+    pub(super) fn reading<'a>(
+        &self,
+        size: Extent,
+        diagnosis: &'a Diagnosis,
+    ) -> Result<Reading<'a>> {
         /// Wider than any camera's blur; the work grows with its square.
         const MAX_INVALIDATE: f32 = 16.0;
         if !(0.0..=MAX_INVALIDATE).contains(&self.invalidate) {
@@ -114,20 +133,8 @@ impl Options {
                 "`Options::invalidate` must be from 0 to {MAX_INVALIDATE} pixels"
             )));
         }
-        if matches!(self.image_kernel, Some(ImageKernel::Gaussian(deviation)) if !(0.2..=2.5).contains(&deviation))
-        {
-            return Err(Error::OutOfRange("a blur's deviation must be from 0.2 to 2.5 pixels"));
-        }
-        Ok(Reading {
-            layout: Layout::new(size, self.wrap, self.encoding),
-            edges: self.edges,
-            known: Known {
-                kernel: self.image_kernel,
-                linear_light: self.image_linear_light,
-                loss: None,
-            },
-            reach: self.invalidate.into(),
-        })
+        let layout = Layout::new(size, self.wrap, self.encoding);
+        Ok(Reading { diagnosis, layout, reach: self.invalidate.into(), wants_holes: self.inspect })
     }
 
     pub(crate) fn tell(&self, share: f32) {

@@ -13,6 +13,8 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("`Options::invalidate`", "--invalidate"),
     ("`Options::inspect`", "--inspect"),
     ("`Edges::None`", "--edges none"),
+    ("`Edges::Pixels`", "--edges pixels"),
+    ("`Edges::Trace`", "--edges trace"),
     ("`Wrap::Repeat`", "--wrap repeat"),
     ("`View::Quad`", "--quad"),
     ("`Pose::at`", "--at"),

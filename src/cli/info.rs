@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 use super::args::InfoArgs;
 use super::values::WRAP_NAMES;
 use super::{InFile, Outcome, files};
+use crate::bake::{Diagnosis, ImageKernel, ImageKind};
 use crate::{AnyTexture, Texture};
 
 pub fn format_name(texture: &AnyTexture) -> &'static str {
@@ -14,6 +15,37 @@ pub fn format_name(texture: &AnyTexture) -> &'static str {
         AnyTexture::Umb(_) => "umb",
         AnyTexture::Image(_) => "image",
     }
+}
+
+/// Its values are spelt as the flags that would ask for them.
+pub fn diagnosis(diagnosis: &Diagnosis) -> Value {
+    let kind = match diagnosis.kind() {
+        ImageKind::PixelArt => "pixel-art",
+        ImageKind::Drawing => "drawing",
+        ImageKind::Scan => "scan",
+        ImageKind::SoftArt => "soft-art",
+        ImageKind::Photograph => "photograph",
+        ImageKind::Plain => "plain",
+    };
+    let hundredths = |value: f32| (f64::from(value) * 100.0).round() / 100.0;
+    let (kernel, blur) = match diagnosis.kernel() {
+        ImageKernel::Box => ("box", None),
+        ImageKernel::Tent => ("bilinear", None),
+        ImageKernel::Mitchell => ("mitchell", None),
+        ImageKernel::Bicubic => ("bicubic", None),
+        ImageKernel::Lanczos => ("lanczos", None),
+        ImageKernel::Gaussian(deviation) => ("blur", Some(hundredths(deviation))),
+    };
+    json!({
+        "kind": kind,
+        "alternative": diagnosis.alternative().map(|edges| format!("{edges:?}").to_lowercase()),
+        "kernel": kernel,
+        "blur": blur,
+        "light": if diagnosis.is_linear_light() { "linear" } else { "srgb" },
+        "subsampled_chroma": diagnosis.is_chroma_subsampled(),
+        "noise": hundredths(diagnosis.noise()),
+        "palette": diagnosis.has_palette(),
+    })
 }
 
 pub fn describe(texture: &AnyTexture) -> Value {

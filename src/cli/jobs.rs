@@ -147,6 +147,7 @@ struct Done {
     error: Option<String>,
     warnings: Vec<String>,
     notes: Vec<String>,
+    diagnosis: Option<serde_json::Value>,
     dependencies: Vec<PathBuf>,
     info: Option<serde_json::Value>,
 }
@@ -180,7 +181,9 @@ pub fn run(
     let one = |job: &Job| {
         let mut done = Done::default();
         let outcome = bake(job, &options).map_err(Failure::from).and_then(|baked| {
-            (done.warnings, done.notes) = (baked.warnings, baked.notes);
+            done.warnings = baked.warnings;
+            done.notes = baked.notes.iter().map(|note| flags::spelled(note)).collect();
+            done.diagnosis = baked.diagnosis.as_ref().map(info::diagnosis);
             done.dependencies = baked.dependencies;
             files::protect(&done.dependencies);
             files::check_outputs(
@@ -277,6 +280,7 @@ fn report(jobs: &[Job], results: &[Done], reporting: &Reporting, console: &Conso
                 "error": done.error.as_deref().map(flags::spelled),
                 "warnings": done.warnings.iter().map(|warning| flags::spelled(warning)).collect::<Vec<_>>(),
                 "notes": done.notes,
+                "diagnosis": done.diagnosis,
                 "dependencies": done.dependencies.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
                 "texture": done.info,
             })

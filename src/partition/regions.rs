@@ -32,12 +32,6 @@ pub(crate) struct Opening {
     pub region: u32,
 }
 
-impl Opening {
-    pub fn shared_with(&self, other: &Self) -> f64 {
-        self.to.min(other.to) - self.from.max(other.from)
-    }
-}
-
 /// Trapezoids merged into regions.
 pub(crate) struct Regions {
     /// The region of each trapezoid; none for one with no width.

@@ -26,7 +26,7 @@ use crate::partition::Outline;
 pub(crate) enum Colours {
     Scene(scene::Scene),
     Tinted(tints::Tinted),
-    Samples(image::samples::Samples),
+    Samples(Box<image::samples::Samples>),
 }
 
 pub(crate) struct Source {
@@ -37,7 +37,8 @@ pub(crate) struct Source {
     pub meter: Meter,
 }
 
-/// An image gets a texel for this many pixels across: its lattices hold the pixels themselves.
+/// An image gets a texel for at least this many pixels across, as its lattices hold the pixels
+/// themselves. So does its finest mip level.
 const PIXELS_PER_TEXEL: u32 = 4;
 /// A tile of an image is this many samples across, which keeps its overlap near a tenth.
 const SAMPLES_PER_TILE: u32 = 32;
@@ -68,7 +69,7 @@ impl Source {
                 let size = samples.size();
                 let lattice =
                     grid.map_or(size, |grid| Extent([0, 1].map(|i| grid[i].min(size[i]))));
-                let grid = grid.unwrap_or(size.with_sides(|side| side.div_ceil(PIXELS_PER_TEXEL)));
+                let grid = grid.unwrap_or_else(|| self.grid_for_samples(size));
                 Plan {
                     grid,
                     fineness: 0,
@@ -95,6 +96,13 @@ impl Source {
         (self.layout.extent(side), fineness)
     }
 
+    /// An image's grid follows its curves as a drawing's does, so that flat areas cost next to
+    /// nothing. Texels split themselves where shading needs it, into whole pixels if they can.
+    fn grid_for_samples(&self, size: Extent) -> Extent {
+        let pixels = (size.longer() / self.grid_for_curves().0.longer()).next_power_of_two();
+        size.with_sides(|side| side.div_ceil(pixels.clamp(PIXELS_PER_TEXEL, SAMPLES_PER_TILE)))
+    }
+
     /// The next plan to try when a texture must shrink to `ratio` of its size; none after the last.
     pub fn coarser(&self, plan: Plan, ratio: f64) -> Option<Plan> {
         let step = ratio.sqrt().clamp(0.7, 0.9);
@@ -109,14 +117,15 @@ impl Source {
             Colours::Samples(_) => {
                 let side = (f64::from(plan.lattice.longer()) * step) as u32;
                 let lattice = self.layout.extent(side);
-                let grid = lattice.with_sides(|side| side.div_ceil(PIXELS_PER_TEXEL));
-                (side > 0).then_some(Plan { grid, lattice, ..plan })
+                let grid = self.grid_for_samples(lattice);
+                let tile = (SAMPLES_PER_TILE * grid[0]).div_ceil(lattice[0]);
+                (side > 0).then_some(Plan { grid, lattice, tile, ..plan })
             }
         }
     }
 
-    /// The size of the finest mip level, where the source decides it.
-    pub fn mip_size(&self, plan: Plan) -> Option<Extent> {
+    /// The most that the finest mip level needs, where the source has a limit.
+    pub fn most_mip_size(&self, plan: Plan) -> Option<Extent> {
         matches!(self.colours, Colours::Samples(_))
             .then(|| plan.lattice.with_sides(|side| side.div_ceil(PIXELS_PER_TEXEL)))
     }

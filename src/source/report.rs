@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::image::Diagnosis;
 use crate::{Error, Result, threads};
 
 #[derive(Default)]
@@ -17,6 +18,7 @@ struct Said {
     warnings: BTreeSet<String>,
     files: BTreeSet<PathBuf>,
     notes: Vec<String>,
+    diagnosis: Option<Diagnosis>,
 }
 
 impl Report {
@@ -31,6 +33,13 @@ impl Report {
     /// Records a decision. Only one thread of a bake may do so.
     pub fn note(&self, message: impl Into<String>) {
         self.said().notes.push(message.into());
+    }
+
+    /// Records what the bake's image was taken for.
+    pub fn diagnose(&self, diagnosis: &Diagnosis) {
+        let mut said = self.said();
+        said.notes.extend(diagnosis.notes());
+        said.diagnosis = Some(diagnosis.clone());
     }
 
     pub fn depend_on(&self, path: &Path) {
@@ -56,6 +65,8 @@ pub struct Baked<T> {
     pub warnings: Vec<String>,
     /// What was decided about an image: what kind it is, and how its pixels were made.
     pub notes: Vec<String>,
+    /// The same as data. None unless the input was an image.
+    pub diagnosis: Option<Diagnosis>,
     /// The other files that were read: linked images, fonts, features and patches.
     pub dependencies: Vec<PathBuf>,
 }
@@ -66,6 +77,7 @@ impl<T> Baked<T> {
             value: f(self.value),
             warnings: self.warnings,
             notes: self.notes,
+            diagnosis: self.diagnosis,
             dependencies: self.dependencies,
         }
     }
@@ -85,11 +97,12 @@ pub(crate) fn reporting<T: Send>(
             "an internal fault stopped the work ({said}); please report it with this file"
         ))
     })??;
-    let Said { warnings, files, notes } = std::mem::take(&mut *report.said());
+    let Said { warnings, files, notes, diagnosis } = std::mem::take(&mut *report.said());
     Ok(Baked {
         value,
         warnings: warnings.into_iter().collect(),
         notes,
+        diagnosis,
         dependencies: files.into_iter().collect(),
     })
 }

@@ -78,7 +78,7 @@ fn a_palette_moves_no_edge() {
 fn art_that_stops_short_of_the_border_keeps_its_sliver() {
     for (paper, colour) in [("none", CLEAR), ("white", WHITE)] {
         let body = format!(
-            r#"<rect width="100" height="100" fill="{paper}"/><rect y=".8" width="100" height="100" fill="red"/><circle cx="50" cy="50" r="30"/>"#
+            r#"<rect width="100" height="100" fill="{paper}"/><rect y=".8" width="100" height="100" fill="red"/><rect x="70" y=".8" width="30" height="100" fill="navy"/>"#
         );
         let texture = baked(rasterised(&body, 50)).0;
         assert_near(at(&texture, 40.0, 0.6), colour, 8);
@@ -187,8 +187,15 @@ fn more_formats_are_read_and_the_rest_are_named() {
 /// A TIFF of one strip, two pixels wide and one high, with more tags of 16-bit values.
 fn tiff(strip: &[u8], tags: &[(u16, &[u16])]) -> Vec<u8> {
     let length = [strip.len() as u16];
-    let mut tags =
-        [&[(256, &[2][..]), (257, &[1]), (273, &[8]), (278, &[1]), (279, &length)], tags].concat();
+    any_tiff(
+        strip,
+        &[&[(256, &[2][..]), (257, &[1]), (273, &[8]), (278, &[1]), (279, &length)], tags].concat(),
+    )
+}
+
+/// The data starts at byte 8.
+fn any_tiff(strip: &[u8], tags: &[(u16, &[u16])]) -> Vec<u8> {
+    let mut tags = tags.to_vec();
     tags.sort();
     let (mut file, mut entries) = ([b"II*\0\0\0\0\0", strip].concat(), Vec::new());
     for (tag, values) in &tags {
@@ -241,6 +248,33 @@ fn tiffs_of_each_kind_give_their_colours() {
     cases
         .into_iter()
         .for_each(|(file, colour)| assert_near(at(&baked(file).0, 50.0, 50.0), colour, 1));
+}
+
+#[test]
+fn a_tiff_in_planes_of_tiles_that_overhang_it_is_read() {
+    let level = |x: u32, y: u32, plane: u32| (5 * x + 3 * y + 40 * plane) as u8;
+    // Two by two tiles of 16 pixels, for each of three planes, hold an image of 20 by 18.
+    let tile =
+        |i: u32| (0..256).map(move |j| level(i % 2 * 16 + j % 16, i / 2 % 2 * 16 + j / 16, i / 4));
+    let starts: Vec<u16> = (0..12).map(|i| 8 + 256 * i).collect();
+    let tags: [(u16, &[u16]); 10] = [
+        (256, &[20]),
+        (257, &[18]),
+        (258, &[8; 3]),
+        (262, &[2]),
+        (277, &[3]),
+        (284, &[2]),
+        (322, &[16]),
+        (323, &[16]),
+        (324, &starts),
+        (325, &[256; 12]),
+    ];
+    let file = any_tiff(&(0..12).flat_map(tile).collect::<Vec<u8>>(), &tags);
+    let texture = fbt(file, &options(|options| options.edges = bake::Edges::Pixels));
+    for (x, y) in (0..20 * 18).map(|i| (i % 20, i / 20)) {
+        let found = at(&texture, (x as f32 + 0.5) * 5.0, (y as f32 + 0.5) / 0.18);
+        assert_eq!(found, [level(x, y, 0), level(x, y, 1), level(x, y, 2), 255]);
+    }
 }
 
 #[test]

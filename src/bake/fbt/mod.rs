@@ -41,7 +41,9 @@ pub(crate) fn bake(
     let mut fbt = assemble::assemble(source.layout, plan.grid, &tiles, &pieces);
     drop(tiles);
     source.resolve(&mut fbt, report);
-    let mip_size = source.mip_size(plan).unwrap_or_else(|| source.layout.extent(mip_side(&fbt)));
+    let needed = source.layout.extent(mip_side(&fbt));
+    let most = source.most_mip_size(plan).filter(|most| most.longer() <= needed.longer());
+    let mip_size = most.unwrap_or(needed);
     fbt.build_mips(mip_size);
     if fbt.load_work(mip_size) <= MAX_LOAD_WORK {
         fbt.shortcuts = Shortcuts::new(&fbt, plan.fineness);

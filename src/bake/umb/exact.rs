@@ -5,6 +5,7 @@ use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Rgba8};
 use crate::fbt::shortcuts::Shortcuts;
 use crate::source::Report;
+use crate::source::image::{Diagnosis, Hints};
 use crate::umb::ExactPatch;
 use crate::{Fbt, Result, Rgba};
 
@@ -28,12 +29,9 @@ pub(super) fn traced(pixels: &Bitmap<Rgba>) -> Result<Option<ExactPatch>> {
         return Ok(None);
     }
     let options = Options::default();
-    let fbt = lean(picture::from_pixels(
-        pixels.map(Rgba8::from),
-        options.reading(pixels.size)?,
-        &options,
-        &Report::default(),
-    )?);
+    let pixels = pixels.map(Rgba8::from);
+    let diagnosis = Diagnosis::of(&pixels, &Hints::default());
+    let fbt = lean(picture::from_pixels(pixels, &diagnosis, &options, &Report::default())?);
     let is_worthwhile =
         !fbt.nearest && !fbt.points.is_empty() && fbt.memory_bytes() <= MOST_TRACED_BYTES;
     Ok(is_worthwhile.then_some(ExactPatch { fbt, origin: [0.0; 2], span: [1.0; 2] }))

@@ -1,283 +1,245 @@
 //! From an image file to a source, in the order in which it happens:
 //!
 //! 1. [`decode`] gives upright sRGB pixels.
-//! 2. [`pixel_art`] keeps its squares, and needs nothing more.
-//! 3. [`formation`] estimates how the pixels were made, and [`restore`] or [`palette`] undoes that.
+//! 2. [`Diagnosis::of`] decides what they are and how they were made. The rest only acts on that.
+//! 3. [`palette`] and [`restore`] undo how they were made. Pixel art keeps its [`squares`].
 //! 4. [`edges`] finds curves, unless the caller drew some.
-//! 5. [`prune`] drops those that are soft, or do not explain the pixels.
+//! 5. A [`draft`] of the texture is held against the image. The [`judge`] keeps the edges that are
+//!    worth their bytes, and those are moved to match.
 //! 6. [`samples`] gives each side of each curve its own colours.
-//! 7. [`correct`] holds a draft of the texture against the image, and the curves are moved to match.
 
-mod correct;
 mod decode;
+mod diagnosis;
+mod draft;
 pub(crate) mod edges;
 mod formation;
+mod judge;
 mod kernel;
+mod maths;
 mod palette;
-mod pixel_art;
-mod prune;
 mod restore;
 pub(crate) mod samples;
+mod squares;
+#[cfg(test)]
+mod test_art;
 
 pub(crate) use decode::{decode, decode_straight, loss, stored};
-pub(crate) use formation::Known;
+pub(crate) use diagnosis::Hints;
+pub use diagnosis::{Diagnosis, ImageKind};
 pub use kernel::ImageKernel;
-pub(crate) use pixel_art::square_sides;
+
+use rayon::prelude::*;
 
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
-use crate::geometry::Curve;
+use crate::extent::{Extent, SignedPosition};
+use crate::geometry::{Curve, Point, point};
 use crate::source::{Report, text};
-use crate::{Encoding, Error, Layout, MipMap, Result, Texture, Wrap};
-use correct::Original;
-use edges::{Edges, Found};
-use formation::{Formation, Space};
-use palette::Palette;
-use samples::{Samples, Trust};
+use crate::{Encoding, Error, Layout, MipMap, Result, Wrap};
+use draft::Draft;
+use edges::{Boundary, Chain, Edges};
+use samples::{Filling, Samples};
 
-/// The softest kernel that resizes, a cubic B-spline over a pixel's own square, has a deviation of
-/// 0.65 pixels. A wider blur is the art's own.
-const SOFT_DEVIATION: f32 = 0.7;
-/// Rounding, and an arc's own error, leave less than this beside an edge, and this on it.
-const LEAST_NOISE: f32 = 1.0 * LEVEL;
-const LEAST_EDGE_NOISE: f32 = 1.0 * LEVEL;
-/// Step 7 bakes the texture two or three more times, and a large image gains least from it. One that
-/// must be restored is slow anyway.
-const MOST_POLISHED_PIXELS: usize = 512 * 512;
-const MOST_CORRECTED_PIXELS: usize = 1024 * 1024;
-/// A third round gains next to nothing.
-const POLISHING_ROUNDS: usize = 2;
+/// A repeating image is searched with this many pixels of its far side attached.
+const MARGIN: u32 = 8;
+/// Tracing holds about 200 bytes for each pixel on or beside an edge.
+const MOST_BUSY_PIXELS: f32 = 4e6;
+/// A second draft gains half a decibel for half as much time again, which is too long past this many.
+const MOST_TWICE_DRAFTED: f32 = 2e6;
 
-/// How to read an image.
+/// How to read an image, or a part of one, that has been diagnosed.
 #[derive(Clone, Copy)]
-pub(crate) struct Reading {
+pub(crate) struct Reading<'a> {
+    pub diagnosis: &'a Diagnosis,
     pub layout: Layout,
-    pub edges: Edges,
-    pub known: Known,
     /// Samples within this many pixels of an edge are replaced.
     pub reach: f64,
+    /// Whether the samples keep a record of those.
+    pub wants_holes: bool,
 }
 
-/// What steps 2 to 5 make of an image.
-pub(crate) enum Analysis {
+/// What an image is read as. Curves are in texture coordinates.
+pub(crate) enum Picture {
     Squares(Bitmap),
-    Curves(Traced),
+    Curves(Vec<Chain>, Box<Samples>),
 }
 
-pub(crate) struct Traced {
-    /// As a vector renderer would have made them.
-    pub pixels: Bitmap,
-    pub found: Found,
-    /// How far those pixels may still be from the truth.
-    noise: f32,
-    /// For step 7, where that is worth while.
-    original: Option<Original>,
-}
-
-impl Traced {
-    /// Drops this share of the edges, by length, and at least one.
-    pub fn drop_faintest(&mut self, share: f64) {
-        prune::drop_faintest(&mut self.found, &self.pixels, share);
+impl Picture {
+    pub fn into_edges(self) -> Vec<Chain> {
+        match self {
+            Self::Squares(squares) => squares::sides(&squares),
+            Self::Curves(chains, _) => chains,
+        }
     }
 }
 
-impl Reading {
-    /// Steps 2 to 5.
-    pub fn analyse(&self, image: Bitmap, report: &Report) -> Result<Analysis> {
-        let is_scan = self.edges == Edges::Trace && edges::is_scan(&image);
-        let may_be_squares = matches!(self.edges, Edges::Auto | Edges::Trace)
-            && !is_scan
-            && self.known.kernel.is_none();
-        if self.edges == Edges::Pixels || may_be_squares && pixel_art::is_pixel_art(&image) {
-            report.note("pixel art, which keeps its squares");
-            return Ok(Analysis::Squares(pixel_art::reduced(&image)));
-        }
-        // A wider reach says that the caller deals with the blur.
-        let wants_formation =
-            matches!(self.edges, Edges::Auto | Edges::Trace) && !is_scan && self.reach <= 1.0;
-        let (encoding, known) = (self.layout.encoding, self.known);
-        let estimate = if wants_formation {
-            formation::estimate(&image, encoding, known)
-        } else {
-            Some(Formation::IDEAL)
-        };
-        let formation = estimate.unwrap_or_else(|| known.formation(encoding));
-        let softness = match (estimate, formation.kernel) {
-            _ if (self.edges, known.kernel) != (Edges::Auto, None) => None,
-            (Some(_), ImageKernel::Gaussian(deviation)) if deviation > SOFT_DEVIATION => {
-                Some(format!(", blurred by about {deviation} pixels"))
+impl Reading<'_> {
+    /// Steps 3 to 6.
+    pub fn read(&self, image: Bitmap, report: &Report) -> Result<Picture> {
+        let kind = self.affordable_kind(report);
+        let margin = self.margin();
+        let image = if margin == [0; 2] { image } else { self.padded(&image) };
+        let mut pixels = self.restored(&image);
+        let mut chains = match kind {
+            ImageKind::PixelArt => {
+                return Ok(Picture::Squares(squares::reduced(&self.cropped(pixels))));
             }
-            (None, _) if formation::is_blurred(&image) => Some(String::new()),
-            _ => None,
+            ImageKind::Drawing => edges::trace(&pixels, self.noise()),
+            ImageKind::Scan => edges::trace_scan(&pixels),
+            ImageKind::Photograph => edges::canny(&pixels),
+            ImageKind::SoftArt | ImageKind::Plain => Vec::new(),
         };
-        if let Some(how) = softness {
-            report.note(format!("soft art{how}, which stays soft"));
-            return Ok(Analysis::Curves(Traced {
-                pixels: image,
-                found: Found::default(),
-                noise: 0.0,
-                original: None,
-            }));
+        let mut arcs = Vec::new();
+        if kind == ImageKind::Drawing || self.diagnosis.asked == Edges::Auto {
+            (chains, pixels) = self.revised(chains, pixels, &image)?;
+            arcs = edges::round(&mut chains);
         }
+        drop(image);
 
-        let may_have_palette = formation.edge_noise > LEAST_EDGE_NOISE && known.loss.is_none();
-        let palette = may_have_palette.then(|| Palette::of(&image)).flatten();
-        let has_palette = palette.is_some();
-        let formation = Formation {
-            edge_noise: if has_palette { formation.edge_noise } else { formation.noise },
-            ..formation
+        let from_margin = |at: SignedPosition| [0, 1].map(|i| at[i] - margin[i] as i32);
+        let redrawn: Vec<SignedPosition> = edges::pixels_beside(&arcs).map(from_margin).collect();
+        let to_unit = |p: Point| {
+            in_unit(p - point(margin[0].into(), margin[1].into()), Extent(self.layout.size))
         };
-        let is_ideal = formation.is_box() && formation.noise <= LEAST_NOISE && !has_palette;
-        let is_drawn = self.edges == Edges::Trace
-            || self.edges == Edges::Auto && edges::looks_drawn(&image, formation.noise);
-        let (pixels, noise) = if is_drawn && !is_ideal {
-            report.note(describe(formation, has_palette));
-            (self.restored(&image, formation, palette.as_ref()), left_by_restoring(formation))
-        } else {
-            (image.clone(), 0.0)
-        };
-        let most = if is_ideal { MOST_POLISHED_PIXELS } else { MOST_CORRECTED_PIXELS };
-        let original = (is_drawn && wants_formation && image.size.count() <= most)
-            .then_some(Original { image, formation, palette });
-        let method = match self.edges {
-            Edges::Auto if is_drawn => Edges::Trace,
-            Edges::Auto => Edges::Canny,
-            chosen => chosen,
-        };
-        if self.edges == Edges::Auto {
-            report.note(if is_drawn {
-                "a drawing, which is traced"
-            } else {
-                "a photograph or a painted texture"
-            });
-        }
-        let mut traced = Traced { original, ..self.with_edges(pixels, method, noise, is_scan)? };
-        if self.edges == Edges::Auto && is_drawn && estimate.is_none() {
-            prune::keep_strong(&mut traced.found, &traced.pixels);
-        }
-        Ok(Analysis::Curves(traced))
+        chains.iter_mut().flatten().for_each(|curve| *curve = curve.map(to_unit));
+        // A reach of two pixels says that what lies beside an edge is blur, and no detail.
+        let detail =
+            if kind == ImageKind::Scan { 0.0 } else { (2.0 - self.reach as f32).clamp(0.0, 1.0) };
+        let filling = Filling { detail, redrawn: &redrawn, ..self.filling() };
+        let mut samples = Samples::new(self.cropped(pixels), &chains.concat(), filling)?;
+        let is_drawn = matches!(kind, ImageKind::Drawing | ImageKind::Scan) && !chains.is_empty();
+        samples.shading_tolerance = is_drawn.then_some(LEVEL + 0.7 * self.noise());
+        Ok(Picture::Curves(chains, samples.into()))
     }
 
-    fn restored(&self, image: &Bitmap, formation: Formation, palette: Option<&Palette>) -> Bitmap {
-        let Layout { wrap, encoding, .. } = self.layout;
-        match palette {
+    /// Steps 3 and 6, for edges that were drawn.
+    pub fn read_beside(&self, image: Bitmap, curves: Vec<Curve>) -> Result<Picture> {
+        let pixels = self.cropped(self.restored(&self.padded(&image)));
+        let samples = Samples::new(pixels, &curves, self.filling())?;
+        Ok(Picture::Curves(vec![curves], samples.into()))
+    }
+
+    fn busy_pixels(&self) -> f32 {
+        self.diagnosis.busy_share * Extent(self.layout.size).count() as f32
+    }
+
+    /// Edges that nobody asked for must not take a bake past its limit on memory.
+    fn affordable_kind(&self, report: &Report) -> ImageKind {
+        let Diagnosis { kind, asked, .. } = *self.diagnosis;
+        if asked != Edges::Auto || self.busy_pixels() <= MOST_BUSY_PIXELS {
+            return kind;
+        }
+        if kind == ImageKind::Drawing {
+            report.warn("the image has too many edges to trace within the limit on memory, so it keeps none; split it, or use `Edges::Trace`");
+        }
+        ImageKind::Plain
+    }
+
+    /// Step 3.
+    fn restored(&self, image: &Bitmap) -> Bitmap {
+        let (formation, encoding) = (self.diagnosis.formation, self.layout.encoding);
+        let restored =
+            |pixels: &Bitmap| self.grounded(&restore::restore(pixels, formation, encoding), image);
+        match &self.diagnosis.palette {
             Some(palette) if formation.is_box() => palette.unquantised(image),
-            Some(palette) => {
-                restore::restore(&palette.unquantised(image), formation, wrap, encoding)
-            }
-            None => restore::restore(image, formation, wrap, encoding),
+            Some(palette) => restored(&palette.unquantised(image)),
+            None if self.diagnosis.needs_restoring() => restored(image),
+            None => image.clone(),
         }
     }
 
-    /// Step 7. `bake` makes a draft.
-    pub fn polished<T: Texture>(
+    fn grounded(&self, pixels: &Bitmap, image: &Bitmap) -> Bitmap {
+        restore::grounded(pixels, image, self.diagnosis.formation, self.layout.encoding)
+    }
+
+    /// Step 5. Returns the edges, and the restored pixels as the drafts have corrected them.
+    fn revised(
         &self,
-        mut traced: Traced,
-        bake: impl Fn(Vec<Curve>, Samples) -> Result<T>,
-    ) -> Result<Traced> {
-        let Some(original) = traced.original.take().filter(|_| !traced.found.chains.is_empty())
-        else {
-            return Ok(traced);
-        };
-        let (Formation { space, noise, .. }, encoding) = (original.formation, self.layout.encoding);
-        let is_restored = traced.noise > 0.0;
-        let is_noisy =
-            original.palette.is_some() || space == Space::Subsampled || noise > LEAST_NOISE;
-        // With no noise, corrected pixels are better than restored ones, and are traced anew.
-        if is_restored && !is_noisy {
-            let (curves, samples) = self.samples(&traced)?;
-            let pixels = original.compare(&bake(curves, samples)?).corrected(None, encoding);
-            traced = self.with_edges(pixels, Edges::Trace, traced.noise, false)?;
-        }
-        for _ in 0..POLISHING_ROUNDS {
-            // The draft must not hide its curves' errors in the colours beside them.
-            let curves = traced.found.chains.concat();
-            let samples = Samples::new(
-                &traced.pixels,
-                self.layout,
-                &curves,
-                self.reach,
-                Trust::Features,
-                traced.noise,
-            )?;
-            let draft = bake(curves, samples)?;
-            let comparison = original.compare(&draft);
-            let rest = edges::polish(&mut traced.found, &comparison.missed, &draft, noise);
+        mut chains: Vec<Chain>,
+        mut pixels: Bitmap,
+        image: &Bitmap,
+    ) -> Result<(Vec<Chain>, Bitmap)> {
+        let Diagnosis { formation, doubt, .. } = *self.diagnosis;
+        let is_restored = self.diagnosis.needs_restoring();
+        let is_noisy = formation.is_noisy() || self.diagnosis.has_palette();
+        let drafts = if self.busy_pixels() > MOST_TWICE_DRAFTED { 1 } else { 2 };
+        for _ in 0..drafts {
+            if chains.is_empty() {
+                break;
+            }
+            let draft = self.draft(&chains, pixels.clone(), image)?;
+            let along = |chain: Chain| Boundary::along(&chain, |p| draft.samples.colour_at(p));
+            let kept = judge::worthwhile(
+                chains.into_par_iter().filter_map(along).collect(),
+                &draft,
+                doubt,
+            );
+            let rest;
+            (chains, rest) =
+                edges::polish(kept, image.size, &|at| draft.missed(at), formation.noise);
             if is_restored {
-                traced.pixels = comparison.corrected(is_noisy.then_some(&rest), encoding);
+                pixels = self.grounded(
+                    &if is_noisy { draft.denoised(rest) } else { draft.corrected() },
+                    image,
+                );
             }
         }
-        // The pixels of a facet would show beside its circle, so they are drawn again.
-        let arcs = edges::round(&mut traced.found, traced.pixels.size);
-        if !arcs.is_empty() {
-            let predicted =
-                samples::predicted(&traced.pixels, self.layout, &traced.found.chains.concat())?;
-            for at in
-                prune::pixels_beside(&arcs, predicted.size).into_iter().map(|at| predicted.held(at))
-            {
-                traced.pixels[at] = predicted[at];
-            }
-        }
-        Ok(traced)
+        Ok((chains, pixels))
     }
 
-    /// Steps 4 and 5 alone, by Canny's detector.
-    pub fn as_photograph(&self, pixels: Bitmap) -> Result<Traced> {
-        self.with_edges(pixels, Edges::Canny, 0.0, false)
-    }
-
-    fn with_edges(
-        &self,
+    fn draft<'a>(
+        &'a self,
+        chains: &[Chain],
         pixels: Bitmap,
-        method: Edges,
-        noise: f32,
-        is_scan: bool,
-    ) -> Result<Traced> {
-        let mut found = edges::find(&pixels, method, self.layout.wrap, noise, is_scan);
-        if self.edges == Edges::Auto && !found.chains.is_empty() {
-            let predicted = samples::predicted(&pixels, self.layout, &found.chains.concat())?;
-            prune::keep_useful(&mut found, &pixels, &predicted);
+        image: &'a Bitmap,
+    ) -> Result<Draft<'a>> {
+        let to_unit = |curve: &Curve| curve.map(|p| in_unit(p, image.size));
+        let curves: Vec<Curve> = chains.iter().flatten().map(to_unit).collect();
+        let layout = Layout::new(image.size, [Wrap::Clamp; 2], self.layout.encoding);
+        // It has no detail, which would hide its curves' errors in the colours beside them.
+        let filling = Filling { layout, reach: 1.0, wants_holes: false, ..self.filling() };
+        let samples = Samples::new(pixels, &curves, filling)?;
+        Ok(Draft::new(samples, image, self.diagnosis, layout.encoding))
+    }
+
+    fn filling(&self) -> Filling<'static> {
+        let Self { layout, reach, wants_holes, .. } = *self;
+        Filling { layout, reach, noise: self.noise(), detail: 0.0, redrawn: &[], wants_holes }
+    }
+
+    /// How far restored pixels may be from the truth: by rounding, a fifth of light noise, and most
+    /// of what goes beyond that.
+    fn noise(&self) -> f32 {
+        const LIGHT_NOISE: f32 = 2.0 * LEVEL;
+        let formation = self.diagnosis.formation;
+        let left =
+            LEVEL + 0.2 * formation.edge_noise + 0.8 * (formation.noise - LIGHT_NOISE).max(0.0);
+        if self.diagnosis.needs_restoring() { left } else { 0.0 }
+    }
+
+    fn margin(&self) -> [u32; 2] {
+        self.layout.wrap.map(|wrap| if wrap == Wrap::Repeat { MARGIN } else { 0 })
+    }
+
+    fn padded(&self, image: &Bitmap) -> Bitmap {
+        let margin = self.margin();
+        Bitmap::from_fn(Extent([0, 1].map(|i| image.size[i] + 2 * margin[i])), |at| {
+            image.wrapped([0, 1].map(|i| at[i] as i32 - margin[i] as i32), self.layout.wrap)
+        })
+    }
+
+    fn cropped(&self, padded: Bitmap) -> Bitmap {
+        match self.margin() {
+            [0, 0] => padded,
+            [left, top] => {
+                Bitmap::from_fn(Extent(self.layout.size), |[x, y]| padded[[x + left, y + top]])
+            }
         }
-        Ok(Traced { pixels, found, noise, original: None })
-    }
-
-    /// Step 6, for edges that were found.
-    pub fn samples(&self, traced: &Traced) -> Result<(Vec<Curve>, Samples)> {
-        // Asking for a wider reach says that the pixels are blurred beyond their own squares.
-        let is_blurred = traced.found.smoothed || self.reach > 1.0;
-        let trust = if is_blurred { Trust::Features } else { Trust::Pixels };
-        let curves = traced.found.chains.concat();
-        let mut samples =
-            Samples::new(&traced.pixels, self.layout, &curves, self.reach, trust, traced.noise)?;
-        samples.shading_tolerance =
-            (traced.found.traced && !curves.is_empty()).then_some(LEVEL + 0.7 * traced.noise);
-        Ok((curves, samples))
-    }
-
-    /// Step 6, for edges that were drawn.
-    pub fn samples_beside(&self, image: &Bitmap, curves: &[Curve]) -> Result<Samples> {
-        Samples::new(image, self.layout, curves, self.reach, Trust::Features, 0.0)
     }
 }
 
-/// Restoring leaves rounding, a fifth of light noise, and most of what goes beyond that.
-fn left_by_restoring(formation: Formation) -> f32 {
-    const LIGHT_NOISE: f32 = 2.0 * LEVEL;
-    LEVEL + 0.2 * formation.edge_noise + 0.8 * (formation.noise - LIGHT_NOISE).max(0.0)
-}
-
-fn describe(formation: Formation, has_palette: bool) -> String {
-    let space = match formation.space {
-        Space::Stored => "",
-        Space::LinearLight => " in linear light",
-        Space::Subsampled => ", with subsampled chroma",
-    };
-    let noise = match formation.noise > LEAST_NOISE {
-        true => format!(", with noise of {:.0} levels", formation.noise / LEVEL),
-        false => String::new(),
-    };
-    let palette = if has_palette { ", through a palette" } else { "" };
-    format!("made by {}{space}{noise}{palette}, which is undone", formation.kernel)
+fn in_unit(p: Point, size: Extent) -> Point {
+    point(p.x / f64::from(size.width()), p.y / f64::from(size.height()))
 }
 
 /// Step 1 alone: the image as a conventional texture.
@@ -297,4 +259,38 @@ pub(crate) fn only_pixels(bytes: &[u8]) -> Result<&[u8]> {
         return Err(Error::Input("it is a drawing, not pixels; bake it with `bake::fbt`".into()));
     }
     Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::test_art::*;
+    use super::*;
+
+    #[test]
+    fn drafts_bring_a_stray_edge_home_through_the_kernel() {
+        for kernel in [ImageKernel::Box, ImageKernel::Bicubic] {
+            let (image, diagnosis) = (disc(kernel), diagnosis(kernel));
+            let start = vec![circle(CENTRE + point(0.15, -0.1), RADIUS + 0.1)];
+            let (chains, _) =
+                reading(&diagnosis).revised(start, disc(ImageKernel::Box), &image).unwrap();
+            assert!(chains.len() == 1 && stray(&chains) < 0.05, "{kernel}: {}", stray(&chains));
+        }
+    }
+
+    #[test]
+    fn an_image_too_busy_for_the_limit_on_memory_is_not_traced_unless_that_is_asked_for() {
+        let mut diagnosis = diagnosis(ImageKernel::Box);
+        for (asked, kind) in [(Edges::Auto, ImageKind::Plain), (Edges::Trace, ImageKind::Drawing)] {
+            (diagnosis.asked, diagnosis.busy_share) = (asked, 0.5);
+            let layout = Layout::new(Extent::square(4096), Default::default(), Encoding::Srgb);
+            let found = crate::source::reporting(|report| {
+                Ok(Reading { layout, ..reading(&diagnosis) }.affordable_kind(report))
+            });
+            let found = found.unwrap();
+            assert_eq!(
+                (found.value, found.warnings.len()),
+                (kind, usize::from(asked == Edges::Auto))
+            );
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! Undoes a palette. A pixel says only that its true colour was nearer to that entry than to any other.
 
-use super::pixel_art::few_colours;
+use std::collections::BTreeSet;
+
 use crate::Rgba;
 use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Rgba8};
@@ -17,12 +18,22 @@ const SLACK: f32 = 2.0 * LEVEL;
 /// In choosing an edge's two sides, a pixel of distance counts like this much error in colour.
 const DISTANCE_COST: f32 = 0.1;
 
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Palette(Vec<Rgba>);
 
 impl Palette {
     /// None if the image has too many colours.
     pub fn of(image: &Bitmap) -> Option<Self> {
-        Some(Self(few_colours(image, MOST_COLOURS)?.into_iter().map(Rgba::from).collect()))
+        let mut seen = BTreeSet::new();
+        let are_few = image.pixels.chunk_by(|a, b| a == b).all(|run| {
+            seen.insert(run[0]);
+            seen.len() <= MOST_COLOURS
+        });
+        are_few.then(|| Self(seen.into_iter().map(Rgba::from).collect()))
+    }
+
+    pub fn is_one_bit(&self) -> bool {
+        self.0.len() <= 2
     }
 
     /// The shares of the way from `a` to `b` at which a mixture would have become `entry`.
@@ -45,6 +56,9 @@ impl Palette {
 
     /// What a pixel proves a `predicted` colour to be off by.
     pub fn missed(&self, entry: Rgba, predicted: Rgba) -> Rgba {
+        if entry == predicted {
+            return Rgba::CLEAR;
+        }
         let share = self.span(entry, predicted, entry, 0.0).map_or(1.0, |[low, _]| low);
         (entry - predicted) * (share + (1.0 - share) * PULL_TO_ENTRY)
     }

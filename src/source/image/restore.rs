@@ -1,343 +1,298 @@
 //! Undoes an image's formation: gives the pixels that a vector renderer would have made.
 //!
-//! It looks for the picture, at twice the resolution, that gives the image back through the
-//! estimated kernel and has the least total variation (Rudin, Osher and Fatemi, 1992). Ringing and
-//! noise add variation and explain nothing, so they go; an edge sharpens only as far as the kernel
-//! can account for, so one that is soft in the art stays soft. The solver is reweighted least
-//! squares, by conjugate gradients.
+//! It looks for the pixels that give the image back through the estimated kernel and have the
+//! least total variation (Rudin, Osher and Fatemi, 1992). Ringing and noise add variation and
+//! explain nothing, so they go; an edge sharpens only as far as the kernel can account for, so one
+//! that is soft in the art stays soft. It is solved by reweighted least squares, near edges alone.
 
+use image::{GrayImage, Luma};
+use imageproc::distance_transform::Norm;
+use imageproc::morphology::dilate;
 use rayon::prelude::*;
 
 use super::formation::{Formation, Space};
+use super::maths::conjugate_gradients;
 use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Rgba8};
 use crate::extent::{Extent, Position};
-use crate::{Encoding, Rgba, Wrap};
+use crate::{Encoding, Rgba};
 
-/// Cells of the picture along a pixel's side.
-const FINER: usize = 2;
 /// The image is solved in tiles, each with a margin that hides its sides.
-const TILE: u32 = 64;
-const MARGIN: u32 = 6;
-/// Rounds of reweighting, and steps of conjugate gradients in each. More change nothing visible.
-const ROUNDS: std::ops::RangeInclusive<usize> = 3..=8;
-const STEPS: usize = 8;
-/// A large image gets fewer rounds, to keep within this many in all: a few seconds.
-const MOST_TILE_ROUNDS: usize = 1500;
+const TILE: u32 = 96;
+const MARGIN: u32 = 5;
+/// Rounds of reweighting, and steps of the solver in each. The drafts correct what more would gain.
+const ROUNDS: usize = 4;
+const STEPS: usize = 6;
+/// No kernel changes shading that is gentler than this a pixel, and this many pixels from any steeper.
+const GENTLE: f32 = 2.5 * LEVEL;
+const NEAR: u8 = 2;
 /// Variation is weighed by the noise, and by this for the rounding of 8-bit pixels.
 const LEAST_STRENGTH: f32 = 0.4 * LEVEL;
 /// A smaller gradient counts by its square, which keeps shading from turning into stairs.
 const SMOOTH_GRADIENT: f32 = 0.3 * LEVEL;
 /// A larger one comes to cost less than its size, so that an edge keeps its contrast.
-const EDGE_GRADIENT: f32 = 12.0 * LEVEL;
+const EDGE_GRADIENT: f32 = 24.0 * LEVEL;
 /// Lossy formats quantise chroma about twice as coarsely as luma.
 const CHROMA_WEIGHT: f32 = 0.3;
-/// About the diagonal of the blur's normal matrix, for the preconditioner.
-const BLUR_DIAGONAL: f32 = 0.1;
 
-pub(super) fn restore(
-    image: &Bitmap,
-    formation: Formation,
-    wrap: [Wrap; 2],
-    encoding: Encoding,
-) -> Bitmap {
-    let padded = |corner: Position| {
-        let size = Extent([0, 1].map(|i| TILE.min(image.size[i] - corner[i]) + 2 * MARGIN));
-        let pixel = |at: Position| {
-            image.wrapped([0, 1].map(|i| (corner[i] + at[i]) as i32 - MARGIN as i32), wrap)
+pub(super) fn restore(image: &Bitmap, formation: Formation, encoding: Encoding) -> Bitmap {
+    let taps = formation.taps_over_boxes();
+    let border = MARGIN + taps.len() as u32 / 2;
+    let solve = |tile: Position| {
+        let corner = tile.map(|i| i * TILE);
+        let size = Extent([0, 1].map(|i| TILE.min(image.size[i] - corner[i]) + 2 * border));
+        let place = |at: Position| [0, 1].map(|i| (corner[i] + at[i]) as i32 - border as i32);
+        let pixels = size.positions().map(|at| image.clamped(place(at))).collect();
+        let Some(mut solver) = Solver::new(&Bitmap { size, pixels }, formation, &taps) else {
+            return Vec::new();
         };
-        Bitmap { size, pixels: size.positions().map(pixel).collect() }
+        solver.run();
+        let is_own = |at: &Position| (0..2).all(|i| (border..size[i] - border).contains(&at[i]));
+        let solved = solver.active.iter().map(|&i| [i as u32 % size[0], i as u32 / size[0]]);
+        let stored =
+            |at| (image.held(place(at)), Rgba8::from(solver.stored(at).in_gamut(encoding)));
+        solved.filter(is_own).map(stored).collect()
     };
-    let tiles = image.size.with_sides(|side| side.div_ceil(TILE)).positions();
-    let corners: Vec<Position> = tiles.map(|tile| tile.map(|i| i * TILE)).collect();
-    let corners: Vec<Position> =
-        corners.into_par_iter().filter(|&corner| !is_smooth(&padded(corner))).collect();
-    let rounds = (MOST_TILE_ROUNDS / corners.len().max(1)).clamp(*ROUNDS.start(), *ROUNDS.end());
-    let solve_tile = |corner: Position| {
-        let solved = Solver::new(&padded(corner), formation).run(rounds);
-        (corner, solved.map(|colour| Rgba8::from(colour.in_gamut(encoding))))
-    };
+    let tiles: Vec<Position> =
+        image.size.with_sides(|side| side.div_ceil(TILE)).positions().collect();
+    let solved: Vec<Vec<(Position, Rgba8)>> = tiles.into_par_iter().map(solve).collect();
     let mut restored = image.clone();
-    for ([left, top], solved) in corners.into_par_iter().map(solve_tile).collect::<Vec<_>>() {
-        for [x, y] in solved.size.with_sides(|side| side - 2 * MARGIN).positions() {
-            restored[[left + x, top + y]] = solved[[x + MARGIN, y + MARGIN]];
-        }
-    }
+    solved.into_iter().flatten().for_each(|(at, colour)| restored[at] = colour);
     restored
 }
 
-/// Whether there is only gentle shading, which no kernel changes.
-fn is_smooth(tile: &Bitmap) -> bool {
-    const GENTLE: f32 = 2.5 * LEVEL;
-    let is_gentle = |a: Rgba8, b: Rgba8| a == b || (Rgba::from(a) - b.into()).peak() < GENTLE;
-    let width = tile.size.width() as usize;
-    tile.pixels.chunks(width).all(|row| row.windows(2).all(|pair| is_gentle(pair[0], pair[1])))
-        && tile.pixels.iter().zip(&tile.pixels[width..]).all(|(&a, &b)| is_gentle(a, b))
-}
-
-/// A separable kernel from the picture's cells to the image's pixels.
-struct Blur {
-    /// For each channel. The first is for the cell `overhang` before a pixel's own first.
-    taps: Vec<Rgba>,
-    overhang: usize,
-    /// Of the image.
-    width: usize,
-    height: usize,
-    /// One row of cells, with the overhang on both sides.
-    row: Vec<Rgba>,
-}
-
-impl Blur {
-    fn new(formation: Formation, size: Extent) -> Self {
-        let taps = formation.taps(FINER);
-        let ([width, height], overhang) =
-            (size.map(|side| side as usize), (taps.len() - FINER) / 2);
-        let row = vec![Rgba::CLEAR; width * FINER + 2 * overhang];
-        Self { taps, overhang, width, height, row }
-    }
-
-    /// The row of the picture that tap `k` of a row of pixels reads. The border is drawn out.
-    fn row_of(&self, y: usize, k: usize) -> usize {
-        (y * FINER + k).saturating_sub(self.overhang).min(self.height * FINER - 1)
-    }
-
-    fn apply(&mut self, picture: &[Rgba], pixels: &mut [Rgba]) {
-        let (width, overhang) = (self.width, self.overhang);
-        // Columns first: that halves what the slower pass along the rows must do.
-        for (y, out) in pixels.chunks_mut(width).enumerate() {
-            self.row.fill(Rgba::CLEAR);
-            for (k, &tap) in self.taps.iter().enumerate() {
-                let from = &picture[self.row_of(y, k) * width * FINER..][..width * FINER];
-                self.row[overhang..]
-                    .iter_mut()
-                    .zip(from)
-                    .for_each(|(sum, &cell)| *sum += cell.times(tap));
-            }
-            let (first, last) = (self.row[overhang], self.row[overhang + width * FINER - 1]);
-            self.row[..overhang].fill(first);
-            self.row[overhang + width * FINER..].fill(last);
-            for (pixel, cells) in
-                out.iter_mut().zip(self.row.windows(self.taps.len()).step_by(FINER))
-            {
-                *pixel = cells
-                    .iter()
-                    .zip(&self.taps)
-                    .fold(Rgba::CLEAR, |sum, (&cell, &tap)| sum + cell.times(tap));
-            }
-        }
-    }
-
-    /// Adds the transpose of [`Blur::apply`] to `picture`.
-    fn add_transposed(&mut self, pixels: &[Rgba], picture: &mut [Rgba]) {
-        let (width, overhang) = (self.width, self.overhang);
-        for (y, from) in pixels.chunks(width).enumerate() {
-            self.row.fill(Rgba::CLEAR);
-            for (k, &tap) in self.taps.iter().enumerate() {
-                self.row[k..]
-                    .iter_mut()
-                    .step_by(FINER)
-                    .zip(from)
-                    .for_each(|(cell, &pixel)| *cell += pixel.times(tap));
-            }
-            for k in 0..overhang {
-                let (before, after) = (self.row[k], self.row[overhang + width * FINER + k]);
-                self.row[overhang] += before;
-                self.row[overhang + width * FINER - 1] += after;
-            }
-            for (k, &tap) in self.taps.iter().enumerate() {
-                let out = &mut picture[self.row_of(y, k) * width * FINER..][..width * FINER];
-                out.iter_mut()
-                    .zip(&self.row[overhang..])
-                    .for_each(|(cell, &sum)| *cell += sum.times(tap));
-            }
-        }
-    }
-}
-
-struct Solver {
+/// Holds `pixels`, which were made from `image`, to colours that the image gives ground for. Where a
+/// kernel was narrower than its estimate, undoing it would leave a bright rim beside an edge.
+///
+/// A pixel may go beyond the colours around it only by as much as it stands out from both sides, as
+/// a thin line does.
+pub(super) fn grounded(
+    pixels: &Bitmap,
+    image: &Bitmap,
     formation: Formation,
-    blur: Blur,
-    /// The image in the formation's space, and how much each pixel's channels count.
-    seen: Vec<Rgba>,
-    weights: Vec<Rgba>,
-    picture: Bitmap<Rgba>,
-    /// How strongly each cell is tied to the one right of it, and to the one below.
-    ties: Vec<[f32; 2]>,
+    encoding: Encoding,
+) -> Bitmap {
+    /// The tip of a curve stands out too, by up to this share of its contrast.
+    const TIP: f32 = 0.3;
+    let reach = (formation.taps(2).len() as i32 / 4).max(2);
+    Bitmap::from_fn(image.size, |[x, y]| {
+        if pixels[[x, y]] == image[[x, y]] {
+            return image[[x, y]];
+        }
+        let own = Rgba::from(image[[x, y]]);
+        let (mut low, mut high, mut below, mut above) = (own, own, Rgba::CLEAR, Rgba::CLEAR);
+        for [dx, dy] in [[1, 0], [0, 1]] {
+            let along =
+                |by: i32| Rgba::from(image.clamped([x as i32 + by * dx, y as i32 + by * dy]));
+            for colour in (-reach..=reach).map(along) {
+                (low, high) = (low.zip(colour, f32::min), high.zip(colour, f32::max));
+            }
+            let (before, after) = (along(-reach) - own, along(reach) - own);
+            below = below.zip(before.zip(after, f32::min), f32::max);
+            above = above.zip(before.zip(after, f32::max) * -1.0, f32::max);
+        }
+        let excess = |out: Rgba| (out - (high - low) * TIP).map(|c| c.max(0.0));
+        let (low, high) = (low - excess(below), high + excess(above));
+        let held = Rgba::from(pixels[[x, y]]).zip(low, f32::max).zip(high, f32::min);
+        held.in_gamut(encoding).into()
+    })
 }
 
-impl Solver {
-    fn new(image: &Bitmap, formation: Formation) -> Self {
-        let seen = image.map(|pixel| formation.space.enter(pixel.into()));
-        let fine = image.size.with_sides(|side| side * FINER as u32);
-        let start = |at: Position| {
-            seen.bilinear(
-                [0, 1].map(|i| (at[i] as f32 + 0.5) / fine[i] as f32),
-                [Wrap::Clamp; 2],
-                |c| c,
-            )
+/// A separable, symmetric kernel over the active pixels of a tile, which is its own transpose.
+struct Blur<'a> {
+    taps: &'a [Rgba],
+    width: usize,
+    /// The pixels that lie in a row with an active one, within the kernel's reach.
+    beside: Vec<usize>,
+    columns: Vec<Rgba>,
+}
+
+impl Blur<'_> {
+    /// Gives the blur of `pixels` at each active one.
+    fn apply(&mut self, pixels: &[Rgba], active: &[usize], mut emit: impl FnMut(usize, Rgba)) {
+        let reach = self.taps.len() / 2;
+        let filtered = |from: &[Rgba], i: usize, stride: usize| {
+            let mut sum = from[i].times(self.taps[reach]);
+            for (k, &tap) in self.taps[reach..].iter().enumerate().skip(1) {
+                sum += (from[i - k * stride] + from[i + k * stride]).times(tap);
+            }
+            sum
         };
-        let picture = Bitmap { size: fine, pixels: fine.positions().map(start).collect() };
-        let weight = if formation.space == Space::Subsampled {
-            Rgba([1.0, CHROMA_WEIGHT, CHROMA_WEIGHT, 1.0])
-        } else {
-            Rgba::WHITE
-        };
-        let (blur, ties) = (Blur::new(formation, image.size), vec![[0.0; 2]; fine.count()]);
-        Self {
+        self.beside.iter().for_each(|&i| self.columns[i] = filtered(pixels, i, self.width));
+        active.iter().enumerate().for_each(|(n, &i)| emit(n, filtered(&self.columns, i, 1)));
+    }
+}
+
+/// One tile, in the formation's space.
+struct Solver<'a> {
+    formation: Formation,
+    blur: Blur<'a>,
+    /// The pixels that may change. The others only say what lies beyond them.
+    active: Vec<usize>,
+    /// The image at each active pixel.
+    seen: Vec<Rgba>,
+    picture: Bitmap<Rgba>,
+}
+
+impl<'a> Solver<'a> {
+    /// None if the tile has only gentle shading.
+    fn new(image: &Bitmap, formation: Formation, taps: &'a [Rgba]) -> Option<Self> {
+        let Extent([width, height]) = image.size;
+        let is_steep = |a: Rgba8, b: Rgba8| a != b && (Rgba::from(a) - b.into()).peak() >= GENTLE;
+        let steep = GrayImage::from_fn(width, height, |x, y| {
+            let before = [[x.saturating_sub(1), y], [x, y.saturating_sub(1)]];
+            Luma([before.iter().any(|&at| is_steep(image[at], image[[x, y]])).into()])
+        });
+        steep.iter().find(|&&mark| mark > 0)?;
+        let near = dilate(&steep, Norm::LInf, NEAR);
+        let reach = taps.len() / 2;
+        let inset = reach.max(1) as u32;
+        let is_inside =
+            |at: Position| (0..2).all(|i| (inset..image.size[i] - inset).contains(&at[i]));
+        let is_active = |&[x, y]: &Position| near[(x, y)][0] > 0 && is_inside([x, y]);
+        let index = |[x, y]: Position| (y * width + x) as usize;
+        let active: Vec<usize> = image.size.positions().filter(is_active).map(index).collect();
+        let mut beside: Vec<usize> = Vec::new();
+        for &i in &active {
+            beside.extend(beside.last().map_or(0, |last| last + 1).max(i - reach)..=i + reach);
+        }
+
+        let picture = image.map(|pixel| formation.space.enter(pixel.into()));
+        let columns = vec![Rgba::CLEAR; image.size.count()];
+        Some(Self {
             formation,
-            blur,
-            weights: vec![weight; seen.pixels.len()],
-            seen: seen.pixels,
+            blur: Blur { taps, width: width as usize, beside, columns },
+            seen: active.iter().map(|&i| picture.pixels[i]).collect(),
+            active,
             picture,
-            ties,
+        })
+    }
+
+    fn run(&mut self) {
+        for round in 0..ROUNDS {
+            let ties = self.ties(round as f32 / (ROUNDS - 1) as f32);
+            self.descend(&ties);
         }
     }
 
-    /// The restored pixels, as stored colours.
-    fn run(mut self, rounds: usize) -> Bitmap<Rgba> {
-        for round in 0..rounds {
-            self.reweigh(round as f32 / (rounds - 1) as f32);
-            self.descend();
-        }
-        let size = self.picture.size.with_sides(|side| side / FINER as u32);
-        let pixel = |[x, y]: Position| {
-            let cells = Extent::square(FINER as u32)
-                .positions()
-                .map(|[i, j]| self.stored([x * FINER as u32 + i, y * FINER as u32 + j]));
-            cells.fold(Rgba::CLEAR, |sum, cell| sum + cell) * (1.0 / (FINER * FINER) as f32)
-        };
-        Bitmap { size, pixels: size.positions().map(pixel).collect() }
-    }
-
-    /// A cell as a stored colour. In linear light, one on an edge is mixed again from its two sides.
+    /// A pixel as a stored colour. In linear light, one on an edge is mixed again from its two sides.
     fn stored(&self, at: Position) -> Rgba {
         let (space, own) = (self.formation.space, self.picture[at]);
         if space != Space::LinearLight {
             return space.leave(own);
         }
-        let around = || self.picture.around(at);
         let farthest = |from: Rgba| {
-            around()
-                .max_by(|a, b| (*a - from).dot(*a - from).total_cmp(&(*b - from).dot(*b - from)))
+            let distance = |colour: &Rgba| (*colour - from).dot(*colour - from);
+            self.picture
+                .around(at)
+                .max_by(|a, b| distance(a).total_cmp(&distance(b)))
+                .unwrap_or(own)
         };
-        let first = farthest(own).unwrap_or(own);
-        let second = farthest(first).unwrap_or(own);
+        let first = farthest(own);
+        let second = farthest(first);
         let share = own.share_between(first, second).clamp(0.0, 1.0);
         let mixed = space.leave(first).lerp(space.leave(second), share);
         mixed + space.leave(own) - space.leave(first.lerp(second, share))
     }
 
-    /// Ties cells by the inverse of the gradient between them, so that the sum of squares stands
-    /// for the total variation. `progress` runs from 0 to 1.
-    fn reweigh(&mut self, progress: f32) {
+    fn neighbours(&self, i: usize) -> [usize; 4] {
+        [i - 1, i + 1, i - self.blur.width, i + self.blur.width]
+    }
+
+    /// Ties each active pixel to its neighbours by the inverse of the gradient there, so that the
+    /// sum of squares stands for the total variation. `progress` runs from 0 to 1.
+    fn ties(&self, progress: f32) -> Vec<[f32; 4]> {
         // A palette's error lies on the edges alone, so it counts half.
-        let noise = self.formation.noise.max(0.5 * self.formation.edge_noise);
-        let strength = LEAST_STRENGTH + noise;
+        let strength =
+            LEAST_STRENGTH + 1.5 * self.formation.noise.max(0.5 * self.formation.edge_noise);
         let smooth = SMOOTH_GRADIENT * (1.0 + 4.0 * (1.0 - progress));
-        let metric = if self.formation.space == Space::Subsampled {
-            Rgba([3.0, 3.0, 2.5, 1.0])
-        } else {
-            Rgba::WHITE
+        let metric = match self.formation.space {
+            Space::Subsampled => Space::Subsampled.weights(Rgba::WHITE),
+            _ => Rgba::WHITE,
         };
-        let ([width, height], cells) =
-            (self.picture.size.map(|side| side as usize), &self.picture.pixels);
-        let square = |a: Rgba, b: Rgba| (a - b).times(metric).dot(a - b) / 3.0;
-        // Each cell's squared gradient, from its four sides.
-        let mut squares = vec![0.0; cells.len()];
-        for (i, x) in (0..cells.len()).zip((0..width).cycle()) {
-            for next in
-                [(x + 1 < width).then_some(i + 1), (i + width < cells.len()).then_some(i + width)]
-                    .into_iter()
-                    .flatten()
-            {
-                let half = 0.5 * square(cells[i], cells[next]);
-                squares[i] += half;
-                squares[next] += half;
-            }
+        let pixels = &self.picture.pixels;
+        let square = |i: usize, j: usize| {
+            (pixels[j] - pixels[i]).times(metric).dot(pixels[j] - pixels[i]) / 3.0
+        };
+        // Each active pixel's squared gradient, from its four sides.
+        let mut squares = vec![0.0; pixels.len()];
+        for &i in &self.active {
+            squares[i] = 0.5 * self.neighbours(i).map(|j| square(i, j)).iter().sum::<f32>();
         }
-        for square in &mut squares {
-            let gradient = (*square + smooth * smooth).sqrt();
-            *square = 0.5 * strength / (gradient * (1.0 + progress * gradient / EDGE_GRADIENT));
-        }
-        for (i, x) in (0..cells.len()).zip((0..width).cycle()) {
-            let tie = |is_inside: bool, next: usize| {
-                if is_inside { squares[i] + squares[next] } else { 0.0 }
-            };
-            self.ties[i] = [tie(x + 1 < width, i + 1), tie(i < (height - 1) * width, i + width)];
-        }
+        let tie = |i: usize, j: usize| {
+            let gradient = (squares[i].min(squares[j]) + smooth * smooth).max(square(i, j)).sqrt();
+            strength / (gradient * (1.0 + progress * gradient / EDGE_GRADIENT))
+        };
+        self.active.iter().map(|&i| self.neighbours(i).map(|j| tie(i, j))).collect()
     }
 
-    /// Sets `out` to the gradient of the ties' sum of squares.
-    fn pull_of_ties(&self, cells: &[Rgba], out: &mut [Rgba]) {
-        let width = self.picture.size.width() as usize;
-        out.fill(Rgba::CLEAR);
-        let mut from_left = Rgba::CLEAR;
-        for i in 0..cells.len() - 1 {
-            let [right, below] = self.ties[i];
-            let across = (cells[i] - cells[i + 1]) * right;
-            out[i] += across - from_left;
-            from_left = across;
-            if let Some(&next) = cells.get(i + width) {
-                let down = (cells[i] - next) * below;
-                out[i] += down;
-                out[i + width] = out[i + width] - down;
-            }
+    /// A few steps towards the least squares.
+    fn descend(&mut self, ties: &[[f32; 4]]) {
+        let space = self.formation.space;
+        let chroma = if space == Space::Subsampled { CHROMA_WEIGHT } else { 1.0 };
+        let weight = Rgba([1.0, chroma, chroma, 1.0]);
+        let (active, width) = (&self.active[..], self.blur.width);
+        let mut misses = vec![Rgba::CLEAR; self.picture.pixels.len()];
+        let mut moves = misses.clone();
+        // The gradient of the sum of squares at `pixels`, given what they miss of the image.
+        let gradient = |blur: &mut Blur, pixels: &[Rgba], misses: &[Rgba], out: &mut [Rgba]| {
+            blur.apply(misses, active, |n, miss| {
+                let (i, [left, right, up, down]) = (active[n], ties[n]);
+                let pull = pixels[i - 1] * left
+                    + pixels[i + 1] * right
+                    + pixels[i - width] * up
+                    + pixels[i + width] * down;
+                out[n] = miss.times(weight) + pixels[i] * (left + right + up + down) - pull;
+            });
+        };
+        let mut rest = vec![Rgba::CLEAR; active.len()];
+        self.blur.apply(&self.picture.pixels, active, |n, made| {
+            misses[active[n]] = made - space.unclipped(self.seen[n], made);
+        });
+        gradient(&mut self.blur, &self.picture.pixels, &misses, &mut rest);
+
+        let own: f32 = self.blur.taps.iter().map(|tap| tap.0[0] * tap.0[0]).sum();
+        let diagonal: Vec<f32> =
+            ties.iter().map(|ties| own * own + ties.iter().sum::<f32>()).collect();
+        let steps = conjugate_gradients(rest, &diagonal, STEPS, |search, out| {
+            active.iter().zip(search).for_each(|(&i, &by)| moves[i] = by);
+            self.blur.apply(&moves, active, |n, made| misses[active[n]] = made);
+            gradient(&mut self.blur, &moves, &misses, out);
+        });
+        for (&i, step) in active.iter().zip(steps) {
+            self.picture.pixels[i] = self.picture.pixels[i] - step;
         }
-        out[cells.len() - 1] = out[cells.len() - 1] - from_left;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::image::ImageKernel;
+    use crate::source::image::test_art::{disc, worst};
+
+    const BLURRED: Formation = Formation { kernel: ImageKernel::Gaussian(0.8), ..Formation::IDEAL };
+
+    #[test]
+    fn a_blurred_disc_comes_back_sharp() {
+        let (sharp, blurred) = (disc(ImageKernel::Box), disc(BLURRED.kernel));
+        let restored = restore(&blurred, BLURRED, Encoding::Srgb);
+        assert!(
+            worst(&restored, &sharp) < 0.4 * worst(&blurred, &sharp),
+            "{}",
+            worst(&restored, &sharp)
+        );
     }
 
-    /// A few steps of conjugate gradients. The channels are separate problems, solved side by side.
-    fn descend(&mut self) {
-        let (count, width) = (self.picture.pixels.len(), self.picture.size.width() as usize);
-        let (mut pixels, mut rest) = (vec![Rgba::CLEAR; self.seen.len()], vec![Rgba::CLEAR; count]);
-        self.blur.apply(&self.picture.pixels, &mut pixels);
-        for ((pixel, &seen), &weight) in pixels.iter_mut().zip(&self.seen).zip(&self.weights) {
-            *pixel = (*pixel - self.formation.space.unclipped(seen, *pixel)).times(weight);
-        }
-        self.pull_of_ties(&self.picture.pixels, &mut rest);
-        self.blur.add_transposed(&pixels, &mut rest);
-
-        let tie = |i: Option<usize>, axis: usize| i.map_or(0.0, |i| self.ties[i][axis]);
-        let diagonal = |i: usize| {
-            BLUR_DIAGONAL
-                + self.ties[i][0]
-                + self.ties[i][1]
-                + tie(i.checked_sub(1), 0)
-                + tie(i.checked_sub(width), 1)
-        };
-        let scales: Vec<f32> = (0..count).map(|i| 1.0 / diagonal(i)).collect();
-        let (mut search, mut image) = (vec![Rgba::CLEAR; count], vec![Rgba::CLEAR; count]);
-        let ratio =
-            |a: Rgba, b: Rgba| a.zip(b, |a, b| if b > f32::MIN_POSITIVE { a / b } else { 0.0 });
-        let mut last_size = Rgba::CLEAR;
-        for _ in 0..STEPS {
-            let size = rest
-                .iter()
-                .zip(&scales)
-                .fold(Rgba::CLEAR, |sum, (&r, &scale)| sum + r.times(r) * scale);
-            let kept = ratio(size, last_size);
-            search
-                .iter_mut()
-                .zip(rest.iter().zip(&scales))
-                .for_each(|(s, (&r, &scale))| *s = s.times(kept) - r * scale);
-            self.blur.apply(&search, &mut pixels);
-            pixels
-                .iter_mut()
-                .zip(&self.weights)
-                .for_each(|(pixel, &weight)| *pixel = pixel.times(weight));
-            self.pull_of_ties(&search, &mut image);
-            self.blur.add_transposed(&pixels, &mut image);
-            let step = ratio(
-                size,
-                search.iter().zip(&image).fold(Rgba::CLEAR, |sum, (&s, &i)| sum + s.times(i)),
-            );
-            self.picture
-                .pixels
-                .iter_mut()
-                .zip(&search)
-                .for_each(|(cell, &s)| *cell += s.times(step));
-            rest.iter_mut().zip(&image).for_each(|(r, &i)| *r += i.times(step));
-            last_size = size;
-        }
+    #[test]
+    fn undoing_a_blur_that_was_not_there_shows_no_new_colour() {
+        let sharp = disc(ImageKernel::Box);
+        let brightest = |image: &Bitmap| image.pixels.iter().map(|pixel| pixel.0 & 0xff).max();
+        let restored = restore(&sharp, BLURRED, Encoding::Srgb);
+        assert!(brightest(&restored) > Some(230));
+        assert_eq!(
+            brightest(&grounded(&restored, &sharp, BLURRED, Encoding::Srgb)),
+            brightest(&sharp)
+        );
     }
 }

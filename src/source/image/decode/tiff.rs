@@ -5,7 +5,7 @@ use std::io::Cursor;
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageBuffer};
 use tiff::ColorType;
-use tiff::decoder::{Decoder, DecodingResult, Limits};
+use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
 use super::profile::Profile;
@@ -14,12 +14,15 @@ use crate::Result;
 use crate::extent::Extent;
 use crate::source::Report;
 
-// Values of the tags for photometric interpretation, compression and extra samples.
+// Values of the tags for photometric interpretation, compression, planes and extra samples.
 const BLACK_IS_ZERO: u16 = 1;
 const PALETTE: u16 = 3;
 const GROUP_3_FAX: u16 = 3;
+const PLANAR: u16 = 2;
 const ASSOCIATED_ALPHA: u16 = 1;
 const UNASSOCIATED_ALPHA: u16 = 2;
+/// Four inks and alpha.
+const MOST_CHANNELS: u32 = 5;
 
 type File<'a> = Decoder<Cursor<&'a [u8]>>;
 
@@ -69,27 +72,65 @@ fn deep(share: f32) -> u16 {
 
 /// The samples of an image, each from 0 to 1.
 struct Samples {
-    values: DecodingResult,
     bits: usize,
-    /// In bits: from one row, pixel and channel to the next.
-    strides: [usize; 3],
+    /// The whole image, or each tile of each plane.
+    blocks: Vec<Block>,
+    /// The size of a tile, and the tiles across and down, if each has a block.
+    tiling: Option<[Extent; 2]>,
 }
 
 impl Samples {
     fn read(file: &mut File) -> Result<Self> {
-        let (kind, mut values) =
-            (file.colortype().map_err(unreadable)?, DecodingResult::U8(Vec::new()));
-        let layout = file.read_image_to_buffer(&mut values).map_err(unreadable)?;
+        let kind = file.colortype().map_err(unreadable)?;
         let bits = usize::from(kind.bit_depth());
+        let is_planar = tag(file, Tag::PlanarConfiguration) == Some(PLANAR);
+        if is_planar && file.get_chunk_type() == ChunkType::Tile {
+            return Self::of_planar_tiles(file, bits, kind.num_samples().into());
+        }
+        let mut values = DecodingResult::U8(Vec::new());
+        let layout = file.read_image_to_buffer(&mut values).map_err(unreadable)?;
         let [row, plane] =
             [layout.row_stride, layout.plane_stride].map(|bytes| 8 * bytes.map_or(0, |b| b.get()));
         let strides = match layout.planes {
             0 | 1 => [row, bits * usize::from(kind.num_samples()), bits],
             _ => [row, bits, plane],
         };
-        Ok(Self { values, bits, strides })
+        Ok(Self { bits, blocks: vec![Block { values, bits, strides }], tiling: None })
     }
 
+    /// The crate forgets that tiles overhang the image in any plane but the first, and would write
+    /// them past its end. So each is read alone.
+    fn of_planar_tiles(file: &mut File, bits: usize, planes: u32) -> Result<Self> {
+        let image = checked_size(file.dimensions().map_err(unreadable)?)?;
+        let tile = checked_size(file.chunk_dimensions())?;
+        let tiles = Extent([0, 1].map(|i| image[i].div_ceil(tile[i])));
+        let block = |index: u32| {
+            let row = file
+                .image_chunk_buffer_layout(index)?
+                .row_stride
+                .map_or(0, |bytes| 8 * bytes.get());
+            Ok(Block { values: file.read_chunk(index)?, bits, strides: [row, bits, 0] })
+        };
+        let blocks = (0..tiles.count() as u32 * planes.min(MOST_CHANNELS)).map(block);
+        let blocks = blocks.collect::<tiff::TiffResult<_>>().map_err(unreadable)?;
+        Ok(Self { bits, blocks, tiling: Some([tile, tiles]) })
+    }
+
+    fn get(&self, [x, y]: [u32; 2], channel: usize) -> Option<f32> {
+        let Some([tile, tiles]) = self.tiling else { return self.blocks[0].get([x, y], channel) };
+        let index = channel * tiles.count() + (y / tile[1] * tiles[0] + x / tile[0]) as usize;
+        self.blocks.get(index)?.get([x % tile[0], y % tile[1]], 0)
+    }
+}
+
+struct Block {
+    values: DecodingResult,
+    bits: usize,
+    /// In bits: from one row, pixel and channel to the next.
+    strides: [usize; 3],
+}
+
+impl Block {
     fn get(&self, [x, y]: [u32; 2], channel: usize) -> Option<f32> {
         let bit =
             y as usize * self.strides[0] + x as usize * self.strides[1] + channel * self.strides[2];

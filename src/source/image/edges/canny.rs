@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Chain, Polyline, SURVEYED_PIXELS, schneider::fit};
+use super::boundary::{Chain, Polyline};
+use super::schneider::fit;
 use crate::Rgba;
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
@@ -27,10 +28,9 @@ struct EdgePoint {
     slope: f32,
 }
 
-pub(super) fn canny(image: &Bitmap) -> Vec<Chain> {
+pub(in crate::source::image) fn canny(image: &Bitmap) -> Vec<Chain> {
     let slopes = Bitmap::from_fn(image.size, |at| gradient(image, at).0);
-    let mut sampled: Vec<f32> =
-        slopes.pixels.iter().copied().step_by(1 + slopes.pixels.len() / SURVEYED_PIXELS).collect();
+    let mut sampled = slopes.pixels.clone();
     let rank = (sampled.len() as f32 * STRONG_QUANTILE) as usize;
     let strong = sampled.select_nth_unstable_by(rank, f32::total_cmp).1.max(MIN_STRONG_SLOPE);
     let steep = image.size.positions().filter(|&at| slopes[at] >= WEAK_RATIO * strong);
@@ -45,7 +45,7 @@ pub(super) fn canny(image: &Bitmap) -> Vec<Chain> {
 }
 
 /// Di Zenzo's colour gradient: the steepest slope, and its direction up to sign.
-fn gradient(image: &Bitmap, [x, y]: Position) -> (f32, Point) {
+pub(in crate::source::image) fn gradient(image: &Bitmap, [x, y]: Position) -> (f32, Point) {
     let at = |dx, dy| Rgba::from(image.clamped([x as i32 + dx, y as i32 + dy]));
     // Scharr's weights, which keep the direction true.
     let slope = |across: &dyn Fn(i32) -> Rgba| {

@@ -5,9 +5,11 @@
 
 use std::f64::consts::FRAC_PI_4;
 
-use super::Chain;
-use super::runs::{runs, spaced};
+use rayon::prelude::*;
+
+use super::boundary::{Chain, lone_loops, runs, spaced};
 use crate::geometry::{Curve, Point, point};
+use crate::source::image::maths::median;
 
 /// Renderers flatten curves to within this many pixels.
 const FLATTENING: f64 = 0.25;
@@ -23,9 +25,16 @@ const LEAST_LENGTH: usize = 24;
 /// A cubic over this angle is off by four millionths of the radius.
 const CUBIC_ANGLE: f64 = FRAC_PI_4;
 
-/// Replaces each run of a chain that is a lumpy circle, and returns the new curves. All is in pixels.
-/// With `is_alone`, the chain is a loop that no other meets.
-pub(super) fn round(chain: &mut Chain, is_alone: bool) -> Vec<Curve> {
+/// Makes lumpy circles round, and returns their new curves.
+pub(in crate::source::image) fn round(chains: &mut Vec<Chain>) -> Vec<Curve> {
+    chains.retain(|chain| !chain.is_empty());
+    let are_alone =
+        lone_loops(chains.iter().map(|chain| [chain[0].start(), chain[chain.len() - 1].end()]));
+    let chains = chains.par_iter_mut().zip(are_alone);
+    chains.flat_map_iter(|(chain, is_alone)| round_runs(chain, is_alone)).collect()
+}
+
+fn round_runs(chain: &mut Chain, is_alone: bool) -> Vec<Curve> {
     let (mut all, mut arcs) = (Chain::new(), Vec::new());
     for run in runs(chain) {
         let arc = arc(&spaced(run), is_alone && run.len() == chain.len());
@@ -47,9 +56,8 @@ fn arc(points: &[Point], is_free: bool) -> Option<Chain> {
     let errors: Vec<f64> = points.iter().map(|&p| (p - centre).length() - radius).collect();
     let lump = |near: &[f64]| near[LUMP_LENGTH / 2] - near.iter().sum::<f64>() / LUMP_LENGTH as f64;
     // By the median, so that a blunt corner at either end does not pass for lumps.
-    let typical = |mut values: Vec<f64>| {
-        values.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
-        values[values.len() / 2].abs()
+    let typical = |values: Vec<f64>| {
+        median(values.iter().map(|value| value.abs() as f32)).map_or(0.0, f64::from)
     };
     let lumps = typical(errors.windows(LUMP_LENGTH).map(lump).collect());
     let is_circle = angle.abs() >= LEAST_ANGLE
@@ -102,10 +110,10 @@ mod tests {
         let mut polygon: Chain = (0..24).map(|i| Curve::line(corner(i), corner(i + 1))).collect();
         // Its mean radius lies two thirds of the way from its corners to the middles of its sides.
         let radius = 20.0 * (1.0 - 2.0 / 3.0 * (1.0 - (TAU / 48.0).cos()));
-        assert_eq!(round(&mut polygon, true).len(), polygon.len());
+        assert_eq!(round_runs(&mut polygon, true).len(), polygon.len());
         assert!(polygon.iter().all(|curve| (curve.piece().at(0.4).length() - radius).abs() < 0.01));
 
         let stretched = |curve: &Curve| curve.map(|p| point(1.008 * p.x, p.y));
-        assert!(round(&mut polygon.iter().map(stretched).collect(), true).is_empty());
+        assert!(round_runs(&mut polygon.iter().map(stretched).collect(), true).is_empty());
     }
 }

@@ -1,6 +1,5 @@
 //! Lines and cubics through a polyline, after Schneider (1990), with corners kept.
 
-use super::Chain;
 use crate::geometry::{Curve, Point};
 
 /// A vertex that turns by more than 35 degrees is a corner.
@@ -18,11 +17,11 @@ pub(super) fn is_turn(before: Point, after: Point) -> bool {
 }
 
 /// Follows `points` to within `tolerance`. With `is_alone`, no other edge meets their ends.
-pub(super) fn fit(points: &[Point], is_alone: bool, tolerance: f64) -> Chain {
+pub(super) fn fit(points: &[Point], is_alone: bool, tolerance: f64) -> Vec<Curve> {
     let mut points = points.to_vec();
     points.dedup();
     if points.len() < 2 {
-        return Chain::new();
+        return Vec::new();
     }
     let last = points.len() - 1;
     let is_loop = points[0] == points[last];
@@ -40,7 +39,7 @@ pub(super) fn fit(points: &[Point], is_alone: bool, tolerance: f64) -> Chain {
             None => seam = Some((points[TANGENT_REACH] - points[last - TANGENT_REACH]).unit()),
         }
     }
-    let (mut chain, mut start) = (Chain::new(), 0);
+    let (mut chain, mut start) = (Vec::new(), 0);
     for end in corners_of(&points).into_iter().chain([last]) {
         fit_smooth(
             &points[start..=end],
@@ -76,7 +75,12 @@ fn is_corner(points: &[Point], i: usize, is_loop: bool) -> bool {
 }
 
 /// `tangents` point inward from each end; a missing one is free.
-fn fit_smooth(points: &[Point], tangents: [Option<Point>; 2], tolerance: f64, chain: &mut Chain) {
+fn fit_smooth(
+    points: &[Point],
+    tangents: [Option<Point>; 2],
+    tolerance: f64,
+    chain: &mut Vec<Curve>,
+) {
     let (last, start) = (points.len() - 1, points[0]);
     let along = (points[last] - start).unit();
     let is_straight = start != points[last]

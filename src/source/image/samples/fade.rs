@@ -30,8 +30,8 @@ pub(super) fn fades(
     for end in ends().filter(|&end| meetings[&key(end)] == 1) {
         let end = in_pixels(end);
         let (at, reach) = ([end.x as i32, end.y as i32], FADE[1] as i32);
-        let meets_another =
-            fragments.edge_pixel_at(at).is_some_and(|edge_pixel| edge_pixel.fragments.len() > 2);
+        let own = fragments.pixel(at).and_then(|pixel| fragments.edge_pixel(pixel));
+        let meets_another = own.is_some_and(|edge_pixel| edge_pixel.fragments().len() > 2);
         if meets_another || end.x.min(end.y).min(size.x - end.x).min(size.y - end.y) < BORDER {
             continue;
         }

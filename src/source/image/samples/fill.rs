@@ -1,35 +1,24 @@
 //! Gives each invalidated fragment a colour, from its own side of the features.
 
-use super::fade::Fades;
-
-use super::fragments::{EdgePixel, FragmentAt, Fragments, Sample};
+use super::fragments::{EdgePixel, Fragments, Sample};
 use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Mean};
-use crate::geometry::{Point, point};
+use crate::extent::Position;
 use crate::{Encoding, Rgba};
 
-/// What to believe where the features and the pixels disagree.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Trust {
-    /// The features were drawn, or the pixels are blurred: the disagreement is a halo.
-    Features,
-    /// The features were found in these pixels: it is detail that they missed.
-    Pixels,
-}
-
-/// An invalidated sample, in pixels.
+/// An invalidated pixel.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hole {
-    pub at: Point,
-    /// The valid sample that it was filled from; none if its colour was solved for.
-    pub source: Option<Point>,
+    pub at: Position,
+    /// The valid pixel that it was filled from; none if its colour was solved for.
+    pub source: Option<Position>,
 }
 
 /// A traced edge is right to about this share of a pixel, so a residual below this share of the
 /// local contrast is the edge's error and not the picture.
 const EDGE_ERROR: f32 = 0.04;
 /// How much a thin region's colour prefers to be even, against matching each pixel.
-const SMOOTHNESS: f32 = 0.15;
+const SMOOTHNESS: f32 = 0.4;
 /// Each sweep leaves about three quarters of the error in a line half a pixel wide.
 const SWEEPS: usize = 24;
 
@@ -37,205 +26,153 @@ const UNREACHED: u32 = u32::MAX;
 
 pub(super) struct Filler<'a> {
     fragments: &'a Fragments,
-    image: &'a Bitmap,
+    pub image: Bitmap,
     encoding: Encoding,
-    /// How far the pixels may be from the truth.
-    noise: f32,
     /// A fragment more steps than this from a valid sample is solved for.
     trusted_steps: u32,
     pub colours: Vec<Rgba>,
-    /// The steps from each fragment to a known colour.
+    /// The steps from each fragment to a known colour, and the pixel where that started.
     steps: Vec<u32>,
-    /// The neighbours of fragment `i` are `links[starts[i]..starts[i + 1]]`.
-    links: Vec<(Sample, f32)>,
-    starts: Vec<usize>,
+    sources: Vec<u32>,
 }
 
 impl<'a> Filler<'a> {
-    pub fn new(
-        fragments: &'a Fragments,
-        image: &'a Bitmap,
-        encoding: Encoding,
-        reach: f64,
-        noise: f32,
-    ) -> Self {
-        let (mut colours, mut steps, mut links, mut starts) =
-            (Vec::new(), Vec::new(), Vec::new(), vec![0]);
-        for edge_pixel in &fragments.edge_pixels {
-            for (_, fragment) in edge_pixel.each_fragment() {
-                colours.push(image[edge_pixel.pixel].into());
-                steps.push(if edge_pixel.is_invalid { UNREACHED } else { 0 });
-                fragments.neighbours(fragment, |next: FragmentAt, side| {
-                    links.push((fragments.sample(next), side as f32))
-                });
-                starts.push(links.len());
-            }
-        }
+    /// Spreads the colours of the valid samples over the others.
+    pub fn new(fragments: &'a Fragments, image: Bitmap, encoding: Encoding, reach: f64) -> Self {
         // Steps go along the axes, so a corner of the invalid square is twice its reach away.
-        Self {
-            fragments,
-            image,
-            encoding,
-            noise,
-            trusted_steps: (2.0 * reach).ceil() as u32 + 1,
-            colours,
-            steps,
-            links,
-            starts,
+        let trusted_steps = (2.0 * reach).round() as u32 + 1;
+        let (colours, steps, sources) = Default::default();
+        let mut this = Self { fragments, image, encoding, trusted_steps, colours, steps, sources };
+        for edge_pixel in &fragments.edge_pixels {
+            let ([x, y], end) = (edge_pixel.pixel, edge_pixel.fragments().end);
+            this.colours.resize(end, this.image[[x, y]].into());
+            this.steps.resize(end, if edge_pixel.is_invalid { UNREACHED } else { 0 });
+            this.sources.resize(end, y * this.image.size.width() + x);
         }
+        this.spread();
+        this
     }
 
-    pub fn solve(&mut self, trust: Trust) -> Vec<Hole> {
-        let sources = self.fill();
+    fn invalid(&self) -> impl Iterator<Item = &'a EdgePixel> + use<'a> {
+        self.fragments.edge_pixels.iter().filter(|edge_pixel| edge_pixel.is_invalid)
+    }
+
+    pub fn holes(&self) -> Vec<Hole> {
+        let (areas, width) = (&self.fragments.areas, self.image.size.width());
         let hole = |edge_pixel: &EdgePixel| {
-            let index = edge_pixel
-                .each_fragment()
-                .map(|fragment| fragment.0)
-                .max_by(|&a, &b| self.area(a).total_cmp(&self.area(b)));
-            let source = index.filter(|&i| self.steps[i] <= self.trusted_steps).map(|i| sources[i]);
-            Hole { at: edge_pixel.centre(), source }
+            let largest = edge_pixel.fragments().max_by(|&a, &b| areas[a].total_cmp(&areas[b]));
+            let source =
+                largest.filter(|&i| self.steps[i] <= self.trusted_steps).map(|i| self.sources[i]);
+            Hole { at: edge_pixel.pixel, source: source.map(|i| [i % width, i / width]) }
         };
-        let invalid =
-            || self.fragments.edge_pixels.iter().filter(|edge_pixel| edge_pixel.is_invalid);
-        let holes = invalid().map(hole).collect();
-        if trust == Trust::Pixels {
-            for edge_pixel in invalid() {
-                let is_whole = edge_pixel.fragments.len() == 1;
-                if is_whole {
-                    self.restore(edge_pixel);
-                }
-                edge_pixel
-                    .each_fragment()
-                    .for_each(|(i, _)| self.steps[i] = if is_whole { 0 } else { UNREACHED });
+        self.invalid().map(hole).collect()
+    }
+
+    /// Adds back `share` of the detail that the features fail to explain.
+    pub fn add_detail(&mut self, share: f32, noise: f32) {
+        for edge_pixel in self.invalid() {
+            let is_whole = edge_pixel.fragments().len() == 1;
+            if is_whole {
+                self.match_pixel(edge_pixel, share, noise);
             }
-            self.fill();
+            self.steps[edge_pixel.fragments()].fill(if is_whole { 0 } else { UNREACHED });
         }
+        self.spread();
         self.relax();
-        if trust == Trust::Pixels {
-            invalid()
-                .filter(|edge_pixel| edge_pixel.fragments.len() > 1)
-                .for_each(|edge_pixel| self.restore(edge_pixel));
+        for edge_pixel in self.invalid().filter(|edge_pixel| edge_pixel.fragments().len() > 1) {
+            self.match_pixel(edge_pixel, share, noise);
         }
-        holes
-    }
-
-    fn area(&self, fragment: usize) -> f32 {
-        self.fragments.areas[fragment]
-    }
-
-    fn links(&self, fragment: usize) -> &[(Sample, f32)] {
-        &self.links[self.starts[fragment]..self.starts[fragment + 1]]
     }
 
     fn colour(&self, sample: Sample) -> Rgba {
         match sample {
-            Sample::Pixel(pixel) => self.image[pixel].into(),
-            Sample::Fragment(i) => self.colours[i],
+            Sample::Pixel(i) => self.image.pixels[i as usize].into(),
+            Sample::Fragment(i) => self.colours[i as usize],
         }
     }
 
     /// What a pixel's fragments add up to.
     pub fn mixed(&self, edge_pixel: &EdgePixel) -> Rgba {
-        let mut mean = Mean::default();
-        edge_pixel.each_fragment().for_each(|(i, _)| mean.add(self.colours[i], self.area(i)));
-        mean.get().unwrap_or(self.image[edge_pixel.pixel].into())
+        self.fragments.mixed(edge_pixel, |i| self.colours[i])
     }
 
-    /// Spreads known colours outward, a step at a time. Returns where each colour started.
-    fn fill(&mut self) -> Vec<Point> {
-        let mut sources: Vec<Point> = self
-            .fragments
-            .edge_pixels
-            .iter()
-            .flat_map(|n| n.each_fragment().map(|_| n.centre()))
-            .collect();
+    /// Spreads known colours outward, a step at a time.
+    fn spread(&mut self) {
+        let fragments = self.fragments;
         let mut front: Vec<usize> =
             (0..self.steps.len()).filter(|&i| self.steps[i] == UNREACHED).collect();
         let mut step = 1;
         while !front.is_empty() {
             let mut next = Vec::new();
             for i in front {
+                if self.steps[i] != UNREACHED {
+                    continue;
+                }
                 let mut mean = Mean::default();
-                for &(sample, side) in self.links(i).iter().filter(|_| self.steps[i] == UNREACHED) {
-                    let (source, area) = match sample {
-                        Sample::Pixel([x, y]) => {
-                            (point(f64::from(x) + 0.5, f64::from(y) + 0.5), 1.0)
-                        }
-                        Sample::Fragment(j) if self.steps[j] < step => {
-                            (sources[j], self.area(j).max(f32::EPSILON))
-                        }
+                for link in fragments.links(i) {
+                    let (source, area) = match link.to() {
+                        Sample::Pixel(pixel) => (pixel, 1.0),
+                        Sample::Fragment(j) if self.steps[j as usize] < step => (
+                            self.sources[j as usize],
+                            fragments.areas[j as usize].max(f32::EPSILON),
+                        ),
                         Sample::Fragment(_) => continue,
                     };
-                    mean.add(self.colour(sample), side * area);
-                    sources[i] = source;
+                    mean.add(self.colour(link.to()), link.width() * area);
+                    self.sources[i] = source;
                 }
-                if let Some(colour) = mean.get() {
-                    (self.colours[i], self.steps[i]) = (colour, step);
-                    next.extend(self.links(i).iter().filter_map(|link| match link.0 {
-                        Sample::Fragment(j) if self.steps[j] == UNREACHED => Some(j),
-                        _ => None,
-                    }));
-                }
+                let Some(colour) = mean.get() else { continue };
+                (self.colours[i], self.steps[i]) = (colour, step);
+                next.extend(fragments.links(i).iter().filter_map(|link| match link.to() {
+                    Sample::Fragment(j) if self.steps[j as usize] == UNREACHED => Some(j as usize),
+                    _ => None,
+                }));
             }
             (front, step) = (next, step + 1);
         }
-        sources
     }
 
     /// Solves, in regions with no valid sample nearby, for the colours that give back the pixels.
-    fn relax(&mut self) {
-        let all =
-            self.fragments.edge_pixels.iter().flat_map(|edge_pixel| {
-                edge_pixel.each_fragment().map(move |(i, _)| (edge_pixel, i))
-            });
-        let unknown: Vec<(&EdgePixel, usize)> =
+    pub fn relax(&mut self) {
+        let all = self
+            .invalid()
+            .flat_map(|edge_pixel| edge_pixel.fragments().map(move |i| (edge_pixel, i)));
+        let mut unknown: Vec<_> =
             all.filter(|&(_, i)| self.steps[i] > self.trusted_steps).collect();
-        for sweep in 0..SWEEPS {
-            for k in 0..unknown.len() {
-                let (edge_pixel, i) =
-                    unknown[if sweep % 2 == 0 { k } else { unknown.len() - 1 - k }];
-                let area = self.area(i);
-                let owed = Rgba::from(self.image[edge_pixel.pixel]) - self.mixed(edge_pixel)
-                    + self.colours[i] * area;
-                let mut mean = Mean { sum: owed * area, weight: area * area };
-                self.links(i)
-                    .iter()
-                    .for_each(|&(sample, side)| mean.add(self.colour(sample), SMOOTHNESS * side));
+        for _ in 0..SWEEPS {
+            for &(edge_pixel, i) in &unknown {
+                let area = self.fragments.areas[i];
+                let miss = Rgba::from(self.image[edge_pixel.pixel]) - self.mixed(edge_pixel);
+                let mut mean =
+                    Mean { sum: (miss + self.colours[i] * area) * area, weight: area * area };
+                for link in self.fragments.links(i) {
+                    mean.add(self.colour(link.to()), SMOOTHNESS * link.width());
+                }
                 self.colours[i] = mean.get().unwrap_or(self.colours[i]).in_gamut(self.encoding);
             }
+            unknown.reverse();
         }
     }
 
-    /// Changes a pixel's fragments as little as will give the pixel back.
-    fn restore(&mut self, edge_pixel: &EdgePixel) {
-        let (own, around) =
-            (Rgba::from(self.image[edge_pixel.pixel]), self.image.around(edge_pixel.pixel));
-        let contrast = around.map(|pixel| (Rgba::from(pixel) - own).peak()).fold(0.0, f32::max);
-        let miss = own - self.mixed(edge_pixel);
-        let allowed = LEVEL + 2.0 * self.noise + (EDGE_ERROR + 4.0 * self.noise) * contrast;
-        if miss.peak() <= allowed {
+    /// Changes a pixel's fragments as little as will give back `share` of its detail.
+    fn match_pixel(&mut self, edge_pixel: &EdgePixel, share: f32, noise: f32) {
+        let (own, mixed) = (Rgba::from(self.image[edge_pixel.pixel]), self.mixed(edge_pixel));
+        let miss = own - mixed;
+        if miss.peak() <= LEVEL {
             return;
         }
+        let steps = self.image.around(edge_pixel.pixel).map(|next| (Rgba::from(next) - own).peak());
+        let allowed = LEVEL + 2.0 * noise + (EDGE_ERROR + 4.0 * noise) * steps.fold(0.0, f32::max);
         // What is allowed tapers off, so that real detail comes back whole.
-        let goal = own - miss * (allowed / miss.peak()).powi(2);
-        let squares: f32 = edge_pixel.each_fragment().map(|(i, _)| self.area(i).powi(2)).sum();
-        // A second round moves what the gamut refused to the other fragments.
-        for _ in 0..2 * edge_pixel.fragments.len().min(2) - 1 {
+        let goal = mixed + miss * (share * (1.0 - (allowed / miss.peak()).powi(2)).max(0.0));
+        let areas = &self.fragments.areas;
+        let squares: f32 = edge_pixel.fragments().map(|i| areas[i].powi(2)).sum();
+        // Further rounds move what the gamut refused to the other fragments.
+        for _ in 0..if edge_pixel.fragments().len() > 1 { 3 } else { 1 } {
             let miss = goal - self.mixed(edge_pixel);
-            for (i, _) in edge_pixel.each_fragment() {
+            for i in edge_pixel.fragments() {
                 self.colours[i] =
-                    (self.colours[i] + miss * (self.area(i) / squares)).in_gamut(self.encoding);
-            }
-        }
-    }
-
-    /// Brings the fragments near loose ends toward the plain image.
-    pub fn fade(&mut self, fades: &Fades) {
-        for edge_pixel in &self.fragments.edge_pixels {
-            let Some(&kept) = fades.get(&edge_pixel.pixel) else { continue };
-            for (i, _) in edge_pixel.each_fragment() {
-                self.colours[i] =
-                    Rgba::from(self.image[edge_pixel.pixel]).lerp(self.colours[i], kept);
+                    (self.colours[i] + miss * (areas[i] / squares)).in_gamut(self.encoding);
             }
         }
     }

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::fragments::{FragmentAt, NARROWEST_GAP, Sample};
+use super::Samples;
+use super::cut::NARROWEST_GAP;
+use super::fragments::Sample;
 use super::thin::thinned;
-use super::{Samples, whole};
 use crate::bitmap::Bitmap;
 use crate::colour::{Mean, Rgba8};
-use crate::extent::{Extent, SignedPosition};
+use crate::extent::{Extent, Position, SignedPosition};
 use crate::geometry::{Point, Rect, point};
 use crate::meter::Meter;
 use crate::partition::{Cell, Regions, Trapezoids};
@@ -16,6 +17,16 @@ use crate::{Result, Rgba, Wrap};
 
 /// A block of lattice samples or of pixels.
 type Block = [Range<i32>; 2];
+
+/// The whole numbers `left..right` by `top..bottom` that a rectangle overlaps.
+fn whole(rect: Rect) -> Block {
+    /// Rounding must not add a row or column.
+    const SLACK: f64 = 1e-6;
+    [(rect.left, rect.right), (rect.top, rect.bottom)].map(|(low, high)| {
+        let first = (low + SLACK).floor() as i32;
+        first..((high - SLACK).ceil() as i32).max(first + 1)
+    })
+}
 
 fn size(window: &Block) -> Extent {
     Extent([window[0].len() as u32, window[1].len() as u32])
@@ -34,6 +45,8 @@ fn within(window: &Block, at: SignedPosition) -> Option<[u32; 2]> {
 
 /// The first lattice of a tile holds the plain samples, for every region that sees just those.
 const PLAIN: Ink = Ink::Shaded(0);
+/// A cell wider than this many samples is split rather than give a region all of them.
+const WIDEST_DETAIL: f64 = 9.0;
 
 pub(super) struct SampleInks<'a> {
     samples: &'a Samples,
@@ -118,23 +131,30 @@ impl<'a> SampleInks<'a> {
         PLAIN
     }
 
-    /// The ink of the region that holds `seed` and lies within `bounds`, both in texels.
-    fn region_ink(&mut self, seed: Point, bounds: Rect) -> Ink {
+    /// The ink of the region that holds `seed` and lies within `bounds`, both in texels. With
+    /// `must_thin`, none if it would take every sample.
+    fn region_ink(&mut self, seed: Point, bounds: Rect, must_thin: bool) -> Option<Ink> {
+        let seed = self.sample_at(seed);
+        if let Some(colour) = self.samples.flat_colour(seed.1) {
+            return Some(Ink::Flat(colour.into()));
+        }
         let window = self.window(bounds);
         let mut means = Bitmap::filled(size(&window), Mean::default());
-        for fragment in self.reachable(seed, bounds, &window) {
-            let (colour, area) = match self.samples.fragments.sample(fragment) {
-                Sample::Pixel(pixel) => (self.samples.pixels[pixel].into(), 1.0),
-                Sample::Fragment(i) => {
-                    (self.samples.colours[i], self.samples.fragments.areas[i].max(f32::EPSILON))
-                }
+        let per_pixel = point(1.0 / self.pixels_per_sample.x, 1.0 / self.pixels_per_sample.y);
+        for (pixel, sample, _) in self.reachable(seed, bounds, &window) {
+            let area = match sample {
+                Sample::Pixel(_) => 1.0,
+                Sample::Fragment(i) => self.samples.fragments.areas[i as usize].max(f32::EPSILON),
             };
-            let square = Rect::UNIT.shift(point(fragment.at[0].into(), fragment.at[1].into()));
-            for sample in each(&whole(
-                square.scale(point(1.0 / self.pixels_per_sample.x, 1.0 / self.pixels_per_sample.y)),
-            )) {
-                if let Some(at) = within(&window, sample) {
-                    means[at].add(colour, area * self.overlap(fragment.at, sample));
+            let colour = self.samples.colour(sample);
+            if self.is_full_size() {
+                within(&window, pixel).into_iter().for_each(|at| means[at].add(colour, area));
+                continue;
+            }
+            let square = Rect::UNIT.shift(point(pixel[0].into(), pixel[1].into()));
+            for over in each(&whole(square.scale(per_pixel))) {
+                if let Some(at) = within(&window, over) {
+                    means[at].add(colour, area * self.overlap(pixel, over));
                 }
             }
         }
@@ -143,7 +163,7 @@ impl<'a> SampleInks<'a> {
         let first = reached.next().copied().unwrap_or_default();
         let is_even = reached.all(|&colour| Rgba8::from(colour) == first.into());
         let mut colours =
-            if is_even { Bitmap::filled(known.size, first) } else { extended(known.clone()) };
+            if is_even { Bitmap::filled(known.size, first) } else { extended(&known) };
         // Near a loose end, the far side shows through as it does in the plain image.
         let unreached = each(&window)
             .zip(&mut colours.pixels)
@@ -159,16 +179,22 @@ impl<'a> SampleInks<'a> {
         }
         let stored = colours.map(Rgba8::from);
         if stored.pixels.iter().all(|&colour| colour == stored.pixels[0]) {
-            return Ink::Flat(stored.pixels[0]);
+            return Some(Ink::Flat(stored.pixels[0]));
         }
-        if let Some(tolerance) = self.samples.shading_tolerance {
-            let thin = thinned(&colours, |at| known[at].is_some(), tolerance);
-            return self.own_ink(&window, thin.unwrap_or(stored));
-        }
-        if each(&window).zip(&stored.pixels).all(|(at, &colour)| colour == self.plain_sample(at)) {
-            return self.plain_ink(bounds);
-        }
-        self.own_ink(&window, stored)
+        let is_plain =
+            || each(&window).zip(&stored.pixels).all(|(at, &own)| own == self.plain_sample(at));
+        let thin = match self.samples.shading_tolerance {
+            Some(tolerance) => thinned(&colours, |at| known[at].is_some(), tolerance),
+            None if is_plain() => return Some(self.plain_ink(bounds)),
+            None => None,
+        };
+        thin.or((!must_thin).then_some(stored)).map(|samples| self.own_ink(&window, samples))
+    }
+
+    /// The pixel and the sample at a point in texels.
+    fn sample_at(&self, p: Point) -> (Position, Sample) {
+        let p = point(p.x * self.pixels_per_texel.x, p.y * self.pixels_per_texel.y);
+        self.samples.fragments.sample_at(p)
     }
 
     fn own_ink(&mut self, window: &Block, samples: Bitmap) -> Ink {
@@ -180,9 +206,9 @@ impl<'a> SampleInks<'a> {
     }
 
     /// The ink of a cell that no feature comes near, or `None` if its halves may do better.
-    fn open_ink(&mut self, bounds: Rect, window: &Block) -> Option<Ink> {
+    fn open_ink(&mut self, bounds: Rect, window: &Block, may_refuse: bool) -> Option<Ink> {
         /// A smaller lattice would be mostly margin, and a larger is slow to fit.
-        const SAMPLES: std::ops::RangeInclusive<usize> = 64..=1600;
+        const SAMPLES: std::ops::RangeInclusive<usize> = 121..=1600;
         let first = self.plain_sample([window[0].start, window[1].start]);
         if each(window).all(|at| self.plain_sample(at) == first) {
             return Some(Ink::Flat(first));
@@ -190,7 +216,7 @@ impl<'a> SampleInks<'a> {
         let Some(tolerance) = self.samples.shading_tolerance else {
             return Some(self.plain_ink(bounds));
         };
-        let may_halve = bounds.area() > 1.0 && size(window).count() > *SAMPLES.start();
+        let may_halve = may_refuse && size(window).count() > *SAMPLES.start();
         if may_halve && size(window).count() > *SAMPLES.end() {
             return None;
         }
@@ -202,38 +228,42 @@ impl<'a> SampleInks<'a> {
         thin.or((!may_halve).then_some(stored)).map(|samples| self.own_ink(window, samples))
     }
 
-    /// The fragments joined to `seed` inside `bounds`, and those a short way beyond in `window`.
-    fn reachable(&self, seed: Point, bounds: Rect, window: &Block) -> Vec<FragmentAt> {
+    /// The samples joined to `seed` inside `bounds`, and those a short way beyond in `window`, each
+    /// with its pixel and its steps beyond.
+    fn reachable(
+        &self,
+        (pixel, seed): (Position, Sample),
+        bounds: Rect,
+        window: &Block,
+    ) -> Vec<(SignedPosition, Sample, u32)> {
         let (inner, outer) =
             (whole(bounds.scale(self.pixels_per_texel)), self.pixels_under(window));
         // Enough for the far corner of a sample, and too few to round the end of a feature.
         let spare_steps = (1.5 * (self.pixels_per_sample.x + self.pixels_per_sample.y)) as u32 - 1;
         let mut seen = Bitmap::filled(size(&outer), 0u64);
-        let mut is_new = |fragment: FragmentAt| {
-            let bit = 1 << fragment.region.min(63);
-            within(&outer, fragment.at).is_some_and(|at| {
-                seen[at] ^= bit;
-                let new = seen[at] & bit != 0;
+        let mut is_new = |at: SignedPosition, sample: Sample| {
+            // The fragments of a pixel are numbered in a row.
+            let bit = if let Sample::Fragment(i) = sample { 1 << (i % u64::BITS) } else { 1 };
+            within(&outer, at).is_some_and(|at| {
+                let is_new = seen[at] & bit == 0;
                 seen[at] |= bit;
-                new
+                is_new
             })
         };
-        let seed = self
-            .samples
-            .fragments
-            .fragment_at(point(seed.x * self.pixels_per_texel.x, seed.y * self.pixels_per_texel.y));
-        is_new(seed);
-        let (mut found, mut next) = (vec![(seed, 0)], 0);
-        while let Some(&(fragment, steps)) = found.get(next) {
+        let (mut found, mut next) = (Vec::with_capacity(size(&outer).count()), 0);
+        found.push((pixel.map(|v| v as i32), seed, 0));
+        is_new(found[0].0, seed);
+        while let Some(&(at, sample, steps)) = found.get(next) {
             next += 1;
-            self.samples.fragments.neighbours(fragment, |fragment, _| {
-                let inside = within(&inner, fragment.at).is_some();
-                if (if inside { steps == 0 } else { steps < spare_steps }) && is_new(fragment) {
-                    found.push((fragment, steps + u32::from(!inside)));
+            self.samples.fragments.neighbours(at, sample, |at, sample| {
+                let is_inside = within(&inner, at).is_some();
+                if (if is_inside { steps == 0 } else { steps < spare_steps }) && is_new(at, sample)
+                {
+                    found.push((at, sample, steps + u32::from(!is_inside)));
                 }
             });
         }
-        found.into_iter().map(|(fragment, _)| fragment).collect()
+        found
     }
 
     fn lattice(&self, window: &Block, samples: Bitmap) -> Lattice {
@@ -255,19 +285,24 @@ impl<'a> SampleInks<'a> {
 }
 
 /// Fills the samples that a region cannot reach from those beside them that it can.
-fn extended(mut known: Bitmap<Option<Rgba>>) -> Bitmap<Rgba> {
+fn extended(known: &Bitmap<Option<Rgba>>) -> Bitmap<Rgba> {
     const WEIGHTS: [f32; 9] = [0.25, 1.0, 0.25, 1.0, 1.0, 1.0, 0.25, 1.0, 0.25];
-    while known.pixels.contains(&None) {
-        let before = known.clone();
-        for at in known.size.positions().filter(|&at| before[at].is_none()) {
+    let mut filled = known.clone();
+    let mut missing: Vec<Position> =
+        known.size.positions().filter(|&at| known[at].is_none()).collect();
+    let mut ring = Vec::new();
+    while !missing.is_empty() {
+        missing.retain(|&at| {
             let mut mean = Mean::default();
-            for (colour, weight) in before.around(at).zip(WEIGHTS) {
+            for (colour, weight) in filled.around(at).zip(WEIGHTS) {
                 colour.into_iter().for_each(|colour| mean.add(colour, weight));
             }
-            known[at] = mean.get();
-        }
+            ring.extend(mean.get().map(|colour| (at, colour)));
+            mean.weight == 0.0
+        });
+        ring.drain(..).for_each(|(at, colour)| filled[at] = Some(colour));
     }
-    known.map(Option::unwrap_or_default)
+    filled.map(Option::unwrap_or_default)
 }
 
 impl Inks for SampleInks<'_> {
@@ -277,22 +312,24 @@ impl Inks for SampleInks<'_> {
         trapezoids: &Trapezoids,
         may_refuse: bool,
     ) -> Option<Vec<Ink>> {
-        let window = self.window(cell.rect);
-        let is_cut = |at| {
-            self.samples
-                .fragments
-                .edge_pixel_at(at)
-                .is_some_and(|edge_pixel| edge_pixel.cut.is_some())
-        };
-        if cell.parts.is_empty() && !each(&self.pixels_under(&window)).any(is_cut) {
-            return self.open_ink(cell.rect, &window).map(|ink| vec![ink]);
+        if cell.parts.is_empty() {
+            if let Some(colour) = self.samples.flat_colour(self.sample_at(cell.rect.centre()).1) {
+                return Some(vec![Ink::Flat(colour.into())]);
+            }
+            let (window, fragments) = (self.window(cell.rect), &self.samples.fragments);
+            let mut near = each(&self.pixels_under(&window))
+                .filter_map(|at| fragments.edge_pixel(fragments.pixel(at)?));
+            if !near.any(|edge_pixel| edge_pixel.is_cut()) {
+                return self.open_ink(cell.rect, &window, may_refuse).map(|ink| vec![ink]);
+            }
         }
         if cell.rect.area() > 1.0 {
             return None;
         }
         let regions = Regions::new(cell, trapezoids, NARROWEST_GAP / self.pixels_per_texel.x);
+        let samples_across = if may_refuse { cell.rect.width() * self.density().x } else { 0.0 };
         // A feature that ends in a cell parts nothing there, so the cell closes in on the end.
-        if regions.has_loose_end && may_refuse && cell.rect.width() * self.density().x > 1.0 {
+        if regions.has_loose_end && samples_across > 1.0 {
             return None;
         }
         let mut extents = vec![(Rect::EMPTY, f64::MIN, Point::default()); regions.areas.len()];
@@ -308,8 +345,10 @@ impl Inks for SampleInks<'_> {
                 (*room, *seed) = (own_room, trapezoid.centre());
             }
         }
-        let inks: Vec<Ink> =
-            extents.into_iter().map(|(bounds, _, seed)| self.region_ink(seed, bounds)).collect();
+        let must_thin = samples_across > WIDEST_DETAIL;
+        let inks =
+            extents.into_iter().map(|(bounds, _, seed)| self.region_ink(seed, bounds, must_thin));
+        let inks: Vec<Ink> = inks.collect::<Option<_>>()?;
         Some(
             regions
                 .of
@@ -320,7 +359,7 @@ impl Inks for SampleInks<'_> {
     }
 
     fn finish(mut self: Box<Self>, _: &Meter) -> Result<Vec<Lattice>> {
-        let window = self.window(if self.plain.has_area() { self.plain } else { Rect::UNIT });
+        let window = if self.plain.has_area() { self.window(self.plain) } else { [0..1, 0..1] };
         let samples = Bitmap {
             size: size(&window),
             pixels: each(&window).map(|at| self.plain_sample(at)).collect(),

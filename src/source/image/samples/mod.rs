@@ -1,5 +1,6 @@
 //! An image with its features: which side of each edge has which colour.
 
+mod cut;
 mod fade;
 mod fill;
 mod flatten;
@@ -7,15 +8,32 @@ mod fragments;
 mod inks;
 mod thin;
 
-pub(crate) use fill::{Hole, Trust};
+pub(crate) use fill::Hole;
+pub(super) use fragments::CELLS;
 
 use crate::bitmap::Bitmap;
-use crate::extent::Extent;
-use crate::geometry::{Curve, Rect};
+use crate::extent::{Extent, Position, SignedPosition};
+use crate::geometry::{Curve, Point};
 use crate::source::ink::{Inks, Plan};
 use crate::{Layout, Result, Rgba};
 use fill::Filler;
-use fragments::Fragments;
+use fragments::{Fragments, Sample};
+
+/// How the samples beside features get their colours.
+#[derive(Clone, Copy)]
+pub(super) struct Filling<'a> {
+    pub layout: Layout,
+    /// Samples within this many pixels of a feature are replaced.
+    pub reach: f64,
+    /// How far the pixels may be from the truth.
+    pub noise: f32,
+    /// The share that is added back of what the features fail to explain. If they were found in
+    /// these pixels, that is detail; if they were drawn, it is a halo.
+    pub detail: f32,
+    /// The pixels that have no detail, since their feature was moved on purpose.
+    pub redrawn: &'a [SignedPosition],
+    pub wants_holes: bool,
+}
 
 pub(crate) struct Samples {
     fragments: Fragments,
@@ -23,37 +41,57 @@ pub(crate) struct Samples {
     pixels: Bitmap,
     /// The colours of the fragments near features.
     colours: Vec<Rgba>,
+    /// Which pixels, and which fragments, lie in regions of one colour.
+    flat_pixels: Vec<bool>,
+    flat_fragments: Vec<bool>,
     fades: fade::Fades,
     /// How far a drawing's shading may be off, so that it takes fewer samples. A photograph keeps all.
-    pub shading_tolerance: Option<f32>,
-    /// The invalidated samples.
+    pub(super) shading_tolerance: Option<f32>,
+    /// The invalidated pixels, if they were asked for.
     pub holes: Vec<Hole>,
 }
 
 impl Samples {
-    /// `reach` is the invalidation distance in pixels.
-    pub fn new(
-        image: &Bitmap,
-        layout: Layout,
-        curves: &[Curve],
-        reach: f64,
-        trust: Trust,
-        noise: f32,
-    ) -> Result<Self> {
+    /// The curves are in texture coordinates.
+    pub(super) fn new(image: Bitmap, curves: &[Curve], filling: Filling) -> Result<Self> {
+        let Filling { layout, reach, noise, .. } = filling;
         let fragments = Fragments::new(image.size, layout.wrap, curves, reach)?;
-        let mut filler = Filler::new(&fragments, image, layout.encoding, reach, noise);
-        let holes = filler.solve(trust);
-        let fades = fade::fades(curves, &fragments, image.size);
-        filler.fade(&fades);
-        let (mut colours, mut pixels) = (filler.colours, image.clone());
-        if !curves.is_empty() {
-            flatten::flatten(&fragments, &mut colours, &mut pixels, noise);
-        }
-        for edge_pixel in fragments.edge_pixels.iter().filter(|edge_pixel| edge_pixel.cut.is_none())
+        let mut filler = Filler::new(&fragments, image, layout.encoding, reach);
+        let holes = if filling.wants_holes { filler.holes() } else { Vec::new() };
+        for edge_pixel in
+            filling.redrawn.iter().filter_map(|&at| fragments.edge_pixel(fragments.pixel(at)?))
         {
-            pixels[edge_pixel.pixel] = colours[edge_pixel.fragments.start as usize].into();
+            filler.image[edge_pixel.pixel] = filler.mixed(edge_pixel).into();
         }
-        Ok(Self { fragments, pixels, colours, fades, shading_tolerance: None, holes })
+        if filling.detail > 0.0 {
+            filler.add_detail(filling.detail, noise);
+        } else {
+            filler.relax();
+        }
+        let (mut colours, mut pixels) = (filler.colours, filler.image);
+        let fades = fade::fades(curves, &fragments, pixels.size);
+        for (&pixel, &kept) in &fades {
+            for i in fragments.edge_pixel(pixel).map_or(0..0, |edge_pixel| edge_pixel.fragments()) {
+                colours[i] = Rgba::from(pixels[pixel]).lerp(colours[i], kept);
+            }
+        }
+        let (flat_pixels, flat_fragments) = match curves {
+            [] => Default::default(),
+            _ => flatten::flatten(&fragments, &mut colours, &mut pixels, noise),
+        };
+        for edge_pixel in fragments.edge_pixels.iter().filter(|edge_pixel| !edge_pixel.is_cut()) {
+            pixels[edge_pixel.pixel] = colours[edge_pixel.fragments().start].into();
+        }
+        Ok(Self {
+            fragments,
+            pixels,
+            colours,
+            flat_pixels,
+            flat_fragments,
+            fades,
+            shading_tolerance: None,
+            holes,
+        })
     }
 
     pub fn size(&self) -> Extent {
@@ -63,27 +101,79 @@ impl Samples {
     pub fn inks(&self, plan: Plan) -> Box<dyn Inks + '_> {
         Box::new(inks::SampleInks::new(self, plan))
     }
+
+    fn colour(&self, sample: Sample) -> Rgba {
+        match sample {
+            Sample::Pixel(i) => self.pixels.pixels[i as usize].into(),
+            Sample::Fragment(i) => self.colours[i as usize],
+        }
+    }
+
+    /// The colour of the sample's whole region, if it has only one.
+    fn flat_colour(&self, sample: Sample) -> Option<Rgba> {
+        let is_flat = match sample {
+            Sample::Pixel(i) => self.flat_pixels.get(i as usize),
+            Sample::Fragment(i) => self.flat_fragments.get(i as usize),
+        };
+        is_flat?.then(|| self.colour(sample))
+    }
+
+    /// The colour of the fragment that holds a point, in pixels.
+    pub(super) fn colour_at(&self, p: Point) -> Rgba {
+        self.colour(self.fragments.sample_at(p).1)
+    }
+
+    /// Whether a pixel is far from features, and if so its colour.
+    pub(super) fn far_pixel(&self, pixel: Position) -> Option<crate::colour::Rgba8> {
+        (self.fragments.index[pixel] == 0).then(|| self.pixels[pixel])
+    }
+
+    /// The mean over a pixel, of colours that are each taken through `read`.
+    pub(super) fn mean(&self, pixel: Position, read: impl Fn(Rgba) -> Rgba) -> Rgba {
+        match self.fragments.edge_pixel(pixel) {
+            Some(edge_pixel) => self.fragments.mixed(edge_pixel, |i| read(self.colours[i])),
+            None => read(self.pixels[pixel].into()),
+        }
+    }
+
+    /// The same over each cell of a pixel, row by row, if it holds more than one colour.
+    pub(super) fn cells(
+        &self,
+        pixel: Position,
+        read: impl Fn(Rgba) -> Rgba,
+    ) -> Option<[[Rgba; CELLS]; CELLS]> {
+        let edge_pixel =
+            self.fragments.edge_pixel(pixel).filter(|pixel| pixel.fragments().len() > 1)?;
+        let colours: Vec<Rgba> = edge_pixel.fragments().map(|i| read(self.colours[i])).collect();
+        let mut cells = [[Rgba::CLEAR; CELLS]; CELLS];
+        self.fragments.each_cover(edge_pixel, |fragment, [x, y], share| {
+            cells[y][x] += colours[fragment - edge_pixel.fragments().start] * share;
+        });
+        Some(cells)
+    }
 }
 
-/// The image as the features explain it: each invalidated pixel predicted from the valid ones.
-pub(crate) fn predicted(image: &Bitmap, layout: Layout, curves: &[Curve]) -> Result<Bitmap> {
-    let fragments = Fragments::new(image.size, layout.wrap, curves, 1.0)?;
-    let mut filler = Filler::new(&fragments, image, layout.encoding, 1.0, 0.0);
-    filler.solve(Trust::Features);
-    let mut predicted = image.clone();
-    fragments
-        .edge_pixels
-        .iter()
-        .for_each(|edge_pixel| predicted[edge_pixel.pixel] = filler.mixed(edge_pixel).into());
-    Ok(predicted)
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::colour::LEVEL;
+    use crate::geometry::point;
+    use crate::source::image::ImageKernel;
+    use crate::source::image::test_art::*;
 
-/// The whole numbers `left..right` by `top..bottom` that a rectangle overlaps.
-fn whole(rect: Rect) -> [std::ops::Range<i32>; 2] {
-    /// Rounding must not add a row or column.
-    const SLACK: f64 = 1e-6;
-    [(rect.left, rect.right), (rect.top, rect.bottom)].map(|(low, high)| {
-        let first = (low + SLACK).floor() as i32;
-        first..((high - SLACK).ceil() as i32).max(first + 1)
-    })
+    #[test]
+    fn each_side_of_a_noisy_disc_has_one_colour_up_to_its_edge() {
+        let (clean, diagnosis) = (disc(ImageKernel::Box), diagnosis(ImageKernel::Box));
+        let noise =
+            |[x, y]: Position| Rgba([LEVEL, 0.0, 0.0, 0.0]) * (((x + 2 * y) % 3) as f32 - 1.0);
+        let noisy = Bitmap::from_fn(SIZE, |at| (Rgba::from(clean[at]) + noise(at)).into());
+        let curves: Vec<Curve> =
+            circle(CENTRE, RADIUS).iter().map(|side| side.map(|p| p * 0.025)).collect();
+        let filling = Filling { noise: LEVEL, ..reading(&diagnosis).filling() };
+        let samples = Samples::new(noisy, &curves, filling).unwrap();
+        for (aside, colour) in [(-5.0, INSIDE), (-0.05, INSIDE), (0.05, OUTSIDE), (5.0, OUTSIDE)] {
+            let sample = samples.fragments.sample_at(CENTRE + point(0.6, 0.8) * (RADIUS + aside)).1;
+            assert!((samples.flat_colour(sample).unwrap() - colour).peak() < 0.5 * LEVEL);
+        }
+    }
 }

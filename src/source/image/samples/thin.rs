@@ -27,7 +27,8 @@ pub(super) fn thinned(
     sizes.insert(0, pixels.size.with_sides(|side| side.min(2)));
     sizes.dedup();
     let fits = |size: Extent| {
-        let taps = |at: Position| taps(at, pixels.size, size);
+        let [columns, rows] = [0, 1].map(|i| places(pixels.size[i], size[i]));
+        let taps = |[x, y]: Position| taps(columns[x as usize], rows[y as usize]);
         let start = |at: Position| {
             pixels[[0, 1].map(|i| at[i] * (pixels.size[i] - 1) / (size[i] - 1).max(1))]
         };
@@ -38,10 +39,14 @@ pub(super) fn thinned(
                 .fold(pixels[at], |rest, (tap, weight)| rest - lattice[tap] * weight)
         };
         // Each round moves each sample by the mean of what it misses, towards the least squares.
-        for _ in 0..FIT_ROUNDS {
+        for round in 0..FIT_ROUNDS {
             let mut changes = Bitmap::filled(size, Mean::default());
             for &at in &wanted {
                 let miss = miss(&lattice, at);
+                // The rounds that are left would not bring so large a miss within the tolerance.
+                if miss.peak() > PEAK * tolerance * (FIT_ROUNDS + 1 - round) as f32 {
+                    return None;
+                }
                 taps(at).into_iter().for_each(|(tap, weight)| changes[tap].add(miss, weight));
             }
             lattice
@@ -77,12 +82,19 @@ pub(super) fn thinned(
     Some(if is_level { mean.map(Rgba8::from) } else { lattice })
 }
 
+/// The samples on either side of a pixel along one axis, and how far it is between them.
+type Place = (u32, u32, f32);
+
+fn places(pixels: u32, samples: u32) -> Vec<Place> {
+    let place = |pixel: u32| {
+        let place = (pixel * (samples - 1)) as f32 / (pixels - 1).max(1) as f32;
+        (place as u32, (place as u32 + 1).min(samples - 1), place - (place as u32) as f32)
+    };
+    (0..pixels).map(place).collect()
+}
+
 /// The samples that a pixel interpolates, with their weights.
-fn taps(at: Position, pixels: Extent, lattice: Extent) -> [(Position, f32); 4] {
-    let [(x0, x1, fx), (y0, y1, fy)] = [0, 1].map(|i| {
-        let place = (at[i] * (lattice[i] - 1)) as f32 / (pixels[i] - 1).max(1) as f32;
-        (place as u32, (place as u32 + 1).min(lattice[i] - 1), place.fract())
-    });
+fn taps((x0, x1, fx): Place, (y0, y1, fy): Place) -> [(Position, f32); 4] {
     [
         ([x0, y0], (1.0 - fx) * (1.0 - fy)),
         ([x1, y0], fx * (1.0 - fy)),

@@ -6,154 +6,141 @@ use rayon::prelude::*;
 use super::subpixels::{SIDE, Subpixels};
 use super::unmix::Tone;
 use crate::Rgba;
-use crate::extent::Extent;
-use crate::geometry::{Point, point};
+use crate::bitmap::Bitmap;
+use crate::extent::{Extent, Position};
+use crate::geometry::point;
+use crate::source::image::edges::boundary::Boundary;
 
 /// A corner of sub-pixels.
-pub(super) type Corner = [u32; 2];
-
-pub(super) struct Path {
-    pub corners: Vec<Corner>,
-    /// For each step, the colour on its left less the colour on its right.
-    pub jumps: Vec<Rgba>,
-}
-
-impl Path {
-    pub fn ends(&self) -> [Corner; 2] {
-        [self.corners[0], self.corners[self.jumps.len()]]
-    }
-
-    pub fn reverse(&mut self) {
-        self.corners.reverse();
-        self.jumps.reverse();
-        self.jumps.iter_mut().for_each(|jump| *jump = *jump * -1.0);
-    }
-}
-
-pub(super) fn position([x, y]: Corner) -> Point {
-    point(x.into(), y.into()) * (1.0 / f64::from(SIDE))
-}
+type Corner = [u32; 2];
 
 /// Right, down, left and up.
 const STEPS: [[i32; 2]; 4] = [[1, 0], [0, 1], [-1, 0], [0, -1]];
-/// A spur or a loop of fewer steps than this is rounding in the unmixing.
-const SHORTEST_SPUR: usize = 8;
-const SHORTEST_LOOP: usize = 9;
 
-/// Corners sorted by row, each with a bit for every crack that leaves it.
-struct CrackGraph<'a> {
-    subpixels: &'a Subpixels<'a>,
-    rows: Vec<Vec<(u32, u8)>>,
+/// For each pixel, a bit for each of its sub-pixels: those with a crack along their top, and those
+/// with one down their left side.
+#[derive(Clone)]
+struct Cracks(Bitmap<[u16; 2]>);
+
+impl Cracks {
+    /// The pixel, the mask and the bit of the crack that leaves a corner.
+    fn place(&self, from: Corner, direction: usize) -> Option<(Position, usize, u16)> {
+        let [x, y] = if direction < 2 { from } else { moved(from, direction) };
+        let pixel = [x / SIDE, y / SIDE];
+        (pixel[0] < self.0.size[0] && pixel[1] < self.0.size[1]).then_some((
+            pixel,
+            direction % 2,
+            1 << (y % SIDE * SIDE + x % SIDE),
+        ))
+    }
+
+    fn has(&self, from: Corner, direction: usize) -> bool {
+        self.place(from, direction).is_some_and(|(pixel, mask, bit)| self.0[pixel][mask] & bit != 0)
+    }
+
+    fn clear(&mut self, from: Corner, direction: usize) {
+        if let Some((pixel, mask, bit)) = self.place(from, direction) {
+            self.0[pixel][mask] &= !bit;
+        }
+    }
+
+    /// A bit for each crack that leaves a corner.
+    fn exits(&self, corner: Corner) -> u8 {
+        (0..4).map(|direction| u8::from(self.has(corner, direction)) << direction).sum()
+    }
+
+    /// Both ends of every crack.
+    fn corners(&self) -> impl Iterator<Item = Corner> {
+        let width = self.0.size.width();
+        let cracked = self.0.pixels.iter().zip(0u32..).filter(|(masks, _)| **masks != [0; 2]);
+        cracked.flat_map(move |(masks, i)| {
+            let bits = u32::from(masks[0]) | u32::from(masks[1]) << u16::BITS;
+            let rests = std::iter::successors(Some(bits), |bits| {
+                Some(bits & (bits - 1)).filter(|&rest| rest != 0)
+            });
+            rests.map(u32::trailing_zeros).flat_map(move |bit| {
+                let corner = [i % width * SIDE + bit % SIDE, i / width * SIDE + bit / SIDE % SIDE];
+                [corner, moved(corner, (bit / u16::BITS) as usize)]
+            })
+        })
+    }
 }
 
-pub(super) fn paths(subpixels: &Subpixels) -> Vec<Path> {
-    let mut graph = CrackGraph::new(subpixels);
-    let Extent([width, height]) = subpixels.mixtures.image.size.with_sides(|side| side * SIDE);
-    let is_loose = |graph: &CrackGraph, corner: Corner| {
-        graph.exits(corner).count_ones() == 1
-            && !corner[0].is_multiple_of(width)
-            && !corner[1].is_multiple_of(height)
-    };
-    let is_noise = |corners: &&Vec<Corner>| {
-        let (first, last) = (corners[0], corners[corners.len() - 1]);
-        let shortest = if first == last { SHORTEST_LOOP } else { SHORTEST_SPUR };
-        corners.len() <= shortest
-            && (first == last || is_loose(&graph, first) || is_loose(&graph, last))
-    };
-    let noise: Vec<Vec<Corner>> = graph.walk_all().iter().filter(is_noise).cloned().collect();
-    noise
-        .iter()
-        .flat_map(|corners| corners.windows(2))
-        .for_each(|step| clear(&mut graph.rows, step[0], direction(step)));
+struct CrackGraph<'a> {
+    subpixels: &'a Subpixels<'a>,
+    cracks: Cracks,
+}
+
+/// Their points are the corners of sub-pixels.
+pub(super) fn paths(subpixels: &Subpixels) -> Vec<Boundary> {
+    let size = subpixels.mixtures.image.size;
+    let cracks = Cracks(Bitmap::from_fn(size, |at| cracks_of_pixel(subpixels, at)));
+    let graph = CrackGraph { subpixels, cracks };
     let path = |corners: Vec<Corner>| {
         let jump = |step: &[Corner]| {
-            graph.sides(step[0], direction(step)).map_or(Rgba::CLEAR, |[l, r]| l.rgba() - r.rgba())
+            let direction = (0..4).find(|&direction| moved(step[0], direction) == step[1])?;
+            let [left, right] = [3, 0].map(|turn| graph.ahead_right(step[0], direction + turn));
+            Some(left?.rgba() - right?.rgba())
         };
-        Path { jumps: corners.windows(2).map(jump).collect(), corners }
+        let position = |&[x, y]: &Corner| point(x.into(), y.into()) * (1.0 / f64::from(SIDE));
+        Boundary {
+            points: corners.iter().map(position).collect(),
+            jumps: corners.windows(2).map(|step| jump(step).unwrap_or(Rgba::CLEAR)).collect(),
+        }
     };
     graph.walk_all().into_par_iter().map(path).collect()
+}
+
+fn cracks_of_pixel(subpixels: &Subpixels, [x, y]: Position) -> [u16; 2] {
+    let mixtures = subpixels.mixtures;
+    // On the border a pixel stands in for its missing neighbour, and no crack runs there.
+    let (above, left) = ([x, y.saturating_sub(1)], [x.saturating_sub(1), y]);
+    let is_plain =
+        |at: Position| mixtures.image[at] == mixtures.image[[x, y]] && mixtures.index(at).is_none();
+    if is_plain([x, y]) && is_plain(above) && is_plain(left) {
+        return [0; 2];
+    }
+    let are_parted = |a: Option<Tone>, b: Option<Tone>| {
+        a.zip(b).is_some_and(|(a, b)| a.colour != b.colour && (mixtures.is_exact || a.differs(b)))
+    };
+    let (tones, owners) = subpixels.of_pixel([x, y]);
+    let table =
+        |others: [Option<Tone>; 3]| tones.map(|tone| others.map(|other| are_parted(tone, other)));
+    let (inside, side) = (table(tones), SIDE as usize);
+    [(above, side), (left, 1)].map(|(before, stride)| {
+        let (other_tones, other_owners) = subpixels.of_pixel(before);
+        let between = table(other_tones);
+        if inside == [[false; 3]; 3] && between == inside {
+            return 0;
+        }
+        let is_crack = |sub: usize| {
+            let own = usize::from(owners[sub]);
+            match sub / stride % side {
+                0 => {
+                    before != [x, y]
+                        && between[own][usize::from(other_owners[sub + (side - 1) * stride])]
+                }
+                _ => inside[own][usize::from(owners[sub - stride])],
+            }
+        };
+        (0..side * side).map(|sub| u16::from(is_crack(sub)) << sub).sum()
+    })
 }
 
 fn moved([x, y]: Corner, direction: usize) -> Corner {
     [x.wrapping_add_signed(STEPS[direction][0]), y.wrapping_add_signed(STEPS[direction][1])]
 }
 
-fn direction(step: &[Corner]) -> usize {
-    (0..4).find(|&direction| moved(step[0], direction) == step[1]).unwrap_or(0)
-}
-
-fn find(rows: &[Vec<(u32, u8)>], [x, y]: Corner) -> Option<usize> {
-    rows.get(y as usize)?.binary_search_by_key(&x, |entry| entry.0).ok()
-}
-
-fn exits(rows: &[Vec<(u32, u8)>], corner: Corner) -> u8 {
-    find(rows, corner).map_or(0, |i| rows[corner[1] as usize][i].1)
-}
-
-/// Removes a crack from both of its ends.
-fn clear(rows: &mut [Vec<(u32, u8)>], from: Corner, direction: usize) {
-    for (corner, direction) in [(from, direction), (moved(from, direction), direction ^ 2)] {
-        if let Some(i) = find(rows, corner) {
-            rows[corner[1] as usize][i].1 &= !(1 << direction);
-        }
-    }
-}
-
-impl<'a> CrackGraph<'a> {
-    fn new(subpixels: &'a Subpixels) -> Self {
-        let mut graph = Self { subpixels, rows: Vec::new() };
-        let (mixtures, Extent([width, height])) =
-            (subpixels.mixtures, subpixels.mixtures.image.size);
-        // The corners of a pixel's top left block can have cracks only if the pixels that touch
-        // them are not all one whole colour.
-        let is_busy = |x: u32, y: u32| {
-            let [(left, right), (top, bottom)] =
-                [(x, width), (y, height)].map(|(v, side)| (v.saturating_sub(1), v.min(side - 1)));
-            let around = [[left, top], [right, top], [left, bottom], [right, bottom]];
-            around.into_iter().any(|at| {
-                mixtures.image[at] != mixtures.image[[left, top]] || mixtures.index(at).is_some()
-            })
-        };
-        let rows_of = |y: u32| {
-            let busy: Vec<u32> = (0..=width).filter(|&x| is_busy(x, y)).collect();
-            let row = |y: u32| {
-                let exits = |x| (0..4).map(|d| u8::from(graph.is_crack([x, y], d)) << d).sum();
-                busy.iter()
-                    .flat_map(|x| x * SIDE..(x + 1) * SIDE)
-                    .map(|x| (x, exits(x)))
-                    .filter(|entry| entry.1 != 0)
-                    .collect()
-            };
-            (y * SIDE..(y + 1) * SIDE).map(row).collect::<Vec<_>>()
-        };
-        graph.rows = (0..=height).into_par_iter().flat_map_iter(rows_of).collect();
-        graph
-    }
-
-    fn exits(&self, corner: Corner) -> u8 {
-        exits(&self.rows, corner)
-    }
-
+impl CrackGraph<'_> {
     /// The sub-pixel ahead and to the right, on leaving a corner in some direction.
     fn ahead_right(&self, [x, y]: Corner, direction: usize) -> Option<Tone> {
         let [dx, dy] = [[0, 0], [1, 0], [1, 1], [0, 1]][direction % 4];
         self.subpixels.tone([x.wrapping_sub(dx), y.wrapping_sub(dy)])
     }
 
-    /// The tones on the left and the right of a step.
-    fn sides(&self, from: Corner, direction: usize) -> Option<[Tone; 2]> {
-        Some([self.ahead_right(from, direction + 3)?, self.ahead_right(from, direction)?])
-    }
-
-    fn is_crack(&self, from: Corner, direction: usize) -> bool {
-        let is_exact = self.subpixels.mixtures.is_exact;
-        self.sides(from, direction)
-            .is_some_and(|[a, b]| a.colour != b.colour && (is_exact || a.differs(b)))
-    }
-
     /// Where a path that arrives in direction `arriving` goes on; none at a junction or an end.
     fn onward(&self, corner: Corner, arriving: usize) -> Option<usize> {
-        let others = self.exits(corner) & !(1 << (arriving ^ 2));
+        let others = self.cracks.exits(corner) & !(1 << (arriving ^ 2));
         if others.count_ones() == 1 {
             return Some(others.trailing_zeros() as usize);
         }
@@ -178,24 +165,21 @@ impl<'a> CrackGraph<'a> {
     }
 
     fn walk_all(&self) -> Vec<Vec<Corner>> {
-        let (mut left, mut paths) = (self.rows.clone(), Vec::new());
-        let corners = || {
-            self.rows
-                .iter()
-                .zip(0..)
-                .flat_map(|(row, y)| row.iter().map(move |&(x, exits)| ([x, y], exits)))
-        };
-        let ends = corners().filter(|&(corner, exits)| {
-            !matches!(exits.count_ones(), 0 | 2)
+        let (mut left, mut paths) = (self.cracks.clone(), Vec::new());
+        let is_end = |&corner: &Corner| {
+            let exits = self.cracks.exits(corner);
+            exits.count_ones() != 2
                 && self.onward(corner, exits.trailing_zeros() as usize ^ 2).is_none()
-        });
+        };
+        let corners: Vec<Corner> = self.cracks.corners().collect();
+        let ends: Vec<Corner> = corners.par_iter().copied().filter(is_end).collect();
         // Paths with ends first; what is left is loops.
-        for (start, _) in ends.chain(corners()) {
-            while let ways @ 1.. = exits(&left, start) {
-                let (mut path, mut at, mut way) =
-                    (vec![start], start, Some(ways.trailing_zeros() as usize));
-                while let Some(direction) = way.filter(|&d| exits(&left, at) & 1 << d != 0) {
-                    clear(&mut left, at, direction);
+        for start in ends.into_iter().chain(corners) {
+            while let ways @ 1.. = left.exits(start) {
+                let (mut path, mut at) = (vec![start], start);
+                let mut way = Some(ways.trailing_zeros() as usize);
+                while let Some(direction) = way.filter(|&direction| left.has(at, direction)) {
+                    left.clear(at, direction);
                     at = moved(at, direction);
                     path.push(at);
                     way = self.onward(at, direction);

@@ -3,24 +3,19 @@
 //! of shading then move until they would draw the image again.
 
 mod cracks;
-mod network;
-mod polish;
-mod refine;
 mod shards;
-mod solver;
 mod subpixels;
 mod unmix;
 
 use rayon::prelude::*;
 
-use super::{Found, SURVEYED_PIXELS, schneider::fit};
+use super::boundary::{Boundary, Chain, lone_loops};
+use super::network::{FAINT, Resistance, Style, settle};
+use super::residuals::Residuals;
+use super::schneider::fit;
 use crate::Rgba;
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
-use crate::extent::Position;
-use crate::source::image::pixel_art::few_colours;
-use network::{Resistance, Style};
-pub(super) use polish::polish;
 use subpixels::Subpixels;
 use unmix::Mixtures;
 
@@ -39,53 +34,84 @@ const CLEAN: Fidelity =
 /// A lossy format leaves about three times as much.
 const NOISY: Fidelity =
     Fidelity { spacing: 4, bend: Resistance { weight: 1.5, corner: 0.25 }, tolerance: 0.1 };
-const VERY_NOISY: Fidelity = Fidelity { spacing: 6, ..NOISY };
 /// A one-bit image fixes an edge only to half a pixel.
 const BILEVEL: Fidelity =
     Fidelity { spacing: 6, bend: Resistance { weight: 1.0, corner: 0.6 }, tolerance: 0.15 };
+/// Restoring leaves less than this in pixels that had no noise.
 const LIGHT_NOISE: f32 = 1.2 * LEVEL;
-const HEAVY_NOISE: f32 = 2.5 * LEVEL;
-/// Below this squared contrast, rounding to 8 bits outweighs an edge.
-const FAINT: f64 = 0.01;
-/// Further steps of the solver gain under a tenth of a decibel on drawn art.
-const SOLVER_STEPS: usize = 20;
-/// A one-bit image up to this size is pixel art; a larger one may be a scan.
-const LARGEST_SPRITE: u32 = 128;
+/// Polishing finds what further rounds of the solver, or steps in each, would.
+const ROUNDS: usize = 7;
+const SOLVER_STEPS: usize = 12;
 
-/// Whether at least a third of the image is flat to within its noise, as in drawings and not in
-/// photographs.
-pub(in crate::source::image) fn looks_drawn(image: &Bitmap, noise: f32) -> bool {
-    let flat_within = (1.5 * LEVEL + 2.0 * noise).min(6.5 * LEVEL);
-    let is_flat = |&[x, y]: &Position| {
-        let (own, [x, y]) = (Rgba::from(image[[x, y]]), [x as i32, y as i32]);
-        let others = [[x + 1, y], [x, y + 1], [x + 1, y + 1]];
-        others.into_iter().all(|at| (own - image.clamped(at).into()).peak() < flat_within)
-    };
-    let stride = 1 + image.pixels.len() / SURVEYED_PIXELS;
-    let surveyed = (0..image.pixels.len() as u32)
-        .step_by(stride)
-        .map(|i| [i % image.size[0], i / image.size[0]]);
-    3 * surveyed.filter(is_flat).count() * stride >= image.pixels.len()
-}
-
-pub(in crate::source::image) fn is_scan(image: &Bitmap) -> bool {
-    image.size.longer() > LARGEST_SPRITE && few_colours(image, 2).is_some()
-}
-
-/// A scan loses its stair steps, as it would in Potrace.
-pub(super) fn trace(image: &Bitmap, noise: f32, is_scan: bool) -> Found {
-    let mixtures = if is_scan { Mixtures::none(image) } else { Mixtures::new(image, noise) };
+/// `noise` is how far pixels may be off.
+pub(in crate::source::image) fn trace(image: &Bitmap, noise: f32) -> Vec<Chain> {
+    let mixtures = Mixtures::new(image, noise);
     let subpixels = Subpixels::new(&mixtures);
-    let Fidelity { spacing, bend, tolerance } = match () {
-        () if is_scan => BILEVEL,
-        () if noise > HEAVY_NOISE => VERY_NOISY,
-        () if noise > LIGHT_NOISE => NOISY,
-        () => CLEAN,
+    let paths = shards::without_shards(cracks::paths(&subpixels), &mixtures);
+    let fidelity = if noise > LIGHT_NOISE { NOISY } else { CLEAN };
+    curves(paths, &subpixels, fidelity)
+}
+
+/// A one-bit image loses its stair steps, as it would in Potrace.
+pub(in crate::source::image) fn trace_scan(image: &Bitmap) -> Vec<Chain> {
+    let mixtures = Mixtures::none(image);
+    let subpixels = Subpixels::new(&mixtures);
+    curves(cracks::paths(&subpixels), &subpixels, BILEVEL)
+}
+
+/// Turns the stairs of sub-pixels into curves that would draw the image again.
+fn curves(paths: Vec<Boundary>, subpixels: &Subpixels, fidelity: Fidelity) -> Vec<Chain> {
+    let Fidelity { spacing, bend, tolerance } = fidelity;
+    // Before anything moves, the sub-pixels are the drawing.
+    let (size, first) = (subpixels.mixtures.image.size, |pixel| subpixels.residual(pixel));
+    let mut residuals = Residuals::new([0; 2], size, &first);
+    let mut lines: Vec<Boundary> =
+        paths.into_iter().map(|path| chords(&path, spacing, &mut residuals)).collect();
+    // Corners are not looked for until the stair steps are smoothed away.
+    let style = Style {
+        bend,
+        wobble: None,
+        faint: FAINT,
+        smooth_rounds: 2,
+        rounds: ROUNDS,
+        steps: SOLVER_STEPS,
     };
-    let style = Style { bend, wobble: None, faint: FAINT, steps: SOLVER_STEPS };
-    let paths = cracks::paths(&subpixels);
-    let paths = if is_scan { paths } else { shards::without_shards(paths, &mixtures) };
-    let lines = refine::refine(&paths, &subpixels, spacing, style);
-    let chains = lines.par_iter().map(|line| fit(&line.points, line.is_alone, tolerance)).collect();
-    Found { chains, smoothed: is_scan, traced: true }
+    settle(&mut lines, size, style, &|pixel| residuals.get(pixel));
+    let are_alone = lone_loops(lines.iter().map(Boundary::ends));
+    lines
+        .par_iter()
+        .zip(are_alone)
+        .map(|(line, is_alone)| fit(&line.points, is_alone, tolerance))
+        .collect()
+}
+
+/// Replaces each stair of about `spacing` steps with its chord.
+fn chords(path: &Boundary, spacing: usize, residuals: &mut Residuals) -> Boundary {
+    let (steps, [start, end]) = (path.jumps.len(), path.ends());
+    // A loop of fewer than four segments would lose most of its area.
+    let fewest = if start == end { 4 } else { 1 };
+    let count = ((steps + spacing / 2) / spacing).max(fewest).min(steps);
+    let mut chords = Boundary { points: vec![start], jumps: Vec::with_capacity(count) };
+    for i in 0..count {
+        let (from, to) = (i * steps / count, (i + 1) * steps / count);
+        let sum = path.jumps[from..to].iter().fold(Rgba::CLEAR, |sum, &jump| sum + jump);
+        let jump = sum * (1.0 / (to - from) as f32);
+        residuals.sweep(&path.points[from..=to], jump);
+        chords.points.push(path.points[to]);
+        chords.jumps.push(jump);
+    }
+    chords
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::image::ImageKernel;
+    use crate::source::image::test_art::{disc, stray};
+
+    #[test]
+    fn a_disc_is_one_loop_within_a_tenth_of_a_pixel() {
+        let chains = trace(&disc(ImageKernel::Box), 0.0);
+        assert!(chains.len() == 1 && stray(&chains) < 0.1, "{} {}", chains.len(), stray(&chains));
+    }
 }

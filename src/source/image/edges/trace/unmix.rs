@@ -1,13 +1,12 @@
 //! Explains each pixel as a mixture of at most three of the colours around it.
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
+use crate::Rgba;
 use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Rgba8};
 use crate::extent::{Extent, Position};
-use crate::{Encoding, Rgba};
 
 /// The colour of an area.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -28,7 +27,7 @@ const NOISE_PEAKS: f32 = 3.0;
 const MOST_NOISE: f32 = 20.0 * LEVEL;
 /// Blending in linear light, or subsampled chroma, bends the mixtures of two colours off their
 /// line: half way along, by up to a quarter of this share of their distance.
-pub(super) const BLEND_CURVE: f32 = 0.4;
+const BLEND_CURVE: f32 = 0.4;
 /// A steeper gradient than this a pixel is taken for an edge.
 const STEEPEST: f32 = 14.0 * LEVEL;
 /// A pixel this many times the noise from every mixture of its surroundings holds its own colour.
@@ -41,6 +40,12 @@ const LARGEST_PALETTE: usize = 48;
 /// More tones than this around one pixel are texture, and the nearest will do.
 const MAX_OFFERS: usize = 6;
 const WHOLE: u32 = u32::MAX;
+/// The steps to the pixels that may offer a tone, nearest first.
+#[rustfmt::skip]
+const OUTWARD: [[i32; 2]; 25] = [
+    [0, 0], [-1, 0], [1, 0], [0, -1], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1], [-2, 0], [2, 0], [0, -2], [0, 2],
+    [-2, -1], [2, -1], [-2, 1], [2, 1], [-1, -2], [1, -2], [-1, 2], [1, 2], [-2, -2], [2, -2], [-2, 2], [2, 2],
+];
 
 impl Tone {
     pub fn rgba(self) -> Rgba {
@@ -109,22 +114,36 @@ impl<'a> Mixtures<'a> {
         let noise = (NOISE_PEAKS * noise).clamp(NOISE, MOST_NOISE);
         let mut this =
             Self { slopes: slopes(image, noise), is_exact: false, noise, ..Self::none(image) };
-        for at in image.size.positions().filter(|&at| this.slopes[at].is_none()) {
-            this.index[at] = this.mixed.len() as u32;
-            this.mixed.push((at, Mixture::default()));
+        let width = image.size.width() as usize;
+        for i in (0..image.pixels.len()).filter(|&i| this.slopes.pixels[i].is_none()) {
+            this.index.pixels[i] = this.mixed.len() as u32;
+            this.mixed.push(([(i % width) as u32, (i / width) as u32], Mixture::default()));
         }
         this.guesses = vec![None; this.mixed.len()];
-        this.unmix_all();
-        this.guess_thin_colours();
-        this.unmix_all();
-        for i in 0..this.mixed.len() {
-            this.mixed[i].1 = this.on_paper(i).unwrap_or(this.mixed[i].1);
-        }
+        this.unmix((0..this.mixed.len()).collect());
+        let palette = this.palette();
+        let has_white = palette.iter().any(|tone| tone.rgba() == Rgba::WHITE);
+        this.guess_thin_colours(palette);
+        this.unmix(this.near_guesses());
+        this.find_paper(has_white);
         this
     }
 
-    /// Art that stops just short of the border leaves a sliver of what it was drawn on, which may
-    /// show nowhere else.
+    /// Art that stops just short of the border leaves a sliver of what it was drawn on. That is
+    /// clear, or white if the image gives ground for it: it shows white, or two areas fade to it.
+    fn find_paper(&mut self, has_white: bool) {
+        let slivers = (0..self.mixed.len()).filter_map(|i| Some((i, self.on_paper(i)?)));
+        let slivers: Vec<(usize, Mixture)> = slivers.collect();
+        let are_two =
+            slivers.windows(2).any(|pair| pair[0].1.parts[0].0.differs(pair[1].1.parts[0].0));
+        for (i, sliver) in slivers {
+            if has_white || are_two || sliver.parts[1].0.rgba() == Rgba::CLEAR {
+                self.mixed[i].1 = sliver;
+            }
+        }
+    }
+
+    /// A mixed pixel as art and paper, if it lies on the border and could be that.
     fn on_paper(&self, i: usize) -> Option<Mixture> {
         let (at, size) = (self.mixed[i].0, self.image.size);
         if (0..2).all(|i| (1..size[i] - 1).contains(&at[i])) {
@@ -199,21 +218,30 @@ impl<'a> Mixtures<'a> {
         )
     }
 
-    fn unmix_all(&mut self) {
-        let unmixed = self
-            .mixed
-            .par_iter()
-            .map(|&(at, _)| (at, unmix(self.image[at].into(), &self.offers(at))));
-        self.mixed = unmixed.collect();
+    /// Unmixes some of the mixed pixels, by their places.
+    fn unmix(&mut self, places: Vec<usize>) {
+        let mixture = |&i: &usize| {
+            let at = self.mixed[i].0;
+            unmix(self.image[at].into(), &self.offers(at))
+        };
+        let mixtures: Vec<Mixture> = places.par_iter().map(mixture).collect();
+        places.into_iter().zip(mixtures).for_each(|(i, mixture)| self.mixed[i].1 = mixture);
+    }
+
+    /// The mixed pixels to which a guess is offered.
+    fn near_guesses(&self) -> Vec<usize> {
+        let mut is_near = vec![false; self.mixed.len()];
+        for (([x, y], _), _) in
+            self.mixed.iter().zip(&self.guesses).filter(|found| found.1.is_some())
+        {
+            let around = OUTWARD.map(|[dx, dy]| self.image.held([*x as i32 + dx, *y as i32 + dy]));
+            around.into_iter().filter_map(|at| self.index(at)).for_each(|i| is_near[i] = true);
+        }
+        (0..is_near.len()).filter(|&i| is_near[i]).collect()
     }
 
     /// The distinct tones within two pixels, nearest first, each with its distance.
     fn offers(&self, [x, y]: Position) -> Vec<(Tone, f32)> {
-        #[rustfmt::skip]
-        const OUTWARD: [[i32; 2]; 25] = [
-            [0, 0], [-1, 0], [1, 0], [0, -1], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1], [-2, 0], [2, 0], [0, -2], [0, 2],
-            [-2, -1], [2, -1], [-2, 1], [2, 1], [-1, -2], [1, -2], [-1, 2], [1, 2], [-2, -2], [2, -2], [-2, 2], [2, 2],
-        ];
         let mut offers: Vec<(Tone, f32)> = Vec::with_capacity(MAX_OFFERS);
         for [dx, dy] in OUTWARD {
             let at = [x.wrapping_add_signed(dx), y.wrapping_add_signed(dy)];
@@ -231,12 +259,11 @@ impl<'a> Mixtures<'a> {
 
     /// Gives unexplained pixels a tone, the most prominent first, so that a line takes the colour
     /// of its crest or of an area elsewhere in the drawing.
-    fn guess_thin_colours(&mut self) {
+    fn guess_thin_colours(&mut self, mut palette: Vec<Tone>) {
         let unexplained = self.mixed.iter().enumerate().filter(|(_, m)| !self.explains(&m.1));
         let mut order: Vec<(f32, usize)> =
             unexplained.map(|(i, m)| (self.prominence(m.0), i)).collect();
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut palette = self.palette();
         for (_, i) in order {
             let at = self.mixed[i].0;
             let (own, offers) = (Rgba::from(self.image[at]), self.offers(at));
@@ -259,12 +286,8 @@ impl<'a> Mixtures<'a> {
                 .min_by(|a, b| a.0.total_cmp(&b.0));
             // With no area in reach, a new colour would be a guess about texture.
             self.guesses[i] = known.map(|found| found.1).or_else(|| {
-                let ground = offers.iter().find(|offer| !offer.0.is_guess)?.0.rgba();
-                let tone = Tone {
-                    colour: deepened(own, ground).into(),
-                    is_guess: true,
-                    ..Tone::default()
-                };
+                offers.iter().find(|offer| !offer.0.is_guess)?;
+                let tone = Tone { colour: self.image[at], is_guess: true, ..Tone::default() };
                 palette.extend((palette.len() < 2 * LARGEST_PALETTE).then_some(tone));
                 Some(tone)
             });
@@ -280,19 +303,18 @@ impl<'a> Mixtures<'a> {
 
     /// The commonest flat colours.
     fn palette(&self) -> Vec<Tone> {
-        let mut counts = BTreeMap::new();
-        let flat: Vec<Rgba8> = self
-            .image
-            .pixels
-            .iter()
-            .zip(&self.slopes.pixels)
-            .filter(|p| *p.1 == Some(0))
-            .map(|p| *p.0)
-            .collect();
-        flat.chunk_by(|a, b| a == b)
-            .for_each(|run| *counts.entry(run[0]).or_insert(0) += run.len());
+        let mut counts: FxHashMap<Rgba8, usize> = FxHashMap::default();
+        let mut start = 0;
+        for run in self.image.pixels.chunk_by(|a, b| a == b) {
+            let slopes = &self.slopes.pixels[start..][..run.len()];
+            let flat = slopes.iter().filter(|&&slope| slope == Some(0)).count();
+            if flat > 0 {
+                *counts.entry(run[0]).or_default() += flat;
+            }
+            start += run.len();
+        }
         let mut counts: Vec<(Rgba8, usize)> = counts.into_iter().collect();
-        counts.sort_by_key(|entry| std::cmp::Reverse(entry.1));
+        counts.sort_by_key(|&(colour, count)| (std::cmp::Reverse(count), colour));
         let mut palette: Vec<Tone> = Vec::new();
         for tone in counts.into_iter().map(|(colour, _)| Tone { colour, ..Tone::default() }) {
             if palette.len() < LARGEST_PALETTE && palette.iter().all(|known| known.differs(tone)) {
@@ -301,16 +323,6 @@ impl<'a> Mixtures<'a> {
         }
         palette
     }
-}
-
-/// A line's crest is seldom fully covered: one a pixel wide at 45 degrees covers 0.914 of it.
-fn deepened(crest: Rgba, ground: Rgba) -> Rgba {
-    const CREST_COVER: f32 = 0.914;
-    ground.lerp(crest, 1.0 / CREST_COVER).in_gamut(if crest == crest.in_gamut(Encoding::Srgb) {
-        Encoding::Srgb
-    } else {
-        Encoding::Data
-    })
 }
 
 /// Marks the pixels in any 2 by 2 block that is flat or evenly shaded, with their slope.
@@ -324,31 +336,33 @@ fn slopes(image: &Bitmap, noise: f32) -> Bitmap<Option<u8>> {
                 && (Rgba::from(before) + after.into() - Rgba::from(image[p]) * 2.0).peak() <= NOISE
         })
     };
-    let blocks =
-        Bitmap::from_fn(image.size.with_sides(|side| side.saturating_sub(1).max(1)), |p| {
-            let [a, b, c, d] = [[0, 0], [1, 0], [0, 1], [1, 1]].map(|step| at(p, step));
-            if [b, c, d] == [a; 3] {
-                return Some(0);
-            }
-            let slope = apart(a, b).max(apart(a, c)).max(apart(b, d)).max(apart(c, d));
-            let corners = || {
-                Extent::square(2).positions().map(|[x, y]| {
-                    [(p[0] + x).min(image.size[0] - 1), (p[1] + y).min(image.size[1] - 1)]
-                })
-            };
-            (slope <= noise || slope <= STEEPEST && corners().all(is_even))
-                .then_some((slope / LEVEL + 0.5) as u8)
-        });
+    let slope_of_block = |[x, y]: Position| {
+        let (right, below) = ((x + 1).min(image.size[0] - 1), (y + 1).min(image.size[1] - 1));
+        let corners = [[x, y], [right, y], [x, below], [right, below]];
+        let (a, b, c, d) =
+            (image[[x, y]], image[[right, y]], image[[x, below]], image[[right, below]]);
+        if a == b && a == c && a == d {
+            return Some(0);
+        }
+        let slope = apart(a, b).max(apart(a, c)).max(apart(b, d)).max(apart(c, d));
+        (slope <= noise || slope <= STEEPEST && corners.into_iter().all(is_even))
+            .then_some((slope / LEVEL + 0.5) as u8)
+    };
+    let blocks = Bitmap::from_fn(image.size.with_sides(|side| (side - 1).max(1)), slope_of_block);
     Bitmap::from_fn(image.size, |[x, y]| {
-        [[0, 0], [1, 0], [0, 1], [1, 1]]
-            .into_iter()
-            .filter_map(|[i, j]| blocks.clamped([x as i32 - i, y as i32 - j]))
-            .min()
+        let least =
+            || neighbours_before([x, y]).into_iter().filter_map(|at| blocks.clamped(at)).min();
+        if blocks.clamped([x as i32, y as i32]) == Some(0) { Some(0) } else { least() }
     })
 }
 
+/// The first pixels of the four blocks that hold a pixel.
+fn neighbours_before([x, y]: Position) -> [[i32; 2]; 4] {
+    [[0, 0], [1, 0], [0, 1], [1, 1]].map(|[i, j]| [x as i32 - i, y as i32 - j])
+}
+
 /// How far from `a` to `b` the nearest mixture to `colour` is, and how far off it is.
-pub(super) fn between(colour: Rgba, a: Rgba, b: Rgba) -> (f32, f32) {
+fn between(colour: Rgba, a: Rgba, b: Rgba) -> (f32, f32) {
     let share = colour.share_between(a, b).clamp(0.0, 1.0);
     (share, (colour - a.lerp(b, share)).peak())
 }

@@ -1,19 +1,21 @@
 //! Moves the vertices of all boundaries together, until the area that they leave to each colour
-//! in each pixel gives back the image: Gauss-Newton steps, solved by conjugate gradients.
+//! in each pixel gives back the image.
 //!
-//! The drawing is never made. Each pixel keeps only its *residual*, the image less the drawing,
-//! which changes by the area that a moving segment sweeps times the step of colour across it. Each
-//! round finds the moves that least leave residuals and roughness, as if pixels answered linearly.
+//! Each round is a Gauss-Newton step: it finds the moves that least leave residuals and roughness,
+//! as if pixels answered linearly. A vertex feels only those within a few pixels, so a large image
+//! is solved in tiles that overlap.
 
 use std::collections::BTreeMap;
-use std::ops::Index;
+use std::ops::{Index, Range};
 
-use super::solver::conjugate_gradients;
+use rayon::prelude::*;
+
+use super::boundary::{Boundary, junction};
+use super::residuals::{FirstResidual, Residuals};
 use crate::Rgba;
-use crate::bitmap::Bitmap;
 use crate::extent::{Extent, Position};
-use crate::geometry::{Point, Rect, area_right_of_line, edges, point};
-use crate::source::image::edges::Polyline;
+use crate::geometry::{Point, point};
+use crate::source::image::maths::conjugate_gradients;
 
 /// How strongly one kind of roughness is resisted.
 #[derive(Clone, Copy)]
@@ -32,33 +34,93 @@ pub(super) struct Style {
     pub wobble: Option<Resistance>,
     /// Below this squared contrast, noise outweighs an edge, so it is held stiffer.
     pub faint: f64,
+    /// The rounds in all, and those at the start in which a sharp turn resists like any other.
+    pub rounds: usize,
+    pub smooth_rounds: usize,
     /// Steps of conjugate gradients in a round.
     pub steps: usize,
 }
 
+/// Below this squared contrast, rounding to 8 bits outweighs an edge.
+pub(super) const FAINT: f64 = 0.01;
+/// In pixels: the side of a tile, and how far beyond it boundaries are followed.
+const TILE: u32 = 192;
+const MARGIN: u32 = 6;
 /// Resists any move a little, since sliding along an edge changes no pixel.
-const DAMPING: f64 = 0.03;
+const DAMPING: f64 = 0.01;
 /// The linear model holds for moves up to about this many pixels.
 const MAX_MOVE: f64 = 0.35;
 /// Two boundaries that meet within 50 degrees of straight on may be one, crossed by a third.
 const STRAIGHT_ON: f64 = 0.64;
 
+/// Some segments of a boundary.
+struct Stretch {
+    boundary: usize,
+    segments: Range<usize>,
+}
+
+/// Moves the boundaries. Returns the residuals that have changed.
+pub(super) fn settle(
+    boundaries: &mut [Boundary],
+    size: Extent,
+    style: Style,
+    first_residual: FirstResidual,
+) -> Vec<(Position, Rgba)> {
+    let tile_of = |p: Point| [(p.x, 0), (p.y, 1)].map(|(v, i)| (v as u32).min(size[i] - 1) / TILE);
+    let margin = point(MARGIN.into(), MARGIN.into());
+    let mut tiles: BTreeMap<Position, Vec<Stretch>> = BTreeMap::new();
+    for (boundary, Boundary { points, jumps }) in boundaries.iter().enumerate() {
+        let mut start = 0;
+        let near = |&p: &Point| [tile_of(p - margin), tile_of(p + margin)];
+        for run in points[..jumps.len()].chunk_by(|a, b| near(a) == near(b)) {
+            let ([low, high], end) = (near(&run[0]), start + run.len());
+            for tile in (low[1]..=high[1]).flat_map(|y| (low[0]..=high[0]).map(move |x| [x, y])) {
+                let stretches = tiles.entry(tile).or_default();
+                match stretches.last_mut() {
+                    Some(last) if (last.boundary, last.segments.end) == (boundary, start) => {
+                        last.segments.end = end
+                    }
+                    _ => stretches.push(Stretch { boundary, segments: start..end }),
+                }
+            }
+            start = end;
+        }
+    }
+    let solve = |(tile, stretches): (Position, Vec<Stretch>)| {
+        let corner = tile.map(|i| (i * TILE).saturating_sub(2 * MARGIN));
+        let block = Extent([0, 1].map(|i| (TILE + 4 * MARGIN).min(size[i] - corner[i])));
+        let mut network = Network::new(size, style, Residuals::new(corner, block, first_residual));
+        for Stretch { boundary, segments } in &stretches {
+            let Boundary { points, jumps } = &boundaries[*boundary];
+            network.add(&points[segments.start..=segments.end], &jumps[segments.clone()]);
+        }
+        network.run();
+        // A vertex belongs to the tile in which it started.
+        let mut moved = Vec::new();
+        for (Stretch { boundary, segments }, line) in stretches.iter().zip(&network.boundaries) {
+            let own = (segments.start..)
+                .zip(line)
+                .filter(|&(i, _)| tile_of(boundaries[*boundary].points[i]) == tile);
+            moved.extend(own.map(|(i, &vertex)| (*boundary, i, network.position(vertex))));
+        }
+        let Residuals { pixels, values, .. } = network.residuals;
+        let rest =
+            pixels.into_iter().zip(values).filter(|(pixel, _)| pixel.map(|v| v / TILE) == tile);
+        (moved, rest.collect::<Vec<_>>())
+    };
+    let (moved, rest): (Vec<_>, Vec<_>) = tiles.into_par_iter().map(solve).unzip();
+    moved.into_iter().flatten().for_each(|(boundary, i, to)| boundaries[boundary].points[i] = to);
+    rest.concat()
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct VertexId(u32);
+struct VertexId(u32);
 
 impl<T> Index<VertexId> for [T] {
     type Output = T;
     fn index(&self, id: VertexId) -> &T {
         &self[id.0 as usize]
     }
-}
-
-pub(super) struct Boundary {
-    pub points: Polyline,
-    /// Its mean squared step of colour.
-    pub contrast: f64,
-    /// Whether it is a loop that no other boundary meets.
-    pub is_alone: bool,
 }
 
 /// A finite difference along a boundary.
@@ -86,6 +148,7 @@ impl Difference {
     }
 }
 
+#[derive(Clone, Copy)]
 struct Segment {
     ends: [VertexId; 2],
     /// The colour on the left less the colour on the right.
@@ -96,59 +159,54 @@ struct Segment {
 struct Touch {
     /// Its place among the residuals.
     pixel: usize,
-    segment: usize,
+    segment: Segment,
     pulls: [Point; 2],
 }
 
-pub(super) struct Network<'a> {
+/// The boundaries of one tile.
+struct Network<'a> {
+    /// Of the image.
+    size: Extent,
     style: Style,
-    /// A pixel's residual before anything moves.
-    first_residual: &'a dyn Fn(Position) -> Rgba,
+    residuals: Residuals<'a>,
     vertices: Vec<Point>,
-    /// 0 along an axis in which a vertex is held to the border, and 1 otherwise.
-    freedom: Vec<Point>,
-    /// The squared contrast at each vertex.
-    contrast: Vec<f64>,
-    /// How many times less sure than usual each vertex is.
-    doubts: Vec<f64>,
+    /// The vertices on the border, with 0 along an axis in which each is held and 1 otherwise.
+    held: Vec<(VertexId, Point)>,
+    /// The squared contrast at each vertex, and no less than the style's faint one.
+    scales: Vec<f64>,
     /// Boundaries that meet share the vertex there, so that no gap can open.
     junctions: BTreeMap<[u64; 2], VertexId>,
     boundaries: Vec<Vec<VertexId>>,
     segments: Vec<Segment>,
     differences: Vec<Difference>,
-    /// The image less the drawing, for the pixels met so far.
-    residuals: Vec<Rgba>,
-    /// Each such pixel's place in `residuals`, and `u32::MAX` for the others.
-    slots: Bitmap<u32>,
 }
 
 impl<'a> Network<'a> {
-    pub fn new(size: Extent, style: Style, first_residual: &'a dyn Fn(Position) -> Rgba) -> Self {
-        let (
-            vertices,
-            freedom,
-            contrast,
-            doubts,
-            junctions,
-            boundaries,
-            segments,
-            differences,
-            residuals,
-        ) = Default::default();
-        let slots = Bitmap::filled(size, u32::MAX);
+    fn new(size: Extent, style: Style, residuals: Residuals<'a>) -> Self {
+        let (vertices, held, scales) = Default::default();
+        let (junctions, boundaries, segments, differences) = Default::default();
         Self {
+            size,
             style,
-            first_residual,
+            residuals,
             vertices,
-            freedom,
-            contrast,
-            doubts,
+            held,
+            scales,
             junctions,
             boundaries,
             segments,
             differences,
-            residuals,
-            slots,
+        }
+    }
+
+    fn run(&mut self) {
+        for round in 0..self.style.rounds {
+            // Stairs point anywhere, so which boundaries run straight on is known only after a round.
+            if round == self.style.smooth_rounds.min(1) {
+                self.tie_junctions();
+            }
+            let moves = self.solve(round >= self.style.smooth_rounds);
+            self.advance(&moves);
         }
     }
 
@@ -157,25 +215,24 @@ impl<'a> Network<'a> {
     }
 
     fn vertex(&mut self, at: Point) -> VertexId {
-        /// A change of units moves a point on the border by less than this many pixels.
-        const ROUNDING: f64 = 1e-6;
-        let free = |v: f64, side: u32| f64::from(v.min(f64::from(side) - v) > ROUNDING);
-        self.freedom.push(point(free(at.x, self.slots.size[0]), free(at.y, self.slots.size[1])));
+        let id = VertexId(self.vertices.len() as u32);
+        let free = |v: f64, side: u32| f64::from(v.min(f64::from(side) - v) > 0.0);
+        let freedom = point(free(at.x, self.size[0]), free(at.y, self.size[1]));
+        self.held.extend((freedom != point(1.0, 1.0)).then_some((id, freedom)));
         self.vertices.push(at);
-        self.contrast.push(0.0);
-        self.doubts.push(1.0);
-        VertexId(self.vertices.len() as u32 - 1)
+        self.scales.push(0.0);
+        id
     }
 
     fn junction(&mut self, at: Point) -> VertexId {
-        let key = [at.x, at.y].map(f64::to_bits);
+        let key = junction(at);
         let vertex = self.junctions.get(&key).copied().unwrap_or_else(|| self.vertex(at));
         self.junctions.insert(key, vertex);
         vertex
     }
 
     /// Adds a boundary of about evenly spaced points, with the step of colour across each segment.
-    pub fn add(&mut self, points: &[Point], jumps: &[Rgba]) {
+    fn add(&mut self, points: &[Point], jumps: &[Rgba]) {
         debug_assert_eq!(points.len(), jumps.len() + 1);
         let last = jumps.len();
         let vertex = |(i, &at): (usize, &Point)| {
@@ -185,8 +242,8 @@ impl<'a> Network<'a> {
         for (ends, &jump) in line.windows(2).zip(jumps) {
             self.segments.push(Segment { ends: [ends[0], ends[1]], jump });
             for &VertexId(end) in ends {
-                let contrast = &mut self.contrast[end as usize];
-                *contrast = contrast.max(jump.dot(jump).into());
+                let scale = &mut self.scales[end as usize];
+                *scale = scale.max(f64::from(jump.dot(jump)) + self.style.faint);
             }
         }
         self.differences
@@ -202,7 +259,7 @@ impl<'a> Network<'a> {
     }
 
     /// At each junction, ties together the two boundaries that run most nearly straight on.
-    pub fn tie_junctions(&mut self) {
+    fn tie_junctions(&mut self) {
         let mut arms: BTreeMap<VertexId, Vec<VertexId>> = BTreeMap::new();
         for line in &self.boundaries {
             arms.entry(line[0]).or_default().push(line[1]);
@@ -222,86 +279,9 @@ impl<'a> Network<'a> {
         }
     }
 
-    /// One round. Without `allow_corners`, a sharp turn resists like any other.
-    pub fn improve(&mut self, allow_corners: bool) {
-        let moves = self.solve(allow_corners);
-        self.advance(&moves);
-    }
-
-    pub fn boundaries(&self) -> Vec<Boundary> {
-        let mut arms = vec![0; self.vertices.len()];
-        for line in &self.boundaries {
-            [line[0], line[line.len() - 1]]
-                .into_iter()
-                .for_each(|VertexId(end)| arms[end as usize] += 1);
-        }
-        let boundary = |line: &Vec<VertexId>| Boundary {
-            points: line.iter().map(|&v| self.position(v)).collect(),
-            contrast: line.iter().map(|&v| self.contrast[..][v]).sum::<f64>() / line.len() as f64,
-            is_alone: line[0] == line[line.len() - 1] && arms[..][line[0]] == 2,
-        };
-        self.boundaries.iter().map(boundary).collect()
-    }
-
-    pub fn residual(&self, pixel: Position) -> Rgba {
-        let known = self.residuals.get(self.slots[pixel] as usize).copied();
-        known.unwrap_or_else(|| (self.first_residual)(pixel))
-    }
-
-    /// How far, in pixels, the residuals would move each segment of each boundary in turn.
-    pub fn shifts(&mut self) -> Vec<f32> {
-        let mut shifts = vec![0.0f32; self.segments.len()];
-        for touch in self.touches() {
-            let jump = self.segments[touch.segment].jump;
-            let shift = self.residuals[touch.pixel].dot(jump) / jump.dot(jump).max(f32::EPSILON);
-            shifts[touch.segment] = shifts[touch.segment].max(shift.abs());
-        }
-        shifts
-    }
-
-    /// Stiffens each boundary by a factor.
-    pub fn doubt(&mut self, doubts: &[f64]) {
-        for (line, &doubt) in self.boundaries.iter().zip(doubts) {
-            line.iter().for_each(|&VertexId(i)| self.doubts[i as usize] = doubt);
-        }
-    }
-
-    /// A pixel's place among the residuals.
-    fn slot(&mut self, pixel: Position) -> usize {
-        if self.slots[pixel] == u32::MAX {
-            self.slots[pixel] = self.residuals.len() as u32;
-            self.residuals.push((self.first_residual)(pixel));
-        }
-        self.slots[pixel] as usize
-    }
-
-    fn pixel(&self, p: Point) -> [u32; 2] {
-        [(p.x as u32).min(self.slots.size[0] - 1), (p.y as u32).min(self.slots.size[1] - 1)]
-    }
-
-    /// Accounts for a boundary that moves across `polygon`: forward along where it was, and back
-    /// along where it now is.
-    pub fn sweep(&mut self, polygon: &[Point], jump: Rgba) {
-        let bounds = Rect::bounding(polygon.iter().copied());
-        let ([left, top], [right, bottom]) = (
-            self.pixel(point(bounds.left, bounds.top)),
-            self.pixel(point(bounds.right, bounds.bottom)),
-        );
-        for y in top..=bottom {
-            for x in left..=right {
-                let square = Rect::UNIT.shift(point(x.into(), y.into()));
-                let area: f64 = edges(polygon).map(|(a, b)| area_right_of_line(a, b, square)).sum();
-                if area != 0.0 {
-                    let slot = self.slot([x, y]);
-                    self.residuals[slot] += jump * area as f32;
-                }
-            }
-        }
-    }
-
     /// Moves the vertices, and keeps the residuals exact.
     fn advance(&mut self, moves: &[Point]) {
-        let size = point(self.slots.size[0].into(), self.slots.size[1].into());
+        let size = point(self.size[0].into(), self.size[1].into());
         let moved = |(&vertex, &by): (&Point, &Point)| {
             let to = vertex + by * (MAX_MOVE / by.length().max(MAX_MOVE));
             point(to.x.clamp(0.0, size.x), to.y.clamp(0.0, size.y))
@@ -309,7 +289,8 @@ impl<'a> Network<'a> {
         let next: Vec<Point> = self.vertices.iter().zip(moves).map(moved).collect();
         for i in 0..self.segments.len() {
             let Segment { ends: [a, b], jump } = self.segments[i];
-            self.sweep(&[self.position(a), self.position(b), next[..][b], next[..][a]], jump);
+            let swept = [self.position(a), self.position(b), next[..][b], next[..][a]];
+            self.residuals.sweep(&swept, jump);
         }
         self.vertices = next;
     }
@@ -321,12 +302,13 @@ impl<'a> Network<'a> {
         const PROBES: [(f64, f64); 6] =
             [(0.08, 0.03), (0.25, -0.03), (0.42, 0.03), (0.58, -0.03), (0.75, 0.03), (0.92, -0.03)];
         let mut touches: Vec<Touch> = Vec::with_capacity(2 * self.segments.len());
-        for segment in 0..self.segments.len() {
-            let ([a, b], first) =
-                (self.segments[segment].ends.map(|v| self.position(v)), touches.len());
+        for &segment in &self.segments {
+            let (a, b) = (self.position(segment.ends[0]), self.position(segment.ends[1]));
+            let first = touches.len();
             let rightward = point(a.y - b.y, b.x - a.x);
             for (t, aside) in PROBES {
-                let pixel = self.slot(self.pixel(a.lerp(b, t) + rightward * aside));
+                let pixel =
+                    self.residuals.slot(self.residuals.pixel(a.lerp(b, t) + rightward * aside));
                 let pulls = [1.0 - t, t].map(|share| rightward * (share / PROBES.len() as f64));
                 match touches[first..].iter_mut().find(|touch| touch.pixel == pixel) {
                     Some(touch) => {
@@ -340,18 +322,14 @@ impl<'a> Network<'a> {
     }
 
     /// How much each difference resists. With `allow_corners`, one that is already sharp gives way.
-    fn stiffness(&self, allow_corners: bool, scales: &[f64]) -> Vec<f64> {
+    fn stiffness(&self, allow_corners: bool) -> Vec<f64> {
         let of_difference = |difference: &Difference| {
             let middle = difference.terms[1].0;
-            let doubt = self.doubts[..][middle];
-            // Resisting bends shrinks a curve, so doubt adds less to that.
-            let (Resistance { weight, corner }, doubt) = match self.style.wobble {
-                Some(wobble) if !difference.is_bend => (wobble, doubt),
-                _ => (self.style.bend, doubt.sqrt()),
-            };
+            let wobble = self.style.wobble.filter(|_| !difference.is_bend);
+            let Resistance { weight, corner } = wobble.unwrap_or(self.style.bend);
             let sharpness =
                 if allow_corners { difference.of(&self.vertices).length() / corner } else { 0.0 };
-            weight * doubt * scales[middle] / (1.0 + sharpness * sharpness)
+            weight * self.scales[..][middle] / (1.0 + sharpness * sharpness)
         };
         self.differences.iter().map(of_difference).collect()
     }
@@ -359,19 +337,15 @@ impl<'a> Network<'a> {
     /// One Gauss-Newton step. With J the Jacobian, B the differences and K their stiffness, it solves
     /// (JᵀJ + BᵀKB + damping) moves = Jᵀ residuals - BᵀKB vertices.
     fn solve(&mut self, allow_corners: bool) -> Vec<Point> {
-        let style = self.style;
-        let scales: Vec<f64> =
-            self.contrast.iter().map(|contrast| contrast + style.faint).collect();
-        let (touches, stiffness) = (self.touches(), self.stiffness(allow_corners, &scales));
+        let (touches, stiffness) = (self.touches(), self.stiffness(allow_corners));
         // Adds Jᵀ errors + sign × BᵀKB shape to `out`, and then holds the border's vertices.
         let add_forces = |errors: &[Rgba], shape: &[Point], sign: f64, out: &mut [Point]| {
             let mut push =
                 |VertexId(i): VertexId, force: Point| out[i as usize] = out[i as usize] + force;
-            for touch in &touches {
-                let Segment { ends, jump } = self.segments[touch.segment];
-                let error = f64::from(errors[touch.pixel].dot(jump));
-                push(ends[0], touch.pulls[0] * error);
-                push(ends[1], touch.pulls[1] * error);
+            for Touch { pixel, segment: Segment { ends, jump }, pulls } in &touches {
+                let error = f64::from(errors[*pixel].dot(*jump));
+                push(ends[0], pulls[0] * error);
+                push(ends[1], pulls[1] * error);
             }
             for (difference, &stiffness) in self.differences.iter().zip(&stiffness) {
                 let force = difference.of(shape) * (sign * stiffness);
@@ -379,30 +353,29 @@ impl<'a> Network<'a> {
                     push(vertex, force * weight);
                 }
             }
-            for (force, free) in out.iter_mut().zip(&self.freedom) {
-                *force = point(force.x * free.x, force.y * free.y);
+            for &(VertexId(i), free) in &self.held {
+                out[i as usize] = point(out[i as usize].x * free.x, out[i as usize].y * free.y);
             }
         };
         let mut pull = vec![Point::default(); self.vertices.len()];
-        add_forces(&self.residuals, &self.vertices, -1.0, &mut pull);
+        add_forces(&self.residuals.values, &self.vertices, -1.0, &mut pull);
 
-        let mut changes = vec![Rgba::CLEAR; self.residuals.len()];
-        let mut diagonal = scales.clone();
+        let mut changes = vec![Rgba::CLEAR; self.residuals.values.len()];
+        let mut diagonal: Vec<f32> = self.scales.iter().map(|&scale| scale as f32).collect();
         for (difference, stiffness) in self.differences.iter().zip(&stiffness) {
             for (VertexId(i), weight) in difference.terms {
-                diagonal[i as usize] += stiffness * weight * weight;
+                diagonal[i as usize] += (stiffness * weight * weight) as f32;
             }
         }
-        conjugate_gradients(pull, &diagonal, style.steps, |moves, out| {
+        conjugate_gradients(pull, &diagonal, self.style.steps, |moves, out| {
             // J moves: what the pixels would gain.
             changes.fill(Rgba::CLEAR);
-            for touch in &touches {
-                let Segment { ends: [a, b], jump } = self.segments[touch.segment];
-                let swept = touch.pulls[0].dot(moves[a]) + touch.pulls[1].dot(moves[b]);
-                changes[touch.pixel] += jump * swept as f32;
+            for &Touch { pixel, segment: Segment { ends: [a, b], jump }, pulls } in &touches {
+                changes[pixel] += jump * (pulls[0].dot(moves[a]) + pulls[1].dot(moves[b])) as f32;
             }
-            out.clear();
-            out.extend(moves.iter().zip(&scales).map(|(&by, scale)| by * (DAMPING * scale)));
+            for (out, (&by, scale)) in out.iter_mut().zip(moves.iter().zip(&self.scales)) {
+                *out = by * (DAMPING * scale);
+            }
             add_forces(&changes, moves, 1.0, out);
         })
     }
