@@ -46,12 +46,11 @@ impl Report {
         self.said().files.insert(path.to_owned());
     }
 
-    /// Runs `work`, and keeps what the SVG parser logs on this thread meanwhile.
-    pub fn listening<T>(&self, work: impl FnOnce() -> T) -> T {
-        let outer = HEARD.replace(Some(Vec::new()));
+    /// Runs `work`, and also returns each message that the SVG parser logs on this thread meanwhile.
+    pub fn listening<T>(work: impl FnOnce() -> T) -> (T, Vec<String>) {
+        let outer = HEARD.replace(Some(BTreeSet::new()));
         let result = work();
-        HEARD.replace(outer).into_iter().flatten().for_each(|message| self.warn(message));
-        result
+        (result, HEARD.replace(outer).into_iter().flatten().collect())
     }
 }
 
@@ -108,7 +107,7 @@ pub(crate) fn reporting<T: Send>(
 }
 
 thread_local! {
-    static HEARD: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+    static HEARD: RefCell<Option<BTreeSet<String>>> = const { RefCell::new(None) };
 }
 
 struct Listener;
@@ -124,7 +123,7 @@ impl log::Log for Listener {
     fn log(&self, record: &log::Record) {
         if self.enabled(record.metadata()) {
             HEARD.with_borrow_mut(|heard| {
-                heard.iter_mut().for_each(|h| h.push(record.args().to_string()))
+                heard.iter_mut().for_each(|h| _ = h.insert(record.args().to_string()))
             });
         }
     }
@@ -132,7 +131,7 @@ impl log::Log for Listener {
     fn flush(&self) {}
 }
 
-/// Adds what the SVG parser skips (a broken attribute, an empty shape) to each bake's warnings.
+/// Adds what the SVG parser skips (a broken attribute of a filter, a circle of links) to each bake's warnings.
 ///
 /// The parser speaks through the `log` crate, so this claims the process's logger. It returns
 /// `false` if the program already has one; the messages then go there.

@@ -31,6 +31,20 @@ fn the_cascade_picks_what_a_browser_picks() {
         "rect{fill:oklch(45.201% 0.31321 264.052)}",
         "rect{fill:light-dark(hsl(240deg 100% 50%),red)}",
         "rect{fill:color-mix(in srgb,blue 100%,red)}",
+        "rect{fill:rgb(from red g b r)}",
+        "rect{fill:rgba(0%,0%,100%,calc(50% * 2))}",
+        "rect{fill:blue;fill:rgb(100%,0,0)}",
+        "g{color:red;fill:color-mix(in srgb,currentColor,currentColor)}rect{color:blue}",
+        ".k,.z::before,a:link,.z:lang(de){fill:blue}",
+        "@layer x,y;@layer x{.k{fill:blue!important}}@layer y{.k{fill:red!important}}#r{fill:red!important}",
+        "@layer x{.k{fill:blue}@layer y{#r{fill:red}}}@layer x.z{#r{fill:red}}",
+        "@layer x{.k{fill:blue}}@layer y{.k{fill:red}#r{fill:revert-layer}}",
+        "rect{fill:blue}@supports (display:nonsense) or (not selector(:has(a))){rect{fill:red}}",
+        "@media (50px &lt; width &lt;= 100px){rect{fill:blue}}",
+        "@namespace h url(http://www.w3.org/1999/xhtml);*|rect{fill:blue}h|rect{fill:red}",
+        "g{fill:blue}rect{--a:var(--b,red);--b:var(--a,red);fill:red;fill:var(--a)}",
+        "g{fill:blue}rect{--a:3px;fill:red;fill:var(--a)}",
+        "g{fill:blue}rect{fill:red;all:unset;width:100px;height:100px}",
     ];
     for sheet in sheets {
         let body = format!(r#"<style>{sheet}</style><g><rect id="r" class="k" {BOX}/></g>"#);
@@ -78,7 +92,7 @@ fn plus_lighter_adds_and_an_angular_gradient_turns() {
     );
     assert_eq!(at(&quiet(&lighter, &Options::default()), 50.0, 50.0), [255, 128, 32, 255]);
     let angular = format!(
-        r#"<foreignObject {BOX}><div xmlns="http://www.w3.org/1999/xhtml" style="background:conic-gradient(#000 0deg,#f00 360deg)"/></foreignObject>"#
+        r#"<foreignObject {BOX}><div xmlns="http://www.w3.org/1999/xhtml" style="background:conic-gradient(#000 0deg,#f00 360deg);height:100%"/></foreignObject>"#
     );
     assert_near(at(&quiet(&angular, &Options::default()), 90.0, 50.1), [64, 0, 0, 255], 1);
 }
@@ -136,10 +150,12 @@ fn what_is_not_honoured_is_named() {
     let cases = [
         ("rect{animation:fade 1s}", "animation"),
         ("rect{backdrop-filter:blur(2px)}", "backdrop-filter"),
-        ("rect{fill:rgb(from red r g b)}", "from red"),
+        ("rect{fill:red;fill:contrast-color(red)}", "contrast-color"),
         ("rect{transform:perspective(9px)}", "transform"),
         ("@container (width>1px){rect{fill:red}}", "@container"),
-        ("rect:dir(rtl){fill:red}", ":dir"),
+        ("rect:heading{fill:red}", ":heading"),
+        ("rect{width:2ex}", "`ex`"),
+        ("@media (scan:interlace){rect{fill:red}}", "scan"),
     ];
     for (sheet, name) in cases {
         let input = Input::from_bytes(svg(&format!("<style>{sheet}</style><rect {BOX}/>")));
@@ -190,4 +206,187 @@ fn a_stop_in_a_newer_notation_makes_its_gradient_blend_in_oklab() {
     // A lightness of a half is an eighth of the light.
     assert_near(middle("color(display-p3 1 1 1)"), [99, 99, 99, 255], 1);
     assert_near(middle("rgb(255 255 255)"), [128, 128, 128, 255], 1);
+}
+
+/// Each body must draw what the plainer one beside it does, with no warning.
+#[track_caller]
+fn assert_alike(pairs: &[(&str, &str)]) {
+    for (styled, plain) in pairs {
+        let score = psnr(
+            &picture(&quiet(styled, &Options::default()), 100),
+            &picture(&drawing(plain), 100),
+        );
+        assert!(score > 48.0, "{styled}: {score}");
+    }
+}
+
+const SQUARE: &str = r#"<rect width="50" height="50"/>"#;
+
+#[test]
+fn values_are_read_as_a_browser_reads_them() {
+    assert_alike(&[
+        (
+            r#"<rect width="50" height="50"/><rect width="90" height="90" style="DISPLAY:NONE"/>"#,
+            SQUARE,
+        ),
+        (r#"<rect height="50" style="width:calc(30% + 20px)"/>"#, SQUARE),
+        (
+            r#"<rect width="50" height="50" fill="DarkGrey"/>"#,
+            r##"<rect width="50" height="50" fill="#a9a9a9"/>"##,
+        ),
+        (r#"<style>rect{width:9}</style><rect width="50" height="50"/>"#, SQUARE),
+        (r#"<rect width="3.125em" height="50"/>"#, SQUARE),
+        (r#"<g font-size="25"><rect width="2em" height="1em" style="height:2em"/></g>"#, SQUARE),
+        (
+            r#"<rect width="50" height="50"/><rect width="0" height="9"/><circle/><path d=""/><polygon/><foreignObject width="9" height="9"/>"#,
+            SQUARE,
+        ),
+        (r#"<g opacity=".1" style="display:contents"><rect width="50" height="50"/></g>"#, SQUARE),
+    ]);
+}
+
+#[test]
+fn viewports_and_switches_are_a_browsers() {
+    assert_alike(&[
+        (
+            r#"<svg viewBox="0 0 10 10"><rect x="5" y="5" width="5" height="5" style="rotate:180deg;transform-origin:50% 50%"/></svg>"#,
+            SQUARE,
+        ),
+        (
+            r##"<symbol id="s" viewBox="0 0 8 8"><rect width="50%" height="50%"/></symbol><use href="#s"/>"##,
+            SQUARE,
+        ),
+        (r#"<svg width="50"><rect width="90" height="50"/></svg>"#, SQUARE),
+        (
+            r#"<switch><g requiredFeatures="urn:any"/><rect width="90" height="90"/></switch><rect width="50" height="50"/>"#,
+            SQUARE,
+        ),
+        (
+            r##"<defs><rect id="r" width="50" height="50" fill="var(--c,black)"/></defs><switch><g systemLanguage="fr"/><use href="#r"/></switch>"##,
+            SQUARE,
+        ),
+        (
+            r##"<style>[href]{opacity:0}</style><defs><rect id="r" width="50" height="50"/></defs><use xmlns:x="http://www.w3.org/1999/xlink" x:href="#r"/>"##,
+            SQUARE,
+        ),
+    ]);
+}
+
+/// What generated documents showed Chromium to do.
+#[test]
+fn corners_of_the_cascade_follow_chromium() {
+    assert_alike(&[
+        // A link in a link is not drawn, and a picture has no links.
+        (
+            r##"<style>:link{opacity:0}</style><a href="#a"><rect width="50" height="50"/><a href="#b"><rect width="90" height="90"/></a></a>"##,
+            SQUARE,
+        ),
+        // The initial origin is the middle, though an element with no style turns about the corner.
+        (
+            r#"<rect x="50" y="50" width="50" height="50" style="rotate:180deg;transform-origin:unset"/>"#,
+            SQUARE,
+        ),
+        // A used element has no ancestors for selectors, but has the language of its user.
+        (
+            r##"<style>defs rect{opacity:0}:lang(de){width:50px}</style><defs><rect id="r" width="9" height="50"/></defs><use href="#r" xml:lang="de"/>"##,
+            SQUARE,
+        ),
+        // The boxes of a `<use>` and of a nested `<svg>` leave out their own x and y.
+        (
+            r##"<defs><rect id="r" y="10" width="50" height="25"/></defs><use href="#r" y="-5" style="transform-box:fill-box;scale:1 2"/>"##,
+            SQUARE,
+        ),
+        (
+            r#"<svg y="-5" style="transform-box:fill-box;scale:1 2"><rect y="10" width="50" height="25"/></svg>"#,
+            SQUARE,
+        ),
+        // A clip's view box is the one around its element.
+        (
+            r#"<svg width="200" height="200" style="clip-path:inset(0 50% 50% 0) view-box"><rect width="90" height="90"/></svg>"#,
+            SQUARE,
+        ),
+    ]);
+}
+
+#[test]
+fn a_non_scaling_stroke_keeps_its_width_under_any_transform() {
+    let line = r#"fill="none" stroke-width="6" stroke-dasharray="30 5""#;
+    let ramp = r#"<linearGradient id="g"><stop stop-color="red"/><stop offset="1" stop-color="blue"/></linearGradient>"#;
+    for paint in ["teal", "url(#g)"] {
+        let own = format!(r#"{line} stroke="{paint}""#);
+        let fixed =
+            format!(r#"<path id="p" d="M1 5L5 40L9 10" {own} vector-effect="non-scaling-stroke""#);
+        let plain = format!(r#"{ramp}<path d="M10 10L50 80L90 20" {own}/>"#);
+        assert_alike(&[
+            (&format!(r#"{ramp}{fixed} transform="scale(10 2)"/>"#), &plain),
+            (
+                &format!(
+                    r##"{ramp}<defs>{fixed}/></defs><g transform="scale(5 1)"><use href="#p" transform="scale(2)"/></g>"##
+                ),
+                &plain,
+            ),
+        ]);
+    }
+}
+
+#[test]
+fn a_filter_function_is_not_cut_off_by_a_small_box() {
+    let line = r#"<path d="M10 10H90" stroke="red" stroke-width="4" style="filter:drop-shadow(0 60px 0 blue)"/>"#;
+    let texture = quiet(line, &Options::default());
+    assert_eq!([10.0, 40.0, 70.0].map(|y| at(&texture, 50.0, y)), [RED, CLEAR, BLUE]);
+}
+
+#[test]
+fn a_fault_is_told_once_with_its_element_and_its_line() {
+    let cases = [
+        (
+            r#"<rect id="a" width="-5" height="5"/>"#,
+            r#"line 4, <rect id="a"> and 1 more: `width="-5"` is not valid"#,
+        ),
+        (
+            r#"<path d="M0 0L5 5L9"/>"#,
+            "line 4, <path> and 1 more: its path data breaks off at segment 3",
+        ),
+        (r#"<line x1="far"/>"#, r#"line 4, <line> and 1 more: `x1="far"` is not valid"#),
+        (
+            r#"<g clip-path="url(#gone)"/>"#,
+            "line 4, <g> and 1 more: `clip-path: url(#gone)` leads to no <clipPath>",
+        ),
+        ("<style>\n\n:what{fill:red}</style>", "line 6, <style> and 1 more: the selector `:what`"),
+    ];
+    for (fault, told) in cases {
+        let text =
+            format!("\n<?xml version='1.0'?>\n{}", svg(&format!("{SQUARE}\n{fault}\n{fault}")));
+        let warnings = bake::fbt(&Input::from_bytes(text), &Options::default()).unwrap().warnings;
+        assert!(matches!(&warnings[..], [only] if only.starts_with(told)), "{warnings:?}");
+    }
+    let filter = r#"<filter id="f"><feOffset/><feComposite k1="much" operator="arithmetic" k2="1"/></filter>"#;
+    Folder::new().write("a.svg", svg(&format!(r#"{filter}<rect {BOX} filter="url(#f)"/>"#))).says(
+        "fbt a.svg -o a.fbt",
+        0,
+        &[r#"line 1, <feComposite>: `k1="much"` is not valid"#],
+    );
+}
+
+#[test]
+fn a_symbol_inherits_from_a_root_that_hides_itself() {
+    let sheet = format!(
+        r#"<svg width="0" height="0" display="none" stroke="red" stroke-width="0"><symbol id="s" viewBox="0 0 100 100">{SQUARE}</symbol></svg>"#
+    );
+    let texture = fbt(sheet, &options(|o| o.symbol = Some("s".into())));
+    assert_eq!([at(&texture, 49.9, 25.0), at(&texture, 50.1, 25.0)], [BLACK, CLEAR]);
+}
+
+#[test]
+fn a_variable_that_nothing_reads_is_named_beside_those_that_are() {
+    let folder = Folder::new();
+    folder
+        .write(
+            "a.svg",
+            svg(&format!(
+                r#"<style>rect{{stroke:var(--trim,none)}}</style><rect {BOX} fill="var(--team)"/>"#
+            )),
+        )
+        .says("fbt a.svg -o a.fbt --var teem=red", 0, &[r#""teem""#, "team, trim"]);
+    folder.ok("fbt a.svg -o a.fbt --var team=red --var trim=blue --strict");
 }

@@ -208,7 +208,7 @@ fn markers_and_nested_drawings_are_drawn() {
 
 #[test]
 fn what_is_approximated_or_left_out_is_reported() {
-    assert!(warnings(r#"<foreignObject width="9" height="9"/>"#).contains("<foreignObject>"));
+    assert!(warnings(r#"<foreignObject width="9" height="9"><video xmlns="http://www.w3.org/1999/xhtml"/></foreignObject>"#).contains("<video>"));
     assert!(warnings(r#"<filter id="f"><feTurbulence baseFrequency=".1"/></filter><rect width="9" height="9" filter="url(#f)"/>"#).contains("feTurbulence"));
     let dense = r#"<pattern id="p" width=".01" height=".01" patternUnits="userSpaceOnUse"><rect width=".005" height=".01"/></pattern>
                    <rect width="100" height="100" fill="url(#p)"/>"#;

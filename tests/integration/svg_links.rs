@@ -126,3 +126,38 @@ fn text_takes_its_outlines_from_the_font_folder_and_names_what_is_missing() {
         &["U+017D"],
     );
 }
+
+/// A label as draw.io writes it: centred on (50, 50), and wrapped in 70 units.
+fn label(html: &str) -> String {
+    let features = r#"requiredFeatures="http://www.w3.org/TR/SVG11/feature#Extensibility""#;
+    let outer = "display:flex;align-items:unsafe center;justify-content:unsafe center;\
+        width:70px;height:0;padding-top:50px;margin-left:15px";
+    let inner = "display:inline-block;font:20px/1 Block;color:red";
+    svg(&format!(
+        r#"<switch><foreignObject width="100%" height="100%" {features} style="overflow:visible">
+        <div xmlns="http://www.w3.org/1999/xhtml" style="{outer}"><div style="font:0 Block;text-align:center"><div style="{inner}">{html}</div></div></div>
+        </foreignObject><rect width="100" height="100" fill="blue"/></switch>
+        <switch><g {features}/><rect width="100" height="100" fill="lime"/></switch>"#
+    ))
+}
+
+#[test]
+fn a_plain_label_is_wrapped_and_any_other_gives_way_to_its_fallback() {
+    let folder = Folder::new();
+    folder
+        .write("fonts/block.ttf", block_font())
+        .write("t.svg", label(r#"AA <font color="black">A</font>A"#));
+    folder.ok("fbt t.svg --font-dir fonts -o t.fbt");
+    let texture = AnyTexture::open(folder.path("t.fbt")).unwrap();
+    let row = |y| [29.0, 31.0, 69.0, 71.0].map(|x| at(&texture, x, y));
+    assert_eq!([row(29.0), row(71.0)], [[CLEAR; 4]; 2]);
+    assert_eq!([row(31.0), row(69.0)], [[CLEAR, RED, RED, CLEAR], [CLEAR, BLACK, RED, CLEAR]]);
+
+    folder.write("t.svg", label("<table><tr><td>A</td></tr></table>"));
+    folder.says(
+        "fbt t.svg --font-dir fonts -o t.fbt",
+        0,
+        &["<foreignObject>", "<table>", "fallback"],
+    );
+    assert_eq!(middle(&folder), BLUE);
+}

@@ -66,7 +66,9 @@ pub(crate) fn build(tree: &usvg::Tree, report: &Report) -> Result<(Vec<Outline>,
         ramps,
     };
     let place = Placement { on_canvas: true, ..Placement::apart(outline::to_unit(tree)) };
-    report.listening(|| builder.children(tree.root(), place))?;
+    let (built, heard) = Report::listening(|| builder.children(tree.root(), place));
+    super::heard::while_drawing(&heard, report);
+    built?;
     Ok((builder.outlines, builder.scene, builder.meter))
 }
 

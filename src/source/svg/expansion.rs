@@ -64,11 +64,13 @@ fn depth(text: &str) -> u64 {
     deepest
 }
 
-/// Checks the elements and curves that there are once each reference is drawn.
-pub(super) fn check_tree(document: &Document) -> Result<()> {
+/// Checks the elements and curves that there are once each reference is drawn. `growth` is how
+/// many of the document's levels may stand for one of the user's.
+pub(super) fn check_tree(document: &Document, growth: u64) -> Result<()> {
     let by_id =
         document.descendants().filter_map(|node| Some((node.attribute("id")?, node))).collect();
-    let size = Counter { by_id, known: FxHashMap::default() }.size(document.root_element(), 0)?;
+    let size =
+        Counter { by_id, known: FxHashMap::default(), growth }.size(document.root_element(), 0)?;
     limits::SVG_ELEMENTS.check(size.elements as u64)?;
     // A cubic takes six numbers and a line two, so this is the least that there can be.
     limits::CURVES.check((size.numbers / 6.0) as u64)
@@ -85,6 +87,7 @@ struct Expansion {
 struct Counter<'a, 'text> {
     by_id: FxHashMap<&'a str, Node<'a, 'text>>,
     known: FxHashMap<NodeId, Expansion>,
+    growth: u64,
 }
 
 impl<'a> Counter<'a, '_> {
@@ -92,7 +95,7 @@ impl<'a> Counter<'a, '_> {
         if let Some(&size) = self.known.get(&node.id()) {
             return Ok(size);
         }
-        limits::SVG_DEPTH.check(depth)?;
+        limits::SVG_DEPTH.check(depth / self.growth)?;
         // A circle of references draws nothing.
         self.known.insert(node.id(), Expansion::default());
         let data = node.attribute("d").or(node.attribute("points")).unwrap_or_default();

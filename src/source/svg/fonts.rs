@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use resvg::usvg::fontdb::{Database, FaceInfo, Family, ID, Query, Source, Style, Weight};
 use resvg::usvg::{Font, FontData, FontFamily, FontKey, FontResolver, FontdbResolver};
 use skrifa::MetadataProvider;
+use skrifa::instance::{LocationRef, Size};
 
 use crate::source::Report;
 
@@ -26,7 +27,7 @@ const MAX_FOLDER_DEPTH: u32 = 8;
 #[derive(Default)]
 pub(super) struct FontFace {
     pub family: String,
-    pub weight: String,
+    pub weight: Option<u16>,
     pub is_italic: bool,
     pub bytes: Option<Vec<u8>>,
     /// Installed families that do if there are no bytes.
@@ -56,14 +57,18 @@ impl FontFace {
         };
         face.families.truncate(1);
         face.families.iter_mut().for_each(|family| family.0.clone_from(&self.family));
-        face.weight = if self.weight == "bold" {
-            Weight::BOLD
-        } else {
-            self.weight.parse().map_or(Weight::NORMAL, Weight)
-        };
+        face.weight = self.weight.map_or(Weight::NORMAL, Weight);
         face.style = if self.is_italic { Style::Italic } else { Style::Normal };
         database.push_face_info(face);
     }
+}
+
+/// The heights that a font gives a line of text.
+#[derive(Clone, Copy, Default)]
+pub(super) struct LineMetrics {
+    pub ascent: f64,
+    pub descent: f64,
+    pub gap: f64,
 }
 
 pub(super) struct Fonts<'a> {
@@ -82,6 +87,19 @@ impl<'a> Fonts<'a> {
     /// It counts only if no text has been laid out yet.
     pub fn add_face(&self, face: FontFace) {
         self.faces.lock().unwrap_or_else(PoisonError::into_inner).push(face);
+    }
+
+    /// In ems.
+    pub fn line_metrics(&self, key: FontKey) -> Option<LineMetrics> {
+        let database = &self.loaded().0;
+        let read = |data: &[u8], index| {
+            let face = skrifa::FontRef::from_index(data, index).ok()?;
+            let own = face.metrics(Size::unscaled(), LocationRef::default());
+            let [ascent, descent, gap] = [own.ascent, -own.descent, own.leading]
+                .map(|units| f64::from(units) / f64::from(own.units_per_em.max(1)));
+            Some(LineMetrics { ascent, descent, gap })
+        };
+        database.with_face_data(database.faces().nth(key.0 as usize)?.id, read)?
     }
 
     /// The face of each family in a font's list that there is, in order.

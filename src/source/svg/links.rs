@@ -151,3 +151,14 @@ impl<'a> Links<'a> {
         Ok(real)
     }
 }
+
+/// A link in a file, as one from the drawing.
+pub(super) fn beside(file: &str, link: &str) -> String {
+    let folder =
+        file.rfind('/').filter(|_| !file.starts_with("data:")).map_or("", |end| &file[..=end]);
+    if link.contains(':') || link.starts_with('/') {
+        link.to_owned()
+    } else {
+        format!("{folder}{link}")
+    }
+}

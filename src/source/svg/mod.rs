@@ -3,14 +3,17 @@
 mod build;
 mod css;
 mod expansion;
+mod faults;
 mod filter;
 mod fonts;
 mod gradient;
+mod heard;
 mod links;
 mod outline;
 mod pattern;
 mod picture;
 mod pixels;
+mod plain;
 mod reach;
 mod shared;
 mod xml;
@@ -25,7 +28,9 @@ pub(crate) use outline::{centre_lines, to_unit, transform};
 pub(crate) use pixels::bitmap;
 
 use super::{Report, text};
+use crate::geometry::Rect;
 use crate::{Error, Result, limits};
+use faults::{Faults, Place};
 
 /// Where an SVG may find what it links to.
 #[derive(Clone, Copy)]
@@ -43,7 +48,7 @@ pub(crate) struct Resources<'a> {
 pub(crate) fn parse(bytes: &[u8], resources: Resources, report: &Report) -> Result<usvg::Tree> {
     let fonts = fonts::Fonts::new(resources.font_folders, report);
     let links = links::Links::new(resources, &fonts, report);
-    let tree = report.listening(|| parse_with(bytes, resources.page, &links))?;
+    let tree = parse_with(bytes, resources.page, &links)?;
     links.finish().map(|()| tree)
 }
 
@@ -58,33 +63,16 @@ pub(crate) fn symbols(bytes: &[u8]) -> Result<Vec<String>> {
 fn parse_with(bytes: &[u8], page: Page, links: &links::Links) -> Result<usvg::Tree> {
     let (decoded, report) = (text::decode(bytes)?, links.report);
     let resolvers = usvg::Resolvers { image_href: links.resolver(), font: links.fonts };
-    let read = |document: &roxmltree::Document| {
-        let max_depth = limits::SVG_DEPTH.most as u32;
-        let options =
-            usvg::Options { font_family: "serif".into(), max_depth, ..Default::default() };
-        usvg::Tree::from_xmltree(document, &options, &resolvers).map_err(|cause| match cause {
-            usvg::Error::InvalidSize => {
-                Error::Input("the SVG has no size; give it a viewBox, or a width and height".into())
-            }
-            usvg::Error::ElementsLimitReached
-            | usvg::Error::ParsingFailed(roxmltree::Error::NodesLimitReached) => {
-                limits::SVG_ELEMENTS.error()
-            }
-            cause => xml::malformed(&cause),
-        })
-    };
     xml::with_document(&decoded.text, |document| {
-        warn_of_dropped(document, decoded.guessed, report);
-        let tree = match css::is_needed(document, page) {
-            true => css::resolve(document, page, links, links.fonts, report, |plain| {
-                xml::with_document(plain, read)
-            })?,
-            false => read(document)?,
-        };
-        if !tree.root().has_children()
-            && document.descendants().any(|node| node.has_tag_name("symbol"))
-            && page.symbol.is_none()
-        {
+        let faults = Faults::default();
+        warn_of_dropped(document, decoded.guessed, &faults);
+        let read = |plain: &str| read_plain(plain, &resolvers);
+        let (tree, heard) = Report::listening(|| plain::resolve(document, page, links, &faults, &read));
+        heard::while_reading(&heard, document, &faults, report);
+        faults.tell(report);
+        let tree = tree?;
+        let has_symbols = || document.descendants().any(|node| node.has_tag_name("symbol"));
+        if tree.root().bounding_box().is_none() && page.symbol.is_none() && has_symbols() {
             report.warn(
                 "it holds only symbols, which are not drawn; name one with `Options::symbol`",
             );
@@ -93,41 +81,53 @@ fn parse_with(bytes: &[u8], page: Page, links: &links::Links) -> Result<usvg::Tr
     })
 }
 
+fn read_plain(text: &str, resolvers: &usvg::Resolvers) -> Result<usvg::Tree> {
+    let document = xml::parse(text).map_err(|cause| xml::malformed(&cause))?;
+    expansion::check_tree(&document, plain::DEPTH_GROWTH)?;
+    let max_depth = (limits::SVG_DEPTH.most * plain::DEPTH_GROWTH) as u32;
+    let options = usvg::Options { font_family: "serif".into(), font_size: css::DEFAULT_FONT_SIZE as f32, max_depth, ..Default::default() };
+    usvg::Tree::from_xmltree(&document, &options, resolvers).map_err(|cause| match cause {
+        usvg::Error::InvalidSize => {
+            Error::Input("the SVG has no size; give it a viewBox, or a width and height".into())
+        }
+        usvg::Error::ElementsLimitReached
+        | usvg::Error::ParsingFailed(roxmltree::Error::NodesLimitReached) => {
+            limits::SVG_ELEMENTS.error()
+        }
+        cause => xml::malformed(&cause),
+    })
+}
+
 /// usvg takes a radius of 1e-5 for none, and in a view this wide that is a hundredth of it.
 const SMALLEST_VIEW: f64 = 1e-3;
 
-/// Names what usvg passes over without a word.
-fn warn_of_dropped(document: &roxmltree::Document, guessed_encoding: bool, report: &Report) {
+/// Names the elements that a browser or an editor draws, and this does not.
+fn warn_of_dropped(document: &roxmltree::Document, guessed_encoding: bool, faults: &Faults) {
+    let left_out = |advice: &str| format!("it is not supported and is left out; {advice}");
     for node in document.descendants().filter(roxmltree::Node::is_element) {
-        let name = node.tag_name().name();
         let mut words =
             node.descendants().filter(roxmltree::Node::is_text).filter_map(|text| text.text());
-        let advice = match name {
+        let is_tiny = |view: Rect| view.has_area() && view.width() < SMALLEST_VIEW;
+        let message = match node.tag_name().name() {
             "flowRoot" if words.any(|text| !text.trim().is_empty()) => {
-                "convert flowed text to plain text or paths"
+                left_out("convert flowed text to plain text or paths")
             }
-            "font" | "font-face" => "pass the font file with `Options::font_dirs`",
-            "meshgradient" | "meshGradient" | "hatch" => "use a gradient, a pattern or an image",
+            "font" | "font-face" if xml::is_svg(node) => {
+                left_out("pass the font file with `Options::font_dirs`")
+            }
+            "meshgradient" | "meshGradient" | "hatch" => {
+                left_out("use a gradient, a pattern or an image")
+            }
             "animate" | "animateMotion" | "animateTransform" | "animateColor" | "set"
-            | "script" => "the texture shows the drawing at rest",
-            "text" if guessed_encoding && words.any(|text| !text.is_ascii()) => {
-                report.warn("the text is not UTF-8 and was read as Windows-1252; save it as UTF-8");
-                continue;
+            | "script" => left_out("the texture shows the drawing at rest"),
+            "text" | "foreignObject" if guessed_encoding && words.any(|text| !text.is_ascii()) => {
+                "the text is not UTF-8 and was read as Windows-1252; save it as UTF-8".into()
             }
-            "svg" => {
-                let width = node
-                    .attribute("viewBox")
-                    .and_then(|view| view.split([' ', ',']).filter(|n| !n.is_empty()).nth(2));
-                if width
-                    .and_then(|width| width.parse::<f64>().ok())
-                    .is_some_and(|width| width < SMALLEST_VIEW)
-                {
-                    report.warn("the viewBox is so small that arcs may be drawn as lines; scale the drawing up");
-                }
-                continue;
+            "svg" if plain::view_box(node).is_some_and(is_tiny) => {
+                "the viewBox is so small that arcs may be drawn as lines; scale the drawing up".into()
             }
             _ => continue,
         };
-        report.warn(format!("<{name}> is not supported and is left out; {advice}"));
+        faults.add(Place::start_of("").at(node), message);
     }
 }

@@ -29,6 +29,10 @@ pub(super) fn rect(r: usvg::NonZeroRect) -> Rect {
     Rect::new(r.left().into(), r.top().into(), r.right().into(), r.bottom().into())
 }
 
+pub(super) fn bounds(r: usvg::Rect) -> Rect {
+    Rect::new(r.left().into(), r.top().into(), r.right().into(), r.bottom().into())
+}
+
 /// From a drawing's own units to texture coordinates.
 pub(crate) fn to_unit(tree: &usvg::Tree) -> Affine {
     Affine::scale(1.0 / f64::from(tree.size().width()), 1.0 / f64::from(tree.size().height()))

@@ -6,7 +6,7 @@ use resvg::usvg::{Group, Node};
 use crate::geometry::{Rect, point};
 
 /// Beyond this many deviations a blur leaves less than a tenth of a level.
-const DEVIATIONS: f64 = 3.5;
+pub(super) const DEVIATIONS: f64 = 3.5;
 
 pub(super) struct Reach {
     /// For each primitive; `None` if it may paint where its inputs are clear.

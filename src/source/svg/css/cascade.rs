@@ -1,255 +1,357 @@
 //! Decides each property of an element.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use resvg::usvg::roxmltree::Node;
+use resvg::usvg::roxmltree::{NS_XML_URI, Node};
+use rustc_hash::FxHashMap;
 
-use super::Context;
-use super::property::{self, Refusal};
-use super::syntax::{self, Declaration};
-use super::value::{DEFAULT_FONT_SIZE, Units, substituted};
+use super::colour::Colour;
+use super::declaration::{Declaration, Target, declarations, has_variables, wide_keyword};
+use super::math::Units;
+use super::property::Property;
+use super::select::{Matcher, Styled};
+use super::sheet::Sheet;
+use super::style::{Refused, Style, initial};
+use super::syntax::{self, Component, contains};
+use super::value::{self, Refusal, Setting, Value};
+use super::variables::Variables;
+use super::{Context, defaults, transform};
 use crate::Result;
+use crate::source::svg::xml::{attribute, is_svg};
 
-/// Inherited properties that are applied here, and so must be followed down the tree.
-const FOLLOWED: [&str; 8] = [
-    "direction",
-    "text-anchor",
-    "text-transform",
-    "white-space",
-    "color-scheme",
-    "stroke-width",
-    "stroke-dasharray",
-    "stroke-dashoffset",
-];
-
-pub(super) type Properties = BTreeMap<String, String>;
-
-#[derive(Clone)]
-pub(super) struct Style {
-    /// What is set on the element itself.
-    pub own: Properties,
-    /// Whether its transform is from CSS, whose syntax is not the attribute's.
-    pub has_css_transform: bool,
-    /// Whether its `stop-color` is in one of the newer notations, which blend in Oklab.
-    pub has_modern_stop: bool,
-    /// Custom properties, and those that are followed.
-    pub inherited: Rc<Properties>,
-    pub units: Units,
+/// Where a declaration comes from, weakest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Origin {
+    Browser,
+    Attribute,
+    /// With the place of its layer.
+    Sheet(u32),
+    Inline,
 }
 
-impl Style {
-    /// What the page around the drawing gives it.
-    pub fn of_page(context: &Context) -> Self {
-        let named = |(name, value): &(String, String)| {
-            (format!("--{}", name.trim_start_matches("--")), value.clone())
+#[derive(Clone, Copy)]
+struct Candidate<'a> {
+    declaration: &'a Declaration,
+    origin: Origin,
+    specificity: u32,
+    order: usize,
+}
+
+impl Candidate<'_> {
+    /// The greatest wins. `!important` turns the order of layers around.
+    fn strength(&self) -> impl Ord + use<> {
+        let is_important = self.declaration.is_important;
+        let origin = match self.origin {
+            Origin::Sheet(layer) if is_important => Origin::Sheet(u32::MAX - layer),
+            origin => origin,
         };
+        (is_important, origin, self.specificity, self.order)
+    }
+
+    /// Whether `revert` or `revert-layer` in this declaration may fall back to a weaker one.
+    fn reverts_to(&self, keyword: &str, weaker: &Self) -> bool {
+        match keyword {
+            "revert" => weaker.origin == Origin::Browser,
+            _ => weaker.origin < self.origin && !weaker.declaration.is_important,
+        }
+    }
+}
+
+/// Styles the elements of one document.
+pub(in crate::source::svg) struct Cascade<'a> {
+    context: &'a Context<'a>,
+    sheet: &'a Sheet,
+    /// What a browser gives HTML. It is read when it is first needed.
+    html_sheet: Option<Sheet>,
+    /// Editors write one `style` attribute many times over.
+    inline: FxHashMap<&'a str, Vec<Declaration>>,
+    /// For the document's own tree. What it remembers is not true of a `<use>`'s.
+    matcher: Matcher,
+}
+
+impl<'a> Cascade<'a> {
+    pub fn new(sheet: &'a Sheet, context: &'a Context<'a>) -> Self {
         Self {
-            own: Properties::new(),
-            has_css_transform: false,
-            has_modern_stop: false,
-            inherited: Rc::new(context.page.variables.iter().map(named).collect()),
-            units: context.units,
+            context,
+            sheet,
+            html_sheet: None,
+            inline: FxHashMap::default(),
+            matcher: Matcher::default(),
         }
     }
 
-    pub fn get(&self, name: &str) -> Option<&str> {
-        self.own.get(name).or_else(|| self.inherited.get(name)).map(String::as_str)
-    }
-
-    /// `from_sheets` is weakest first.
-    pub fn of_child(
-        &self,
-        node: Node,
-        from_sheets: Vec<&Declaration>,
-        context: &Context,
-    ) -> Result<Self> {
-        let inline = node.attribute("style").map(syntax::inline).unwrap_or_default();
-        let mut declared: Vec<&Declaration> = from_sheets.into_iter().chain(&inline).collect();
-        declared.sort_by_key(|declaration| declaration.is_important);
-        context.spend(declared.iter().map(|one| 1 + one.value.len() / 8).sum())?;
-        let mut style = Self {
-            own: Properties::new(),
-            has_css_transform: false,
-            has_modern_stop: false,
-            inherited: self.inherited.clone(),
-            units: self.units,
-        };
-        style.set_variables(&declared, context)?;
-
-        let attributes = node
-            .attributes()
-            .filter(|a| a.namespace().is_none() && is_presentation(node, a.name()));
-        let all = attributes
-            .map(|a| (a.name(), a.value().trim(), false))
-            .chain(declared.iter().map(|one| (&*one.name, &*one.value, true)));
-        // Colours depend on the scheme, and lengths on the font.
-        let (first, rest): (Vec<_>, Vec<_>) =
-            all.partition(|(name, ..)| ["color-scheme", "font", "font-size"].contains(name));
-        let mut unsupported = BTreeMap::new();
-        let mut set = |style: &mut Self, (name, value, is_css): (&str, &str, bool)| {
-            style.set(name, value, is_css, &mut unsupported)
-        };
-        first.iter().for_each(|&one| set(&mut style, one));
-        style.units.is_dark = style.get("color-scheme").map_or(context.page.is_dark, |schemes| {
-            schemes.contains("dark") && (context.page.is_dark || !schemes.contains("light"))
-        });
-        let font =
-            style.own.get("font-size").and_then(|size| self.units.pixels(size, self.units.font));
-        style.units.font = font.unwrap_or(self.units.font);
-        if node.parent_element().is_none() {
-            style.units.root_font = font.unwrap_or(DEFAULT_FONT_SIZE);
-        }
-        // A `font` resets its longhands only if it is the stronger, so they are set again in order.
-        let has_shorthand = first.iter().any(|one| one.0 == "font");
-        rest.into_iter()
-            .filter(|one| !(has_shorthand && one.0.starts_with("font-")))
-            .for_each(|one| set(&mut style, one));
-        for one in declared
-            .iter()
-            .skip_while(|one| one.name != "font")
-            .filter(|one| one.name.starts_with("font-") && one.name != "font-size")
-        {
-            set(&mut style, (&one.name, &one.value, true));
-        }
-        for (name, value) in unsupported {
-            context
-                .report
-                .warn(format!("the style `{name}: {value}` is not supported and is left out"));
-        }
-        for name in FOLLOWED {
-            if let Some(value) = style
-                .own
-                .get(name)
-                .filter(|value| *value != "inherit" && style.inherited.get(name) != Some(value))
-            {
-                context.spend(style.inherited.len())?;
-                Rc::make_mut(&mut style.inherited).insert(name.into(), value.clone());
-            }
-        }
-        Ok(style)
-    }
-
-    fn set_variables(&mut self, declared: &[&Declaration], context: &Context) -> Result<()> {
-        let own: BTreeMap<&str, &str> = declared
-            .iter()
-            .filter(|one| one.name.starts_with("--") && one.value != "inherit")
-            .map(|one| (&*one.name, &*one.value))
-            .collect();
-        let outer = self.inherited.clone();
-        let find = |name: &str| {
-            own.get(name)
-                .copied()
-                .or_else(|| outer.get(name).map(String::as_str))
-                .filter(|value| *value != "initial")
-        };
-        context.spend(if own.is_empty() {
-            0
+    pub fn style(&mut self, element: Styled<'a>, parent: &Rc<Style>) -> Result<Rc<Style>> {
+        let (node, context) = (element.node, self.context);
+        let mut fresh = Matcher::default();
+        let matcher = if element.instance.is_some() { &mut fresh } else { &mut self.matcher };
+        let matches = self.sheet.matching(element, matcher, context)?;
+        let mut svg_defaults = Vec::new();
+        let (from_browser, from_attributes) = if is_svg(node) {
+            svg_defaults = defaults::svg_declarations(node);
+            (Vec::new(), presentation_attributes(node))
         } else {
-            outer.values().map(|value| 1 + value.len() / 8).sum()
-        })?;
-        for (&name, value) in &own {
-            let mut work = 0;
-            let value = substituted(value, &find, 0, &mut work).unwrap_or_else(|| "initial".into());
-            context.spend(work + value.len())?;
-            Rc::make_mut(&mut self.inherited).insert(name.into(), value);
-        }
-        Ok(())
-    }
-
-    fn set(&mut self, name: &str, written: &str, is_css: bool, unsupported: &mut Properties) {
-        if !is_css && property::is_plain(name, written) {
-            self.own.insert(name.into(), written.into());
-            return;
-        }
-        let find = |name: &str| {
-            self.inherited.get(name).map(String::as_str).filter(|value| *value != "initial")
-        };
-        let value = substituted(written, &find, 0, &mut 0).unwrap_or_else(|| "unset".into());
-        for (name, value) in longhands(name, &value) {
-            let Some(property) = property::find(name) else { continue };
-            let plain = match &*value.to_ascii_lowercase() {
-                "inherit" => Ok("inherit".into()),
-                "unset" | "revert" | "revert-layer" if property.is_inherited => {
-                    Ok("inherit".into())
-                }
-                "initial" | "unset" | "revert" | "revert-layer" => Ok(property.initial.into()),
-                "currentcolor" if name == "color" => Ok("inherit".into()),
-                _ => property.plain(value, self.units),
+            let sheet = match &mut self.html_sheet {
+                Some(sheet) => sheet,
+                empty => empty.insert(Sheet::of_text(defaults::HTML_SHEET, context)?),
             };
-            if name == "stop-color" && plain.is_ok() {
-                let value = value.to_ascii_lowercase();
-                self.has_modern_stop = ["color(", "color-mix(", "lab(", "lch("]
-                    .iter()
-                    .any(|name| value.contains(name));
-            }
-            match plain {
-                Ok(plain) => {
-                    unsupported.remove(name);
-                    self.has_css_transform |= is_css && name == "transform";
-                    self.own.insert(name.into(), plain);
-                }
-                Err(Refusal::Unsupported) => {
-                    _ = unsupported.insert(name.into(), value.chars().take(60).collect())
-                }
-                // With nothing to fall back to, usvg gets it, and says what is wrong.
-                Err(Refusal::Invalid) => {
-                    _ = self.own.entry(name.into()).or_insert_with(|| value.into())
-                }
-            }
+            (sheet.matching(element, matcher, context)?, defaults::html_attributes(node))
+        };
+        let inline = attribute(node, "style").map_or(&[][..], |text| {
+            self.inline.entry(text).or_insert_with(|| declarations(&syntax::inline(text)))
+        });
+
+        let blocks = (from_browser.iter())
+            .map(|rule| (rule.declarations, Origin::Browser, rule.specificity, rule.order))
+            .chain([(&svg_defaults[..], Origin::Browser, 0, 0)])
+            .chain([
+                (&from_attributes[..], Origin::Attribute, 0, 0),
+                (inline, Origin::Inline, 0, 0),
+            ])
+            .chain(matches.iter().map(|rule| {
+                (rule.declarations, Origin::Sheet(rule.layer), rule.specificity, rule.order)
+            }));
+        let mut candidates = Vec::new();
+        for (block, origin, specificity, order) in blocks {
+            let candidate = |declaration| Candidate { declaration, origin, specificity, order };
+            // The sort is stable, so the last of a block stays ahead of its equals.
+            candidates.extend(block.iter().rev().map(candidate));
         }
+        candidates.sort_by_key(|one| (&one.declaration.target, Reverse(one.strength())));
+        Ok(Rc::new(computed(node, &candidates, parent, context)?))
     }
 }
 
-/// Geometry is a property only of shapes, and `rotate` on text is another thing.
-pub(super) fn is_presentation(node: Node, name: &str) -> bool {
-    let is_css_only = [
-        "rotate",
-        "scale",
-        "translate",
-        "offset",
-        "mix-blend-mode",
-        "isolation",
-        "font-kerning",
-        "image-rendering",
-        "white-space",
-        "text-transform",
-        "clip",
-    ]
-    .contains(&name);
-    !is_css_only && property::find(name).is_some() && (name != "d" || node.has_tag_name("path"))
+fn presentation_attributes(node: Node) -> Vec<Declaration> {
+    let tag = node.tag_name().name();
+    let is_root = node.parent_element().is_none();
+    let mut all = Vec::new();
+    for attribute in node.attributes() {
+        let (property, value) = match (attribute.namespace(), attribute.name(), attribute.value()) {
+            (Some(NS_XML_URI), "space", "preserve") => (Some(Property::WhiteSpace), "pre"),
+            (Some(NS_XML_URI), "space", _) => (Some(Property::WhiteSpace), "normal"),
+            (None, name @ ("width" | "height"), value) if is_root => (Property::named(name), value),
+            (None, name, value) => (Property::of_attribute(tag, name), value),
+            _ => continue,
+        };
+        let Some(property) = property.filter(|_| !value.trim().is_empty()) else { continue };
+        // A transform attribute is read from its text.
+        let is_read_as_css =
+            property != Property::Transform || value.contains("var(") || !value.contains('(');
+        let words = if is_read_as_css { syntax::components(value) } else { Vec::new() };
+        all.push(Declaration {
+            target: Target::Property(property),
+            shorthand: None,
+            has_variables: has_variables(&words),
+            words: words.into(),
+            is_important: false,
+            text: value.into(),
+        });
+    }
+    all
 }
 
-fn longhands<'a>(name: &'a str, value: &'a str) -> Vec<(&'a str, &'a str)> {
-    match name {
-        "marker" => ["marker-start", "marker-mid", "marker-end"].map(|name| (name, value)).into(),
-        "background" if value.contains("gradient(") || value.contains("url(") => {
-            vec![("background-image", value)]
+/// `candidates` are by target, the strongest first.
+fn computed(
+    node: Node,
+    candidates: &[Candidate],
+    parent: &Rc<Style>,
+    context: &Context,
+) -> Result<Style> {
+    let is_variable = |one: &Candidate| matches!(one.declaration.target, Target::Variable(_));
+    let (variables, properties) = candidates.split_at(candidates.partition_point(is_variable));
+    let variables = own_variables(variables, parent, context)?;
+    let style = Style::new(Some(parent.clone()), variables, parent.units, parent.current);
+    let mut computer = Computer {
+        style,
+        parent,
+        context,
+        is_svg: is_svg(node),
+        is_root: node.parent_element().is_none(),
+    };
+    for rivals in properties.chunk_by(|a, b| a.declaration.target == b.declaration.target) {
+        if let Target::Property(property) = rivals[0].declaration.target
+            && let Some(value) = computer.winner(property, rivals)?
+        {
+            computer.set(property, value);
         }
-        "background" => {
-            vec![("background-color", if value == "none" { "transparent" } else { value })]
+    }
+    Ok(computer.style)
+}
+
+fn own_variables(
+    candidates: &[Candidate],
+    parent: &Style,
+    context: &Context,
+) -> Result<Rc<Variables>> {
+    let mut declared = BTreeMap::new();
+    for rivals in candidates.chunk_by(|a, b| a.declaration.target == b.declaration.target) {
+        let mut rest = rivals.iter();
+        let mut next = rest.next();
+        while let Some(Candidate { declaration, .. }) = next {
+            let Target::Variable(name) = &declaration.target else { break };
+            match (wide_keyword(&declaration.words), next.take()) {
+                (None, _) => _ = declared.insert(name.clone(), Some(&declaration.words[..])),
+                (Some("initial"), _) => _ = declared.insert(name.clone(), None),
+                (Some(keyword @ "revert-layer"), Some(own)) => {
+                    next = rest.find(|weaker| own.reverts_to(keyword, weaker));
+                }
+                _ => {}
+            }
         }
-        "mask-image" | "-webkit-mask" | "-webkit-mask-image" => vec![("mask", value)],
-        "-webkit-clip-path"
-        | "-webkit-transform"
-        | "-webkit-filter"
-        | "-webkit-transform-origin" => vec![(&name["-webkit-".len()..], value)],
-        "text-decoration-line" => vec![("text-decoration", value)],
-        "font-variant-caps" if value != "normal" => vec![("font-variant", value)],
-        "white-space-collapse" if value == "preserve" => vec![("white-space", "pre")],
-        "font" => svgtypes::FontShorthand::from_str(value).map_or(Vec::new(), |font| {
-            let optional = [
-                ("font-style", font.font_style),
-                ("font-variant", font.font_variant),
-                ("font-weight", font.font_weight),
-                ("font-stretch", font.font_stretch),
-            ];
-            optional
-                .map(|(name, value)| (name, value.unwrap_or("normal")))
-                .into_iter()
-                .chain([("font-size", font.font_size), ("font-family", font.font_family)])
-                .collect()
-        }),
-        _ => vec![(name, value)],
+    }
+    if declared.is_empty() {
+        return Ok(parent.variables.clone());
+    }
+    let (variables, work) = Variables::new(&declared, Some(parent.variables.clone()));
+    context.spend(work).map(|()| Rc::new(variables))
+}
+
+struct Computer<'a> {
+    style: Style,
+    parent: &'a Style,
+    context: &'a Context<'a>,
+    is_svg: bool,
+    is_root: bool,
+}
+
+impl Computer<'_> {
+    /// The value of the strongest declaration that is valid. None leaves the property unset.
+    fn winner(&mut self, property: Property, rivals: &[Candidate]) -> Result<Option<Value>> {
+        let mut invalid = None;
+        let mut reverted: Option<(&Candidate, &str)> = None;
+        for candidate in rivals {
+            if reverted.is_some_and(|(stronger, keyword)| !stronger.reverts_to(keyword, candidate))
+            {
+                continue;
+            }
+            let declaration = candidate.declaration;
+            let substituted;
+            let mut words = &declaration.words[..];
+            if declaration.has_variables {
+                let Some(found) = self.style.variables.substitute(words) else {
+                    return Ok(self.unset(property));
+                };
+                self.context.spend(found.weight)?;
+                substituted = found.words;
+                words = &substituted;
+            }
+            let outcome = match wide_keyword(words) {
+                Some("unset") => return Ok(self.unset(property)),
+                Some("inherit") if property.is_inherited() => return Ok(None),
+                Some("inherit") => Ok(self.parent.get(property).clone()),
+                Some("initial") => Ok(self.initial(property)),
+                Some(keyword) => {
+                    (reverted, invalid) = (Some((candidate, keyword)), None);
+                    continue;
+                }
+                None => self.read(property, words, candidate),
+            };
+            match outcome {
+                Ok(value) => return Ok(Some(value)),
+                Err(Refusal::Unsupported) => self.refuse(property, candidate, Refusal::Unsupported),
+                // It is too late to fall back to another declaration.
+                Err(Refusal::Invalid) if declaration.has_variables => {
+                    return Ok(self.unset(property));
+                }
+                Err(Refusal::Invalid) => invalid = invalid.or(Some(candidate)),
+            }
+        }
+        // One that has a valid fallback is how CSS is written for several browsers.
+        invalid
+            .into_iter()
+            .for_each(|candidate| self.refuse(property, candidate, Refusal::Invalid));
+        Ok(None)
+    }
+
+    fn initial(&self, property: Property) -> Value {
+        let centre = || {
+            value::read(
+                property,
+                &syntax::components(defaults::CENTRE),
+                Setting::new(self.style.units),
+            )
+        };
+        match property {
+            Property::Color => Value::Colour(Colour::of_text(self.style.units.is_dark)),
+            Property::TransformOrigin => centre().unwrap_or(Value::NONE),
+            _ => initial(property).clone(),
+        }
+    }
+
+    fn unset(&self, property: Property) -> Option<Value> {
+        (!property.is_inherited()).then(|| self.initial(property))
+    }
+
+    fn read(
+        &mut self,
+        property: Property,
+        words: &[Component],
+        candidate: &Candidate,
+    ) -> std::result::Result<Value, Refusal> {
+        let Candidate { declaration, origin, .. } = *candidate;
+        if origin == Origin::Attribute && property == Property::Transform && words.is_empty() {
+            let step = transform::attribute(&declaration.text).ok_or(Refusal::Invalid)?;
+            return Ok(Value::Transform(vec![step]));
+        }
+        let is_inline = origin == Origin::Inline && self.is_svg;
+        let needs_units = matches!(property, Property::Transform | Property::ClipPath);
+        let allows_bare =
+            origin == Origin::Attribute && !needs_units || property.allows_bare(is_inline);
+        let setting = Setting {
+            units: Units { allows_bare, ..self.style.units },
+            current: self.style.current,
+            parent_weight: match property {
+                Property::FontWeight => self.parent.number(property),
+                _ => 0.0,
+            },
+        };
+        let is_of_letters = |word: &Component| matches!(word, Component::Dimension(_, unit) if ["ex", "ch"].contains(&&**unit));
+        // The root's size gives only proportions.
+        let is_size_of_root =
+            self.is_root && matches!(property, Property::Width | Property::Height);
+        self.style.uses_letter_units |=
+            !property.is_for_boxes() && !is_size_of_root && contains(words, &is_of_letters);
+        match declaration.shorthand {
+            Some(whole) => value::read(property, &whole.part(property, words, setting)?, setting),
+            None => value::read(property, words, setting),
+        }
+    }
+
+    fn refuse(&mut self, property: Property, candidate: &Candidate, reason: Refusal) {
+        let text = &candidate.declaration.text;
+        let text = match candidate.origin {
+            Origin::Attribute if self.is_svg => format!("{}=\"{text}\"", property.name()).into(),
+            _ => text.clone(),
+        };
+        self.style.refused.push(Refused { property, text, reason });
+    }
+
+    /// Also keeps up what later properties are computed from.
+    fn set(&mut self, property: Property, value: Value) {
+        let (style, is_root) = (&mut self.style, self.is_root);
+        match (property, &value) {
+            (Property::ColorScheme, Value::Words(schemes)) => {
+                let prefers_dark = self.context.units.is_dark;
+                style.units.is_dark = match (schemes.contains(&"light"), schemes.contains(&"dark"))
+                {
+                    (true, false) => false,
+                    (false, true) => true,
+                    _ => prefers_dark,
+                };
+                if is_root && self.context.page.colour.is_none() && !schemes.is_empty() {
+                    style.current = Colour::of_text(style.units.is_dark);
+                }
+            }
+            (Property::FontSize, &Value::Number(size)) => {
+                style.units.font = size;
+                style.units.letter = 0.5 * size;
+                style.units.root_font = if is_root { size } else { style.units.root_font };
+            }
+            (Property::Color, _) => style.current = style.colour(&value).unwrap_or(style.current),
+            _ => {}
+        }
+        style.set(property, value);
     }
 }

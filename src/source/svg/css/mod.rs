@@ -1,32 +1,48 @@
-//! Runs a real cascade, and hands usvg a document of plain attributes.
+//! CSS: from a document's style sheets and attributes to each element's typed style.
 //!
-//! [`sheet`] gathers the rules, [`cascade`] decides each element's properties, [`property`] and
-//! [`value`] make the values plain, and [`write`] writes the document again.
+//! [`syntax`] makes trees of the text, [`sheet`] gathers the rules, [`cascade`] picks each
+//! property's declaration, and [`value`] computes it by the grammar that [`property`] lists.
 
 mod cascade;
-mod foreign;
-mod output;
-mod place;
+mod colour;
+mod condition;
+mod declaration;
+mod defaults;
+mod effect;
+mod math;
 mod property;
 mod select;
-mod shapes;
+mod shape;
 mod sheet;
-mod stops;
+mod style;
 mod syntax;
+mod transform;
+mod typography;
 mod value;
-mod write;
+mod variables;
 
-use std::borrow::Cow;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
-use resvg::usvg::Tree;
-use resvg::usvg::roxmltree::{Document, Node};
+use resvg::usvg::roxmltree::Document;
 
-use super::fonts::Fonts;
+pub(super) use cascade::Cascade;
+pub(super) use colour::{Colour, bytes as colour_bytes};
+pub(super) use effect::{Conic, FilterFunction};
+pub(super) use math::{DEFAULT_FONT_SIZE, Length, Units};
+pub(super) use property::{ALL as PROPERTIES, Property, geometry, transform_attribute};
+pub(super) use select::Styled;
+pub(super) use shape::{Radius, Shape};
+pub(super) use sheet::Sheet;
+pub(super) use style::Style;
+pub(super) use value::{Refusal, Value};
+
+use super::faults::Faults;
 use super::links::Links;
-use crate::source::Report;
 use crate::{Error, Result, limits};
-use value::{DEFAULT_FONT_SIZE, Units};
+use syntax::{Component, components};
+use variables::Variables;
 
 /// What a page around the drawing would supply.
 #[derive(Clone, Copy, Default)]
@@ -38,106 +54,93 @@ pub(crate) struct Page<'a> {
     pub symbol: Option<&'a str>,
 }
 
-struct Context<'a> {
-    page: Page<'a>,
-    links: &'a Links<'a>,
-    fonts: &'a Fonts<'a>,
-    report: &'a Report,
-    units: Units,
-    view_box: [f64; 4],
+/// What the styles of a drawing, and of the files that it links to, share.
+pub(super) struct Context<'a> {
+    pub page: Page<'a>,
+    pub links: &'a Links<'a>,
+    pub faults: &'a Faults,
+    pub units: Units,
     work: Cell<u64>,
+    /// The variables that any style reads, with their dashes.
+    variables_read: RefCell<BTreeSet<String>>,
 }
 
-impl Context<'_> {
+fn variable_name(name: &str) -> String {
+    format!("--{}", name.trim_start_matches("--"))
+}
+
+impl<'a> Context<'a> {
+    /// `size` is the drawing's, in pixels.
+    pub fn new(page: Page<'a>, size: [f64; 2], links: &'a Links<'a>, faults: &'a Faults) -> Self {
+        let units = Units::new(size, page.is_dark);
+        Self { page, links, faults, units, work: Cell::new(0), variables_read: RefCell::default() }
+    }
+
     /// Counts bytes read and selectors tried.
-    fn spend(&self, work: usize) -> Result<()> {
-        self.work.set(self.work.get() + work as u64);
+    pub fn spend(&self, work: usize) -> Result<()> {
+        self.work.set(self.work.get().saturating_add(work as u64));
         limits::STYLE_WORK.check(self.work.get())
     }
-}
 
-/// Whether a document has anything that usvg would read otherwise than a browser.
-pub(super) fn is_needed(document: &Document, page: Page) -> bool {
-    let is_styled = |node: Node| {
-        let name = node.tag_name().name();
-        node.is_pi()
-            || ["style", "link", "foreignObject"].contains(&name)
-            || name == "use"
-                && link_of(node).is_some_and(|link| !link.starts_with('#') || link.contains('%'))
-            || node
-                .attributes()
-                .any(|attribute| !property::is_plain(attribute.name(), attribute.value()))
-    };
-    page.colour.is_some() || page.symbol.is_some() || document.descendants().any(is_styled)
-}
+    /// What the root inherits.
+    pub fn page_style(&self) -> Result<Rc<Style>> {
+        let values: Vec<_> =
+            self.page.variables.iter().map(|(_, value)| components(value)).collect();
+        let names = self.page.variables.iter().map(|(name, _)| Rc::from(variable_name(name)));
+        let declared: BTreeMap<_, _> =
+            names.zip(values.iter().map(|value| Some(&value[..]))).collect();
+        let variables = Rc::new(Variables::new(&declared, None).0);
+        let current = self.page.colour.map_or(Ok(Colour::BLACK), |text| self.page_colour(text))?;
+        Ok(Rc::new(Style::new(None, variables, self.units, current)))
+    }
 
-/// `read` parses a plain document. It is called twice if some style depends on an element's box.
-pub(super) fn resolve(
-    document: &Document,
-    page: Page,
-    links: &Links,
-    fonts: &Fonts,
-    report: &Report,
-    read: impl Fn(&str) -> Result<Tree>,
-) -> Result<Tree> {
-    let root = document.root_element();
-    let mut units = Units {
-        viewport: [0.0; 2],
-        root_font: DEFAULT_FONT_SIZE,
-        font: DEFAULT_FONT_SIZE,
-        is_dark: page.is_dark,
-    };
-    let own_box = root.attribute("viewBox").and_then(view_box);
-    // With no size at all, usvg takes 100 pixels.
-    let side = |name: &str, i: usize| {
-        root.attribute(name)
-            .and_then(|side| units.pixels(side, 0.0))
-            .filter(|&side| side > 0.0)
-            .or(own_box.map(|view| view[i]))
-            .unwrap_or(100.0)
-    };
-    units.viewport = [side("width", 2), side("height", 3)];
-    let view_box = own_box.unwrap_or([0.0, 0.0, units.viewport[0], units.viewport[1]]);
-    let context = Context { page, links, fonts, report, units, view_box, work: Cell::new(0) };
-    let mut writer = write::Writer::new(document, String::new(), 0, &context)?;
-    let mut pass = |measured: Option<&Tree>| {
-        let mut out = output::Output {
-            text: String::new(),
-            measured,
-            wants_measuring: false,
-            made: 0,
-            included: Default::default(),
+    fn page_colour(&self, text: &str) -> Result<Colour> {
+        let reader = colour::Reader { units: self.units, current: Colour::BLACK };
+        let colour = if let [only] = &components(text)[..] { reader.read(only) } else { None };
+        colour.ok_or_else(|| {
+            Error::Input(format!("{text:?} is not a CSS colour; write one such as #e63946"))
+        })
+    }
+
+    fn note_variables(&self, words: &[Component]) {
+        variables::collect_names(words, &mut self.variables_read.borrow_mut());
+    }
+
+    /// Names each variable of the page that nothing in these documents, or in their sheets, reads.
+    pub fn warn_of_unread_variables(&self, documents: &[&Document]) {
+        if self.page.variables.is_empty() {
+            return;
+        }
+        let nodes = documents.iter().flat_map(|document| document.descendants());
+        let values = nodes.flat_map(|node| node.attributes()).map(|attribute| attribute.value());
+        let given = self.page.variables.iter().map(|(_, value)| value.as_str());
+        for value in values.chain(given).filter(|value| value.contains("--")) {
+            self.note_variables(&components(value));
+        }
+        let read = self.variables_read.borrow();
+        let names: Vec<&str> = read.iter().map(|name| name.trim_start_matches("--")).collect();
+        let advice = match names.is_empty() {
+            true => "it has no variables; write a colour as `var(--name)` to make one".to_owned(),
+            false => format!("its variables are {}", names.join(", ")),
         };
-        writer.element(root, &cascade::Style::of_page(&context), None, &mut out)?;
-        Ok::<_, Error>((read(&out.text)?, out.wants_measuring))
-    };
-    match pass(None)? {
-        (first, true) => Ok(pass(Some(&first))?.0),
-        (only, false) => Ok(only),
+        for (name, _) in self.page.variables {
+            if !read.contains(&variable_name(name)) {
+                let name = name.trim_start_matches("--");
+                self.links
+                    .report
+                    .warn(format!("the drawing does not use the variable {name:?}: {advice}"));
+            }
+        }
     }
 }
 
-fn link_of<'a>(node: Node<'a, '_>) -> Option<&'a str> {
-    let links = node.attributes().filter(|attribute| attribute.name() == "href");
-    links.min_by_key(|link| link.namespace().is_some()).map(|link| link.value())
+/// The lengths in an attribute that is not a property, parted by spaces or commas.
+pub(super) fn lengths(text: &str, units: Units) -> Option<Vec<Length>> {
+    let units = Units { allows_bare: true, ..units };
+    syntax::split(&components(text)).flatten().map(|word| units.length(word)).collect()
 }
 
-fn view_box(text: &str) -> Option<[f64; 4]> {
-    text.parse().ok().map(|svgtypes::ViewBox { x, y, w, h }| [x, y, w, h])
-}
-
-fn not_a_colour(text: &str) -> Error {
-    Error::Input(format!("{text:?} is not a CSS colour; write one such as #e63946"))
-}
-
-/// As the text of an element or of an attribute.
-fn escaped(text: &str) -> Cow<'_, str> {
-    if !text.contains(['&', '<', '>', '"']) {
-        return text.into();
-    }
-    text.replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
-        .into()
+/// The same, where only one is allowed.
+pub(super) fn length(text: &str, units: Units) -> Option<Length> {
+    lengths(text, units).filter(|all| all.len() == 1)?.pop()
 }

@@ -1,257 +1,318 @@
 //! The properties that change a picture, and the values that each takes.
 
-use cssparser::Token;
+use std::sync::LazyLock;
 
-use super::syntax::{Value, values};
-use super::value::{MOST_NESTED, Units, legacy};
-use crate::source::text::unescape;
+use rustc_hash::FxHashMap;
 
+/// The kinds of value. Lists of words are parted by spaces.
 #[derive(Clone, Copy)]
-enum Kind {
-    /// A colour, `currentColor`, or one of some words.
-    Colour(&'static str),
-    /// Numbers or lengths, or one of some words.
-    Numbers(&'static str),
+pub(super) enum Grammar {
     Words(&'static str),
-    /// Functions and references, whose colours and lengths are made plain.
-    Functions,
-    /// Passed on as it is.
-    Any,
-    /// Not drawn. Any value but these gives a warning.
-    Unsupported(&'static str),
+    /// The first words are drawn. A browser may draw any other value, but this does not.
+    Only(&'static str),
+    Colour,
+    Paint,
+    Opacity,
+    /// A length of either sign, or one of some words.
+    Offset(&'static str),
+    /// A length that is not negative, or one of some words.
+    Size(&'static str),
+    Dashes,
+    MiterLimit,
+    Link,
+    Clip,
+    Filters,
+    Transform,
+    /// `translate`, `rotate` or `scale`.
+    OneTransform,
+    Origin,
+    PathData,
+    PaintOrder,
+    Display,
+    Scheme,
+    FontSize,
+    FontWeight,
+    FontFamily,
+    FontVariations,
+    Spacing,
+    LineHeight,
+    Decoration,
+    Alignment,
+    BackgroundImage,
 }
 
-pub(super) struct Property {
-    /// Several of one kind are parted by spaces.
-    names: &'static str,
-    pub is_inherited: bool,
-    pub initial: &'static str,
-    kind: Kind,
+/// It is inherited.
+const INHERITED: u8 = 1;
+/// An attribute of the same name sets it too.
+const ATTRIBUTE: u8 = 2;
+/// usvg reads its computed value as a browser does.
+const PLAIN: u8 = 4;
+/// It applies only to boxes: HTML, and in part the root.
+const BOXES: u8 = 8;
+/// A bare number is a length in any style sheet.
+const BARE: u8 = 16;
+/// A bare number is a length in a `style` attribute.
+const BARE_INLINE: u8 = 32;
+const OWN: u8 = ATTRIBUTE | PLAIN;
+const PASSED_DOWN: u8 = INHERITED | ATTRIBUTE | PLAIN;
+
+macro_rules! properties {
+    ($($variant:ident $name:literal $initial:literal $grammar:expr, $flags:expr;)*) => {
+        /// Each may depend on those before it.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub(in crate::source::svg) enum Property { $($variant),* }
+
+        pub(in crate::source::svg) const ALL: &[Property] = &[$(Property::$variant),*];
+        const ROWS: &[Row] = {
+            use Grammar::*;
+            &[$(Row { name: $name, initial: $initial, grammar: $grammar, flags: $flags }),*]
+        };
+    };
 }
 
-/// Why a value cannot be used.
-#[derive(PartialEq)]
-pub(super) enum Refusal {
-    /// A browser would pass over it too.
-    Invalid,
-    /// A browser may draw it.
-    Unsupported,
+struct Row {
+    name: &'static str,
+    initial: &'static str,
+    grammar: Grammar,
+    flags: u8,
 }
 
-const fn inherited(names: &'static str, initial: &'static str, kind: Kind) -> Property {
-    Property { names, is_inherited: true, initial, kind }
+const BLEND_MODES: &str = "normal multiply screen overlay darken lighten color-dodge color-burn \
+    hard-light soft-light difference exclusion hue saturation color luminosity plus-lighter";
+const BASELINES: &str = "auto baseline before-edge text-before-edge middle central after-edge \
+    text-after-edge ideographic alphabetic hanging mathematical use-script no-change reset-size";
+pub(super) const FONT_STRETCHES: &str = "normal ultra-condensed extra-condensed condensed \
+    semi-condensed semi-expanded expanded extra-expanded ultra-expanded";
+const WRITING_MODES: &str = "horizontal-tb vertical-rl vertical-lr lr lr-tb rl rl-tb tb tb-rl";
+const IMAGE_RENDERINGS: &str = "auto optimizeSpeed optimizeQuality crisp-edges pixelated";
+
+properties! {
+    ColorScheme "color-scheme" "normal" Scheme, INHERITED;
+    FontSize "font-size" "medium" FontSize, PASSED_DOWN | BARE_INLINE;
+    Color "color" "canvastext" Colour, INHERITED | ATTRIBUTE;
+
+    Fill "fill" "black" Paint, PASSED_DOWN;
+    FillOpacity "fill-opacity" "1" Opacity, PASSED_DOWN;
+    FillRule "fill-rule" "nonzero" Words("nonzero evenodd"), PASSED_DOWN;
+    Stroke "stroke" "none" Paint, PASSED_DOWN;
+    StrokeOpacity "stroke-opacity" "1" Opacity, PASSED_DOWN;
+    StrokeWidth "stroke-width" "1" Size(""), PASSED_DOWN | BARE;
+    StrokeDasharray "stroke-dasharray" "none" Dashes, PASSED_DOWN | BARE;
+    StrokeDashoffset "stroke-dashoffset" "0" Offset(""), PASSED_DOWN | BARE;
+    StrokeLinecap "stroke-linecap" "butt" Words("butt round square"), PASSED_DOWN;
+    StrokeLinejoin "stroke-linejoin" "miter" Words("miter round bevel"), PASSED_DOWN;
+    StrokeMiterlimit "stroke-miterlimit" "4" MiterLimit, PASSED_DOWN;
+    VectorEffect "vector-effect" "none" Words("none non-scaling-stroke"), ATTRIBUTE;
+    PaintOrder "paint-order" "normal" PaintOrder, PASSED_DOWN;
+    MarkerStart "marker-start" "none" Link, PASSED_DOWN;
+    MarkerMid "marker-mid" "none" Link, PASSED_DOWN;
+    MarkerEnd "marker-end" "none" Link, PASSED_DOWN;
+
+    Display "display" "inline" Display, ATTRIBUTE;
+    Visibility "visibility" "visible" Words("visible hidden collapse"), PASSED_DOWN;
+    Overflow "overflow" "visible" Words("visible hidden scroll auto clip"), ATTRIBUTE;
+    Opacity "opacity" "1" Opacity, OWN;
+    ClipPath "clip-path" "none" Clip, OWN;
+    ClipRule "clip-rule" "nonzero" Words("nonzero evenodd"), PASSED_DOWN;
+    Mask "mask" "none" Link, OWN;
+    MaskType "mask-type" "luminance" Words("luminance alpha"), OWN;
+    Filter "filter" "none" Filters, ATTRIBUTE;
+    MixBlendMode "mix-blend-mode" "normal" Words(BLEND_MODES), PLAIN;
+    Isolation "isolation" "auto" Words("auto isolate"), PLAIN;
+    StopColor "stop-color" "black" Colour, OWN;
+    StopOpacity "stop-opacity" "1" Opacity, OWN;
+    FloodColor "flood-color" "black" Colour, OWN;
+    FloodOpacity "flood-opacity" "1" Opacity, OWN;
+    LightingColor "lighting-color" "white" Colour, OWN;
+    ColorInterpolation "color-interpolation" "sRGB" Words("auto sRGB linearRGB"), PASSED_DOWN;
+    FilterInterpolation "color-interpolation-filters" "linearRGB" Words("auto sRGB linearRGB"), PASSED_DOWN;
+    ImageRendering "image-rendering" "auto" Words(IMAGE_RENDERINGS), PASSED_DOWN;
+    ShapeRendering "shape-rendering" "auto" Words("auto optimizeSpeed crispEdges geometricPrecision"), PASSED_DOWN;
+
+    Transform "transform" "none" Transform, ATTRIBUTE;
+    Translate "translate" "none" OneTransform, 0;
+    Rotate "rotate" "none" OneTransform, 0;
+    Scale "scale" "none" OneTransform, 0;
+    TransformOrigin "transform-origin" "0 0" Origin, ATTRIBUTE;
+    TransformBox "transform-box" "view-box" Words("view-box fill-box content-box stroke-box border-box"), 0;
+
+    X "x" "0" Offset(""), BARE;
+    Y "y" "0" Offset(""), BARE;
+    Cx "cx" "0" Offset(""), BARE;
+    Cy "cy" "0" Offset(""), BARE;
+    R "r" "0" Size(""), BARE;
+    Rx "rx" "auto" Size("auto"), BARE;
+    Ry "ry" "auto" Size("auto"), BARE;
+    Width "width" "auto" Size("auto max-content fit-content min-content"), BARE_INLINE;
+    Height "height" "auto" Size("auto max-content fit-content min-content"), BARE_INLINE;
+    D "d" "none" PathData, 0;
+
+    FontFamily "font-family" "serif" FontFamily, PASSED_DOWN;
+    FontWeight "font-weight" "normal" FontWeight, PASSED_DOWN;
+    FontStyle "font-style" "normal" Only("normal italic oblique"), PASSED_DOWN;
+    FontVariant "font-variant" "normal" Only("normal small-caps"), PASSED_DOWN;
+    FontStretch "font-stretch" "normal" Only(FONT_STRETCHES), PASSED_DOWN;
+    FontVariations "font-variation-settings" "normal" FontVariations, INHERITED | PLAIN;
+    FontKerning "font-kerning" "auto" Words("auto normal none"), INHERITED | PLAIN;
+    FontOpticalSizing "font-optical-sizing" "auto" Words("auto none"), INHERITED | PLAIN;
+    LetterSpacing "letter-spacing" "normal" Spacing, PASSED_DOWN | BARE_INLINE;
+    WordSpacing "word-spacing" "normal" Spacing, PASSED_DOWN | BARE_INLINE;
+    TextAnchor "text-anchor" "start" Words("start middle end"), PASSED_DOWN;
+    TextDecoration "text-decoration" "none" Decoration, OWN;
+    TextTransform "text-transform" "none" Only("none uppercase lowercase capitalize"), INHERITED;
+    WhiteSpace "white-space" "normal" Only("normal nowrap pre pre-wrap pre-line break-spaces"), INHERITED;
+    Direction "direction" "ltr" Words("ltr rtl"), INHERITED | ATTRIBUTE;
+    WritingMode "writing-mode" "horizontal-tb" Words(WRITING_MODES), PASSED_DOWN;
+    DominantBaseline "dominant-baseline" "auto" Words(BASELINES), PASSED_DOWN;
+    AlignmentBaseline "alignment-baseline" "auto" Words(BASELINES), OWN;
+    BaselineShift "baseline-shift" "baseline" Offset("baseline sub super"), OWN | BARE;
+    TextShadow "text-shadow" "none" Only("none"), INHERITED;
+    FontFeatures "font-feature-settings" "normal" Only("normal"), INHERITED;
+    FontSizeAdjust "font-size-adjust" "none" Only("none"), INHERITED | ATTRIBUTE;
+    UnicodeBidi "unicode-bidi" "normal" Only("normal embed isolate"), ATTRIBUTE;
+    TextOrientation "text-orientation" "mixed" Only("mixed"), INHERITED;
+
+    Animation "animation" "none" Only("none"), 0;
+    BackdropFilter "backdrop-filter" "none" Only("none"), 0;
+    OffsetPath "offset-path" "none" Only("none"), 0;
+    Zoom "zoom" "normal" Only("normal 1"), 0;
+    MaskMode "mask-mode" "auto" Only("auto match-source add"), 0;
+
+    BackgroundColor "background-color" "transparent" Colour, BOXES;
+    BackgroundImage "background-image" "none" BackgroundImage, BOXES;
+    MarginTop "margin-top" "0" Offset("auto"), BOXES;
+    MarginRight "margin-right" "0" Offset("auto"), BOXES;
+    MarginBottom "margin-bottom" "0" Offset("auto"), BOXES;
+    MarginLeft "margin-left" "0" Offset("auto"), BOXES;
+    PaddingTop "padding-top" "0" Size(""), BOXES;
+    PaddingRight "padding-right" "0" Size(""), BOXES;
+    PaddingBottom "padding-bottom" "0" Size(""), BOXES;
+    PaddingLeft "padding-left" "0" Size(""), BOXES;
+    BorderWidth "border-width" "3px" Size(""), BOXES;
+    BorderStyle "border-style" "none" Only("none hidden solid"), BOXES;
+    BorderColor "border-color" "currentcolor" Colour, BOXES;
+    MinWidth "min-width" "auto" Size("auto"), BOXES;
+    MinHeight "min-height" "auto" Size("auto"), BOXES;
+    MaxWidth "max-width" "none" Size("none"), BOXES;
+    MaxHeight "max-height" "none" Size("none"), BOXES;
+    BoxSizing "box-sizing" "content-box" Words("content-box border-box"), BOXES;
+    LineHeight "line-height" "normal" LineHeight, INHERITED | BOXES;
+    TextAlign "text-align" "start" Only("start end left right center"), INHERITED | BOXES;
+    VerticalAlign "vertical-align" "baseline" Only("baseline sub super top middle bottom"), BOXES;
+    OverflowWrap "overflow-wrap" "normal" Only("normal break-word anywhere"), INHERITED | BOXES;
+    AlignItems "align-items" "normal" Alignment, BOXES;
+    JustifyContent "justify-content" "normal" Alignment, BOXES;
+    ListStyle "list-style-type" "disc" Only("disc decimal none"), INHERITED | BOXES;
+    // Stands for all that would move or paint a box in a way that is not drawn.
+    OtherLayout "position" "static" Only("static relative none normal auto row nowrap clip 0"), BOXES;
 }
 
-const fn own(names: &'static str, initial: &'static str, kind: Kind) -> Property {
-    Property { names, is_inherited: false, initial, kind }
-}
-
-const PAINTS: Kind = Kind::Colour("none context-fill context-stroke");
-const PROPERTIES: &[Property] = {
-    use Kind::*;
+/// Other names for a property, or for one that is as little drawn.
+const ALIASES: &[(&str, Property)] = {
+    use Property::*;
     &[
-        inherited("fill", "black", PAINTS),
-        inherited("stroke", "none", PAINTS),
-        inherited("color", "black", Colour("")),
-        own("stop-color flood-color", "black", Colour("")),
-        own("lighting-color", "white", Colour("")),
-        own("background-color", "transparent", Colour("")),
-        inherited("fill-opacity stroke-opacity stroke-width", "1", Numbers("")),
-        own("opacity stop-opacity flood-opacity", "1", Numbers("")),
-        inherited("stroke-dashoffset", "0", Numbers("")),
-        inherited("stroke-dasharray", "none", Numbers("none")),
-        inherited("stroke-miterlimit", "4", Numbers("")),
-        inherited("letter-spacing word-spacing", "normal", Numbers("normal")),
-        inherited(
-            "font-size",
-            "medium",
-            Numbers("xx-small x-small small medium large x-large xx-large smaller larger"),
-        ),
-        inherited("font-weight", "normal", Numbers("normal bold bolder lighter")),
-        own("baseline-shift", "baseline", Numbers("baseline sub super")),
-        own("x y cx cy r", "0", Numbers("")),
-        own("rx ry width height", "auto", Numbers("auto")),
-        inherited("fill-rule clip-rule", "nonzero", Words("nonzero evenodd")),
-        inherited("stroke-linecap", "butt", Words("butt round square")),
-        inherited("stroke-linejoin", "miter", Words("miter miter-clip round bevel arcs")),
-        inherited("text-anchor", "start", Words("start middle end")),
-        inherited("visibility", "visible", Words("visible hidden collapse")),
-        inherited("direction", "ltr", Words("ltr rtl")),
-        inherited("text-transform", "none", Words("none uppercase lowercase capitalize")),
-        inherited(
-            "white-space",
-            "normal",
-            Words("normal nowrap pre pre-wrap pre-line break-spaces"),
-        ),
-        own("vector-effect", "none", Words("none non-scaling-stroke")),
-        own(
-            "transform-box",
-            "view-box",
-            Words("view-box fill-box content-box stroke-box border-box"),
-        ),
-        own("transform rotate scale translate filter clip-path mask d", "none", Functions),
-        own("transform-origin", "0 0", Functions),
-        inherited("marker-start marker-mid marker-end", "none", Functions),
-        inherited("font-family", "serif", Any),
-        inherited(
-            "font-style font-variant font-stretch font-variation-settings paint-order color-scheme",
-            "normal",
-            Any,
-        ),
-        inherited(
-            "font-kerning font-optical-sizing image-rendering shape-rendering text-rendering dominant-baseline",
-            "auto",
-            Any,
-        ),
-        inherited("color-interpolation", "sRGB", Any),
-        inherited("color-interpolation-filters", "linearRGB", Any),
-        inherited("writing-mode", "horizontal-tb", Any),
-        own("display", "inline", Any),
-        own("overflow", "visible", Any),
-        own("mix-blend-mode", "normal", Any),
-        own("isolation alignment-baseline", "auto", Any),
-        own("mask-type", "luminance", Any),
-        own("text-decoration", "none", Any),
-        own(
-            "animation animation-name backdrop-filter box-shadow text-shadow background-image offset offset-path perspective font-size-adjust",
-            "none",
-            Unsupported("none"),
-        ),
-        own(
-            "font-feature-settings font-variant-ligatures font-variant-numeric font-variant-position",
-            "normal",
-            Unsupported("normal"),
-        ),
-        own("unicode-bidi", "normal", Unsupported("normal embed isolate")),
-        own("text-orientation", "mixed", Unsupported("mixed")),
-        own(
-            "clip zoom mask-mode mask-size mask-composite",
-            "auto",
-            Unsupported("auto 1 normal match-source add"),
+        ("-webkit-transform", Transform),
+        ("-webkit-transform-origin", TransformOrigin),
+        ("-webkit-clip-path", ClipPath),
+        ("-webkit-filter", Filter),
+        ("-webkit-opacity", Opacity),
+        ("mask-image -webkit-mask -webkit-mask-image", Mask),
+        ("mask-size mask-composite mask-position", MaskMode),
+        ("overflow-x", Overflow),
+        ("text-decoration-line", TextDecoration),
+        ("font-variant-caps", FontVariant),
+        ("font-variant-ligatures font-variant-numeric font-variant-position", FontFeatures),
+        ("animation-name -webkit-animation -webkit-animation-name", Animation),
+        ("offset", OffsetPath),
+        ("word-wrap word-break", OverflowWrap),
+        ("list-style", ListStyle),
+        (
+            "float top right bottom left inset box-shadow text-indent text-overflow flex-direction \
+             flex-wrap columns column-count clip perspective outline border-radius border-top \
+             border-right border-bottom border-left -webkit-text-stroke",
+            OtherLayout,
         ),
     ]
 };
 
-pub(super) fn find(name: &str) -> Option<&'static Property> {
-    type Index = rustc_hash::FxHashMap<&'static str, &'static Property>;
-    static INDEX: std::sync::LazyLock<Index> = std::sync::LazyLock::new(|| {
-        PROPERTIES
-            .iter()
-            .flat_map(|property| property.names.split(' ').map(move |name| (name, property)))
-            .collect()
-    });
-    INDEX.get(name).copied()
-}
-
-/// Whether usvg reads an attribute as a browser does.
-pub(super) fn is_plain(name: &str, value: &str) -> bool {
-    let is_reference = || value.starts_with("url(#") && !value.contains(['%', ' ']);
-    match find(name).map(|property| property.kind) {
-        None | Some(Kind::Any) => name != "style",
-        _ if ["d", "transform"].contains(&name) => true,
-        Some(Kind::Colour(_)) => {
-            value.starts_with('#') || ["none", "black", "white"].contains(&value) || is_reference()
-        }
-        Some(Kind::Numbers(_)) => !value.contains(['(', 'r', 'v', 'i']),
-        Some(Kind::Functions) => value == "none" || is_reference() || name == "rotate",
-        _ => !["rtl", "non-scaling-stroke"].contains(&value),
-    }
-}
+const _: () = assert!(ALL.len() <= u128::BITS as usize);
 
 impl Property {
-    /// The value as usvg takes it. Variables must have been replaced.
-    pub fn plain(&self, text: &str, units: Units) -> Result<String, Refusal> {
-        let among = |words: &str| {
-            words.split(' ').find(|word| word.eq_ignore_ascii_case(text)).map(str::to_owned)
-        };
-        let each = |plain: &dyn Fn(&Value) -> Option<String>| {
-            Some(values(text).iter().map(plain).collect::<Option<Vec<_>>>()?.join(" "))
-        };
-        let plain = match self.kind {
-            _ if text.is_empty() => None,
-            Kind::Colour(words) => among(words).or_else(|| among("currentColor")).or_else(|| {
-                let is_reference = values(text).first()?.string().is_some();
-                let is_legacy = text.contains(',')
-                    && text.matches('(').count() == 1
-                    && ["rgb", "hsl"].iter().any(|name| text.starts_with(name));
-                if is_legacy {
-                    return text.parse::<svgtypes::Color>().ok().map(|_| text.to_owned());
-                }
-                if is_reference {
-                    plain_functions(text, units, 0)
-                } else {
-                    units.colour(text, 0).map(legacy)
-                }
-            }),
-            Kind::Numbers(words) => {
-                among(words).or_else(|| each(&|value| plain_number(value, units)))
-            }
-            Kind::Words(words) => among(words),
-            Kind::Functions => plain_functions(text, units, 0),
-            Kind::Any => Some(text.to_owned()),
-            Kind::Unsupported(words) => return among(words).ok_or(Refusal::Unsupported),
-        };
-        // Of functions, only those of the first CSS are surely wrong if they cannot be read.
-        let is_new = |value: &Value| {
-            value.function().is_some_and(|name| {
-                !["rgb", "rgba", "hsl", "hsla"].contains(&&*name) || value.inside.contains("from")
-            })
-        };
-        plain.ok_or_else(|| {
-            if values(text).iter().any(is_new) { Refusal::Unsupported } else { Refusal::Invalid }
-        })
-    }
-}
-
-/// Percentages and font-relative lengths are left for usvg, which knows what they are of.
-fn plain_number(value: &Value, units: Units) -> Option<String> {
-    match &value.token {
-        Token::Comma | Token::Number { .. } | Token::Percentage { .. } => {
-            Some(value.text.to_owned())
-        }
-        Token::Dimension { unit, .. }
-            if ["px", "em", "ex", "in", "cm", "mm", "pt", "pc", "deg"].contains(&&**unit) =>
-        {
-            Some(value.text.to_owned())
-        }
-        _ if value.text.contains('%') => {
-            let [none, all] = [0.0, 100.0].map(|whole| units.pixels(value.text, whole));
-            (none? == 0.0).then(|| all.map(|share| format!("{share}%")))?
-        }
-        _ => {
-            let is_angle = ["deg", "rad", "turn"].iter().any(|unit| value.text.contains(unit));
-            Some(format!("{}{}", units.pixels(value.text, 0.0)?, if is_angle { "deg" } else { "" }))
-        }
-    }
-}
-
-fn plain_functions(text: &str, units: Units, depth: usize) -> Option<String> {
-    let plain = |value: &Value| match (value.function(), value.string()) {
-        (_, Some(link)) if !matches!(value.token, Token::QuotedString(_)) => {
-            Some(format!("url({})", unescape(&link)))
-        }
-        (Some(name), _) => {
-            units.colour(value.text, 0).map(legacy).or_else(|| plain_number(value, units)).or_else(
-                || {
-                    let inside = if ["calc", "min", "max", "clamp"].contains(&&*name) {
-                        value.inside.to_owned()
-                    } else {
-                        plain_functions(value.inside, units, depth + 1)?
-                    };
-                    Some(format!("{name}({inside})"))
-                },
-            )
-        }
-        _ => plain_number(value, units).or_else(|| Some(value.text.to_owned())),
-    };
-    (depth < MOST_NESTED).then(|| {
-        Some(
-            values(text)
+    pub(super) fn named(name: &str) -> Option<Self> {
+        static INDEX: LazyLock<FxHashMap<&str, Property>> = LazyLock::new(|| {
+            let own = ALL.iter().map(|&property| (property.name(), property));
+            let aliases = ALIASES
                 .iter()
-                .map(plain)
-                .collect::<Option<Vec<_>>>()?
-                .join(" ")
-                .replace(" ,", ","),
-        )
-    })?
+                .flat_map(|&(names, property)| names.split(' ').map(move |name| (name, property)));
+            own.chain(aliases).collect()
+        });
+        INDEX.get(name).copied()
+    }
+
+    /// The property that an attribute of an SVG element sets.
+    pub fn of_attribute(tag: &str, name: &str) -> Option<Self> {
+        if ["transform", "gradientTransform", "patternTransform"].contains(&name) {
+            return (name == transform_attribute(tag)).then_some(Self::Transform);
+        }
+        let property = Self::named(name).filter(|property| property.name() == name)?;
+        (property.has(ATTRIBUTE) || geometry(tag).contains(&property)).then_some(property)
+    }
+
+    pub fn name(self) -> &'static str {
+        ROWS[self as usize].name
+    }
+
+    pub(super) fn initial(self) -> &'static str {
+        ROWS[self as usize].initial
+    }
+
+    pub(super) fn grammar(self) -> Grammar {
+        ROWS[self as usize].grammar
+    }
+
+    fn has(self, flags: u8) -> bool {
+        ROWS[self as usize].flags & flags != 0
+    }
+
+    pub fn is_inherited(self) -> bool {
+        self.has(INHERITED)
+    }
+
+    pub fn is_plain(self) -> bool {
+        self.has(PLAIN)
+    }
+
+    pub fn is_for_boxes(self) -> bool {
+        self.has(BOXES)
+    }
+
+    pub fn is_for_text(self) -> bool {
+        self == Self::FontSize || (Self::FontFamily..=Self::TextOrientation).contains(&self)
+    }
+
+    /// Whether a bare number is a length in CSS, which may be that of an SVG element's `style`.
+    pub(super) fn allows_bare(self, is_inline: bool) -> bool {
+        self.has(BARE) || is_inline && self.has(BARE_INLINE)
+    }
+}
+
+/// The lengths of an element that are properties.
+pub(in crate::source::svg) fn geometry(tag: &str) -> &'static [Property] {
+    use Property::*;
+    match tag {
+        "rect" => &[X, Y, Width, Height, Rx, Ry],
+        "circle" => &[Cx, Cy, R],
+        "ellipse" => &[Cx, Cy, Rx, Ry],
+        "image" | "foreignObject" => &[X, Y, Width, Height],
+        "use" => &[X, Y],
+        _ => &[],
+    }
+}
+
+pub(in crate::source::svg) fn transform_attribute(tag: &str) -> &'static str {
+    match tag {
+        "linearGradient" | "radialGradient" => "gradientTransform",
+        "pattern" => "patternTransform",
+        _ => "transform",
+    }
 }

@@ -3,336 +3,403 @@
 use resvg::usvg::roxmltree::{Document, Node};
 use rustc_hash::FxHashMap;
 
-use super::select::{self, Matcher, Selector};
-use super::syntax::{self, Declaration, Item, Value, split, values};
-use super::{Context, property, value};
+use super::condition::{self, Truth};
+use super::declaration::{Declaration, declarations};
+use super::select::{self, Matcher, Namespaces, Selector, Selectors, Styled};
+use super::syntax::{self, Component, Item, split};
+use super::{Context, typography};
+use crate::source::svg::faults::{Place, excerpt};
 use crate::source::svg::fonts::FontFace;
+use crate::source::svg::links::beside;
+use crate::source::svg::xml::attribute;
 use crate::source::text;
 use crate::{Result, limits};
 
+/// What reading one more sheet costs in steps of style, besides its bytes.
+const SHEET_COST: usize = 1024;
+
 struct Rule {
     selector: Selector,
-    /// Later layers win, and the rules outside any are last.
-    layer: usize,
+    /// What trying it costs.
+    weight: usize,
+    layer: LayerId,
     /// Into the sheet's blocks, which are in the order of the text.
     block: usize,
 }
 
+/// Layers count from 1, in the order in which they are first named.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct LayerId(usize);
+
+const UNLAYERED: LayerId = LayerId(0);
+
+/// The declarations of a rule that matches an element.
+pub(super) struct Match<'a> {
+    pub declarations: &'a [Declaration],
+    /// The place of its layer: later layers are higher, and the rules outside any are highest.
+    pub layer: u32,
+    pub specificity: u32,
+    pub order: usize,
+}
+
 #[derive(Default)]
-pub(super) struct Sheet {
+pub(in crate::source::svg) struct Sheet {
     rules: Vec<Rule>,
     blocks: Vec<Vec<Declaration>>,
     /// The rules that need an id, class or name. The empty key has the rest.
     by_key: FxHashMap<String, Vec<usize>>,
-    layers: Vec<String>,
+    /// The layer that each layer is in.
+    outer_layers: Vec<LayerId>,
+    named_layers: FxHashMap<(LayerId, String), LayerId>,
+    /// By each layer's id.
+    layer_places: Vec<u32>,
 }
 
 /// Where in the sheets a rule stands.
 #[derive(Clone, Copy)]
 struct Scope<'a> {
-    selectors: Option<&'a str>,
-    layer: usize,
-    /// The link of the sheet's own file, which its links start from.
-    file: &'a str,
+    context: &'a Context<'a>,
+    selectors: Option<&'a Selectors>,
+    namespaces: &'a Namespaces,
+    layer: LayerId,
+    /// Where the sheet starts. Its links start from that file.
+    start: Place<'a>,
     imports: u64,
 }
 
-impl Sheet {
-    pub fn of(document: &Document, context: &Context) -> Result<Self> {
-        let (mut sheet, scope) =
-            (Self::default(), Scope { selectors: None, layer: usize::MAX, file: "", imports: 0 });
-        for node in document.descendants() {
-            let is_used = || {
-                node.attribute("media").is_none_or(|media| holds(media, context))
-                    && node.attribute("type").is_none_or(|kind| ["", "text/css"].contains(&kind))
-            };
-            if let Some(instruction) =
-                node.pi().filter(|instruction| instruction.target == "xml-stylesheet")
-            {
-                let words = values(instruction.value.unwrap_or_default());
-                let link = words
-                    .windows(3)
-                    .find(|three| three[0].is("href"))
-                    .and_then(|three| three[2].string());
-                link.map_or(Ok(()), |link| sheet.import(&link, scope, context))?;
-            } else if node.tag_name().name() == "style" && is_used() {
-                sheet.read(
-                    &node
-                        .children()
-                        .filter(Node::is_text)
-                        .filter_map(|text| text.text())
-                        .collect::<String>(),
-                    scope,
-                    context,
-                )?;
-            } else if node.tag_name().name() == "link"
-                && node.attribute("rel") == Some("stylesheet")
-                && is_used()
-            {
-                sheet.import(node.attribute("href").unwrap_or_default(), scope, context)?;
-            }
+impl Scope<'_> {
+    fn warn(self, line: u32, message: String) {
+        self.context.faults.add(self.start.later(line), message);
+    }
+
+    fn holds(self, truth: Truth, condition: &str, line: u32) -> bool {
+        if truth.is_none() {
+            let condition = excerpt(condition);
+            self.warn(line, format!("the condition `{condition}` is not understood, and is taken to be false; remove it"));
         }
+        truth == Some(true)
+    }
+
+    fn media_holds(self, queries: &str, line: u32) -> bool {
+        self.holds(
+            condition::media(&syntax::components(queries), self.context.units),
+            queries,
+            line,
+        )
+    }
+}
+
+impl Sheet {
+    /// `start` is where the document starts.
+    pub fn of(document: &Document, start: Place, context: &Context) -> Result<Self> {
+        let mut sheet = Self::default();
+        let namespaces = &Namespaces::default();
+        for node in document.descendants() {
+            let start = start.at(node);
+            let scope =
+                Scope { context, selectors: None, namespaces, layer: UNLAYERED, start, imports: 0 };
+            sheet.add_node(node, scope)?;
+        }
+        sheet.order_layers();
         Ok(sheet)
     }
 
-    fn import(&mut self, link: &str, scope: Scope, context: &Context) -> Result<()> {
-        limits::LINK_DEPTH.check(scope.imports + 1)?;
-        let link = beside(scope.file, link);
-        let Some(bytes) = context.links.fetch("style sheet", &link) else { return Ok(()) };
+    /// A sheet of our own.
+    pub(super) fn of_text(text: &str, context: &Context) -> Result<Self> {
+        let mut sheet = Self::default();
+        let namespaces = &Namespaces::default();
+        let start = Place::start_of("");
+        sheet.read(
+            text,
+            Scope { context, selectors: None, namespaces, layer: UNLAYERED, start, imports: 0 },
+        )?;
+        sheet.order_layers();
+        Ok(sheet)
+    }
+
+    fn add_node(&mut self, node: Node, scope: Scope) -> Result<()> {
+        let applies = |kind: Option<&str>, media: Option<&str>| {
+            kind.is_none_or(|kind| kind.is_empty() || kind.eq_ignore_ascii_case("text/css"))
+                && media.is_none_or(|media| scope.media_holds(media, 0))
+        };
+        let is_used = || applies(attribute(node, "type"), attribute(node, "media"));
+        if let Some(instruction) = node.pi().filter(|pi| pi.target == "xml-stylesheet") {
+            let words = syntax::components(instruction.value.unwrap_or_default());
+            let field = |name: &str| {
+                words.windows(3).find_map(|three| match three {
+                    [own, _, Component::String(value)] if own.is(name) => Some(&**value),
+                    _ => None,
+                })
+            };
+            let is_used =
+                applies(field("type"), field("media")) && field("alternate") != Some("yes");
+            return field("href")
+                .filter(|_| is_used)
+                .map_or(Ok(()), |link| self.import(link, scope));
+        }
+        match node.tag_name().name() {
+            "style" if is_used() => {
+                let texts = node.children().filter(Node::is_text).filter_map(|text| text.text());
+                self.read(&texts.collect::<String>(), scope)
+            }
+            "link" if attribute(node, "rel") == Some("stylesheet") && is_used() => {
+                self.import(attribute(node, "href").unwrap_or_default(), scope)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn import(&mut self, link: &str, scope: Scope) -> Result<()> {
+        let imports = scope.imports + 1;
+        limits::LINK_DEPTH.check(imports)?;
+        let link = beside(scope.start.file, link);
+        let Some(bytes) = scope.context.links.fetch("style sheet", &link) else { return Ok(()) };
         self.read(
             &text::decode_plain(&bytes).text,
-            Scope { file: &link, imports: scope.imports + 1, ..scope },
-            context,
+            Scope { start: Place::start_of(&link), imports, ..scope },
         )
     }
 
-    fn read(&mut self, text: &str, scope: Scope, context: &Context) -> Result<()> {
-        context.spend(text.len() + 1024)?;
-        self.add(&syntax::sheet(text), scope, context)
+    fn read(&mut self, text: &str, scope: Scope) -> Result<()> {
+        scope.context.spend(text.len() + SHEET_COST)?;
+        let items = syntax::sheet(text);
+        // `@import` and `@namespace` count only before any rule with a block.
+        let is_statement = |item: &&Item| matches!(item, Item::At { body: None, .. });
+        let (head, rest) = items.split_at(items.iter().take_while(is_statement).count());
+        let mut namespaces = Namespaces::default();
+        for item in head {
+            match item {
+                Item::At { name, prelude, line, .. } if name == "import" => {
+                    self.add_import(prelude, *line, scope)?;
+                }
+                Item::At { name, prelude, .. } if name == "namespace" => {
+                    namespaces.0.extend(namespace(prelude));
+                }
+                _ => self.add(std::slice::from_ref(item), scope)?,
+            }
+        }
+        self.add(rest, Scope { namespaces: &namespaces, ..scope })
     }
 
-    fn add(&mut self, items: &[Item], scope: Scope, context: &Context) -> Result<()> {
-        for run in
-            items.chunk_by(|a, b| matches!((a, b), (Item::Declaration(_), Item::Declaration(_))))
-        {
+    fn add(&mut self, items: &[Item], scope: Scope) -> Result<()> {
+        for run in items.chunk_by(|a, b| a.declaration().is_some() && b.declaration().is_some()) {
             match &run[0] {
-                Item::Declaration(_) => {
-                    self.add_block(syntax::declarations(run), scope, context)?
+                Item::Declaration(_) => self.add_block(declarations(run), scope),
+                Item::Style { selectors, body, line } => {
+                    self.add_style_rule(selectors, body, *line, scope)?
                 }
-                Item::Style { selectors, body } => {
-                    let whole = scope.selectors.map_or(Ok(selectors.clone()), |parent| {
-                        nested(selectors, parent, context)
-                    })?;
-                    self.add(body, Scope { selectors: Some(&whole), ..scope }, context)?;
-                }
-                Item::At { name, prelude, body } => {
-                    self.add_at_rule(name, prelude, body, scope, context)?
+                Item::At { name, prelude, body, line } => {
+                    self.add_at_rule(name, prelude, body.as_deref(), *line, scope)?;
                 }
             }
         }
         Ok(())
     }
 
-    fn add_block(
-        &mut self,
-        block: Vec<Declaration>,
-        scope: Scope,
-        context: &Context,
-    ) -> Result<()> {
-        let Some(list) = scope.selectors else { return Ok(()) };
-        context.spend(list.len())?;
-        let Some(selectors) = select::parse(list) else {
-            // What styles a pseudo-element of a page draws nothing in an SVG.
-            if !list.contains("::") {
-                context.report.warn(format!(
-                    "the selector {list:?} is not understood, so its rule is left out"
-                ));
-            }
-            return Ok(());
-        };
-        for selector in selectors {
-            self.by_key
-                .entry(select::key(&selector).unwrap_or_default().to_owned())
-                .or_default()
-                .push(self.rules.len());
-            self.rules.push(Rule { selector, layer: scope.layer, block: self.blocks.len() });
+    fn add_style_rule(&mut self, list: &str, body: &[Item], line: u32, scope: Scope) -> Result<()> {
+        if let Some(selectors) = Selectors::parse(list, scope.selectors, scope.namespaces) {
+            scope.context.spend(selectors.weight)?;
+            return self.add(body, Scope { selectors: Some(&selectors), ..scope });
+        }
+        // A rule for one other browser is meant to be dropped by the rest.
+        if !list.contains(":-moz-") && !list.contains(":-ms-") {
+            let list = excerpt(list);
+            scope.warn(
+                line,
+                format!(
+                    "the selector `{list}` is not understood, so its rule is left out; correct it"
+                ),
+            );
+        }
+        Ok(())
+    }
+
+    fn add_block(&mut self, block: Vec<Declaration>, scope: Scope) {
+        let Some(selectors) = scope.selectors else { return };
+        block.iter().for_each(|declaration| scope.context.note_variables(&declaration.words));
+        for selector in selectors.of_elements() {
+            let key = select::key(selector).unwrap_or_default().to_owned();
+            self.by_key.entry(key).or_default().push(self.rules.len());
+            self.rules.push(Rule {
+                selector: selector.clone(),
+                weight: selectors.weight,
+                layer: scope.layer,
+                block: self.blocks.len(),
+            });
         }
         self.blocks.push(block);
-        Ok(())
     }
 
     fn add_at_rule(
         &mut self,
         name: &str,
         prelude: &str,
-        body: &[Item],
+        body: Option<&[Item]>,
+        line: u32,
         scope: Scope,
-        context: &Context,
     ) -> Result<()> {
-        match name {
-            "media" | "supports" if holds(prelude, context) => self.add(body, scope, context)?,
-            "layer" => {
-                let layer = split(prelude)
-                    .into_iter()
-                    .map(|name| self.layer(name))
-                    .last()
-                    .unwrap_or(scope.layer);
-                self.add(body, Scope { layer, ..scope }, context)?;
-            }
-            "import" => {
-                let words = values(prelude);
-                let media: Vec<&str> = words
-                    .iter()
-                    .skip(1)
-                    .map(|word| word.text)
-                    .filter(|word| !word.starts_with("layer"))
-                    .collect();
-                if let Some(link) = words
-                    .first()
-                    .and_then(Value::string)
-                    .filter(|_| holds(&media.join(" "), context))
-                {
-                    self.import(&link, scope, context)?;
+        let is_supported = || {
+            let is_selector = |text: &str| Selectors::parse(text, None, scope.namespaces).is_some();
+            scope.holds(
+                condition::supports(prelude, scope.context.units, is_selector),
+                prelude,
+                line,
+            )
+        };
+        match (name, body) {
+            ("media", Some(body)) if scope.media_holds(prelude, line) => self.add(body, scope)?,
+            ("supports", Some(body)) if is_supported() => self.add(body, scope)?,
+            ("layer", Some(body)) => {
+                if let Some(layer) = self.layer(&syntax::components(prelude), scope.layer) {
+                    self.add(body, Scope { layer, ..scope })?;
                 }
             }
-            "font-face" => {
-                context.fonts.add_face(font_face(&syntax::declarations(body), scope.file, context))
+            ("layer", None) => {
+                split(&syntax::components(prelude)).for_each(|name| _ = self.layer(name, scope.layer));
             }
-            "media" | "supports" | "charset" | "namespace" | "page" | "keyframes"
-            | "-webkit-keyframes" => {}
-            _ => context.report.warn(format!("the rule @{name} is not supported and is left out")),
+            ("font-face", Some(body)) => scope.context.links.fonts.add_face(font_face(body, scope)),
+            ("container" | "scope" | "property" | "function", _) => scope.warn(
+                line,
+                format!("the rule @{name} is not supported and is left out; write its styles as plain rules"),
+            ),
+            // Any other draws nothing in a still picture, or is unknown to browsers too.
+            _ => {}
         }
         Ok(())
     }
 
-    /// A layer with no name is a new one.
-    fn layer(&mut self, name: &str) -> usize {
-        self.layers.iter().position(|known| known == name && !name.is_empty()).unwrap_or_else(
-            || {
-                self.layers.push(name.to_owned());
-                self.layers.len() - 1
-            },
-        )
+    fn add_import(&mut self, prelude: &str, line: u32, mut scope: Scope) -> Result<()> {
+        let words = syntax::components(prelude);
+        let [Component::Url(link) | Component::String(link), rest @ ..] = &words[..] else {
+            return Ok(());
+        };
+        let (layer, rest): (Option<&[Component]>, _) = match rest {
+            [word, rest @ ..] if word.is("layer") => (Some(&[]), rest),
+            [Component::Function(name, path), rest @ ..] if &**name == "layer" => {
+                (Some(path), rest)
+            }
+            _ => (None, rest),
+        };
+        let units = scope.context.units;
+        let truth = match rest {
+            [Component::Function(name, test), media @ ..] if &**name == "supports" => {
+                let is_declaration = test.contains(&Component::Delimiter(':'));
+                let supported =
+                    is_declaration.then(|| condition::supports_declaration(test, units));
+                supported.flatten().zip(condition::media(media, units)).map(|(a, b)| a && b)
+            }
+            media => condition::media(media, units),
+        };
+        if !scope.holds(truth, prelude, line) {
+            return Ok(());
+        }
+        scope.layer = layer.and_then(|name| self.layer(name, scope.layer)).unwrap_or(scope.layer);
+        self.import(link, scope)
     }
 
-    /// The declarations of the rules that match, weakest first.
-    pub fn matching(
+    /// The layer with a dotted name inside another. One with no name is a new one.
+    fn layer(&mut self, name: &[Component], mut outer: LayerId) -> Option<LayerId> {
+        for part in name.split(|mark| *mark == Component::Delimiter('.')) {
+            let new = LayerId(self.outer_layers.len() + 1);
+            let layer = match part {
+                [] => new,
+                [Component::Word(part)] => {
+                    *self.named_layers.entry((outer, part.to_string())).or_insert(new)
+                }
+                _ => return None,
+            };
+            self.outer_layers.extend((layer == new).then_some(outer));
+            outer = layer;
+        }
+        Some(outer)
+    }
+
+    /// Each layer comes after all those inside it, and after those named before it.
+    fn order_layers(&mut self) {
+        let count = self.outer_layers.len() + 1;
+        // A layer is always named after the one that it is in.
+        let mut sizes = vec![1; count];
+        for (layer, outer) in self.outer_layers.iter().enumerate().rev() {
+            sizes[outer.0] += sizes[layer + 1];
+        }
+        let mut next_free = vec![0; count];
+        self.layer_places = vec![sizes[0] - 1; count];
+        for (layer, outer) in (1..).zip(&self.outer_layers) {
+            next_free[layer] = next_free[outer.0];
+            next_free[outer.0] += sizes[layer];
+            self.layer_places[layer] = next_free[outer.0] - 1;
+        }
+    }
+
+    pub(super) fn matching(
         &self,
-        node: Node,
+        element: Styled,
         matcher: &mut Matcher,
         context: &Context,
-    ) -> Result<Vec<&Declaration>> {
-        let classes = node.attribute("class").unwrap_or_default().split_ascii_whitespace();
-        let keys = classes.chain(node.attribute("id")).chain([node.tag_name().name(), ""]);
-        let mut rules: Vec<&Rule> = keys
-            .filter_map(|key| self.by_key.get(key))
-            .flatten()
-            .map(|&i| &self.rules[i])
-            .collect();
-        context.spend(rules.iter().map(|rule| rule.selector.len()).sum())?;
-        rules.retain(|rule| matcher.matches(&rule.selector, node));
-        rules.sort_by_key(|rule| (rule.layer, rule.selector.specificity(), rule.block));
-        Ok(rules.into_iter().flat_map(|rule| &self.blocks[rule.block]).collect())
+    ) -> Result<Vec<Match<'_>>> {
+        if self.rules.is_empty() {
+            return Ok(Vec::new());
+        }
+        let node = element.node;
+        let classes = attribute(node, "class").unwrap_or_default().split_ascii_whitespace();
+        let keys = classes.chain(attribute(node, "id")).chain([node.tag_name().name(), ""]);
+        let mut matches = Vec::new();
+        for rule in keys.filter_map(|key| self.by_key.get(key)).flatten().map(|&i| &self.rules[i]) {
+            context.spend(rule.weight)?;
+            if matcher.matches(&rule.selector, element) {
+                context.spend(self.blocks[rule.block].len())?;
+                matches.push(Match {
+                    declarations: &self.blocks[rule.block],
+                    layer: self.layer_places[rule.layer.0],
+                    specificity: rule.selector.specificity(),
+                    order: rule.block,
+                });
+            }
+        }
+        Ok(matches)
     }
 }
 
-/// A link in a file, as one from the drawing.
-fn beside(file: &str, link: &str) -> String {
-    let folder = file.rfind('/').map_or("", |end| &file[..=end]);
-    if link.contains(':') || link.starts_with('/') {
-        link.to_owned()
-    } else {
-        format!("{folder}{link}")
+/// A prefix, which may be empty, and its namespace.
+fn namespace(prelude: &str) -> Option<(String, String)> {
+    match &syntax::components(prelude)[..] {
+        [Component::Url(url) | Component::String(url)] => Some((String::new(), url.to_string())),
+        [Component::Word(prefix), Component::Url(url) | Component::String(url)] => {
+            Some((prefix.to_string(), url.to_string()))
+        }
+        _ => None,
     }
 }
 
-/// A nested rule's selectors, written in full.
-fn nested(list: &str, parent: &str, context: &Context) -> Result<String> {
-    let parts = split(list);
-    context.spend(parent.len() * (parts.len() + list.matches('&').count()))?;
-    let parent = format!(":is({parent})");
-    let whole = |part: &str| {
-        if part.contains('&') { part.replace('&', &parent) } else { format!("{parent} {part}") }
+/// With the first source that can be read.
+fn font_face(body: &[Item], scope: Scope) -> FontFace {
+    let descriptor = |name: &str| {
+        let written = body.iter().filter_map(Item::declaration).rfind(|one| one.name == name);
+        syntax::components(written.map_or("", |written| written.value))
     };
-    Ok(parts.into_iter().map(whole).collect::<Vec<_>>().join(","))
-}
-
-/// The first source that can be read.
-fn font_face(block: &[Declaration], file: &str, context: &Context) -> FontFace {
-    let of = |name: &str| block.iter().rfind(|one| one.name == name).map_or("", |one| &one.value);
-    let unquoted = |name: &str| name.trim_matches(['"', '\'']).to_owned();
     let mut face = FontFace {
-        family: unquoted(of("font-family")),
-        weight: of("font-weight").into(),
-        is_italic: ["italic", "oblique"].contains(&of("font-style")),
+        family: typography::family(&descriptor("font-family")).unwrap_or_default(),
+        weight: match &descriptor("font-weight")[..] {
+            [Component::Number(weight)] => Some(*weight as u16),
+            [word] if word.is("bold") => Some(700),
+            _ => None,
+        },
+        is_italic: descriptor("font-style")
+            .iter()
+            .any(|word| word.among("italic oblique").is_some()),
         ..Default::default()
     };
-    for source in
-        split(of("src")).into_iter().filter_map(|source| values(source).into_iter().next())
-    {
-        match source.string() {
-            Some(link) if face.bytes.is_none() && !link.contains(".eot") => {
-                let link = if link.starts_with("data:") {
-                    link
-                } else {
-                    beside(file, link.split(['?', '#']).next().unwrap_or_default())
-                };
+    for source in split(&descriptor("src")).filter_map(<[_]>::first) {
+        match source {
+            Component::Url(link) if face.bytes.is_none() && !link.contains(".eot") => {
+                let file = link.split(['?', '#']).next().filter(|_| !link.starts_with("data:"));
                 // A font that is not found is named by the text that wants it.
-                face.bytes = context.links.read(&link).ok();
+                face.bytes =
+                    scope.context.links.read(&beside(scope.start.file, file.unwrap_or(link))).ok();
             }
-            None => face.local_names.push(unquoted(source.inside.trim())),
+            Component::Function(_, name) => face.local_names.extend(typography::family(name)),
             _ => {}
         }
     }
     face
-}
-
-/// Whether a list of media queries, or a condition of `@supports`, holds on a screen the drawing's size.
-fn holds(list: &str, context: &Context) -> bool {
-    split(list).into_iter().any(|query| {
-        let words = values(query);
-        let mut terms = words
-            .iter()
-            .filter(|word| !["and", "or", "not", "only"].iter().any(|joint| word.is(joint)))
-            .map(|word| match word.function() {
-                Some(_) => feature_holds(word.inside, context),
-                None => word.is("screen") || word.is("all"),
-            });
-        let is_true = if words.iter().any(|word| word.is("or")) {
-            terms.any(|term| term)
-        } else {
-            terms.all(|term| term)
-        };
-        is_true != words.first().is_some_and(|word| word.is("not"))
-    })
-}
-
-fn feature_holds(feature: &str, context: &Context) -> bool {
-    let feature = feature.trim().to_ascii_lowercase();
-    if feature.starts_with('(') || feature.starts_with("not ") {
-        return feature.matches('(').count() < value::MOST_NESTED && holds(&feature, context);
-    }
-    let (name, rest) =
-        feature.split_at(feature.find([':', '<', '>', '=']).unwrap_or(feature.len()));
-    let (name, (test, wanted)) = (
-        name.trim(),
-        rest.split_at(rest.len() - rest.trim_start_matches([':', '<', '>', '=']).len()),
-    );
-    let [width, height] = context.units.viewport;
-    let order =
-        |size: f64| context.units.pixels(wanted, 0.0).and_then(|wanted| size.partial_cmp(&wanted));
-    let compared = |size: f64| {
-        order(size).is_some_and(|order| match (name.get(..4), test) {
-            (Some("min-"), _) | (_, ">=") => order.is_ge(),
-            (Some("max-"), _) | (_, "<=") => order.is_le(),
-            (_, ">") => order.is_gt(),
-            (_, "<") => order.is_lt(),
-            _ => order.is_eq(),
-        })
-    };
-    match (name.trim_start_matches("min-").trim_start_matches("max-"), wanted.trim()) {
-        ("width", _) => compared(width),
-        ("height", _) => compared(height),
-        ("prefers-color-scheme", scheme) => (scheme == "dark") == context.page.is_dark,
-        ("orientation", way) => (way == "landscape") == (width > height),
-        ("color-gamut", gamut) => gamut == "srgb",
-        ("color" | "hover" | "pointer", "" | "hover" | "fine") => true,
-        (
-            "prefers-reduced-motion"
-            | "prefers-contrast"
-            | "forced-colors"
-            | "inverted-colors"
-            | "hover"
-            | "pointer",
-            wanted,
-        ) => ["no-preference", "none"].contains(&wanted) && name != "hover" && name != "pointer",
-        (name, wanted) if property::find(name).is_some() => property::find(name)
-            .is_some_and(|property| property.plain(wanted, context.units).is_ok()),
-        _ => {
-            context.report.warn(format!(
-                "the condition ({feature}) is not understood, and is taken to be false"
-            ));
-            false
-        }
-    }
 }

@@ -1,202 +1,266 @@
-//! Rewrites values in the forms of SVG 1.1: no variables, no arithmetic, and sRGB colours.
+//! Computed values, and how each kind is read.
 
-use color::{DynamicColor, Srgb};
-use cssparser::Token;
+use std::sync::Arc;
 
-use super::syntax::{Value, split, values};
+use super::colour::{self, Colour, Reader};
+use super::effect::{self, Conic, FilterFunction};
+use super::math::{self, Length, Units};
+use super::property::{Grammar, Property};
+use super::shape::{self, Clip};
+use super::syntax::{Component, contains, single, split};
+use super::transform::{self, Step};
+use super::typography;
+use crate::source::text::unescape;
 
-/// Deeper brackets than this are not a drawing's.
-pub(super) const MOST_NESTED: usize = 32;
-/// Variables that double each other stop at this length.
-const LONGEST: usize = 1 << 16;
-/// The size of the root's font unless it sets one.
-pub(super) const DEFAULT_FONT_SIZE: f64 = 16.0;
-
-/// Replaces each `var()`. None if a variable is missing and has no fallback, or is its own value.
-pub(super) fn substituted<'a>(
-    text: &str,
-    find: &impl Fn(&str) -> Option<&'a str>,
-    depth: usize,
-    work: &mut usize,
-) -> Option<String> {
-    if !text.to_ascii_lowercase().contains("var(") {
-        return Some(text.to_owned());
-    }
-    *work += text.len();
-    let mut out = String::new();
-    for value in values(text).into_iter().filter(|_| depth < MOST_NESTED) {
-        match value.function().as_deref() {
-            Some("var") => {
-                let (name, fallback) = value
-                    .inside
-                    .split_once(',')
-                    .map_or((value.inside, None), |(name, rest)| (name, Some(rest)));
-                let own = find(name.trim()).and_then(|own| substituted(own, find, depth + 1, work));
-                out += &own.or_else(|| substituted(fallback?, find, depth + 1, work))?;
-            }
-            Some(name) if name != "url" => {
-                out += &format!("{name}({})", substituted(value.inside, find, depth + 1, work)?)
-            }
-            _ => out += value.text,
-        }
-        out.push(' ');
-        if out.len().max(*work) > LONGEST {
-            return None;
-        }
-    }
-    (depth < MOST_NESTED).then(|| out.trim().to_owned())
+#[derive(Clone, Debug)]
+pub(in crate::source::svg) enum Value {
+    Word(&'static str),
+    Words(Vec<&'static str>),
+    Number(f64),
+    Length(Length),
+    Lengths(Vec<Length>),
+    Colour(Colour),
+    /// A colour that is worked out again for each element, from its own `currentColor`.
+    OfCurrent(Formula),
+    /// A URL, and for a paint what stands in if it leads nowhere.
+    Link(Arc<str>, Option<Box<Value>>),
+    Clip(Box<Clip>),
+    Filters(Vec<FilterFunction>),
+    Transform(Vec<Step>),
+    Position([Length; 2]),
+    Conic(Box<Conic>),
+    /// Path data, or a list of fonts or of their axes, in the syntax that usvg reads.
+    Text(Arc<str>),
 }
 
-/// What relative values are measured against.
+#[derive(Clone, Debug)]
+pub(in crate::source::svg) struct Formula(pub(super) Component);
+
+impl Value {
+    pub const NONE: Self = Self::Word("none");
+
+    /// Whether it means something else on each element that inherits it.
+    pub fn is_relative(&self) -> bool {
+        match self {
+            Self::Length(length) => !length.is_fixed(),
+            Self::Lengths(lengths) => !lengths.iter().all(Length::is_fixed),
+            Self::OfCurrent(_) => true,
+            Self::Link(_, Some(fallback)) => fallback.is_relative(),
+            _ => false,
+        }
+    }
+}
+
+/// Why a value cannot be used.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::source::svg) enum Refusal {
+    /// A browser would pass over it too.
+    Invalid,
+    /// A browser may draw it.
+    Unsupported,
+}
+
+/// What a value is computed from, besides its own words.
 #[derive(Clone, Copy)]
-pub(super) struct Units {
-    pub viewport: [f64; 2],
-    pub root_font: f64,
-    pub font: f64,
-    /// Which side of `light-dark()` counts.
-    pub is_dark: bool,
+pub(super) struct Setting {
+    pub units: Units,
+    pub current: Colour,
+    pub parent_weight: f64,
 }
 
-impl Units {
-    /// A length in pixels or an angle in degrees, of which 100% is `whole`.
-    pub fn pixels(self, text: &str, whole: f64) -> Option<f64> {
-        self.sum(&values(text), whole, 0).filter(|number| number.is_finite())
+impl Setting {
+    pub fn new(units: Units) -> Self {
+        Self { units, current: Colour::BLACK, parent_weight: typography::NORMAL_WEIGHT }
     }
 
-    fn sum(self, terms: &[Value], whole: f64, depth: usize) -> Option<f64> {
-        let (first, rest) = terms.split_first().filter(|_| depth < MOST_NESTED)?;
-        let (mut sum, mut product) = (0.0, self.number(first, whole, depth)?);
-        for pair in rest.chunks(2) {
-            let next = self.number(pair.get(1)?, whole, depth)?;
-            (sum, product) = match pair[0].text {
-                "+" => (sum + product, next),
-                "-" => (sum + product, -next),
-                "*" => (sum, product * next),
-                "/" => (sum, product / next),
-                _ => return None,
-            };
-        }
-        Some(sum + product)
-    }
-
-    fn number(self, value: &Value, whole: f64, depth: usize) -> Option<f64> {
-        let [width, height] = self.viewport;
-        let arguments = || {
-            split(value.inside)
-                .into_iter()
-                .map(|part| self.sum(&values(part), whole, depth + 1))
-                .collect::<Option<Vec<f64>>>()
-        };
-        match &value.token {
-            Token::Number { .. } => value.text.parse().ok(),
-            Token::Percentage { unit_value, .. } => Some(f64::from(*unit_value) * whole),
-            Token::Dimension { value, unit, .. } => Some(
-                f64::from(*value)
-                    * match &*unit.to_ascii_lowercase() {
-                        "px" | "deg" => 1.0,
-                        "in" => 96.0,
-                        "cm" => 96.0 / 2.54,
-                        "mm" => 96.0 / 25.4,
-                        "q" => 96.0 / 101.6,
-                        "pt" => 96.0 / 72.0,
-                        "pc" => 16.0,
-                        "em" => self.font,
-                        "ex" | "ch" => 0.5 * self.font,
-                        "rem" => self.root_font,
-                        "vw" => 0.01 * width,
-                        "vh" => 0.01 * height,
-                        "vmin" => 0.01 * width.min(height),
-                        "vmax" => 0.01 * width.max(height),
-                        "rad" => 1f64.to_degrees(),
-                        "grad" => 0.9,
-                        "turn" => 360.0,
-                        _ => return None,
-                    },
-            ),
-            _ => match (&*value.function()?, &arguments()?[..]) {
-                ("" | "calc", &[only]) => Some(only),
-                ("min", all) => all.iter().copied().reduce(f64::min),
-                ("max", all) => all.iter().copied().reduce(f64::max),
-                ("clamp", &[least, wanted, most]) => Some(wanted.min(most).max(least)),
-                _ => None,
-            },
-        }
-    }
-
-    /// Any colour of CSS Color 4, with `light-dark()` and `color-mix()`.
-    pub fn colour(self, text: &str, depth: usize) -> Option<DynamicColor> {
-        let [value] = &values(text)[..] else { return None };
-        let name = value.function().filter(|_| depth < MOST_NESTED);
-        match (name.as_deref(), &split(value.inside)[..]) {
-            (Some("light-dark"), &[light, dark]) => {
-                self.colour(if self.is_dark { dark } else { light }, depth + 1)
-            }
-            (Some("color-mix"), &[space, first, second]) => {
-                let part = |text: &str| {
-                    let (shares, colours): (Vec<_>, Vec<_>) =
-                        values(text).into_iter().partition(|word| word.text.ends_with('%'));
-                    Some((
-                        self.colour(colours.first()?.text, depth + 1)?,
-                        shares.first().and_then(|share| self.pixels(share.text, 1.0)),
-                    ))
-                };
-                let ((first, a), (second, b)) = (part(first)?, part(second)?);
-                let a = a.or(b.map(|b| 1.0 - b)).unwrap_or(0.5);
-                let total = a + b.unwrap_or(1.0 - a);
-                let space =
-                    space.strip_prefix("in ")?.trim().parse().ok().filter(|_| total > 0.0)?;
-                Some(
-                    first
-                        .interpolate(second, space, Default::default())
-                        .eval((1.0 - a / total) as f32)
-                        .multiply_alpha(total.min(1.0) as f32),
-                )
-            }
-            (Some(name), _) if value.inside.contains("calc(") => {
-                let channel = |word: &Value| match word.function() {
-                    Some(_) => Some(format!(
-                        "{}{}",
-                        self.pixels(word.text, 100.0)?,
-                        if word.text.contains('%') { "%" } else { "" }
-                    )),
-                    None => Some(word.text.to_owned()),
-                };
-                color::parse_color(&format!(
-                    "{name}({})",
-                    values(value.inside).iter().map(channel).collect::<Option<Vec<_>>>()?.join(" ")
-                ))
-                .ok()
-            }
-            _ => color::parse_color(value.text).ok(),
-        }
+    pub fn colours(self) -> Reader {
+        Reader { units: self.units, current: self.current }
     }
 }
 
-/// Clipped to sRGB, as a browser does on an ordinary screen.
-pub(super) fn legacy(colour: DynamicColor) -> String {
-    let [r, g, b, alpha] = colour.to_alpha_color::<Srgb>().components.map(|c| c.clamp(0.0, 1.0));
-    let [r, g, b] = [r, g, b].map(|c| (255.0 * c).round());
-    format!("rgba({r},{g},{b},{alpha})")
+const DISPLAYS: &str = "none contents inline block inline-block flex inline-flex grid inline-grid \
+    flow flow-root list-item table inline-table table-cell table-row table-row-group table-caption \
+    table-header-group table-footer-group table-column table-column-group ruby ruby-text math \
+    -webkit-box -webkit-inline-box -webkit-flex -webkit-inline-flex";
+
+/// Variables must have been replaced.
+pub(super) fn read(
+    property: Property,
+    words: &[Component],
+    setting: Setting,
+) -> Result<Value, Refusal> {
+    let read = match (property.grammar(), words) {
+        (_, []) => None,
+        (Grammar::Transform, [Component::Function(..), ..]) => {
+            match transform::list(words, setting.units) {
+                Err(Refusal::Unsupported) => return Err(Refusal::Unsupported),
+                steps => steps.ok().map(Value::Transform),
+            }
+        }
+        _ => by_grammar(property, words, setting),
+    };
+    let is_open_ended = match property.grammar() {
+        Grammar::Only(_) | Grammar::Alignment | Grammar::Decoration | Grammar::BackgroundImage => {
+            true
+        }
+        Grammar::Link => property == Property::Mask && words.len() > 1,
+        _ => false,
+    };
+    read.ok_or_else(|| match is_open_ended && !words.is_empty() || contains(words, &is_unknown) {
+        true => Refusal::Unsupported,
+        false => Refusal::Invalid,
+    })
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn arithmetic_keeps_its_order_and_its_units() {
-        let units = Units { viewport: [200.0, 100.0], root_font: 16.0, font: 10.0, is_dark: false };
-        assert_eq!(
-            units.pixels("calc(1rem + 2 * (50% - 1em) / 4 - min(5vw, 3px))", 100.0),
-            Some(33.0)
-        );
-        assert_eq!(units.pixels("calc(1 / 0)", 1.0), None);
+/// Whether a browser may make sense of a component that is not read here.
+fn is_unknown(component: &Component) -> bool {
+    const UNITS: [&str; 16] = [
+        "vi", "vb", "lh", "rlh", "cap", "rcap", "ic", "ric", "rex", "rch", "cqw", "cqh", "cqi",
+        "cqb", "cqmin", "cqmax",
+    ];
+    const SYSTEM_COLOURS: &str = "AccentColor AccentColorText ActiveText ButtonBorder ButtonFace \
+        ButtonText Field FieldText GrayText Highlight HighlightText LinkText Mark MarkText \
+        SelectedItem SelectedItemText VisitedText Window WindowText";
+    const READ_WHOLE: [&str; 5] = [
+        math::FUNCTIONS,
+        colour::FUNCTIONS,
+        transform::FUNCTIONS,
+        shape::FUNCTIONS,
+        effect::FUNCTIONS,
+    ];
+    match component {
+        Component::Function(name, _) if !name.is_empty() => {
+            !READ_WHOLE.iter().flat_map(|names| names.split(' ')).any(|known| known == &**name)
+        }
+        Component::Dimension(_, unit) => UNITS.contains(&&**unit),
+        word => word.among(SYSTEM_COLOURS).is_some(),
     }
+}
 
-    #[test]
-    fn a_variable_that_needs_itself_has_no_value() {
-        let find = |name: &str| (name == "--a").then_some("var(--a) var(--a)");
-        assert_eq!(substituted("var(--a)", &find, 0, &mut 0), None);
-        assert_eq!(substituted("f(var(--b, 1, 2))", &find, 0, &mut 0).unwrap(), "f(1, 2)");
+fn by_grammar(property: Property, words: &[Component], setting: Setting) -> Option<Value> {
+    let units = setting.units;
+    let only = single(words);
+    let among = |list| only?.among(list).map(Value::Word);
+    match property.grammar() {
+        Grammar::Words(list) => among(list),
+        Grammar::Only(list) => among(list).or_else(|| {
+            let number = units.share(only?).or(units.pixels(only?))?;
+            list.split(' ').find(|word| word.parse() == Ok(number)).map(Value::Word)
+        }),
+        Grammar::Colour => colour_value(only?, setting),
+        Grammar::Paint => {
+            among("none context-fill context-stroke").or_else(|| paint(words, setting))
+        }
+        Grammar::Opacity => Some(Value::Number(units.share(only?)?.clamp(0.0, 1.0))),
+        Grammar::Offset(list) => among(list).or_else(|| units.length(only?).map(Value::Length)),
+        Grammar::Size(list) => among(list).or_else(|| units.size(only?).map(Value::Length)),
+        Grammar::Dashes => among("none").or_else(|| dashes(words, units)),
+        Grammar::MiterLimit => units.number(only?).filter(|limit| *limit >= 0.0).map(Value::Number),
+        Grammar::Link => among("none").or_else(|| link(only?, None)),
+        Grammar::Clip => among("none")
+            .or_else(|| link(only?, None))
+            .or_else(|| Some(Value::Clip(shape::clip(words, units)?.into()))),
+        Grammar::Filters => {
+            among("none").or_else(|| effect::filters(words, setting).map(Value::Filters))
+        }
+        Grammar::Transform => among("none"),
+        Grammar::OneTransform => among("none").or_else(|| {
+            Some(Value::Transform(vec![transform::individual(property.name(), words, units)?]))
+        }),
+        Grammar::Origin => match words {
+            [position @ .., depth] if words.len() == 3 && units.pixels(depth).is_some() => {
+                shape::position(position, units).map(Value::Position)
+            }
+            _ => shape::position(words, units).filter(|_| words.len() <= 2).map(Value::Position),
+        },
+        Grammar::PathData => among("none").or_else(|| match only?.function()? {
+            ("path", [Component::String(data)]) => Some(Value::Text(data.clone())),
+            _ => None,
+        }),
+        Grammar::PaintOrder => among("normal").or_else(|| distinct(words, "fill stroke markers")),
+        Grammar::Display => among(DISPLAYS).or_else(|| two_word_display(words)),
+        Grammar::Scheme => {
+            let names = words.iter().filter_map(|word| word.among("light dark"));
+            words
+                .iter()
+                .all(|word| matches!(word, Component::Word(_)))
+                .then(|| Value::Words(names.collect()))
+        }
+        Grammar::FontSize => typography::size(only?, units).map(Value::Number),
+        Grammar::FontWeight => typography::weight(only?, setting).map(Value::Number),
+        Grammar::FontFamily => typography::families(words).map(Value::Text),
+        Grammar::FontVariations => {
+            among("normal").or_else(|| typography::axes(words, units).map(Value::Text))
+        }
+        Grammar::Spacing if only?.is("normal") => Some(Value::Number(0.0)),
+        Grammar::Spacing => Some(Value::Number(units.length(only?)?.of(units.font))),
+        Grammar::LineHeight => among("normal")
+            .or_else(|| units.number(only?).filter(|factor| *factor >= 0.0).map(Value::Number))
+            .or_else(|| Some(Value::Length(Length::Fixed(units.size(only?)?.of(units.font))))),
+        Grammar::Decoration => decoration(words, setting),
+        Grammar::Alignment => match words {
+            [only] | [_, only] if words.len() == 1 || words[0].is("unsafe") => only
+                .among("normal stretch start flex-start left center end flex-end right")
+                .map(Value::Word),
+            _ => None,
+        },
+        Grammar::BackgroundImage => {
+            among("none").or_else(|| Some(Value::Conic(effect::conic(only?, setting)?.into())))
+        }
     }
+}
+
+fn colour_value(word: &Component, setting: Setting) -> Option<Value> {
+    let colour = setting.colours().read(word)?;
+    Some(match colour::needs_current(word) {
+        true => Value::OfCurrent(Formula(word.clone())),
+        false => Value::Colour(colour),
+    })
+}
+
+fn paint(words: &[Component], setting: Setting) -> Option<Value> {
+    match words {
+        [only] => link(only, None).or_else(|| colour_value(only, setting)),
+        [url, fallback] if fallback.is("none") => link(url, None),
+        [url, fallback] => link(url, Some(colour_value(fallback, setting)?)),
+        _ => None,
+    }
+}
+
+fn link(word: &Component, fallback: Option<Value>) -> Option<Value> {
+    let Component::Url(url) = word else { return None };
+    Some(Value::Link(unescape(url.trim()).into(), fallback.map(Box::new)))
+}
+
+fn dashes(words: &[Component], units: Units) -> Option<Value> {
+    let lengths: Option<_> = split(words).flatten().map(|length| units.size(length)).collect();
+    lengths.filter(|_| split(words).all(|part| !part.is_empty())).map(Value::Lengths)
+}
+
+/// Some of a list's words, each at most once.
+fn distinct(words: &[Component], list: &'static str) -> Option<Value> {
+    let found: Vec<&str> = words.iter().map(|word| word.among(list)).collect::<Option<_>>()?;
+    (1..found.len()).all(|i| !found[..i].contains(&found[i])).then_some(Value::Words(found))
+}
+
+fn two_word_display(words: &[Component]) -> Option<Value> {
+    let [outside, inside] = words else { return None };
+    let inside = inside.among("flow flow-root flex grid table")?;
+    Some(Value::Word(match (outside.among("block inline")?, inside) {
+        (outside, "flow") => outside,
+        ("inline", "flow-root") => "inline-block",
+        ("inline", "flex") => "inline-flex",
+        (_, inside) => inside,
+    }))
+}
+
+/// The lines. They take the text's own paint, as in SVG.
+fn decoration(words: &[Component], setting: Setting) -> Option<Value> {
+    let is_idle = |word: &&Component| {
+        word.among("none solid auto blink").is_some() || setting.colours().read(word).is_some()
+    };
+    let lines = words.iter().filter(|word| !is_idle(word));
+    let lines: Option<Vec<_>> =
+        lines.map(|word| word.among("underline overline line-through")).collect();
+    lines.map(|lines| if lines.is_empty() { Value::NONE } else { Value::Words(lines) })
 }

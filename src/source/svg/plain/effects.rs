@@ -1,0 +1,89 @@
+//! The styles that act on an element as a whole: its transform, its clip and its filters.
+
+use super::element::{Attribute, Element};
+use super::files::RESOURCES;
+use super::walk::{Site, Walker, has_box};
+use super::{clip, filters};
+use crate::Result;
+use crate::geometry::{Affine, Rect, point};
+use crate::source::svg::css::{Property, Style, Value, transform_attribute};
+
+/// From the outermost in.
+const TRANSFORMS: [Property; 4] =
+    [Property::Translate, Property::Rotate, Property::Scale, Property::Transform];
+
+fn is_transformed(style: &Style) -> bool {
+    TRANSFORMS.into_iter().any(|property| matches!(style.own(property), Some(Value::Transform(_))))
+}
+
+/// The whole of an element's transform, if it has any.
+pub(super) fn transform(style: &Style, reference: Rect) -> Option<Affine> {
+    let (corner, size) =
+        (point(reference.left, reference.top), point(reference.width(), reference.height()));
+    let origin = match style.own(Property::TransformOrigin) {
+        Some(Value::Position([x, y])) => corner + point(x.of(size.x), y.of(size.y)),
+        _ => corner,
+    };
+    let steps = TRANSFORMS.into_iter().flat_map(|property| match style.own(property) {
+        Some(Value::Transform(steps)) => &steps[..],
+        _ => &[],
+    });
+    let whole = steps.map(|step| step.in_box(size)).reduce(|outer, inner| outer * inner)?;
+    Some(Affine::translate(origin) * whole * Affine::translate(origin * -1.0))
+}
+
+impl<'a> Walker<'a> {
+    /// With its clip shape and filter functions. It must have no transform yet.
+    pub fn with_effects(
+        &self,
+        mut element: Element,
+        site: Site<'a>,
+        style: &Style,
+    ) -> Result<Element> {
+        if !has_box(style) {
+            return Ok(element);
+        }
+        if let Some(Value::Clip(own)) = style.own(Property::ClipPath) {
+            let reference = self.reference_box(own.reference, &element, site, style)?;
+            element.set("clip-path", clip::shape(&own.shape, reference).into_clip());
+        }
+        if let Some(Value::Filters(functions)) = style.own(Property::Filter) {
+            let mut content = Rect::EMPTY;
+            if filters::need_a_region(functions) {
+                content = self.reference_box("stroke-box", &element, site, style)?;
+                if filters::may_spill(&element, style) {
+                    content = content.inflate(site.diagonal());
+                }
+            }
+            self.set_filters(&mut element, functions, site, filters::Space { content, pixel: 1.0 });
+        }
+        Ok(element)
+    }
+
+    /// An element's own transform, where `content` is what its box is measured from.
+    pub fn transform_of(
+        &self,
+        content: &Element,
+        site: Site<'a>,
+        style: &Style,
+    ) -> Result<Option<Affine>> {
+        if !is_transformed(style) || !has_box(style) {
+            return Ok(None);
+        }
+        let reference = if RESOURCES.contains(&content.tag) {
+            "view-box"
+        } else {
+            style.word(Property::TransformBox)
+        };
+        Ok(transform(style, self.reference_box(reference, content, site, style)?))
+    }
+
+    /// With its effects and its transform.
+    pub fn finished(&self, element: Element, site: Site<'a>, style: &Style) -> Result<Element> {
+        let mut element = self.with_effects(element, site, style)?;
+        if let Some(map) = self.transform_of(&element, site, style)? {
+            element.set(transform_attribute(element.tag), Attribute::Matrix(map));
+        }
+        Ok(element)
+    }
+}
