@@ -20,11 +20,19 @@ use crate::extent::{Extent, Position};
 use crate::geometry::{Affine, Rect, point};
 use crate::render::contact_sheet::{busiest_spot, sheet, window};
 use crate::render::{Frame, Picture, Sampler, flat};
-use crate::source::{Report, image, reporting, svg, text};
+use crate::source::svg::{self, SoftDetail};
+use crate::source::{Report, image, reporting, text};
 use crate::{Encoding, Result, Rgba, Texture};
 
 /// The longer side of a view of a drawing.
 const VIEW_SIDE: u32 = 256;
+/// Of a drawing's small blurs and gradients, this many are looked at, and the worst is reported.
+const CLOSE_UPS: usize = 12;
+const CLOSE_UP_SIDE: u32 = 128;
+/// A close-up is at most this many of its blur's deviations across.
+const DEVIATIONS_IN_VIEW: f64 = 48.0;
+/// Beyond this, resvg's `f32` coordinates are off by a share of a pixel.
+const DEEPEST_ZOOM: f64 = 4096.0;
 /// resvg's edges have 17 levels, so it draws this much finer.
 const OVERSAMPLING: u32 = 4;
 /// Equal pictures would score infinity.
@@ -36,7 +44,8 @@ const WRONG_BY: f32 = 24.0 * LEVEL;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// From the whole to the deepest zoom. An image has only the first.
+    /// From the whole to the deepest zoom. An image has only the first. If a drawing has blurs or
+    /// gradients too small to see in the whole, the last is a close-up of the worst of them.
     pub scores: Vec<Score>,
     /// What of the source was not read, and where the reference itself may be wrong.
     pub warnings: Vec<String>,
@@ -107,15 +116,46 @@ fn scores(
     if has_round_strokes(tree.root()) {
         report.warn("resvg draws round caps and joins up to 0.3% too wide, which can lower the score at deep zoom");
     }
-    let (spot, size) = (busiest_spot(texture, 64.0), texture.layout().extent(VIEW_SIDE));
-    let at_zoom = |&zoom: &u32| {
-        let expected = reference(&tree, window(spot, zoom.into()), size);
-        let expected = expected.map(|colour| {
+    let view = |zoom: u32, window: Rect, size: Extent| {
+        let expected = reference(&tree, window, size).map(|colour| {
             if encoding == Encoding::Data { Rgba(colour.to_straight()) } else { colour }
         });
-        score(texture, zoom, window(spot, zoom.into()), expected)
+        score(texture, zoom, window, expected)
     };
-    Ok(zooms.iter().map(at_zoom).collect())
+    let (spot, size) = (busiest_spot(texture, 64.0), texture.layout().extent(VIEW_SIDE));
+    let mut scores: Vec<Score> =
+        zooms.iter().map(|&zoom| view(zoom, window(spot, zoom.into()), size)).collect();
+
+    let details = svg::soft_details(&tree);
+    if !details.is_empty() && !tree.patterns().is_empty() {
+        report.warn(
+            "its small blurs and gradients are not compared, as resvg cannot magnify its patterns",
+        );
+    } else {
+        let close_ups = picked(&details).map(|detail| close_up(detail, &tree));
+        let scored =
+            close_ups.map(|(zoom, window)| view(zoom, window, Extent::square(CLOSE_UP_SIDE)));
+        scores.extend(scored.min_by(|a, b| a.psnr.total_cmp(&b.psnr)));
+    }
+    Ok(scores)
+}
+
+/// The finest detail, and others from all through the drawing.
+fn picked(details: &[SoftDetail]) -> impl Iterator<Item = SoftDetail> {
+    let finest = details.iter().min_by(|a, b| a.deviation.total_cmp(&b.deviation));
+    let stride = details.len().div_ceil(CLOSE_UPS).max(1);
+    details.iter().rev().step_by(stride).chain(finest).copied()
+}
+
+/// The zoom and the window, square in the drawing, that show a detail well.
+fn close_up(detail: SoftDetail, tree: &usvg::Tree) -> (u32, Rect) {
+    let zoom = (1.0 / (DEVIATIONS_IN_VIEW * detail.deviation)).min(DEEPEST_ZOOM) as u32;
+    let zoom = zoom.next_power_of_two();
+    let (width, height) = (f64::from(tree.size().width()), f64::from(tree.size().height()));
+    let side = (width.max(height) / f64::from(zoom)).min(width.min(height));
+    let size = point(side / width, side / height);
+    let inside = |at: f64, size: f64| at.max(0.5 * size).min(1.0 - 0.5 * size);
+    (zoom, Rect::around(point(inside(detail.spot.x, size.x), inside(detail.spot.y, size.y)), size))
 }
 
 fn is_drawn_whole(tree: &usvg::Tree) -> bool {

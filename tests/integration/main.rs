@@ -17,6 +17,7 @@ mod pipeline;
 mod raster;
 mod resaved;
 mod silmap;
+mod soft;
 mod spec;
 mod spec_v2;
 mod support;

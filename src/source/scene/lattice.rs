@@ -1,10 +1,10 @@
 //! The coarsest lattice of samples that follows a smooth colour closely enough.
 
-use super::{ImagePaint, Ramp};
+use super::{ImagePaint, Mosaic, Ramp};
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
 use crate::extent::{Extent, Position};
-use crate::geometry::{Rect, point};
+use crate::geometry::{Point, Rect, point};
 use crate::source::ink::{Lattice, Plan};
 use crate::{Result, Rgba};
 
@@ -14,12 +14,21 @@ pub(super) struct Detail {
     /// Dense enough that nothing hides between two probes.
     first_density: f64,
     last_density: f64,
+    /// Along u and v, for detail that is finer than those can follow. It is 0 for any other.
+    fine_density: Point,
     /// The root-mean-square error allowed along each axis, in levels.
     tolerance: f32,
 }
 
-/// A crease in a gradient is rounded off over one step of this lattice.
+/// A crease in a gradient is rounded off over one step of this lattice, or of a finer one.
 const GRADIENT_DENSITY: f64 = 1024.0;
+/// A slope that changes by more than this in one step has a crease that shows: an error of up to a
+/// quarter of it. Its own lattice then takes half of this in a step.
+const STEEPEST_STEP: f64 = 32.0 * LEVEL as f64;
+/// A filter's pixels are already smooth, so a lattice needs at most this many samples for each.
+const SAMPLES_PER_FILTERED_PIXEL: f64 = 0.75;
+/// Probing starts with this share of a fine density.
+const FIRST_SHARE: f64 = 1.0 / 3.0;
 /// Embedded images keep their pixels up to this many across the texture.
 pub(crate) const PICTURE_DENSITY: f64 = 4096.0;
 /// With the rounding to 8 bits, this leaves a gradient at about 54 dB.
@@ -31,26 +40,67 @@ const PEAK_RATIO: f32 = 5.0;
 /// Sides are stored in 16 bits; this also bounds the memory of one lattice.
 const MAX_INTERVALS: u32 = 4096;
 
+/// The samples along u and v that a gradient needs within `rect`, if an ordinary lattice has too few.
+pub(crate) fn fine_density(ramp: &Ramp, rect: Rect) -> Option<Point> {
+    let steps = ramp.rates() * (ramp.steepest_slope(rect) / STEEPEST_STEP);
+    let along_longer = point(steps.x / ramp.proportions.x, steps.y / ramp.proportions.y);
+    (along_longer.length() > GRADIENT_DENSITY).then_some(steps * 2.0)
+}
+
 impl Detail {
-    pub fn of_ramp(ramp: &Ramp) -> Self {
+    pub fn of_ramp(ramp: &Ramp, rect: Rect) -> Self {
         #[expect(clippy::manual_clamp, reason = "`clamp` would let a NaN through")]
         let first_density = (2.0 * ramp.frequency()).max(64.0).min(GRADIENT_DENSITY);
-        Self { first_density, last_density: GRADIENT_DENSITY, tolerance: GRADIENT_TOLERANCE }
+        let fine_density = fine_density(ramp, rect).unwrap_or_default();
+        Self {
+            first_density,
+            last_density: GRADIENT_DENSITY,
+            fine_density,
+            tolerance: GRADIENT_TOLERANCE,
+        }
+    }
+
+    pub fn of_mosaic(mosaic: &Mosaic) -> Self {
+        let pixels = point(mosaic.to_pixels.x.length(), mosaic.to_pixels.y.length());
+        Self {
+            fine_density: pixels * SAMPLES_PER_FILTERED_PIXEL,
+            tolerance: FILTER_TOLERANCE,
+            ..Self::default()
+        }
+    }
+
+    pub fn is_fine(self) -> bool {
+        self.fine_density != Point::default()
+    }
+
+    /// The intervals that its fine detail takes across and down a rectangle of the texture.
+    fn fine_intervals(self, unit: Rect, plan: Plan) -> Point {
+        point(unit.width() * self.fine_density.x, unit.height() * self.fine_density.y)
+            * (1.0 / f64::from(plan.slack))
+    }
+
+    pub fn fine_samples(self, unit: Rect, plan: Plan) -> f64 {
+        let intervals = self.fine_intervals(unit, plan);
+        (intervals.x + 1.0) * (intervals.y + 1.0)
     }
 
     pub fn of_picture(picture: &ImagePaint) -> Self {
         let own = picture.to_pixels.stretch().min(PICTURE_DENSITY);
         let (first_density, last_density, tolerance) = match picture.is_filtered {
-            true => (0.25 * own, 0.75 * own, FILTER_TOLERANCE),
+            true => (0.25 * own, SAMPLES_PER_FILTERED_PIXEL * own, FILTER_TOLERANCE),
             false => (own, own.max(GRADIENT_DENSITY), 2.0 * GRADIENT_TOLERANCE),
         };
-        Self { first_density, last_density, tolerance }
+        Self { first_density, last_density, tolerance, ..Self::default() }
     }
 
     pub fn join(self, other: Self) -> Self {
         Self {
             first_density: self.first_density.max(other.first_density),
             last_density: self.last_density.max(other.last_density),
+            fine_density: point(
+                self.fine_density.x.max(other.fine_density.x),
+                self.fine_density.y.max(other.fine_density.y),
+            ),
             tolerance: self.tolerance.max(other.tolerance),
         }
     }
@@ -63,18 +113,20 @@ pub(super) fn coarsest(
     plan: Plan,
     detail: Detail,
     pay: impl Fn(usize) -> Result<()>,
-    mut colour: impl FnMut(crate::geometry::Point) -> Rgba,
+    mut colour: impl FnMut(Point) -> Rgba,
 ) -> Result<Lattice> {
     let bounds = if bounds.has_area() { bounds } else { Rect::UNIT };
     let unit = plan.to_unit(bounds);
     let longer = f64::from(plan.grid.longer());
-    let intervals_at = |density: f64| {
+    let intervals_at = |density: f64, fine: Point| {
         let count =
-            |extent: f64| ((extent / longer * density).ceil() as u32).clamp(2, MAX_INTERVALS);
-        [bounds.width(), bounds.height()].map(|extent| count(extent).next_power_of_two())
+            |(extent, fine): (f64, f64)| (extent / longer * density).max(fine).ceil() as u32;
+        let counts = [(bounds.width(), fine.x), (bounds.height(), fine.y)].map(count);
+        counts.map(|count| count.clamp(2, MAX_INTERVALS).next_power_of_two())
     };
-    let last = intervals_at(detail.last_density / f64::from(plan.slack));
-    let first = intervals_at(detail.first_density);
+    let fine = detail.fine_intervals(unit, plan);
+    let last = intervals_at(detail.last_density / f64::from(plan.slack), fine);
+    let first = intervals_at(detail.first_density, fine * FIRST_SHARE);
     let mut intervals = [0, 1].map(|axis| first[axis].min(last[axis]));
     let tolerance = detail.tolerance * plan.slack * LEVEL;
     loop {

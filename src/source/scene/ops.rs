@@ -62,7 +62,7 @@ impl Unary {
     }
 }
 
-fn transfer(function: &TransferFunction, c: f32) -> f32 {
+pub(crate) fn transfer(function: &TransferFunction, c: f32) -> f32 {
     match *function {
         TransferFunction::Table(ref values) if !values.is_empty() => {
             let (at, last) = (c * (values.len() - 1) as f32, values.len() - 1);

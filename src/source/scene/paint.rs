@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::bitmap::{Bitmap, split};
 use crate::extent::Extent;
-use crate::geometry::{Affine, Point, Rect};
+use crate::geometry::{Affine, Point, Rect, point};
 use crate::{Encoding, Rgba, Wrap};
 
 /// How a gradient's position follows from a point.
@@ -48,6 +48,10 @@ pub(crate) struct Ramp {
     /// Positions in order, with straight colours. Never empty.
     pub stops: Vec<(f64, Rgba)>,
     pub linear_light: bool,
+    /// Slopes no longer than this in position get no lattice of their own.
+    pub shortest_slope: f64,
+    /// The texture's sides, as shares of the longer one.
+    pub proportions: Point,
 }
 
 impl Ramp {
@@ -60,16 +64,62 @@ impl Ramp {
         !matches!(self.axis, GradientShape::Radial { centre, growth, .. } if centre.length() >= growth.abs())
     }
 
-    /// How fast the position changes across the texture, roughly.
+    /// How fast the position changes along u and along v, roughly.
+    pub fn rates(&self) -> Point {
+        let Affine { x, y, .. } = self.to_gradient;
+        match self.axis {
+            GradientShape::Linear => point(x.x.abs(), y.x.abs()),
+            GradientShape::Radial { centre, growth, .. } => {
+                point(x.length(), y.length()) * (1.0 / growth.abs().max(centre.length()))
+            }
+        }
+    }
+
+    /// How fast it changes across the texture, roughly.
     pub fn rate(&self) -> f64 {
         match self.axis {
-            GradientShape::Linear => {
-                crate::geometry::point(self.to_gradient.x.x, self.to_gradient.y.x).length()
-            }
+            GradientShape::Linear => self.rates().length(),
             GradientShape::Radial { centre, growth, .. } => {
                 self.to_gradient.stretch() / growth.abs().max(centre.length())
             }
         }
+    }
+
+    /// Bounds on the position within a rectangle of the texture.
+    pub fn range(&self, rect: Rect) -> [f64; 2] {
+        let corners = rect.corners().map(|p| self.to_gradient.apply(p));
+        let position = |p| self.axis.position(p).unwrap_or(0.0);
+        let highest = corners.into_iter().map(position).fold(f64::NEG_INFINITY, f64::max);
+        match self.axis {
+            GradientShape::Linear => {
+                [corners.into_iter().map(position).fold(highest, f64::min), highest]
+            }
+            GradientShape::Radial { centre, growth, .. } if growth > 0.0 && self.fills_plane() => {
+                // The circles are closest together on the side of the focus.
+                let middle = self.to_gradient.apply(rect.centre());
+                let reach = corners.into_iter().map(|p| (p - middle).length()).fold(0.0, f64::max);
+                [position(middle) - reach / (growth - centre.length()), highest]
+            }
+            GradientShape::Radial { .. } => [f64::NEG_INFINITY, f64::INFINITY],
+        }
+    }
+
+    /// The pairs of stops between which the colour changes, of those that may show within `rect`.
+    pub fn slopes(&self, rect: Rect) -> impl Iterator<Item = &[(f64, Rgba)]> {
+        let repeats = matches!(self.spread, Spread::Repeat | Spread::Reflect);
+        let [low, high] =
+            if repeats { [f64::NEG_INFINITY, f64::INFINITY] } else { self.range(rect) };
+        self.stops
+            .windows(2)
+            .filter(move |pair| pair[0].1 != pair[1].1 && pair[1].0 >= low && pair[0].0 <= high)
+    }
+
+    /// The most that a channel changes for a unit of position, within `rect`.
+    pub fn steepest_slope(&self, rect: Rect) -> f64 {
+        let followed = self.slopes(rect).filter(|pair| pair[1].0 - pair[0].0 > self.shortest_slope);
+        followed
+            .map(|pair| f64::from((pair[1].1 - pair[0].1).peak()) / (pair[1].0 - pair[0].0))
+            .fold(0.0, f64::max)
     }
 
     /// How many of its shortest slopes would fit across the texture.
@@ -97,19 +147,13 @@ impl Ramp {
         if self.linear_light { colour.to_encoded() } else { colour }
     }
 
-    /// The colour, if a padded gradient has only one over `rect`.
+    /// The colour, if it has only one over `rect`.
     pub fn constant_over(&self, rect: Rect) -> Option<Rgba> {
-        let (first, last) = (self.stops.first()?, self.stops.last()?);
-        if !self.fills_plane() {
-            return None;
-        }
-        if self.stops.iter().all(|stop| stop.1 == first.1) {
-            return Some(self.colour(first.0));
-        }
-        let corners = rect.corners().map(|p| self.to_gradient.apply(p).x);
-        let beyond = corners.iter().all(|&t| t <= first.0) || corners.iter().all(|&t| t >= last.0);
-        (beyond && self.spread == Spread::Pad && matches!(self.axis, GradientShape::Linear))
-            .then(|| self.colour(corners[0]))
+        let is_level = match self.spread {
+            Spread::Extend => self.stops.windows(2).all(|pair| pair[0].1 == pair[1].1),
+            _ => self.slopes(rect).next().is_none(),
+        };
+        (is_level && self.fills_plane()).then(|| self.at(rect.centre()))
     }
 }
 

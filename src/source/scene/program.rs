@@ -117,6 +117,7 @@ impl Program {
                 Instruction::Paint(id) => match scene.layer(id) {
                     Layer::Ramp(ramp) => ramp.at(uv),
                     Layer::ImagePaint(picture) => picture.at(uv),
+                    Layer::Mosaic(mosaic) => mosaic.at(uv),
                     _ => Rgba::CLEAR,
                 },
                 Instruction::Unary(op, a) => op.apply(read(a, slots), &scene.recolours),
@@ -126,10 +127,12 @@ impl Program {
         read(self.result, slots)
     }
 
-    pub fn detail(&self, scene: &Scene) -> Detail {
+    /// What it asks of a lattice over `rect`.
+    pub fn detail(&self, scene: &Scene, rect: Rect) -> Detail {
         let of_paint = |instruction: &Instruction| match *instruction {
             Instruction::Paint(id) => match scene.layer(id) {
-                Layer::Ramp(ramp) => Some(Detail::of_ramp(ramp)),
+                Layer::Ramp(ramp) => Some(Detail::of_ramp(ramp, rect)),
+                Layer::Mosaic(mosaic) => Some(Detail::of_mosaic(mosaic)),
                 Layer::ImagePaint(picture) => Some(Detail::of_picture(picture)),
                 _ => None,
             },
@@ -162,6 +165,7 @@ impl Compiler<'_> {
             Layer::Stack(ref members) => self.stack(members),
             Layer::Ramp(ref ramp) => self.paint(id, ramp.constant_over(self.tile)),
             Layer::ImagePaint(ref picture) => self.paint(id, picture.constant_over(self.tile)),
+            Layer::Mosaic(ref mosaic) => self.paint(id, mosaic.constant_over(self.tile)),
             Layer::Unary(op, input) => {
                 let input = self.layer(input);
                 let keeps_alpha = matches!(op, Unary::Alpha | Unary::ToLinear | Unary::ToEncoded);

@@ -21,6 +21,11 @@ pub(super) struct Builder<'a> {
     pub report: &'a Report,
     /// The texture's sides, as shares of the longer one.
     pub proportions: Affine,
+    /// One of the drawing's own pixels, as a share of its longer side.
+    pub pixel: f64,
+    /// What is left for the detail of narrow blurs, and of steep gradients.
+    pub fine_pixels_left: f64,
+    pub fine_samples_left: f64,
     /// The number of curves so far.
     pub curves: u64,
     pub meter: Meter,
@@ -28,7 +33,7 @@ pub(super) struct Builder<'a> {
     /// Images and sampled patterns already made, by their address and their size.
     pub images: HashMap<(usize, u32), Arc<Bitmap>>,
     /// Gradients already made, by their address, placement and opacity.
-    pub ramps: HashMap<(usize, [u64; 7]), LayerId>,
+    pub ramps: HashMap<(usize, [u64; 8]), LayerId>,
 }
 
 /// Where a node is drawn.
@@ -59,6 +64,9 @@ pub(crate) fn build(tree: &usvg::Tree, report: &Report) -> Result<(Vec<Outline>,
         outlines,
         report,
         proportions,
+        pixel: 1.0 / size.x.max(size.y),
+        fine_pixels_left: super::sampled::FINE_PIXELS,
+        fine_samples_left: super::gradient::FINE_SAMPLES,
         curves: 0,
         meter: Meter::default(),
         shared: Default::default(),

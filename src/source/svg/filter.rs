@@ -2,7 +2,6 @@
 //! The rest (blurs, lighting, noise) are drawn once as pixels.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use filtra::types::{self as ft, ColorMatrix, CompositeOperator, Input, Primitive};
 use resvg::usvg::Group;
@@ -10,41 +9,39 @@ use resvg::usvg::Group;
 use super::build::{Builder, Placement};
 use super::pixels;
 use super::reach::{Reach, reach};
-use crate::bitmap::Bitmap;
-use crate::extent::Extent;
-use crate::geometry::{Affine, Point, Rect, point};
-use crate::meter::{Meter, Work};
-use crate::source::scene::{Binary, ImagePaint, Interpolation, Layer, LayerId, Recolour, Unary};
-use crate::{Result, Rgba, Wrap};
+use super::sampled::Drawn;
+use crate::geometry::{Affine, Point, Rect};
+use crate::source::scene::{Binary, Layer, LayerId, Recolour, Unary};
+use crate::{Result, Rgba};
 
 /// A longer filter is drawn as pixels from end to end.
 const MAX_PRIMITIVES: usize = 96;
 /// So is what lies beyond this many layers: offsets can double them at each step.
 const MAX_LAYERS: usize = 4 * MAX_PRIMITIVES;
-/// A blur wider than this many pixels is drawn on fewer of them.
-const AMPLE_DEVIATION: f64 = 12.0;
-/// How far beyond the texture a filter can still draw from, as a share of the texture.
-const MARGIN: f64 = 0.5;
-const MAX_SIDE: f64 = 3.0 * pixels::DENSITY;
+/// A blur narrower than this share of the texture, and than this share of one of the drawing's own
+/// pixels, is taken for none. At 64 times a 256-pixel view it would be a quarter of a pixel.
+const NARROWEST_BLUR: f64 = 1.0 / 65_536.0;
+const NARROWEST_BLUR_PIXELS: f64 = 1.0 / 16.0;
 
 /// A result, and whether it is in linear light.
 type FilterResult = (LayerId, bool);
 
-struct FilterGraph<'a> {
-    group: &'a Group,
-    filter: ft::Filter<&'a Group>,
-    subregions: Vec<Rect>,
+pub(super) struct FilterGraph<'a> {
+    pub group: &'a Group,
+    pub filter: ft::Filter<&'a Group>,
+    pub subregions: Vec<Rect>,
+    pub reach: Reach,
     /// The part of the filter's region that must be drawn.
-    needed: Rect,
+    pub needed: Rect,
     /// From the filter's units to texture coordinates.
-    map: Affine,
+    pub map: Affine,
     /// Results by input and offset.
     known: HashMap<(Option<usize>, [u64; 2]), FilterResult>,
-    /// Pixels by primitive, with the map from the filter's units.
-    drawn: HashMap<usize, (Arc<Bitmap>, Affine)>,
+    /// Pixels by primitive.
+    drawn: HashMap<usize, Option<Drawn>>,
 }
 
-fn rect(r: ft::Rect) -> Rect {
+pub(super) fn rect(r: ft::Rect) -> Rect {
     Rect::new(r.x.into(), r.y.into(), (r.x + r.width).into(), (r.y + r.height).into())
 }
 
@@ -97,19 +94,19 @@ impl Builder<'_> {
             .collect();
         // A region far larger than what the filter touches is cut down. Any other stays, as its
         // sides are then likely to be edges already.
-        let (Reach { touched, farthest }, mut needed) =
-            (reach(group, &filter), rect(filter.region));
+        let (reach, mut needed) = (reach(group, &filter), rect(filter.region));
         let rim = map.inverse().map_or(0.0, |back| 4.0 * back.stretch() / pixels::DENSITY);
-        if let Some(result) = touched[last]
+        if let Some(result) = reach.touched[last]
             .filter(|result| result.has_area() && result.inflate(rim).area() < 0.25 * needed.area())
         {
-            needed = needed.intersect(result.inflate(farthest + rim));
+            needed = needed.intersect(result.inflate(reach.farthest + rim));
             subregions.iter_mut().for_each(|subregion| *subregion = subregion.intersect(needed));
         }
         let mut graph = FilterGraph {
             group,
             filter,
             subregions,
+            reach,
             needed,
             map,
             known: HashMap::new(),
@@ -181,6 +178,8 @@ impl Builder<'_> {
                 .warn("a very long filter is approximated by samples, and blurs when magnified");
             return Ok((self.sampled(graph, index, None, offset)?, false));
         }
+        let is_idle = matches!(&node.primitive, Primitive::GaussianBlur(blur)
+            if !self.blurs(graph, blur.std_dev_x, blur.std_dev_y));
         let mut inputs = |this: &mut Self| -> Result<Vec<LayerId>> {
             node.inputs.iter().map(|&input| this.input(graph, input, offset, linear)).collect()
         };
@@ -197,9 +196,7 @@ impl Builder<'_> {
             (Primitive::Offset(by), &[input]) => {
                 return self.input_as_made(graph, input, offset + [by.dx, by.dy].into());
             }
-            (Primitive::GaussianBlur(blur), &[input])
-                if blur.std_dev_x <= 0.0 && blur.std_dev_y <= 0.0 =>
-            {
+            (_, &[input]) if is_idle => {
                 return self.input_as_made(graph, input, offset);
             }
             (Primitive::Merge(_), _) => {
@@ -259,12 +256,8 @@ impl Builder<'_> {
     ) -> Result<LayerId> {
         let (std_dev_x, std_dev_y, moved) =
             (shadow.std_dev_x, shadow.std_dev_y, offset + [shadow.dx, shadow.dy].into());
-        let shape = if std_dev_x > 0.0 || std_dev_y > 0.0 {
-            let blur = Primitive::GaussianBlur(ft::GaussianBlur {
-                std_dev_x,
-                std_dev_y,
-                edge_mode: ft::EdgeMode::None,
-            });
+        let shape = if self.blurs(graph, std_dev_x, std_dev_y) {
+            let blur = ft::GaussianBlur { std_dev_x, std_dev_y, edge_mode: ft::EdgeMode::None };
             let blurred = self.sampled(graph, index, Some(blur), moved)?;
             self.within(graph.subregions[index], graph.map * Affine::translate(moved), blurred)?
         } else {
@@ -278,104 +271,30 @@ impl Builder<'_> {
         Ok(self.combined(Binary::OVER, [shadow, source]))
     }
 
-    /// The pixels of one primitive, or of `instead` in its place.
+    /// The pixels of one primitive, or of the `shadow` that it casts.
     fn sampled(
         &mut self,
         graph: &mut FilterGraph,
         index: usize,
-        instead: Option<Primitive<&Group>>,
+        shadow: Option<ft::GaussianBlur>,
         offset: Point,
     ) -> Result<LayerId> {
-        if !graph.drawn.contains_key(&index)
-            && let Some((pixels, to_pixels)) =
-                draw(graph, index, instead, self.proportions, &self.meter)?
-        {
-            graph.drawn.insert(index, (self.hold(pixels)?, to_pixels));
+        if !graph.drawn.contains_key(&index) {
+            let drawn = self.draw_primitive(graph, index, shadow)?;
+            graph.drawn.insert(index, drawn);
         }
-        let (Some((pixels, to_pixels)), Some(to_filter)) =
-            (graph.drawn.get(&index), (graph.map * Affine::translate(offset)).inverse())
-        else {
-            return Ok(self.colour(Rgba::CLEAR));
-        };
-        let (interpolation, wrap) = (Interpolation::Linear, Wrap::Clamp);
-        let picture = ImagePaint {
-            pixels: pixels.clone(),
-            to_pixels: *to_pixels * to_filter,
-            interpolation,
-            wrap,
-            is_filtered: true,
-        };
-        Ok(self.scene.add(Layer::ImagePaint(picture)))
+        let to_filter = (graph.map * Affine::translate(offset)).inverse();
+        Ok(match graph.drawn[&index].clone().zip(to_filter) {
+            Some((drawn, to_filter)) => self.scene.add(drawn.layer(to_filter)),
+            None => self.colour(Rgba::CLEAR),
+        })
     }
-}
 
-/// Runs the filter up to a primitive. Returns the pixels inside its subregion, and the map to them.
-fn draw(
-    graph: &FilterGraph,
-    index: usize,
-    instead: Option<Primitive<&Group>>,
-    proportions: Affine,
-    meter: &Meter,
-) -> Result<Option<(Bitmap, Affine)>> {
-    let mut filter = ft::Filter::new(graph.filter.region);
-    graph.filter.nodes()[..index].iter().for_each(|node| _ = filter.push(node.clone()));
-    let mut last = graph.filter.nodes()[index].clone();
-    last.primitive = instead.unwrap_or(last.primitive);
-
-    let Some(to_filter) = graph.map.inverse() else { return Ok(None) };
-    let region = graph.needed.intersect(to_filter.bounds(Rect::UNIT.inflate(MARGIN)));
-    let to_canvas = proportions * graph.map;
-    let mut scale = point(to_canvas.x.length(), to_canvas.y.length()) * pixels::DENSITY;
-    if let Primitive::GaussianBlur(blur) = &last.primitive {
-        let deviation =
-            (f64::from(blur.std_dev_x) * scale.x).min(f64::from(blur.std_dev_y) * scale.y);
-        scale = scale * (AMPLE_DEVIATION / deviation.max(AMPLE_DEVIATION)).max(0.25);
+    /// Whether a blur is wide enough to be one.
+    fn blurs(&self, graph: &FilterGraph, x: f32, y: f32) -> bool {
+        let deviation = f64::from(x.max(y)) * (self.proportions * graph.map).stretch();
+        deviation > NARROWEST_BLUR.min(NARROWEST_BLUR_PIXELS * self.pixel)
     }
-    let scale =
-        point(scale.x.min(MAX_SIDE / region.width()), scale.y.min(MAX_SIDE / region.height()));
-    let whole = |r: Rect| Rect::new(r.left.floor(), r.top.floor(), r.right.ceil(), r.bottom.ceil());
-    let frame = whole(region.scale(scale));
-    let kept = whole(graph.subregions[index].scale(scale)).intersect(frame);
-    if !(region.has_area()
-        && kept.has_area()
-        && frame.width().max(frame.height()) <= MAX_SIDE + 2.0)
-    {
-        return Ok(None);
-    }
-    let to_pixels =
-        |r: Rect| Affine::translate(point(-r.left, -r.top)) * Affine::scale(scale.x, scale.y);
-    let size = [frame.width() as u32, frame.height() as u32];
-    let steps: usize =
-        graph.filter.nodes()[..=index].iter().map(|node| node.inputs.len().max(1)).sum();
-    meter.spend(Work::FilterPixel, Extent(size).count() * (1 + steps))?;
-    let mut bytes = pixels::draw(graph.group, to_pixels(frame), Extent(size));
-    filter.push(last);
-    let transform = filtra::Transform::new(
-        scale.x as f32,
-        scale.y as f32,
-        -frame.left as f32,
-        -frame.top as f32,
-    );
-    let target = filtra::cpu::PixmapMut::from_data(&mut bytes, size[0], size[1]);
-    filtra::apply(
-        &filter,
-        target,
-        &mut filtra::cpu::BufferPool::new(0),
-        transform,
-        |root, subregion, area, out| {
-            let to_area =
-                Affine::translate(point((-area.x0).into(), (-area.y0).into())) * to_pixels(frame);
-            let map = to_area * Affine::translate([subregion.x, subregion.y].into());
-            pixels::draw_into(root, map, Extent([area.width(), area.height()]), out);
-        },
-    );
-    let all = pixels::bitmap(&bytes, Extent(size));
-    let ([left, top], size) = (
-        [kept.left - frame.left, kept.top - frame.top].map(|d| d as u32),
-        [kept.width() as u32, kept.height() as u32],
-    );
-    let pixels = Extent(size).positions().map(|[x, y]| all[[left + x, top + y]]).collect();
-    Ok(Some((Bitmap { size: Extent(size), pixels }, to_pixels(kept))))
 }
 
 /// The name of a sampled primitive whose result can have sharp edges.

@@ -5,13 +5,19 @@ use resvg::usvg;
 use super::build::{Builder, straight};
 use super::outline::{affine, circle, polygon};
 use crate::geometry::{Affine, Curve, Point, Rect, point};
-use crate::source::scene::{Binary, GradientShape, Layer, LayerId, Ramp, Spread};
+use crate::source::scene::{Binary, GradientShape, Layer, LayerId, Ramp, Spread, fine_density};
 use crate::{Result, Rgba};
 
 type Stop = (f64, Rgba);
 
-/// A slope shorter than this share of the texture is finer than any lattice, so it is a hard stop.
+/// A slope is a hard stop if it is shorter than this share of the texture, than one of the drawing's
+/// own pixels, and than [`HARD_STOP_SHARE`] of its shape. Editors write hard stops so.
 const HARD_STOP_LENGTH: f64 = 1.0 / 2048.0;
+const HARD_STOP_SHARE: f64 = 1.0 / 64.0;
+/// The lattices of steep gradients may take about this many samples in all.
+pub(super) const FINE_SAMPLES: f64 = (1u32 << 24) as f64;
+/// The small lattices that follow one steep slope are about this many samples wide together.
+const SAMPLES_ACROSS_SLOPE: f64 = 64.0;
 /// A gradient that repeats more often than this in one shape is sampled, hard stops and all.
 const MAX_PERIODS: f64 = 1024.0;
 /// Shorter axes are points to `f32` input; SVG then asks for the last colour.
@@ -85,16 +91,26 @@ impl Builder<'_> {
             usvg::SpreadMethod::Repeat => Spread::Repeat,
             usvg::SpreadMethod::Reflect => Spread::Reflect,
         };
-        let ramp = Ramp { to_gradient, axis, spread, stops, linear_light };
+        let proportions = self.proportions.turn(point(1.0, 1.0));
+        let mut ramp = Ramp {
+            to_gradient,
+            axis,
+            spread,
+            stops,
+            linear_light,
+            shortest_slope: 0.0,
+            proportions,
+        };
+        ramp.shortest_slope = self.longest_hard_stop(&ramp, bounds);
         let area = to_gradient.bounds(bounds);
         let stretches = smooth_stretches(&ramp, area);
         if let Some(stretches) = stretches.as_ref().filter(|stretches| stretches.len() > 1) {
             let mut stack = Vec::new();
             for stops in stretches {
                 let band = band(axis, stops[0].0, stops[stops.len() - 1].0, area, map);
-                let ramp =
-                    Layer::Ramp(Ramp { spread: Spread::Extend, stops: stops.clone(), ..ramp });
-                let paint = self.scene.add(ramp);
+                let stretch = Ramp { spread: Spread::Extend, stops: stops.clone(), ..ramp };
+                let stretch = self.rationed(stretch, bounds);
+                let paint = self.scene.add(Layer::Ramp(stretch));
                 self.add_member(&mut stack, Binary::OVER, |this| this.enclosed(band, paint))?;
             }
             return Ok(self.scene.add(Layer::Stack(stack)));
@@ -104,18 +120,69 @@ impl Builder<'_> {
                 "a gradient's hard edges are approximated by samples, and blur when magnified",
             );
         }
+        let ramp = self.rationed(ramp, bounds);
         let Affine { x, y, shift } = map;
         let key = (
             std::ptr::from_ref(g) as usize,
-            [x.x, x.y, y.x, y.y, shift.x, shift.y, opacity.into()].map(f64::to_bits),
+            [x.x, x.y, y.x, y.y, shift.x, shift.y, opacity.into(), ramp.shortest_slope]
+                .map(f64::to_bits),
         );
         Ok(*self.ramps.entry(key).or_insert_with(|| self.scene.add(Layer::Ramp(ramp))))
     }
+
+    /// In the gradient's position.
+    fn longest_hard_stop(&self, ramp: &Ramp, bounds: Rect) -> f64 {
+        let shape = self.proportions.bounds(bounds);
+        let of_shape = HARD_STOP_SHARE * shape.width().max(shape.height());
+        let rates = ramp.rates();
+        let rate = (rates.x / ramp.proportions.x).max(rates.y / ramp.proportions.y);
+        let length = HARD_STOP_LENGTH.min(self.pixel).min(of_shape) * rate;
+        // A small round gradient is a shape in itself.
+        if matches!(ramp.axis, GradientShape::Linear) {
+            length
+        } else {
+            length.min(HARD_STOP_SHARE)
+        }
+    }
+
+    /// A gradient that keeps its claim to fine lattices only if it needs them, and there is room.
+    fn rationed(&mut self, ramp: Ramp, bounds: Rect) -> Ramp {
+        let ordinary = |ramp| Ramp { shortest_slope: f64::INFINITY, ..ramp };
+        let Some(density) = fine_density(&ramp, bounds) else { return ordinary(ramp) };
+        let samples = samples_needed(&ramp, density, bounds);
+        if samples <= self.fine_samples_left {
+            self.fine_samples_left -= samples;
+            return ramp;
+        }
+        self.report.warn("a gradient is too steep for the area that it covers, and is softer than it should be when magnified; spread its stops, or make them hard");
+        ordinary(ramp)
+    }
+}
+
+/// Roughly, for lattices of `density` along each slope within `bounds`.
+fn samples_needed(ramp: &Ramp, density: Point, bounds: Rect) -> f64 {
+    let (across, down) = (bounds.width() * density.x + 1.0, bounds.height() * density.y + 1.0);
+    let [low, high] = ramp.range(bounds);
+    let periods = if matches!(ramp.spread, Spread::Repeat | Spread::Reflect) {
+        (high - low).ceil()
+    } else {
+        1.0
+    };
+    let along_slope = match ramp.axis {
+        GradientShape::Linear => 2.0 * across.min(down),
+        GradientShape::Radial { .. } => {
+            let circle = std::f64::consts::TAU * periods * density.length() / ramp.rates().length();
+            circle.min(2.0 * (across + down))
+        }
+    };
+    let slopes = periods * ramp.slopes(bounds).count() as f64;
+    (slopes * along_slope * SAMPLES_ACROSS_SLOPE).min(across * down)
 }
 
 fn has_jumps(ramp: &Ramp) -> bool {
     let ends_differ = ramp.stops.first().map(|s| s.1) != ramp.stops.last().map(|s| s.1);
-    ramp.frequency() * HARD_STOP_LENGTH > 1.0 || ramp.spread == Spread::Repeat && ends_differ
+    ramp.frequency() * ramp.shortest_slope > ramp.rate()
+        || ramp.spread == Spread::Repeat && ends_differ
 }
 
 /// The stops that `area` sees, cut at each jump in colour; `None` where outlines cannot follow.
@@ -151,8 +218,8 @@ fn smooth_stretches(ramp: &Ramp, area: Rect) -> Option<Vec<Vec<Stop>>> {
             })
             .collect(),
     };
-    // Stops closer than a lattice can follow act as one, with a colour before and a colour after.
-    let shortest = HARD_STOP_LENGTH * ramp.rate();
+    // Stops as close as a hard one's act as one, with a colour before and a colour after.
+    let shortest = ramp.shortest_slope;
     let (mut stretches, mut stretch, mut rest) = (Vec::new(), Vec::new(), &stops[..]);
     while let Some(&(start, before)) = rest.first() {
         let (cluster, later) =

@@ -15,7 +15,11 @@ mod picture;
 mod pixels;
 mod plain;
 mod reach;
+mod sampled;
 mod shared;
+#[cfg(feature = "render")]
+mod soft;
+mod variation;
 mod xml;
 
 use std::path::{Path, PathBuf};
@@ -26,6 +30,8 @@ pub(crate) use build::build;
 pub(crate) use css::Page;
 pub(crate) use outline::{centre_lines, to_unit, transform};
 pub(crate) use pixels::bitmap;
+#[cfg(feature = "render")]
+pub(crate) use soft::{SoftDetail, soft_details};
 
 use super::{Report, text};
 use crate::geometry::Rect;
@@ -67,7 +73,8 @@ fn parse_with(bytes: &[u8], page: Page, links: &links::Links) -> Result<usvg::Tr
         let faults = Faults::default();
         warn_of_dropped(document, decoded.guessed, &faults);
         let read = |plain: &str| read_plain(plain, &resolvers);
-        let (tree, heard) = Report::listening(|| plain::resolve(document, page, links, &faults, &read));
+        let (tree, heard) =
+            Report::listening(|| plain::resolve(document, page, links, &faults, &read));
         heard::while_reading(&heard, document, &faults, report);
         faults.tell(report);
         let tree = tree?;
@@ -85,7 +92,12 @@ fn read_plain(text: &str, resolvers: &usvg::Resolvers) -> Result<usvg::Tree> {
     let document = xml::parse(text).map_err(|cause| xml::malformed(&cause))?;
     expansion::check_tree(&document, plain::DEPTH_GROWTH)?;
     let max_depth = (limits::SVG_DEPTH.most * plain::DEPTH_GROWTH) as u32;
-    let options = usvg::Options { font_family: "serif".into(), font_size: css::DEFAULT_FONT_SIZE as f32, max_depth, ..Default::default() };
+    let options = usvg::Options {
+        font_family: "serif".into(),
+        font_size: css::DEFAULT_FONT_SIZE as f32,
+        max_depth,
+        ..Default::default()
+    };
     usvg::Tree::from_xmltree(&document, &options, resolvers).map_err(|cause| match cause {
         usvg::Error::InvalidSize => {
             Error::Input("the SVG has no size; give it a viewBox, or a width and height".into())
@@ -124,7 +136,8 @@ fn warn_of_dropped(document: &roxmltree::Document, guessed_encoding: bool, fault
                 "the text is not UTF-8 and was read as Windows-1252; save it as UTF-8".into()
             }
             "svg" if plain::view_box(node).is_some_and(is_tiny) => {
-                "the viewBox is so small that arcs may be drawn as lines; scale the drawing up".into()
+                "the viewBox is so small that arcs may be drawn as lines; scale the drawing up"
+                    .into()
             }
             _ => continue,
         };

@@ -2,11 +2,13 @@
 
 use resvg::{tiny_skia, usvg};
 
-use super::outline::transform;
+use super::outline::{self, affine, transform};
+use super::reach::painted;
 use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
 use crate::extent::Extent;
-use crate::geometry::Affine;
+use crate::geometry::{Affine, Rect};
+use crate::source::scene::touch;
 
 /// Pixels along the longer side of the texture.
 pub(super) const DENSITY: f64 = 1024.0;
@@ -25,14 +27,29 @@ pub(super) fn draw_into(
     bytes: &mut [u8],
 ) {
     let Some(mut pixmap) = tiny_skia::PixmapMut::from_bytes(bytes, width, height) else { return };
-    for node in group.children() {
-        // `render_node` moves the node's bounds to the origin; this moves them back.
-        if let Some(bounds) = node.abs_layer_bounding_box() {
-            resvg::render_node(
-                node,
-                transform(to_pixels).pre_translate(bounds.x(), bounds.y()),
-                &mut pixmap,
-            );
+    draw_children(group, to_pixels, &mut pixmap);
+}
+
+/// It passes over what is out of view, as a large group may be drawn in many small pieces.
+fn draw_children(group: &usvg::Group, to_pixels: Affine, pixmap: &mut tiny_skia::PixmapMut) {
+    let view = Rect::of_size(Extent([pixmap.width(), pixmap.height()])).inflate(1.0);
+    let is_in_view = |node: &&usvg::Node| {
+        painted(node).is_some_and(|bounds| touch(to_pixels.bounds(outline::bounds(bounds)), view))
+    };
+    for node in group.children().iter().filter(is_in_view) {
+        match (node, node.abs_layer_bounding_box()) {
+            (usvg::Node::Group(inner), _) if !inner.should_isolate() => {
+                draw_children(inner, to_pixels * affine(inner.transform()), pixmap);
+            }
+            // `render_node` moves the node's bounds to the origin; this moves them back.
+            (_, Some(bounds)) => {
+                resvg::render_node(
+                    node,
+                    transform(to_pixels).pre_translate(bounds.x(), bounds.y()),
+                    pixmap,
+                );
+            }
+            _ => {}
         }
     }
 }

@@ -1,9 +1,11 @@
 //! The area that each primitive of a filter can touch.
 
 use filtra::types::{ColorMatrix, CompositeOperator, Filter, Input, Primitive};
-use resvg::usvg::{Group, Node};
+use resvg::usvg::{self, Group, Node};
 
+use super::outline;
 use crate::geometry::{Rect, point};
+use crate::source::scene;
 
 /// Beyond this many deviations a blur leaves less than a tenth of a level.
 pub(super) const DEVIATIONS: f64 = 3.5;
@@ -11,22 +13,28 @@ pub(super) const DEVIATIONS: f64 = 3.5;
 pub(super) struct Reach {
     /// For each primitive; `None` if it may paint where its inputs are clear.
     pub touched: Vec<Option<Rect>>,
+    /// For each primitive, how far it and those before it carry a colour.
+    pub carried: Vec<f64>,
     /// How far, at most, the whole filter carries a colour.
     pub farthest: f64,
 }
 
-fn content(group: &Group) -> Rect {
-    let bounds = group.children().iter().filter_map(|child| match child {
+/// All that a node may paint, in its parent's units.
+pub(super) fn painted(node: &Node) -> Option<usvg::Rect> {
+    match node {
         Node::Group(inner) => inner.layer_bounding_box()?.to_rect().transform(inner.transform()),
         other => other.stroke_bounding_box(),
-    });
-    bounds
-        .map(|r| Rect::new(r.left().into(), r.top().into(), r.right().into(), r.bottom().into()))
-        .fold(Rect::EMPTY, Rect::union)
+    }
+}
+
+fn content(group: &Group) -> Rect {
+    let bounds = group.children().iter().filter_map(painted);
+    bounds.map(outline::bounds).fold(Rect::EMPTY, Rect::union)
 }
 
 pub(super) fn reach(group: &Group, filter: &Filter<&Group>) -> Reach {
-    let (source, mut reach) = (content(group), Reach { touched: Vec::new(), farthest: 0.0 });
+    let (source, mut reach) =
+        (content(group), Reach { touched: Vec::new(), carried: Vec::new(), farthest: 0.0 });
     for node in filter.nodes() {
         let mut inputs = node.inputs.iter().map(|input| match *input {
             Input::Result(index) => reach.touched[index],
@@ -51,11 +59,20 @@ pub(super) fn reach(group: &Group, filter: &Filter<&Group>) -> Reach {
                 _ => (all, 0.0),
             },
             Primitive::Merge(_) | Primitive::Blend(_) | Primitive::ColorMatrix(_) => (all, 0.0),
+            Primitive::ComponentTransfer(transfer) => {
+                (all.filter(|_| scene::transfer(&transfer.alpha, 0.0) <= 0.0), 0.0)
+            }
+            Primitive::Morphology(by) => (all, by.radius_x.max(by.radius_y).into()),
             _ => (None, f64::INFINITY),
         };
         reach
             .touched
             .push(kept.map(|area| if area.has_area() { area.inflate(spread) } else { area }));
+        let before = node.inputs.iter().map(|input| match *input {
+            Input::Result(index) => reach.carried[index],
+            _ => 0.0,
+        });
+        reach.carried.push(before.fold(0.0, f64::max) + spread);
         reach.farthest += spread;
     }
     reach
