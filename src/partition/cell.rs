@@ -132,7 +132,7 @@ impl Cell {
     }
 
     /// Consecutive pieces of an outline meet at exactly one height, so their steps cancel.
-    fn cancel_steps(&mut self) {
+    pub(super) fn cancel_steps(&mut self) {
         self.steps.sort_by(|a, b| a.outline.cmp(&b.outline).then(a.y.total_cmp(&b.y)));
         self.steps.dedup_by(|next, kept| {
             let same = next.outline == kept.outline && next.y == kept.y;

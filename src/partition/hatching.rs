@@ -9,7 +9,7 @@ use crate::geometry::{Point, point};
 impl Cell {
     /// Whether every point is inside some outline. It may say no where pieces are far from parallel.
     pub fn is_covered(&self, outlines: &[Outline], pieces: &Pieces) -> bool {
-        let way = self.mean_direction();
+        let way = mean_direction(&self.parts);
         let aside = |p: Point| way.cross(p);
         let mut corners = self.rect.corners();
         corners.sort_by(|&a, &b| aside(a).total_cmp(&aside(b)));
@@ -21,13 +21,7 @@ impl Cell {
         let (mut covered, mut spans) = (Vec::new(), Vec::new());
         for parts in self.parts.chunk_by(|a, b| a.outline == b.outline) {
             spans.clear();
-            spans.extend(parts.iter().map(|part| {
-                let ([a, b], slack) = (
-                    [part.top, part.bottom].map(aside),
-                    2.0 * pieces.curve(part.piece).bulge() + pieces.tolerance(),
-                );
-                [a.min(b) - slack, a.max(b) + slack]
-            }));
+            spans.extend(parts.iter().map(|part| span(part, way, pieces)));
             spans.sort_by(|a: &[f64; 2], b| a[0].total_cmp(&b[0]));
             let (outline, mut from) = (&outlines[parts[0].outline.0 as usize], low);
             for [start, end] in spans.iter().copied().chain([[high; 2]]) {
@@ -59,19 +53,8 @@ impl Cell {
         self.parts.iter().map(|part| part.outline).chain(around)
     }
 
-    /// A unit vector. Angles are doubled to be averaged, since a piece has no forward or back.
-    fn mean_direction(&self) -> Point {
-        let doubled = self
-            .parts
-            .iter()
-            .map(|part| part.bottom - part.top)
-            .map(|v| point(v.x * v.x - v.y * v.y, 2.0 * v.x * v.y));
-        let sum = doubled.fold(Point::default(), |sum, v| sum + v);
-        Point::polar(0.5 * libm::atan2(sum.y, sum.x))
-    }
-
     /// The winding at a point of the outline whose `parts` these are.
-    fn winding(&self, parts: &[Part], p: Point, pieces: &Pieces) -> i32 {
+    pub(super) fn winding(&self, parts: &[Part], p: Point, pieces: &Pieces) -> i32 {
         let outline = parts[0].outline;
         let steps = &self.steps[self.steps.partition_point(|step| step.outline < outline)..];
         let above =
@@ -81,4 +64,19 @@ impl Cell {
         });
         above.map(|step| step.change).chain(left.map(|part| part.winding)).sum()
     }
+}
+
+/// A unit vector. Angles are doubled to be averaged, since a piece has no forward or back.
+pub(super) fn mean_direction(parts: &[Part]) -> Point {
+    let chords = parts.iter().map(|part| part.bottom - part.top);
+    let doubled = chords.map(|v| point(v.x * v.x - v.y * v.y, 2.0 * v.x * v.y));
+    let sum = doubled.fold(Point::default(), |sum, v| sum + v);
+    Point::polar(0.5 * libm::atan2(sum.y, sum.x))
+}
+
+/// The interval that a part lies in, seen along `way`.
+pub(super) fn span(part: &Part, way: Point, pieces: &Pieces) -> [f64; 2] {
+    let [a, b] = [part.top, part.bottom].map(|p| way.cross(p));
+    let slack = 2.0 * pieces.curve(part.piece).bulge() + pieces.tolerance();
+    [a.min(b) - slack, a.max(b) + slack]
 }

@@ -1,8 +1,10 @@
 //! Cuts the plane along curves: into cells, then trapezoids, then regions. It knows no colour.
 
+mod bundle;
 mod cell;
 mod crossing;
 mod hatching;
+mod overlap;
 mod pieces;
 mod regions;
 mod trapezoids;

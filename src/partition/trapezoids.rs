@@ -66,7 +66,24 @@ pub(crate) struct Trapezoids {
 
 impl Trapezoids {
     pub fn new(cell: &Cell, pieces: &Pieces) -> Self {
-        let cuts = cuts(cell, pieces);
+        Self::between(&cuts(cell, pieces), cell, pieces)
+    }
+
+    /// For a cell whose parts all run from its top to its bottom. None if any two cross.
+    pub fn of_one_slab(cell: &Cell, pieces: &Pieces) -> Option<Self> {
+        let is_uncut = if cell.parts.iter().all(|part| pieces.curve(part.piece).degree() == 1) {
+            // Lines that keep their order from top to bottom do not cross.
+            let mut ends: Vec<[f64; 2]> =
+                cell.parts.iter().map(|part| [part.top.x, part.bottom.x]).collect();
+            ends.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
+            ends.is_sorted_by_key(|ends| ends[1])
+        } else {
+            cuts(cell, pieces).len() == 2
+        };
+        is_uncut.then(|| Self::between(&[cell.rect.top, cell.rect.bottom], cell, pieces))
+    }
+
+    fn between(cuts: &[f64], cell: &Cell, pieces: &Pieces) -> Self {
         let expected = (cuts.len() - 1) * (1 + cell.parts.len().min(3));
         let (all, crossed) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
         let mut this = Self { all, slabs: Vec::with_capacity(cuts.len()), crossed };

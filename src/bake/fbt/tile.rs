@@ -37,6 +37,8 @@ const ALLOWANCE: [usize; MAX_DEPTH as usize] = [20, 28, 40, 56, 80, 120, 180, 25
 const MAX_PIECES: usize = 2 * MAX_ENTRIES;
 /// With fewer pieces, cutting up a cell is as quick as asking whether it is covered.
 const CROWDED: usize = 16;
+/// The smallest cell cannot be split, but may be quartered this often to show that it is covered.
+const PROOF_DEPTH: u32 = 4;
 
 impl TileBaker<'_> {
     pub fn tile(&self, cell: Cell) -> Result<Tile> {
@@ -71,8 +73,14 @@ impl TileBaker<'_> {
     }
 
     fn tree(&self, mut cell: Cell, depth: u32, inks: &mut dyn Inks) -> Result<Tree> {
-        cell.drop_hidden(&self.source.outlines);
         let allowance = ALLOWANCE.get(depth as usize).copied();
+        cell.drop_hidden(&self.source.outlines);
+        let parts = cell.parts.len();
+        let proof_depth = if allowance.is_some() { 0 } else { PROOF_DEPTH };
+        cell.drop_overlaps(&self.source.outlines, self.pieces, proof_depth);
+        if cell.parts.len() < parts {
+            cell.drop_hidden(&self.source.outlines);
+        }
         if cell.parts.len() >= CROWDED
             && let Some(ink) = self.one_ink(&cell, inks)
         {
@@ -132,13 +140,26 @@ impl TileBaker<'_> {
         each.all(|ink| ink == Some(first)).then_some(first)
     }
 
+    /// A crowded cell and its trapezoids, if its pieces run side by side all the way down.
+    fn as_one_slab(&self, cell: &Cell) -> Option<(Cell, Trapezoids)> {
+        if cell.parts.len() < CROWDED {
+            return None;
+        }
+        let tall = cell.with_tall_parts(&self.source.outlines, self.pieces)?;
+        Trapezoids::of_one_slab(&tall, self.pieces).map(|trapezoids| (tall, trapezoids))
+    }
+
     fn leaf(
         &self,
         cell: &Cell,
         inks: &mut dyn Inks,
         allowance: Option<usize>,
     ) -> Result<Option<Vec<DraftBand>>> {
-        let trapezoids = Trapezoids::new(cell, self.pieces);
+        let tall = self.as_one_slab(cell);
+        let (cell, trapezoids) = match tall {
+            Some((ref tall, trapezoids)) => (tall, trapezoids),
+            None => (cell, Trapezoids::new(cell, self.pieces)),
+        };
         // A lone piece costs no more than reading it did, and threads would queue to say so.
         if cell.parts.len() > 1 {
             self.meter
