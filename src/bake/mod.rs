@@ -47,7 +47,13 @@ const SILMAP_SIDE: u32 = 128;
 /// # Errors
 /// If the input is malformed or past a limit, or nothing fits in [`Options::max_bytes`].
 pub fn fbt(input: &Input, options: &Options) -> Result<Baked<Fbt>> {
-    reporting(|report| any_fbt(input, options, report))
+    reporting(|report| {
+        let baked = any_fbt(input, options, report)?;
+        if text::is_markup(&input.bytes) && options.max_bytes.is_none() {
+            fbt::warn_if_outweighed(&baked, report);
+        }
+        Ok(baked)
+    })
 }
 
 fn any_fbt(input: &Input, options: &Options, report: &Report) -> Result<Fbt> {

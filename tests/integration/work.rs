@@ -271,3 +271,40 @@ fn a_wide_box_over_a_grid_far_finer_than_its_image_is_its_mean() {
     let mean = frame.pixels().map(|pixel| f64::from(pixel[0])).sum::<f64>() / 65_536.0;
     assert!((mean - 127.5).abs() < 1.0, "{mean}");
 }
+
+#[test]
+fn one_path_of_hairlines_is_solid_where_they_overlap_and_keeps_its_gaps() {
+    const LINES: u32 = 400;
+    const WIDTH: f32 = 0.1;
+    let step = std::f32::consts::PI / LINES as f32;
+    let line = |i: u32| {
+        let (y, x) = (i as f32 * step).sin_cos();
+        format!("M{} {}l{} {}", 50.0 - 30.0 * x, 50.0 - 30.0 * y, 60.0 * x, 60.0 * y)
+    };
+    let data: String = (0..LINES).map(line).collect();
+    let body =
+        format!(r#"<path d="{data}" stroke="red" stroke-opacity=".6" stroke-width="{WIDTH}"/>"#);
+    let baked = bake::fbt(&Input::from_bytes(svg(&body)), &Options::default()).unwrap();
+    assert_eq!(baked.warnings, [""; 0]);
+    let mut next = random(26);
+    for _ in 0..20_000 {
+        let (radius, turns) = ((next() % 2900) as f32 / 100.0, (next() % 80_000) as f32 / 100.0);
+        let from_edge = radius * (step * (turns - turns.round())).sin().abs() - 0.5 * WIDTH;
+        let (y, x) = (turns * step).sin_cos();
+        let expected = if from_edge < 0.0 { [255, 0, 0, 153] } else { CLEAR };
+        let found = at(&baked.value, 50.0 + radius * x, 50.0 + radius * y);
+        assert!(from_edge.abs() < 1e-3 || found == expected, "{radius} {turns}: {found:?}");
+    }
+}
+
+#[test]
+fn a_texture_that_outweighs_a_bitmap_says_so() {
+    // So fine a grid is the quickest way to that size.
+    let body = r#"<circle cx="50" cy="50" r="40"/>"#;
+    let baked = bake::fbt(&Input::from_bytes(svg(body)), &sized(2100)).unwrap();
+    assert!(
+        baked.warnings.iter().any(|said| said.contains("would take 16 MiB")),
+        "{:?}",
+        baked.warnings
+    );
+}

@@ -77,3 +77,20 @@ fn mip_side(fbt: &Fbt) -> u32 {
         .clamp(MIN_MIP_SIDE, MAX_MIP_SIDE)
         .next_power_of_two()
 }
+
+/// Says so if a drawing's curves alone take more memory than a large bitmap of it would.
+pub(crate) fn warn_if_outweighed(fbt: &Fbt, report: &Report) {
+    const BITMAP_SIDE: usize = 2048;
+    const BITMAP_BYTES: usize = 4 * BITMAP_SIDE * BITMAP_SIDE;
+    let curves =
+        size_of_val(&fbt.nodes[..]) + size_of_val(&fbt.bands[..]) + size_of_val(&fbt.points[..]);
+    if curves > BITMAP_BYTES {
+        report.warn(format!(
+            "the texture takes {} MiB, where a bitmap of {BITMAP_SIDE} by \
+             {BITMAP_SIDE} pixels would take {} MiB; use fewer shapes that cross or are translucent, \
+             a coarser grid, or a silhouette map",
+            fbt.memory_bytes() >> 20,
+            BITMAP_BYTES >> 20
+        ));
+    }
+}
