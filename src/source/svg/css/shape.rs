@@ -19,7 +19,7 @@ pub(in crate::source::svg) enum Shape {
     /// The left, top, right and bottom sides, and each corner's radii clockwise from the top left.
     Rectangle {
         sides: [Length; 4],
-        corners: [[Length; 2]; 4],
+        corners: Box<[[Length; 2]; 4]>,
     },
     Polygon {
         rule: &'static str,
@@ -56,7 +56,7 @@ pub(super) fn clip(words: &[Component], units: Units) -> Option<Clip> {
         [only] => Some(match only.among(BOXES) {
             Some(reference) => {
                 let sides = [0.0, 0.0, 1.0, 1.0].map(Length::Share);
-                Clip { shape: Shape::Rectangle { sides, corners: SQUARE }, reference }
+                Clip { shape: Shape::Rectangle { sides, corners: SQUARE.into() }, reference }
             }
             None => Clip { shape: shape(only, units)?, reference: "stroke-box" },
         }),
@@ -93,7 +93,7 @@ fn shape(function: &Component, units: Units) -> Option<Shape> {
         "inset" | "xywh" | "rect" => {
             let (numbers, round) = split_once(arguments, |word| word.is("round"));
             let corners = round.map_or(Some(SQUARE), |radii| corners(radii, units))?;
-            Some(Shape::Rectangle { sides: sides(name, numbers, units)?, corners })
+            Some(Shape::Rectangle { sides: sides(name, numbers, units)?, corners: corners.into() })
         }
         "polygon" | "path" => {
             let mut parts = split(arguments).peekable();

@@ -77,7 +77,7 @@ fn measured<'a>(
 /// The letter is from the label itself, as a font may have been cut down to those.
 fn letter_near(site: Site) -> Option<char> {
     let is_shown =
-        |text: &Node| !text.parent().is_some_and(|parent| parent.tag_name().name() == "style");
+        |text: &Node| text.parent().is_none_or(|parent| parent.tag_name().name() != "style");
     let letter_in = |holder: Node| {
         let texts = holder.descendants().filter(Node::is_text).filter(is_shown);
         texts
