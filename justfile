@@ -44,7 +44,7 @@ bench art="testdata/art":
     bash .ci/install time
     test -x target/peers/bin/resvg || cargo install resvg --version '^0.51' --root target/peers
     test -x target/peers/bin/vtracer || cargo install vtracer --root target/peers
-    PATH="$PWD/target/peers/bin:$PATH" cargo bench --bench speed -- {{ quote(art) }}
+    PATH="$PWD/target/peers/bin:$PATH" cargo bench --features _peers --bench speed -- {{ quote(art) }}
 
 # Prints sharpness and memory over a folder of art; benches/quality/main.rs lists the parts.
 quality art="testdata/art" *parts:

@@ -5,9 +5,6 @@
 //! explain nothing, so they go; an edge sharpens only as far as the kernel can account for, so one
 //! that is soft in the art stays soft. It is solved by reweighted least squares, near edges alone.
 
-use image::{GrayImage, Luma};
-use imageproc::distance_transform::Norm;
-use imageproc::morphology::dilate;
 use rayon::prelude::*;
 
 use super::formation::{Formation, Space};
@@ -25,7 +22,7 @@ const ROUNDS: usize = 4;
 const STEPS: usize = 6;
 /// No kernel changes shading that is gentler than this a pixel, and this many pixels from any steeper.
 const GENTLE: f32 = 2.5 * LEVEL;
-const NEAR: u8 = 2;
+const NEAR: u32 = 2;
 /// Variation is weighed by the noise, and by this for the rounding of 8-bit pixels.
 const LEAST_STRENGTH: f32 = 0.4 * LEVEL;
 /// A smaller gradient counts by its square, which keeps shading from turning into stairs.
@@ -139,18 +136,26 @@ impl<'a> Solver<'a> {
     fn new(image: &Bitmap, formation: Formation, taps: &'a [Rgba]) -> Option<Self> {
         let Extent([width, height]) = image.size;
         let is_steep = |a: Rgba8, b: Rgba8| a != b && (Rgba::from(a) - b.into()).peak() >= GENTLE;
-        let steep = GrayImage::from_fn(width, height, |x, y| {
+        let index = |[x, y]: Position| (y * width + x) as usize;
+        let mut near = vec![false; width as usize * height as usize];
+        for [x, y] in image.size.positions() {
             let before = [[x.saturating_sub(1), y], [x, y.saturating_sub(1)]];
-            Luma([before.iter().any(|&at| is_steep(image[at], image[[x, y]])).into()])
-        });
-        steep.iter().find(|&&mark| mark > 0)?;
-        let near = dilate(&steep, Norm::LInf, NEAR);
+            if before.iter().any(|&at| is_steep(image[at], image[[x, y]])) {
+                let left = x.saturating_sub(NEAR);
+                let right = (x + NEAR).min(width - 1);
+                for row in y.saturating_sub(NEAR)..=(y + NEAR).min(height - 1) {
+                    near[index([left, row])..=index([right, row])].fill(true);
+                }
+            }
+        }
+        if !near.contains(&true) {
+            return None;
+        }
         let reach = taps.len() / 2;
         let inset = reach.max(1) as u32;
         let is_inside =
             |at: Position| (0..2).all(|i| (inset..image.size[i] - inset).contains(&at[i]));
-        let is_active = |&[x, y]: &Position| near[(x, y)][0] > 0 && is_inside([x, y]);
-        let index = |[x, y]: Position| (y * width + x) as usize;
+        let is_active = |&[x, y]: &Position| near[index([x, y])] && is_inside([x, y]);
         let active: Vec<usize> = image.size.positions().filter(is_active).map(index).collect();
         let mut beside: Vec<usize> = Vec::new();
         for &i in &active {
