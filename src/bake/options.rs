@@ -97,7 +97,14 @@ impl Options {
             is_dark: self.dark,
             symbol: self.symbol.as_deref(),
         };
-        Resources { folder, extra_folder, font_folders: &self.font_dirs, wants_images: true, page }
+        Resources {
+            folder,
+            extra_folder,
+            font_folders: &self.font_dirs,
+            font_files: &self.fonts,
+            wants_images: true,
+            page,
+        }
     }
 
     /// The grid that was asked for, if any.

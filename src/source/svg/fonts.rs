@@ -37,13 +37,8 @@ pub(super) struct FontFace {
 impl FontFace {
     /// Adds the face under the rule's own name.
     fn load(self, database: &mut Database) {
-        let bytes = self.bytes.and_then(|bytes| match bytes.get(..4) {
-            Some(b"wOF2") => wuff::decompress_woff2(&bytes).ok(),
-            Some(b"wOFF") => wuff::decompress_woff1(&bytes).ok(),
-            _ => Some(bytes),
-        });
         let mut own = Database::new();
-        bytes.into_iter().for_each(|bytes| own.load_font_data(bytes));
+        self.bytes.iter().for_each(|bytes| load_bytes(&mut own, bytes));
         let is_local =
             |face: &&FaceInfo| {
                 face.families.iter().map(|family| &family.0).chain([&face.post_script_name]).any(
@@ -63,6 +58,16 @@ impl FontFace {
     }
 }
 
+/// Adds the faces of a font file, if it is one.
+fn load_bytes(database: &mut Database, bytes: &[u8]) {
+    let unpacked = match bytes.get(..4) {
+        Some(b"wOF2") => wuff::decompress_woff2(bytes).ok(),
+        Some(b"wOFF") => wuff::decompress_woff1(bytes).ok(),
+        _ => Some(bytes.to_vec()),
+    };
+    unpacked.into_iter().for_each(|bytes| database.load_font_data(bytes));
+}
+
 /// The heights that a font gives a line of text.
 #[derive(Clone, Copy, Default)]
 pub(super) struct LineMetrics {
@@ -73,6 +78,7 @@ pub(super) struct LineMetrics {
 
 pub(super) struct Fonts<'a> {
     folders: &'a [PathBuf],
+    files: &'a [Arc<[u8]>],
     report: &'a Report,
     faces: Mutex<Vec<FontFace>>,
     /// Loaded on first use: most drawings have no text.
@@ -80,8 +86,8 @@ pub(super) struct Fonts<'a> {
 }
 
 impl<'a> Fonts<'a> {
-    pub fn new(folders: &'a [PathBuf], report: &'a Report) -> Self {
-        Self { folders, report, faces: Mutex::default(), loaded: OnceLock::new() }
+    pub fn new(folders: &'a [PathBuf], files: &'a [Arc<[u8]>], report: &'a Report) -> Self {
+        Self { folders, files, report, faces: Mutex::default(), loaded: OnceLock::new() }
     }
 
     /// It counts only if no text has been laid out yet.
@@ -151,8 +157,17 @@ impl<'a> Fonts<'a> {
     fn loaded(&self) -> &(Arc<Database>, FontdbResolver) {
         self.loaded.get_or_init(|| {
             let mut database = Database::new();
-            if self.folders.is_empty() {
+            if self.folders.is_empty() && self.files.is_empty() {
                 database.load_system_fonts();
+            }
+            for (bytes, number) in self.files.iter().zip(1..) {
+                let before = database.len();
+                load_bytes(&mut database, bytes);
+                if database.len() == before {
+                    self.report.warn(format!(
+                        "font {number} of those given cannot be read; give a TrueType, OpenType or WOFF file"
+                    ));
+                }
             }
             self.folders
                 .iter()

@@ -23,6 +23,7 @@ mod variation;
 mod xml;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use resvg::usvg::{self, roxmltree};
 
@@ -44,15 +45,16 @@ pub(crate) struct Resources<'a> {
     /// The SVG's own folder, if it has one.
     pub folder: Option<&'a Path>,
     pub extra_folder: Option<&'a Path>,
-    /// Empty for the system's fonts.
+    /// If both are empty, the system's fonts are used.
     pub font_folders: &'a [PathBuf],
+    pub font_files: &'a [Arc<[u8]>],
     /// Whether images are loaded at all.
     pub wants_images: bool,
     pub page: Page<'a>,
 }
 
 pub(crate) fn parse(bytes: &[u8], resources: Resources, report: &Report) -> Result<usvg::Tree> {
-    let fonts = fonts::Fonts::new(resources.font_folders, report);
+    let fonts = fonts::Fonts::new(resources.font_folders, resources.font_files, report);
     let links = links::Links::new(resources, &fonts, report);
     let tree = parse_with(bytes, resources.page, &links)?;
     links.finish().map(|()| tree)
