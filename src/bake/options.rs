@@ -94,6 +94,7 @@ impl Options {
         let page = Page {
             colour: self.color.as_deref(),
             variables: &self.variables,
+            tints: &self.tints,
             is_dark: self.dark,
             symbol: self.symbol.as_deref(),
         };

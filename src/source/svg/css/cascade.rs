@@ -118,6 +118,9 @@ impl<'a> Cascade<'a> {
             // The sort is stable, so the last of a block stays ahead of its equals.
             candidates.extend(block.iter().rev().map(candidate));
         }
+        if node.parent_element().is_none() {
+            candidates.retain(|one| !context.has_tint_for(&one.declaration.target));
+        }
         candidates.sort_by_key(|one| (&one.declaration.target, Reverse(one.strength())));
         Ok(Rc::new(computed(node, &candidates, parent, context)?))
     }

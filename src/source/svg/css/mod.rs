@@ -40,7 +40,9 @@ pub(super) use value::{Refusal, Value};
 
 use super::faults::Faults;
 use super::links::Links;
+use crate::fbt::tints::{CURRENT_COLOR, tint_name};
 use crate::{Error, Result, limits};
+use declaration::Target;
 use syntax::{Component, components};
 use variables::Variables;
 
@@ -49,6 +51,8 @@ use variables::Variables;
 pub(crate) struct Page<'a> {
     pub colour: Option<&'a str>,
     pub variables: &'a [(String, String)],
+    /// The variables, or `currentColor`, whose value here outranks what the root declares.
+    pub tints: &'a [String],
     pub is_dark: bool,
     /// The id of the one element to show.
     pub symbol: Option<&'a str>,
@@ -92,6 +96,19 @@ impl<'a> Context<'a> {
         let variables = Rc::new(Variables::new(&declared, None).0);
         let current = self.page.colour.map_or(Ok(Colour::BLACK), |text| self.page_colour(text))?;
         Ok(Rc::new(Style::new(None, variables, self.units, current)))
+    }
+
+    /// Whether the page gives a tint for this property of the root.
+    fn has_tint_for(&self, target: &Target) -> bool {
+        let Page { colour, variables, tints, .. } = self.page;
+        let is_tint = |name: &str| tints.iter().any(|tint| tint_name(tint) == tint_name(name));
+        match target {
+            Target::Variable(name) => {
+                is_tint(name) && variables.iter().any(|(given, _)| variable_name(given) == **name)
+            }
+            Target::Property(Property::Color) => is_tint(CURRENT_COLOR) && colour.is_some(),
+            Target::Property(_) => false,
+        }
     }
 
     fn page_colour(&self, text: &str) -> Result<Colour> {
