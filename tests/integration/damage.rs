@@ -100,7 +100,7 @@ fn a_damaged_texture_that_loads_can_be_repacked() {
     for packed in frozen.into_iter().chain([art("shield.svg", &tinted).to_bytes()]) {
         let file = uncompressed(&packed);
         let mut repacked = 0;
-        for _ in 0..std::env::var("ROUNDS").map_or(80, |v| v.parse().unwrap()) {
+        for _ in 0..80 {
             let mut bytes = file.clone();
             let reach = 1 + next() as usize % (bytes.len() - 20);
             bytes[20 + next() as usize % reach] = next() as u8;

@@ -1,7 +1,7 @@
 //! Small shadows, glows and gradients on a large canvas, against closed forms.
 
 use crisptex::bake::{self, Baked, Input, Options};
-use crisptex::{Fbt, Texture, compare};
+use crisptex::{Fbt, compare};
 
 use crate::support::*;
 
