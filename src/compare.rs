@@ -107,7 +107,12 @@ fn scores(
     let encoding = texture.layout().encoding;
     if !text::is_markup(&source.bytes) {
         // An image says nothing of what lies between its pixels.
-        let pixels = image::decode(&source.bytes, encoding, report)?.map(Rgba::from);
+        let pixels = image::decode(
+            &source.bytes,
+            image::Decoding { encoding, ..options.decoding() },
+            report,
+        )?
+        .map(Rgba::from);
         return Ok(vec![score(texture, 1, Rect::UNIT, pixels)]);
     }
     let tree = svg::parse(&source.bytes, options.resources(source), report)?;

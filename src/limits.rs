@@ -41,6 +41,10 @@ pub(crate) const STYLE_WORK: Limit = Limit::new(
 pub(crate) const LINK_DEPTH: Limit =
     Limit::new(8, "files that link to each other in a row", "break the circle of links");
 pub(crate) const IMAGE_PIXELS: Limit = Limit::new(1 << 26, "pixels in an image", "scale it down");
+pub(crate) const FRAME_PIXELS: Limit =
+    Limit::new(1 << 26, "pixels in all the frames", "use fewer or smaller frames");
+pub(crate) const SPRITES: Limit =
+    Limit::new(1 << 16, "tiles or frames in a sheet", "check their size, or split the sheet");
 pub(crate) const IMAGE_SIDE: Limit =
     Limit::new(1 << 14, "pixels on an image's side", "scale it down");
 pub(crate) const MEMORY: Limit = Limit::new(1 << 30, "bytes of memory for a bake", SIMPLIFY);

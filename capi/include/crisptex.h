@@ -129,8 +129,8 @@ crisptex_status crisptex_baker_new(crisptex_baker **out);
 void crisptex_baker_free(crisptex_baker *baker);
 
 /* Sets an option as the program's flag of that name would: size, max-bytes, wrap, edges, color,
- * color-scheme, var and tint, of which the last two may be repeated. Also: format (fbt or silmap),
- * data (true or false), and symbol (the id of the one symbol to bake). */
+ * color-scheme, key, var and tint, of which the last two may be repeated. Also: format (fbt or silmap),
+ * data and premultiplied (true or false), and symbol (the id of the one symbol to bake). */
 crisptex_status crisptex_baker_set(crisptex_baker *baker, const char *name, const char *value);
 /* Copies the contents of a font file. Once there is one, the system's fonts are not used. */
 crisptex_status crisptex_baker_add_font(crisptex_baker *baker, const uint8_t *bytes, size_t size);

@@ -101,7 +101,7 @@ pub(super) fn picture(
         ..options.clone()
     };
     if !text::is_markup(&input.bytes) {
-        let pixels = image::decode(&input.bytes, Encoding::Srgb, report)?;
+        let pixels = image::decode(&input.bytes, options.decoding(), report)?;
         let layout = Layout::new(pixels.size, [Wrap::Clamp; 2], Encoding::Srgb);
         return Ok((pixels.resized(layout.extent(side.min(pixels.size.longer()))), None));
     }

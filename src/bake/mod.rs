@@ -158,7 +158,7 @@ pub fn umb(recipe: &Recipe, options: &Options) -> Result<Baked<Umb>> {
 pub fn edges(input: &Input, options: &Options) -> Result<Baked<String>> {
     reporting(|report| {
         let straight =
-            image::decode_straight(image::only_pixels(&input.bytes)?, options.encoding, report)?;
+            image::decode_straight(image::only_pixels(&input.bytes)?, options.decoding(), report)?;
         let pixels = image::stored(&straight, options.encoding);
         let options = Options { features: None, ..options.clone() };
         let diagnosis = picture::diagnosed(&pixels, &input.bytes, &options, report)?;
@@ -187,5 +187,5 @@ pub fn symbols(input: &Input) -> Result<Vec<String>> {
 /// # Errors
 /// If the input is not an image, or is past a limit.
 pub fn mipmap(input: &Input, options: &Options) -> Result<Baked<MipMap>> {
-    reporting(|report| image::mipmap(&input.bytes, options.wrap, options.encoding, report))
+    reporting(|report| image::mipmap(&input.bytes, options.wrap, options.decoding(), report))
 }

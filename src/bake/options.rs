@@ -7,7 +7,7 @@ use crate::extent::Extent;
 use crate::size::Size;
 use crate::source::Input;
 use crate::source::image::edges::Edges;
-use crate::source::image::{self, Diagnosis, Hints, ImageKernel, Reading};
+use crate::source::image::{self, AlphaForm, Decoding, Diagnosis, Hints, ImageKernel, Reading};
 use crate::source::svg::{Page, Resources};
 use crate::{Encoding, Error, Layout, Precision, Result, Wrap, limits};
 
@@ -27,6 +27,10 @@ pub struct Options {
     pub image_kernel: Option<ImageKernel>,
     /// Whether that filter averaged in linear light. By default this is estimated too.
     pub image_linear_light: Option<bool>,
+    /// The sRGB colour that stands for clear in an image.
+    pub key: Option<[u8; 3]>,
+    /// Whether an image's colours are already multiplied by its alpha.
+    pub premultiplied: bool,
     /// An SVG whose paths are an image's edges, in place of finding them.
     pub features: Option<PathBuf>,
     /// An image's samples closer than this many pixels to an edge are replaced.
@@ -69,6 +73,8 @@ impl Default for Options {
             edges: Edges::Auto,
             image_kernel: None,
             image_linear_light: None,
+            key: None,
+            premultiplied: false,
             features: None,
             invalidate: 1.0,
             inspect: false,
@@ -111,6 +117,11 @@ impl Options {
     /// The grid that was asked for, if any.
     pub(super) fn grid(&self, layout: &Layout) -> Result<Option<Extent>> {
         self.size.map(|size| size.resolve(layout, limits::GRID_SIDE)).transpose()
+    }
+
+    pub(crate) fn decoding(&self) -> Decoding {
+        let alpha = AlphaForm { key: self.key, is_premultiplied: self.premultiplied };
+        Decoding { encoding: self.encoding, alpha }
     }
 
     /// What they and an image's file say of its pixels.

@@ -8,17 +8,26 @@ use crate::extent::Extent;
 use crate::fbt::words::{Content, Shade};
 use crate::partition::Outline;
 use crate::source::image::samples::Hole;
-use crate::source::image::{self, Diagnosis, Picture};
+use crate::source::image::{self, Diagnosis, Picture, Straight};
 use crate::source::{Colours, Report, Source};
-use crate::{Fbt, Layout, Result};
+use crate::{Encoding, Fbt, Layout, Result};
 
 /// The finest mip level of pixel art has a texel for this many squares across.
 const SQUARES_PER_MIP_TEXEL: u32 = 4;
 
 pub(super) fn bake(input: &Input, options: &Options, report: &Report) -> Result<Fbt> {
-    let pixels = image::decode(&input.bytes, options.encoding, report)?;
+    let straight = image::decode_straight(&input.bytes, options.decoding(), report)?;
+    let pixels = stored(straight, options, report);
     let diagnosis = diagnosed(&pixels, &input.bytes, options, report)?;
     from_pixels(pixels, &diagnosis, options, report)
+}
+
+/// The pixels as textures store them. It notes an option that they seem to want.
+pub(super) fn stored(straight: Straight, options: &Options, report: &Report) -> Bitmap {
+    if options.encoding == Encoding::Srgb {
+        options.decoding().alpha.advice(&straight).into_iter().for_each(|note| report.note(note));
+    }
+    image::stored(&straight, options.encoding)
 }
 
 /// Decides about the pixels that were decoded from `file`, and reports that.

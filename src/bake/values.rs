@@ -8,7 +8,8 @@ pub(crate) type Parsed<T> = std::result::Result<T, String>;
 
 impl Options {
     /// Sets an option as the program's flag of that name would: `size`, `max-bytes`, `wrap`, `edges`,
-    /// `color`, `color-scheme`, `var` or `tint`. The last two add to a list. `symbol` is an id.
+    /// `key`, `color`, `color-scheme`, `var` or `tint`. The last two add to a list. `symbol` is an id,
+    /// and `premultiplied` is `true` or `false`.
     ///
     /// # Errors
     /// If the name is not one of those, or the value does not suit it.
@@ -23,6 +24,10 @@ impl Options {
             "max-bytes" => self.max_bytes = Some(bytes(value)?),
             "wrap" => self.wrap = wrap(value)?,
             "edges" => self.edges = named(&EDGES, value)?,
+            "key" => self.key = Some(opaque_colour(value)?),
+            "premultiplied" => {
+                self.premultiplied = named(&[("false", false), ("true", true)], value)?;
+            }
             "color" => self.color = Some(value.into()),
             "color-scheme" => self.dark = named(&[("light", false), ("dark", true)], value)?,
             "var" => self.variables.push(variable(value)?),
@@ -99,4 +104,14 @@ pub(crate) fn variable(text: &str) -> Parsed<(String, String)> {
     let (name, value) =
         text.split_once('=').ok_or("write it as NAME=VALUE, such as team=#e63946")?;
     Ok((name.into(), value.into()))
+}
+
+/// Any CSS colour that is not translucent, in sRGB. A shell takes `#` for a comment, so it may be
+/// left out.
+pub(crate) fn opaque_colour(text: &str) -> Parsed<[u8; 3]> {
+    let colour = color::parse_color(text).or_else(|_| color::parse_color(&format!("#{text}")));
+    match colour.map(|colour| colour.to_alpha_color::<color::Srgb>().to_rgba8()) {
+        Ok(color::Rgba8 { r, g, b, a: u8::MAX }) => Ok([r, g, b]),
+        _ => Err(format!("{text:?} is not an opaque CSS colour; write one such as #e63946")),
+    }
 }

@@ -71,6 +71,12 @@ pub struct Reading {
     /// The scheme for an SVG's light-dark() and media queries
     #[arg(long, value_name = "SCHEME", value_parser = ["light", "dark"], default_value = "light", hide_short_help = true)]
     pub color_scheme: String,
+    /// Make this colour of an image clear
+    #[arg(long, value_name = "COLOR", value_parser = values::opaque_colour, hide_short_help = true)]
+    pub key: Option<[u8; 3]>,
+    /// An image's colours are already multiplied by its alpha
+    #[arg(long, hide_short_help = true)]
+    pub premultiplied: bool,
 }
 
 /// What every command that makes a texture shares.

@@ -26,6 +26,8 @@ pub fn reading(args: &Reading) -> Outcome<Options> {
         resource_dir: args.resource_dir.clone(),
         color: args.color.clone(),
         variables: args.var.clone(),
+        key: args.key,
+        premultiplied: args.premultiplied,
         dark: args.color_scheme == "dark",
         ..Options::default()
     })

@@ -4,6 +4,8 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("`Options::tints`", "--tint"),
     ("`Options::variables`", "--var"),
     ("`Options::color`", "--color"),
+    ("`Options::key`", "--key"),
+    ("`Options::premultiplied`", "--premultiplied"),
     ("`Options::symbol`", "FILE.svg#ID, or bake them all with --symbols"),
     ("`Options::font_dirs`", "--font-dir"),
     ("`Options::resource_dir`", "--resource-dir"),

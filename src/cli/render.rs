@@ -42,7 +42,7 @@ impl RenderArgs {
         let current = self.color.as_deref().filter(|_| self.colours_a_tint(Some(&texture)));
         let named = self.var.iter().map(|(name, colour)| (name.as_str(), colour.as_str()));
         for (name, colour) in named.chain(current.map(|colour| (CURRENT_COLOR, colour))) {
-            texture.set_tint(name, values::opaque_css_colour(colour)?)?;
+            texture.set_tint(name, values::opaque_colour(colour).map_err(crate::Error::Input)?)?;
         }
         Ok(texture)
     }

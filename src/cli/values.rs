@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use crate::bake::ImageKernel;
-pub(crate) use crate::bake::values::{Parsed, WRAP_NAMES, bytes, size, variable, wrap};
+pub(crate) use crate::bake::values::{
+    Parsed, WRAP_NAMES, bytes, opaque_colour, size, variable, wrap,
+};
 use crate::{Precision, Rgba};
 
 pub fn numbers<const N: usize>(text: &str) -> Parsed<[f64; N]> {
@@ -68,16 +70,4 @@ pub fn assignment(text: &str) -> Parsed<(String, PathBuf)> {
     text.split_once('=')
         .map(|(name, file)| (name.into(), file.into()))
         .ok_or_else(|| "expected NAME=FILE".into())
-}
-
-/// Any CSS colour that is not translucent, in sRGB.
-pub fn opaque_css_colour(text: &str) -> crate::Result<[u8; 3]> {
-    let colour =
-        color::parse_color(text).map(|colour| colour.to_alpha_color::<color::Srgb>().to_rgba8());
-    match colour {
-        Ok(color::Rgba8 { r, g, b, a: u8::MAX }) => Ok([r, g, b]),
-        _ => Err(crate::Error::Input(format!(
-            "{text:?} is not an opaque CSS colour; write one such as #e63946"
-        ))),
-    }
 }

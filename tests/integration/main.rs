@@ -1,6 +1,7 @@
 //! Tests of the library and the program from outside. Each module is one subject.
 
 mod allocation;
+mod alpha;
 mod api_v1;
 mod cli;
 mod css;

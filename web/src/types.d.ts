@@ -80,6 +80,8 @@ export interface BakeOptions {
   wrap?: string;
   data?: boolean;
   edges?: 'auto' | 'trace' | 'canny' | 'pixels' | 'none';
+  key?: string;
+  premultiplied?: boolean;
   color?: string;
   colorScheme?: 'light' | 'dark';
   var?: Record<string, string>;

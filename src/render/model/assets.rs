@@ -28,7 +28,8 @@ pub(crate) fn texture_from(
     let is_named = |known: &str| name.extension().is_some_and(|e| e.eq_ignore_ascii_case(known));
     reporting(|report| match AnyTexture::from_bytes(&input.bytes) {
         Err(Error::NotATexture) if !["fbt", "silmap", "umb"].into_iter().any(is_named) => {
-            image::mipmap(&input.bytes, [Wrap::Clamp; 2], encoding, report).map(AnyTexture::Image)
+            image::mipmap(&input.bytes, [Wrap::Clamp; 2], encoding.into(), report)
+                .map(AnyTexture::Image)
         }
         loaded => loaded,
     })

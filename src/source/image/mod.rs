@@ -23,7 +23,9 @@ mod squares;
 #[cfg(test)]
 mod test_art;
 
-pub(crate) use decode::{decode, decode_straight, loss, stored};
+pub(crate) use decode::{
+    AlphaForm, Decoding, Loss, Straight, decode, decode_animation, decode_straight, loss, stored,
+};
 pub(crate) use diagnosis::Hints;
 pub use diagnosis::{Diagnosis, ImageKind};
 pub use kernel::ImageKernel;
@@ -35,7 +37,7 @@ use crate::colour::LEVEL;
 use crate::extent::{Extent, SignedPosition};
 use crate::geometry::{Curve, Point, point};
 use crate::source::{Report, text};
-use crate::{Encoding, Error, Layout, MipMap, Result, Wrap};
+use crate::{Error, Layout, MipMap, Result, Wrap};
 use draft::Draft;
 use edges::{Boundary, Chain, Edges};
 use samples::{Filling, Samples};
@@ -246,11 +248,11 @@ fn in_unit(p: Point, size: Extent) -> Point {
 pub(crate) fn mipmap(
     bytes: &[u8],
     wrap: [Wrap; 2],
-    encoding: Encoding,
+    decoding: Decoding,
     report: &Report,
 ) -> Result<MipMap> {
-    let pixels = decode(only_pixels(bytes)?, encoding, report)?;
-    Ok(MipMap::new(Layout::new(pixels.size, wrap, encoding), pixels))
+    let pixels = decode(only_pixels(bytes)?, decoding, report)?;
+    Ok(MipMap::new(Layout::new(pixels.size, wrap, decoding.encoding), pixels))
 }
 
 /// Refuses a drawing.
@@ -265,6 +267,7 @@ pub(crate) fn only_pixels(bytes: &[u8]) -> Result<&[u8]> {
 mod tests {
     use super::test_art::*;
     use super::*;
+    use crate::Encoding;
 
     #[test]
     fn drafts_bring_a_stray_edge_home_through_the_kernel() {

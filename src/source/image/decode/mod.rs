@@ -1,17 +1,19 @@
 //! Image files, turned upright and brought to sRGB.
 
+mod alpha;
+mod animation;
 mod format;
 mod loss;
 mod profile;
 mod tiff;
 
+pub(crate) use alpha::AlphaForm;
 pub(crate) use loss::{Loss, loss};
 
 use std::io::Cursor;
 
-use image::codecs::{gif::GifDecoder, png::PngDecoder, webp::WebPDecoder};
 use image::metadata::Orientation;
-use image::{AnimationDecoder, DynamicImage, ImageDecoder, ImageFormat, ImageReader};
+use image::{DynamicImage, GenericImageView, ImageDecoder, ImageFormat, ImageReader};
 
 use crate::bitmap::Bitmap;
 use crate::extent::Extent;
@@ -77,18 +79,78 @@ fn jpeg(bytes: &[u8]) -> Result<Decoded> {
     }
 }
 
+/// How to take a file's numbers.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Decoding {
+    pub encoding: Encoding,
+    pub alpha: AlphaForm,
+}
+
+impl From<Encoding> for Decoding {
+    fn from(encoding: Encoding) -> Self {
+        Self { encoding, alpha: AlphaForm::default() }
+    }
+}
+
 pub(crate) fn decode_straight(
     bytes: &[u8],
-    encoding: Encoding,
+    decoding: impl Into<Decoding>,
     report: &Report,
 ) -> Result<Straight> {
     let format = format::of(bytes)?;
-    let Decoded { mut image, mut profile, orientation } = match format {
+    let decoded = match format {
         ImageFormat::Tiff => tiff::decode(bytes, report)?,
         ImageFormat::Jpeg => jpeg(bytes)?,
         _ => by_image_crate(bytes, format)?,
     };
+    if animation::is_animated(bytes, format) {
+        report.warn("the image is animated, and only its first frame is used; `crisptex fbt --animation` bakes them all");
+    }
+    Ok(normalised(decoded, bytes, format, decoding.into(), report))
+}
+
+/// An animation's frames, one below the other, and the milliseconds that each lasts. None for a
+/// still image.
+pub(crate) fn decode_animation(
+    bytes: &[u8],
+    decoding: Decoding,
+    report: &Report,
+) -> Result<Option<(Straight, Vec<f64>)>> {
+    let format = format::of(bytes)?;
+    if !matches!(format, ImageFormat::Gif | ImageFormat::Png | ImageFormat::WebP) {
+        return Ok(None);
+    }
+    // It also checks the size of a frame, before any other is read.
+    let first = by_image_crate(bytes, format)?;
+    if !animation::is_animated(bytes, format) {
+        return Ok(None);
+    }
+    let (strip, durations) = animation::strip(bytes, format)?;
+    let decoded = Decoded { image: strip.into(), profile: first.profile, orientation: None };
+    Ok(Some((normalised(decoded, bytes, format, decoding, report), durations)))
+}
+
+fn normalised(
+    Decoded { mut image, mut profile, orientation }: Decoded,
+    bytes: &[u8],
+    format: ImageFormat,
+    Decoding { encoding, alpha }: Decoding,
+    report: &Report,
+) -> Straight {
     orientation.into_iter().for_each(|turn| image.apply_orientation(turn));
+    // These two formats often have a fourth byte that is only padding.
+    let may_be_padded =
+        matches!(format, ImageFormat::Tga | ImageFormat::Bmp) && encoding == Encoding::Srgb;
+    if may_be_padded && image.color().has_alpha() && image.pixels().all(|(.., pixel)| pixel[3] == 0)
+    {
+        image = image.into_rgb8().into();
+    }
+    let was_keyed = alpha.straighten(&mut image, report);
+    if let Some([r, g, b]) = alpha.key.filter(|_| !was_keyed) {
+        report.warn(format!(
+            "no pixel is #{r:02x}{g:02x}{b:02x}, so `Options::key` clears nothing; give the ground's exact colour"
+        ));
+    }
     if encoding == Encoding::Data {
         profile = None;
         if is_deep(&image) && image.to_rgba16().iter().any(|level| level % 257 != 0) {
@@ -103,35 +165,20 @@ pub(crate) fn decode_straight(
         report.warn("the colour profile cannot be applied, so colours are approximate; convert the image to sRGB");
     }
     let size = Extent([image.width(), image.height()]);
-    let mut pixels =
-        converted.unwrap_or_else(|| image.into_rgba8().into_raw()).as_chunks().0.to_vec();
-    // These two formats often have a fourth byte that is only padding.
-    let may_be_padded =
-        matches!(format, ImageFormat::Tga | ImageFormat::Bmp) && encoding == Encoding::Srgb;
-    if may_be_padded && pixels.iter().all(|pixel: &[u8; 4]| pixel[3] == 0) {
-        pixels.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
-    }
-    if is_animated(bytes, format).unwrap_or(false) {
-        report.warn("the image is animated, and only its first frame is used");
-    }
-    Ok(Bitmap { size, pixels })
+    let pixels = converted.unwrap_or_else(|| image.into_rgba8().into_raw()).as_chunks().0.to_vec();
+    Bitmap { size, pixels }
 }
 
 /// The image as textures store colour.
-pub(crate) fn decode(bytes: &[u8], encoding: Encoding, report: &Report) -> Result<Bitmap> {
-    decode_straight(bytes, encoding, report).map(|straight| stored(&straight, encoding))
+pub(crate) fn decode(
+    bytes: &[u8],
+    decoding: impl Into<Decoding>,
+    report: &Report,
+) -> Result<Bitmap> {
+    let decoding = decoding.into();
+    decode_straight(bytes, decoding, report).map(|straight| stored(&straight, decoding.encoding))
 }
 
 pub(crate) fn stored(straight: &Straight, encoding: Encoding) -> Bitmap {
     Bitmap::from_fn(straight.size, |at| Rgba::from_bytes(straight[at], encoding).into())
-}
-
-fn is_animated(bytes: &[u8], format: ImageFormat) -> image::ImageResult<bool> {
-    let reader = Cursor::new(bytes);
-    Ok(match format {
-        ImageFormat::Gif => GifDecoder::new(reader)?.into_frames().nth(1).is_some(),
-        ImageFormat::Png => PngDecoder::new(reader)?.is_apng()?,
-        ImageFormat::WebP => WebPDecoder::new(reader)?.has_animation(),
-        _ => false,
-    })
 }
