@@ -18,7 +18,8 @@ use crate::bitmap::Bitmap;
 use crate::colour::{LEVEL, Rgba8};
 use crate::extent::{Extent, Position};
 use crate::geometry::{Affine, Rect, point};
-use crate::render::contact_sheet::{busiest_spot, sheet, window};
+use crate::render::contact_sheet::sheet;
+use crate::render::spot::{corner_near, window};
 use crate::render::{Frame, Picture, Sampler, flat};
 use crate::source::svg::{self, SoftDetail};
 use crate::source::{Report, image, reporting, text};
@@ -127,7 +128,10 @@ fn scores(
         });
         score(texture, zoom, window, expected)
     };
-    let (spot, size) = (busiest_spot(texture, 64.0), texture.layout().extent(VIEW_SIDE));
+    let (spot, size) = (
+        corner_near(texture, Rect::UNIT.centre(), [1.0, 64.0]),
+        texture.layout().extent(VIEW_SIDE),
+    );
     let mut scores: Vec<Score> =
         zooms.iter().map(|&zoom| view(zoom, window(spot, zoom.into()), size)).collect();
 

@@ -20,9 +20,11 @@ pub(crate) mod model;
 mod options;
 mod overlay;
 mod polygons;
+pub(crate) mod preview;
 mod quad;
 mod relief;
 mod sampler;
+pub(crate) mod spot;
 mod view;
 mod visibility;
 

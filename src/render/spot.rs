@@ -1,0 +1,74 @@
+//! Finds the places in a texture that are worth magnifying.
+
+use crate::Texture;
+use crate::bitmap::{Bitmap, neighbourhood};
+use crate::extent::{Extent, Position};
+use crate::geometry::{Point, Rect, point};
+
+/// The middle of the view at `zoom` that holds the most edges.
+pub(crate) fn busiest_view(texture: &dyn Texture, zoom: u32) -> Point {
+    /// Views are tried at this many steps to their own width, and probed this often in a step.
+    const STEPS: u32 = 4;
+    const PROBES: u32 = 12;
+    /// A step in colour of this much counts in full, so that one strong edge is not many.
+    const FULL_STEP: f32 = 0.1;
+    let cells = Extent::square(zoom * STEPS);
+    let probes = cells.with_sides(|side| side * PROBES);
+    // At points, since a mean would smooth over the finest detail.
+    let colours = Bitmap::from_fn(probes, |at| texture.sample(probes.centre(at)));
+    let mut edges = Bitmap::filled(cells, 0.0);
+    for [x, y] in probes.positions() {
+        for next in [[x + 1, y], [x, y + 1]] {
+            let step = (colours.clamped(next.map(|v| v as i32)) - colours[[x, y]]).peak();
+            edges[[x / PROBES, y / PROBES]] += (step / FULL_STEP).min(1.0);
+        }
+    }
+    let held = |&[left, top]: &Position| -> f32 {
+        Extent::square(STEPS).positions().map(|[x, y]| edges[[left + x, top + y]]).sum()
+    };
+    let corners = cells.with_sides(|side| side - STEPS + 1).positions();
+    let best = corners.max_by(|a, b| held(a).total_cmp(&held(b))).unwrap_or_default();
+    let [u, v] = best.map(|cell| (f64::from(cell) + f64::from(STEPS) / 2.0) / f64::from(cells[0]));
+    point(u, v)
+}
+
+/// The view at `zoom` that is as near to centred on `spot` as the texture allows.
+pub(crate) fn window(spot: Point, zoom: f64) -> Rect {
+    let half = (0.5 / zoom).min(0.5);
+    Rect::around(
+        point(spot.x.clamp(half, 1.0 - half), spot.y.clamp(half, 1.0 - half)),
+        point(2.0, 2.0) * half,
+    )
+}
+
+/// A place where edges meet or turn, found by closing in from one zoom to another.
+pub(crate) fn corner_near(
+    texture: &dyn Texture,
+    mut spot: Point,
+    [mut now, zoom]: [f64; 2],
+) -> Point {
+    const SIDE: u32 = 24;
+    while now <= zoom {
+        let (view, step) = (window(spot, now), 1.0 / (now * f64::from(SIDE)));
+        let centre = |at| point(view.left, view.top) + super::pixel_centre(at) * step;
+        let colours = Bitmap::from_fn(Extent::square(SIDE), |at| {
+            texture.sample_box(centre(at).into(), [step as f32; 2])
+        });
+        // Harris's measure: strong in two directions at a corner, and in one along an edge.
+        let cornerness = |&[x, y]: &[u32; 2]| {
+            let slopes = neighbourhood([x + 2, y + 2]).map(|[x, y]| {
+                let at = |dx, dy| colours.clamped([x + dx, y + dy]);
+                (at(1, 0) - at(-1, 0), at(0, 1) - at(0, -1))
+            });
+            let [xx, xy, yy] = slopes.fold([0.0; 3], |[xx, xy, yy], (dx, dy)| {
+                [xx + dx.dot(dx), xy + dx.dot(dy), yy + dy.dot(dy)]
+            });
+            xx * yy - xy * xy + 0.01 * (xx + yy) * (xx + yy)
+        };
+        let best = Extent::square(SIDE - 4)
+            .positions()
+            .max_by(|a, b| cornerness(a).total_cmp(&cornerness(b)));
+        (spot, now) = (best.map_or(spot, |[x, y]| centre([x + 2, y + 2])), now * 4.0);
+    }
+    spot
+}
