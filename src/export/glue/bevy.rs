@@ -2,6 +2,7 @@
 
 use super::{Glue, TextFile};
 use crate::Result;
+use crate::export::escape::module_name;
 use crate::gpu::{Alpha, Entry, Language, Variant};
 use crate::template::{filled, source};
 
@@ -37,9 +38,13 @@ impl Glue<'_> {
         }
         let textures: String = self.atlas.entries().iter().zip(self.alphas).map(row).collect();
         let values = [("name", self.name), ("shader", &shader), ("textures", &textures)];
-        Ok(vec![
+        let module = filled(source!("glue/bevy.rs.in"), &values);
+        let mut files = vec![
             (format!("{}.wgsl", self.name), filled(source!("glue/bevy.wgsl"), &values)),
-            (format!("{}.rs", self.name), filled(source!("glue/bevy.rs.in"), &values)),
-        ])
+            (format!("{}.rs", self.name), module.clone()),
+        ];
+        let valid = module_name(self.name);
+        files.extend((valid != self.name).then(|| (format!("{valid}.rs"), module)));
+        Ok(files)
     }
 }
