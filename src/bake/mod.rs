@@ -14,6 +14,7 @@
 //! # Ok::<(), crisptex::Error>(())
 //! ```
 
+mod art;
 mod budget;
 mod edge_svg;
 mod fbt;
@@ -21,63 +22,29 @@ mod load;
 mod options;
 mod picture;
 mod silmap;
+pub(crate) mod sprites;
 mod tints;
 mod umb;
 pub(crate) mod values;
 
 pub use crate::size::Size;
-use std::sync::Arc;
-
 pub use crate::source::image::edges::Edges;
 pub use crate::source::image::{Diagnosis, ImageKernel, ImageKind};
 pub use crate::source::{Baked, Input, capture_parser_warnings};
 pub use options::Options;
 pub use umb::{Patch, Recipe};
 
-use crate::extent::Extent;
-use crate::source::{Report, image, reporting, text};
-use crate::{Error, Fbt, MipMap, Result, Silmap, Texture, Umb, limits};
-use budget::{too_small, within_budget};
+pub(crate) use art::Art;
 
-/// A silhouette map of a drawing has this many cells on its longer side, unless told otherwise.
-const SILMAP_SIDE: u32 = 128;
+use crate::source::{Report, image, reporting, text};
+use crate::{Fbt, MipMap, Result, Silmap, Umb};
 
 /// Bakes an SVG or an image into a feature-based texture.
 ///
 /// # Errors
 /// If the input is malformed or past a limit, or nothing fits in [`Options::max_bytes`].
 pub fn fbt(input: &Input, options: &Options) -> Result<Baked<Fbt>> {
-    reporting(|report| {
-        let baked = any_fbt(input, options, report)?;
-        if text::is_markup(&input.bytes) && options.max_bytes.is_none() {
-            fbt::warn_if_outweighed(&baked, report);
-        }
-        Ok(baked)
-    })
-}
-
-fn any_fbt(input: &Input, options: &Options, report: &Report) -> Result<Fbt> {
-    let (fbt, cause) = if text::is_markup(&input.bytes) {
-        let source = tints::drawing(input, options, report)?;
-        let cause = if source.outlines.is_empty() {
-            "nothing is drawn inside its viewBox"
-        } else {
-            "all that is drawn is clear, clipped or masked"
-        };
-        (
-            within_budget(&source, source.plan(options.grid(&source.layout)?), options, report)?,
-            cause,
-        )
-    } else {
-        if !options.tints.is_empty() {
-            report.warn("`Options::tints` is for drawings; an image keeps its colours");
-        }
-        (picture::bake(input, options, report)?, "every pixel is clear")
-    };
-    if options.encoding == crate::Encoding::Srgb && fbt.samples.iter().all(|sample| sample.0 == 0) {
-        report.warn(format!("the texture is blank: {cause}"));
-    }
-    Ok(fbt)
+    Art::File(input).fbt(options)
 }
 
 /// Bakes an SVG, an image or a `.fbt` into a silhouette map. A `.fbt` keeps its own wrapping and
@@ -86,61 +53,7 @@ fn any_fbt(input: &Input, options: &Options, report: &Report) -> Result<Fbt> {
 /// # Errors
 /// If the input is malformed or past a limit, or nothing fits in [`Options::max_bytes`].
 pub fn silmap(input: &Input, options: &Options) -> Result<Baked<Silmap>> {
-    reporting(|report| {
-        // An image has a side of its own.
-        let (fbt, own_side) = match Fbt::from_bytes(&input.bytes) {
-            Err(Error::NotATexture) => {
-                let progress = options
-                    .progress
-                    .clone()
-                    .map(|tell| Arc::new(move |share: f32| tell(0.5 * share)) as _);
-                let whole = Options {
-                    size: None,
-                    max_bytes: None,
-                    inspect: false,
-                    tints: Vec::new(),
-                    progress,
-                    ..options.clone()
-                };
-                let fbt = any_fbt(input, &whole, report)?;
-                let own = Extent(fbt.layout().size).longer().min(limits::GRID_SIDE.most as u32);
-                (fbt, if text::is_markup(&input.bytes) { None } else { Some(own) })
-            }
-            Err(Error::WrongFormat { found, .. }) => {
-                return Err(Error::Input(format!(
-                    "a .{found} cannot be converted; start from its source or a .fbt"
-                )));
-            }
-            loaded => (loaded?, None),
-        };
-        if !(fbt.tints.is_empty() && options.tints.is_empty()) {
-            report.warn("a .silmap cannot have tints, so their colours are fixed; use a .fbt to change them");
-        }
-        let (layout, side) = (fbt.layout(), own_side.unwrap_or(SILMAP_SIDE));
-        let bytes = |grid| silmap::memory_bytes(grid, options.precision);
-        let mut grid =
-            options.size.unwrap_or(Size::Longer(side)).resolve(&layout, limits::GRID_SIDE)?;
-        if let Some(budget) =
-            options.max_bytes.filter(|&budget| options.size.is_none() || bytes(grid) > budget)
-        {
-            // A drawing gains from every cell that fits; an image has no more than its pixels.
-            let longest = if options.size.is_none() && own_side.is_none() {
-                8 * side
-            } else {
-                grid[0].max(grid[1])
-            };
-            let mut grids = (1..=longest).rev().map(|side| layout.extent(side));
-            grid = grids
-                .find(|&grid| bytes(grid) <= budget)
-                .ok_or_else(|| too_small(budget, bytes(Extent::square(1))))?;
-        }
-        if options.size.is_some_and(|size| {
-            size.resolve(&layout, limits::GRID_SIDE).is_ok_and(|asked| asked != grid)
-        }) {
-            report.warn(format!("to fit in `Options::max_bytes`, the grid is {}x{}, which is less than `Options::size`", grid[0], grid[1]));
-        }
-        Ok(silmap::bake(&fbt, grid, options, report))
-    })
+    Art::File(input).silmap(options)
 }
 
 /// Scatters patches into an umbrella texture. Of the options, only those for reading SVGs count.

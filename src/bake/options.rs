@@ -136,6 +136,7 @@ impl Options {
             kernel: self.image_kernel,
             linear_light: self.image_linear_light,
             loss: image::loss(file),
+            part_side: None,
         })
     }
 

@@ -6,6 +6,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::values::{self, numbers, variable};
 use crate::bake::{Edges, ImageKernel, Size};
+use crate::extent::Extent;
 use crate::render::model::{Application, Mapping, SolidFilter};
 use crate::render::{Filter, Kernel, Overlay};
 use crate::{Levels, Precision, Rgba, Wrap};
@@ -71,6 +72,12 @@ pub struct Reading {
     /// The scheme for an SVG's light-dark() and media queries
     #[arg(long, value_name = "SCHEME", value_parser = ["light", "dark"], default_value = "light", hide_short_help = true)]
     pub color_scheme: String,
+    #[command(flatten)]
+    pub alpha: ImageAlpha,
+}
+
+#[derive(Args)]
+pub struct ImageAlpha {
     /// Make this colour of an image clear
     #[arg(long, value_name = "COLOR", value_parser = values::opaque_colour, hide_short_help = true)]
     pub key: Option<[u8; 3]>,
@@ -82,7 +89,7 @@ pub struct Reading {
 /// What every command that makes a texture shares.
 #[derive(Args)]
 pub struct Reporting {
-    /// Also write a sheet of zooms, beside a bitmap of equal memory
+    /// Also write a picture of zooms, beside a bitmap of equal memory
     #[arg(long, value_name = "FILE.png")]
     pub preview: Option<PathBuf>,
     /// Fail if anything is approximated or left out
@@ -94,6 +101,77 @@ pub struct Reporting {
     /// Write the files that were read, for Make or Ninja
     #[arg(long, value_name = "FILE", hide_short_help = true)]
     pub depfile: Option<PathBuf>,
+}
+
+/// How one file becomes many textures.
+#[derive(Args, Default, PartialEq)]
+pub struct Parts {
+    /// Bake each tile of a sprite sheet, into a folder of the sheet's name
+    #[arg(long, value_name = "WxH", value_parser = values::tile, group = "cutting")]
+    pub tiles: Option<Extent>,
+    /// The pixels around all the tiles [default: 0]
+    #[arg(long, value_name = "PIXELS", requires = "tiles", hide_short_help = true)]
+    pub margin: Option<u16>,
+    /// The pixels between tiles [default: 0]
+    #[arg(long, value_name = "PIXELS", requires = "tiles", hide_short_help = true)]
+    pub spacing: Option<u16>,
+    /// Bake each frame that TexturePacker or Aseprite lists in this file
+    #[arg(long, value_name = "SHEET.json", group = "cutting")]
+    pub frames: Option<PathBuf>,
+    /// Bake each frame of an animated GIF, PNG or WebP
+    #[arg(long, group = "cutting", hide_short_help = true)]
+    pub animation: bool,
+    /// Bake each <symbol> of an SVG, into a folder of the SVG's name. FILE.svg#ID bakes one
+    #[arg(long, hide_short_help = true)]
+    pub symbols: bool,
+}
+
+impl Parts {
+    pub fn is_given(&self) -> bool {
+        *self != Self::default()
+    }
+}
+
+/// What every command that bakes SVGs and images shares.
+#[derive(Args)]
+pub struct Baking {
+    /// The grid; N is the longer side [default: chosen from the art]
+    #[arg(long, value_name = "N|WxH", value_parser = values::size)]
+    pub size: Option<Size>,
+    /// Take the best grid within this memory, such as 64K
+    #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
+    pub max_bytes: Option<usize>,
+    /// clamp, repeat or mirror; two set u and v [default: clamp]
+    #[arg(long, value_name = "MODE[,MODE]", value_parser = values::wrap)]
+    pub wrap: Option<[Wrap; 2]>,
+    /// The channels are masks or normals, not colour
+    #[arg(long)]
+    pub data: bool,
+    /// Find an image's edges by auto (the default), trace, canny, pixels or none
+    #[arg(long, value_name = "METHOD", hide_possible_values = true)]
+    pub edges: Option<Edges>,
+    /// What made an image's pixels: box, bilinear, mitchell, bicubic, lanczos, or a blur's deviation [default: estimated]
+    #[arg(long, value_name = "NAME|PIXELS", value_parser = values::image_kernel, hide_short_help = true)]
+    pub image_kernel: Option<ImageKernel>,
+    /// What that averaged in: srgb or linear [default: estimated]
+    #[arg(long, value_name = "LIGHT", value_parser = values::is_linear, hide_short_help = true)]
+    pub image_light: Option<bool>,
+    /// Take an image's edges from this SVG's paths
+    #[arg(long, value_name = "FILE.svg", conflicts_with_all = ["edges", "cutting"], hide_short_help = true)]
+    pub features: Option<PathBuf>,
+    /// Replace an image's samples this near to an edge [default: 1]
+    #[arg(long, value_name = "PIXELS", hide_short_help = true, value_parser = values::within(0.0, 16.0))]
+    pub invalidate: Option<f64>,
+    #[command(flatten)]
+    pub parts: Parts,
+}
+
+impl Baking {
+    /// Whether any flag asks for a texture to be other than its default.
+    pub fn is_given(&self) -> bool {
+        let is_shaped = self.size.is_some() || self.max_bytes.is_some() || self.wrap.is_some();
+        is_shaped || self.data || self.edges.is_some() || self.features.is_some()
+    }
 }
 
 #[derive(Args)]
@@ -113,36 +191,8 @@ pub struct BakeArgs {
     /// Where to write many
     #[arg(long, value_name = "DIR")]
     pub out_dir: Option<PathBuf>,
-    /// Bake each <symbol> of an SVG, into a folder of the SVG's name. FILE.svg#ID bakes one
-    #[arg(long, conflicts_with = "output", hide_short_help = true)]
-    pub symbols: bool,
-    /// The grid; N is the longer side [default: chosen from the art]
-    #[arg(long, value_name = "N|WxH", value_parser = values::size)]
-    pub size: Option<Size>,
-    /// Take the best grid within this memory, such as 64K
-    #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
-    pub max_bytes: Option<usize>,
-    /// clamp, repeat or mirror; two set u and v [default: clamp]
-    #[arg(long, value_name = "MODE[,MODE]", value_parser = values::wrap)]
-    pub wrap: Option<[Wrap; 2]>,
-    /// The channels are masks or normals, not colour
-    #[arg(long)]
-    pub data: bool,
-    /// Find an image's edges by auto, trace, canny, pixels or none
-    #[arg(long, value_name = "METHOD", default_value = "auto", hide_possible_values = true)]
-    pub edges: Edges,
-    /// What made an image's pixels: box, bilinear, mitchell, bicubic, lanczos, or a blur's deviation [default: estimated]
-    #[arg(long, value_name = "NAME|PIXELS", value_parser = values::image_kernel, hide_short_help = true)]
-    pub image_kernel: Option<ImageKernel>,
-    /// What that averaged in: srgb or linear [default: estimated]
-    #[arg(long, value_name = "LIGHT", value_parser = values::is_linear, hide_short_help = true)]
-    pub image_light: Option<bool>,
-    /// Take an image's edges from this SVG's paths
-    #[arg(long, value_name = "FILE.svg", conflicts_with = "edges")]
-    pub features: Option<PathBuf>,
-    /// Replace an image's samples this near to an edge
-    #[arg(long, value_name = "PIXELS", default_value = "1", hide_short_help = true, value_parser = values::within(0.0, 16.0))]
-    pub invalidate: f64,
+    #[command(flatten)]
+    pub baking: Baking,
     #[command(flatten)]
     pub reading: Reading,
     #[command(flatten)]
@@ -153,7 +203,13 @@ pub struct BakeArgs {
 pub struct FbtArgs {
     #[command(flatten)]
     pub bake: BakeArgs,
-    /// Keep this custom property, or currentColor, changeable at run time; up to three
+    #[command(flatten)]
+    pub fbt: FbtOnly,
+}
+
+#[derive(Args)]
+pub struct FbtOnly {
+    /// Keep up to three variables, or currentColor, changeable at run time
     #[arg(long, value_name = "NAME", value_delimiter = ',', allow_hyphen_values = true)]
     pub tint: Vec<String>,
     /// Keep a record of the replaced samples, for render --overlay invalid,holes
@@ -233,6 +289,8 @@ pub struct EdgesArgs {
     /// The channels are masks or normals, not colour
     #[arg(long)]
     pub data: bool,
+    #[command(flatten)]
+    pub alpha: ImageAlpha,
 }
 
 #[derive(Args)]
@@ -399,11 +457,24 @@ pub struct CompareArgs {
     pub reading: Reading,
 }
 
+/// What `export` and `view` share: all that `fbt` takes, and baked textures.
+#[derive(Args)]
+pub struct Gathering {
+    /// SVGs, images, baked textures, recipes or folders. Several become one atlas
+    #[arg(required = true, value_name = "INPUT")]
+    pub textures: Vec<PathBuf>,
+    #[command(flatten)]
+    pub baking: Baking,
+    #[command(flatten)]
+    pub fbt: FbtOnly,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub reporting: Reporting,
+}
+
 #[derive(Args)]
 pub struct ExportArgs {
-    /// Baked textures, SVGs, images, recipes or folders. Several become one atlas
-    #[arg(required = true, value_name = "TEXTURE")]
-    pub textures: Vec<PathBuf>,
     /// The engine or shading language
     #[arg(long, value_name = "NAME")]
     pub target: crate::export::Target,
@@ -413,34 +484,24 @@ pub struct ExportArgs {
     /// What the files are called [default: as the texture, or atlas]
     #[arg(long)]
     pub name: Option<String>,
-    /// The sheet's texel format [default: srgb8 for colour in three.js, else rgba16f]
-    #[arg(long, value_name = "FORMAT")]
+    /// The texel format of NAME.sheet.ktx2 [default: srgb8 for colour in three.js, else rgba16f]
+    #[arg(long, value_name = "FORMAT", hide_short_help = true)]
     pub sheet: Option<crate::export::SheetFormat>,
     /// How the materials treat alpha [default: as each texture needs]
-    #[arg(long, value_name = "MODE")]
+    #[arg(long, value_name = "MODE", hide_short_help = true)]
     pub alpha: Option<crate::export::Alpha>,
-    /// Keep this custom property, or currentColor, changeable at run time; up to three
-    #[arg(long, value_name = "NAME", value_delimiter = ',', allow_hyphen_values = true)]
-    pub tint: Vec<String>,
     /// Draw small icons from their curves too, at up to four times the cost
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     pub exact: bool,
-    /// Write the files that were read, for Make or Ninja
-    #[arg(long, value_name = "FILE")]
-    pub depfile: Option<PathBuf>,
-    /// Fail, and write nothing, if there is any warning
-    #[arg(long)]
-    pub strict: bool,
     #[command(flatten)]
-    pub reading: Reading,
+    pub gathering: Gathering,
 }
 
 #[derive(Args)]
 pub struct ViewArgs {
-    /// .fbt, .silmap or .umb files
-    #[arg(required = true, value_name = "TEXTURE")]
-    pub textures: Vec<PathBuf>,
     /// Where to write the page; - is standard output
     #[arg(short, long, value_name = "PAGE.html")]
     pub output: PathBuf,
+    #[command(flatten)]
+    pub gathering: Gathering,
 }

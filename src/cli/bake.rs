@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use super::args::{BakeArgs, EdgesArgs, FbtArgs, Reading, SilmapArgs, UmbArgs};
-use super::jobs::{self, Job};
+use super::args::{BakeArgs, Baking, EdgesArgs, FbtArgs, FbtOnly, Reading, SilmapArgs, UmbArgs};
+use super::inputs::{Item, Lister};
+use super::jobs::Jobs;
+use super::textures::Plan;
 use super::{Console, Failure, InFile, Outcome, files};
-use crate::bake::{self, Baked, Input, Options, Patch, Recipe};
+use crate::bake::{self, Art, Baked, Options, Patch, Recipe};
 use crate::{AnyTexture, Encoding};
 
 pub fn encoding(is_data: bool) -> Encoding {
@@ -26,110 +28,123 @@ pub fn reading(args: &Reading) -> Outcome<Options> {
         resource_dir: args.resource_dir.clone(),
         color: args.color.clone(),
         variables: args.var.clone(),
-        key: args.key,
-        premultiplied: args.premultiplied,
+        key: args.alpha.key,
+        premultiplied: args.alpha.premultiplied,
         dark: args.color_scheme == "dark",
         ..Options::default()
     })
 }
 
-fn each(
-    args: &BakeArgs,
-    extension: &str,
-    console: &Console,
-    bake: impl Fn(&Input, Options) -> crate::Result<Baked<AnyTexture>> + Sync,
-) -> Outcome {
-    let options = Options {
+pub fn options(args: &Baking, read: &Reading) -> Outcome<Options> {
+    let defaults = reading(read)?;
+    Ok(Options {
         size: args.size,
         max_bytes: args.max_bytes,
         wrap: args.wrap.unwrap_or_default(),
         encoding: encoding(args.data),
-        edges: args.edges,
+        edges: args.edges.unwrap_or_default(),
         image_kernel: args.image_kernel,
         image_linear_light: args.image_light,
         features: args.features.clone(),
-        invalidate: args.invalidate as f32,
-        ..reading(&args.reading)?
+        invalidate: args.invalidate.map_or(defaults.invalidate, |pixels| pixels as f32),
+        ..defaults
+    })
+}
+
+impl FbtOnly {
+    pub fn added_to(&self, options: Options) -> Options {
+        Options { inspect: self.inspect, tints: self.tint.clone(), ..options }
+    }
+}
+
+/// Pairs each texture with its output.
+fn plan(args: &BakeArgs, options: &Options, extension: &str, console: &Console) -> Outcome<Plan> {
+    let parts = &args.baking.parts;
+    let fault = match (&args.output, &args.out_dir, &args.inputs[..]) {
+        (Some(_), ..) if parts.is_given() => {
+            "each part gets a file of its own; use --out-dir, not -o"
+        }
+        (Some(output), _, [input]) if !input.is_dir() => {
+            return Ok(Plan::of_one(Item::named(input), output));
+        }
+        (_, Some(folder), inputs) if !inputs.iter().any(|input| files::is_standard(input)) => {
+            let listing = Lister { parts, options, takes_baked: false, console }.list(inputs)?;
+            return Plan::in_folder(listing, folder, extension);
+        }
+        (Some(_), ..) => "-o takes one input file; use --out-dir for several, or for a folder",
+        _ => "standard input has no name to give its output; use -o",
     };
-    jobs::run(
-        &jobs::plan(args, extension, console)?,
-        options,
-        &args.reporting,
-        console,
-        |job, options| {
-            files::read(&job.input)
-                .and_then(|input| {
-                    bake(&input, Options { symbol: job.symbol.clone(), ..options.clone() })
-                })
-                .in_file(&job.input)
-        },
-    )
+    Err(Failure::Usage(fault.into()))
+}
+
+fn each(
+    args: &BakeArgs,
+    options: Options,
+    extension: &str,
+    console: &Console,
+    bake: impl Fn(Art, &Options) -> crate::Result<Baked<AnyTexture>> + Sync,
+) -> Outcome {
+    let plan = plan(args, &options, extension, console)?;
+    let jobs = Jobs { items: &plan.listing.items, reporting: &args.reporting, console };
+    plan.run(&jobs, options, |item, options| item.bake(options, &bake))
 }
 
 pub fn fbt(args: &FbtArgs, console: &Console) -> Outcome {
-    each(&args.bake, "fbt", console, |input, options| {
-        Ok(bake::fbt(
-            input,
-            &Options { inspect: args.inspect, tints: args.tint.clone(), ..options },
-        )?
-        .map(AnyTexture::Fbt))
+    let options = args.fbt.added_to(options(&args.bake.baking, &args.bake.reading)?);
+    each(&args.bake, options, "fbt", console, |art, options| {
+        Ok(art.fbt(options)?.map(AnyTexture::Fbt))
     })
 }
 
 pub fn silmap(args: &SilmapArgs, console: &Console) -> Outcome {
-    each(&args.bake, "silmap", console, |input, options| {
-        Ok(bake::silmap(
-            input,
-            &Options { precision: args.precision, nearest: args.nearest, ..options },
-        )?
-        .map(AnyTexture::Silmap))
+    let shared = options(&args.bake.baking, &args.bake.reading)?;
+    let options = Options { precision: args.precision, nearest: args.nearest, ..shared };
+    each(&args.bake, options, "silmap", console, |art, options| {
+        Ok(art.silmap(options)?.map(AnyTexture::Silmap))
     })
 }
 
-pub fn umb(args: &UmbArgs, console: &Console) -> Outcome {
-    let is_recipe = |path: &Path| {
-        files::is_standard(path) || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("toml"))
+fn is_recipe(path: &Path) -> bool {
+    files::is_standard(path) || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("toml"))
+}
+
+/// The recipe that was named, or one of the patches, with the flags' values in place of its own.
+fn recipe(args: &UmbArgs) -> crate::Result<Recipe> {
+    let input = &args.inputs[0];
+    let mut recipe = if is_recipe(input) {
+        let folder = input.parent().unwrap_or(Path::new(""));
+        files::read(input).and_then(|text| Recipe::from_toml(&text.bytes, folder)).in_file(input)?
+    } else {
+        Recipe { patches: args.inputs.iter().map(Patch::new).collect(), ..Recipe::default() }
     };
+    // A flag must not leave all three of count, size and coverage set.
+    if recipe.size.is_some() && (args.count.is_some() || args.coverage.is_some()) {
+        (recipe.count, recipe.coverage) = (None, None);
+    }
+    recipe.count = args.count.or(recipe.count);
+    recipe.coverage = args.coverage.or(recipe.coverage);
+    recipe.seed = args.seed.unwrap_or(recipe.seed);
+    recipe.background = args.background.clone().or(recipe.background);
+    recipe.scale = args.scale.unwrap_or(recipe.scale);
+    recipe.rotation = args.rotation.unwrap_or(recipe.rotation);
+    recipe.variation = args.variation.unwrap_or(recipe.variation);
+    recipe.density = args.density.clone().or(recipe.density);
+    recipe.levels = args.levels.unwrap_or(recipe.levels);
+    recipe.references.extend(args.reference.iter().cloned());
+    Ok(recipe)
+}
+
+pub fn umb(args: &UmbArgs, console: &Console) -> Outcome {
     if args.inputs.len() > 1 && args.inputs.iter().any(|path| is_recipe(path)) {
         return Err(Failure::Usage(
             "give either patches or one recipe; a recipe lists its own patches".into(),
         ));
     }
-    let job = Job { input: args.inputs[0].clone(), output: args.output.clone(), symbol: None };
-    jobs::run(
-        &[job],
-        reading(&args.reading)?,
-        &args.reporting,
-        console,
-        |Job { input, .. }, options| {
-            let mut recipe = if is_recipe(input) {
-                let folder = input.parent().unwrap_or(Path::new(""));
-                files::read(input)
-                    .and_then(|text| Recipe::from_toml(&text.bytes, folder))
-                    .in_file(input)?
-            } else {
-                Recipe {
-                    patches: args.inputs.iter().map(Patch::new).collect(),
-                    ..Recipe::default()
-                }
-            };
-            // A flag must not leave all three of count, size and coverage set.
-            if recipe.size.is_some() && (args.count.is_some() || args.coverage.is_some()) {
-                (recipe.count, recipe.coverage) = (None, None);
-            }
-            recipe.count = args.count.or(recipe.count);
-            recipe.coverage = args.coverage.or(recipe.coverage);
-            recipe.seed = args.seed.unwrap_or(recipe.seed);
-            recipe.background = args.background.clone().or(recipe.background);
-            recipe.scale = args.scale.unwrap_or(recipe.scale);
-            recipe.rotation = args.rotation.unwrap_or(recipe.rotation);
-            recipe.variation = args.variation.unwrap_or(recipe.variation);
-            recipe.density = args.density.clone().or(recipe.density);
-            recipe.levels = args.levels.unwrap_or(recipe.levels);
-            recipe.references.extend(args.reference.iter().cloned());
-            Ok(bake::umb(&recipe, options)?.map(AnyTexture::Umb))
-        },
-    )
+    let plan = Plan::of_one(Item::named(&args.inputs[0]), &args.output);
+    let jobs = Jobs { items: &plan.listing.items, reporting: &args.reporting, console };
+    plan.run(&jobs, reading(&args.reading)?, |_, options| {
+        Ok(bake::umb(&recipe(args)?, options)?.map(AnyTexture::Umb))
+    })
 }
 
 pub fn edges(args: &EdgesArgs, console: &Console) -> Outcome {
@@ -138,6 +153,8 @@ pub fn edges(args: &EdgesArgs, console: &Console) -> Outcome {
         edges: args.edges,
         wrap: args.wrap.unwrap_or_default(),
         encoding: encoding(args.data),
+        key: args.alpha.key,
+        premultiplied: args.alpha.premultiplied,
         ..Options::default()
     };
     let svg = files::read(&args.image)

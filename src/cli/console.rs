@@ -1,7 +1,9 @@
 //! Messages and progress, all on standard error.
 
+use std::collections::HashSet;
 use std::io::{IsTerminal, Write};
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
@@ -12,13 +14,15 @@ pub struct Console {
     coloured: bool,
     /// Hidden until work starts, and always when no one is watching.
     bar: ProgressBar,
+    /// What holds for a whole sheet is said once, and not for each of its tiles.
+    said: Mutex<HashSet<String>>,
 }
 
 impl Console {
     pub fn new(quiet: bool) -> Self {
         let coloured = std::io::stderr().is_terminal()
             && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        Self { quiet, coloured, bar: ProgressBar::hidden() }
+        Self { quiet, coloured, bar: ProgressBar::hidden(), said: Mutex::default() }
     }
 
     /// Shows a bar, and returns the way to set it, as a share of the whole.
@@ -43,6 +47,12 @@ impl Console {
         }
     }
 
+    pub fn notes_on(&self, file: &Path, notes: &[String]) {
+        if !notes.is_empty() {
+            self.note(&format!("{}: {}", file.display(), notes.join("; ")));
+        }
+    }
+
     pub fn warn(&self, file: &Path, messages: &[String]) {
         for message in messages.iter().filter(|_| !self.quiet) {
             self.say("warning: ", "33", &format!("{}: {message}", file.display()));
@@ -59,6 +69,9 @@ impl Console {
             .chars()
             .map(|c| if c.is_control() { ' ' } else { c })
             .collect();
+        if !self.said.lock().unwrap_or_else(PoisonError::into_inner).insert(message.clone()) {
+            return;
+        }
         let label = if self.coloured && !label.is_empty() {
             format!("\x1b[1;{colour}m{label}\x1b[0m")
         } else {

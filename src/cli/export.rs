@@ -3,125 +3,145 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-
-use super::args::{ExportArgs, ViewArgs};
-use super::{Console, Failure, InFile, Outcome, depfile, files, jobs};
-use crate::bake::{self, Baked, Recipe};
+use super::args::{ExportArgs, Gathering, ViewArgs};
+use super::inputs::{BAKED, Item, Lister, Listing, Part, is_named};
+use super::jobs::{Done, Jobs};
+use super::{Console, Failure, Outcome, depfile, files, names, neighbours};
+use crate::bake::{self, Art, Baked, Recipe};
 use crate::export::{self, Options};
 use crate::source::reporting;
 use crate::{AnyTexture, Error};
 
-fn file_names(paths: &[PathBuf]) -> Vec<String> {
-    paths
-        .iter()
-        .map(|path| path.file_name().unwrap_or_default().to_string_lossy().into_owned())
-        .collect()
-}
-
-/// A folder stands for the art and the baked textures in it.
-fn listed(inputs: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
-    let mut all = Vec::new();
-    for input in inputs {
-        if !input.is_dir() {
-            all.push(input.clone());
-            continue;
-        }
-        let is_wanted =
-            |file: &PathBuf| jobs::is_named(file, &jobs::ART) || jobs::is_named(file, &jobs::BAKED);
-        let found: Vec<PathBuf> =
-            crate::source::walk(input)?.into_iter().filter(is_wanted).collect();
-        if found.is_empty() {
-            return Err(Failure::Input(format!(
-                "{}: holds no texture, SVG or image; check the path",
-                input.display()
-            )));
-        }
-        all.extend(found);
-    }
-    Ok(all)
-}
-
 /// Art becomes a `.fbt`, and a recipe a `.umb`.
-fn baked(path: &Path, options: &bake::Options) -> crate::Result<Baked<AnyTexture>> {
-    let (file, symbol) = jobs::with_symbol(path);
-    let input = files::read(&file)?;
+fn texture(
+    art: Art,
+    file: &Path,
+    args: &Gathering,
+    options: &bake::Options,
+) -> crate::Result<Baked<AnyTexture>> {
+    let fbt = || Ok(art.fbt(options)?.map(AnyTexture::Fbt));
+    let Art::File(input) = art else { return fbt() };
     let mut made = match AnyTexture::from_bytes(&input.bytes) {
-        Err(Error::NotATexture) if jobs::is_named(&file, &["toml"]) => bake::umb(
-            &Recipe::from_toml(&input.bytes, file.parent().unwrap_or(Path::new("")))?,
-            options,
-        )?
-        .map(AnyTexture::Umb),
-        Err(Error::NotATexture) if !jobs::is_named(&file, &jobs::BAKED) => {
-            bake::fbt(&input, &bake::Options { symbol, ..options.clone() })?.map(AnyTexture::Fbt)
+        Err(Error::NotATexture) if is_named(file, &["toml"]) => {
+            let recipe = Recipe::from_toml(&input.bytes, file.parent().unwrap_or(Path::new("")))?;
+            bake::umb(&recipe, options)?.map(AnyTexture::Umb)
         }
+        Err(Error::NotATexture) if !is_named(file, &BAKED) => return fbt(),
         loaded => reporting(|_| loaded)?,
     };
-    made.dependencies.insert(0, file);
+    if args.baking.is_given() {
+        made.warnings
+            .push("it is not an SVG or an image, so the flags of a bake leave it as it is".into());
+    }
     Ok(made)
 }
 
-pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
-    let inputs = listed(&args.textures)?;
-    let reading =
-        bake::Options { tints: args.tint.clone(), ..super::bake::reading(&args.reading)? };
-    let stem = |path: &PathBuf| {
-        jobs::with_symbol(path)
-            .1
-            .unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned())
-    };
-    // Extensions join the names only where they are needed to tell textures apart.
-    let stems: Vec<String> = inputs.iter().map(stem).collect();
-    let are_distinct = stems.iter().collect::<HashSet<_>>().len() == stems.len();
-    let names = if are_distinct { stems } else { file_names(&inputs) };
-    let warn = |path: &Path, warnings: &[String]| {
-        if args.strict && !warnings.is_empty() {
-            return Err(Failure::Input(format!(
-                "{}: refused by --strict: {}",
-                path.display(),
-                warnings.join(". ")
-            )));
-        }
-        console.warn(path, warnings);
-        Ok(())
-    };
-    let (mut textures, mut read) = (Vec::new(), Vec::new());
-    let all: Vec<_> = inputs.par_iter().map(|path| baked(path, &reading).in_file(path)).collect();
-    for (path, made) in inputs.iter().zip(all) {
-        let made = made?;
-        warn(path, &made.warnings)?;
-        textures.push(made.value);
-        read.extend(made.dependencies.into_iter().filter(|path| !files::is_standard(path)));
+/// The textures of a command, which all go into the same files.
+struct Gathered<'a> {
+    args: &'a Gathering,
+    jobs: Jobs<'a>,
+    listing: &'a Listing,
+    results: Vec<Done>,
+    preview: Option<(PathBuf, Vec<u8>)>,
+}
+
+fn listed(args: &Gathering, console: &Console) -> Outcome<(Listing, bake::Options)> {
+    let options = args.fbt.added_to(super::bake::options(&args.baking, &args.reading)?);
+    let lister =
+        Lister { parts: &args.baking.parts, options: &options, takes_baked: true, console };
+    Ok((lister.list(&args.textures)?, options))
+}
+
+fn names_of(items: &[Item], has_extensions: bool) -> Outcome<Vec<String>> {
+    let all: Vec<&names::Name> = items.iter().map(|item| &item.name).collect();
+    names::distinct(&all, has_extensions).map_err(|clash| {
+        let [first, second] = clash.map(|place| items[place].label());
+        Failure::Input(format!(
+            "{first} and {second} would have one name; rename one of them, or give it only once"
+        ))
+    })
+}
+
+impl<'a> Gathered<'a> {
+    /// `output` stands for all that is to be written. It fails if any texture does.
+    fn new(
+        args: &'a Gathering,
+        listing: &'a Listing,
+        options: bake::Options,
+        output: &Path,
+        console: &'a Console,
+    ) -> Outcome<(Self, Vec<AnyTexture>)> {
+        let jobs = Jobs { items: &listing.items, reporting: &args.reporting, console };
+        jobs.check([output], &options)?;
+        let bake = |item: &Item, options: &bake::Options| {
+            item.bake(options, |art, options| texture(art, &item.file, args, options))
+        };
+        let (results, textures) = jobs.run(options, bake, |place, texture, done| {
+            console.notes_on(&listing.items[place].file, &done.notes);
+            Ok(texture)
+        });
+        let Some(textures) = textures.into_iter().collect::<Option<Vec<_>>>() else {
+            jobs.report(&results, |_| output)?;
+            return Err(Failure::Reported);
+        };
+        let preview = jobs.preview(&textures[0])?.map(|(path, bytes)| (path.into(), bytes));
+        Ok((Self { args, jobs, listing, results, preview }, textures))
     }
+
+    /// Writes all the files or none. `target` is the one that a depfile names.
+    fn write(&self, made: &[(&Path, &[u8])], target: &Path) -> Outcome {
+        let all = self.results.iter().zip(self.jobs.items);
+        let mut read: Vec<PathBuf> = all.flat_map(|(done, item)| done.files_read(item)).collect();
+        read.extend(self.listing.indices.iter().cloned());
+        let mut seen = HashSet::new();
+        read.retain(|path| seen.insert(path.clone()));
+        let outputs = made.iter().map(|file| file.0).chain(self.jobs.extras());
+        files::check_outputs(outputs, read.iter().map(PathBuf::as_path))?;
+
+        // A folder's own date changes when a file is added to it.
+        read.extend(self.args.textures.iter().filter(|path| path.is_dir()).cloned());
+        let depfile = self.args.reporting.depfile.as_deref();
+        let rules = depfile.map(|_| depfile::write(&[(target, read)])).transpose()?;
+        let mut all = made.to_vec();
+        all.extend(depfile.zip(rules.as_deref()));
+        all.extend(self.preview.iter().map(|(path, bytes)| (&**path, &bytes[..])));
+        files::write(&all)?;
+        self.jobs.report(&self.results, |_| target)
+    }
+}
+
+/// The name of the one file that all the textures are parts of.
+fn sheet_name(items: &[Item], args: &Gathering) -> Option<String> {
+    let is_part = |item: &Item| item.file == items[0].file && !matches!(item.part, Part::Whole);
+    let is_one_sheet = args.baking.parts.is_given() && items.iter().all(is_part);
+    is_one_sheet.then(|| names::Name::of_file(&items[0].file).stem)
+}
+
+pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
+    let (listing, baking) = listed(&args.gathering, console)?;
+    let names = names_of(&listing.items, false)?;
     let options = Options {
-        name: args.name.clone(),
+        name: args.name.clone().or_else(|| sheet_name(&listing.items, &args.gathering)),
         sheet: args.sheet,
         alpha: args.alpha,
         exact: args.exact,
+        timing: listing.timing(),
         ..Options::new(args.target)
     };
+    let index = args.out_dir.join(options.index_name(&names));
+    let (gathered, textures) = Gathered::new(&args.gathering, &listing, baking, &index, console)?;
     let made = export::files(names.into_iter().zip(textures), &options)?;
-    warn(&args.out_dir, &made.warnings)?;
+    gathered.jobs.warn(&args.out_dir, &made.warnings)?;
 
     let paths: Vec<PathBuf> = made.files.iter().map(|file| args.out_dir.join(&file.name)).collect();
-    files::check_outputs(
-        paths.iter().chain(&args.depfile).map(PathBuf::as_path),
-        read.iter().map(PathBuf::as_path),
-    )?;
-    // A folder's own date changes when a file is added to it.
-    read.extend(args.textures.iter().filter(|path| path.is_dir()).cloned());
-    let index = paths.iter().filter(|path| jobs::is_named(path, &["json"]));
-    let rules = args
-        .depfile
-        .as_ref()
-        .map(|_| depfile::write(&index.map(|path| (&**path, read.clone())).collect::<Vec<_>>()))
-        .transpose()?;
-    let contents = paths.iter().zip(&made.files).map(|(path, file)| (&**path, &file.bytes[..]));
-    files::write(
-        &contents.chain(args.depfile.as_deref().zip(rules.as_deref())).collect::<Vec<_>>(),
-    )?;
-    for (path, file) in paths.iter().zip(&made.files) {
-        console.note(&format!("wrote {} ({} bytes)", path.display(), file.bytes.len()));
+    let files: Vec<(&Path, &[u8])> =
+        paths.iter().zip(&made.files).map(|(path, file)| (&**path, &file.bytes[..])).collect();
+    if let Some((_, own)) = files.iter().find(|file| file.0 == index) {
+        neighbours::check(&args.out_dir, own, console)?;
+    }
+    gathered.write(&files, &index)?;
+    for (path, bytes) in &files {
+        console.note(&format!("wrote {} ({} bytes)", path.display(), bytes.len()));
     }
     let on_disk: usize = made.files.iter().map(|file| file.bytes.len()).sum();
     console.note(&format!("{on_disk} bytes on disk, and {} bytes on the GPU", made.gpu_bytes));
@@ -129,10 +149,11 @@ pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
 }
 
 pub fn view(args: &ViewArgs, console: &Console) -> Outcome {
-    files::check_outputs([args.output.as_path()], args.textures.iter().map(PathBuf::as_path))?;
-    let textures =
-        args.textures.iter().map(|path| files::baked(path)).collect::<crate::Result<Vec<_>>>()?;
-    let page = export::viewer(file_names(&args.textures).into_iter().zip(textures))?;
-    console.warn(&args.output, &page.warnings);
-    files::write(&[(&args.output, &page.files[0].bytes)])
+    let (listing, baking) = listed(&args.gathering, console)?;
+    let names = names_of(&listing.items, true)?;
+    let (gathered, textures) =
+        Gathered::new(&args.gathering, &listing, baking, &args.output, console)?;
+    let page = export::viewer(names.into_iter().zip(textures))?;
+    gathered.jobs.warn(&args.output, &page.warnings)?;
+    gathered.write(&[(&args.output, &page.files[0].bytes)], &args.output)
 }

@@ -33,11 +33,6 @@ pub fn read(path: &Path) -> crate::Result<Input> {
     limits::FILE_BYTES.check(bytes.len() as u64).map(|()| Input::from_bytes(bytes))
 }
 
-/// Loads a `.fbt`, `.silmap` or `.umb`.
-pub fn baked(path: &Path) -> crate::Result<AnyTexture> {
-    read(path).and_then(|input| AnyTexture::from_bytes(&input.bytes)).in_file(path)
-}
-
 /// Loads a baked texture, or an image in `encoding`.
 pub fn texture(path: &Path, encoding: Encoding, console: &Console) -> crate::Result<AnyTexture> {
     let loaded =
@@ -83,6 +78,14 @@ pub fn identity(path: &Path) -> PathBuf {
         }
     }
     resolved
+}
+
+/// A path in which case counts only where the system's usual file system heeds it.
+pub fn folded(path: &Path) -> PathBuf {
+    match cfg!(any(windows, target_os = "macos")) {
+        true => path.to_string_lossy().to_lowercase().into(),
+        false => path.into(),
+    }
 }
 
 /// Refuses outputs that would overwrite an input or each other.

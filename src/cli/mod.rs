@@ -8,9 +8,15 @@ mod depfile;
 mod export;
 mod files;
 mod flags;
+mod frame_index;
+mod frames;
 mod info;
+mod inputs;
 mod jobs;
+mod names;
+mod neighbours;
 mod render;
+mod textures;
 mod values;
 
 use std::path::Path;

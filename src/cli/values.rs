@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::bake::ImageKernel;
 pub(crate) use crate::bake::values::{
     Parsed, WRAP_NAMES, bytes, opaque_colour, size, variable, wrap,
 };
+use crate::bake::{ImageKernel, Size};
+use crate::extent::Extent;
 use crate::{Precision, Rgba};
 
 pub fn numbers<const N: usize>(text: &str) -> Parsed<[f64; N]> {
@@ -70,4 +71,12 @@ pub fn assignment(text: &str) -> Parsed<(String, PathBuf)> {
     text.split_once('=')
         .map(|(name, file)| (name.into(), file.into()))
         .ok_or_else(|| "expected NAME=FILE".into())
+}
+
+/// One number is a square.
+pub fn tile(text: &str) -> Parsed<Extent> {
+    Ok(match size(text)? {
+        Size::Longer(side) => Extent::square(side),
+        Size::Exact(sides) => Extent(sides),
+    })
 }

@@ -14,6 +14,7 @@
 //! # Ok::<(), crisptex::Error>(())
 //! ```
 
+pub(crate) mod animation;
 mod escape;
 mod glue;
 pub(crate) mod index;
@@ -42,12 +43,29 @@ pub struct Options {
     pub alpha: Option<Alpha>,
     /// As [`gpu::Options::exact`].
     pub exact: bool,
+    pub(crate) timing: animation::Timing,
 }
 
 impl Options {
     /// The defaults for a target.
     pub fn new(target: Target) -> Self {
-        Self { target, name: None, sheet: None, alpha: None, exact: false }
+        Self {
+            target,
+            name: None,
+            sheet: None,
+            alpha: None,
+            exact: false,
+            timing: Default::default(),
+        }
+    }
+
+    /// What an export of textures with these names is called.
+    fn own_name<'a>(&'a self, names: &'a [String]) -> &'a str {
+        self.name.as_deref().unwrap_or(if let [only] = names { only } else { "atlas" })
+    }
+
+    pub(crate) fn index_name(&self, names: &[String]) -> String {
+        format!("{}.json", escape::safe_name(self.own_name(names)))
     }
 }
 
@@ -88,19 +106,24 @@ pub fn files(
     }
     let sheet = options.target.sheet_format(options.sheet)?;
     let atlas = Atlas::new(textures, &gpu::Options { sheet, exact: options.exact })?;
-    let default_name = if let [only] = &names[..] { only } else { "atlas" };
-    let name = &escape::safe_name(options.name.as_deref().unwrap_or(default_name));
+    let name = &escape::safe_name(options.own_name(&names));
 
     let alphas: Vec<Alpha> =
         atlas.entries().iter().map(|entry| options.alpha.unwrap_or(entry.alpha)).collect();
     let glue = Glue { target: options.target, name, names: &names, atlas: &atlas, alphas: &alphas };
-    let index = index::index(&glue);
+    let mut index = index::index(&glue);
+    options.timing.add_to(&mut index, "textures", &names);
     let mut files: Vec<File> = glue
         .files(&index)?
         .into_iter()
         .map(|(name, text)| File { name, bytes: text.into() })
         .collect();
-    files.push(File { name: format!("{name}.json"), bytes: format!("{index:#}\n").into() });
+    let index_name = options.index_name(&names);
+    let others = [index_name.clone(), glue.picture("data"), glue.picture("sheet")];
+    let own = files.iter().map(|file| file.name.clone()).filter(|name| name != glue::SHARED_FILE);
+    index["name"] = options.own_name(&names).into();
+    index["files"] = own.chain(others).collect();
+    files.push(File { name: index_name, bytes: format!("{index:#}\n").into() });
     files.push(File { name: glue.picture("data"), bytes: ktx::data(atlas.data())? });
     let has_colour = atlas.entries().iter().any(|entry| entry.layout.encoding == Encoding::Srgb);
     let sheet = ktx::sheet(atlas.sheet(), atlas.sheet_format(), has_colour)?;

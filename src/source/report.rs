@@ -80,6 +80,21 @@ impl<T> Baked<T> {
             dependencies: self.dependencies,
         }
     }
+
+    /// With all that was said of the earlier work that this went on from.
+    pub(crate) fn after<U>(mut self, earlier: &Baked<U>) -> Self {
+        self.warnings.splice(..0, earlier.warnings.iter().cloned());
+        self.notes.splice(..0, earlier.notes.iter().cloned());
+        self.dependencies.splice(..0, earlier.dependencies.iter().cloned());
+        Self { diagnosis: self.diagnosis.or_else(|| earlier.diagnosis.clone()), ..self }
+    }
+}
+
+impl<T> Baked<Option<T>> {
+    pub(crate) fn transpose(mut self) -> Option<Baked<T>> {
+        let value = self.value.take()?;
+        Some(self.map(|_| value))
+    }
 }
 
 /// Runs work on an input, on a deep stack, and collects its report. A panic in a decoder becomes

@@ -21,6 +21,20 @@ export interface Entry {
   gpu_bytes: number;
   variant: string;
   tints: Tint[];
+  /** How long a frame of an animation lasts, in milliseconds. */
+  duration?: number;
+}
+
+/** A named run of frames, such as a walk. */
+export interface Tag {
+  name: string;
+  /** The textures' names, and the ids of the first and the last. */
+  frames: string[];
+  from: number;
+  to: number;
+  direction: 'forward' | 'reverse' | 'pingpong' | 'pingpong_reverse';
+  /** How many times it plays; null for no end. */
+  repeat: number | null;
 }
 
 export interface Index {
@@ -29,6 +43,8 @@ export interface Index {
   gpu_bytes: number;
   variant: string;
   textures: Entry[];
+  /** Only an export has them. */
+  tags?: Tag[];
 }
 
 export interface Picture {

@@ -59,7 +59,7 @@ impl Glue<'_> {
         }
         files
             .push((format!("{}.passes.hlsl", self.name), source!("glue/unity.passes.hlsl").into()));
-        files.push(("CrispTexture.cs".into(), source!("glue/CrispTexture.cs").into()));
+        files.push((super::SHARED_FILE.into(), source!("glue/CrispTexture.cs").into()));
         Ok(files)
     }
 

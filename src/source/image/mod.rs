@@ -24,7 +24,7 @@ mod squares;
 mod test_art;
 
 pub(crate) use decode::{
-    AlphaForm, Decoding, Loss, Straight, decode, decode_animation, decode_straight, loss, stored,
+    AlphaForm, Decoding, Straight, decode, decode_animation, decode_straight, loss, stored,
 };
 pub(crate) use diagnosis::Hints;
 pub use diagnosis::{Diagnosis, ImageKind};

@@ -63,9 +63,16 @@ pub(crate) struct Hints {
     pub kernel: Option<ImageKernel>,
     pub linear_light: Option<bool>,
     pub loss: Option<Loss>,
+    /// The longest side of its parts, if it is a sprite sheet.
+    pub part_side: Option<u32>,
 }
 
 impl Hints {
+    /// The size of the art, which is what tells how it was meant.
+    fn side(&self, image: &Bitmap) -> u32 {
+        self.part_side.unwrap_or(image.size.longer())
+    }
+
     fn space(&self) -> Space {
         match (self.encoding, self.linear_light, self.loss) {
             (Encoding::Srgb, Some(true), _) => Space::LinearLight,
@@ -113,7 +120,7 @@ impl Diagnosis {
             Edges::None => ImageKind::Plain,
             Edges::Pixels => ImageKind::PixelArt,
             Edges::Canny => ImageKind::Photograph,
-            Edges::Trace if is_scan(image) => ImageKind::Scan,
+            Edges::Trace if is_scan(image, hints) => ImageKind::Scan,
             Edges::Trace | Edges::Auto => return Self::by_pixels(image, hints),
         };
         Self::by_hints(kind, hints)
@@ -134,7 +141,7 @@ impl Diagnosis {
 
     fn by_pixels(image: &Bitmap, hints: &Hints) -> Self {
         let survey = Survey::of(image, hints.formation().noise);
-        let lead = match image.size.longer() <= LARGEST_TILE {
+        let lead = match hints.side(image) <= LARGEST_TILE {
             true => survey.squareness_of_tile() - SQUARES_OF_TILE,
             false => survey.squareness() - SQUARES,
         };
@@ -152,7 +159,7 @@ impl Diagnosis {
             Some(_) => false,
             None => survey.sharpness() < BLURRED,
         };
-        let size = (image.size.longer() as f32 / SMALLEST_OPEN_DRAWING).min(1.0);
+        let size = (hints.side(image) as f32 / SMALLEST_OPEN_DRAWING).min(1.0);
         let least_evenness = size * LEAST_EVENNESS[usize::from(estimate.is_none())];
         let kind = match hints.edges {
             // Asked to trace, it keeps squares only where there is no anti-aliased edge to trace.
@@ -264,8 +271,8 @@ impl Diagnosis {
     }
 }
 
-fn is_scan(image: &Bitmap) -> bool {
-    image.size.longer() > LARGEST_SPRITE
+fn is_scan(image: &Bitmap, hints: &Hints) -> bool {
+    hints.side(image) > LARGEST_SPRITE
         && Palette::of(image).is_some_and(|palette| palette.is_one_bit())
 }
 

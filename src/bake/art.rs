@@ -1,0 +1,127 @@
+//! Picks the way from each kind of art to each kind of texture.
+
+use std::sync::Arc;
+
+use super::budget::{too_small, within_budget};
+use super::sprites::SpriteSheet;
+use super::{Baked, Input, Options, Size, fbt, picture, silmap, tints};
+use crate::extent::Extent;
+use crate::source::{Report, reporting, text};
+use crate::{Encoding, Error, Fbt, Layout, Result, Silmap, Texture, limits};
+
+/// A silhouette map of a drawing has this many cells on its longer side, unless told otherwise.
+const SILMAP_SIDE: u32 = 128;
+
+/// What one texture is made from.
+#[derive(Clone, Copy)]
+pub(crate) enum Art<'a> {
+    File(&'a Input),
+    /// By its place among the sheet's sprites.
+    Sprite(&'a SpriteSheet, usize),
+}
+
+impl Art<'_> {
+    pub fn fbt(self, options: &Options) -> Result<Baked<Fbt>> {
+        reporting(|report| {
+            let baked = self.any_fbt(options, report)?;
+            if self.is_drawing() && options.max_bytes.is_none() {
+                fbt::warn_if_outweighed(&baked, report);
+            }
+            Ok(baked)
+        })
+    }
+
+    pub fn silmap(self, options: &Options) -> Result<Baked<Silmap>> {
+        reporting(|report| {
+            let (fbt, own_side) = self.reference(options, report)?;
+            if !(fbt.tints.is_empty() && options.tints.is_empty()) {
+                report.warn("a .silmap cannot have tints, so their colours are fixed; use a .fbt to change them");
+            }
+            let grid = silmap_grid(&fbt.layout(), own_side, options, report)?;
+            Ok(silmap::bake(&fbt, grid, options, report))
+        })
+    }
+
+    fn is_drawing(self) -> bool {
+        matches!(self, Self::File(input) if text::is_markup(&input.bytes))
+    }
+
+    fn any_fbt(self, options: &Options, report: &Report) -> Result<Fbt> {
+        if !self.is_drawing() && !options.tints.is_empty() {
+            report.warn("`Options::tints` is for drawings; an image keeps its colours");
+        }
+        let (fbt, cause) = match self {
+            // A blank frame is part of its animation.
+            Self::Sprite(sheet, sprite) => return sheet.bake(sprite, options, report),
+            Self::File(input) if self.is_drawing() => {
+                let source = tints::drawing(input, options, report)?;
+                let cause = match source.outlines.is_empty() {
+                    true => "nothing is drawn inside its viewBox",
+                    false => "all that is drawn is clear, clipped or masked",
+                };
+                let plan = source.plan(options.grid(&source.layout)?);
+                (within_budget(&source, plan, options, report)?, cause)
+            }
+            Self::File(input) => (picture::bake(input, options, report)?, "every pixel is clear"),
+        };
+        if options.encoding == Encoding::Srgb && fbt.samples.iter().all(|sample| sample.0 == 0) {
+            report.warn(format!("the texture is blank: {cause}"));
+        }
+        Ok(fbt)
+    }
+
+    /// The texture that a silhouette map is made from, and an image's own number of cells across.
+    fn reference(self, options: &Options, report: &Report) -> Result<(Fbt, Option<u32>)> {
+        if let Self::File(input) = self {
+            match Fbt::from_bytes(&input.bytes) {
+                Err(Error::NotATexture) => {}
+                Err(Error::WrongFormat { found, .. }) => {
+                    return Err(Error::Input(format!(
+                        "a .{found} cannot be converted; start from its source or a .fbt"
+                    )));
+                }
+                loaded => return Ok((loaded?, None)),
+            }
+        }
+        let tell = options.progress.clone();
+        let whole = Options {
+            size: None,
+            max_bytes: None,
+            inspect: false,
+            tints: Vec::new(),
+            progress: tell.map(|tell| Arc::new(move |share: f32| tell(0.5 * share)) as _),
+            ..options.clone()
+        };
+        let fbt = self.any_fbt(&whole, report)?;
+        let own_side = Extent(fbt.layout().size).longer().min(limits::GRID_SIDE.most as u32);
+        Ok((fbt, (!self.is_drawing()).then_some(own_side)))
+    }
+}
+
+fn silmap_grid(
+    layout: &Layout,
+    own_side: Option<u32>,
+    options: &Options,
+    report: &Report,
+) -> Result<Extent> {
+    let side = own_side.unwrap_or(SILMAP_SIDE);
+    let bytes = |grid| silmap::memory_bytes(grid, options.precision);
+    let wanted = options.size.unwrap_or(Size::Longer(side)).resolve(layout, limits::GRID_SIDE)?;
+    let is_binding = |&budget: &usize| options.size.is_none() || bytes(wanted) > budget;
+    let Some(budget) = options.max_bytes.filter(is_binding) else { return Ok(wanted) };
+
+    // A drawing gains from every cell that fits; an image has no more than its pixels.
+    let may_grow = options.size.is_none() && own_side.is_none();
+    let longest = if may_grow { 8 * side } else { wanted.longer() };
+    let mut grids = (1..=longest).rev().map(|side| layout.extent(side));
+    let grid = grids
+        .find(|&grid| bytes(grid) <= budget)
+        .ok_or_else(|| too_small(budget, bytes(Extent::square(1))))?;
+    if options.size.is_some() {
+        report.warn(format!(
+            "to fit in `Options::max_bytes`, the grid is {}x{}, which is less than `Options::size`",
+            grid[0], grid[1]
+        ));
+    }
+    Ok(grid)
+}

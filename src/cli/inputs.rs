@@ -1,0 +1,292 @@
+//! From the files and folders that a command names to one item for each texture.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::args::Parts;
+use super::{Console, Failure, InFile, Outcome, files, frame_index, frames, names};
+use crate::bake::sprites::{Cutting, SpriteSheet, Tiling};
+use crate::bake::{self, Art, Baked, Input, Options};
+use crate::export::animation::{Tag, Timing};
+use crate::source::{text, walk};
+use crate::{AnyTexture, Error};
+
+/// What a folder's files must be called to be baked.
+const ART: [&str; 14] = [
+    "svg", "svgz", "png", "jpg", "jpeg", "jpe", "tga", "bmp", "tif", "tiff", "webp", "gif", "qoi",
+    "ico",
+];
+
+pub const BAKED: [&str; 3] = ["fbt", "silmap", "umb"];
+
+pub fn is_named(file: &Path, extensions: &[&str]) -> bool {
+    file.extension()
+        .is_some_and(|found| extensions.iter().any(|name| found.eq_ignore_ascii_case(name)))
+}
+
+/// Which part of a file a texture is.
+pub enum Part {
+    Whole,
+    Symbol(String),
+    Sprite(Arc<Baked<SpriteSheet>>, usize),
+}
+
+pub struct Item {
+    pub file: PathBuf,
+    pub part: Part,
+    /// Where its texture goes in an output folder, without an extension.
+    pub place: PathBuf,
+    pub name: names::Name,
+}
+
+impl Item {
+    /// `FILE.svg#ID` is a symbol, unless a file is really called so.
+    pub fn named(input: &Path) -> Self {
+        let split = input.to_str().and_then(|name| name.rsplit_once('#'));
+        match split.filter(|(file, _)| !input.exists() && Path::new(file).is_file()) {
+            Some((file, id)) => Self {
+                file: file.into(),
+                part: Part::Symbol(id.into()),
+                place: names::symbol_file(id).into(),
+                name: names::Name { stem: id.into(), ..names::Name::of_file(input) },
+            },
+            None => Self::whole(input, input.file_name().map_or(input, Path::new)),
+        }
+    }
+
+    fn whole(file: &Path, place: &Path) -> Self {
+        let (place, name) = (place.with_extension(""), names::Name::of_file(file));
+        Self { file: file.into(), part: Part::Whole, place, name }
+    }
+
+    /// One part of this, in a folder of its name.
+    fn with_part(&self, part: Part, name: &str, place: &Path) -> Self {
+        let (place, name) = (self.place.join(place), self.name.of_part(name));
+        Self { file: self.file.clone(), part, place, name }
+    }
+
+    /// What messages call it.
+    pub fn label(&self) -> String {
+        match self.part {
+            Part::Whole => self.file.display().to_string(),
+            _ => format!("{}#{}", self.file.display(), self.name.stem),
+        }
+    }
+
+    /// Its errors name the file, and the tile or frame.
+    pub fn bake(
+        &self,
+        options: &Options,
+        bake: impl FnOnce(Art, &Options) -> crate::Result<Baked<AnyTexture>>,
+    ) -> crate::Result<Baked<AnyTexture>> {
+        let symbol = match &self.part {
+            Part::Whole => None,
+            Part::Symbol(id) => Some(id.clone()),
+            Part::Sprite(sheet, sprite) => {
+                let baked = bake(Art::Sprite(&sheet.value, *sprite), options);
+                return Ok(baked.in_file(Path::new(&self.label()))?.after(sheet));
+            }
+        };
+        let options = Options { symbol, ..options.clone() };
+        files::read(&self.file)
+            .and_then(|input| bake(Art::File(&input), &options))
+            .in_file(&self.file)
+    }
+}
+
+/// The frames of one sheet. Its timing counts from the first of its items.
+pub struct Animation {
+    /// The folder of its textures.
+    pub place: PathBuf,
+    pub items: Range<usize>,
+    pub timing: Timing,
+}
+
+#[derive(Default)]
+pub struct Listing {
+    pub items: Vec<Item>,
+    pub animations: Vec<Animation>,
+    /// The indices of baked frames that were read.
+    pub indices: Vec<PathBuf>,
+}
+
+impl Listing {
+    /// The timing of all the items. A tag keeps its sheet's name where two would clash.
+    pub fn timing(&self) -> Timing {
+        let mut all = Timing { durations: vec![None; self.items.len()], tags: Vec::new() };
+        for Animation { place, items, timing } in &self.animations {
+            all.durations[items.clone()].copy_from_slice(&timing.durations);
+            for tag in &timing.tags {
+                let others = self.animations.iter().filter(|other| other.items != *items);
+                let mut rivals = others.flat_map(|other| &other.timing.tags);
+                let name = match rivals.any(|rival| rival.name == tag.name) {
+                    true => format!("{}/{}", names::Name::of_file(place).whole, tag.name),
+                    false => tag.name.clone(),
+                };
+                let frames = tag.frames.iter().map(|frame| items.start + frame).collect();
+                all.tags.push(Tag { name, frames, ..tag.clone() });
+            }
+        }
+        all
+    }
+}
+
+/// Lists textures as a command's flags ask.
+pub struct Lister<'a> {
+    pub parts: &'a Parts,
+    pub options: &'a Options,
+    /// Whether the baked textures in a folder count, as well as its art.
+    pub takes_baked: bool,
+    pub console: &'a Console,
+}
+
+impl Lister<'_> {
+    pub fn list(&self, inputs: &[PathBuf]) -> Outcome<Listing> {
+        if self.parts.is_given() && inputs.iter().any(|input| files::is_standard(input)) {
+            return Err(Failure::Usage(
+                "standard input cannot be cut into parts; name a file".into(),
+            ));
+        }
+        if self.parts.frames.is_some() && !matches!(inputs, [only] if !only.is_dir()) {
+            return Err(Failure::Usage(
+                "--frames describes one image; give just that as the input".into(),
+            ));
+        }
+        let mut listing = Listing::default();
+        for input in inputs {
+            match input.is_dir() {
+                true => self.add_folder(input, &mut listing)?,
+                false => self.add(Item::named(input), true, &mut listing)?,
+            }
+        }
+        Ok(listing)
+    }
+
+    fn add_folder(&self, folder: &Path, listing: &mut Listing) -> Outcome {
+        let before = listing.items.len();
+        let mut found = walk(folder)?;
+        if self.takes_baked {
+            take_baked_frames(&mut found, listing)?;
+        }
+        for file in found {
+            if is_named(&file, &ART) || self.takes_baked && is_named(&file, &BAKED) {
+                let item = Item::whole(&file, file.strip_prefix(folder).unwrap_or(&file));
+                self.add(item, false, listing)?;
+            } else if !is_named(&file, &BAKED) {
+                let warning = "passed over, as it is not named like an SVG or an image";
+                self.console.warn(&file, &[warning.into()]);
+            }
+        }
+        if listing.items.len() == before {
+            return Err(Failure::Input(format!(
+                "{}: holds no {}SVG or image; check the path",
+                folder.display(),
+                if self.takes_baked { "texture, " } else { "" }
+            )));
+        }
+        Ok(())
+    }
+
+    /// A file that was only found in a folder is taken whole if it cannot be cut.
+    fn add(&self, item: Item, was_named: bool, listing: &mut Listing) -> Outcome {
+        let before = listing.items.len();
+        if self.parts.is_given() && matches!(item.part, Part::Whole) {
+            let input = files::read(&item.file).in_file(&item.file)?;
+            let is_drawing = text::is_markup(&input.bytes);
+            let is_image =
+                !is_drawing && !is_named(&item.file, &BAKED) && !is_named(&item.file, &["toml"]);
+            if is_image {
+                self.add_sprites(&item, &input, listing)?;
+            } else if is_drawing && self.parts.symbols {
+                for id in bake::symbols(&input).in_file(&item.file)? {
+                    let place = PathBuf::from(names::symbol_file(&id));
+                    listing.items.push(item.with_part(Part::Symbol(id.clone()), &id, &place));
+                }
+            } else if was_named && (self.parts.tiles.is_some() || self.parts.frames.is_some()) {
+                let fault = "only an image can be cut into tiles or frames; for an SVG's parts, use --symbols";
+                return Err(Error::Input(fault.into()).in_file(&item.file).into());
+            }
+        }
+        if listing.items.len() == before {
+            listing.items.push(item);
+        }
+        Ok(())
+    }
+
+    fn add_sprites(&self, item: &Item, input: &Input, listing: &mut Listing) -> Outcome {
+        let Parts { tiles, margin, spacing, frames, animation, .. } = self.parts;
+        let (cutting, tags, packed_size) = match (tiles, frames) {
+            (&Some(tile), _) => {
+                let [margin, spacing] = [margin, spacing].map(|pixels| pixels.unwrap_or(0).into());
+                (Cutting::Tiles(Tiling { tile, margin, spacing }), Vec::new(), None)
+            }
+            (_, Some(json)) => {
+                let read = files::read(json).and_then(|text| frames::read(&text.bytes, &item.file));
+                let packing = read.in_file(json)?;
+                (Cutting::Frames(packing.sprites), packing.tags, packing.size)
+            }
+            _ if *animation => (Cutting::Animation, Vec::new(), None),
+            _ => return Ok(()),
+        };
+        let opened = SpriteSheet::open(input, &cutting, self.options).in_file(&item.file)?;
+        let Some(mut sheet) = opened.transpose() else { return Ok(()) };
+        sheet.dependencies.extend(frames.clone());
+        if let Some(size) = packed_size.filter(|&size| size != sheet.value.size()) {
+            sheet.warnings.push(format!(
+                "the frames were packed for an image of {}x{} pixels, which this is not; check that the two belong together",
+                size[0], size[1]
+            ));
+        }
+        let sheet = Arc::new(sheet);
+        let first = listing.items.len();
+        for (index, sprite) in sheet.value.sprites.iter().enumerate() {
+            let part = Part::Sprite(sheet.clone(), index);
+            listing.items.push(item.with_part(
+                part,
+                &sprite.name,
+                &names::frame_file(&sprite.name),
+            ));
+        }
+        if tiles.is_none() {
+            let durations = sheet.value.sprites.iter().map(|sprite| sprite.duration).collect();
+            listing.animations.push(Animation {
+                place: item.place.clone(),
+                items: first..listing.items.len(),
+                timing: Timing { durations, tags },
+            });
+        }
+        Ok(())
+    }
+}
+
+/// Lists the textures that an index of frames names, in its order, and takes them out of `found`.
+fn take_baked_frames(found: &mut Vec<PathBuf>, listing: &mut Listing) -> Outcome {
+    let mut is_taken: HashMap<PathBuf, bool> =
+        found.iter().map(|file| (file.clone(), false)).collect();
+    for index in found.iter().filter(|file| file.ends_with(frame_index::NAME)) {
+        let text = files::read(index).in_file(index)?;
+        let Some((frames, timing)) = frame_index::read(&text.bytes) else { continue };
+        let folder = index.parent().unwrap_or(Path::new(""));
+        let sheet = names::Name::of_folder(folder);
+        let first = listing.items.len();
+        for frame in frames {
+            let file = folder.join(&frame.file);
+            let Some(is_taken) = is_taken.get_mut(&file) else {
+                let fault =
+                    format!("it lists {}, which is gone; bake the sheet again", file.display());
+                return Err(Error::Input(fault).in_file(index).into());
+            };
+            *is_taken = true;
+            let name = sheet.of_part(&frame.name);
+            listing.items.push(Item { name, ..Item::whole(&file, &frame.file) });
+        }
+        is_taken.insert(index.clone(), true);
+        listing.indices.push(index.clone());
+        let items = first..listing.items.len();
+        listing.animations.push(Animation { place: folder.into(), items, timing });
+    }
+    found.retain(|file| !is_taken[file]);
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! Writes each bake to a file of its own.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use super::inputs::{Animation, Item, Listing, Part};
+use super::jobs::{Done, Jobs};
+use super::{Failure, Outcome, depfile, files, frame_index, info};
+use crate::AnyTexture;
+use crate::bake::{Baked, Options};
+
+/// The files that a command is to write.
+pub struct Plan {
+    pub listing: Listing,
+    /// One for each item.
+    outputs: Vec<PathBuf>,
+    /// One for each animation.
+    indices: Vec<PathBuf>,
+}
+
+impl Plan {
+    pub fn of_one(item: Item, output: &Path) -> Self {
+        let listing = Listing { items: vec![item], ..Listing::default() };
+        Self { listing, outputs: vec![output.into()], indices: Vec::new() }
+    }
+
+    /// It keeps the shape of the inputs' folders.
+    pub fn in_folder(listing: Listing, folder: &Path, extension: &str) -> Outcome<Self> {
+        let output = |item: &Item| {
+            let mut name = folder.join(&item.place).into_os_string();
+            name.push(format!(".{extension}"));
+            PathBuf::from(name)
+        };
+        let outputs: Vec<PathBuf> = listing.items.iter().map(output).collect();
+        let mut claimed = HashMap::new();
+        for (item, output) in listing.items.iter().zip(&outputs) {
+            if let Some(first) = claimed.insert(files::folded(output), item) {
+                return Err(Failure::Input(format!(
+                    "{} and {} would both write {}; rename one of them",
+                    first.label(),
+                    item.label(),
+                    output.display()
+                )));
+            }
+        }
+        let index = |animation: &Animation| folder.join(&animation.place).join(frame_index::NAME);
+        Ok(Self { indices: listing.animations.iter().map(index).collect(), listing, outputs })
+    }
+
+    pub fn run(
+        &self,
+        jobs: &Jobs,
+        options: Options,
+        bake: impl Fn(&Item, &Options) -> crate::Result<Baked<AnyTexture>> + Sync,
+    ) -> Outcome {
+        jobs.check(self.outputs.iter().chain(&self.indices).map(PathBuf::as_path), &options)?;
+        let finish = |place, texture, done: &Done| self.write(jobs, place, &texture, done);
+        let (results, _) = jobs.run(options, bake, finish);
+
+        let read = |place: usize| results[place].files_read(&jobs.items[place]);
+        let is_written = |place: &usize| results[*place].error.is_none();
+        let written = (0..results.len()).filter(is_written);
+        let mut rules: Vec<_> = written.map(|place| (&*self.outputs[place], read(place))).collect();
+        for (animation, index) in self.listing.animations.iter().zip(&self.indices) {
+            if animation.items.clone().all(|place| is_written(&place)) {
+                files::write(&[(index, &self.index(animation, index))])?;
+                rules.push((index, read(animation.items.start)));
+            }
+        }
+        if let Some(path) = jobs.reporting.depfile.as_ref().filter(|_| !rules.is_empty()) {
+            files::write(&[(path, &depfile::write(&rules)?)])?;
+        }
+        jobs.report(&results, |place| &self.outputs[place])
+    }
+
+    fn write(&self, jobs: &Jobs, place: usize, texture: &AnyTexture, done: &Done) -> Outcome {
+        let (item, output, console) = (&jobs.items[place], &*self.outputs[place], jobs.console);
+        if jobs.reporting.depfile.is_some() {
+            // A name that a depfile cannot hold is refused before the texture is written.
+            let read = done.files_read(item);
+            let warnings = depfile::ninja_warnings(&read);
+            depfile::write(&[(output, read)])?;
+            console.warn(&item.file, &warnings);
+        }
+        let bytes = texture.to_bytes()?;
+        let preview = jobs.preview(texture)?;
+        let mut outputs = vec![(output, &bytes[..])];
+        outputs.extend(preview.iter().map(|(path, bytes)| (*path, &bytes[..])));
+        files::check_extension(output, info::format_name(texture), console);
+        files::write(&outputs)?;
+
+        let kib = texture.memory_bytes() as f64 / 1024.0;
+        let mut line = format!("{} -> {} ({kib:.1} KiB)", item.file.display(), output.display());
+        match item.part {
+            Part::Sprite(..) => console.notes_on(&item.file, &done.notes),
+            _ => line.extend(done.notes.iter().flat_map(|note| ["; ", note])),
+        }
+        console.note(&line);
+        Ok(())
+    }
+
+    fn index(&self, animation: &Animation, path: &Path) -> Vec<u8> {
+        let folder = path.parent().unwrap_or(path);
+        let items = &self.listing.items[animation.items.clone()];
+        let names: Vec<String> = items.iter().map(|item| item.name.stem.clone()).collect();
+        let outputs = self.outputs[animation.items.clone()].iter();
+        let files: Vec<&Path> =
+            outputs.map(|file| file.strip_prefix(folder).unwrap_or(file)).collect();
+        frame_index::write(&names, &files, &animation.timing)
+    }
+}
