@@ -19,7 +19,7 @@ use crate::colour::{LEVEL, Rgba8};
 use crate::extent::{Extent, Position};
 use crate::geometry::{Affine, Rect, point};
 use crate::render::contact_sheet::sheet;
-use crate::render::spot::{corner_near, window};
+use crate::render::spot::{sharpest_corner, window};
 use crate::render::{Frame, Picture, Sampler, flat};
 use crate::source::svg::{self, SoftDetail};
 use crate::source::{Report, image, reporting, text};
@@ -128,10 +128,7 @@ fn scores(
         });
         score(texture, zoom, window, expected)
     };
-    let (spot, size) = (
-        corner_near(texture, Rect::UNIT.centre(), [1.0, 64.0]),
-        texture.layout().extent(VIEW_SIDE),
-    );
+    let (spot, size) = (sharpest_corner(texture, 64.0), texture.layout().extent(VIEW_SIDE));
     let mut scores: Vec<Score> =
         zooms.iter().map(|&zoom| view(zoom, window(spot, zoom.into()), size)).collect();
 

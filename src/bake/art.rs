@@ -60,7 +60,14 @@ impl Art<'_> {
                     false => "all that is drawn is clear, clipped or masked",
                 };
                 let plan = source.plan(options.grid(&source.layout)?);
-                (within_budget(&source, plan, options, report)?, cause)
+                let fbt = match &source.squares {
+                    Some(squares) if options.encoding == Encoding::Srgb => {
+                        let whole = Options { size: None, ..options.clone() };
+                        picture::of_squares(source.layout, squares, &whole, report)?
+                    }
+                    _ => within_budget(&source, plan, options, report)?,
+                };
+                (fbt, cause)
             }
             Self::File(input) => (picture::bake(input, options, report)?, "every pixel is clear"),
         };

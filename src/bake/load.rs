@@ -17,9 +17,9 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
     if options.features.is_some() {
         report.warn("`Options::features` is for images; an SVG's own outlines are used");
     }
-    let tree = svg::parse(&input.bytes, options.resources(input), report)?;
-    let (outlines, scene, meter) = svg::build(&tree, report)?;
-    let (width, height) = (tree.size().width(), tree.size().height());
+    let svg::Drawing { size, outlines, scene, meter, squares } =
+        svg::read(&input.bytes, options.resources(input), options.embedding()?, report)?;
+    let (width, height) = (size.width(), size.height());
     let size = [width, height]
         .map(|side| ((side / width.max(height) * DRAWING_SIDE).round() as u32).max(1));
     Ok(Source {
@@ -27,6 +27,7 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
         outlines,
         colours: Colours::Scene(scene),
         meter,
+        squares,
     })
 }
 

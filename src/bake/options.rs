@@ -7,7 +7,9 @@ use crate::extent::Extent;
 use crate::size::Size;
 use crate::source::Input;
 use crate::source::image::edges::Edges;
-use crate::source::image::{self, AlphaForm, Decoding, Diagnosis, Hints, ImageKernel, Reading};
+use crate::source::image::{
+    self, AlphaForm, Decoding, Diagnosis, Embedding, Hints, ImageKernel, Reading,
+};
 use crate::source::svg::{Page, Resources};
 use crate::{Encoding, Error, Layout, Precision, Result, Wrap, limits};
 
@@ -23,6 +25,9 @@ pub struct Options {
     pub encoding: Encoding,
     /// How the edges of an image are found.
     pub edges: Edges,
+    /// Whether [`Edges::Auto`] takes every image inside an SVG as it would a bare one. Otherwise it
+    /// takes only drawings so, and the rest are drawn as in a browser. Other methods take them all.
+    pub embedded_as_bare: bool,
     /// The filter that made an image's pixels. By default it is estimated from the image's edges.
     pub image_kernel: Option<ImageKernel>,
     /// Whether that filter averaged in linear light. By default this is estimated too.
@@ -71,6 +76,7 @@ impl Default for Options {
             wrap: [Wrap::Clamp; 2],
             encoding: Encoding::Srgb,
             edges: Edges::Auto,
+            embedded_as_bare: false,
             image_kernel: None,
             image_linear_light: None,
             key: None,
@@ -110,6 +116,7 @@ impl Options {
             font_folders: &self.font_dirs,
             font_files: &self.fonts,
             wants_images: true,
+            alpha: self.decoding().alpha,
             page,
         }
     }
@@ -146,6 +153,20 @@ impl Options {
         size: Extent,
         diagnosis: &'a Diagnosis,
     ) -> Result<Reading<'a>> {
+        let layout = Layout::new(size, self.wrap, self.encoding);
+        Ok(Reading { diagnosis, layout, reach: self.reach()?, wants_holes: self.inspect })
+    }
+
+    /// How to read the images inside an SVG.
+    pub(super) fn embedding(&self) -> Result<Embedding> {
+        Ok(Embedding {
+            hints: Hints { edges: self.edges, ..self.hints(&[])? },
+            reach: self.reach()?,
+            is_asked_for: self.embedded_as_bare || self.edges != Edges::Auto,
+        })
+    }
+
+    fn reach(&self) -> Result<f64> {
         /// Wider than any camera's blur; the work grows with its square.
         const MAX_INVALIDATE: f32 = 16.0;
         if !(0.0..=MAX_INVALIDATE).contains(&self.invalidate) {
@@ -153,8 +174,7 @@ impl Options {
                 "`Options::invalidate` must be from 0 to {MAX_INVALIDATE} pixels"
             )));
         }
-        let layout = Layout::new(size, self.wrap, self.encoding);
-        Ok(Reading { diagnosis, layout, reach: self.invalidate.into(), wants_holes: self.inspect })
+        Ok(self.invalidate.into())
     }
 
     pub(crate) fn tell(&self, share: f32) {

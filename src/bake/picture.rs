@@ -75,13 +75,19 @@ pub(super) fn from_pixels(
         outlines: vec![Outline::open(chains.into_iter().flatten().collect())],
         colours: Colours::Samples(samples),
         meter: Default::default(),
+        squares: None,
     };
     let fbt = within_budget(&source, source.plan(options.grid(&layout)?), options, report)?;
     Ok(Fbt { holes, ..fbt })
 }
 
 /// Pixel art is one lattice whose samples are squares.
-fn of_squares(layout: Layout, squares: &Bitmap, options: &Options, report: &Report) -> Result<Fbt> {
+pub(super) fn of_squares(
+    layout: Layout,
+    squares: &Bitmap,
+    options: &Options,
+    report: &Report,
+) -> Result<Fbt> {
     let asked = options.grid(&layout)?.unwrap_or(squares.size);
     let (mut size, mut smallest) =
         (Extent([0, 1].map(|i| asked[i].min(squares.size[i]))), usize::MAX);

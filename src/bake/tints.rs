@@ -30,7 +30,7 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
     match [black.colours, primaries.colours, trial.colours, own.colours] {
         [Colours::Scene(a), Colours::Scene(b), Colours::Scene(c), Colours::Scene(d)] => {
             let colours = Colours::Tinted(Tinted { names, takes: Takes::new([a, b, c, d]) });
-            Ok(Source { colours, ..black })
+            Ok(Source { colours, squares: None, ..black })
         }
         _ => Err(Error::Conflict("only a drawing can have tints")),
     }

@@ -23,7 +23,7 @@ impl Options {
             "size" => self.size = Some(size(value)?),
             "max-bytes" => self.max_bytes = Some(bytes(value)?),
             "wrap" => self.wrap = wrap(value)?,
-            "edges" => self.edges = named(&EDGES, value)?,
+            "edges" => (self.edges, self.embedded_as_bare) = (named(&EDGES, value)?, true),
             "key" => self.key = Some(opaque_colour(value)?),
             "premultiplied" => {
                 self.premultiplied = named(&[("false", false), ("true", true)], value)?;

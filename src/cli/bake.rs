@@ -43,6 +43,7 @@ pub fn options(args: &Baking, read: &Reading) -> Outcome<Options> {
         wrap: args.wrap.unwrap_or_default(),
         encoding: encoding(args.data),
         edges: args.edges.unwrap_or_default(),
+        embedded_as_bare: args.edges.is_some(),
         image_kernel: args.image_kernel,
         image_linear_light: args.image_light,
         features: args.features.clone(),

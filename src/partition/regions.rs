@@ -1,6 +1,7 @@
 //! The reachability graph of a cell: trapezoids that touch with no feature between them.
 
 use super::{Cell, Trapezoid, Trapezoids};
+use crate::geometry::{Point, Rect};
 
 /// Disjoint sets of the numbers below some count. The lowest member names each set.
 pub(crate) struct Sets(Vec<u32>);
@@ -30,6 +31,15 @@ pub(crate) struct Opening {
     pub from: f64,
     pub to: f64,
     pub region: u32,
+}
+
+/// Where a region is.
+#[derive(Clone, Copy)]
+pub(crate) struct Spot {
+    pub bounds: Rect,
+    /// A point well inside it: the centre of its roomiest trapezoid, and that one's place.
+    pub seed: Point,
+    pub trapezoid: usize,
 }
 
 /// Trapezoids merged into regions.
@@ -82,6 +92,23 @@ impl Regions {
         walled.extend((1..all.len()).filter(|&i| all[i].wall.is_some()).map(|i| (i - 1, i)));
         let has_loose_end = walled.iter().any(|&(a, b)| of[a].is_some() && of[a] == of[b]);
         Self { of, areas, has_loose_end }
+    }
+
+    pub fn spots(&self, trapezoids: &Trapezoids) -> Vec<Spot> {
+        let nowhere = Spot { bounds: Rect::EMPTY, seed: Point::default(), trapezoid: 0 };
+        let mut spots = vec![nowhere; self.areas.len()];
+        let mut rooms = vec![f64::MIN; self.areas.len()];
+        for (index, (trapezoid, region)) in trapezoids.all.iter().zip(&self.of).enumerate() {
+            let Some(region) = region.map(|region| region as usize) else { continue };
+            let spot = &mut spots[region];
+            spot.bounds = spot.bounds.union(trapezoid.bounds());
+            let room =
+                (trapezoid.right[1] - trapezoid.left[1]).min(trapezoid.bottom - trapezoid.top);
+            if room > rooms[region] {
+                (rooms[region], spot.seed, spot.trapezoid) = (room, trapezoid.centre(), index);
+            }
+        }
+        spots
     }
 
     /// The openings in the left, right, top and bottom sides, measured from the cell's corner.

@@ -1,8 +1,9 @@
 //! The preview of a bake.
 
 use super::contact_sheet::sheet;
-use super::spot::{busiest_view, corner_near, window};
+use super::spot::busiest_part;
 use super::{Frame, Sampler, flat};
+use crate::geometry::Rect;
 use crate::{AnyTexture, Texture};
 
 const PANEL_SIDE: u32 = 360;
@@ -15,16 +16,16 @@ pub(crate) fn preview(texture: &AnyTexture, name: &str) -> Frame {
         AnyTexture::Umb(_) => [6, 24],
         _ => [8, 64],
     };
-    let busiest = busiest_view(texture, near);
-    let corner = corner_near(texture, busiest, [near, nearest].map(f64::from));
+    let near_view = busiest_part(texture, Rect::UNIT, near);
+    let nearest_view = busiest_part(texture, near_view, nearest / near);
     let size = texture.layout().extent(PANEL_SIDE);
     let row = |texture: &dyn Texture, name: &str, bytes: usize| {
-        [(1, busiest), (near, busiest), (nearest, corner)].map(|(zoom, spot)| {
+        [(1, Rect::UNIT), (near, near_view), (nearest, nearest_view)].map(|(zoom, view)| {
             let caption = match zoom {
                 1 => format!("{name}, {} KiB", bytes.div_ceil(1024)),
                 _ => format!("{name} at {zoom}x"),
             };
-            (caption, flat(texture, window(spot, zoom.into()), size, Sampler::default()))
+            (caption, flat(texture, view, size, Sampler::default()))
         })
     };
     let bitmap = texture.equal_bitmap(texture.memory_bytes());

@@ -5,8 +5,8 @@ use crate::bitmap::{Bitmap, neighbourhood};
 use crate::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, point};
 
-/// The middle of the view at `zoom` that holds the most edges.
-pub(crate) fn busiest_view(texture: &dyn Texture, zoom: u32) -> Point {
+/// The part of a view that holds the most edges, of those that are `zoom` times smaller.
+pub(crate) fn busiest_part(texture: &dyn Texture, view: Rect, zoom: u32) -> Rect {
     /// Views are tried at this many steps to their own width, and probed this often in a step.
     const STEPS: u32 = 4;
     const PROBES: u32 = 12;
@@ -14,8 +14,11 @@ pub(crate) fn busiest_view(texture: &dyn Texture, zoom: u32) -> Point {
     const FULL_STEP: f32 = 0.1;
     let cells = Extent::square(zoom * STEPS);
     let probes = cells.with_sides(|side| side * PROBES);
+    let size = point(view.width(), view.height());
+    let in_view = |p: Point| point(view.left + p.x * size.x, view.top + p.y * size.y);
     // At points, since a mean would smooth over the finest detail.
-    let colours = Bitmap::from_fn(probes, |at| texture.sample(probes.centre(at)));
+    let colours =
+        Bitmap::from_fn(probes, |at| texture.sample(in_view(probes.centre(at).into()).into()));
     let mut edges = Bitmap::filled(cells, 0.0);
     for [x, y] in probes.positions() {
         for next in [[x + 1, y], [x, y + 1]] {
@@ -29,7 +32,7 @@ pub(crate) fn busiest_view(texture: &dyn Texture, zoom: u32) -> Point {
     let corners = cells.with_sides(|side| side - STEPS + 1).positions();
     let best = corners.max_by(|a, b| held(a).total_cmp(&held(b))).unwrap_or_default();
     let [u, v] = best.map(|cell| (f64::from(cell) + f64::from(STEPS) / 2.0) / f64::from(cells[0]));
-    point(u, v)
+    Rect::around(in_view(point(u, v)), size * (1.0 / f64::from(zoom)))
 }
 
 /// The view at `zoom` that is as near to centred on `spot` as the texture allows.
@@ -41,13 +44,10 @@ pub(crate) fn window(spot: Point, zoom: f64) -> Rect {
     )
 }
 
-/// A place where edges meet or turn, found by closing in from one zoom to another.
-pub(crate) fn corner_near(
-    texture: &dyn Texture,
-    mut spot: Point,
-    [mut now, zoom]: [f64; 2],
-) -> Point {
+/// A place where edges meet or turn, found by closing in on the most varied part.
+pub(crate) fn sharpest_corner(texture: &dyn Texture, zoom: f64) -> Point {
     const SIDE: u32 = 24;
+    let (mut spot, mut now) = (point(0.5, 0.5), 1.0);
     while now <= zoom {
         let (view, step) = (window(spot, now), 1.0 / (now * f64::from(SIDE)));
         let centre = |at| point(view.left, view.top) + super::pixel_centre(at) * step;

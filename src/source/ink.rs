@@ -1,12 +1,12 @@
 //! How a baker asks a source for colour.
 
-use crate::Result;
 use crate::bitmap::Bitmap;
 use crate::colour::Rgba8;
-use crate::extent::Extent;
+use crate::extent::{Extent, Position};
 use crate::geometry::Rect;
 use crate::meter::Meter;
 use crate::partition::{Cell, Trapezoids};
+use crate::{Result, Rgba, Wrap};
 
 /// The colour of a trapezoid. Where two neighbours have the same ink, their edge cannot be seen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +22,20 @@ pub(crate) struct Lattice {
     pub origin: [f32; 2],
     /// Samples a texel.
     pub density: [f32; 2],
+}
+
+impl Lattice {
+    /// Where a sample is, in texels.
+    pub fn place(&self, at: Position) -> [f32; 2] {
+        [0, 1].map(|i| self.origin[i] + at[i] as f32 / self.density[i])
+    }
+
+    pub fn colour_at(&self, texel: [f32; 2]) -> Rgba {
+        let Self { samples, origin, density } = self;
+        let uv =
+            [0, 1].map(|i| ((texel[i] - origin[i]) * density[i] + 0.5) / samples.size[i] as f32);
+        samples.bilinear(uv, [Wrap::Clamp; 2], Rgba::from)
+    }
 }
 
 /// Colours the cells of one tile: a block of texels that share lattices.

@@ -35,6 +35,8 @@ pub(crate) struct Source {
     pub colours: Colours,
     /// What reading it has used.
     pub meter: Meter,
+    /// If it is a drawing of nothing but pixel art, that. It takes far less memory than its outlines.
+    pub squares: Option<std::sync::Arc<crate::bitmap::Bitmap>>,
 }
 
 /// An image gets a texel for at least this many pixels across, as its lattices hold the pixels

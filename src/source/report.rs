@@ -32,7 +32,11 @@ impl Report {
 
     /// Records a decision. Only one thread of a bake may do so.
     pub fn note(&self, message: impl Into<String>) {
-        self.said().notes.push(message.into());
+        let message = message.into();
+        let notes = &mut self.said().notes;
+        if !notes.contains(&message) {
+            notes.push(message);
+        }
     }
 
     /// Records what the bake's image was taken for.

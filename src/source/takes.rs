@@ -15,7 +15,7 @@ use crate::extent::{Extent, Position};
 use crate::geometry::Rect;
 use crate::meter::Meter;
 use crate::partition::{Cell, Outline, Trapezoids};
-use crate::{Encoding, Result, Rgba, Wrap};
+use crate::{Encoding, Result};
 
 pub(crate) const TAKES: usize = 4;
 
@@ -135,7 +135,7 @@ fn joined_lattice(takes: &Takes, inks: Each<Ink>, lattices: &[Vec<Lattice>]) -> 
         let texel = [0, 1].map(|i| origin[i] + at[i] as f32 / density[i]);
         takes.sample(std::array::from_fn(|take| match inks[take] {
             Ink::Flat(colour) => colour,
-            Ink::Shaded(index) => colour_at(&lattices[take][index as usize], texel),
+            Ink::Shaded(index) => lattices[take][index as usize].colour_at(texel).into(),
         }))
     };
     let size = Extent(size);
@@ -144,9 +144,4 @@ fn joined_lattice(takes: &Takes, inks: Each<Ink>, lattices: &[Vec<Lattice>]) -> 
         origin,
         density,
     }
-}
-
-fn colour_at(Lattice { samples, origin, density }: &Lattice, texel: [f32; 2]) -> Rgba8 {
-    let uv = [0, 1].map(|i| ((texel[i] - origin[i]) * density[i] + 0.5) / samples.size[i] as f32);
-    samples.bilinear(uv, [Wrap::Clamp; 2], Rgba::from).into()
 }

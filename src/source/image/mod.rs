@@ -12,6 +12,7 @@ mod decode;
 mod diagnosis;
 mod draft;
 pub(crate) mod edges;
+mod embedded;
 mod formation;
 mod judge;
 mod kernel;
@@ -24,10 +25,11 @@ mod squares;
 mod test_art;
 
 pub(crate) use decode::{
-    AlphaForm, Decoding, Straight, decode, decode_animation, decode_straight, loss, stored,
+    AlphaForm, Decoding, Loss, Straight, decode, decode_animation, decode_straight, loss, stored,
 };
 pub(crate) use diagnosis::Hints;
 pub use diagnosis::{Diagnosis, ImageKind};
+pub(crate) use embedded::Embedding;
 pub use kernel::ImageKernel;
 
 use rayon::prelude::*;

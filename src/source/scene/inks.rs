@@ -5,13 +5,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Scene;
 use super::lattice;
 use super::program::Program;
+use super::{Layer, LayerId, Scene};
 use crate::colour::Rgba8;
-use crate::geometry::Rect;
+use crate::geometry::{Rect, point};
 use crate::meter::{Meter, Work};
-use crate::partition::{Cell, Outline, OutlineId, Trapezoids};
+use crate::partition::{Cell, Outline, OutlineId, Regions, Trapezoids};
+use crate::source::image::samples::NARROWEST_GAP;
 use crate::source::ink::{Ink, Inks, Lattice, Plan};
 use crate::{Encoding, Result, Rgba};
 
@@ -27,6 +28,23 @@ enum Look {
     Ink(Ink),
     /// An index into the fine paints. Its ink is decided cell by cell.
     Fine(usize),
+    /// An index into the covers that show a traced image. Its ink is decided region by region.
+    Sided(usize),
+}
+
+/// A colour that varies.
+struct Shading {
+    program: Program,
+    /// What stands for each traced image that it reads.
+    sides: Vec<(LayerId, Layer)>,
+    /// In texels: where it shows.
+    bounds: Rect,
+}
+
+impl Shading {
+    fn new(program: Program, bounds: Rect) -> Self {
+        Self { program, sides: Vec::new(), bounds }
+    }
 }
 
 struct FinePaint {
@@ -45,8 +63,8 @@ pub(super) struct SceneInks<'a> {
     by_cover: FxHashMap<Vec<OutlineId>, Look>,
     by_program: FxHashMap<Program, Look>,
     fine: Vec<FinePaint>,
-    /// Each varying colour, and the bounds in texels of where it shows.
-    shaded: Vec<(Program, Rect)>,
+    sided: Vec<(Vec<OutlineId>, Program)>,
+    shaded: Vec<Shading>,
 }
 
 fn stored(colour: Rgba, encoding: Encoding) -> Rgba {
@@ -62,7 +80,7 @@ impl<'a> SceneInks<'a> {
         plan: Plan,
         tile: Rect,
     ) -> Self {
-        let (by_cover, by_program, fine, shaded) = Default::default();
+        let (by_cover, by_program, fine, sided, shaded) = Default::default();
         Self {
             scene,
             outlines,
@@ -72,6 +90,7 @@ impl<'a> SceneInks<'a> {
             by_cover,
             by_program,
             fine,
+            sided,
             shaded,
         }
     }
@@ -84,15 +103,19 @@ impl<'a> SceneInks<'a> {
         if let Some(&look) = self.by_cover.get(cover) {
             return look;
         }
-        let program = Program::new(self.scene, cover, self.tile);
+        let program = Program::new(self.scene.with(&[]), cover, self.tile);
         let look = match program.constant() {
             Some(colour) => Look::Ink(self.flat(colour)),
             None => *self.by_program.entry(program).or_insert_with_key(|program| {
-                if program.detail(self.scene, self.tile).is_fine() {
+                if program.traced(self.scene).next().is_some() {
+                    self.sided.push((cover.to_vec(), program.clone()));
+                    return Look::Sided(self.sided.len() - 1);
+                }
+                if program.detail(self.scene.with(&[]), self.tile).is_fine() {
                     self.fine.push(FinePaint { cover: cover.to_vec(), lattices: Vec::new() });
                     return Look::Fine(self.fine.len() - 1);
                 }
-                self.shaded.push((program.clone(), Rect::EMPTY));
+                self.shaded.push(Shading::new(program.clone(), Rect::EMPTY));
                 Look::Ink(Ink::Shaded(self.shaded.len() as u32 - 1))
             }),
         };
@@ -102,7 +125,8 @@ impl<'a> SceneInks<'a> {
 
     fn is_small(&self, program: &Program, bounds: Rect) -> bool {
         let unit = self.plan.to_unit(bounds);
-        program.detail(self.scene, unit).fine_samples(unit, self.plan) <= MOST_FINE_SAMPLES
+        program.detail(self.scene.with(&[]), unit).fine_samples(unit, self.plan)
+            <= MOST_FINE_SAMPLES
     }
 
     /// The ink of a fine paint that is `program` within `bounds`.
@@ -111,22 +135,70 @@ impl<'a> SceneInks<'a> {
             return self.flat(colour);
         }
         let can_grow = |&index: &u32| {
-            let (own, covered) = &self.shaded[index as usize];
+            let Shading { program: own, bounds: covered, .. } = &self.shaded[index as usize];
             *own == program && self.is_small(own, covered.union(bounds))
         };
         let near =
             self.fine[paint].lattices.iter().rev().take(LATTICES_TRIED).copied().find(can_grow);
         let index = near.unwrap_or_else(|| {
             self.fine[paint].lattices.push(self.shaded.len() as u32);
-            self.shaded.push((program, bounds));
+            self.shaded.push(Shading::new(program, bounds));
             self.shaded.len() as u32 - 1
         });
         self.show(index, bounds);
         Ink::Shaded(index)
     }
 
+    /// The colour of each region of a cell that shows a traced image, and its trapezoids. `looks`
+    /// has each trapezoid's index into `sided`. While `may_refuse`, `None` asks for smaller cells.
+    fn sided_regions(
+        &self,
+        cell: &Cell,
+        trapezoids: &Trapezoids,
+        looks: &[Option<usize>],
+        may_refuse: bool,
+    ) -> Option<Vec<(Shading, Vec<usize>)>> {
+        let images = looks.iter().flatten().flat_map(|&look| self.sided[look].1.traced(self.scene));
+        let Some(density) = images.map(|(_, image)| image.to_pixels.stretch()).reduce(f64::max)
+        else {
+            return Some(Vec::new());
+        };
+        let pixels_per_texel = density / f64::from(self.plan.grid.longer());
+        let regions = Regions::new(cell, trapezoids, NARROWEST_GAP / pixels_per_texel);
+        // An edge that ends in a cell parts nothing there, so the cell closes in on the end.
+        if may_refuse && regions.has_loose_end && cell.rect.width() * pixels_per_texel > 1.0 {
+            return None;
+        }
+        let mut found = Vec::new();
+        for (spot, region) in regions.spots(trapezoids).into_iter().zip(0..) {
+            let Some(look) = looks[spot.trapezoid] else { continue };
+            let (cover, program) = &self.sided[look];
+            let bounds = spot.bounds.intersect(cell.rect);
+            let unit = self.plan.to_unit(bounds);
+            let seed = self.plan.to_unit(Rect::around(spot.seed, point(0.0, 0.0))).centre();
+            let sides = program.traced(self.scene);
+            let sides = sides.map(|(id, image)| Some((id, image.side(seed, unit, may_refuse)?)));
+            let sides: Vec<_> = sides.collect::<Option<_>>()?;
+            let program = Program::new(self.scene.with(&sides), cover, unit);
+            if may_refuse && !self.is_small(&program, bounds) {
+                return None;
+            }
+            let members = (0..looks.len()).filter(|&i| regions.of[i] == Some(region)).collect();
+            found.push((Shading { program, sides, bounds }, members));
+        }
+        Some(found)
+    }
+
+    fn own_ink(&mut self, shading: Shading) -> Ink {
+        if let Some(colour) = shading.program.constant() {
+            return self.flat(colour);
+        }
+        self.shaded.push(shading);
+        Ink::Shaded(self.shaded.len() as u32 - 1)
+    }
+
     fn show(&mut self, lattice: u32, bounds: Rect) {
-        let covered = &mut self.shaded[lattice as usize].1;
+        let covered = &mut self.shaded[lattice as usize].bounds;
         *covered = covered.union(bounds);
     }
 }
@@ -142,6 +214,7 @@ impl Inks for SceneInks<'_> {
         let mut inks = Vec::with_capacity(trapezoids.all.len());
         // Each trapezoid that waits for a fine paint's ink, after that paint.
         let mut waiting: Vec<(usize, usize)> = Vec::new();
+        let mut sided = Vec::new();
         trapezoids.each_cover(cell, self.outlines, |trapezoid, cover| {
             // Between copies of one edge there is nothing to colour.
             match if trapezoid.widest() > 0.0 { self.look(cover) } else { Look::Ink(NOTHING) } {
@@ -155,8 +228,14 @@ impl Inks for SceneInks<'_> {
                     waiting.push((paint, inks.len()));
                     inks.push(NOTHING);
                 }
+                Look::Sided(look) => {
+                    sided.resize(trapezoids.all.len(), None);
+                    sided[inks.len()] = Some(look);
+                    inks.push(NOTHING);
+                }
             }
         });
+        let regions = self.sided_regions(cell, trapezoids, &sided, may_refuse)?;
 
         waiting.sort_unstable();
         let mut here = Vec::new();
@@ -166,8 +245,11 @@ impl Inks for SceneInks<'_> {
                 .map(|&(_, i)| trapezoids.all[i].bounds())
                 .fold(Rect::EMPTY, Rect::union);
             let bounds = bounds.intersect(cell.rect);
-            let program =
-                Program::new(self.scene, &self.fine[members[0].0].cover, self.plan.to_unit(bounds));
+            let program = Program::new(
+                self.scene.with(&[]),
+                &self.fine[members[0].0].cover,
+                self.plan.to_unit(bounds),
+            );
             if may_refuse && !self.is_small(&program, bounds) {
                 return None;
             }
@@ -177,15 +259,20 @@ impl Inks for SceneInks<'_> {
             let ink = self.fine_ink(members[0].0, program, bounds);
             members.iter().for_each(|&(_, i)| inks[i] = ink);
         }
+        for (shading, members) in regions {
+            let ink = self.own_ink(shading);
+            members.into_iter().for_each(|i| inks[i] = ink);
+        }
         Some(inks)
     }
 
     fn finish(self: Box<Self>, meter: &Meter) -> Result<Vec<Lattice>> {
         let mut slots = Vec::new();
-        let lattice = |(program, bounds): &(Program, Rect)| {
-            let colour = |at| stored(program.run(self.scene, at, &mut slots), self.encoding);
+        let lattice = |Shading { program, sides, bounds }: &Shading| {
+            let layers = self.scene.with(sides);
+            let colour = |at| stored(program.run(layers, at, &mut slots), self.encoding);
             let pay = |probes: usize| meter.spend(Work::Paint, probes * program.len());
-            let detail = program.detail(self.scene, self.plan.to_unit(*bounds));
+            let detail = program.detail(layers, self.plan.to_unit(*bounds));
             lattice::coarsest(*bounds, self.plan, detail, pay, colour)
         };
         self.shaded.iter().map(lattice).collect()

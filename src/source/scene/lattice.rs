@@ -1,12 +1,13 @@
 //! The coarsest lattice of samples that follows a smooth colour closely enough.
 
-use super::{ImagePaint, Mosaic, Ramp};
+use super::pixel_lattice::PixelGrid;
+use super::{ImagePaint, Interpolation, Mosaic, Ramp};
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
 use crate::extent::{Extent, Position};
-use crate::geometry::{Point, Rect, point};
+use crate::geometry::{Affine, Point, Rect, point};
 use crate::source::ink::{Lattice, Plan};
-use crate::{Result, Rgba};
+use crate::{Result, Rgba, Wrap};
 
 /// What a colour asks of its lattice. Densities are samples across the whole texture.
 #[derive(Clone, Copy, Default)]
@@ -18,6 +19,8 @@ pub(super) struct Detail {
     fine_density: Point,
     /// The root-mean-square error allowed along each axis, in levels.
     tolerance: f32,
+    /// Those of its finest picture that is interpolated.
+    pixels: Option<PixelGrid>,
 }
 
 /// A crease in a gradient is rounded off over one step of this lattice, or of a finer one.
@@ -33,12 +36,14 @@ const FIRST_SHARE: f64 = 1.0 / 3.0;
 pub(crate) const PICTURE_DENSITY: f64 = 4096.0;
 /// With the rounding to 8 bits, this leaves a gradient at about 54 dB.
 const GRADIENT_TOLERANCE: f32 = 0.45;
+/// A picture's pixels are rounded already, and then again.
+const PICTURE_TOLERANCE: f32 = 2.0 * GRADIENT_TOLERANCE;
 /// A filter's own 8-bit stages differ between renderers by about this much.
 const FILTER_TOLERANCE: f32 = 1.0;
 /// The worst error may be this many times the mean one.
-const PEAK_RATIO: f32 = 5.0;
+pub(super) const PEAK_RATIO: f32 = 5.0;
 /// Sides are stored in 16 bits; this also bounds the memory of one lattice.
-const MAX_INTERVALS: u32 = 4096;
+pub(super) const MAX_INTERVALS: u32 = 4096;
 
 /// The samples along u and v that a gradient needs within `rect`, if an ordinary lattice has too few.
 pub(crate) fn fine_density(ramp: &Ramp, rect: Rect) -> Option<Point> {
@@ -57,6 +62,7 @@ impl Detail {
             last_density: GRADIENT_DENSITY,
             fine_density,
             tolerance: GRADIENT_TOLERANCE,
+            pixels: None,
         }
     }
 
@@ -86,11 +92,27 @@ impl Detail {
 
     pub fn of_picture(picture: &ImagePaint) -> Self {
         let own = picture.to_pixels.stretch().min(PICTURE_DENSITY);
-        let (first_density, last_density, tolerance) = match picture.is_filtered {
-            true => (0.25 * own, SAMPLES_PER_FILTERED_PIXEL * own, FILTER_TOLERANCE),
-            false => (own, own.max(GRADIENT_DENSITY), 2.0 * GRADIENT_TOLERANCE),
+        let (first_density, last_density, tolerance) = match picture {
+            ImagePaint { is_filtered: true, .. } => {
+                (0.25 * own, SAMPLES_PER_FILTERED_PIXEL * own, FILTER_TOLERANCE)
+            }
+            ImagePaint { interpolation: Interpolation::Linear, wrap: Wrap::Clamp, .. } => {
+                return Self::of_pixels(picture.to_pixels, own);
+            }
+            _ => (own, own.max(GRADIENT_DENSITY), PICTURE_TOLERANCE),
         };
         Self { first_density, last_density, tolerance, ..Self::default() }
+    }
+
+    /// For interpolated samples, of an image with `source_density` pixels across the texture.
+    pub fn of_pixels(to_pixels: Affine, source_density: f64) -> Self {
+        Self {
+            first_density: to_pixels.stretch().min(source_density),
+            last_density: source_density,
+            tolerance: PICTURE_TOLERANCE,
+            pixels: Some(PixelGrid { to_pixels, source_density }),
+            ..Self::default()
+        }
     }
 
     pub fn join(self, other: Self) -> Self {
@@ -102,6 +124,8 @@ impl Detail {
                 self.fine_density.y.max(other.fine_density.y),
             ),
             tolerance: self.tolerance.max(other.tolerance),
+            pixels: (self.pixels.into_iter().chain(other.pixels))
+                .max_by(|a, b| a.to_pixels.stretch().total_cmp(&b.to_pixels.stretch())),
         }
     }
 }
@@ -116,6 +140,42 @@ pub(super) fn coarsest(
     mut colour: impl FnMut(Point) -> Rgba,
 ) -> Result<Lattice> {
     let bounds = if bounds.has_area() { bounds } else { Rect::UNIT };
+    let even = evenly_spaced(bounds, plan, detail, &pay, &mut colour)?;
+    let Some(pixels) = detail.pixels.filter(|_| !detail.is_fine()) else { return Ok(even) };
+    let tolerance = detail.tolerance * plan.slack * LEVEL;
+    let Some(exact) =
+        pixels.lattice(bounds, plan, (detail.last_density, tolerance), pay, colour)?
+    else {
+        return Ok(even);
+    };
+    // A tight budget may blur the pixels.
+    let may_serve = plan.slack > 1.0 || follows(&even, &exact, bounds, tolerance);
+    Ok(if may_serve && even.samples.size.count() < exact.samples.size.count() {
+        even
+    } else {
+        exact
+    })
+}
+
+/// Whether one lattice gives back those samples of another that lie within `bounds`.
+fn follows(lattice: &Lattice, other: &Lattice, bounds: Rect, tolerance: f32) -> bool {
+    let is_followed = |at: Position| {
+        let texel = other.place(at);
+        bounds.with(texel.into()) != bounds
+            || (lattice.colour_at(texel) - other.samples[at].into()).peak()
+                <= PEAK_RATIO * tolerance
+    };
+    other.samples.size.positions().all(is_followed)
+}
+
+/// The coarsest lattice that divides `bounds` evenly.
+fn evenly_spaced(
+    bounds: Rect,
+    plan: Plan,
+    detail: Detail,
+    pay: impl Fn(usize) -> Result<()>,
+    mut colour: impl FnMut(Point) -> Rgba,
+) -> Result<Lattice> {
     let unit = plan.to_unit(bounds);
     let longer = f64::from(plan.grid.longer());
     let intervals_at = |density: f64, fine: Point| {

@@ -5,7 +5,9 @@ mod lattice;
 mod mosaic;
 mod ops;
 mod paint;
+mod pixel_lattice;
 mod program;
+mod traced;
 
 use std::ops::Range;
 
@@ -13,6 +15,7 @@ pub(crate) use lattice::{PICTURE_DENSITY, fine_density};
 pub(crate) use mosaic::{Block, BlockContent, Mosaic, touch};
 pub(crate) use ops::{Binary, Blend, Recolour, Unary, transfer};
 pub(crate) use paint::{GradientShape, ImagePaint, Interpolation, Ramp, Spread};
+pub(crate) use traced::Traced;
 
 use super::ink::{Inks, Plan};
 use crate::geometry::Rect;
@@ -27,6 +30,8 @@ pub(crate) enum Layer {
     Ramp(Ramp),
     ImagePaint(ImagePaint),
     Mosaic(Mosaic),
+    /// In each region, one of its sides stands for it.
+    Traced(Traced),
     /// A layer inside an outline, and nothing outside it.
     Fill(OutlineId, LayerId),
     /// From the bottom up.
@@ -52,7 +57,25 @@ pub(crate) struct Scene {
     pub recolours: Vec<Recolour>,
 }
 
+/// A scene within one region, where each traced image shows one side.
+#[derive(Clone, Copy)]
+struct Layers<'a> {
+    scene: &'a Scene,
+    sides: &'a [(LayerId, Layer)],
+}
+
+impl<'a> Layers<'a> {
+    fn get(self, id: LayerId) -> &'a Layer {
+        let side = self.sides.iter().find(|side| side.0 == id);
+        side.map_or_else(|| self.scene.layer(id), |side| &side.1)
+    }
+}
+
 impl Scene {
+    fn with<'a>(&'a self, sides: &'a [(LayerId, Layer)]) -> Layers<'a> {
+        Layers { scene: self, sides }
+    }
+
     pub fn add(&mut self, layer: Layer) -> LayerId {
         self.layers.push(layer);
         LayerId(self.layers.len() as u32 - 1)

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use crate::bitmap::{Bitmap, split};
-use crate::extent::Extent;
 use crate::geometry::{Affine, Point, Rect, point};
-use crate::{Encoding, Rgba, Wrap};
+use crate::{Rgba, Wrap};
 
 /// How a gradient's position follows from a point.
 #[derive(Clone, Copy)]
@@ -161,7 +160,6 @@ impl Ramp {
 pub(crate) enum Interpolation {
     Nearest,
     Linear,
-    Cubic,
 }
 
 /// Pixels: an embedded image, or the smooth part of a filter.
@@ -185,23 +183,13 @@ impl ImagePaint {
                 let [width, height] = self.pixels.size.map(|side| side as f32);
                 self.pixels.bilinear([x / width, y / height], [self.wrap; 2], Rgba::from)
             }
-            Interpolation::Cubic => {
-                let ((x, fx), (y, fy)) = (split(x - 0.5), split(y - 0.5));
-                let (across, down) = (mitchell(fx), mitchell(fy));
-                let mut sum = Rgba::CLEAR;
-                for [i, j] in Extent::square(4).positions() {
-                    let tap = pixel(x.saturating_add(i as i32 - 1), y.saturating_add(j as i32 - 1));
-                    sum += tap * (across[i as usize] * down[j as usize]);
-                }
-                sum.in_gamut(Encoding::Srgb)
-            }
         }
     }
 
     /// The colour, if every pixel that `rect` reads has the same one.
     pub fn constant_over(&self, rect: Rect) -> Option<Rgba> {
-        /// The cubic kernel reaches this many pixels.
-        const REACH: f64 = 2.0;
+        /// Interpolation reaches less than this many pixels.
+        const REACH: f64 = 1.0;
         if self.wrap != Wrap::Clamp {
             return None;
         }
@@ -214,11 +202,4 @@ impl ImagePaint {
         let first = self.pixels[[*columns.start(), *rows.start()]];
         rows.all(|y| columns.clone().all(|x| self.pixels[[x, y]] == first)).then(|| first.into())
     }
-}
-
-/// Mitchell and Netravali's cubic, which SVG renderers use to enlarge images.
-fn mitchell(t: f32) -> [f32; 4] {
-    let near = |t: f32| (16.0 + t * t * (21.0 * t - 36.0)) / 18.0;
-    let far = |t: f32| t * t * (7.0 * t - 6.0) / 18.0;
-    [far(1.0 - t), near(t), near(1.0 - t), far(t)]
 }

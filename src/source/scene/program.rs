@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lattice::Detail;
-use super::{Binary, Layer, LayerId, Scene, Stacked, Unary};
+use super::{Binary, Layer, LayerId, Layers, Scene, Stacked, Traced, Unary};
 use crate::Rgba;
 use crate::geometry::{Point, Rect};
 use crate::partition::OutlineId;
@@ -64,10 +64,10 @@ pub(super) struct Program {
 
 impl Program {
     /// The program for the places in `tile` that just the outlines of `cover` cover.
-    pub fn new(scene: &Scene, cover: &[OutlineId], tile: Rect) -> Self {
+    pub fn new(layers: Layers, cover: &[OutlineId], tile: Rect) -> Self {
         let mut compiler =
-            Compiler { scene, cover, tile, instructions: Vec::new(), known: FxHashMap::default() };
-        let result = compiler.layer(LayerId(scene.layers.len() as u32 - 1));
+            Compiler { layers, cover, tile, instructions: Vec::new(), known: FxHashMap::default() };
+        let result = compiler.layer(LayerId(layers.scene.layers.len() as u32 - 1));
         Self { instructions: compiler.instructions, result }.without_dead_code()
     }
 
@@ -106,7 +106,7 @@ impl Program {
     }
 
     /// `slots` is scratch space.
-    pub fn run(&self, scene: &Scene, uv: Point, slots: &mut Vec<Rgba>) -> Rgba {
+    pub fn run(&self, layers: Layers, uv: Point, slots: &mut Vec<Rgba>) -> Rgba {
         let read = |value: Value, slots: &[Rgba]| match value {
             Value::Slot { index, .. } => slots[index as usize],
             constant => constant.colour().unwrap_or_default(),
@@ -114,36 +114,51 @@ impl Program {
         slots.clear();
         for &instruction in &self.instructions {
             slots.push(match instruction {
-                Instruction::Paint(id) => match scene.layer(id) {
+                Instruction::Paint(id) => match layers.get(id) {
                     Layer::Ramp(ramp) => ramp.at(uv),
                     Layer::ImagePaint(picture) => picture.at(uv),
                     Layer::Mosaic(mosaic) => mosaic.at(uv),
                     _ => Rgba::CLEAR,
                 },
-                Instruction::Unary(op, a) => op.apply(read(a, slots), &scene.recolours),
+                Instruction::Unary(op, a) => op.apply(read(a, slots), &layers.scene.recolours),
                 Instruction::Binary(op, a, b) => op.apply(read(a, slots), read(b, slots)),
             });
         }
         read(self.result, slots)
     }
 
+    fn paints(&self) -> impl Iterator<Item = LayerId> {
+        self.instructions.iter().filter_map(|instruction| match *instruction {
+            Instruction::Paint(id) => Some(id),
+            _ => None,
+        })
+    }
+
+    /// The traced images that it reads.
+    pub fn traced<'a>(&self, scene: &'a Scene) -> impl Iterator<Item = (LayerId, &'a Traced)> {
+        self.paints().filter_map(move |id| match scene.layer(id) {
+            Layer::Traced(traced) => Some((id, traced)),
+            _ => None,
+        })
+    }
+
     /// What it asks of a lattice over `rect`.
-    pub fn detail(&self, scene: &Scene, rect: Rect) -> Detail {
-        let of_paint = |instruction: &Instruction| match *instruction {
-            Instruction::Paint(id) => match scene.layer(id) {
-                Layer::Ramp(ramp) => Some(Detail::of_ramp(ramp, rect)),
-                Layer::Mosaic(mosaic) => Some(Detail::of_mosaic(mosaic)),
-                Layer::ImagePaint(picture) => Some(Detail::of_picture(picture)),
-                _ => None,
-            },
+    pub fn detail(&self, layers: Layers, rect: Rect) -> Detail {
+        let of_paint = |id: LayerId| match (layers.get(id), layers.scene.layer(id)) {
+            (Layer::ImagePaint(side), Layer::Traced(traced)) => {
+                Some(Detail::of_pixels(side.to_pixels, traced.to_pixels.stretch()))
+            }
+            (Layer::Ramp(ramp), _) => Some(Detail::of_ramp(ramp, rect)),
+            (Layer::Mosaic(mosaic), _) => Some(Detail::of_mosaic(mosaic)),
+            (Layer::ImagePaint(picture), _) => Some(Detail::of_picture(picture)),
             _ => None,
         };
-        self.instructions.iter().filter_map(of_paint).fold(Detail::default(), Detail::join)
+        self.paints().filter_map(of_paint).fold(Detail::default(), Detail::join)
     }
 }
 
 struct Compiler<'a> {
-    scene: &'a Scene,
+    layers: Layers<'a>,
     cover: &'a [OutlineId],
     tile: Rect,
     instructions: Vec<Instruction>,
@@ -153,7 +168,7 @@ struct Compiler<'a> {
 
 impl Compiler<'_> {
     fn layer(&mut self, id: LayerId) -> Value {
-        match *self.scene.layer(id) {
+        match *self.layers.get(id) {
             Layer::Colour(colour) => Value::of(colour),
             Layer::Fill(outline, _) if self.cover.binary_search(&outline).is_err() => CLEAR,
             Layer::Fill(_, paint) => self.layer(paint),
@@ -166,11 +181,12 @@ impl Compiler<'_> {
             Layer::Ramp(ref ramp) => self.paint(id, ramp.constant_over(self.tile)),
             Layer::ImagePaint(ref picture) => self.paint(id, picture.constant_over(self.tile)),
             Layer::Mosaic(ref mosaic) => self.paint(id, mosaic.constant_over(self.tile)),
+            Layer::Traced(_) => self.paint(id, None),
             Layer::Unary(op, input) => {
                 let input = self.layer(input);
                 let keeps_alpha = matches!(op, Unary::Alpha | Unary::ToLinear | Unary::ToEncoded);
                 match input.colour() {
-                    Some(colour) => Value::of(op.apply(colour, &self.scene.recolours)),
+                    Some(colour) => Value::of(op.apply(colour, &self.layers.scene.recolours)),
                     None if op == Unary::Alpha && input.is_opaque() => {
                         Value::of(Rgba([0.0, 0.0, 0.0, 1.0]))
                     }
@@ -190,8 +206,10 @@ impl Compiler<'_> {
     }
 
     fn paint(&mut self, id: LayerId, constant: Option<Rgba>) -> Value {
-        constant
-            .map_or_else(|| self.emit(Instruction::Paint(id), self.scene.is_opaque(id)), Value::of)
+        constant.map_or_else(
+            || self.emit(Instruction::Paint(id), self.layers.scene.is_opaque(id)),
+            Value::of,
+        )
     }
 
     /// Looks only at the members that something covers, from the top down to the first opaque one.

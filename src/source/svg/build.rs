@@ -5,13 +5,16 @@ use std::sync::Arc;
 
 use resvg::usvg::{self, Group, Node};
 
+use super::links::Losses;
 use super::outline::{self, affine, polygon, rect};
+use super::picture::Rendition;
 use crate::bitmap::Bitmap;
 use crate::colour::LEVEL;
 use crate::geometry::{Affine, Curve, Rect, point};
 use crate::meter::Meter;
 use crate::partition::{Outline, OutlineId, Rule};
 use crate::source::Report;
+use crate::source::image::Embedding;
 use crate::source::scene::{Binary, Blend, Layer, LayerId, Scene, Stacked, Unary};
 use crate::{Result, Rgba, limits};
 
@@ -32,6 +35,12 @@ pub(super) struct Builder<'a> {
     pub shared: super::shared::SharedLayers,
     /// Images and sampled patterns already made, by their address and their size.
     pub images: HashMap<(usize, u32), Arc<Bitmap>>,
+    pub embedding: Embedding,
+    pub losses: Losses,
+    /// How each image is drawn, by its address.
+    pub renditions: HashMap<usize, Rendition>,
+    /// Pixel art that is drawn first and fills the canvas, and the number of its outlines.
+    pub first_squares: Option<(Arc<Bitmap>, usize)>,
     /// Gradients already made, by their address, placement and opacity.
     pub ramps: HashMap<(usize, [u64; 8]), LayerId>,
 }
@@ -55,7 +64,22 @@ impl Placement {
     }
 }
 
-pub(crate) fn build(tree: &usvg::Tree, report: &Report) -> Result<(Vec<Outline>, Scene, Meter)> {
+/// An SVG, normalised.
+pub(crate) struct Drawing {
+    pub size: usvg::Size,
+    pub outlines: Vec<Outline>,
+    pub scene: Scene,
+    pub meter: Meter,
+    /// If it is nothing but pixel art, that.
+    pub squares: Option<Arc<Bitmap>>,
+}
+
+pub(super) fn build(
+    tree: &usvg::Tree,
+    embedding: Embedding,
+    losses: Losses,
+    report: &Report,
+) -> Result<Drawing> {
     let size = point(tree.size().width().into(), tree.size().height().into());
     let proportions = Affine::scale(size.x / size.x.max(size.y), size.y / size.x.max(size.y));
     let (scene, outlines, images, ramps) = Default::default();
@@ -71,13 +95,19 @@ pub(crate) fn build(tree: &usvg::Tree, report: &Report) -> Result<(Vec<Outline>,
         meter: Meter::default(),
         shared: Default::default(),
         images,
+        embedding,
+        losses,
+        renditions: HashMap::new(),
+        first_squares: None,
         ramps,
     };
     let place = Placement { on_canvas: true, ..Placement::apart(outline::to_unit(tree)) };
     let (built, heard) = Report::listening(|| builder.children(tree.root(), place));
     super::heard::while_drawing(&heard, report);
     built?;
-    Ok((builder.outlines, builder.scene, builder.meter))
+    let Builder { outlines, scene, meter, first_squares, .. } = builder;
+    let squares = first_squares.filter(|first| first.1 == outlines.len()).map(|first| first.0);
+    Ok(Drawing { size: tree.size(), outlines, scene, meter, squares })
 }
 
 pub(super) fn straight(colour: usvg::Color, alpha: f32) -> Rgba {

@@ -16,6 +16,9 @@ use crate::{Encoding, Error, Result};
 /// SVGs embedded in each other deeper than this are a trap, not a drawing.
 const MAX_NESTING: u32 = 8;
 
+/// What each image lost to its own format, by the address of the PNG that usvg is given for it.
+pub(super) type Losses = FxHashMap<usize, Option<image::Loss>>;
+
 pub(super) struct Links<'a> {
     resources: Resources<'a>,
     pub fonts: &'a Fonts<'a>,
@@ -24,6 +27,7 @@ pub(super) struct Links<'a> {
     nesting: u32,
     /// Each image as usvg takes it, by its own bytes: usvg asks again for every use.
     converted: Mutex<FxHashMap<Vec<u8>, Arc<Vec<u8>>>>,
+    pub losses: Arc<Mutex<Losses>>,
     /// usvg cannot be told to stop, so a broken limit waits here.
     refusal: OnceLock<Error>,
 }
@@ -36,6 +40,7 @@ impl<'a> Links<'a> {
             report,
             nesting: 0,
             converted: Mutex::default(),
+            losses: Arc::default(),
             refusal: OnceLock::new(),
         }
     }
@@ -100,8 +105,13 @@ impl<'a> Links<'a> {
             let mut converted = self.converted.lock().unwrap_or_else(PoisonError::into_inner);
             if !converted.contains_key(bytes) {
                 // Through our decoder, for its limits, formats, orientation and colour profiles.
-                let pixels = image::decode_straight(bytes, Encoding::Srgb, self.report)?;
-                converted.insert(bytes.to_vec(), Arc::new(crate::png::encode(&pixels)?));
+                let decoding =
+                    image::Decoding { encoding: Encoding::Srgb, alpha: self.resources.alpha };
+                let pixels = image::decode_straight(bytes, decoding, self.report)?;
+                let png = Arc::new(crate::png::encode(&pixels)?);
+                let mut losses = self.losses.lock().unwrap_or_else(PoisonError::into_inner);
+                losses.insert(Arc::as_ptr(&png) as usize, image::loss(bytes));
+                converted.insert(bytes.to_vec(), png);
             }
             return Ok(ImageKind::PNG(converted[bytes].clone()));
         }
@@ -110,6 +120,7 @@ impl<'a> Links<'a> {
         }
         let inner = Self {
             nesting: self.nesting + 1,
+            losses: self.losses.clone(),
             ..Self::new(self.resources, self.fonts, self.report)
         };
         let tree = super::parse_with(

@@ -23,17 +23,18 @@ mod variation;
 mod xml;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use resvg::usvg::{self, roxmltree};
 
-pub(crate) use build::build;
+pub(crate) use build::Drawing;
 pub(crate) use css::Page;
 pub(crate) use outline::{centre_lines, to_unit, transform};
 pub(crate) use pixels::bitmap;
 #[cfg(feature = "render")]
 pub(crate) use soft::{SoftDetail, soft_details};
 
+use super::image::{AlphaForm, Embedding};
 use super::{Report, text};
 use crate::geometry::Rect;
 use crate::{Error, Result, limits};
@@ -50,14 +51,35 @@ pub(crate) struct Resources<'a> {
     pub font_files: &'a [Arc<[u8]>],
     /// Whether images are loaded at all.
     pub wants_images: bool,
+    pub alpha: AlphaForm,
     pub page: Page<'a>,
 }
 
+pub(crate) fn read(
+    bytes: &[u8],
+    resources: Resources,
+    embedding: Embedding,
+    report: &Report,
+) -> Result<Drawing> {
+    let (tree, losses) = parse_with_losses(bytes, resources, report)?;
+    build::build(&tree, embedding, losses, report)
+}
+
 pub(crate) fn parse(bytes: &[u8], resources: Resources, report: &Report) -> Result<usvg::Tree> {
+    parse_with_losses(bytes, resources, report).map(|(tree, _)| tree)
+}
+
+fn parse_with_losses(
+    bytes: &[u8],
+    resources: Resources,
+    report: &Report,
+) -> Result<(usvg::Tree, links::Losses)> {
     let fonts = fonts::Fonts::new(resources.font_folders, resources.font_files, report);
     let links = links::Links::new(resources, &fonts, report);
     let tree = parse_with(bytes, resources.page, &links)?;
-    links.finish().map(|()| tree)
+    links.finish()?;
+    let losses = std::mem::take(&mut *links.losses.lock().unwrap_or_else(PoisonError::into_inner));
+    Ok((tree, losses))
 }
 
 /// The ids of a drawing's symbols.

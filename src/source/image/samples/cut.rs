@@ -6,7 +6,7 @@ use crate::extent::Position;
 use crate::partition::{self, Cell, PieceId, Pieces, Regions, Trapezoids};
 
 /// A gap between features narrower than this many pixels lets no colour through.
-pub(super) const NARROWEST_GAP: f64 = 0.02;
+pub(crate) const NARROWEST_GAP: f64 = 0.02;
 /// Cutting a pixel costs the square of the pieces in it; no drawing at pixel scale has this many.
 const MAX_PIECES: usize = 64;
 /// A smaller block of pixels is not worth a task of its own.

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::Samples;
 use super::cut::NARROWEST_GAP;
 use super::fragments::Sample;
 use super::thin::thinned;
+use super::{Samples, Side};
 use crate::bitmap::Bitmap;
 use crate::colour::{Mean, Rgba8};
 use crate::extent::{Extent, Position, SignedPosition};
@@ -191,6 +191,40 @@ impl<'a> SampleInks<'a> {
         thin.or((!must_thin).then_some(stored)).map(|samples| self.own_ink(&window, samples))
     }
 
+    /// See [`Samples::side`].
+    pub fn side(mut self, seed: Point, bounds: Rect, may_refuse: bool) -> Option<Side> {
+        if let Some(colour) = self.samples.flat_colour(self.sample_at(seed).1) {
+            return Some(Side::Flat(colour.into()));
+        }
+        let window = self.window(bounds);
+        let is_wide = bounds.width().max(bounds.height()) > WIDEST_DETAIL;
+        let ink = match self.is_uncut(&window) {
+            true => self.open_ink(bounds, &window, may_refuse),
+            false => self.region_ink(seed, bounds, may_refuse && is_wide),
+        };
+        Some(match ink? {
+            Ink::Flat(colour) => Side::Flat(colour),
+            Ink::Shaded(index) => Side::Shaded(self.into_lattices().swap_remove(index as usize)),
+        })
+    }
+
+    fn is_uncut(&self, window: &Block) -> bool {
+        let fragments = &self.samples.fragments;
+        let mut near = each(&self.pixels_under(window))
+            .filter_map(|at| fragments.edge_pixel(fragments.pixel(at)?));
+        !near.any(|edge_pixel| edge_pixel.is_cut())
+    }
+
+    fn into_lattices(mut self) -> Vec<Lattice> {
+        let window = if self.plain.has_area() { self.window(self.plain) } else { [0..1, 0..1] };
+        let samples = Bitmap {
+            size: size(&window),
+            pixels: each(&window).map(|at| self.plain_sample(at)).collect(),
+        };
+        self.lattices.insert(0, self.lattice(&window, samples));
+        self.lattices
+    }
+
     /// The pixel and the sample at a point in texels.
     fn sample_at(&self, p: Point) -> (Position, Sample) {
         let p = point(p.x * self.pixels_per_texel.x, p.y * self.pixels_per_texel.y);
@@ -316,10 +350,8 @@ impl Inks for SampleInks<'_> {
             if let Some(colour) = self.samples.flat_colour(self.sample_at(cell.rect.centre()).1) {
                 return Some(vec![Ink::Flat(colour.into())]);
             }
-            let (window, fragments) = (self.window(cell.rect), &self.samples.fragments);
-            let mut near = each(&self.pixels_under(&window))
-                .filter_map(|at| fragments.edge_pixel(fragments.pixel(at)?));
-            if !near.any(|edge_pixel| edge_pixel.is_cut()) {
+            let window = self.window(cell.rect);
+            if self.is_uncut(&window) {
                 return self.open_ink(cell.rect, &window, may_refuse).map(|ink| vec![ink]);
             }
         }
@@ -332,22 +364,11 @@ impl Inks for SampleInks<'_> {
         if regions.has_loose_end && samples_across > 1.0 {
             return None;
         }
-        let mut extents = vec![(Rect::EMPTY, f64::MIN, Point::default()); regions.areas.len()];
-        for (trapezoid, region) in trapezoids.all.iter().zip(&regions.of) {
-            let Some((bounds, room, seed)) = region.map(|region| &mut extents[region as usize])
-            else {
-                continue;
-            };
-            *bounds = bounds.union(trapezoid.bounds());
-            let own_room =
-                (trapezoid.right[1] - trapezoid.left[1]).min(trapezoid.bottom - trapezoid.top);
-            if own_room > *room {
-                (*room, *seed) = (own_room, trapezoid.centre());
-            }
-        }
         let must_thin = samples_across > WIDEST_DETAIL;
-        let inks =
-            extents.into_iter().map(|(bounds, _, seed)| self.region_ink(seed, bounds, must_thin));
+        let inks = regions
+            .spots(trapezoids)
+            .into_iter()
+            .map(|spot| self.region_ink(spot.seed, spot.bounds, must_thin));
         let inks: Vec<Ink> = inks.collect::<Option<_>>()?;
         Some(
             regions
@@ -358,13 +379,7 @@ impl Inks for SampleInks<'_> {
         )
     }
 
-    fn finish(mut self: Box<Self>, _: &Meter) -> Result<Vec<Lattice>> {
-        let window = if self.plain.has_area() { self.window(self.plain) } else { [0..1, 0..1] };
-        let samples = Bitmap {
-            size: size(&window),
-            pixels: each(&window).map(|at| self.plain_sample(at)).collect(),
-        };
-        self.lattices.insert(0, self.lattice(&window, samples));
-        Ok(self.lattices)
+    fn finish(self: Box<Self>, _: &Meter) -> Result<Vec<Lattice>> {
+        Ok(self.into_lattices())
     }
 }

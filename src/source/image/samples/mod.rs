@@ -8,13 +8,14 @@ mod fragments;
 mod inks;
 mod thin;
 
+pub(crate) use cut::NARROWEST_GAP;
 pub(crate) use fill::Hole;
 pub(super) use fragments::CELLS;
 
 use crate::bitmap::Bitmap;
 use crate::extent::{Extent, Position, SignedPosition};
-use crate::geometry::{Curve, Point};
-use crate::source::ink::{Inks, Plan};
+use crate::geometry::{Curve, Point, Rect, point};
+use crate::source::ink::{Inks, Lattice, Plan};
 use crate::{Layout, Result, Rgba};
 use fill::Filler;
 use fragments::{Fragments, Sample};
@@ -33,6 +34,13 @@ pub(super) struct Filling<'a> {
     /// The pixels that have no detail, since their feature was moved on purpose.
     pub redrawn: &'a [SignedPosition],
     pub wants_holes: bool,
+}
+
+/// The colours of one region, up to its edges and a little beyond.
+pub(crate) enum Side {
+    Flat(crate::colour::Rgba8),
+    /// Its texels are pixels.
+    Shaded(Lattice),
 }
 
 pub(crate) struct Samples {
@@ -102,6 +110,18 @@ impl Samples {
         Box::new(inks::SampleInks::new(self, plan))
     }
 
+    /// For the region that holds `seed` and lies within `bounds`, both in pixels. While
+    /// `may_refuse`, `None` asks for a smaller region.
+    pub fn side(&self, seed: Point, bounds: Rect, may_refuse: bool) -> Option<Side> {
+        let plan =
+            Plan { grid: self.size(), lattice: self.size(), fineness: 0, tile: 1, slack: 1.0 };
+        let whole = Rect::of_size(self.size());
+        // Rounding may put the seed of a sliver just outside.
+        let seed =
+            point(seed.x.clamp(0.0, whole.right - 1e-3), seed.y.clamp(0.0, whole.bottom - 1e-3));
+        inks::SampleInks::new(self, plan).side(seed, bounds.intersect(whole).with(seed), may_refuse)
+    }
+
     fn colour(&self, sample: Sample) -> Rgba {
         match sample {
             Sample::Pixel(i) => self.pixels.pixels[i as usize].into(),
@@ -157,7 +177,6 @@ impl Samples {
 mod tests {
     use super::*;
     use crate::colour::LEVEL;
-    use crate::geometry::point;
     use crate::source::image::ImageKernel;
     use crate::source::image::test_art::*;
 

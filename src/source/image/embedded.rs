@@ -1,0 +1,43 @@
+//! An image inside an SVG, which goes through the same steps as a bare one.
+
+use super::{Diagnosis, Hints, ImageKind, Picture, Reading};
+use crate::bitmap::Bitmap;
+use crate::source::Report;
+use crate::{Encoding, Layout, Result};
+
+/// How to read the images of a drawing.
+#[derive(Clone, Copy)]
+pub(crate) struct Embedding {
+    pub hints: Hints,
+    /// As [`Reading::reach`].
+    pub reach: f64,
+    /// Whether every image is read so, and not only those that are drawings.
+    pub is_asked_for: bool,
+}
+
+impl Embedding {
+    /// None if the image is to be interpolated, as a browser would.
+    pub fn read(&self, pixels: &Bitmap, report: &Report) -> Result<Option<Picture>> {
+        let diagnosis = Diagnosis::of(pixels, &Hints { encoding: Encoding::Srgb, ..self.hints });
+        let is_plain = diagnosis.kind() == ImageKind::Plain && !diagnosis.needs_restoring();
+        if is_plain || !self.is_asked_for && diagnosis.kind() != ImageKind::Drawing {
+            return Ok(None);
+        }
+        let layout = Layout::new(pixels.size, Default::default(), Encoding::Srgb);
+        let reading =
+            Reading { diagnosis: &diagnosis, layout, reach: self.reach, wants_holes: false };
+        let picture = reading.read(pixels.clone(), report)?;
+        let has_no_edge = matches!(&picture, Picture::Curves(chains, _) if chains.is_empty());
+        if has_no_edge && !self.is_asked_for {
+            return Ok(None);
+        }
+        let [width, height] = pixels.size.0;
+        for note in diagnosis.notes() {
+            report.note(format!("its image of {width}x{height} pixels: {note}"));
+        }
+        if !self.is_asked_for {
+            report.note("`Edges::None` leaves its images as a browser draws them");
+        }
+        Ok(Some(picture))
+    }
+}
