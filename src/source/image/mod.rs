@@ -96,7 +96,7 @@ impl Reading<'_> {
         let mut arcs = Vec::new();
         if kind == ImageKind::Drawing || self.diagnosis.asked == Edges::Auto {
             (chains, pixels) = self.revised(chains, pixels, &image)?;
-            arcs = edges::round(&mut chains);
+            arcs = edges::round(&mut chains, !self.diagnosis.formation.is_noisy());
         }
         drop(image);
 

@@ -19,25 +19,29 @@ const LUMP_LENGTH: usize = 9;
 const LEAST_LUMPS: f64 = 0.012;
 /// The whole error may be this many times the lumps.
 const MOST_OVER_LUMPS: f64 = 3.0;
+/// A polygon's corners lie this many deviations of its error beyond its mean radius, as its sides
+/// are parabolas against the circle.
+const CORNERS_OVER_DEVIATION: f64 = 2.236;
 /// A shorter arc, in radians or in pixels, could be part of any curve. One with ends needs twice the length.
 const LEAST_ANGLE: f64 = 1.3;
 const LEAST_LENGTH: usize = 24;
 /// A cubic over this angle is off by four millionths of the radius.
 const CUBIC_ANGLE: f64 = FRAC_PI_4;
 
-/// Makes lumpy circles round, and returns their new curves.
-pub(in crate::source::image) fn round(chains: &mut Vec<Chain>) -> Vec<Curve> {
+/// Makes lumpy circles round, and returns their new curves. With `are_facets`, the lumps are not
+/// noise, and the circle goes through their corners.
+pub(in crate::source::image) fn round(chains: &mut Vec<Chain>, are_facets: bool) -> Vec<Curve> {
     chains.retain(|chain| !chain.is_empty());
     let are_alone =
         lone_loops(chains.iter().map(|chain| [chain[0].start(), chain[chain.len() - 1].end()]));
     let chains = chains.par_iter_mut().zip(are_alone);
-    chains.flat_map_iter(|(chain, is_alone)| round_runs(chain, is_alone)).collect()
+    chains.flat_map_iter(|(chain, is_alone)| round_runs(chain, is_alone, are_facets)).collect()
 }
 
-fn round_runs(chain: &mut Chain, is_alone: bool) -> Vec<Curve> {
+fn round_runs(chain: &mut Chain, is_alone: bool, are_facets: bool) -> Vec<Curve> {
     let (mut all, mut arcs) = (Chain::new(), Vec::new());
     for run in runs(chain) {
-        let arc = arc(&spaced(run), is_alone && run.len() == chain.len());
+        let arc = arc(&spaced(run), is_alone && run.len() == chain.len(), are_facets);
         all.extend(arc.as_deref().unwrap_or(run));
         arcs.extend(arc.into_iter().flatten());
     }
@@ -46,7 +50,7 @@ fn round_runs(chain: &mut Chain, is_alone: bool) -> Vec<Curve> {
 }
 
 /// From the first point to the last. A loop that `is_free` need not pass through them.
-fn arc(points: &[Point], is_free: bool) -> Option<Chain> {
+fn arc(points: &[Point], is_free: bool, are_facets: bool) -> Option<Chain> {
     if points.len() < if is_free { LEAST_LENGTH } else { 2 * LEAST_LENGTH } {
         return None;
     }
@@ -60,12 +64,18 @@ fn arc(points: &[Point], is_free: bool) -> Option<Chain> {
         median(values.iter().map(|value| value.abs() as f32)).map_or(0.0, f64::from)
     };
     let lumps = typical(errors.windows(LUMP_LENGTH).map(lump).collect());
+    // An arc with ends gains nothing unless its lumps show.
+    let least_lumps = if is_free { 0.0 } else { LEAST_LUMPS };
     let is_circle = angle.abs() >= LEAST_ANGLE
         && errors.iter().all(|error| error.abs() <= FLATTENING)
-        && lumps >= LEAST_LUMPS.max(typical(errors) / MOST_OVER_LUMPS);
+        && lumps >= least_lumps.max(typical(errors.clone()) / MOST_OVER_LUMPS);
     if !is_circle {
         return None;
     }
+
+    let variance = errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64;
+    let growth = if are_facets && is_free { CORNERS_OVER_DEVIATION * variance.sqrt() } else { 0.0 };
+    let radius = radius + growth;
 
     let count = (angle.abs() / CUBIC_ANGLE).ceil();
     let (first, step) = (points[0] - centre, angle / count);
@@ -107,13 +117,20 @@ mod tests {
     #[test]
     fn a_polygon_of_many_sides_is_a_circle_and_an_oval_is_not() {
         let corner = |i: u32| Point::polar(TAU * f64::from(i % 24) / 24.0) * 20.0;
-        let mut polygon: Chain = (0..24).map(|i| Curve::line(corner(i), corner(i + 1))).collect();
+        let polygon: Chain = (0..24).map(|i| Curve::line(corner(i), corner(i + 1))).collect();
         // Its mean radius lies two thirds of the way from its corners to the middles of its sides.
-        let radius = 20.0 * (1.0 - 2.0 / 3.0 * (1.0 - (TAU / 48.0).cos()));
-        assert_eq!(round_runs(&mut polygon, true).len(), polygon.len());
-        assert!(polygon.iter().all(|curve| (curve.piece().at(0.4).length() - radius).abs() < 0.01));
+        let mean = 20.0 * (1.0 - 2.0 / 3.0 * (1.0 - (TAU / 48.0).cos()));
+        for (are_facets, radius) in [(true, 20.0), (false, mean)] {
+            let mut round = polygon.clone();
+            assert_eq!(round_runs(&mut round, true, are_facets).len(), round.len());
+            assert!(
+                round.iter().all(|curve| (curve.piece().at(0.4).length() - radius).abs() < 0.01)
+            );
+        }
+        let mut polygon = polygon;
+        round_runs(&mut polygon, true, true);
 
         let stretched = |curve: &Curve| curve.map(|p| point(1.008 * p.x, p.y));
-        assert!(round_runs(&mut polygon.iter().map(stretched).collect(), true).is_empty());
+        assert!(round_runs(&mut polygon.iter().map(stretched).collect(), true, true).is_empty());
     }
 }
