@@ -159,6 +159,11 @@ impl Diagnosis {
             Some(_) => false,
             None => survey.sharpness() < BLURRED,
         };
+        // Beside the edges that fill a small image, a lossy file is noisier than its header foretells.
+        let evenness = match estimate {
+            Some(found) if hints.loss.is_some() => Survey::of(image, found.noise).evenness(),
+            _ => survey.evenness(),
+        };
         let size = (hints.side(image) as f32 / SMALLEST_OPEN_DRAWING).min(1.0);
         let least_evenness = size * LEAST_EVENNESS[usize::from(estimate.is_none())];
         let kind = match hints.edges {
@@ -168,7 +173,7 @@ impl Diagnosis {
             }
             Edges::Trace => ImageKind::Drawing,
             _ if is_soft && hints.kernel.is_none() => ImageKind::SoftArt,
-            _ if survey.evenness() < least_evenness => ImageKind::Photograph,
+            _ if evenness < least_evenness => ImageKind::Photograph,
             _ => ImageKind::Drawing,
         };
         let mut diagnosis = Self {
