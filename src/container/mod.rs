@@ -49,7 +49,7 @@ impl Kind {
 use crc32fast::hash as crc32;
 
 #[cfg(target_family = "wasm")]
-fn crc32(bytes: &[u8]) -> u32 {
+pub(crate) fn crc32(bytes: &[u8]) -> u32 {
     static CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
     CRC.checksum(bytes)
 }

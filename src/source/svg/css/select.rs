@@ -63,7 +63,7 @@ impl ToCss for Generated {
 
 impl precomputed_hash::PrecomputedHash for Name {
     fn precomputed_hash(&self) -> u32 {
-        crc32fast::hash(self.0.as_bytes())
+        crate::container::crc32(self.0.as_bytes())
     }
 }
 
