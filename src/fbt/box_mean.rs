@@ -151,10 +151,7 @@ impl Fbt {
                 sum += colour * (area * per_area) as f32;
             }
         };
-        let mut top = rect.top;
-        while top < rect.bottom {
-            let band = self.band_at(leaf, top);
-            let strip = Rect { top, bottom: least(band.bottom, rect.bottom), ..rect };
+        for (band, strip) in self.strips(leaf, rect) {
             // A region's area is what lies right of its left wall, less what lies right of the next.
             let (mut fill, mut beyond) = (band.first, strip.area());
             for wall in band.entries.chunk_by(|_, next| Entry(next[0]).continues()) {
@@ -167,7 +164,6 @@ impl Fbt {
                 }
             }
             add(fill, beyond);
-            top = strip.bottom;
         }
         sum
     }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Fbt;
 use super::tints::Blend;
-use super::words::{Content, Header, Node, Pair, Shade};
+use super::words::{Content, Node, Pair, Shade};
 use crate::colour::Rgba8;
 
 struct Compactor<'a> {
@@ -89,18 +89,14 @@ impl Compactor<'_> {
         Content::Shaded(self.shades.len() - 1)
     }
 
-    fn leaf(&mut self, mut index: usize) -> Content {
-        let (first, old) = (self.bands.len(), self.old);
-        loop {
-            let header = Header(old.bands[index][0]);
-            for &[word, fill] in &old.bands[index..=index + header.entries()] {
+    fn leaf(&mut self, index: usize) -> Content {
+        let first = self.bands.len();
+        for band in self.old.bands_of(Content::Bands(index).into()) {
+            for &[word, fill] in [&[band.header.0, band.first.0]].into_iter().chain(band.entries) {
                 let fill = self.node(Node(fill));
                 self.bands.push([word, fill.0]);
             }
-            if header.is_last() {
-                return Content::Bands(first);
-            }
-            index += 1 + header.entries();
         }
+        Content::Bands(first)
     }
 }

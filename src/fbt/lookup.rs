@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable as select;
 
 use super::Fbt;
-use super::words::{Content, Entry, Header, Node, Pair};
+use super::words::{Content, Entry, Node};
 use crate::Rgba;
 use crate::geometry::{Piece, Point, Rect};
 use crate::pair::MapPair;
@@ -23,14 +23,6 @@ pub(crate) struct Leaf {
     pub rect: Rect,
     /// Band heights are measured from here.
     pub texel_top: f64,
-}
-
-/// A strip of a leaf in which pieces do not cross.
-pub(crate) struct Band<'a> {
-    pub bottom: f64,
-    /// The fill left of every piece.
-    pub first: Node,
-    pub entries: &'a [Pair],
 }
 
 impl Fbt {
@@ -59,25 +51,6 @@ impl Fbt {
             node = self.nodes[first + usize::from(right) + 2 * usize::from(lower)];
         }
         Leaf { node, rect: Rect::new(left, top, left + side, top + side), texel_top: row.into() }
-    }
-
-    /// The band of `leaf` that holds height `y`. A leaf with no pieces is one band.
-    #[inline]
-    pub(crate) fn band_at(&self, leaf: &Leaf, y: f64) -> Band<'_> {
-        let Content::Bands(mut index) = leaf.node.content() else {
-            return Band { bottom: leaf.rect.bottom, first: leaf.node, entries: &[] };
-        };
-        loop {
-            let [header, first] = self.bands[index];
-            let (bottom, entries) =
-                (leaf.texel_top + Header(header).bottom(), Header(header).entries());
-            index += 1;
-            if y < bottom {
-                let entries = &self.bands[index..index + entries];
-                return Band { bottom: bottom.min(leaf.rect.bottom), first: Node(first), entries };
-            }
-            index += entries;
-        }
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! Feature-based textures, after Ramanarayanan, Bala and Walter (2004).
 
+mod bands;
 mod box_mean;
 mod compact;
 mod lookup;

@@ -152,10 +152,7 @@ impl Block<'_> {
             return;
         }
         let colour = |fill: Node| fbt.colour(fill, [0.0; 2]);
-        let mut top = rect.top;
-        while top < rect.bottom {
-            let band = fbt.band_at(leaf, top);
-            let strip = Rect { top, bottom: least(band.bottom, rect.bottom), ..rect };
+        for (band, strip) in fbt.strips(leaf, rect) {
             let (mut before, mut after) = (colour(band.first), colour(band.first));
             let pixels = self.rect_to_pixels(strip);
             self.add_on_left(pixels.top, pixels.bottom, before);
@@ -165,7 +162,6 @@ impl Block<'_> {
                 }
                 self.add_piece(Entry(entry), strip, pixels, after - before);
             }
-            top = strip.bottom;
         }
 
         let pixels = self.rect_to_pixels(rect);

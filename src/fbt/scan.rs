@@ -86,7 +86,7 @@ impl Fbt {
             }
             let leaf = self.leaf_at(point(x, strip.top));
             let band = self.band_at(&leaf, strip.top);
-            holds_to = least(holds_to, band.bottom);
+            holds_to = least(holds_to, band.bottom(&leaf));
             let (mut fill, right) = (band.first, least(leaf.rect.right, strip.right));
             for &[entry, next] in band.entries {
                 let piece = self.piece(Entry(entry));

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Fbt;
 use super::lookup::Tally;
-use super::words::{Content, Entry, Header, Node, Pair};
+use super::words::{Content, Entry, Node, Pair};
 
 /// How a texture's texels are occupied.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -88,19 +88,10 @@ impl Fbt {
 
     pub(crate) fn each_band(&self, node: Node, visit: &mut impl FnMut(Node, &[Pair])) {
         match node.content() {
-            Content::Flat(_) | Content::Shaded(_) => visit(node, &[]),
             Content::Split(first) => {
                 self.nodes[first..first + 4].iter().for_each(|&child| self.each_band(child, visit));
             }
-            Content::Bands(mut index) => loop {
-                let [header, first] = self.bands[index];
-                let end = index + 1 + Header(header).entries();
-                visit(Node(first), &self.bands[index + 1..end]);
-                if Header(header).is_last() {
-                    break;
-                }
-                index = end;
-            },
+            _ => self.bands_of(node).for_each(|band| visit(band.first, band.entries)),
         }
     }
 
@@ -108,13 +99,9 @@ impl Fbt {
     #[cfg(feature = "bake")]
     pub(crate) fn pieces(&self) -> Vec<crate::geometry::Piece> {
         let (mut entries, mut rest) = (BTreeSet::new(), &self.bands[..]);
-        while let [[header, _], later @ ..] = rest {
-            let (band, later) = later.split_at(Header(*header).entries());
-            entries.extend(
-                band.iter()
-                    .map(|pair| Entry(pair[0]))
-                    .map(|entry| (entry.first_point(), entry.degree())),
-            );
+        while let Some((band, later)) = super::bands::Band::split_off(rest) {
+            let own = band.entries.iter().map(|pair| Entry(pair[0]));
+            entries.extend(own.map(|entry| (entry.first_point(), entry.degree())));
             rest = later;
         }
         entries

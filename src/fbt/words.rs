@@ -79,6 +79,7 @@ impl Header {
         f64::from(self.0 >> 8) * (1.0 / BAND_STEPS)
     }
 
+    #[inline]
     pub fn is_last(self) -> bool {
         self.0 >> 8 == LAST_BAND
     }

@@ -7,7 +7,8 @@ mod v3;
 pub(crate) use v2::MAX_LOAD_WORK;
 
 use super::Fbt;
-use super::words::{Content, Entry, Header, MAX_DEPTH, MAX_ENTRIES, Node};
+use super::bands::Band;
+use super::words::{Content, Entry, MAX_DEPTH, MAX_ENTRIES, Node};
 use crate::container::v2::Writer;
 use crate::container::{self, Kind, sides_within};
 use crate::error::require;
@@ -73,13 +74,13 @@ impl Fbt {
     /// Returns, for each pair, whether a leaf starts there.
     fn check_bands(&self) -> Result<Vec<bool>> {
         let mut starts = vec![false; self.bands.len()];
-        let (mut index, mut bands_in_leaf) = (0, 0);
-        while let Some(&[header, first]) = self.bands.get(index) {
-            starts[index] = bands_in_leaf == 0;
-            let end = index + 1 + Header(header).entries();
-            let entries =
-                self.bands.get(index + 1..end).ok_or(Error::Corrupt("a band is cut short"))?;
-            self.check_fill(Node(first))?;
+        let mut rest = &self.bands[..];
+        let mut bands_in_leaf = 0;
+        while !rest.is_empty() {
+            starts[self.bands.len() - rest.len()] = bands_in_leaf == 0;
+            let (Band { header, first, entries }, later) =
+                Band::split_off(rest).ok_or(Error::Corrupt("a band is cut short"))?;
+            self.check_fill(first)?;
             for &[entry, fill] in entries {
                 let (first, degree) = (Entry(entry).first_point(), Entry(entry).degree());
                 require(
@@ -89,8 +90,8 @@ impl Fbt {
                 self.check_fill(Node(fill))?;
             }
             require(bands_in_leaf < MAX_ENTRIES, "a leaf has too many bands")?;
-            bands_in_leaf = if Header(header).is_last() { 0 } else { bands_in_leaf + 1 };
-            index = end;
+            bands_in_leaf = if header.is_last() { 0 } else { bands_in_leaf + 1 };
+            rest = later;
         }
         require(bands_in_leaf == 0, "a leaf has no last band")?;
         Ok(starts)

@@ -7,6 +7,7 @@ use crate::container::v2::{Reader, Stream, Writer};
 use crate::container::{from_code, sides_within};
 use crate::error::require;
 use crate::extent::Extent;
+use crate::fbt::bands::Band;
 use crate::fbt::shortcuts::{MAX_FINENESS, Shortcuts};
 use crate::fbt::words::{Content, Entry, Header, INDEX_LIMIT, MAX_ENTRIES, Node, Shade};
 use crate::{Error, Fbt, MipMap, Result, Rgba, limits};
@@ -279,24 +280,18 @@ impl Fbt {
         Ok(())
     }
 
-    fn write_leaf(&self, mut index: usize, named: &mut Named, out: &mut Writer) {
-        loop {
-            let [header, first] = self.bands[index];
-            let (is_last, entries) = (Header(header).is_last(), Header(header).entries());
-            out.number(Stream::Lists, 2 * entries as u64 + u64::from(is_last));
-            if !is_last {
-                out.bytes(Stream::Heights, &header.to_le_bytes()[1..]);
+    fn write_leaf(&self, index: usize, named: &mut Named, out: &mut Writer) {
+        for Band { header, first, entries } in self.bands_of(Content::Bands(index).into()) {
+            out.number(Stream::Lists, 2 * entries.len() as u64 + u64::from(header.is_last()));
+            if !header.is_last() {
+                out.bytes(Stream::Heights, &header.0.to_le_bytes()[1..]);
             }
-            out.number(Stream::Lists, named.code_of(Node(first)));
-            for &[entry, fill] in &self.bands[index + 1..][..entries] {
+            out.number(Stream::Lists, named.code_of(first));
+            for &[entry, fill] in entries {
                 let point = Entry(entry).first_point() as i64;
                 out.signed(Stream::Main, point - std::mem::replace(&mut named.last_point, point));
                 out.number(Stream::Lists, named.code_of(Node(fill)) << 3 | u64::from(entry & 7));
             }
-            if is_last {
-                return;
-            }
-            index += 1 + entries;
         }
     }
 

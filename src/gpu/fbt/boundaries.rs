@@ -118,16 +118,8 @@ impl RowSpans {
             }
             return;
         }
-        let mut top = leaf.rect.top;
-        while top < leaf.rect.bottom {
-            let band = fbt.band_at(&leaf, top);
-            self.add_band(
-                fbt,
-                Rect { top, bottom: band.bottom, ..leaf.rect },
-                band.first,
-                band.entries,
-            );
-            top = band.bottom;
+        for (band, strip) in fbt.strips(&leaf, leaf.rect) {
+            self.add_band(fbt, strip, band.first, band.entries);
         }
     }
 
