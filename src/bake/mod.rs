@@ -56,7 +56,7 @@ pub fn silmap(input: &Input, options: &Options) -> Result<Baked<Silmap>> {
     Art::File(input).silmap(options)
 }
 
-/// Scatters patches into an umbrella texture. Of the options, only those for reading SVGs count.
+/// Scatters patches into an umbrella texture. Of the options, only those for reading art count.
 ///
 /// # Errors
 /// If a value of the recipe is out of range, or a patch is missing, malformed or blank.

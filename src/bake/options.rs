@@ -1,5 +1,6 @@
 //! What to bake, and how.
 
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -14,6 +15,25 @@ use crate::source::svg::{Page, Resources};
 use crate::{Encoding, Error, Layout, Precision, Result, Wrap, limits};
 
 /// The choices of a bake. The defaults give a good result; change the fields that you need.
+///
+/// Each function reads only some of them:
+///
+/// | Fields | Read by |
+/// |---|---|
+/// | `size`, `max_bytes`, `progress` | [`fbt`], [`silmap`] |
+/// | `wrap`, `encoding` | Those, [`edges`], [`mipmap`] |
+/// | `edges`, `image_kernel`, `image_linear_light`, `invalidate` | [`fbt`], [`silmap`], [`edges`] |
+/// | `features`, `embedded_as_bare` | [`fbt`], [`silmap`] |
+/// | `key`, `premultiplied` | All that read an image, and `compare::with_source` |
+/// | `font_dirs`, `fonts`, `resource_dir`, `color`, `variables`, `dark`, `symbol` | All that read an SVG: [`fbt`], [`silmap`], [`umb`], `compare::with_source` |
+/// | `tints`, `inspect` | [`fbt`] |
+/// | `precision`, `nearest` | [`silmap`] |
+///
+/// [`fbt`]: super::fbt()
+/// [`silmap`]: super::silmap()
+/// [`umb`]: super::umb()
+/// [`edges`]: super::edges()
+/// [`mipmap`]: super::mipmap()
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Options {
@@ -97,6 +117,37 @@ impl Default for Options {
             nearest: false,
             progress: None,
         }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Options")
+            .field("size", &self.size)
+            .field("wrap", &self.wrap)
+            .field("encoding", &self.encoding)
+            .field("edges", &self.edges)
+            .field("embedded_as_bare", &self.embedded_as_bare)
+            .field("image_kernel", &self.image_kernel)
+            .field("image_linear_light", &self.image_linear_light)
+            .field("key", &self.key)
+            .field("premultiplied", &self.premultiplied)
+            .field("features", &self.features)
+            .field("invalidate", &self.invalidate)
+            .field("inspect", &self.inspect)
+            .field("font_dirs", &self.font_dirs)
+            .field("resource_dir", &self.resource_dir)
+            .field("color", &self.color)
+            .field("variables", &self.variables)
+            .field("tints", &self.tints)
+            .field("dark", &self.dark)
+            .field("symbol", &self.symbol)
+            .field("max_bytes", &self.max_bytes)
+            .field("precision", &self.precision)
+            .field("nearest", &self.nearest)
+            .field("fonts", &format_args!("{} files", self.fonts.len()))
+            .field("progress", &self.progress.as_ref().map(|_| format_args!("..")))
+            .finish()
     }
 }
 
