@@ -46,7 +46,7 @@ impl Kind {
 }
 
 #[cfg(not(target_family = "wasm"))]
-use crc32fast::hash as crc32;
+pub(crate) use crc32fast::hash as crc32;
 
 #[cfg(target_family = "wasm")]
 pub(crate) fn crc32(bytes: &[u8]) -> u32 {
