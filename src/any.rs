@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::container::{self, Kind};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::{Encoding, Error, Fbt, MipMap, Result, Rgba, Row, Silmap, Texture, Tint, Umb, Wrap};
 
 /// A texture of any format.

@@ -14,10 +14,10 @@
 use resvg::{tiny_skia, usvg};
 
 use crate::bake::{Input, Options};
-use crate::bitmap::Bitmap;
-use crate::colour::{LEVEL, Rgba8};
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Affine, Rect, point};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{LEVEL, Rgba8};
 use crate::render::contact_sheet::sheet;
 use crate::render::spot::{sharpest_corner, window};
 use crate::render::{Frame, Picture, Sampler, flat};

@@ -33,37 +33,21 @@
 // The plain maths serves the bakers and the program too; the full build checks it for dead code.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod bitmap;
-mod colour;
-mod error;
-mod extent;
 mod geometry;
-mod layout;
-mod limits;
-mod pair;
+mod guard;
+mod picture;
+mod texture;
 
 mod any;
 mod container;
 mod fbt;
-mod mipmap;
 mod silmap;
-mod texture;
 mod umb;
 
 #[cfg(feature = "bake")]
-mod meter;
-#[cfg(feature = "bake")]
 mod partition;
 #[cfg(feature = "bake")]
-mod png;
-#[cfg(feature = "bake")]
-mod size;
-#[cfg(feature = "bake")]
 mod source;
-#[cfg(feature = "gpu")]
-mod template;
-#[cfg(feature = "bake")]
-mod threads;
 
 #[cfg(feature = "bake")]
 pub mod bake;
@@ -82,12 +66,12 @@ pub mod render;
 pub mod cli;
 
 pub use any::AnyTexture;
-pub use colour::{Encoding, Rgba};
 pub use container::FORMAT_VERSION;
-pub use error::{Error, Result};
 pub use fbt::{Fbt, FbtStats, LookupCost, Tint};
-pub use layout::{Layout, Wrap};
-pub use mipmap::MipMap;
+pub use guard::error::{Error, Result};
+pub use picture::colour::{Encoding, Rgba};
+pub use picture::layout::{Layout, Wrap};
 pub use silmap::{Precision, Silmap};
+pub use texture::mipmap::MipMap;
 pub use texture::{Footprint, Row, Texture};
 pub use umb::{Levels, Umb, UmbStats};

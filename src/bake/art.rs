@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::budget::{too_small, within_budget};
 use super::sprites::SpriteSheet;
 use super::{Baked, Input, Options, Size, fbt, picture, silmap, tints};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
+use crate::guard::limits;
 use crate::source::{Report, reporting, text};
-use crate::{Encoding, Error, Fbt, Layout, Result, Silmap, Texture, limits};
+use crate::{Encoding, Error, Fbt, Layout, Result, Silmap, Texture};
 
 /// A silhouette map of a drawing has this many cells on its longer side, unless told otherwise.
 const SILMAP_SIDE: u32 = 128;

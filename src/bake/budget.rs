@@ -1,7 +1,7 @@
 //! Bakes within a limit on memory.
 
 use super::{Options, fbt};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::source::{Plan, Report, Source};
 use crate::{Error, Fbt, Result, Texture};
 

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use base64::Engine;
 
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::source::image::edges::Chain;
 
 pub(super) fn write(chains: &[Chain], Extent([width, height]): Extent, png: &[u8]) -> String {

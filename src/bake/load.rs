@@ -1,13 +1,14 @@
 //! From an input and options to a normalised source.
 
 use super::{Input, Options};
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
-use crate::extent::Extent;
 use crate::geometry::Curve;
+use crate::geometry::extent::Extent;
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
 use crate::source::svg::{self, Resources};
 use crate::source::{Colours, Report, Source, image, text};
-use crate::{Encoding, Fbt, Layout, Result, Rgba, Wrap, limits};
+use crate::{Encoding, Fbt, Layout, Result, Rgba, Wrap};
 
 /// A drawing has no pixels of its own, so its longer side counts as this many.
 const DRAWING_SIDE: f32 = 1024.0;

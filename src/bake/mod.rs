@@ -27,7 +27,7 @@ mod tints;
 mod umb;
 pub(crate) mod values;
 
-pub use crate::size::Size;
+pub use crate::picture::size::Size;
 pub use crate::source::image::edges::Edges;
 pub use crate::source::image::{Diagnosis, ImageKernel, ImageKind};
 pub use crate::source::{Baked, Input, capture_parser_warnings};
@@ -76,7 +76,7 @@ pub fn edges(input: &Input, options: &Options) -> Result<Baked<String>> {
         let options = Options { features: None, ..options.clone() };
         let diagnosis = picture::diagnosed(&pixels, &input.bytes, &options, report)?;
         let chains = options.reading(pixels.size, &diagnosis)?.read(pixels, report)?.into_edges();
-        Ok(edge_svg::write(&chains, straight.size, &crate::png::encode(&straight)?))
+        Ok(edge_svg::write(&chains, straight.size, &crate::picture::png::encode(&straight)?))
     })
 }
 

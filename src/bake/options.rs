@@ -4,15 +4,16 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::extent::Extent;
-use crate::size::Size;
+use crate::geometry::extent::Extent;
+use crate::guard::limits;
+use crate::picture::size::Size;
 use crate::source::Input;
 use crate::source::image::edges::Edges;
 use crate::source::image::{
     self, AlphaForm, Decoding, Diagnosis, Embedding, Hints, ImageKernel, Reading,
 };
 use crate::source::svg::{Page, Resources};
-use crate::{Encoding, Error, Layout, Precision, Result, Wrap, limits};
+use crate::{Encoding, Error, Layout, Precision, Result, Wrap};
 
 /// The choices of a bake. The defaults give a good result; change the fields that you need.
 ///

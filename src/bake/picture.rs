@@ -2,11 +2,11 @@
 
 use super::budget::{too_small, within_budget};
 use super::{Input, Options, load};
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
-use crate::extent::Extent;
 use crate::fbt::words::{Content, Shade};
+use crate::geometry::extent::Extent;
 use crate::partition::Outline;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
 use crate::source::image::samples::Hole;
 use crate::source::image::{self, Diagnosis, Picture, Straight};
 use crate::source::{Colours, Report, Source};

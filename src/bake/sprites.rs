@@ -1,12 +1,13 @@
 //! Sprite sheets and animations: one image, whose parts become textures of their own.
 
 use super::{Input, Options, picture};
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
 use crate::source::image::{self, Diagnosis, Hints};
 use crate::source::{Baked, Report, reporting};
-use crate::{Error, Fbt, Result, limits};
+use crate::{Error, Fbt, Result};
 
 /// A grid of tiles, as Tiled has it.
 #[derive(Clone, Copy)]

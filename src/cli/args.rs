@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::values::{self, numbers, variable};
 use crate::bake::{Edges, ImageKernel, Size};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::render::model::{Application, Mapping, SolidFilter};
 use crate::render::{Filter, Kernel, Overlay};
 use crate::{Levels, Precision, Rgba, Wrap};

@@ -7,8 +7,9 @@ use std::sync::{Mutex, Once, PoisonError, RwLock};
 
 use super::{Console, Failure, InFile, Outcome};
 use crate::bake::Input;
+use crate::guard::limits;
 use crate::render::model;
-use crate::{AnyTexture, Encoding, limits};
+use crate::{AnyTexture, Encoding};
 
 pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use crate::bake::sprites::Sprite;
 use crate::export::animation::Tag;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::source::text;
 use crate::{Error, Result};
 

@@ -123,7 +123,7 @@ impl Jobs<'_> {
     pub fn preview(&self, texture: &AnyTexture) -> Outcome<Option<(&Path, Vec<u8>)>> {
         let Some(path) = &self.reporting.preview else { return Ok(None) };
         let picture = preview(texture, &format!(".{}", info::format_name(texture)));
-        Ok(Some((path, crate::png::encode(&picture)?)))
+        Ok(Some((path, crate::picture::png::encode(&picture)?)))
     }
 
     /// Prints the JSON, if it is wanted, and fails if any item did.

@@ -65,7 +65,7 @@ pub fn main() -> ExitCode {
     crate::bake::capture_parser_warnings();
     // A panic in a decoder comes back as an error that names the file.
     std::panic::set_hook(Box::new(|_| ()));
-    let pool = crate::threads::deep_pool(cli.threads.map_or(0, usize::from));
+    let pool = crate::guard::threads::deep_pool(cli.threads.map_or(0, usize::from));
     let outcome = match pool {
         Ok(pool) => pool
             .install(|| crate::source::reporting(|_| Ok(run(cli.command, &console))))

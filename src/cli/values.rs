@@ -6,7 +6,7 @@ pub(crate) use crate::bake::values::{
     Parsed, WRAP_NAMES, bytes, opaque_colour, size, variable, wrap,
 };
 use crate::bake::{ImageKernel, Size};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::{Precision, Rgba};
 
 pub fn numbers<const N: usize>(text: &str) -> Parsed<[f64; N]> {

@@ -3,9 +3,10 @@
 pub(crate) mod v1;
 pub(crate) mod v2;
 
-use crate::error::require;
-use crate::extent::Extent;
-use crate::{Encoding, Error, Layout, Result, Wrap, limits};
+use crate::geometry::extent::Extent;
+use crate::guard::error::require;
+use crate::guard::limits;
+use crate::{Encoding, Error, Layout, Result, Wrap};
 
 /// The latest format version that this release writes. It reads this and every earlier one.
 ///

@@ -5,12 +5,13 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::{layout_from, mip_size_from};
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
-use crate::error::require;
-use crate::extent::Extent;
-use crate::mipmap::level_sizes;
-use crate::{Error, MipMap, Result, limits};
+use crate::geometry::extent::Extent;
+use crate::guard::error::require;
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
+use crate::texture::mipmap::level_sizes;
+use crate::{Error, MipMap, Result};
 
 const MOST: usize = limits::FILE_BYTES.most as usize;
 const CONFIG: config::Configuration<config::LittleEndian, config::Fixint, config::Limit<MOST>> =

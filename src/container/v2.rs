@@ -1,11 +1,12 @@
 //! The payloads of format version 2: nine compressed streams, each of values that are alike.
 
 use super::{layout_from, layout_numbers, mip_size_from};
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
-use crate::error::require;
-use crate::extent::Extent;
-use crate::{Error, Layout, MipMap, Result, limits};
+use crate::geometry::extent::Extent;
+use crate::guard::error::require;
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
+use crate::{Error, Layout, MipMap, Result};
 
 /// The streams that formats name. The four that follow them hold the channels of bitmaps.
 #[derive(Clone, Copy)]

@@ -6,8 +6,8 @@ use serde_json::json;
 
 use super::escape::script_literal;
 use super::index;
+use crate::gpu::template::filled;
 use crate::gpu::{Atlas, Language, Picture};
-use crate::template::filled;
 use crate::{AnyTexture, Result, Texture};
 
 pub(super) fn page(names: &[String], textures: &[AnyTexture], atlas: &Atlas) -> Result<String> {

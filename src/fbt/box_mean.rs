@@ -3,9 +3,9 @@
 use super::Fbt;
 use super::lookup::Leaf;
 use super::words::{Content, Entry, Node, Shade};
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
+use crate::geometry::pair::MapPair;
 use crate::geometry::{Point, Rect, least, most, point};
-use crate::pair::MapPair;
 use crate::{Rgba, Texture, Wrap};
 
 /// A lookup takes at most this many taps of a shade along each axis, for each leaf.
@@ -191,8 +191,8 @@ fn copies(wrap: Wrap, low: f64, high: f64, length: f64) -> impl Iterator<Item = 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::colour::Rgba8;
     use crate::fbt::words::Header;
+    use crate::picture::colour::Rgba8;
     use crate::{Encoding, Layout};
 
     /// One texel, opaque right of the parabola y = x².

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::Fbt;
 use super::tints::Blend;
 use super::words::{Content, Node, Pair, Shade};
-use crate::colour::Rgba8;
+use crate::picture::colour::Rgba8;
 
 struct Compactor<'a> {
     old: &'a Fbt,

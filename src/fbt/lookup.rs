@@ -5,8 +5,8 @@ use std::hint::select_unpredictable as select;
 use super::Fbt;
 use super::words::{Content, Entry, Node};
 use crate::Rgba;
+use crate::geometry::pair::MapPair;
 use crate::geometry::{Piece, Point, Rect};
-use crate::pair::MapPair;
 
 /// Counts the work of a lookup; `()` counts nothing and costs nothing.
 pub(super) trait Tally {

@@ -18,10 +18,10 @@ pub use stats::{FbtStats, LookupCost};
 pub use tints::Tint;
 pub(crate) use wire::MAX_LOAD_WORK;
 
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
-use crate::extent::{Extent, Position};
 use crate::geometry::Rect;
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
 use crate::{MipMap, Rgba, Row, Texture};
 use shortcuts::Shortcuts;
 use tints::Blend;

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::words::{Content, Entry, Node, Shade};
 use super::{Fbt, HAND_OVER};
-use crate::bitmap::split;
+use crate::geometry::pair::MapPair;
 use crate::geometry::{Rect, least, most, point};
-use crate::pair::MapPair;
+use crate::picture::bitmap::split;
 use crate::{Encoding, Rgba, Row, Texture};
 
 /// A stretch of a strip that one fill covers from top to bottom, in texels.

@@ -3,8 +3,8 @@
 use super::Fbt;
 use super::words::Shade;
 use crate::Rgba;
-use crate::mipmap::box_taps;
-use crate::pair::MapPair;
+use crate::geometry::pair::MapPair;
+use crate::texture::mipmap::box_taps;
 
 /// A box narrower than this many samples takes one tap: rounding must not blur a 1:1 view.
 const ONE_TAP_SPAN: f32 = 1.001;

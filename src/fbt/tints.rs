@@ -4,8 +4,8 @@
 //! black, plus a weight times each.
 
 use super::Fbt;
-use crate::colour::Rgba8;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
+use crate::picture::colour::Rgba8;
 use crate::{Error, Result, Rgba};
 
 /// A sample's weights share one word, and a shader takes this many colours.

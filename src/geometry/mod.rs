@@ -2,13 +2,15 @@
 
 #[cfg(any(feature = "bake", feature = "gpu"))]
 mod curve;
+pub(crate) mod extent;
+pub(crate) mod pair;
 mod piece;
 
 #[cfg(any(feature = "bake", feature = "gpu"))]
 pub(crate) use curve::{Affine, Curve};
 pub(crate) use piece::{Piece, area_right_of_line};
 
-use crate::extent::Extent;
+use extent::Extent;
 use std::ops::{Add, Mul, Sub};
 
 /// A position or a vector. `y` grows downward.

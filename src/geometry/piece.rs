@@ -1,7 +1,7 @@
 //! A Bézier piece that is monotone in both x and y.
 
 use super::{Point, Rect, least, most, point};
-use crate::pair::MapPair;
+use crate::geometry::pair::MapPair;
 
 /// The solver stops within this share of the piece's extent: below what an `f32` position resolves.
 const SOLVE_TOLERANCE: f64 = 1e-8;

@@ -1,6 +1,6 @@
 //! How a material should treat a texture's alpha.
 
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::{AnyTexture, Encoding, Texture};
 
 /// How a material treats alpha.

@@ -9,7 +9,8 @@ use super::shader::{self, Fixed};
 use super::sheet::PORTABLE_SIDE;
 use super::{Alpha, Language, SheetFormat, Variant, fbt, parallel, silmap, umb};
 use crate::container::Kind;
-use crate::{AnyTexture, Encoding, Error, Layout, Result, Texture, Tint, Wrap, limits};
+use crate::guard::limits;
+use crate::{AnyTexture, Encoding, Error, Layout, Result, Texture, Tint, Wrap};
 
 /// The choices of a repacking.
 #[derive(Clone, Debug, Default)]

@@ -3,7 +3,7 @@
 use super::Picture;
 use super::constants::{PAIR_BITS, PAIR_MAX, PAIR_ZERO, WORD_BIAS};
 use super::sheet::PORTABLE_SIDE;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 
 /// The index of a texel. Headers come first, so in a record 0 means none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

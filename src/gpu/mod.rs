@@ -26,6 +26,7 @@ mod parallel;
 mod shader;
 mod sheet;
 mod silmap;
+pub(crate) mod template;
 mod umb;
 mod variant;
 

@@ -6,8 +6,8 @@ use super::Picture;
 use super::data::{Address, Channel, Data, Texel};
 use super::sheet::{self, SheetFormat, Stamp};
 use super::variant::Variant;
-use crate::bitmap::Bitmap;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
+use crate::picture::bitmap::Bitmap;
 use crate::{Layout, MipMap, Result};
 
 /// What packing one texture gives.

@@ -3,10 +3,11 @@
 use half::f16;
 
 use super::Picture;
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
-use crate::extent::Extent;
-use crate::{Layout, Result, Rgba, limits};
+use crate::geometry::extent::Extent;
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
+use crate::{Layout, Result, Rgba};
 
 /// WebGL2 promises textures no larger than this.
 pub(super) const PORTABLE_SIDE: u32 = 2048;

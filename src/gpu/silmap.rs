@@ -5,8 +5,8 @@ use super::data::{Address, Channel, Texel};
 use super::packer::{Packed, Packer};
 use super::sheet::Stamp;
 use super::variant::Variant;
-use crate::bitmap::{Bitmap, neighbourhood};
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::{Bitmap, neighbourhood};
 use crate::{Precision, Silmap, Texture};
 
 pub(super) fn pack(silmap: &Silmap, header: Address, packer: &mut Packer) -> Packed {

@@ -8,9 +8,10 @@ use super::fbt::{PackedCells, pack_patch};
 use super::packer::{MipChain, Packed, Packer};
 use super::sheet::PORTABLE_SIDE;
 use super::variant::Variant;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
+use crate::guard::limits;
 use crate::umb::{BaseUmbrella, ExactPatch, Level, Umbrella};
-use crate::{Levels, Result, Umb, limits};
+use crate::{Levels, Result, Umb};
 
 /// Patches filter themselves well until their radius is this many pixels.
 const LEAST_RADIUS_TEXELS: f32 = 2.5;

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::{Cell, Part};
-use crate::extent::Extent;
+use crate::Result;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Curve, Piece, Point, Rect, point};
-use crate::{Result, limits};
+use crate::guard::limits;
 
 /// Which winding numbers are inside an outline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! Lays out labelled pictures side by side.
 
 use super::Frame;
-use crate::bitmap::Bitmap;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
+use crate::picture::bitmap::Bitmap;
 use crate::{Encoding, Rgba};
 
 const GAP: u32 = 12;

@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 
 use super::sampler::Sampler;
-use crate::bitmap::Bitmap;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, point};
+use crate::picture::bitmap::Bitmap;
 use crate::{Footprint, Result, Row, Texture};
 
 const ROWS_PER_TASK: usize = 32;
@@ -30,7 +30,7 @@ impl Picture {
     /// # Errors
     /// If the encoder refuses the picture.
     pub fn to_png(&self) -> Result<Vec<u8>> {
-        crate::png::encode(&self.0)
+        crate::picture::png::encode(&self.0)
     }
 }
 

@@ -28,7 +28,7 @@ pub(crate) mod spot;
 mod view;
 mod visibility;
 
-pub use crate::size::Size;
+pub use crate::picture::size::Size;
 pub use frame::Picture;
 pub(crate) use frame::{Frame, flat, pixel_centre};
 pub use kernel::Kernel;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Filter, Kernel, Overlay, Sampler};
-use crate::size::Size;
+use crate::picture::size::Size;
 use crate::{AnyTexture, Texture, Umb, Wrap};
 
 /// The longer side of a picture that has no size of its own.

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::colour::{LEVEL, Rgba8};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, point};
+use crate::picture::colour::{LEVEL, Rgba8};
 use crate::{AnyTexture, Error, Fbt, MipMap, Result, Rgba, Silmap, Texture, Umb};
 
 /// A view of a texture's inner workings, drawn over it.

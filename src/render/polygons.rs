@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::visibility::{Facet, visible};
 use super::{Frame, Kernel, Sampler, pixel_centre};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, edges, point};
 use crate::{Layout, Rgba};
 

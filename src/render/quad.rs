@@ -4,7 +4,7 @@ use glam::{DMat3, DVec3};
 
 use super::visibility::{Facet, Plane};
 use super::{Frame, Sampler, polygons};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::{Error, Footprint, Result, Texture};
 

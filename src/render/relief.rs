@@ -4,7 +4,7 @@ use glam::{DMat3, DVec3};
 
 use super::quad::unproject;
 use super::{Frame, pixel_centre};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::{Rgba, Texture, Umb};
 

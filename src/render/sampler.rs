@@ -1,9 +1,9 @@
 //! From a pixel's footprint in a texture to its colour.
 
 use super::Kernel;
-use crate::colour::Mean;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, point};
+use crate::picture::colour::Mean;
 use crate::{Footprint, Rgba, Texture};
 
 /// How a texture is filtered. The mip-map modes are named as in OpenGL.

@@ -1,9 +1,9 @@
 //! Finds the places in a texture that are worth magnifying.
 
 use crate::Texture;
-use crate::bitmap::{Bitmap, neighbourhood};
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, point};
+use crate::picture::bitmap::{Bitmap, neighbourhood};
 
 /// The part of a view that holds the most edges, of those that are `zoom` times smaller.
 pub(crate) fn busiest_part(texture: &dyn Texture, view: Rect, zoom: u32) -> Rect {

@@ -7,10 +7,11 @@ use super::options::{DEFAULT_SIDE, Options};
 use super::overlay::Overlaid;
 use super::quad::Quad;
 use super::relief::relief;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, point};
-use crate::size::Size;
-use crate::{AnyTexture, Error, Layout, Result, Texture, limits};
+use crate::guard::limits;
+use crate::picture::size::Size;
+use crate::{AnyTexture, Error, Layout, Result, Texture};
 
 /// What of a texture a picture shows.
 #[derive(Clone, Copy, Debug, PartialEq)]

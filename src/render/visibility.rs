@@ -7,9 +7,9 @@ use i_overlay::core::{fill_rule::FillRule, overlay_rule::OverlayRule};
 use i_overlay::float::single::SingleFloatOverlay;
 use rayon::prelude::*;
 
-use crate::bitmap::Bitmap;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, edges, point};
+use crate::picture::bitmap::Bitmap;
 
 /// A linear function of a position on the screen.
 #[derive(Clone, Copy)]

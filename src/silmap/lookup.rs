@@ -3,9 +3,9 @@
 //! Corners and quadrants are numbered 0 to 3: bit 0 is set on the right and bit 1 at the bottom.
 
 use super::{EAST, SOUTH, Silmap};
-use crate::extent::Position;
+use crate::geometry::extent::Position;
+use crate::geometry::pair::MapPair;
 use crate::geometry::{Point, Rect, area_right_of_line, point};
-use crate::pair::MapPair;
 use crate::{Rgba, Texture};
 
 /// Which of the segments from a cell's point to its neighbours' are boundaries.
@@ -155,7 +155,7 @@ impl Silmap {
             at.into(),
             [0, 1].map_pair(|i| (size[i].abs() * grid[i] as f32).min(1.0)).into(),
         );
-        let mut mean = crate::colour::Mean::default();
+        let mut mean = crate::picture::colour::Mean::default();
         for dy in -i32::from(whole.top < 0.0)..=i32::from(whole.bottom > 1.0) {
             for dx in -i32::from(whole.left < 0.0)..=i32::from(whole.right > 1.0) {
                 let part = whole.shift(point((-dx).into(), (-dy).into())).intersect(Rect::UNIT);
@@ -194,7 +194,7 @@ impl Silmap {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::extent::Extent;
+    use crate::geometry::extent::Extent;
 
     /// The paper's y runs up, and its corners are A top right, B bottom right, C bottom left and
     /// D top left.

@@ -3,10 +3,10 @@
 mod lookup;
 mod wire;
 
-use crate::bitmap::Bitmap;
-use crate::extent::{Extent, Position};
 use crate::geometry::Point;
-use crate::pair::MapPair;
+use crate::geometry::extent::{Extent, Position};
+use crate::geometry::pair::MapPair;
+use crate::picture::bitmap::Bitmap;
 use crate::{MipMap, Rgba, Texture};
 
 /// How finely a cell's point is placed.

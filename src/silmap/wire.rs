@@ -3,14 +3,15 @@
 use serde::Deserialize;
 
 use super::Silmap;
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
 use crate::container::v1::{self, WireMips};
 use crate::container::v2::{self, Reader, Stream, Writer};
 use crate::container::{self, Kind, from_code, sides_within};
-use crate::error::require;
-use crate::extent::Extent;
-use crate::{MipMap, Result, Rgba, limits};
+use crate::geometry::extent::Extent;
+use crate::guard::error::require;
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
+use crate::{MipMap, Result, Rgba};
 
 #[derive(Deserialize)]
 struct WireV1 {

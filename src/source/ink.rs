@@ -1,11 +1,11 @@
 //! How a baker asks a source for colour.
 
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
-use crate::extent::{Extent, Position};
 use crate::geometry::Rect;
-use crate::meter::Meter;
+use crate::geometry::extent::{Extent, Position};
+use crate::guard::meter::Meter;
 use crate::partition::{Cell, Trapezoids};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
 use crate::{Result, Rgba, Wrap};
 
 /// The colour of a trapezoid. Where two neighbours have the same ink, their edge cannot be seen.

@@ -18,9 +18,9 @@ pub use report::capture_parser_warnings;
 pub(crate) use report::{Report, reporting};
 
 use crate::Layout;
-use crate::extent::Extent;
 use crate::geometry::Rect;
-use crate::meter::Meter;
+use crate::geometry::extent::Extent;
+use crate::guard::meter::Meter;
 use crate::partition::Outline;
 
 pub(crate) enum Colours {
@@ -36,7 +36,7 @@ pub(crate) struct Source {
     /// What reading it has used.
     pub meter: Meter,
     /// If it is a drawing of nothing but pixel art, that. It takes far less memory than its outlines.
-    pub squares: Option<std::sync::Arc<crate::bitmap::Bitmap>>,
+    pub squares: Option<std::sync::Arc<crate::picture::bitmap::Bitmap>>,
 }
 
 /// An image gets a texel for at least this many pixels across, as its lattices hold the pixels

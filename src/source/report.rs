@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::image::Diagnosis;
-use crate::{Error, Result, threads};
+use crate::guard::threads;
+use crate::{Error, Result};
 
 #[derive(Default)]
 pub(crate) struct Report(Mutex<Said>);

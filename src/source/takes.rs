@@ -9,12 +9,12 @@ use rustc_hash::FxHashMap;
 
 use super::ink::{Ink, Inks, Lattice, Plan};
 use super::scene::Scene;
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
-use crate::extent::{Extent, Position};
 use crate::geometry::Rect;
-use crate::meter::Meter;
+use crate::geometry::extent::{Extent, Position};
+use crate::guard::meter::Meter;
 use crate::partition::{Cell, Outline, Trapezoids};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
 use crate::{Encoding, Result};
 
 pub(crate) const TAKES: usize = 4;

@@ -4,7 +4,8 @@ use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{Error, Result, Rgba, limits};
+use crate::guard::limits;
+use crate::{Error, Result, Rgba};
 
 /// Decoded text.
 pub(crate) struct Text {

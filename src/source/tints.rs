@@ -2,8 +2,8 @@
 
 use super::Report;
 use super::takes::{Each, Takes};
-use crate::colour::{LEVEL, Rgba8};
 use crate::fbt::tints::{Blend, MOST_TINTS};
+use crate::picture::colour::{LEVEL, Rgba8};
 use crate::{Fbt, Rgba, Tint};
 
 /// What the tints are in the first three takes. Black gives the bases, and the primaries the

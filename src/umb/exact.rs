@@ -1,7 +1,7 @@
 //! A patch's feature-based texture, which shows where its picture would be magnified.
 
 use super::BaseUmbrella;
-use crate::pair::MapPair;
+use crate::geometry::pair::MapPair;
 use crate::{Fbt, Rgba, Texture};
 
 /// The picture has taken over by a box of `WIDEST_BOX` texels, of a raster with this longer side.

@@ -4,9 +4,9 @@ use std::hint::select_unpredictable as select;
 
 use super::{BaseUmbrella, Level, Levels, Umb, Umbrella};
 use crate::Rgba;
-use crate::colour::{Encoding, LEVEL};
-use crate::extent::{Extent, Position};
-use crate::pair::MapPair;
+use crate::geometry::extent::{Extent, Position};
+use crate::geometry::pair::MapPair;
+use crate::picture::colour::{Encoding, LEVEL};
 
 /// A patch is drawn this far out, as a multiple of its outline: filtering spreads its alpha.
 pub(crate) const REACH: f32 = 1.12;

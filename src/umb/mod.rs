@@ -12,8 +12,8 @@ pub(crate) use lookup::{REACH, Sector, wrapped_offset};
 
 use std::num::NonZeroU32;
 
-use crate::colour::Rgba8;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
+use crate::picture::colour::Rgba8;
 use crate::{MipMap, Rgba, Texture};
 
 /// What an umbrella texture shows once its patches are only a few pixels across.

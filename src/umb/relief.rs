@@ -6,9 +6,9 @@
 
 use super::lookup::dimmed;
 use super::{REACH, Umb, Umbrella};
-use crate::colour::LEVEL;
 use crate::geometry::Rect;
-use crate::pair::MapPair;
+use crate::geometry::pair::MapPair;
+use crate::picture::colour::LEVEL;
 use crate::{Rgba, Texture, Wrap};
 
 /// Relief is flat where an umbrella's radius is the first many pixels, and full at the second.

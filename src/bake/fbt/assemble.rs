@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::leaf::Leaf;
 use super::tile::{Tile, Tree};
-use crate::colour::Rgba8;
-use crate::extent::{Extent, Position};
 use crate::fbt::words::{Content, Entry, Header, Node, Pair, Shade};
+use crate::geometry::extent::{Extent, Position};
 use crate::partition::{PieceId, Pieces};
+use crate::picture::colour::Rgba8;
 use crate::source::Ink;
 use crate::{Fbt, Layout};
 

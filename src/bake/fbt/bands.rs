@@ -278,10 +278,10 @@ fn serves(band: &DraftBand, slab: &Slab, setting: &Setting) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::colour::Rgba8;
-    use crate::extent::Extent;
+    use crate::geometry::extent::Extent;
     use crate::geometry::{Curve, edges, point};
     use crate::partition::{Outline, Rule};
+    use crate::picture::colour::Rgba8;
 
     /// The bands of a polygon in one texel: the entries in each of each band's chains.
     fn chains(corners: &[[f64; 2]]) -> Vec<Vec<usize>> {

@@ -10,9 +10,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::fbt::MAX_LOAD_WORK;
 use crate::fbt::shortcuts::Shortcuts;
 use crate::fbt::words::INDEX_LIMIT;
+use crate::guard::limits;
 use crate::partition::{Cell, Pieces};
 use crate::source::{Plan, Report, Source};
-use crate::{Fbt, Result, limits};
+use crate::{Fbt, Result};
 use tile::{Tile, TileBaker};
 
 /// With this, lookups are exact down to 11 pixels.

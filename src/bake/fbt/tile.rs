@@ -5,7 +5,7 @@ use super::leaf::Leaf;
 use crate::Result;
 use crate::fbt::words::{MAX_DEPTH, MAX_ENTRIES};
 use crate::geometry::Rect;
-use crate::meter::{Meter, Work};
+use crate::guard::meter::{Meter, Work};
 use crate::partition::{Cell, OutlineId, Pieces, Step, Trapezoids};
 use crate::source::{Ink, Inks, Lattice, Plan, Report, Source};
 

@@ -4,10 +4,10 @@ use super::VISIBLE_STEP;
 use super::place::Placer;
 use super::reference::{Reference, cells_at};
 use crate::Rgba;
-use crate::bitmap::Bitmap;
-use crate::colour::{LEVEL, Mean};
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Point, point};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{LEVEL, Mean};
 
 /// Samples this close to a deformed cell's commonest colour are on its side of every edge.
 pub(super) const SAME_SIDE: f32 = 16.0 * LEVEL;

@@ -5,8 +5,8 @@ use super::colours::{SAME_SIDE, Survey};
 use super::place::Repairs;
 use super::reference::Reference;
 use crate::Rgba;
-use crate::bitmap::neighbourhood;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::neighbourhood;
 
 /// A deformed cell with at least this share of a line's colour has the line running through it.
 const CROSSED: f32 = 0.02;

@@ -9,12 +9,12 @@ mod straighten;
 mod window;
 
 use super::Options;
-use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
-use crate::extent::{Extent, Position};
-use crate::mipmap::level_sizes;
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::LEVEL;
 use crate::silmap::{EAST, SOUTH};
 use crate::source::Report;
+use crate::texture::mipmap::level_sizes;
 use crate::{Fbt, MipMap, Precision, Rgba, Silmap, Texture};
 use place::Placer;
 use reference::Reference;

@@ -11,9 +11,9 @@ use rayon::prelude::*;
 use super::reference::{BEFORE_CORNER, Reference, cells_at};
 use super::window::{Integral, SMALLEST_AREA};
 use crate::Rgba;
-use crate::bitmap::{Bitmap, neighbourhood};
-use crate::extent::{Extent, Position, SignedPosition};
+use crate::geometry::extent::{Extent, Position, SignedPosition};
 use crate::geometry::{Point, point};
+use crate::picture::bitmap::{Bitmap, neighbourhood};
 
 /// Passes in which each deformed cell must match the colour at its corner. They settle which
 /// corner belongs to which side, as moving one point at a time could not.

@@ -5,11 +5,11 @@
 use std::collections::BTreeMap;
 
 use super::window::Window;
-use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
-use crate::extent::{Extent, Position, SignedPosition};
+use crate::geometry::extent::{Extent, Position, SignedPosition};
+use crate::geometry::pair::MapPair;
 use crate::geometry::{Point, point};
-use crate::pair::MapPair;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::LEVEL;
 use crate::{Encoding, Fbt, Rgba, Texture, Wrap};
 
 /// A step smaller than this is not worth a boundary.

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use super::place::{COARSE_STEPS, Placer};
 use super::reference::Reference;
-use crate::bitmap::neighbourhood;
-use crate::extent::Position;
+use crate::geometry::extent::Position;
+use crate::picture::bitmap::neighbourhood;
 
 /// Between the places that a point may take, in cells.
 const STEP: f64 = 1.0 / COARSE_STEPS as f64;

@@ -3,8 +3,8 @@
 use std::ops::{Add, Sub};
 
 use crate::Rgba;
+use crate::geometry::pair::MapPair;
 use crate::geometry::{Point, edges};
-use crate::pair::MapPair;
 
 pub(super) struct Window {
     pub corner: Point,

@@ -1,10 +1,10 @@
 //! Base umbrellas: a picture cut out and cropped, with a centre and a star-shaped outline.
 
 use super::{Recipe, exact};
-use crate::bitmap::{Bitmap, neighbourhood};
-use crate::colour::{LEVEL, Mean};
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Curve, Point, Rect, area_right_of_line, point};
+use crate::picture::bitmap::{Bitmap, neighbourhood};
+use crate::picture::colour::{LEVEL, Mean};
 
 use crate::umb::{ExactPatch, REACH, Sector};
 use crate::{Encoding, Error, Fbt, Layout, MipMap, Result, Rgba, Wrap};

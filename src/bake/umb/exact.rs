@@ -1,9 +1,9 @@
 //! Decides whether a patch can be a feature-based texture, and makes it one.
 
 use crate::bake::{Options, picture};
-use crate::bitmap::Bitmap;
-use crate::colour::{LEVEL, Rgba8};
 use crate::fbt::shortcuts::Shortcuts;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{LEVEL, Rgba8};
 use crate::source::Report;
 use crate::source::image::{Diagnosis, Hints};
 use crate::umb::ExactPatch;

@@ -8,10 +8,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::morph::{exit, spoke};
-use crate::bitmap::Bitmap;
-use crate::colour::Mean;
-use crate::extent::Extent;
 use crate::geometry::Point;
+use crate::geometry::extent::Extent;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Mean;
 use crate::umb::{MERGED, Umbrella};
 use crate::{Encoding, Levels, Result, Rgba, Umb, Wrap};
 
@@ -185,7 +185,7 @@ fn add(umb: &mut Umb, hull: &Hull, colours: &[Rgba]) {
         dome: 0,
         lift: 0,
     });
-    umb.colours.extend(colours.iter().map(|&colour| crate::colour::Rgba8::from(colour)));
+    umb.colours.extend(colours.iter().map(|&colour| crate::picture::colour::Rgba8::from(colour)));
 }
 
 /// Scales a level's colours until its mean is `wanted`.

@@ -16,12 +16,13 @@ use rayon::prelude::*;
 pub use recipe::{Patch, Recipe};
 
 use super::{Input, Options, load};
-use crate::bitmap::Bitmap;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, point};
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
 use crate::source::Report;
 use crate::umb::{self, Appearance, Level, MAX_IN_CELL, MOST_SPLITS, REACH};
-use crate::{Encoding, Error, Layout, Levels, MipMap, Result, Rgba, Umb, Wrap, limits};
+use crate::{Encoding, Error, Layout, Levels, MipMap, Result, Rgba, Umb, Wrap};
 use base::Cutout;
 use recipe::Background;
 use scatter::SeededRng;

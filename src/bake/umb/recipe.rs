@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use crate::guard::limits;
 use crate::source::text::{self, parse_colour};
 use crate::umb::VERTICES;
-use crate::{Error, Levels, Result, Rgba, limits};
+use crate::{Error, Levels, Result, Rgba};
 
 /// A picture to scatter.
 #[derive(Clone, Debug, PartialEq, Deserialize)]

@@ -5,13 +5,14 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::Recipe;
 use super::base::Cutout;
-use crate::bitmap::Bitmap;
-use crate::colour::{LEVEL, Rgba8};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, point};
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{LEVEL, Rgba8};
 use crate::source::Report;
 use crate::umb::Umbrella;
-use crate::{Error, Result, Rgba, limits};
+use crate::{Error, Result, Rgba};
 
 /// Each patch has this many outlines and this many colourings, which umbrellas combine freely.
 const VARIANTS: usize = 32;

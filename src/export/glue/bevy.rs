@@ -3,8 +3,8 @@
 use super::{Glue, TextFile};
 use crate::Result;
 use crate::export::escape::module_name;
+use crate::gpu::template::{filled, source};
 use crate::gpu::{Alpha, Entry, Language, Variant};
-use crate::template::{filled, source};
 
 /// A Bevy material has one shader file, so its variants are picked by definitions.
 fn definition(variant: Variant) -> String {

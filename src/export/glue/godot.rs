@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use super::{Glue, TextFile};
 use crate::Result;
 use crate::export::escape::safe_name;
+use crate::gpu::template::{filled, source};
 use crate::gpu::{Alpha, Language, Variant};
-use crate::template::{filled, source};
 
 /// What a shader is for.
 #[derive(Clone, Copy)]

@@ -6,7 +6,7 @@ use super::{Glue, TextFile};
 use crate::Result;
 use crate::export::escape::script_literal;
 use crate::gpu::Language;
-use crate::template::{filled, source};
+use crate::gpu::template::{filled, source};
 
 macro_rules! web {
     ($name:literal) => {

@@ -2,8 +2,8 @@
 
 use super::{Glue, TextFile};
 use crate::Result;
+use crate::gpu::template::{filled, source};
 use crate::gpu::{Alpha, Language};
-use crate::template::{filled, source};
 
 const URP: &[&str] = &[
     "#define CRISP_URP",

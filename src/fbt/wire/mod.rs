@@ -11,9 +11,10 @@ use super::bands::Band;
 use super::words::{Content, Entry, MAX_DEPTH, MAX_ENTRIES, Node};
 use crate::container::v2::Writer;
 use crate::container::{self, Kind, sides_within};
-use crate::error::require;
-use crate::extent::Extent;
-use crate::{Error, Result, limits};
+use crate::geometry::extent::Extent;
+use crate::guard::error::require;
+use crate::guard::limits;
+use crate::{Error, Result};
 
 /// Coordinates and densities stay below this, so that no product of them overflows.
 const MAX_MAGNITUDE: f32 = (1 << 24) as f32;

@@ -2,11 +2,11 @@
 
 use serde::Deserialize;
 
-use crate::colour::Rgba8;
 use crate::container::v1::{WireMips, decode};
-use crate::extent::Extent;
 use crate::fbt::shortcuts::Shortcuts;
 use crate::fbt::words::{Node, Shade};
+use crate::geometry::extent::Extent;
+use crate::picture::colour::Rgba8;
 use crate::{Fbt, Result};
 
 #[derive(Deserialize)]

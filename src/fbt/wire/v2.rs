@@ -5,12 +5,13 @@ use std::collections::HashMap;
 
 use crate::container::v2::{Reader, Stream, Writer};
 use crate::container::{from_code, sides_within};
-use crate::error::require;
-use crate::extent::Extent;
 use crate::fbt::bands::Band;
 use crate::fbt::shortcuts::{MAX_FINENESS, Shortcuts};
 use crate::fbt::words::{Content, Entry, Header, INDEX_LIMIT, MAX_ENTRIES, Node, Shade};
-use crate::{Error, Fbt, MipMap, Result, Rgba, limits};
+use crate::geometry::extent::Extent;
+use crate::guard::error::require;
+use crate::guard::limits;
+use crate::{Error, Fbt, MipMap, Result, Rgba};
 
 /// The most [work](Fbt::load_work) that loading does: a few milliseconds for any real texture.
 /// Past it, the mip levels are stored and there are no shortcuts to make.

@@ -1,10 +1,10 @@
 //! What version 3 of `.fbt` adds to version 2: tints. The samples of version 2 are then the bases.
 
-use crate::colour::Rgba8;
 use crate::container::v2::{Reader, Stream, Writer};
-use crate::error::require;
-use crate::extent::Extent;
 use crate::fbt::tints::{Blend, MOST_TINTS};
+use crate::geometry::extent::Extent;
+use crate::guard::error::require;
+use crate::picture::colour::Rgba8;
 use crate::{Encoding, Error, Fbt, Result, Tint};
 
 impl Fbt {

@@ -7,7 +7,7 @@ use super::list::List;
 use super::paints::Paints;
 use super::region::Region;
 use super::seams;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, point};
 use crate::gpu::constants::{MOST_SPLITS, PADDING, PAIR_MAX, SPLIT};
 use crate::gpu::parallel;

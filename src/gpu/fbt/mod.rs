@@ -14,7 +14,7 @@ use super::constants::{NARROW_BOX, PLANE_UNIT, WIDE_BOX};
 use super::packer::{MipChain, Packed, Packer};
 use super::sheet::Stamp;
 use super::variant::Variant;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::umb::EXACT_RASTER;
 use crate::{Fbt, Result, Texture};
 use boundaries::TextureArcs;

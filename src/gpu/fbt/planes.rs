@@ -4,11 +4,11 @@
 //! channel it is close to base + a·t + b·linear(t), with a further term wherever two tints overlap.
 //! That is linear in what is stored, so the shader filters planes of those numbers and mixes last.
 
-use crate::bitmap::Bitmap;
-use crate::colour::{LEVEL, Rgba8};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::gpu::constants::OVERLAP_BEND;
-use crate::mipmap::level_sizes;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{LEVEL, Rgba8};
+use crate::texture::mipmap::level_sizes;
 use crate::{Fbt, Rgba};
 
 const HALF: u8 = 128;

@@ -5,9 +5,8 @@ use std::collections::{BTreeSet, HashMap};
 use super::cells::PaddedCell;
 use super::list::{Edge, FillRun};
 use super::paints::Paints;
-use crate::bitmap::Bitmap;
-use crate::extent::Extent;
 use crate::fbt::words::{Content, Node, Shade};
+use crate::geometry::extent::Extent;
 use crate::gpu::constants::{
     COLOUR_STEPS, FILL_SHIFT, HAS_STEP, IS_FLOOR, MORE_EDGES, MORE_RUNS, RISES, STARTS_FULL,
     TINTED_FILL,
@@ -15,7 +14,9 @@ use crate::gpu::constants::{
 use crate::gpu::data::{Address, Channel, Texel};
 use crate::gpu::packer::Packer;
 use crate::gpu::sheet::Stamp;
-use crate::{Fbt, Result, Rgba, limits};
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
+use crate::{Fbt, Result, Rgba};
 
 /// Returns the address of the first cell. Fills lie before it, and are named by how far before.
 pub(super) fn write(paints: Paints, cells: &[PaddedCell], packer: &mut Packer) -> Result<Address> {

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use super::paints::Paints;
 use super::region::Region;
 use crate::Fbt;
-use crate::colour::LEVEL;
 use crate::fbt::words::{Content, Node};
 use crate::geometry::{Curve, Point, Rect, point};
+use crate::picture::colour::LEVEL;
 
 /// Two lattices of one paint differ by less than this at their seam. To take a true edge so faint
 /// for a seam costs only its anti-aliasing.

@@ -8,7 +8,7 @@ pub use dialect::Language;
 use super::Variant;
 use super::constants::{self, Constant, Number};
 use crate::Result;
-use crate::template::{filled, source};
+use crate::gpu::template::{filled, source};
 
 /// What a shader that is made for one atlas need not ask the GPU for.
 pub(super) struct Fixed<'a> {

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use super::mesh::{AlphaMode, Material, Mesh, TextureSource};
 use super::solid::{Solid, SolidFilter};
 use super::surface::Paint;
+use crate::guard::limits;
 use crate::render::Options;
 use crate::source::text::parse_colour;
 use crate::source::{Baked, Input, image, reporting, walk};
-use crate::{AnyTexture, Encoding, Error, Result, Wrap, limits};
+use crate::{AnyTexture, Encoding, Error, Result, Wrap};
 
 /// How files are reached. The caller decides what a path means, and where warnings go.
 pub(crate) trait Files: Sync {
@@ -41,7 +42,7 @@ fn without_alpha(input: Input) -> Input {
         let pixels = image::decode_straight(&input.bytes, Encoding::Srgb, report)?;
         let is_opaque = pixels.pixels.iter().all(|pixel| pixel[3] == u8::MAX);
         (!is_opaque)
-            .then(|| crate::png::encode(&pixels.map(|[r, g, b, _]| [r, g, b, u8::MAX])))
+            .then(|| crate::picture::png::encode(&pixels.map(|[r, g, b, _]| [r, g, b, u8::MAX])))
             .transpose()
     });
     opaque.ok().and_then(|made| made.value).map_or(input, Input::from_bytes)

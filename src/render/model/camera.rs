@@ -3,7 +3,7 @@
 use glam::{DMat3, DVec3};
 
 use super::Mesh;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::{Error, Result};
 

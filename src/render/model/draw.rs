@@ -8,7 +8,7 @@ use super::mapping::SurfacePoint;
 use super::mesh::{self, Mesh};
 use super::surface::Surface;
 use crate::Layout;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::point;
 use crate::render::visibility::{Facet, Plane, clip};
 use crate::render::{Frame, Sampler, polygons};

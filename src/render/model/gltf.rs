@@ -12,9 +12,10 @@ use gltf::texture::WrappingMode;
 use super::mesh::{AlphaMode, Finish, Material, Mesh, TextureSource, Triangle, Vertex, broken};
 use crate::container::read_file;
 use crate::geometry::Point;
+use crate::guard::limits;
 use crate::source::Report;
 use crate::source::text::unescape;
-use crate::{Result, Rgba, Wrap, limits};
+use crate::{Result, Rgba, Wrap};
 
 pub(super) fn read(bytes: &[u8], folder: &Path, report: &Report) -> Result<Mesh> {
     let file = super::gltf_json::parse(bytes, report)?;

@@ -7,9 +7,10 @@ use std::path::PathBuf;
 use glam::{DVec2, DVec3};
 
 use super::Mapping;
-use crate::extent::{Extent, Position};
 use crate::geometry::Point;
-use crate::{Error, Result, Rgba, Wrap, limits};
+use crate::geometry::extent::{Extent, Position};
+use crate::guard::limits;
+use crate::{Error, Result, Rgba, Wrap};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Vertex {

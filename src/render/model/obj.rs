@@ -7,8 +7,9 @@ use glam::{DVec2, DVec3};
 
 use super::mesh::{Material, Mesh, TextureSource, Triangle, Vertex, broken};
 use crate::container::read_file;
+use crate::guard::limits;
 use crate::source::{Report, text};
-use crate::{Result, Rgba, limits};
+use crate::{Result, Rgba};
 
 /// Any encoding and any line ending.
 fn lines(bytes: &[u8]) -> String {

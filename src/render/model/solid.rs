@@ -2,10 +2,11 @@
 
 use glam::DVec3;
 
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
-use crate::extent::Extent;
-use crate::{Error, Result, Rgba, Wrap, limits};
+use crate::geometry::extent::Extent;
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
+use crate::{Error, Result, Rgba, Wrap};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
@@ -82,7 +83,7 @@ impl Solid {
         let (uv, depth) = ([p.x as f32, 1.0 - p.y as f32], 1.0 - p.z as f32);
         let trilinear = |level: usize| {
             let slices = &self.0[level.min(self.0.len() - 1)];
-            let (z, share) = crate::bitmap::split(depth * slices.len() as f32 - 0.5);
+            let (z, share) = crate::picture::bitmap::split(depth * slices.len() as f32 - 0.5);
             let slice = |z| {
                 slices[Wrap::Clamp.index(z, slices.len() as u32) as usize].bilinear(
                     uv,

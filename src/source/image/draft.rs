@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use super::diagnosis::Diagnosis;
 use super::formation::{Formation, Space};
 use super::samples::{CELLS, Samples};
-use crate::bitmap::{Bitmap, split};
-use crate::colour::Rgba8;
-use crate::extent::{Extent, Position};
 use crate::geometry::Point;
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::{Bitmap, split};
+use crate::picture::colour::Rgba8;
 use crate::{Encoding, Rgba, Wrap};
 
 /// The draft is put through the kernel in tiles of this many pixels across, and flat ones are skipped.
@@ -180,7 +180,7 @@ fn weighted(colours: impl Iterator<Item = Rgba>, taps: &[Rgba]) -> Rgba {
 
 #[cfg(test)]
 mod tests {
-    use crate::colour::LEVEL;
+    use crate::picture::colour::LEVEL;
     use crate::source::image::ImageKernel::*;
     use crate::source::image::test_art::*;
 

@@ -1,7 +1,7 @@
 //! An image inside an SVG, which goes through the same steps as a bare one.
 
 use super::{Diagnosis, Hints, ImageKind, Picture, Reading};
-use crate::bitmap::Bitmap;
+use crate::picture::bitmap::Bitmap;
 use crate::source::Report;
 use crate::{Encoding, Layout, Result};
 

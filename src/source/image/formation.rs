@@ -3,7 +3,7 @@
 use super::kernel::ImageKernel;
 use super::maths::conjugate_gradients;
 use crate::Rgba;
-use crate::colour::{LEVEL, from_luma_chroma, to_luma_chroma};
+use crate::picture::colour::{LEVEL, from_luma_chroma, to_luma_chroma};
 
 /// Rounding to 8 bits, and an arc's own error, leave less than this on and beside an edge.
 pub(super) const LEAST_NOISE: f32 = LEVEL;

@@ -56,7 +56,7 @@ pub(super) fn worthwhile(boundaries: Vec<Boundary>, draft: &Draft, doubt: f32) -
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::colour::LEVEL;
+    use crate::picture::colour::LEVEL;
     use crate::source::image::ImageKernel;
     use crate::source::image::test_art::*;
 

@@ -34,10 +34,10 @@ pub use kernel::ImageKernel;
 
 use rayon::prelude::*;
 
-use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
-use crate::extent::{Extent, SignedPosition};
+use crate::geometry::extent::{Extent, SignedPosition};
 use crate::geometry::{Curve, Point, point};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::LEVEL;
 use crate::source::{Report, text};
 use crate::{Error, Layout, MipMap, Result, Wrap};
 use draft::Draft;

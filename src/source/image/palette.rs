@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::Rgba;
-use crate::bitmap::Bitmap;
-use crate::colour::{LEVEL, Rgba8};
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{LEVEL, Rgba8};
 
 /// With more colours than this, a palette moves no edge by much; anti-aliasing alone makes as many.
 const MOST_COLOURS: usize = 128;

@@ -9,9 +9,9 @@ use rayon::prelude::*;
 
 use super::formation::{Formation, Space};
 use super::maths::conjugate_gradients;
-use crate::bitmap::Bitmap;
-use crate::colour::{LEVEL, Rgba8};
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{LEVEL, Rgba8};
 use crate::{Encoding, Rgba};
 
 /// The image is solved in tiles, each with a margin that hides its sides.

@@ -1,9 +1,9 @@
 //! Pixel art, whose squares are meant.
 
 use super::edges::Chain;
-use crate::bitmap::Bitmap;
-use crate::extent::Position;
+use crate::geometry::extent::Position;
 use crate::geometry::{Curve, point};
+use crate::picture::bitmap::Bitmap;
 
 /// The image with one pixel for each of its squares, if it was enlarged by a whole number.
 pub(super) fn reduced(image: &Bitmap) -> Bitmap {
@@ -54,8 +54,8 @@ pub(super) fn sides(image: &Bitmap) -> Vec<Chain> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::colour::Rgba8;
-    use crate::extent::Extent;
+    use crate::geometry::extent::Extent;
+    use crate::picture::colour::Rgba8;
 
     #[test]
     fn enlarged_squares_are_reduced_and_keep_their_sides() {

@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use super::edges::Chain;
 use super::{Diagnosis, Hints, ImageKernel, Reading};
-use crate::bitmap::Bitmap;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Curve, Point, point};
+use crate::picture::bitmap::Bitmap;
 use crate::{Encoding, Layout, Rgba};
 
 pub const SIZE: Extent = Extent::square(40);

@@ -2,10 +2,10 @@
 
 use super::pixel_lattice::PixelGrid;
 use super::{ImagePaint, Interpolation, Mosaic, Ramp};
-use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Affine, Point, Rect, point};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::LEVEL;
 use crate::source::ink::{Lattice, Plan};
 use crate::{Result, Rgba, Wrap};
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::bitmap::{Bitmap, split};
 use crate::geometry::{Affine, Point, Rect, point};
+use crate::picture::bitmap::{Bitmap, split};
 use crate::{Rgba, Wrap};
 
 /// How a gradient's position follows from a point.

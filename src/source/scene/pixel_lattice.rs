@@ -1,9 +1,9 @@
 //! Lattices that lie on a picture's own pixels, and so hold it exactly in as many samples.
 
 use super::lattice::{MAX_INTERVALS, PEAK_RATIO};
-use crate::bitmap::Bitmap;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Affine, Point, Rect, point};
+use crate::picture::bitmap::Bitmap;
 use crate::source::ink::{Lattice, Plan};
 use crate::{Result, Rgba};
 

@@ -8,15 +8,16 @@ use resvg::usvg::{self, Group, Node};
 use super::links::Losses;
 use super::outline::{self, affine, polygon, rect};
 use super::picture::Rendition;
-use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
 use crate::geometry::{Affine, Curve, Rect, point};
-use crate::meter::Meter;
+use crate::guard::limits;
+use crate::guard::meter::Meter;
 use crate::partition::{Outline, OutlineId, Rule};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::LEVEL;
 use crate::source::Report;
 use crate::source::image::Embedding;
 use crate::source::scene::{Binary, Blend, Layer, LayerId, Scene, Stacked, Unary};
-use crate::{Result, Rgba, limits};
+use crate::{Result, Rgba};
 
 pub(super) struct Builder<'a> {
     pub scene: Scene,

@@ -4,7 +4,8 @@
 use resvg::usvg::roxmltree::{Document, Node, NodeId};
 use rustc_hash::FxHashMap;
 
-use crate::{Result, limits};
+use crate::Result;
+use crate::guard::limits;
 
 /// The XML parser follows entities no deeper than this.
 const ENTITY_DEPTH: usize = 10;

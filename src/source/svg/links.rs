@@ -108,7 +108,7 @@ impl<'a> Links<'a> {
                 let decoding =
                     image::Decoding { encoding: Encoding::Srgb, alpha: self.resources.alpha };
                 let pixels = image::decode_straight(bytes, decoding, self.report)?;
-                let png = Arc::new(crate::png::encode(&pixels)?);
+                let png = Arc::new(crate::picture::png::encode(&pixels)?);
                 let mut losses = self.losses.lock().unwrap_or_else(PoisonError::into_inner);
                 losses.insert(Arc::as_ptr(&png) as usize, image::loss(bytes));
                 converted.insert(bytes.to_vec(), png);

@@ -37,7 +37,8 @@ pub(crate) use soft::{SoftDetail, soft_details};
 use super::image::{AlphaForm, Embedding};
 use super::{Report, text};
 use crate::geometry::Rect;
-use crate::{Error, Result, limits};
+use crate::guard::limits;
+use crate::{Error, Result};
 use faults::{Faults, Place};
 
 /// Where an SVG may find what it links to.

@@ -3,8 +3,9 @@
 use resvg::tiny_skia::{self, PathSegment, StrokeDash};
 use resvg::usvg;
 
+use crate::Result;
 use crate::geometry::{Affine, Curve, Point, Rect, edges, point};
-use crate::{Result, limits};
+use crate::guard::limits;
 
 /// Strokes are outlined at this many units across the texture. The stroker is good to a quarter
 /// of a unit: a sixteenth of a pixel at 64 times a 256-pixel view.

@@ -5,7 +5,7 @@ use resvg::usvg;
 use super::build::{Builder, Placement};
 use super::outline::{affine, rect};
 use super::pixels;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Affine, Rect, point};
 use crate::source::scene::{Binary, ImagePaint, Interpolation, Layer, LayerId};
 use crate::{Result, Rgba, Wrap};

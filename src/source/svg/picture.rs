@@ -5,17 +5,18 @@ use std::sync::Arc;
 use resvg::usvg::{self, ImageKind, ImageRendering};
 
 use super::build::{Builder, Placement};
-use crate::bitmap::Bitmap;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Affine, Curve, Rect};
+use crate::guard::limits;
 use crate::partition::Outline;
+use crate::picture::bitmap::Bitmap;
 use crate::source::image::samples::Samples;
 use crate::source::image::{Embedding, Hints, Picture};
 use crate::source::scene::{
     Binary, ImagePaint, Interpolation, Layer, LayerId, PICTURE_DENSITY, Traced,
 };
 use crate::source::{Report, image};
-use crate::{Encoding, Result, Rgba, Wrap, limits};
+use crate::{Encoding, Result, Rgba, Wrap};
 
 /// A pixelated image up to this size is drawn as squares, which stay sharp.
 const MAX_SQUARES: usize = 128 * 128;

@@ -4,10 +4,10 @@ use resvg::{tiny_skia, usvg};
 
 use super::outline::{self, affine, transform};
 use super::reach::painted;
-use crate::bitmap::Bitmap;
-use crate::colour::Rgba8;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Affine, Rect};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
 use crate::source::scene::touch;
 
 /// Pixels along the longer side of the texture.

@@ -12,10 +12,10 @@ use super::build::Builder;
 use super::filter::FilterGraph;
 use super::pixels;
 use super::variation::{Layout, Variation};
-use crate::bitmap::Bitmap;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Affine, Point, Rect, point};
-use crate::meter::Work;
+use crate::guard::meter::Work;
+use crate::picture::bitmap::Bitmap;
 use crate::source::scene::{Block, BlockContent, ImagePaint, Interpolation, Layer, Mosaic};
 use crate::{Result, Wrap};
 

@@ -8,9 +8,10 @@ use super::{
     Umbrella, VERTICES, spokes,
 };
 use crate::container::{self, Kind};
-use crate::error::require;
-use crate::extent::Extent;
-use crate::{Encoding, Layout, Result, Texture, Wrap, limits};
+use crate::geometry::extent::Extent;
+use crate::guard::error::require;
+use crate::guard::limits;
+use crate::{Encoding, Layout, Result, Texture, Wrap};
 
 const FAR: [Levels; 3] = [Levels::Mips, Levels::Blend, Levels::Morph];
 /// Lengths and their inverses stay within this, so that no product of them overflows.

@@ -3,9 +3,9 @@
 use serde::Deserialize;
 
 use super::{FAR, checked_spokes};
-use crate::colour::Rgba8;
 use crate::container::from_code;
 use crate::container::v1::{WireMips, decode};
+use crate::picture::colour::Rgba8;
 use crate::umb::{Appearance, BaseUmbrella, Level, Umbrella};
 use crate::{Result, Umb};
 

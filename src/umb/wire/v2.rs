@@ -3,7 +3,7 @@
 use super::{FAR, checked_spokes};
 use crate::container::v2::{Reader, Stream, Writer};
 use crate::container::{code, from_code};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::umb::{Appearance, BaseUmbrella, ExactPatch, Level, Umbrella};
 use crate::{Fbt, Result, Umb};
 

@@ -6,7 +6,8 @@ use image::codecs::{gif::GifDecoder, png::PngDecoder, webp::WebPDecoder};
 use image::{AnimationDecoder, Frames, ImageFormat, ImageResult, RgbaImage};
 
 use super::unreadable;
-use crate::{Error, Result, limits};
+use crate::guard::limits;
+use crate::{Error, Result};
 
 /// Browsers take a delay of up to the first of these milliseconds for the second.
 const NO_DELAY: (f64, f64) = (10.0, 100.0);

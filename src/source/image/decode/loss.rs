@@ -1,6 +1,6 @@
 //! What a lossy file's header says that it did to the pixels.
 
-use crate::colour::LEVEL;
+use crate::picture::colour::LEVEL;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Loss {

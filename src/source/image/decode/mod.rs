@@ -15,10 +15,11 @@ use std::io::Cursor;
 use image::metadata::Orientation;
 use image::{DynamicImage, GenericImageView, ImageDecoder, ImageFormat, ImageReader};
 
-use crate::bitmap::Bitmap;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
 use crate::source::Report;
-use crate::{Encoding, Error, Result, Rgba, limits};
+use crate::{Encoding, Error, Result, Rgba};
 use profile::Profile;
 
 /// Pixels as image files hold them, with straight alpha.

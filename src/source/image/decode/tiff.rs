@@ -11,7 +11,7 @@ use tiff::tags::Tag;
 use super::profile::Profile;
 use super::{Decoded, checked_size, unreadable};
 use crate::Result;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::source::Report;
 
 // Values of the tags for photometric interpretation, compression, planes and extra samples.
@@ -181,7 +181,7 @@ fn plain_pixels(file: &mut File, size: Extent, report: &Report) -> Result<Vec<[u
         let alpha = if has_alpha { sample(colours)? } else { 1.0 };
         let own = [sample(0)?, sample(1 % colours)?, sample(2 % colours)?];
         let colour = match kind {
-            ColorType::YCbCr(_) => crate::colour::from_luma_chroma([
+            ColorType::YCbCr(_) => crate::picture::colour::from_luma_chroma([
                 own[0],
                 own[1] - 128.0 / 255.0,
                 own[2] - 128.0 / 255.0,

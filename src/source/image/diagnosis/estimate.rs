@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use super::Hints;
 use super::window::{EdgeWindow, Fit, Model, REACH, ROUNDING};
-use crate::bitmap::{Bitmap, neighbourhood};
-use crate::colour::LEVEL;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::{Bitmap, neighbourhood};
+use crate::picture::colour::LEVEL;
 use crate::source::image::edges::gradient;
 use crate::source::image::formation::{Formation, Space};
 use crate::source::image::kernel::ImageKernel;

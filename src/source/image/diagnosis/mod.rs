@@ -10,8 +10,8 @@ use super::formation::{Formation, LEAST_NOISE, Space};
 use super::kernel::ImageKernel;
 use super::palette::Palette;
 use crate::Encoding;
-use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::LEVEL;
 use survey::Survey;
 
 /// The [squareness](Survey::squareness) of pixel art. Dense line art and dithering come just below.
@@ -299,8 +299,9 @@ mod tests {
 
     #[test]
     fn the_same_disc_with_bare_steps_is_pixel_art_unless_a_kernel_is_named() {
-        let side =
-            |pixel: crate::colour::Rgba8| if pixel.0 & 0xff > 127 { INSIDE } else { OUTSIDE };
+        let side = |pixel: crate::picture::colour::Rgba8| {
+            if pixel.0 & 0xff > 127 { INSIDE } else { OUTSIDE }
+        };
         let bare = disc(ImageKernel::Box).map(|pixel| side(pixel).into());
         assert_eq!(Diagnosis::of(&bare, &Hints::default()).kind(), ImageKind::PixelArt);
         let named = Hints { kernel: Some(ImageKernel::Box), ..Hints::default() };

@@ -1,9 +1,9 @@
 //! What an image's rows and columns say of its kind.
 
 use crate::Rgba;
-use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
-use crate::extent::Position;
+use crate::geometry::extent::Position;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::LEVEL;
 
 /// About how many pixels are read. As a prime, it gives a stride that seldom falls in step with
 /// the rows.

@@ -1,9 +1,9 @@
 //! Fits two flat colours, parted by an arc, to the pixels around a point of an edge.
 
 use crate::Rgba;
-use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::LEVEL;
 use crate::source::image::formation::Space;
 use crate::source::image::kernel::{EdgeProfile, ImageKernel};
 use crate::source::image::maths::{conjugate_gradients, median};

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::schneider::is_turn;
 use crate::Rgba;
-use crate::extent::{Extent, SignedPosition};
+use crate::geometry::extent::{Extent, SignedPosition};
 use crate::geometry::{Curve, Point, point};
 
 /// Curves end to end.

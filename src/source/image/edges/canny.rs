@@ -5,10 +5,10 @@ use rayon::prelude::*;
 use super::boundary::{Chain, Polyline};
 use super::schneider::fit;
 use crate::Rgba;
-use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Point, point};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::LEVEL;
 
 /// A chain must somewhere be steeper than this share of the image.
 const STRONG_QUANTILE: f32 = 0.9;

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::boundary::{Boundary, junction};
 use super::residuals::{FirstResidual, Residuals};
 use crate::Rgba;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Point, point};
 use crate::source::image::maths::conjugate_gradients;
 

@@ -10,7 +10,7 @@ use super::network::{FAINT, Resistance, Style, settle};
 use super::residuals::FirstResidual;
 use super::schneider::fit;
 use crate::Rgba;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 
 /// Bends are resisted only enough to settle a straight side; wobbles do the smoothing.
 const BEND: Resistance = Resistance { weight: 0.07, corner: 0.12 };

@@ -4,9 +4,9 @@
 //! step of colour across it.
 
 use crate::Rgba;
-use crate::bitmap::Bitmap;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Point, Rect, area_right_of_line, edges, point};
+use crate::picture::bitmap::Bitmap;
 
 /// A pixel's residual before anything moves.
 pub(super) type FirstResidual<'a> = &'a (dyn Fn(Position) -> Rgba + Sync);

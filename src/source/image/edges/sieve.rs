@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::boundary::{Boundary, junction};
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect};
 
 /// An end this many pixels from the border runs off the image, and so is not loose.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::extent::Position;
+use crate::geometry::extent::Position;
 use crate::partition::{self, Cell, PieceId, Pieces, Regions, Trapezoids};
 
 /// A gap between features narrower than this many pixels lets no colour through.

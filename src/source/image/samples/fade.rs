@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::fragments::Fragments;
-use crate::bitmap::neighbourhood;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Curve, Point, point};
+use crate::picture::bitmap::neighbourhood;
 
 /// For each pixel near a loose end, how much of the edge is left there.
 pub(super) type Fades = FxHashMap<[u32; 2], f32>;

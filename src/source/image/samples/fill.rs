@@ -1,9 +1,9 @@
 //! Gives each invalidated fragment a colour, from its own side of the features.
 
 use super::fragments::{EdgePixel, Fragments, Sample};
-use crate::bitmap::Bitmap;
-use crate::colour::{LEVEL, Mean};
-use crate::extent::Position;
+use crate::geometry::extent::Position;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{LEVEL, Mean};
 use crate::{Encoding, Rgba};
 
 /// An invalidated pixel.

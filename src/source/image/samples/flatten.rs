@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::fragments::{Fragments, Sample};
 use crate::Rgba;
-use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
 use crate::partition::Sets;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::LEVEL;
 
 /// A colour by an edge is unmixed from a pixel, and so is this much less sure than a whole one.
 const EDGE_WEIGHT: f32 = 0.1;

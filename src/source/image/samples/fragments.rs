@@ -6,12 +6,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::cut::{NARROWEST_GAP, Opening, Slice, appended, cut, part};
-use crate::bitmap::Bitmap;
-use crate::colour::Mean;
-use crate::extent::{Extent, Position, SignedPosition};
+use crate::geometry::extent::{Extent, Position, SignedPosition};
 use crate::geometry::{Curve, Point};
+use crate::guard::limits;
 use crate::partition::{Outline, PieceId, Pieces};
-use crate::{Result, Rgba, Wrap, limits};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Mean;
+use crate::{Result, Rgba, Wrap};
 
 /// Left, right, up and down: the order of a cell's openings.
 const SIDES: [[i32; 2]; 4] = [[-1, 0], [1, 0], [0, -1], [0, 1]];

@@ -6,12 +6,12 @@ use super::cut::NARROWEST_GAP;
 use super::fragments::Sample;
 use super::thin::thinned;
 use super::{Samples, Side};
-use crate::bitmap::Bitmap;
-use crate::colour::{Mean, Rgba8};
-use crate::extent::{Extent, Position, SignedPosition};
+use crate::geometry::extent::{Extent, Position, SignedPosition};
 use crate::geometry::{Point, Rect, point};
-use crate::meter::Meter;
+use crate::guard::meter::Meter;
 use crate::partition::{Cell, Regions, Trapezoids};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{Mean, Rgba8};
 use crate::source::ink::{Ink, Inks, Lattice, Plan};
 use crate::{Result, Rgba, Wrap};
 

@@ -12,9 +12,9 @@ pub(crate) use cut::NARROWEST_GAP;
 pub(crate) use fill::Hole;
 pub(super) use fragments::CELLS;
 
-use crate::bitmap::Bitmap;
-use crate::extent::{Extent, Position, SignedPosition};
+use crate::geometry::extent::{Extent, Position, SignedPosition};
 use crate::geometry::{Curve, Point, Rect, point};
+use crate::picture::bitmap::Bitmap;
 use crate::source::ink::{Inks, Lattice, Plan};
 use crate::{Layout, Result, Rgba};
 use fill::Filler;
@@ -38,7 +38,7 @@ pub(super) struct Filling<'a> {
 
 /// The colours of one region, up to its edges and a little beyond.
 pub(crate) enum Side {
-    Flat(crate::colour::Rgba8),
+    Flat(crate::picture::colour::Rgba8),
     /// Its texels are pixels.
     Shaded(Lattice),
 }
@@ -144,7 +144,7 @@ impl Samples {
     }
 
     /// Whether a pixel is far from features, and if so its colour.
-    pub(super) fn far_pixel(&self, pixel: Position) -> Option<crate::colour::Rgba8> {
+    pub(super) fn far_pixel(&self, pixel: Position) -> Option<crate::picture::colour::Rgba8> {
         (self.fragments.index[pixel] == 0).then(|| self.pixels[pixel])
     }
 
@@ -176,7 +176,7 @@ impl Samples {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::colour::LEVEL;
+    use crate::picture::colour::LEVEL;
     use crate::source::image::ImageKernel;
     use crate::source::image::test_art::*;
 

@@ -1,9 +1,9 @@
 //! Smooth shading needs fewer samples than it has pixels.
 
 use crate::Rgba;
-use crate::bitmap::Bitmap;
-use crate::colour::{LEVEL, Mean, Rgba8};
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{LEVEL, Mean, Rgba8};
 
 /// The most pixels between samples that are tried, coarsest first.
 const STRIDES: [u32; 3] = [8, 5, 3];

@@ -8,12 +8,13 @@ use super::declaration::{Declaration, declarations};
 use super::select::{self, Matcher, Namespaces, Selector, Selectors, Styled};
 use super::syntax::{self, Component, Item, split};
 use super::{Context, typography};
+use crate::Result;
+use crate::guard::limits;
 use crate::source::svg::faults::{Place, excerpt};
 use crate::source::svg::fonts::FontFace;
 use crate::source::svg::links::beside;
 use crate::source::svg::xml::attribute;
 use crate::source::text;
-use crate::{Result, limits};
 
 /// What reading one more sheet costs in steps of style, besides its bytes.
 const SHEET_COST: usize = 1024;

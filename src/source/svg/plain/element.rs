@@ -6,10 +6,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::strokes::FixedStroke;
+use crate::Result;
 use crate::geometry::{Affine, Rect};
+use crate::guard::limits;
 use crate::source::svg::css::{Colour, colour_bytes};
 use crate::source::svg::xml::SVG;
-use crate::{Result, limits};
 
 /// An id that no element has.
 pub(super) const NOWHERE: &str = "crisptex-nowhere";

@@ -3,12 +3,13 @@
 use resvg::usvg::roxmltree::{Document, Node, NodeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::Result;
+use crate::guard::limits;
 use crate::source::svg::css::{Context, Sheet};
 use crate::source::svg::faults::Place;
 use crate::source::svg::links::{Links, beside};
 use crate::source::svg::xml::{self, attribute, href};
 use crate::source::text::{self, unescape};
-use crate::{Result, limits};
 
 /// Elements that are drawn only through a property's link.
 pub(super) const RESOURCES: [&str; 7] =

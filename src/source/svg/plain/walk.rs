@@ -11,11 +11,12 @@ use super::element::{Attribute, Child, Element};
 use super::files::{File, RESOURCES};
 use super::html::TextCache;
 use super::{properties, stops};
+use crate::Result;
 use crate::geometry::Point;
+use crate::guard::limits;
 use crate::source::svg::css::{Cascade, Context, Property, Style, Styled};
 use crate::source::svg::faults::Place;
 use crate::source::svg::xml::{XHTML, attribute, is_svg};
-use crate::{Result, limits};
 
 /// What may be drawn where it stands.
 const DRAWN: [&str; 15] = [

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use super::subpixels::{SIDE, Subpixels};
 use super::unmix::Tone;
 use crate::Rgba;
-use crate::bitmap::Bitmap;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::point;
+use crate::picture::bitmap::Bitmap;
 use crate::source::image::edges::boundary::Boundary;
 
 /// A corner of sub-pixels.

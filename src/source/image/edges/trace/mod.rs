@@ -14,8 +14,8 @@ use super::network::{FAINT, Resistance, Style, settle};
 use super::residuals::Residuals;
 use super::schneider::fit;
 use crate::Rgba;
-use crate::bitmap::Bitmap;
-use crate::colour::LEVEL;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::LEVEL;
 use subpixels::Subpixels;
 use unmix::Mixtures;
 

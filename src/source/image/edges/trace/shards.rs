@@ -4,8 +4,8 @@
 use super::subpixels::SIDE;
 use super::unmix::Mixtures;
 use crate::Rgba;
-use crate::colour::LEVEL;
 use crate::geometry::point;
+use crate::picture::colour::LEVEL;
 use crate::source::image::edges::boundary::Boundary;
 use crate::source::image::edges::sieve::sieve;
 

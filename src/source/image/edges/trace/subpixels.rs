@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::unmix::{Mixture, Mixtures, Tone};
 use crate::Rgba;
-use crate::bitmap::neighbourhood;
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::neighbourhood;
 
 /// Sub-pixels along a pixel's side: enough to keep a line a third of a pixel wide in one piece.
 pub(super) const SIDE: u32 = 4;

@@ -4,9 +4,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::Rgba;
-use crate::bitmap::Bitmap;
-use crate::colour::{LEVEL, Rgba8};
-use crate::extent::{Extent, Position};
+use crate::geometry::extent::{Extent, Position};
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{LEVEL, Rgba8};
 
 /// The colour of an area.
 #[derive(Clone, Copy, Default, PartialEq)]

@@ -5,7 +5,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::{Result, limits};
+use crate::Result;
+use crate::guard::limits;
 
 /// Kinds of work, each with its cost in steps of about ten nanoseconds.
 #[derive(Clone, Copy)]

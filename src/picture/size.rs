@@ -1,6 +1,6 @@
 //! A size as a caller asks for it.
 
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 use crate::{Error, Layout, Result};
 
 /// A width and height, in texels or pixels.
@@ -14,7 +14,11 @@ pub enum Size {
 }
 
 impl Size {
-    pub(crate) fn resolve(self, layout: &Layout, limit: crate::limits::Limit) -> Result<Extent> {
+    pub(crate) fn resolve(
+        self,
+        layout: &Layout,
+        limit: crate::guard::limits::Limit,
+    ) -> Result<Extent> {
         let (size, least) = match self {
             Self::Longer(side) => (layout.extent(side), side),
             Self::Exact(size) => (Extent(size), size[0].min(size[1])),

@@ -2,9 +2,9 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::colour::{Mean, Rgba, Rgba8};
-use crate::extent::{Extent, Position, SignedPosition};
-use crate::layout::Wrap;
+use crate::geometry::extent::{Extent, Position, SignedPosition};
+use crate::picture::colour::{Mean, Rgba, Rgba8};
+use crate::picture::layout::Wrap;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Bitmap<T = Rgba8> {

@@ -1,7 +1,7 @@
 //! What every texture states about itself.
 
 use crate::Encoding;
-use crate::extent::Extent;
+use crate::geometry::extent::Extent;
 
 /// What a texture shows outside 0 to 1, along one axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

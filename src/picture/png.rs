@@ -1,6 +1,6 @@
 //! Writes PNG files.
 
-use crate::bitmap::Bitmap;
+use crate::picture::bitmap::Bitmap;
 use crate::{Error, Result};
 
 /// The pixels have straight alpha. Speed counts for more than size here.

@@ -1,8 +1,10 @@
 //! The one interface that all textures share.
 
-use crate::extent::Extent;
+pub(crate) mod mipmap;
+
 use crate::geometry::Rect;
-use crate::pair::MapPair;
+use crate::geometry::extent::Extent;
+use crate::geometry::pair::MapPair;
 use crate::{Layout, MipMap, Rgba};
 
 /// The most probes that one footprint takes.

@@ -1,11 +1,12 @@
 //! A conventional mip-mapped bitmap: the far view of every texture, and the baseline.
 
-use crate::bitmap::Bitmap;
-use crate::colour::{Encoding, Rgba, Rgba8};
-use crate::extent::Extent;
-use crate::layout::{Layout, Wrap};
-use crate::pair::MapPair;
-use crate::{Error, Result, limits};
+use crate::geometry::extent::Extent;
+use crate::geometry::pair::MapPair;
+use crate::guard::limits;
+use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::{Encoding, Rgba, Rgba8};
+use crate::picture::layout::{Layout, Wrap};
+use crate::{Error, Result};
 
 /// A bitmap and its halvings down to one texel.
 #[derive(Clone, Debug, PartialEq)]

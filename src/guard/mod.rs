@@ -1,0 +1,8 @@
+//! What keeps any input from doing harm: errors, limits, and stacks that are deep enough.
+
+pub(crate) mod error;
+pub(crate) mod limits;
+#[cfg(feature = "bake")]
+pub(crate) mod meter;
+#[cfg(feature = "bake")]
+pub(crate) mod threads;
