@@ -30,6 +30,8 @@ const MARGIN: f64 = 0.5;
 const MAX_SIDE: f64 = 3.0 * pixels::DENSITY;
 /// Fine blurs may draw this many pixels in all, which takes a few seconds.
 pub(super) const FINE_PIXELS: f64 = (1u32 << 26) as f64;
+/// A filter of more passes gets fewer of those, so that they take at most half the limit on work.
+const FINE_PASSES: f64 = 8.0;
 /// Beyond this many pixels across the canvas, `f32` no longer places an edge to a tenth of one.
 const FINEST_DENSITY: f64 = (1u32 << 19) as f64;
 
@@ -123,11 +125,15 @@ impl<'a> Job<'a> {
         Affine::scale(self.scale.x, self.scale.y)
     }
 
+    /// How often each pixel is visited: once to draw it, and once for each input of each primitive.
+    fn passes(&self) -> usize {
+        1 + self.filter.nodes().iter().map(|node| node.inputs.len().max(1)).sum::<usize>()
+    }
+
     /// Runs the filter on the pixels of `frame`, and returns those of `kept`.
     fn run(&self, frame: Rect, kept: Rect, builder: &Builder) -> Result<Bitmap> {
         let size = Extent([frame.width() as u32, frame.height() as u32]);
-        let steps: usize = self.filter.nodes().iter().map(|node| node.inputs.len().max(1)).sum();
-        builder.meter.spend(Work::FilterPixel, size.count() * (1 + steps))?;
+        builder.meter.spend(Work::FilterPixel, size.count() * self.passes())?;
         let to_frame = within(frame) * self.to_pixels();
         let mut bytes = pixels::draw(self.group, to_frame, size);
         let [scale_x, scale_y] = self.scale.into();
@@ -217,6 +223,7 @@ impl Builder<'_> {
         }
         let variation = Variation::of(job.group, &job.filter);
         let mut gain = (wanted.x / ordinary.x).max(wanted.y / ordinary.y);
+        let weight = (job.passes() as f64 / FINE_PASSES).max(1.0);
         let mut is_short = !carried.is_finite();
         while gain > 1.0 && carried.is_finite() {
             let scale = point(wanted.x.min(ordinary.x * gain), wanted.y.min(ordinary.y * gain));
@@ -228,12 +235,12 @@ impl Builder<'_> {
                         whole(area.scale(scale)),
                         scale,
                         margin,
-                        self.fine_pixels_left,
+                        self.fine_pixels_left / weight,
                     )
                 })
                 .flatten();
             if let Some((layout, cost)) = planned {
-                self.fine_pixels_left -= cost;
+                self.fine_pixels_left -= cost * weight;
                 self.warn_if_short(is_short);
                 job.scale = scale;
                 return Ok(Some(Drawn::Fine(
