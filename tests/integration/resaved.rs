@@ -46,6 +46,16 @@ fn a_resize_is_recognised_and_undone() {
 }
 
 #[test]
+fn a_small_busy_jpeg_is_still_a_drawing() {
+    let logo = r##"<rect width="100" height="100" fill="#fff"/><circle cx="50" cy="50" r="44" fill="#c02030"/>
+        <circle cx="50" cy="50" r="32" fill="#fff"/><path d="M50 22 74 64H26Z" fill="#103080"/>"##;
+    let small = image::load_from_memory(&rasterised(logo, 64)).unwrap().into_rgb8();
+    let input = Input::from_bytes(saved(small, ImageFormat::Jpeg));
+    let diagnosis = bake::fbt(&input, &Options::default()).unwrap().diagnosis.unwrap();
+    assert_eq!(diagnosis.kind(), bake::ImageKind::Drawing);
+}
+
+#[test]
 fn a_jpegs_noise_is_not_kept_as_detail() {
     let (texture, notes) =
         baked(saved(DynamicImage::from(pixels(96)).into_rgb8(), ImageFormat::Jpeg));
@@ -92,10 +102,10 @@ fn a_circle_that_was_drawn_as_a_polygon_is_round() {
     let points: String =
         corners.map(|(y, x)| format!("{},{} ", 50.0 + 40.0 * x, 50.0 + 40.0 * y)).collect();
     let texture = baked(rasterised(&format!(r#"<polygon points="{points}" fill="red"/>"#), 100)).0;
-    // Its corners are at 40 and the middles of its sides at 39.81.
+    // Its corners lie on the circle that it stands for, and the middles of its sides at 39.81.
     for (y, x) in (0..360).map(|degrees| (degrees as f32).to_radians().sin_cos()) {
         let colours =
-            [39.84, 39.9].map(|radius| at(&texture, 50.0 + radius * x, 50.0 + radius * y));
+            [39.97, 40.03].map(|radius| at(&texture, 50.0 + radius * x, 50.0 + radius * y));
         assert_eq!(colours, [RED, CLEAR]);
     }
 }
