@@ -82,3 +82,21 @@ fn version_2_opens_with_its_colours() {
     ];
     known.into_iter().for_each(|((x, y), colour)| assert_near(at(&umb, x, y), colour, 1));
 }
+
+#[test]
+fn version_3_opens_with_its_tints() {
+    let bytes = frozen("v3/shield.fbt", 0x26c2_cf94);
+    let mut shield = Fbt::from_bytes(&bytes).unwrap();
+    let tints: Vec<_> = shield.tints().iter().map(|tint| (&*tint.name, tint.colour)).collect();
+    assert_eq!(tints, [("team", [0xc1, 0x27, 0x2d]), ("trim", [0xf2, 0xc1, 0x4e])]);
+    // Of `art/shield.svg`: its field, the field under a quarter of white, its rim and its star.
+    let colours = |shield: &Fbt| {
+        [(75.0, 28.0), (25.0, 28.0), (86.0, 30.0), (50.0, 42.0)].map(|(x, y)| at(shield, x, y))
+    };
+    let baked = [[0xc1, 0x27, 0x2d, 255], [209, 93, 98, 255], [0xf2, 0xc1, 0x4e, 255], BLACK];
+    colours(&shield).into_iter().zip(baked).for_each(|(found, own)| assert_near(found, own, 1));
+    shield.set_tint("team", [0, 0, 255]).unwrap();
+    let blue = [BLUE, [64, 64, 255, 255], baked[2], BLACK];
+    colours(&shield).into_iter().zip(blue).for_each(|(found, own)| assert_near(found, own, 1));
+    assert_survives_saving(&bytes);
+}

@@ -3,6 +3,7 @@
 mod allocation;
 mod alpha;
 mod api_v1;
+mod api_v2;
 mod cli;
 mod css;
 mod damage;
