@@ -47,11 +47,14 @@ fn escaped(path: &Path, is_target: bool) -> Outcome<Vec<u8>> {
             path.display()
         )));
     }
-    let escape = |&byte: &u8| match byte {
+    let escape = |(place, &byte): (usize, &u8)| match byte {
+        // On Windows both tools take forward slashes, and know a drive's colon.
+        b'\\' => vec![b'/'],
+        b':' if cfg!(windows) && place == 1 => vec![byte],
         b' ' | b'#' | b':' => vec![b'\\', byte],
         b'%' if is_target => vec![b'\\', byte],
         b'$' => vec![byte; 2],
         _ => vec![byte],
     };
-    Ok(name.iter().flat_map(escape).collect())
+    Ok(name.iter().enumerate().flat_map(escape).collect())
 }

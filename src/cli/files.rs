@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, Once, PoisonError, RwLock};
 
-use super::{Console, Failure, InFile, Outcome};
+use super::{Console, Failure, InFile, Outcome, names};
 use crate::bake::Input;
 use crate::guard::limits;
 use crate::render::model;
@@ -21,7 +21,7 @@ static READ: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 pub fn protect(paths: impl IntoIterator<Item = impl AsRef<Path>>) {
     READ.lock()
         .unwrap_or_else(PoisonError::into_inner)
-        .extend(paths.into_iter().map(|path| identity(path.as_ref())));
+        .extend(paths.into_iter().map(|path| key(path.as_ref())));
 }
 
 pub fn read(path: &Path) -> crate::Result<Input> {
@@ -89,18 +89,35 @@ pub fn folded(path: &Path) -> PathBuf {
     }
 }
 
+/// Equal for two paths that lead to one file.
+fn key(path: &Path) -> PathBuf {
+    folded(&identity(path))
+}
+
+/// Windows's way to throw an output away.
+fn is_null(path: &Path) -> bool {
+    cfg!(windows) && path.as_os_str().eq_ignore_ascii_case("nul")
+}
+
+/// Such a file could be made, but most programs could then neither open nor delete it.
+fn is_reserved(path: &Path) -> bool {
+    cfg!(windows) && path.iter().any(|part| names::is_device(&part.to_string_lossy()))
+}
+
 /// Refuses outputs that would overwrite an input or each other.
 pub fn check_outputs<'a>(
     outputs: impl IntoIterator<Item = &'a Path>,
     inputs: impl IntoIterator<Item = &'a Path>,
 ) -> Outcome {
     let inputs: std::collections::HashSet<PathBuf> =
-        inputs.into_iter().filter(|path| !is_standard(path)).map(identity).collect();
+        inputs.into_iter().filter(|path| !is_standard(path)).map(key).collect();
     let mut seen = std::collections::HashSet::new();
     for output in outputs {
-        let real = if is_standard(output) { output.to_owned() } else { identity(output) };
+        let real = if is_standard(output) { output.to_owned() } else { key(output) };
         let fault = match () {
             () if inputs.contains(&real) => "is an input as well as an output",
+            () if is_null(output) => continue,
+            () if is_reserved(output) => "Windows keeps this name for a device",
             () if is_stream(&real) || seen.insert(real) => continue,
             () if is_standard(output) => "standard output would get both a file and a report",
             () => "would be written twice",
@@ -118,7 +135,9 @@ fn is_stream(path: &Path) -> bool {
     let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
         .iter()
         .any(|name| path.starts_with(name));
-    is_descriptor || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+    is_descriptor
+        || is_null(path)
+        || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 /// Warns if an output is named like a picture format that it will not be in.
@@ -149,7 +168,7 @@ pub fn write(files: &[(&Path, &[u8])]) -> Outcome {
     let (streams, files): (Vec<&(&Path, &[u8])>, Vec<_>) =
         files.iter().partition(|(path, _)| is_standard(path) || is_stream(path));
     let read = READ.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((path, _)) = files.iter().find(|(path, _)| read.contains(&identity(path))) {
+    if let Some((path, _)) = files.iter().find(|(path, _)| read.contains(&key(path))) {
         return Err(Failure::Input(format!(
             "{}: is an input as well as an output; choose another output",
             path.display()

@@ -60,6 +60,10 @@ impl<T> InFile<T> for crate::Result<T> {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    // Windows's shells leave `*.svg` to the program.
+    #[cfg(windows)]
+    let cli = Cli::parse_from(wild::args_os());
+    #[cfg(not(windows))]
     let cli = Cli::parse();
     let console = Console::new(cli.quiet);
     crate::bake::capture_parser_warnings();

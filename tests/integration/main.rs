@@ -31,4 +31,6 @@ mod svg_links;
 mod tints;
 mod umb;
 mod winding;
+#[cfg(windows)]
+mod windows;
 mod work;

@@ -133,7 +133,11 @@ impl<'a> Links<'a> {
 
     fn locate(&self, link: &str) -> Result<PathBuf> {
         let link = link.strip_prefix("file://").unwrap_or(link);
-        if link.contains("://") || link.starts_with("//") || link.starts_with(r"\\") {
+        // As in `file:///C:/art`.
+        let has_drive = cfg!(windows) && matches!(link.as_bytes(), [b'/', _, b':', ..]);
+        let link = if has_drive { &link[1..] } else { link };
+        let is_share = |name: &str| matches!(name.as_bytes(), [b'/' | b'\\', b'/' | b'\\', ..]);
+        if link.contains("://") || is_share(link) || is_share(&text::unescape(link)) {
             return Err(Error::Input(
                 "links are never fetched from the network; save a copy beside the SVG".into(),
             ));
