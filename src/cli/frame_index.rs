@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::export::animation::{Tag, Timing};
+use crate::export::animation::{Direction, Tag, Timing};
 
 pub const NAME: &str = "index.json";
 const VERSION: u32 = 1;
@@ -41,7 +41,7 @@ pub struct Frame {
 struct WrittenTag {
     name: String,
     frames: Vec<String>,
-    direction: String,
+    direction: Direction,
     repeat: Option<u32>,
 }
 

@@ -8,7 +8,7 @@ use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::Value;
 
 use crate::bake::sprites::Sprite;
-use crate::export::animation::Tag;
+use crate::export::animation::{Direction, Tag};
 use crate::geometry::extent::Extent;
 use crate::source::text;
 use crate::{Error, Result};
@@ -60,7 +60,7 @@ struct FrameTag {
     name: String,
     from: Whole,
     to: Whole,
-    direction: Option<String>,
+    direction: Option<Direction>,
     /// Aseprite writes this number as a string.
     repeat: Option<Value>,
 }
@@ -248,7 +248,7 @@ fn numbered_tag(tag: FrameTag, count: usize) -> Result<Tag> {
     Ok(Tag {
         name,
         frames: (from as usize..=to as usize).collect(),
-        direction: tag.direction.unwrap_or_else(|| "forward".into()),
+        direction: tag.direction.unwrap_or_default(),
         repeat: tag.repeat.and_then(|times| times.to_string().trim_matches('"').parse().ok()),
     })
 }
@@ -256,7 +256,7 @@ fn numbered_tag(tag: FrameTag, count: usize) -> Result<Tag> {
 fn named_tag(name: String, members: &Value, places: &HashMap<&str, usize>) -> Result<Tag> {
     let place = |member: &Value| places.get(member.as_str()?).copied();
     match members.as_array().and_then(|members| members.iter().map(place).collect()) {
-        Some(frames) => Ok(Tag { name, frames, direction: "forward".into(), repeat: None }),
+        Some(frames) => Ok(Tag { name, frames, direction: Direction::Forward, repeat: None }),
         None => Err(broken(format!("the animation {name:?} is not a list of this sheet's frames"))),
     }
 }

@@ -1,6 +1,18 @@
 //! How long frames last, and which of them play together.
 
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+
+/// The order in which a tag's frames play, as Aseprite spells it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Direction {
+    #[default]
+    Forward,
+    Reverse,
+    Pingpong,
+    PingpongReverse,
+}
 
 /// A named run of frames, such as a walk.
 #[derive(Clone, Debug, PartialEq)]
@@ -8,8 +20,7 @@ pub(crate) struct Tag {
     pub name: String,
     /// Places in a list of frames or textures, in order.
     pub frames: Vec<usize>,
-    /// As Aseprite spells it: `forward`, `reverse`, `pingpong` or `pingpong_reverse`.
-    pub direction: String,
+    pub direction: Direction,
     /// How many times it plays; by default without end.
     pub repeat: Option<u32>,
 }
