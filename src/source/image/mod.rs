@@ -96,7 +96,8 @@ impl Reading<'_> {
         let mut arcs = Vec::new();
         if kind == ImageKind::Drawing || self.diagnosis.asked == Edges::Auto {
             (chains, pixels) = self.revised(chains, pixels, &image)?;
-            arcs = edges::round(&mut chains, !self.diagnosis.formation.is_noisy());
+            let formation = self.diagnosis.formation;
+            arcs = edges::round(&mut chains, formation.is_box() && !formation.is_noisy());
         }
         drop(image);
 

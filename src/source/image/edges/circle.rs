@@ -22,26 +22,28 @@ const MOST_OVER_LUMPS: f64 = 3.0;
 /// A polygon's corners lie this many deviations of its error beyond its mean radius, as its sides
 /// are parabolas against the circle.
 const CORNERS_OVER_DEVIATION: f64 = 2.236;
+/// That error has a skewness of 0.64, since corners stand out further than sides sink. Chance has none.
+const LEAST_SKEWNESS: f64 = 0.32;
 /// A shorter arc, in radians or in pixels, could be part of any curve. One with ends needs twice the length.
 const LEAST_ANGLE: f64 = 1.3;
 const LEAST_LENGTH: usize = 24;
 /// A cubic over this angle is off by four millionths of the radius.
 const CUBIC_ANGLE: f64 = FRAC_PI_4;
 
-/// Makes lumpy circles round, and returns their new curves. With `are_facets`, the lumps are not
-/// noise, and the circle goes through their corners.
-pub(in crate::source::image) fn round(chains: &mut Vec<Chain>, are_facets: bool) -> Vec<Curve> {
+/// Makes lumpy circles round, and returns their new curves. Lumps `may_be_facets` unless noise or a
+/// resize has left them. A circle goes through the corners of its facets.
+pub(in crate::source::image) fn round(chains: &mut Vec<Chain>, may_be_facets: bool) -> Vec<Curve> {
     chains.retain(|chain| !chain.is_empty());
     let are_alone =
         lone_loops(chains.iter().map(|chain| [chain[0].start(), chain[chain.len() - 1].end()]));
     let chains = chains.par_iter_mut().zip(are_alone);
-    chains.flat_map_iter(|(chain, is_alone)| round_runs(chain, is_alone, are_facets)).collect()
+    chains.flat_map_iter(|(chain, is_alone)| round_runs(chain, is_alone, may_be_facets)).collect()
 }
 
-fn round_runs(chain: &mut Chain, is_alone: bool, are_facets: bool) -> Vec<Curve> {
+fn round_runs(chain: &mut Chain, is_alone: bool, may_be_facets: bool) -> Vec<Curve> {
     let (mut all, mut arcs) = (Chain::new(), Vec::new());
     for run in runs(chain) {
-        let arc = arc(&spaced(run), is_alone && run.len() == chain.len(), are_facets);
+        let arc = arc(&spaced(run), is_alone && run.len() == chain.len(), may_be_facets);
         all.extend(arc.as_deref().unwrap_or(run));
         arcs.extend(arc.into_iter().flatten());
     }
@@ -49,8 +51,17 @@ fn round_runs(chain: &mut Chain, is_alone: bool, are_facets: bool) -> Vec<Curve>
     arcs
 }
 
+/// How far a polygon's corners lie beyond its mean radius. Zero if the errors are not a polygon's.
+fn to_corners(errors: &[f64]) -> f64 {
+    let mean = |of: fn(&f64) -> f64| errors.iter().map(of).sum::<f64>() / errors.len() as f64;
+    let variance = mean(|error| error * error);
+    let deviation = variance.sqrt();
+    let is_skewed = mean(|error| error * error * error) > LEAST_SKEWNESS * variance * deviation;
+    if is_skewed { CORNERS_OVER_DEVIATION * deviation } else { 0.0 }
+}
+
 /// From the first point to the last. A loop that `is_free` need not pass through them.
-fn arc(points: &[Point], is_free: bool, are_facets: bool) -> Option<Chain> {
+fn arc(points: &[Point], is_free: bool, may_be_facets: bool) -> Option<Chain> {
     if points.len() < if is_free { LEAST_LENGTH } else { 2 * LEAST_LENGTH } {
         return None;
     }
@@ -73,9 +84,7 @@ fn arc(points: &[Point], is_free: bool, are_facets: bool) -> Option<Chain> {
         return None;
     }
 
-    let variance = errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64;
-    let growth = if are_facets && is_free { CORNERS_OVER_DEVIATION * variance.sqrt() } else { 0.0 };
-    let radius = radius + growth;
+    let radius = radius + if may_be_facets && is_free { to_corners(&errors) } else { 0.0 };
 
     let count = (angle.abs() / CUBIC_ANGLE).ceil();
     let (first, step) = (points[0] - centre, angle / count);
@@ -120,9 +129,9 @@ mod tests {
         let polygon: Chain = (0..24).map(|i| Curve::line(corner(i), corner(i + 1))).collect();
         // Its mean radius lies two thirds of the way from its corners to the middles of its sides.
         let mean = 20.0 * (1.0 - 2.0 / 3.0 * (1.0 - (TAU / 48.0).cos()));
-        for (are_facets, radius) in [(true, 20.0), (false, mean)] {
+        for (may_be_facets, radius) in [(true, 20.0), (false, mean)] {
             let mut round = polygon.clone();
-            assert_eq!(round_runs(&mut round, true, are_facets).len(), round.len());
+            assert_eq!(round_runs(&mut round, true, may_be_facets).len(), round.len());
             assert!(
                 round.iter().all(|curve| (curve.piece().at(0.4).length() - radius).abs() < 0.01)
             );
