@@ -56,6 +56,19 @@ fn a_small_busy_jpeg_is_still_a_drawing() {
 }
 
 #[test]
+fn a_jpeg_of_smooth_shading_in_many_colours_is_no_drawing() {
+    let shaded = image::RgbImage::from_fn(128, 128, |x, y| {
+        let wave = |across: f32, down: f32| (across * x as f32 + down * y as f32).sin();
+        let light = if x > y + 20 { 90.0 } else { 160.0 };
+        let waves = [wave(0.05, 0.02), wave(-0.03, 0.06), wave(0.07, -0.04)];
+        image::Rgb(waves.map(|wave| (light + 80.0 * wave) as u8))
+    });
+    let input = Input::from_bytes(saved(shaded, ImageFormat::Jpeg));
+    let diagnosis = bake::fbt(&input, &Options::default()).unwrap().diagnosis.unwrap();
+    assert_eq!(diagnosis.kind(), bake::ImageKind::Photograph);
+}
+
+#[test]
 fn a_jpegs_noise_is_not_kept_as_detail() {
     let (texture, notes) =
         baked(saved(DynamicImage::from(pixels(96)).into_rgb8(), ImageFormat::Jpeg));

@@ -27,6 +27,9 @@ const LARGEST_SPRITE: u32 = 128;
 const LEAST_EVENNESS: [f32; 2] = [0.25, 0.4];
 /// A drawing of fewer pixels across is mostly edges, and so needs less.
 const SMALLEST_OPEN_DRAWING: f32 = 64.0;
+/// The [repetition](survey::repetition) of a lossy drawing, if it is even and if not: that of eight
+/// flat colours in equal shares, and of three.
+const LEAST_REPETITION: [f32; 2] = [1.0 / 8.0, 1.0 / 3.0];
 /// Below this [sharpness](Survey::sharpness) an image has no sharp detail, and below this, little.
 const BLURRED: f32 = 0.85;
 const DULL: f32 = 1.15;
@@ -166,6 +169,12 @@ impl Diagnosis {
         };
         let size = (hints.side(image) as f32 / SMALLEST_OPEN_DRAWING).min(1.0);
         let least_evenness = size * LEAST_EVENNESS[usize::from(estimate.is_none())];
+        let is_even = evenness >= least_evenness;
+        // A lossy format makes a photograph even and a small drawing rough, so its colours count too.
+        let is_drawn = match hints.loss {
+            Some(_) => survey::repetition(image) >= LEAST_REPETITION[usize::from(!is_even)],
+            None => is_even,
+        };
         let kind = match hints.edges {
             // Asked to trace, it keeps squares only where there is no anti-aliased edge to trace.
             Edges::Trace if lead >= CLOSE && estimate.is_none() && !hints.name_formation() => {
@@ -173,8 +182,8 @@ impl Diagnosis {
             }
             Edges::Trace => ImageKind::Drawing,
             _ if is_soft && hints.kernel.is_none() => ImageKind::SoftArt,
-            _ if evenness < least_evenness => ImageKind::Photograph,
-            _ => ImageKind::Drawing,
+            _ if is_drawn => ImageKind::Drawing,
+            _ => ImageKind::Photograph,
         };
         let mut diagnosis = Self {
             alternative: is_close.then_some(Edges::Pixels),

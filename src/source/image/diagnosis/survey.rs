@@ -20,6 +20,21 @@ const BLEND: (f32, f32) = (0.92, 0.25);
 /// own. They count this little, and so decide only where nothing is slanted.
 const UPRIGHT_WEIGHT: f32 = 0.05;
 
+fn surveyed(image: &Bitmap) -> impl Iterator<Item = usize> {
+    (0..image.pixels.len()).step_by(1 + image.pixels.len() / SURVEYED_PIXELS)
+}
+
+/// How often two unrelated pixels have one colour, judged by the image's own contrast.
+pub(super) fn repetition(image: &Bitmap) -> f32 {
+    /// A large prime, which scatters each pixel's partner over the image.
+    const SCATTER: u64 = 2_654_435_761;
+    let colour = |i: u64| Rgba::from(image.pixels[(i % image.pixels.len() as u64) as usize]);
+    let gap = |i: usize| (colour(i as u64) - colour(i as u64 * SCATTER)).peak();
+    let gaps: Vec<f32> = surveyed(image).map(gap).collect();
+    let contrast = (gaps.iter().map(|gap| gap * gap).sum::<f32>() / gaps.len() as f32).sqrt();
+    gaps.iter().filter(|&&gap| gap <= ALIKE * contrast).count() as f32 / gaps.len() as f32
+}
+
 /// Sums over the surveyed pixels, along rows and along columns.
 #[derive(Default)]
 pub(super) struct Survey {
@@ -39,7 +54,7 @@ impl Survey {
     pub fn of(image: &Bitmap, noise: f32) -> Self {
         let mut survey = Self::default();
         let width = image.size.width() as usize;
-        for i in (0..image.pixels.len()).step_by(1 + image.pixels.len() / SURVEYED_PIXELS) {
+        for i in surveyed(image) {
             let at = [(i % width) as u32, (i / width) as u32];
             let bend = survey.read(image, at, 0).max(survey.read(image, at, 1));
             survey.all += 1;
