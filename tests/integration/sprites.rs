@@ -157,6 +157,9 @@ fn a_sheet_that_cannot_be_cut_gets_a_clear_error_and_nothing_is_written() {
     let folder = packed(Value::Null);
     folder.write("hero.json", r#"{"frames": {"a": "#);
     folder.says("view hero.png --frames hero.json -o v.html", 1, &["hero.json", "EOF", "line 1"]);
+    let tag = json!({ "name": "go", "from": 0, "to": 0, "direction": "sideways" });
+    folder.write("hero.json", json!({ "meta": { "frameTags": [tag] } }).to_string());
+    folder.says("view hero.png --frames hero.json -o v.html", 1, &["sideways", "`pingpong`"]);
     folder.says("fbt hero.png --tiles 3x4 --out-dir out", 1, &["hero.png", "2 are left over"]);
     folder.says("fbt hero.png --tiles 4294967295 --out-dir out", 1, &["not one fits"]);
     folder.says("fbt $art/badge.svg --tiles 4 --out-dir out", 1, &["--symbols"]);
@@ -165,7 +168,7 @@ fn a_sheet_that_cannot_be_cut_gets_a_clear_error_and_nothing_is_written() {
 }
 
 /// Red, and then blue over its right half alone.
-fn animations() -> [(&'static str, Vec<u8>); 2] {
+fn animations() -> [(&'static str, Vec<u8>); 3] {
     let mut gif = Vec::new();
     let frames = [(0, 50), (2, 120)].map(|(blue_from, milliseconds)| {
         let colour = |x, _| image::Rgba(if blue_from > 0 && x >= blue_from { BLUE } else { RED });
@@ -186,7 +189,29 @@ fn animations() -> [(&'static str, Vec<u8>); 2] {
     writer.set_frame_position(2, 0).unwrap();
     writer.write_image_data([BLUE; 4].as_flattened()).unwrap();
     writer.finish().unwrap();
-    [("spin.gif", gif), ("spin.png", apng)]
+    [("spin.gif", gif), ("spin.png", apng), ("spin.webp", animated_webp())]
+}
+
+/// The encoder writes only still pictures, so their chunks are wrapped here.
+fn animated_webp() -> Vec<u8> {
+    /// "RIFF", a length and "WEBP".
+    const HEADER: usize = 12;
+    const ANIMATED: u8 = 2;
+    const REPLACES: u8 = 2;
+    let chunk = |name: &str, body: &[u8]| {
+        [name.as_bytes(), &(body.len() as u32).to_le_bytes(), body].concat()
+    };
+    let frame = |left: u8, width: u8, colour: [u8; 4], milliseconds: u8| {
+        let mut still = Vec::new();
+        let pixels = colour.repeat(2 * usize::from(width));
+        let encoder = image::codecs::webp::WebPEncoder::new_lossless(&mut still);
+        encoder.encode(&pixels, width.into(), 2, image::ExtendedColorType::Rgba8).unwrap();
+        let fields = [left / 2, 0, width - 1, 1, milliseconds].map(|field| [field, 0, 0]);
+        chunk("ANMF", &[fields.as_flattened(), &[REPLACES], &still[HEADER..]].concat())
+    };
+    let canvas = chunk("VP8X", &[ANIMATED, 0, 0, 0, 3, 0, 0, 1, 0, 0]);
+    let frames = [frame(0, 4, RED, 50), frame(2, 2, BLUE, 120)].concat();
+    chunk("RIFF", &[b"WEBP".into(), canvas, chunk("ANIM", &[0; 6]), frames].concat())
 }
 
 #[test]
