@@ -94,10 +94,12 @@ function checkMemory(textures) {
   const excess = textures.map(({ file }) => {
     crisptex('export', file, '--target', 'glsl', '--out-dir', 'one', '--name', 'one');
     const index = JSON.parse(fs.readFileSync(path.join(scratch, 'one/one.json')));
-    return { file, bytes: index.gpu_bytes - (file.endsWith('.fbt') ? 4 : 3) * index.textures[0].memory_bytes };
+    // Each tint adds two planes to the far raster.
+    const planes = 2 * index.textures[0].tints.length * FIXED;
+    return { file, bytes: index.gpu_bytes - planes - (file.endsWith('.fbt') ? 4 : 3) * index.textures[0].memory_bytes };
   });
   const [worst] = excess.sort((a, b) => b.bytes - a.bytes);
-  check('GPU memory is at most 64 KiB and four times memory_bytes for a .fbt, or three times for the others', worst.bytes <= FIXED, `${worst.bytes} bytes more at most (${worst.file})`);
+  check('GPU memory is at most 64 KiB a plane and four times memory_bytes for a .fbt, or three times for the others', worst.bytes <= FIXED, `${worst.bytes} bytes more at most (${worst.file})`);
 }
 
 const wanted = process.argv.slice(2);
