@@ -20,7 +20,8 @@ export async function isAsExported(files, flags = [], options = {}) {
   crisptex('export', ...files, ...flags, '--target', 'three', '--name', 'same', '--out-dir', 'same');
   const written = (name) => fs.readFileSync(path.join(scratch, 'same', `same.${name}`));
   const index = JSON.parse(written('json'));
-  for (const part of ['data', 'sheet']) delete index[part];
+  // These tell of an export's files and sources.
+  for (const field of ['data', 'sheet', 'name', 'files', 'tags']) delete index[field];
   return ['data', 'sheet'].every((part) => same(read(written(`${part}.ktx2`)).levels[0].levelData, ours[part].bytes))
     && isDeepStrictEqual(ours.index, index) && written('js').includes(JSON.stringify(ours.shader));
 }
