@@ -18,7 +18,7 @@ export function callIn(name, action, ...args) {
 export async function checkMaterials(isWhole) {
   const runs = [...BACKENDS.map((backend) => [backend, 'export']), ...(isWhole ? BACKENDS : ['webgl']).map((backend) => [backend, 'load'])];
   for (const [backend, route] of runs) report(`${backend}, by ${route}: `, await callIn('materials', 'run', backend, route, isWhole));
-  report('', await callIn('recipes', 'run'));
+  for (const page of ['recipes', 'tiles']) report('', await callIn(page, 'run'));
 
   await withSite({ folder: project().site, file: 'materials.html' }, async (page) => {
     await page.waitForFunction(() => window.retry);

@@ -2,9 +2,10 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { PNG } from 'pngjs';
 import { crisptex, here, root, run } from './support.mjs';
 
-const PAGES = ['materials', 'recipes', 'package-three', 'package-pixi'];
+const PAGES = ['materials', 'recipes', 'tiles', 'package-three', 'package-pixi'];
 
 const svg = (body) => `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 64 64">${body}</svg>`;
 const drawings = (opacity) => ({
@@ -32,6 +33,18 @@ function model() {
     bufferViews: arrays.map((bytes, buffer) => ({ buffer, byteLength: bytes.length })),
     accessors: ['VEC3', 'VEC3', 'VEC2'].map((type, bufferView) => ({ type, bufferView, componentType: 5126, count: 6, ...(bufferView ? {} : { min: [-1, -1, 0], max: [1, 1, 0] }) })),
   });
+}
+
+/** Three by three tiles. The even ones are grass, with no red; those between them are red. */
+function tileSheet() {
+  const sheet = new PNG({ width: 48, height: 48 });
+  for (let i = 0; i < 48 * 48; i++) {
+    const [x, y] = [i % 48, Math.floor(i / 48)];
+    const tile = Math.floor(x / 16) + 3 * Math.floor(y / 16);
+    const disc = Math.min(Math.max(3 + tile / 4 - Math.hypot((x % 16) - 7.5, (y % 16) - 7.5), 0), 1);
+    sheet.data.set(tile % 2 ? [255, 0, 0, 255] : [0, 160, 200 * disc, 255], 4 * i);
+  }
+  return PNG.sync.write(sheet);
 }
 
 class Project {
@@ -78,11 +91,10 @@ class Project {
     }
   }
 
-  /** Runs the commands of the docs' recipes, and makes a module of each one's code. */
-  addRecipes() {
-    const [intro, ...recipes] = fs.readFileSync(path.join(root, 'docs/engines.md'), 'utf8').split('\n## Recipes\n')[1].split('\n## ')[0].split('\n### ');
+  /** Runs the commands in a section of the docs, and makes a module of the code of each of its parts. */
+  addSection(page, heading) {
+    const [intro, ...recipes] = fs.readFileSync(path.join(root, 'docs', page), 'utf8').split(`\n## ${heading}\n`)[1].split('\n## ')[0].split('\n### ');
     const blocks = (text, language) => text.split(`\`\`\`${language}\n`).slice(1).map((block) => block.split('```')[0]).join('');
-    fs.cpSync(path.join(root, 'testdata/art'), this.path('recipes/testdata/art'), { recursive: true });
     const env = { ...process.env, PATH: `${path.join(root, 'target/release')}:${process.env.PATH}` };
     run('sh', ['-ec', blocks([intro, ...recipes].join(''), 'sh')], { cwd: this.path('recipes'), env, stdio: 'pipe' });
     for (const recipe of recipes) {
@@ -90,6 +102,13 @@ class Project {
       const [imports, body] = [true, false].map((wanted) => lines.filter((line) => line.startsWith('import ') === wanted).join('\n'));
       this.write(`recipes/${recipe.split('\n')[0].toLowerCase().replaceAll(' ', '-')}.js`, `${imports}\nexport default async ({ THREE, renderer, scene }) => {\n${body}};`);
     }
+  }
+
+  /** The docs' recipes, and the ordinary textures to hold them against. */
+  addRecipes() {
+    fs.cpSync(path.join(root, 'testdata'), this.path('recipes/testdata'), { recursive: true });
+    this.addSection('engines.md', 'Recipes');
+    this.addSection('guide.md', 'Sprite sheets');
     const baked = (name, art, side, ...flags) => {
       crisptex('fbt', this.path(`recipes/testdata/art/${art}.svg`), ...flags, '-o', this.path('one.fbt'));
       this.picture(name, 'one.fbt', side, '--linear-light');
@@ -99,6 +118,15 @@ class Project {
     baked('shield-blue', 'shield', 128, '--var', 'team=royalblue');
     baked('shield-green', 'shield', 128, '--var', 'team=seagreen', '--var', 'trim=silver');
     this.write('public/model.gltf', model());
+    fs.cpSync(path.join(root, 'testdata/sheets/coin.png'), this.path('public/pictures/coin.png'));
+  }
+
+  /** The same tiles as squares, as traced edges and as plain samples. */
+  addTiles() {
+    this.write('ground.png', tileSheet());
+    for (const edges of ['pixels', 'trace', 'none']) {
+      crisptex('export', this.path('ground.png'), '--tiles', '16x16', '--edges', edges, '--target', 'three', '--name', edges, '--out-dir', this.path('tiles'));
+    }
   }
 
   /** For production. Returns the folder. */
@@ -118,6 +146,7 @@ export function project() {
   made.install();
   made.addArt();
   made.addRecipes();
+  made.addTiles();
   made.site = made.build('dist');
   return made;
 }

@@ -1,4 +1,4 @@
-// Runs the recipes of docs/engines.md, which the test writes into `recipes/`, against ordinary textures.
+// Runs the recipes of the docs, which the test writes into `recipes/`, against ordinary textures.
 import * as THREE from 'three';
 import { GLTFLoader } from 'three/addons/loaders/GLTFLoader.js';
 import { ordinary, stageFor, verdict } from './stage.js';
@@ -19,7 +19,16 @@ async function slice(column, row) {
   return mesh;
 }
 
+/** One of the four frames, from the sheet itself. */
+async function coin(frame) {
+  const mesh = await card('coin', [1, 1], [0, 0]);
+  mesh.material.map.offset.x = frame / 4;
+  mesh.material.map.repeat.x = 1 / 4;
+  return mesh;
+}
+
 const EXPECTED = {
+  'from-a-sheet-to-moving-frames': async () => [await coin(1)],
   'many-icons-in-one-draw': () => Promise.all(['badge', 'stop-sign', 'shield', 'yin-yang'].map((name, i) => card(name, [0.5, 0.5], [i / 2 - 0.75, 0]))),
   'flip-book-frames': async () => [await card('stop-sign', [1, 1], [0, 0])],
   'a-nine-slice-panel': () => Promise.all([0, 1, 2].flatMap((column) => [0, 1, 2].map((row) => slice(column, row)))),
