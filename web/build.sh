@@ -15,7 +15,8 @@ module() {
 module load
 module bake --features bake
 
-cp -r web/src web/README.md web/package.json LICENSE-* $staged
+cp -r web/src web/README.md web/package.json LICENSE-{MIT,APACHE} $staged
+python3 .ci/licences.py --package crisptex-c --features bake --target $target >$staged/LICENSE-THIRD-PARTY
 (cd web && npm install --no-audit --no-fund --silent && npx tsc)
 version=$(cargo pkgid --package crisptex)
 (cd $staged && npm pkg delete devDependencies && npm pkg set version="${version##*[@#]}" && npm pack --silent --pack-destination ..)
