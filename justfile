@@ -6,6 +6,10 @@ default:
 test:
     cargo test
 
+# The same, on the oldest Rust that Cargo.toml promises.
+oldest-rust:
+    version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml) && rustup toolchain install $version --profile minimal && cargo +$version test --locked
+
 # Runs everything that CI runs.
 ci:
     bash .ci/run
@@ -22,15 +26,28 @@ web:
 capi:
     bash .ci/capi
 
-# Lints the JavaScript, and checks its types.
+# Makes the wheel, the archive and the npm package, in target/dist.
+dist:
+    bash .ci/dist
+
+# Builds for Windows, and runs the command line's tests under Wine.
+windows:
+    bash .ci/windows
+
+# Checks the dependencies' licences and duplicates.
+deny:
+    bash .ci/deny
+
+# Lints the Rust and the JavaScript, and checks their types.
 lint:
+    bash .ci/lint-rust
     bash .ci/lint-js
 
 # Checks the exports and the package in real engines. tests/engines/check.mjs lists the checks and benchmarks.
 engines *checks:
     bash .ci/engines {{ checks }}
 
-# Only the Bevy part of that.
+# Draws the Bevy crate's materials and the exported glue, headless.
 bevy:
     bash .ci/bevy
 
@@ -67,6 +84,7 @@ pictures: build
     bash docs/pictures/make.sh
     bash .ci/engines scene
 
-# Installs from the packaged crate and from git, and runs both outside the checkout.
-install-check:
+# Installs from the wheel, the archive, the packaged crate and git, and runs each outside the checkout.
+install-check: dist
+    bash .ci/dist-check
     bash .ci/install-check
