@@ -451,7 +451,7 @@ pub struct CompareArgs {
     #[arg(long, value_name = "DB", value_parser = values::within(0.0, 1000.0))]
     pub min_psnr: Option<f64>,
     /// Write the source, the texture and their difference
-    #[arg(short, long, value_name = "SHEET.png")]
+    #[arg(short, long, value_name = "FILE.png")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,

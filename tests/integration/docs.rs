@@ -8,7 +8,8 @@ fn pages() -> Vec<(PathBuf, String)> {
     let listed = ["../docs", "../formats"]
         .into_iter()
         .flat_map(|folder| std::fs::read_dir(testdata(folder)).unwrap());
-    let paths = listed.map(|entry| entry.unwrap().path()).chain([testdata("../README.md")]);
+    let loose = ["../README.md", "../CONTRIBUTING.md", "../CHANGELOG.md"];
+    let paths = listed.map(|entry| entry.unwrap().path()).chain(loose.map(testdata));
     paths
         .filter(|path| path.extension().is_some_and(|e| e == "md"))
         .map(|path| (path.clone(), std::fs::read_to_string(path).unwrap()))
