@@ -47,7 +47,8 @@ pub struct Options {
     /// How the edges of an image are found.
     pub edges: Edges,
     /// Whether [`Edges::Auto`] takes every image inside an SVG as it would a bare one. Otherwise it
-    /// takes only drawings so, and the rest are drawn as in a browser. Other methods take them all.
+    /// takes only drawings that are mostly open areas, and the rest are drawn as in a browser.
+    /// Other methods take them all.
     pub embedded_as_bare: bool,
     /// The filter that made an image's pixels. By default it is estimated from the image's edges.
     pub image_kernel: Option<ImageKernel>,

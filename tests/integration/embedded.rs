@@ -1,7 +1,7 @@
 //! Images inside an SVG.
 
 use base64::Engine;
-use crisptex::bake::{Edges, Options};
+use crisptex::bake::{self, Edges, Input, Options};
 use crisptex::{Fbt, Texture};
 
 use crate::support::*;
@@ -40,6 +40,20 @@ fn a_drawing_is_traced_as_it_is_when_bare() {
     assert!(embedded.memory_bytes() < bare.memory_bytes() + 8192);
     let blurred = fbt(filling(&png), &options(|o| o.edges = Edges::None));
     assert!(likeness(&bare, &blurred) < 34.0);
+}
+
+#[test]
+fn a_drawing_that_is_mostly_edges_is_traced_only_on_request() {
+    let rings = [10, 22, 34, 45].map(|r| format!(r#"<circle cx="50" cy="50" r="{r}"/>"#)).concat();
+    let rings = format!(r##"<g fill="none" stroke="#138" stroke-width="7">{rings}</g>"##);
+    let art = filling(&rasterised(&rings, 64));
+    let baked = bake::fbt(&Input::from_bytes(art.clone()), &Options::default()).unwrap();
+    assert!(baked.notes.iter().any(|note| note.contains("mostly edges")), "{:?}", baked.notes);
+    let blurred = fbt(art.clone(), &options(|o| o.edges = Edges::None));
+    assert_eq!(baked.value.to_bytes(), blurred.to_bytes());
+    let traced = fbt(art, &options(|o| o.edges = Edges::Trace));
+    let vector = drawing(&rings);
+    assert!(likeness(&traced, &vector) > likeness(&blurred, &vector) + 10.0);
 }
 
 #[test]

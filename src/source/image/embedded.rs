@@ -5,13 +5,17 @@ use crate::picture::bitmap::Bitmap;
 use crate::source::Report;
 use crate::{Encoding, Layout, Result};
 
+/// Where most pixels lie beside an edge, lines are closer than a pixel can part and the trace has to
+/// guess. An SVG's author saw the browser's picture, so that guess is made only on request.
+const MOST_BUSY_SHARE: f32 = 0.5;
+
 /// How to read the images of a drawing.
 #[derive(Clone, Copy)]
 pub(crate) struct Embedding {
     pub hints: Hints,
     /// As [`Reading::reach`].
     pub reach: f64,
-    /// Whether every image is read so, and not only those that are drawings.
+    /// Whether every image is read so, and not only drawings that are mostly open areas.
     pub is_asked_for: bool,
 }
 
@@ -23,6 +27,13 @@ impl Embedding {
         if is_plain || !self.is_asked_for && diagnosis.kind() != ImageKind::Drawing {
             return Ok(None);
         }
+        let [width, height] = pixels.size.0;
+        if !self.is_asked_for && diagnosis.busy_share > MOST_BUSY_SHARE {
+            report.note(format!(
+                "its image of {width}x{height} pixels is mostly edges, and stays as a browser draws it; `Edges::Trace` traces it"
+            ));
+            return Ok(None);
+        }
         let layout = Layout::new(pixels.size, Default::default(), Encoding::Srgb);
         let reading =
             Reading { diagnosis: &diagnosis, layout, reach: self.reach, wants_holes: false };
@@ -31,7 +42,6 @@ impl Embedding {
         if has_no_edge && !self.is_asked_for {
             return Ok(None);
         }
-        let [width, height] = pixels.size.0;
         for note in diagnosis.notes() {
             report.note(format!("its image of {width}x{height} pixels: {note}"));
         }
