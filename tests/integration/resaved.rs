@@ -111,15 +111,18 @@ fn art_that_stops_short_of_the_border_keeps_its_sliver() {
 
 #[test]
 fn a_circle_that_was_drawn_as_a_polygon_is_round() {
-    let corners = (0..32).map(|i| (i as f32 * std::f32::consts::TAU / 32.0).sin_cos());
-    let points: String =
-        corners.map(|(y, x)| format!("{},{} ", 50.0 + 40.0 * x, 50.0 + 40.0 * y)).collect();
-    let texture = baked(rasterised(&format!(r#"<polygon points="{points}" fill="red"/>"#), 100)).0;
-    // Its corners lie on the circle that it stands for, and the middles of its sides at 39.81.
-    for (y, x) in (0..360).map(|degrees| (degrees as f32).to_radians().sin_cos()) {
-        let colours =
-            [39.97, 40.03].map(|radius| at(&texture, 50.0 + radius * x, 50.0 + radius * y));
-        assert_eq!(colours, [RED, CLEAR]);
+    // The corners are at 40. Facets too fine to be told from chance give their mean radius.
+    for (sides, radius) in [(26, 40.0), (32, 39.87)] {
+        let corner = |i: u8| (f32::from(i) * std::f32::consts::TAU / f32::from(sides)).sin_cos();
+        let place = |(y, x): (f32, f32)| format!("{},{} ", 50.0 + 40.0 * x, 50.0 + 40.0 * y);
+        let points: String = (0..sides).map(corner).map(place).collect();
+        let polygon = format!(r#"<polygon points="{points}" fill="red"/>"#);
+        let texture = baked(rasterised(&polygon, 100)).0;
+        for (y, x) in (0..360).map(|degrees| (degrees as f32).to_radians().sin_cos()) {
+            let colours =
+                [radius - 0.03, radius + 0.03].map(|r| at(&texture, 50.0 + r * x, 50.0 + r * y));
+            assert_eq!(colours, [RED, CLEAR], "{sides} sides");
+        }
     }
 }
 
