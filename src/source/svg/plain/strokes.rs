@@ -13,7 +13,7 @@ use super::element::{Attribute, Child, Element};
 use super::measure::first_leaf;
 use super::walk::{Role, Site, Walker};
 use crate::Result;
-use crate::geometry::{Affine, Rect};
+use crate::geometry::{Affine, Rect, point};
 use crate::source::svg::css::{Property, Style, Value};
 use crate::source::svg::outline;
 
@@ -191,7 +191,8 @@ fn in_parts(
         true => on_page,
         false => {
             let reach = stroke.width * stroke.miter_limit.max(2.0) * back.stretch();
-            masked(line, on_page, stroke, outline::bounds(path.bounds()), reach)
+            let bounds = path.compute_tight_bounds().unwrap_or(path.bounds());
+            masked(line, on_page, stroke, outline::bounds(bounds), reach)
         }
     };
     group.holding(stroke.order.iter().map(|&part| match part {
@@ -201,7 +202,7 @@ fn in_parts(
     }))
 }
 
-/// A stroke `reach` wide in the shape's own paint, seen only through the true one.
+/// The stroke's paint all over the shape's box and `reach` around it, seen only through the true stroke.
 fn masked(
     line: Element,
     mut on_page: Element,
@@ -213,9 +214,15 @@ fn masked(
     let white =
         on_page.with("stroke", "white").with("stroke-opacity", 1.0).with("visibility", "visible");
     let mask = Element::new("mask").with("maskUnits", "userSpaceOnUse").over(bounds.inflate(reach));
-    let wide = line.with("stroke-width", reach).with("stroke-dasharray", "none");
-    wide.with("stroke-linecap", "round")
-        .with("stroke-linejoin", "round")
+    // The box's diagonal has the same box. A curve would leave holes where it bends within its width.
+    let Rect { left, top, right, bottom } = bounds;
+    let diagonal = format!("M{left} {top}L{right} {bottom}");
+    let width = point(bounds.width(), bounds.height()).length() + reach;
+    Element { tag: "path", ..line }
+        .with("d", Attribute::Text(diagonal.into()))
+        .with("stroke-width", width)
+        .with("stroke-dasharray", "none")
+        .with("stroke-linecap", "square")
         .with("mask", mask.holding([white]))
 }
 
