@@ -101,7 +101,7 @@ impl<'a> Walker<'a> {
             site.file == 0 && self.linked_to.borrow().contains(&(0, site.node().id()))
         };
         for &site in self.undisplayed.iter().filter(is_used) {
-            self.warn(site, "it is used, though browsers ignore it under `display: none`; move it to a plain <defs>");
+            self.warn(site, "it is used, though browsers ignore it under `display: none`; remove that, and keep it in a plain <defs>");
         }
     }
 

@@ -195,11 +195,9 @@ impl<'a> Walker<'a> {
         }
         let style = self.style(site, parent)?;
         if is_resource {
-            self.undisplayed.extend(
-                Some(site).filter(|_| {
-                    site.is_undisplayed && !tag.ends_with("Gradient") && tag != "filter"
-                }),
-            );
+            if browsers_ignore(tag, site, &style) {
+                self.undisplayed.push(site);
+            }
             let role = if tag == "clipPath" { Role::Clip } else { Role::Resource };
             return self.plain(tag, Site { role, is_in_text: false, ..site }, &style).map(Some);
         }
@@ -324,6 +322,13 @@ pub(super) fn has_box(style: &Style) -> bool {
 fn is_undisplayed(tag: &str, style: &Style) -> bool {
     style.word(Property::Display) == "none"
         || !has_box(style) && !["g", "use", "tspan", "svg"].contains(&tag)
+}
+
+/// Whether `display: none`, on a resource or around it, hides it from a browser.
+fn browsers_ignore(tag: &str, site: Site, style: &Style) -> bool {
+    let by_its_own = style.word(Property::Display) == "none" && tag != "marker";
+    let by_anothers = site.is_undisplayed && !tag.ends_with("Gradient") && tag != "filter";
+    by_its_own || by_anothers
 }
 
 /// As for a reader of English. Browsers ignore `requiredFeatures`.
