@@ -330,6 +330,48 @@ fn a_non_scaling_stroke_keeps_its_width_under_any_transform() {
 }
 
 #[test]
+fn a_non_scaling_stroke_in_a_gradient_has_no_hole_on_a_tight_bend() {
+    let ramp = r#"<linearGradient id="g"><stop stop-color="red"/><stop offset="1" stop-color="blue"/></linearGradient>"#;
+    let line = r#"fill="none" stroke="url(#g)" stroke-width="12""#;
+    let fixed = r#"transform="scale(1 .8)" vector-effect="non-scaling-stroke""#;
+    assert_alike(&[(
+        &format!(r#"{ramp}<circle cx="50" cy="50" r="15" {line} {fixed}/>"#),
+        &format!(r#"{ramp}<ellipse cx="50" cy="40" rx="15" ry="12" {line}/>"#),
+    )]);
+}
+
+#[test]
+fn a_style_attribute_reverts_to_an_important_rule() {
+    let rect = format!(r#"<rect {BOX} fill="red" style="fill:revert-layer!important"/>"#);
+    let body = format!("<style>rect{{fill:blue!important}}</style>{rect}");
+    assert_eq!(at(&quiet(&body, &Options::default()), 50.0, 50.0), BLUE);
+}
+
+#[test]
+fn an_origin_and_a_position_are_inherited_from_a_viewport() {
+    assert_alike(&[
+        (
+            r#"<style>*{transform-origin:inherit}</style><rect x="50" y="50" width="50" height="50" transform="rotate(180)"/>"#,
+            SQUARE,
+        ),
+        (
+            r#"<svg x="10"><rect width="20" height="20" style="x:inherit"/></svg>"#,
+            r#"<rect x="20" width="20" height="20"/>"#,
+        ),
+    ]);
+}
+
+#[test]
+fn a_used_resource_that_hides_itself_gives_a_warning() {
+    for (tag, property) in [("pattern", "fill"), ("mask", "mask"), ("clipPath", "clip-path")] {
+        let resource = format!(r#"<{tag} id="r" {BOX} display="none">{SQUARE}</{tag}>"#);
+        let text = svg(&format!(r#"{resource}<rect {BOX} {property}="url(#r)"/>"#));
+        let warnings = bake::fbt(&Input::from_bytes(text), &Options::default()).unwrap().warnings;
+        assert!(warnings.iter().any(|one| one.contains("browsers ignore it")), "{warnings:?}");
+    }
+}
+
+#[test]
 fn a_filter_function_is_not_cut_off_by_a_small_box() {
     let line = r#"<path d="M10 10H90" stroke="red" stroke-width="4" style="filter:drop-shadow(0 60px 0 blue)"/>"#;
     let texture = quiet(line, &Options::default());

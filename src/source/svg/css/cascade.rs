@@ -54,6 +54,8 @@ impl Candidate<'_> {
     fn reverts_to(&self, keyword: &str, weaker: &Self) -> bool {
         match keyword {
             "revert" => weaker.origin == Origin::Browser,
+            // A `style` attribute takes back only itself, and leaves the sheets' `!important`.
+            _ if self.origin == Origin::Inline => weaker.origin < self.origin,
             _ => weaker.origin < self.origin && !weaker.declaration.is_important,
         }
     }
@@ -243,6 +245,7 @@ impl Computer<'_> {
             let outcome = match wide_keyword(words) {
                 Some("unset") => return Ok(self.unset(property)),
                 Some("inherit") if property.is_inherited() => return Ok(None),
+                Some("inherit") if self.is_root => Ok(self.initial(property)),
                 Some("inherit") => Ok(self.parent.get(property).clone()),
                 Some("initial") => Ok(self.initial(property)),
                 Some(keyword) => {

@@ -255,7 +255,10 @@ impl Property {
             return (name == transform_attribute(tag)).then_some(Self::Transform);
         }
         let property = Self::named(name).filter(|property| property.name() == name)?;
-        (property.has(ATTRIBUTE) || geometry(tag).contains(&property)).then_some(property)
+        // No style moves a viewport, but what it holds may inherit its position.
+        let places_viewport = tag == "svg" && matches!(property, Self::X | Self::Y);
+        let is_geometry = places_viewport || geometry(tag).contains(&property);
+        (property.has(ATTRIBUTE) || is_geometry).then_some(property)
     }
 
     pub fn name(self) -> &'static str {
