@@ -21,8 +21,11 @@ function randomNumbers(seed) {
 /** @typedef {string | (() => string)} Choice */
 
 let random = randomNumbers(0);
-/** Chromium forgets the order of layers inside a `<use>`, so a document has one or the other. */
-let hasLayers = false;
+/**
+ * Inside a `<use>`, Chromium forgets the order of layers, lets `:has(+ x)` see the `<use>` itself, and
+ * can keep a style from before the picture had its width. So a document has those, or `<use>`.
+ */
+let hasUses = false;
 /** @type {(share: number) => boolean} */
 const chance = (share) => random() < share;
 /** @type {(low: number, high: number) => number} */
@@ -193,7 +196,7 @@ const qualifier = () =>
     () => `:${word('first-child last-child only-child first-of-type empty nth-child(odd) nth-last-child(2) nth-of-type(2n)')}`,
     ':nth-child(1 of .a)',
     () => `:${word('not is where')}(${some(1, 2, simple, ',')})`,
-    () => `:has(${pick('', '> ', '+ ')}${simple()})`,
+    () => `:has(${pick('', '> ', hasUses ? '> ' : '+ ')}${simple()})`,
     () => pick('[fill]', '[class~=a]', '[class^="B" i]', '[href]', '[*|href]', '[xl|href]', '[id$="1"]'),
     () => word(':hover :not(:focus) :link :any-link :lang(de) :lang(en) ::before :after'),
   );
@@ -206,7 +209,7 @@ function selector() {
 }
 
 const mediaQuery = () =>
-  pick('screen', 'print', 'not print', 'only screen and (min-width: 50px)', '(max-width: 4em)', '(60px < width <= 96px)', '(height > 100px), all',
+  pick('screen', 'print', 'not print', 'only screen and (min-width: 50px)', hasUses ? 'print' : '(max-width: 4em)', '(60px < width <= 96px)', '(height > 100px), all',
     '(prefers-color-scheme: dark)', 'not (orientation: landscape)', '((width < 9px) or (aspect-ratio: 1/1))', '(min-resolution: 2dppx)');
 
 const support = () =>
@@ -221,7 +224,7 @@ const support = () =>
 function rule(depth, isNested) {
   const inner = () => (isNested && chance(0.5) ? declaration() : some(1, 2, () => rule(depth + 1, isNested)));
   if (depth < 3 && chance(0.35)) {
-    const layer = () => (hasLayers ? `@layer ${pick('x', 'y', 'x', 'y', 'x.y', '')}` : '@media all');
+    const layer = () => (hasUses ? '@media all' : `@layer ${pick('x', 'y', 'x', 'y', 'x.y', '')}`);
     const supports = () => `@supports ${pick(support, () => `not ${support()}`, () => `${support()} ${word('and or')} ${support()}`)}`;
     return `${pick(layer, layer, () => `@media ${mediaQuery()}`, supports)}{${inner()}}`;
   }
@@ -322,7 +325,7 @@ function resources() {
  */
 export function documentOf(seed) {
   random = randomNumbers(seed);
-  hasLayers = chance(0.4);
+  hasUses = !chance(0.4);
   const withoutId = (/** @type {string} */ text) => text.replace(/ id="e\d"/, '');
   const definitions = [
     withoutId(shape()).replace(' ', ' id="one" '),
@@ -338,7 +341,7 @@ export function documentOf(seed) {
 ${sheet()}
 <defs style="display:inline!important">${resources()}
 ${definitions.join('\n')}</defs>
-${some(3, 5, () => element(0, hasLayers ? [] : ['one', 'group', 'icon', 'icon']), '\n')}
+${some(3, 5, () => element(0, hasUses ? ['one', 'group', 'icon', 'icon'] : []), '\n')}
 </svg>
 `;
 }
