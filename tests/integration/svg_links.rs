@@ -31,12 +31,10 @@ fn embedded_and_linked_images_are_drawn() {
 fn links_stay_inside_the_permitted_folders() {
     let folder = Folder::new();
     folder.write("elsewhere/red.png", png([2, 2], |_, _| RED)).write("art/t.svg", "");
-    let mut links = vec![
-        "../elsewhere/red.png".to_owned(),
-        folder.path("elsewhere/red.png").display().to_string(),
-    ];
+    let links =
+        ["../elsewhere/red.png".to_owned(), folder.path("elsewhere/red.png").display().to_string()];
     #[cfg(unix)]
-    links.extend(
+    let links = links.into_iter().chain(
         std::os::unix::fs::symlink("../elsewhere/red.png", folder.path("art/link.png"))
             .map(|()| "link.png".into()),
     );
