@@ -1,4 +1,5 @@
-#ifdef DEFERRED_PREPASS
+// The only prepass that uses this is the deferred one. Its camera defines DEFERRED_PREPASS for forward passes too.
+#ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_io::{FragmentOutput, VertexOutput}
 #import bevy_pbr::pbr_deferred_functions::deferred_output
 #else
@@ -15,7 +16,7 @@ fn fragment(mesh: VertexOutput, @builtin(front_facing) is_front: bool) -> Fragme
     let texel = crisp_colour((pbr_bindings::material.uv_transform * vec3f(mesh.uv, 1.0)).xy);
     var surface = pbr_input_from_standard_material(mesh, is_front);
     surface.material.base_color = alpha_discard(surface.material, surface.material.base_color * texel);
-#ifdef DEFERRED_PREPASS
+#ifdef PREPASS_PIPELINE
     return deferred_output(mesh, surface);
 #else
     var colour = surface.material.base_color;

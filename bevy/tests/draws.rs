@@ -191,14 +191,19 @@ fn each_material_draws_what_the_cpu_does() {
 
     let passes = (DepthPrepass, DeferredPrepass, Msaa::Off);
     let camera = app.world_mut().spawn((Camera3d::default(), view(), passes)).id();
-    let mut materials = app.world_mut().resource_mut::<Assets<CrispMaterial>>();
-    let mut deferred = materials.get(&material).unwrap().clone();
-    deferred.base.alpha_mode = AlphaMode::Mask(0.5);
-    deferred.base.opaque_render_method = OpaqueRendererMethod::Deferred;
-    let deferred = materials.add(deferred);
-    let entity = app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(deferred))).id();
-    // With no multisampling, its rim is all or nothing.
-    check(&mut app, "deferred", &on_cpu("teal.fbt", true), 30.0, entity);
+    for (name, method) in [
+        ("deferred", OpaqueRendererMethod::Deferred),
+        ("forward, deferred camera", OpaqueRendererMethod::Forward),
+    ] {
+        let mut materials = app.world_mut().resource_mut::<Assets<CrispMaterial>>();
+        let mut masked = materials.get(&material).unwrap().clone();
+        masked.base.alpha_mode = AlphaMode::Mask(0.5);
+        masked.base.opaque_render_method = method;
+        let masked = materials.add(masked);
+        let entity = app.world_mut().spawn((Mesh3d(quad.clone()), MeshMaterial3d(masked))).id();
+        // With no multisampling, its rim is all or nothing.
+        check(&mut app, name, &on_cpu("teal.fbt", true), 30.0, entity);
+    }
     let material = app
         .world_mut()
         .add_asset::<exported::CrispMaterial>(exported::CrispMaterial::load(&assets, 0));
