@@ -36,6 +36,22 @@ async function inPage(use) {
   return result;
 }
 
+/** What one tint and three cost, over the same drawing with none. */
+export async function tintLines() {
+  const exported = (name, ...flags) => {
+    crisptex('export', path.join(root, 'testdata/art/shield.svg'), ...flags, '--name', name, '--target', 'three', '--out-dir', 'three');
+    return `${SERVED}/three/${name}.js`;
+  };
+  const untinted = exported('untinted');
+  const lines = [];
+  for (const tints of ['team', 'team,trim,currentColor']) {
+    const urls = [untinted, exported(`tinted-${lines.length}`, '--tint', tints)];
+    const ratios = await inPage((page) => page.evaluate((urls) => window.tintRatios(...urls), urls));
+    lines.push(`--tint ${tints} over none, whole | 30x | 96-pixel tiles | 24-pixel tiles: ${ratios.map((ratio) => ratio.toFixed(2)).join(' | ')}`);
+  }
+  return lines;
+}
+
 /** Prints medians over the SVGs of a folder, each with the worst in brackets. */
 export async function benchmark(folder, recipe) {
   const all = fs.readdirSync(folder).filter((name) => name.endsWith('.svg')).map((name) => path.join(folder, name));
@@ -71,11 +87,7 @@ export async function benchmark(folder, recipe) {
       `  first frame: ${await firstFrame(textures[0].name)} times a plain material's, and ${await firstFrame('mixed')} in a mixed atlas`,
     );
   }
-  crisptex('fbt', path.join(root, 'testdata/art/shield.svg'), '--tint', 'team,trim,currentColor', '-o', 'tinted.fbt');
-  crisptex('fbt', path.join(root, 'testdata/art/shield.svg'), '-o', 'untinted.fbt');
-  for (const name of ['tinted', 'untinted']) crisptex('export', `${name}.fbt`, '--target', 'three', '--out-dir', 'three');
-  const tinted = await inPage((page) => page.evaluate((urls) => window.tintRatios(...urls), [`${SERVED}/three/untinted.js`, `${SERVED}/three/tinted.js`]));
-  lines.push(`Three tints over none, whole | 30x | 96-pixel tiles | 24-pixel tiles: ${tinted.map((ratio) => ratio.toFixed(2)).join(' | ')}`);
+  lines.push(...(await tintLines()));
   const relief = await inPage((page) => page.evaluate((url) => window.reliefRatios(url), `${SERVED}/three/u.js`));
   lines.push(`Relief over flat, from above | at a slant | from near the ground: ${relief.map((ratio) => ratio.toFixed(1)).join(' | ')}`);
   console.log(lines.join('\n'));
