@@ -172,7 +172,7 @@ impl Reading<'_> {
             if chains.is_empty() {
                 break;
             }
-            let draft = self.draft(&chains, pixels.clone(), image)?;
+            let draft = self.draft(&chains, pixels, image)?;
             let along = |chain: Chain| Boundary::along(&chain, |p| draft.samples.colour_at(p));
             let kept = judge::worthwhile(
                 chains.into_par_iter().filter_map(along).collect(),
@@ -182,12 +182,14 @@ impl Reading<'_> {
             let rest;
             (chains, rest) =
                 edges::polish(kept, image.size, &|at| draft.missed(at), formation.noise);
-            if is_restored {
-                pixels = self.grounded(
-                    &if is_noisy { draft.denoised(rest) } else { draft.corrected() },
-                    image,
-                );
-            }
+            // The draft is the peak of memory, so no copy of the pixels is held beside it.
+            pixels = if is_restored {
+                let corrected = if is_noisy { draft.denoised(rest) } else { draft.corrected() };
+                self.grounded(&corrected, image)
+            } else {
+                drop(draft);
+                image.clone()
+            };
         }
         Ok((chains, pixels))
     }
