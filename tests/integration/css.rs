@@ -341,6 +341,16 @@ fn a_non_scaling_stroke_in_a_gradient_has_no_hole_on_a_tight_bend() {
 }
 
 #[test]
+fn a_filter_function_leaves_a_non_scaling_stroke_whole() {
+    let line = r#"fill="none" stroke="red" stroke-width="20" vector-effect="non-scaling-stroke""#;
+    let body = format!(
+        r#"<rect x="300" y="300" width="400" height="400" {line} transform="scale(.1)" style="filter:invert(1)"/>"#
+    );
+    let texture = quiet(&body, &Options::default());
+    assert_eq!([19.0, 21.0].map(|x| at(&texture, x, 50.0)), [CLEAR, [0, 255, 255, 255]]);
+}
+
+#[test]
 fn a_style_attribute_reverts_to_an_important_rule() {
     let rect = format!(r#"<rect {BOX} fill="red" style="fill:revert-layer!important"/>"#);
     let body = format!("<style>rect{{fill:blue!important}}</style>{rect}");

@@ -24,24 +24,25 @@ pub(super) fn need_a_region(functions: &[FilterFunction]) -> bool {
     functions.iter().any(|function| !matches!(function, FilterFunction::Link(_)))
 }
 
-/// Whether markers or filters may paint beyond an element's stroke box.
+/// Whether markers, filters or a stroke whose width is not yet settled may paint beyond an element's stroke box.
 pub(super) fn may_spill(element: &Element, style: &Style) -> bool {
-    fn has_either(element: &Element) -> bool {
+    fn spills(element: &Element) -> bool {
         let in_attributes = element.attributes.iter().any(|attribute| match attribute {
-            ("href", Attribute::Made(copy)) => has_either(copy),
+            ("href", Attribute::Made(copy)) => spills(copy),
             (name, Attribute::Link(..) | Attribute::Links(_)) => {
                 *name == "filter" || name.starts_with("marker")
             }
             _ => false,
         });
         in_attributes
+            || element.fixed_stroke.is_some()
             || element
                 .children
                 .iter()
-                .any(|child| matches!(child, Child::Element(child) if has_either(child)))
+                .any(|child| matches!(child, Child::Element(child) if spills(child)))
     }
     let markers = [Property::MarkerStart, Property::MarkerMid, Property::MarkerEnd];
-    has_either(element) || markers.into_iter().any(|marker| style.word(marker) != "none")
+    spills(element) || markers.into_iter().any(|marker| style.word(marker) != "none")
 }
 
 impl<'a> Walker<'a> {
