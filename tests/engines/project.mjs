@@ -9,7 +9,7 @@ const PAGES = ['materials', 'recipes', 'tiles', 'package-three', 'package-pixi']
 
 const svg = (body) => `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 64 64">${body}</svg>`;
 const drawings = (opacity) => ({
-  one: `<path d="M0 0H64V64H0Z" fill="#e04030" opacity="${opacity}"/><circle cx="24" cy="26" r="17" fill="#30e0d0"/><path d="M40 64 64 30V64Z" fill="#8080ff"/>`,
+  one: `<path d="M0 0H64V64H0Z" fill="#e04030" opacity="${opacity}"/><circle cx="24" cy="26" r="17" fill="#30e0d0"/><path d="M40 64 64 30V64Z" fill="#80a0ff"/>`,
   two: `<path d="M0 0H64V64H0Z" fill="#40d0f0"/><path d="M6 50 34 5 58 44Z" fill="#f03090"/>`.replace('H64V64H0Z"', `H64V64H0Z" opacity="${opacity}"`),
   three: `<path d="M0 0H64V64H0Z" fill="#9090c0" opacity="${opacity}"/><ellipse cx="38" cy="36" rx="11" ry="23" fill="#f0f090"/>`,
 });

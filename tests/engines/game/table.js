@@ -40,6 +40,8 @@ const BY_ALPHA = ['specularIntensityMap', 'sheenRoughnessMap', 'diffuseRoughness
 function objectFor(material) {
   if (material.isSpriteMaterial) return Object.assign(new THREE.Sprite(material), { matrixAutoUpdate: false, matrix: new THREE.Matrix4().makeScale(2, 2, 2) });
   if (material.isPointsMaterial) return new THREE.Points(new THREE.BufferGeometry().setFromPoints([new THREE.Vector3()]), material);
+  // A flat face would magnify the matcap, and the ordinary one would blur.
+  if (material.isMeshMatcapMaterial) return new THREE.Mesh(new THREE.SphereGeometry(0.7), material);
   return quad(material);
 }
 
@@ -82,6 +84,8 @@ export async function runTable(stage, atlases, isWhole) {
     // WebGPU draws a point as one pixel, with no coordinates.
     if (type === 'PointsMaterial' && !stage.renderer.isWebGLRenderer) continue;
     for (const [slot, settings] of Object.entries(slots)) {
+      // Node materials read no iridescenceMap, ordinary or not.
+      if (slot === 'iridescenceMap' && !stage.renderer.isWebGLRenderer) continue;
       if (isWhole || MAIN.includes(`${type} ${slot}`)) verdicts.push(await throughChanges(stage, atlases, type, slot, settings));
     }
   }
