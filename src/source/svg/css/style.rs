@@ -92,6 +92,11 @@ impl Style {
         if let Value::Word(word) = self.get(property) { word } else { "" }
     }
 
+    pub fn has_markers(&self) -> bool {
+        let markers = [Property::MarkerStart, Property::MarkerMid, Property::MarkerEnd];
+        markers.into_iter().any(|marker| self.word(marker) != "none")
+    }
+
     pub fn number(&self, property: Property) -> f64 {
         if let Value::Number(number) = self.get(property) { *number } else { 0.0 }
     }

@@ -41,8 +41,7 @@ pub(super) fn may_spill(element: &Element, style: &Style) -> bool {
                 .iter()
                 .any(|child| matches!(child, Child::Element(child) if spills(child)))
     }
-    let markers = [Property::MarkerStart, Property::MarkerMid, Property::MarkerEnd];
-    spills(element) || markers.into_iter().any(|marker| style.word(marker) != "none")
+    spills(element) || style.has_markers()
 }
 
 impl<'a> Walker<'a> {

@@ -159,9 +159,7 @@ fn paint_order(style: &Style) -> Vec<&'static str> {
     for part in ["fill", "stroke", "markers"] {
         order.extend((!order.contains(&part)).then_some(part));
     }
-    let markers = [Property::MarkerStart, Property::MarkerMid, Property::MarkerEnd];
-    let has_markers = markers.into_iter().any(|marker| style.word(marker) != "none");
-    order.retain(|&part| has_markers || part != "markers");
+    order.retain(|&part| style.has_markers() || part != "markers");
     order
 }
 
