@@ -37,7 +37,7 @@ async function inPage(use) {
 }
 
 /** What one tint and three cost, over the same drawing with none. */
-export async function tintLines() {
+async function tintLines() {
   const exported = (name, ...flags) => {
     crisptex('export', path.join(root, 'testdata/art/shield.svg'), ...flags, '--name', name, '--target', 'three', '--out-dir', 'three');
     return `${SERVED}/three/${name}.js`;
