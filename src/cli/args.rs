@@ -170,7 +170,9 @@ impl Baking {
     /// Whether any flag asks for a texture to be other than its default.
     pub fn is_given(&self) -> bool {
         let is_shaped = self.size.is_some() || self.max_bytes.is_some() || self.wrap.is_some();
-        is_shaped || self.data || self.edges.is_some() || self.features.is_some()
+        let has_edges = self.edges.is_some() || self.features.is_some();
+        let has_filter = self.image_kernel.is_some() || self.image_light.is_some();
+        is_shaped || has_edges || has_filter || self.data || self.invalidate.is_some()
     }
 }
 

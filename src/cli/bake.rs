@@ -53,6 +53,10 @@ pub fn options(args: &Baking, read: &Reading) -> Outcome<Options> {
 }
 
 impl FbtOnly {
+    pub fn is_given(&self) -> bool {
+        self.inspect || !self.tint.is_empty()
+    }
+
     pub fn added_to(&self, options: Options) -> Options {
         Options { inspect: self.inspect, tints: self.tint.clone(), ..options }
     }

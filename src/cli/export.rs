@@ -29,7 +29,7 @@ fn texture(
         Err(Error::NotATexture) if !is_named(file, &BAKED) => return fbt(),
         loaded => reporting(|_| loaded)?,
     };
-    if args.baking.is_given() {
+    if args.baking.is_given() || args.fbt.is_given() {
         made.warnings
             .push("it is not an SVG or an image, so the flags of a bake leave it as it is".into());
     }

@@ -97,7 +97,17 @@ fn export_and_view_take_every_flag_of_the_bake() {
             "{name}"
         );
     }
-    folder.says("view badge.fbt --wrap mirror -o v.html", 0, &["warning", "leave it as it is"]);
+    for flag in [
+        "--wrap mirror",
+        "--image-kernel box",
+        "--image-light linear",
+        "--invalidate 2",
+        "--tint team",
+        "--inspect",
+    ] {
+        let command = format!("view badge.fbt {flag} -o v.html");
+        folder.says(&command, 0, &["warning", "leave it as it is"]);
+    }
 }
 
 #[test]
