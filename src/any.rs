@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::container::{self, Kind};
 use crate::geometry::extent::Extent;
+use crate::guard::spelling::{TINT, phrase};
 use crate::{Encoding, Error, Fbt, MipMap, Result, Rgba, Row, Silmap, Texture, Tint, Umb, Wrap};
 
 /// A texture of any format.
@@ -92,7 +93,7 @@ impl AnyTexture {
     pub fn set_tint(&mut self, name: &str, colour: [u8; 3]) -> Result<()> {
         match self {
             Self::Fbt(fbt) => fbt.set_tint(name, colour),
-            _ => Err(Error::Conflict("only a .fbt can have tints; bake one with `Options::tints`")),
+            _ => Err(Error::Conflict(phrase!("only a .fbt can have tints; bake one with {TINT}"))),
         }
     }
 

@@ -69,6 +69,8 @@ pub use any::AnyTexture;
 pub use container::FORMAT_VERSION;
 pub use fbt::{Fbt, FbtStats, LookupCost, Tint};
 pub use guard::error::{Error, Result};
+#[doc(hidden)]
+pub use guard::spelling::Spelling;
 pub use picture::colour::{Encoding, Rgba};
 pub use picture::layout::{Layout, Wrap};
 pub use silmap::{Precision, Silmap};

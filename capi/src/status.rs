@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use library::Error;
+use library::{Error, Spelling};
 
 #[derive(Clone, Copy)]
 #[repr(u32)]
@@ -41,23 +41,13 @@ impl From<Error> for Failure {
             Error::Limit { .. } => Status::Limit,
             _ => Status::BadInput,
         };
-        Self { status, message: spelled(&error.to_string()) }
+        Self { status, message: Spelling::respelled(&error.to_string()) }
     }
 }
 
-/// The library's messages name its own options. This interface has other names for them.
-pub fn spelled(message: &str) -> String {
-    const NAMES: [(&str, &str); 7] = [
-        ("Options::tints", "tint"),
-        ("Options::variables", "var"),
-        ("Options::max_bytes", "max-bytes"),
-        ("Options::font_dirs", "fonts"),
-        ("Edges::None", "edges: none"),
-        ("Wrap::Repeat", "wrap: repeat"),
-        ("Options::", ""),
-    ];
-    NAMES.iter().fold(message.to_owned(), |text, (own, here)| text.replace(own, here))
-}
+/// WebAssembly is called only by the npm package.
+const SPELLING: Spelling =
+    if cfg!(target_family = "wasm") { Spelling::JavaScript } else { Spelling::C };
 
 /// Text for C, which would stop at a zero inside it.
 pub fn c_text(text: &str) -> CString {
@@ -70,6 +60,7 @@ thread_local! {
 
 /// Runs the body of a function of the interface. No panic gets past it.
 pub fn guarded(body: impl FnOnce() -> Outcome) -> Status {
+    SPELLING.adopt();
     let outcome = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|_| {
         let message = "an internal fault stopped the work; please report it with this file".into();
         Err(Failure { status: Status::Internal, message })

@@ -7,6 +7,7 @@ use super::sprites::SpriteSheet;
 use super::{Baked, Input, Options, Size, fbt, picture, silmap, tints};
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
+use crate::guard::spelling::{MAX_BYTES, SIZE, TINT};
 use crate::source::{Report, reporting, text};
 use crate::{Encoding, Error, Fbt, Layout, Result, Silmap, Texture};
 
@@ -49,7 +50,7 @@ impl Art<'_> {
 
     fn any_fbt(self, options: &Options, report: &Report) -> Result<Fbt> {
         if !self.is_drawing() && !options.tints.is_empty() {
-            report.warn("`Options::tints` is for drawings; an image keeps its colours");
+            report.warn(format!("{TINT} is for drawings; an image keeps its colours"));
         }
         let (fbt, cause) = match self {
             // A blank frame is part of its animation.
@@ -127,7 +128,7 @@ fn silmap_grid(
         .ok_or_else(|| too_small(budget, bytes(Extent::square(1))))?;
     if options.size.is_some() {
         report.warn(format!(
-            "to fit in `Options::max_bytes`, the grid is {}x{}, which is less than `Options::size`",
+            "to fit in {MAX_BYTES}, the grid is {}x{}, which is less than {SIZE}",
             grid[0], grid[1]
         ));
     }

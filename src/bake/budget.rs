@@ -2,6 +2,7 @@
 
 use super::{Options, fbt};
 use crate::geometry::extent::Extent;
+use crate::guard::spelling::MAX_BYTES;
 use crate::source::{Plan, Report, Source};
 use crate::{Error, Fbt, Result, Texture};
 
@@ -23,7 +24,7 @@ pub(super) fn within_budget(
                 .map(|wanted| likeness(&wanted, &fbt))
                 .filter(|&decibels| decibels < UNSEEN_LOSS)
             {
-                report.warn(format!("to fit in `Options::max_bytes`, detail is given up: it scores {decibels:.0} dB against the whole bake"));
+                report.warn(format!("to fit in {MAX_BYTES}, detail is given up: it scores {decibels:.0} dB against the whole bake"));
             }
             return Ok(fbt);
         };
@@ -47,6 +48,6 @@ fn likeness(a: &Fbt, b: &Fbt) -> f32 {
 
 pub(super) fn too_small(budget: usize, smallest: usize) -> Error {
     Error::Input(format!(
-        "no grid fits in {budget} bytes: the smallest takes {smallest}; raise `Options::max_bytes` or simplify the art"
+        "no grid fits in {budget} bytes: the smallest takes {smallest}; raise {MAX_BYTES} or simplify the art"
     ))
 }

@@ -4,6 +4,7 @@ use super::{Input, Options};
 use crate::geometry::Curve;
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
+use crate::guard::spelling::FEATURES;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Rgba8;
 use crate::source::svg::{self, Resources};
@@ -16,7 +17,7 @@ const DRAWING_SIDE: f32 = 1024.0;
 /// `input` must be an SVG.
 pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Result<Source> {
     if options.features.is_some() {
-        report.warn("`Options::features` is for images; an SVG's own outlines are used");
+        report.warn(format!("{FEATURES} is for images; an SVG's own outlines are used"));
     }
     let svg::Drawing { size, outlines, scene, meter, squares } =
         svg::read(&input.bytes, options.resources(input), options.embedding()?, report)?;

@@ -2,6 +2,7 @@
 
 use super::{Input, Options, load};
 use crate::fbt::tints::{CURRENT_COLOR, MOST_TINTS, tint_name};
+use crate::guard::spelling::{TINT, VAR, phrase};
 use crate::source::takes::Takes;
 use crate::source::tints::{TRIED, Tinted};
 use crate::source::{Colours, Report, Source};
@@ -22,9 +23,9 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
     let shapes =
         |source: &Source| source.outlines.iter().map(|o| o.curves.len()).collect::<Vec<_>>();
     if others.iter().any(|other| shapes(other) != shapes(&own)) {
-        return Err(Error::Conflict(
-            "a tint changes which shapes are drawn; use it only as a colour, and give it an opaque one with `Options::variables`",
-        ));
+        return Err(Error::Conflict(phrase!(
+            "a tint changes which shapes are drawn; use it only as a colour, and give it an opaque one with {VAR}"
+        )));
     }
     let [black, primaries, trial] = others;
     match [black.colours, primaries.colours, trial.colours, own.colours] {
@@ -41,7 +42,7 @@ fn names(options: &Options) -> Result<Vec<String>> {
     for name in options.tints.iter().map(|name| tint_name(name)) {
         if name.is_empty() || name.contains(['=', ',']) || name.contains(char::is_whitespace) {
             return Err(Error::Input(format!(
-                "{name:?} cannot be a tint; name one custom property or currentColor, and give its colour with `Options::variables`"
+                "{name:?} cannot be a tint; name one custom property or currentColor, and give its colour with {VAR}"
             )));
         }
         if !names.iter().any(|known| known == name) {
@@ -49,14 +50,14 @@ fn names(options: &Options) -> Result<Vec<String>> {
         }
     }
     if names.len() > MOST_TINTS {
-        return Err(Error::OutOfRange(
-            "a texture can have at most three tints; give fewer in `Options::tints`",
-        ));
+        return Err(Error::OutOfRange(phrase!(
+            "a texture can have at most three tints; give fewer in {TINT}"
+        )));
     }
     if !names.is_empty() && options.encoding == Encoding::Data {
-        return Err(Error::Conflict(
-            "a texture of data cannot have tints; leave out `Options::tints`",
-        ));
+        return Err(Error::Conflict(phrase!(
+            "a texture of data cannot have tints; leave out {TINT}"
+        )));
     }
     Ok(names)
 }

@@ -65,7 +65,7 @@ impl Console {
 
     fn say(&self, label: &str, colour: &str, message: &str) {
         // Messages quote users' files, which must not be able to drive the terminal.
-        let message: String = super::flags::spelled(message)
+        let message: String = crate::Spelling::respelled(message)
             .chars()
             .map(|c| if c.is_control() { ' ' } else { c })
             .collect();

@@ -9,10 +9,10 @@ use serde_json::{Value, json};
 
 use super::args::Reporting;
 use super::inputs::Item;
-use super::{Console, Failure, Outcome, files, flags, info};
-use crate::AnyTexture;
+use super::{Console, Failure, Outcome, files, info};
 use crate::bake::{Baked, Options};
 use crate::render::preview::preview;
+use crate::{AnyTexture, Spelling};
 
 /// What is known of an item once it has been baked.
 #[derive(Default)]
@@ -99,7 +99,7 @@ impl Jobs<'_> {
         done: &mut Done,
     ) -> Outcome<AnyTexture> {
         done.warnings = baked.warnings;
-        done.notes = baked.notes.iter().map(|note| flags::spelled(note)).collect();
+        done.notes = baked.notes.iter().map(|note| Spelling::respelled(note)).collect();
         done.diagnosis = baked.diagnosis.as_ref().map(info::diagnosis);
         done.dependencies = baked.dependencies;
         files::protect(&done.dependencies);
@@ -147,8 +147,8 @@ fn entry(item: &Item, output: &Path, done: &Done) -> Value {
         "input": item.file.to_string_lossy(),
         "output": output.to_string_lossy(),
         "ok": done.error.is_none(),
-        "error": done.error.as_deref().map(flags::spelled),
-        "warnings": done.warnings.iter().map(|warning| flags::spelled(warning)).collect::<Vec<_>>(),
+        "error": done.error.as_deref().map(Spelling::respelled),
+        "warnings": done.warnings.iter().map(|warning| Spelling::respelled(warning)).collect::<Vec<_>>(),
         "notes": done.notes,
         "diagnosis": done.diagnosis,
         "dependencies": done.dependencies.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),

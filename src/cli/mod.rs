@@ -7,7 +7,6 @@ mod console;
 mod depfile;
 mod export;
 mod files;
-mod flags;
 mod frame_index;
 mod frames;
 mod info;
@@ -65,6 +64,7 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse_from(wild::args_os());
     #[cfg(not(windows))]
     let cli = Cli::parse();
+    crate::Spelling::Flags.adopt();
     let console = Console::new(cli.quiet);
     crate::bake::capture_parser_warnings();
     // A panic in a decoder comes back as an error that names the file.

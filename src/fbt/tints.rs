@@ -5,6 +5,7 @@
 
 use super::Fbt;
 use crate::geometry::extent::Extent;
+use crate::guard::spelling::TINT;
 use crate::picture::colour::Rgba8;
 use crate::{Error, Result, Rgba};
 
@@ -68,7 +69,7 @@ impl Fbt {
         let Some(tint) = self.tints.iter_mut().find(|tint| tint.name == name) else {
             let names: Vec<&str> = self.tints.iter().map(|tint| &*tint.name).collect();
             let advice = match names.is_empty() {
-                true => "bake it with `Options::tints`".into(),
+                true => format!("bake it with {TINT}"),
                 false => format!("its tints are {}", names.join(", ")),
             };
             return Err(Error::Input(format!("the texture has no tint called {name}; {advice}")));

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use crate::geometry::extent::Extent;
 use crate::geometry::{Point, point};
+use crate::guard::spelling::{INSPECT, phrase};
 use crate::picture::colour::{LEVEL, Rgba8};
 use crate::{AnyTexture, Error, Fbt, MipMap, Result, Rgba, Silmap, Texture, Umb};
 
@@ -82,7 +83,7 @@ impl<'a> Overlaid<'a> {
                     continue;
                 }
                 (Overlay::Invalid | Overlay::Holes, _) => {
-                    "a .fbt baked with `Options::inspect` from an image with edges"
+                    phrase!("a .fbt baked with {INSPECT} from an image with edges")
                 }
                 (Overlay::Features, AnyTexture::Image(_)) => "a baked texture",
                 (Overlay::Features, _) => continue,

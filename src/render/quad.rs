@@ -6,6 +6,7 @@ use super::visibility::{Facet, Plane};
 use super::{Frame, Sampler, polygons};
 use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, point};
+use crate::guard::spelling::QUAD;
 use crate::{Error, Footprint, Result, Texture};
 
 /// A corner that turns by less than this many radians is no corner.
@@ -28,7 +29,9 @@ impl Quad {
                 .cross((corners[(i + 2) % 4] - corners[(i + 1) % 4]).unit())
         });
         if !turns.iter().all(|turn| turn * turns[0].signum() > FLATTEST_TURN) {
-            return Err(Error::Input("`View::Quad` is flat, crossed or dented; give four corners in order around a convex shape".into()));
+            return Err(Error::Input(format!(
+                "{QUAD} is flat, crossed or dented; give four corners in order around a convex shape"
+            )));
         }
         let [a, b, c, d] = corners.map(|p| DVec3::new(p.x, p.y, 1.0));
         // The depths at which a + c = b + d, as in any parallelogram.

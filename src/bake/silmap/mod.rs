@@ -10,6 +10,7 @@ mod window;
 
 use super::Options;
 use crate::geometry::extent::{Extent, Position};
+use crate::guard::spelling::SIZE;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::LEVEL;
 use crate::silmap::{EAST, SOUTH};
@@ -49,9 +50,8 @@ pub(super) fn bake(fbt: &Fbt, grid: Extent, options: &Options, report: &Report) 
         let mut enough = sides.filter(|&side| {
             fitted(fbt, fbt.layout().extent(side), Precision::ThreeBits, false).1 <= MANY_OVERFULL
         });
-        let larger = enough
-            .next()
-            .map_or(String::new(), |side| format!("`Options::size` {side} would do, and "));
+        let larger =
+            enough.next().map_or(String::new(), |side| format!("{SIZE} {side} would do, and "));
         report.note(format!(
             "{:.0}% of its cells with edges cannot hold them; {larger}a .fbt holds them all",
             100.0 * overfull_share

@@ -5,6 +5,7 @@ use glam::{DMat3, DVec3};
 use super::Mesh;
 use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, point};
+use crate::guard::spelling::AT;
 use crate::{Error, Result};
 
 /// Half the angle of view: a portrait lens, which distorts little.
@@ -37,10 +38,9 @@ pub(crate) struct Camera {
 impl Camera {
     pub fn new(mesh: &Mesh, pose: Pose, size: Extent) -> Result<Self> {
         let missing = || {
-            Error::Input(
-                "no face of the mesh shows the place that `Pose::at` names; pick one inside its UV atlas"
-                    .into(),
-            )
+            Error::Input(format!(
+                "no face of the mesh shows the place that {AT} names; pick one inside its UV atlas"
+            ))
         };
         let spot = pose.at.map(|uv| mesh.place_of(uv).ok_or_else(missing)).transpose()?;
         let facing = spot.map(|(_, n)| [libm::atan2(n.x, n.z), libm::asin(n.y.clamp(-1.0, 1.0))]);

@@ -14,6 +14,7 @@ use super::surface::{Application, Paint, Surface};
 use crate::geometry::Rect;
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
+use crate::guard::spelling::MAPPING;
 use crate::picture::size::Size;
 use crate::render::options::DEFAULT_SIDE;
 use crate::render::overlay::Overlaid;
@@ -165,11 +166,10 @@ impl Staging<'_> {
         };
         let lacks_uv = mesh.triangles.iter().any(|triangle| !triangle.has_uv);
         if texture.is_some() && self.mapping.is_none() && lacks_uv {
-            warnings.push(
+            warnings.push(format!(
                 "some faces have no texture coordinates, and are mapped through a sphere; choose \
-                 with `Staging::mapping`"
-                    .into(),
-            );
+                 with {MAPPING}"
+            ));
         }
         files.warn(self.model, &warnings);
         mesh.mapping = self.mapping.unwrap_or(mesh.mapping);
