@@ -128,15 +128,15 @@ typedef struct crisptex_baker crisptex_baker;
 crisptex_status crisptex_baker_new(crisptex_baker **out);
 void crisptex_baker_free(crisptex_baker *baker);
 
-/* Sets an option as the program's flag of that name would: size, max-bytes, wrap, edges, color,
- * color-scheme, key, var and tint, of which the last two may be repeated. Also: format (fbt or silmap),
- * data and premultiplied (true or false), and symbol (the id of the one symbol to bake). */
+/* Sets an option as the flag of that name of `crisptex fbt` or `silmap` would, such as size, wrap or
+ * tint. That is any flag about the texture, and none about sheets or reports. A switch takes true or
+ * false. Also: format (fbt or silmap), and symbol (the id of the one symbol to bake). */
 crisptex_status crisptex_baker_set(crisptex_baker *baker, const char *name, const char *value);
 /* Copies the contents of a font file. Once there is one, the system's fonts are not used. */
 crisptex_status crisptex_baker_add_font(crisptex_baker *baker, const uint8_t *bytes, size_t size);
 
-/* From the contents of an SVG or an image to those of a texture's file. It reads no file that the
- * art links to. warnings may be null; it gets a line for each thing approximated or left out. */
+/* From the contents of an SVG or an image to those of a texture's file. Links are read only from
+ * a resource-dir. warnings may be null; it gets a line for each thing approximated or left out. */
 crisptex_status crisptex_bake(const crisptex_baker *baker, const uint8_t *bytes, size_t size,
                               crisptex_buffer **out, crisptex_buffer **warnings);
 

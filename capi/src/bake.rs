@@ -1,6 +1,5 @@
 //! Baking from bytes.
 
-use library::Encoding;
 use library::bake::{self, Input, Options};
 
 use crate::borrow::{List, Out, Text, given};
@@ -15,21 +14,14 @@ pub struct Baker {
 
 impl Baker {
     fn set(&mut self, name: &str, value: &str) -> Outcome {
-        let is_second =
-            |choices: [&str; 2]| match choices.iter().position(|&choice| choice == value) {
-                Some(place) => Ok(place == 1),
-                None => Err(Failure::argument(format!(
-                    "`{name}` is {}, not {value:?}",
-                    choices.join(" or ")
-                ))),
-            };
-        match name {
-            "format" => self.makes_silmap = is_second(["fbt", "silmap"])?,
-            "data" if is_second(["false", "true"])? => self.options.encoding = Encoding::Data,
-            "data" => self.options.encoding = Encoding::Srgb,
+        match (name, value) {
+            ("format", "fbt" | "silmap") => self.makes_silmap = value == "silmap",
+            ("format", _) => {
+                return Err(Failure::argument(format!("`format` is fbt or silmap, not {value:?}")));
+            }
             _ => self
                 .options
-                .set(name, value)
+                .set_by_key(name, value)
                 .map_err(|cause| Failure::argument(cause.to_string()))?,
         }
         Ok(())

@@ -44,7 +44,7 @@ impl Art<'_> {
         })
     }
 
-    fn is_drawing(self) -> bool {
+    pub fn is_drawing(self) -> bool {
         matches!(self, Self::File(input) if text::is_markup(&input.bytes))
     }
 

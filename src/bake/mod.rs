@@ -21,6 +21,7 @@ mod fbt;
 mod load;
 mod options;
 mod picture;
+pub(crate) mod settings;
 mod silmap;
 pub(crate) mod sprites;
 mod tints;

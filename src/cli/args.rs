@@ -4,12 +4,14 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::flags::Flags;
 use super::values::{self, numbers, variable};
-use crate::bake::{Edges, ImageKernel, Size};
+use crate::bake::Size;
+use crate::bake::settings::{Commands, EDGES, FBT, SILMAP, UMB};
 use crate::geometry::extent::Extent;
 use crate::render::model::{Application, Mapping, SolidFilter};
 use crate::render::{Filter, Kernel, Overlay};
-use crate::{Levels, Precision, Rgba, Wrap};
+use crate::{Levels, Rgba, Wrap};
 
 /// Small full-colour textures that stay sharp at any zoom.
 #[derive(Parser)]
@@ -31,9 +33,9 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Bake SVGs or images into feature-based textures, with exact curves
-    Fbt(FbtArgs),
+    Fbt(BakeArgs<FBT>),
     /// Bake SVGs, images or .fbt files into silhouette maps, of fixed size and cost
-    Silmap(SilmapArgs),
+    Silmap(BakeArgs<SILMAP>),
     /// Scatter a few patches into a vast umbrella texture
     Umb(UmbArgs),
     /// Write an image's edges as an SVG, to edit and pass to --features
@@ -55,36 +57,7 @@ pub enum Command {
 }
 
 /// What every command that reads art shares.
-#[derive(Args)]
-pub struct Reading {
-    /// Use the fonts in this folder, not the system's
-    #[arg(long, value_name = "DIR")]
-    pub font_dir: Vec<PathBuf>,
-    /// Also let an SVG's links point into this folder
-    #[arg(long, value_name = "DIR", hide_short_help = true)]
-    pub resource_dir: Option<PathBuf>,
-    /// The CSS colour of an SVG's currentColor
-    #[arg(long, value_name = "COLOR", hide_short_help = true)]
-    pub color: Option<String>,
-    /// Set a custom property that an SVG reads with var()
-    #[arg(long, value_name = "NAME=VALUE", value_parser = variable, allow_hyphen_values = true, hide_short_help = true)]
-    pub var: Vec<(String, String)>,
-    /// The scheme for an SVG's light-dark() and media queries
-    #[arg(long, value_name = "SCHEME", value_parser = ["light", "dark"], default_value = "light", hide_short_help = true)]
-    pub color_scheme: String,
-    #[command(flatten)]
-    pub alpha: ImageAlpha,
-}
-
-#[derive(Args)]
-pub struct ImageAlpha {
-    /// Make this colour of an image clear
-    #[arg(long, value_name = "COLOR", value_parser = values::opaque_colour, hide_short_help = true)]
-    pub key: Option<[u8; 3]>,
-    /// An image's colours are already multiplied by its alpha
-    #[arg(long, hide_short_help = true)]
-    pub premultiplied: bool,
-}
+pub type Reading = Flags<UMB>;
 
 /// What every command that makes a texture shares.
 #[derive(Args)]
@@ -107,7 +80,7 @@ pub struct Reporting {
 #[derive(Args, Default, PartialEq)]
 pub struct Parts {
     /// Bake each tile of a sprite sheet, into a folder of the sheet's name
-    #[arg(long, value_name = "WxH", value_parser = values::tile, group = "cutting")]
+    #[arg(long, value_name = "WxH", value_parser = values::tile, group = "cutting", conflicts_with = "features")]
     pub tiles: Option<Extent>,
     /// The pixels around all the tiles [default: 0]
     #[arg(long, value_name = "PIXELS", requires = "tiles", hide_short_help = true)]
@@ -116,10 +89,10 @@ pub struct Parts {
     #[arg(long, value_name = "PIXELS", requires = "tiles", hide_short_help = true)]
     pub spacing: Option<u16>,
     /// Bake each frame that TexturePacker or Aseprite lists in this file
-    #[arg(long, value_name = "SHEET.json", group = "cutting")]
+    #[arg(long, value_name = "SHEET.json", group = "cutting", conflicts_with = "features")]
     pub frames: Option<PathBuf>,
     /// Bake each frame of an animated GIF, PNG or WebP
-    #[arg(long, group = "cutting", hide_short_help = true)]
+    #[arg(long, group = "cutting", conflicts_with = "features", hide_short_help = true)]
     pub animation: bool,
     /// Bake each <symbol> of an SVG, into a folder of the SVG's name. FILE.svg#ID bakes one
     #[arg(long, hide_short_help = true)]
@@ -132,52 +105,8 @@ impl Parts {
     }
 }
 
-/// What every command that bakes SVGs and images shares.
 #[derive(Args)]
-pub struct Baking {
-    /// The grid; N is the longer side [default: chosen from the art]
-    #[arg(long, value_name = "N|WxH", value_parser = values::size)]
-    pub size: Option<Size>,
-    /// Take the best grid within this memory, such as 64K
-    #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
-    pub max_bytes: Option<usize>,
-    /// clamp, repeat or mirror; two set u and v [default: clamp]
-    #[arg(long, value_name = "MODE[,MODE]", value_parser = values::wrap)]
-    pub wrap: Option<[Wrap; 2]>,
-    /// The channels are masks or normals, not colour
-    #[arg(long)]
-    pub data: bool,
-    /// Find an image's edges by auto (the default), trace, canny, pixels or none
-    #[arg(long, value_name = "METHOD", hide_possible_values = true)]
-    pub edges: Option<Edges>,
-    /// What made an image's pixels: box, bilinear, mitchell, bicubic, lanczos, or a blur's deviation [default: estimated]
-    #[arg(long, value_name = "NAME|PIXELS", value_parser = values::image_kernel, hide_short_help = true)]
-    pub image_kernel: Option<ImageKernel>,
-    /// What that averaged in: srgb or linear [default: estimated]
-    #[arg(long, value_name = "LIGHT", value_parser = values::is_linear, hide_short_help = true)]
-    pub image_light: Option<bool>,
-    /// Take an image's edges from this SVG's paths
-    #[arg(long, value_name = "FILE.svg", conflicts_with_all = ["edges", "cutting"], hide_short_help = true)]
-    pub features: Option<PathBuf>,
-    /// Replace an image's samples this near to an edge [default: 1]
-    #[arg(long, value_name = "PIXELS", hide_short_help = true, value_parser = values::within(0.0, 16.0))]
-    pub invalidate: Option<f64>,
-    #[command(flatten)]
-    pub parts: Parts,
-}
-
-impl Baking {
-    /// Whether any flag asks for a texture to be other than its default.
-    pub fn is_given(&self) -> bool {
-        let is_shaped = self.size.is_some() || self.max_bytes.is_some() || self.wrap.is_some();
-        let has_edges = self.edges.is_some() || self.features.is_some();
-        let has_filter = self.image_kernel.is_some() || self.image_light.is_some();
-        is_shaped || has_edges || has_filter || self.data || self.invalidate.is_some()
-    }
-}
-
-#[derive(Args)]
-pub struct BakeArgs {
+pub struct BakeArgs<const OF: Commands> {
     /// Files or folders; - is standard input
     #[arg(required = true, value_name = "INPUT")]
     pub inputs: Vec<PathBuf>,
@@ -194,41 +123,11 @@ pub struct BakeArgs {
     #[arg(long, value_name = "DIR")]
     pub out_dir: Option<PathBuf>,
     #[command(flatten)]
-    pub baking: Baking,
+    pub flags: Flags<OF>,
     #[command(flatten)]
-    pub reading: Reading,
+    pub parts: Parts,
     #[command(flatten)]
     pub reporting: Reporting,
-}
-
-#[derive(Args)]
-pub struct FbtArgs {
-    #[command(flatten)]
-    pub bake: BakeArgs,
-    #[command(flatten)]
-    pub fbt: FbtOnly,
-}
-
-#[derive(Args)]
-pub struct FbtOnly {
-    /// Keep up to three variables, or currentColor, changeable at run time
-    #[arg(long, value_name = "NAME", value_delimiter = ',', allow_hyphen_values = true)]
-    pub tint: Vec<String>,
-    /// Keep a record of the replaced samples, for render --overlay invalid,holes
-    #[arg(long, hide_short_help = true)]
-    pub inspect: bool,
-}
-
-#[derive(Args)]
-pub struct SilmapArgs {
-    #[command(flatten)]
-    pub bake: BakeArgs,
-    /// Bits in each coordinate of a cell's point
-    #[arg(long, value_name = "3|8", default_value = "3", value_parser = values::precision)]
-    pub precision: Precision,
-    /// One colour in each deformed cell, not interpolated
-    #[arg(long)]
-    pub nearest: bool,
 }
 
 #[derive(Args)]
@@ -239,6 +138,16 @@ pub struct UmbArgs {
     /// Where to write the texture; - is standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: PathBuf,
+    #[command(flatten)]
+    pub recipe: RecipeFlags,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub reporting: Reporting,
+}
+
+#[derive(Args)]
+pub struct RecipeFlags {
     /// The number of umbrellas [default: 2000]
     #[arg(long, value_name = "N")]
     pub count: Option<u64>,
@@ -269,10 +178,6 @@ pub struct UmbArgs {
     /// What shows from afar [default: mips]
     #[arg(long, value_name = "KIND", hide_short_help = true)]
     pub levels: Option<Levels>,
-    #[command(flatten)]
-    pub reading: Reading,
-    #[command(flatten)]
-    pub reporting: Reporting,
 }
 
 #[derive(Args)]
@@ -282,17 +187,8 @@ pub struct EdgesArgs {
     /// Where to write the SVG; - is standard output
     #[arg(short, long, value_name = "FILE.svg")]
     pub output: PathBuf,
-    /// How to find the edges
-    #[arg(long, value_name = "METHOD", default_value = "auto")]
-    pub edges: Edges,
-    /// clamp, repeat or mirror; two set u and v [default: clamp]
-    #[arg(long, value_name = "MODE[,MODE]", value_parser = values::wrap)]
-    pub wrap: Option<[Wrap; 2]>,
-    /// The channels are masks or normals, not colour
-    #[arg(long)]
-    pub data: bool,
     #[command(flatten)]
-    pub alpha: ImageAlpha,
+    pub flags: Flags<EDGES>,
 }
 
 #[derive(Args)]
@@ -466,11 +362,9 @@ pub struct Gathering {
     #[arg(required = true, value_name = "INPUT")]
     pub textures: Vec<PathBuf>,
     #[command(flatten)]
-    pub baking: Baking,
+    pub flags: Flags<FBT>,
     #[command(flatten)]
-    pub fbt: FbtOnly,
-    #[command(flatten)]
-    pub reading: Reading,
+    pub parts: Parts,
     #[command(flatten)]
     pub reporting: Reporting,
 }

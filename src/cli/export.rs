@@ -4,37 +4,13 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::args::{ExportArgs, Gathering, ViewArgs};
-use super::inputs::{BAKED, Item, Lister, Listing, Part, is_named};
+use super::baker::{Baker, Making};
+use super::inputs::{Item, Lister, Listing, Part};
 use super::jobs::{Done, Jobs};
 use super::{Console, Failure, Outcome, depfile, files, names, neighbours};
-use crate::bake::{self, Art, Baked, Recipe};
+use crate::AnyTexture;
 use crate::export::{self, Options};
-use crate::source::reporting;
-use crate::{AnyTexture, Error};
-
-/// Art becomes a `.fbt`, and a recipe a `.umb`.
-fn texture(
-    art: Art,
-    file: &Path,
-    args: &Gathering,
-    options: &bake::Options,
-) -> crate::Result<Baked<AnyTexture>> {
-    let fbt = || Ok(art.fbt(options)?.map(AnyTexture::Fbt));
-    let Art::File(input) = art else { return fbt() };
-    let mut made = match AnyTexture::from_bytes(&input.bytes) {
-        Err(Error::NotATexture) if is_named(file, &["toml"]) => {
-            let recipe = Recipe::from_toml(&input.bytes, file.parent().unwrap_or(Path::new("")))?;
-            bake::umb(&recipe, options)?.map(AnyTexture::Umb)
-        }
-        Err(Error::NotATexture) if !is_named(file, &BAKED) => return fbt(),
-        loaded => reporting(|_| loaded)?,
-    };
-    if args.baking.is_given() || args.fbt.is_given() {
-        made.warnings
-            .push("it is not an SVG or an image, so the flags of a bake leave it as it is".into());
-    }
-    Ok(made)
-}
+use crate::guard::spelling::OptionName;
 
 /// The textures of a command, which all go into the same files.
 struct Gathered<'a> {
@@ -45,11 +21,10 @@ struct Gathered<'a> {
     preview: Option<(PathBuf, Vec<u8>)>,
 }
 
-fn listed(args: &Gathering, console: &Console) -> Outcome<(Listing, bake::Options)> {
-    let options = args.fbt.added_to(super::bake::options(&args.baking, &args.reading)?);
-    let lister =
-        Lister { parts: &args.baking.parts, options: &options, takes_baked: true, console };
-    Ok((lister.list(&args.textures)?, options))
+impl Gathering {
+    pub fn baker(&self) -> Outcome<Baker<'_>> {
+        Baker::new(&self.flags.0, &self.parts, Making::Any)
+    }
 }
 
 fn names_of(items: &[Item], has_extensions: bool) -> Outcome<Vec<String>> {
@@ -67,23 +42,21 @@ impl<'a> Gathered<'a> {
     fn new(
         args: &'a Gathering,
         listing: &'a Listing,
-        options: bake::Options,
+        baker: &'a Baker,
         output: &Path,
         console: &'a Console,
     ) -> Outcome<(Self, Vec<AnyTexture>)> {
-        let jobs = Jobs { items: &listing.items, reporting: &args.reporting, console };
-        jobs.check([output], &options)?;
-        let bake = |item: &Item, options: &bake::Options| {
-            item.bake(options, |art, options| texture(art, &item.file, args, options))
-        };
-        let (results, textures) = jobs.run(options, bake, |place, texture, done| {
+        let jobs = Jobs { items: &listing.items, baker, reporting: &args.reporting, console };
+        jobs.check([output])?;
+        let (mut results, textures) = jobs.run(|place, texture, done| {
             console.notes_on(&listing.items[place].file, &done.notes);
             Ok(texture)
         });
-        let Some(textures) = textures.into_iter().collect::<Option<Vec<_>>>() else {
+        jobs.judge_flags(&mut results);
+        if results.iter().any(|done| done.error.is_some()) {
             jobs.report(&results, |_| output)?;
-            return Err(Failure::Reported);
-        };
+        }
+        let textures: Vec<AnyTexture> = textures.into_iter().flatten().collect();
         let preview = jobs.preview(&textures[0])?.map(|(path, bytes)| (path.into(), bytes));
         Ok((Self { args, jobs, listing, results, preview }, textures))
     }
@@ -113,12 +86,13 @@ impl<'a> Gathered<'a> {
 /// The name of the one file that all the textures are parts of.
 fn sheet_name(items: &[Item], args: &Gathering) -> Option<String> {
     let is_part = |item: &Item| item.file == items[0].file && !matches!(item.part, Part::Whole);
-    let is_one_sheet = args.baking.parts.is_given() && items.iter().all(is_part);
+    let is_one_sheet = args.parts.is_given() && items.iter().all(is_part);
     is_one_sheet.then(|| names::Name::of_file(&items[0].file).stem)
 }
 
 pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
-    let (listing, baking) = listed(&args.gathering, console)?;
+    let baker = &args.gathering.baker()?;
+    let listing = Lister { baker, console }.list(&args.gathering.textures)?;
     let names = names_of(&listing.items, false)?;
     let options = Options {
         name: args.name.clone().or_else(|| sheet_name(&listing.items, &args.gathering)),
@@ -129,7 +103,11 @@ pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
         ..Options::new(args.target)
     };
     let index = args.out_dir.join(options.index_name(&names));
-    let (gathered, textures) = Gathered::new(&args.gathering, &listing, baking, &index, console)?;
+    let (gathered, textures) = Gathered::new(&args.gathering, &listing, baker, &index, console)?;
+    if args.exact && !textures.iter().any(|texture| matches!(texture, AnyTexture::Fbt(_))) {
+        let warning = format!("{} has no effect: it is for a .fbt", OptionName::flag("exact"));
+        gathered.jobs.warn(&args.out_dir, &[warning])?;
+    }
     let made = export::files(names.into_iter().zip(textures), &options)?;
     gathered.jobs.warn(&args.out_dir, &made.warnings)?;
 
@@ -149,10 +127,11 @@ pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
 }
 
 pub fn view(args: &ViewArgs, console: &Console) -> Outcome {
-    let (listing, baking) = listed(&args.gathering, console)?;
+    let baker = &args.gathering.baker()?;
+    let listing = Lister { baker, console }.list(&args.gathering.textures)?;
     let names = names_of(&listing.items, true)?;
     let (gathered, textures) =
-        Gathered::new(&args.gathering, &listing, baking, &args.output, console)?;
+        Gathered::new(&args.gathering, &listing, baker, &args.output, console)?;
     let page = export::viewer(names.into_iter().zip(textures))?;
     gathered.jobs.warn(&args.output, &page.warnings)?;
     gathered.write(&[(&args.output, &page.files[0].bytes)], &args.output)

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::args::Parts;
+use super::baker::Baker;
 use super::{Console, Failure, InFile, Outcome, files, frame_index, frames, names};
+use crate::Error;
 use crate::bake::sprites::{Cutting, SpriteSheet, Tiling};
-use crate::bake::{self, Art, Baked, Input, Options};
+use crate::bake::{self, Baked, Input};
 use crate::export::animation::{Tag, Timing};
 use crate::source::{text, walk};
-use crate::{AnyTexture, Error};
 
 /// What a folder's files must be called to be baked.
 const ART: [&str; 14] = [
@@ -74,26 +75,6 @@ impl Item {
             _ => format!("{}#{}", self.file.display(), self.name.stem),
         }
     }
-
-    /// Its errors name the file, and the tile or frame.
-    pub fn bake(
-        &self,
-        options: &Options,
-        bake: impl FnOnce(Art, &Options) -> crate::Result<Baked<AnyTexture>>,
-    ) -> crate::Result<Baked<AnyTexture>> {
-        let symbol = match &self.part {
-            Part::Whole => None,
-            Part::Symbol(id) => Some(id.clone()),
-            Part::Sprite(sheet, sprite) => {
-                let baked = bake(Art::Sprite(&sheet.value, *sprite), options);
-                return Ok(baked.in_file(Path::new(&self.label()))?.after(sheet));
-            }
-        };
-        let options = Options { symbol, ..options.clone() };
-        files::read(&self.file)
-            .and_then(|input| bake(Art::File(&input), &options))
-            .in_file(&self.file)
-    }
 }
 
 /// The frames of one sheet. Its timing counts from the first of its items.
@@ -135,21 +116,18 @@ impl Listing {
 
 /// Lists textures as a command's flags ask.
 pub struct Lister<'a> {
-    pub parts: &'a Parts,
-    pub options: &'a Options,
-    /// Whether the baked textures in a folder count, as well as its art.
-    pub takes_baked: bool,
+    pub baker: &'a Baker<'a>,
     pub console: &'a Console,
 }
 
 impl Lister<'_> {
     pub fn list(&self, inputs: &[PathBuf]) -> Outcome<Listing> {
-        if self.parts.is_given() && inputs.iter().any(|input| files::is_standard(input)) {
+        if self.baker.parts.is_given() && inputs.iter().any(|input| files::is_standard(input)) {
             return Err(Failure::Usage(
                 "standard input cannot be cut into parts; name a file".into(),
             ));
         }
-        if self.parts.frames.is_some() && !matches!(inputs, [only] if !only.is_dir()) {
+        if self.baker.parts.frames.is_some() && !matches!(inputs, [only] if !only.is_dir()) {
             return Err(Failure::Usage(
                 "--frames describes one image; give just that as the input".into(),
             ));
@@ -167,11 +145,11 @@ impl Lister<'_> {
     fn add_folder(&self, folder: &Path, listing: &mut Listing) -> Outcome {
         let before = listing.items.len();
         let mut found = walk(folder)?;
-        if self.takes_baked {
+        if self.baker.takes_baked() {
             take_baked_frames(&mut found, listing)?;
         }
         for file in found {
-            if is_named(&file, &ART) || self.takes_baked && is_named(&file, &BAKED) {
+            if is_named(&file, &ART) || self.baker.takes_baked() && is_named(&file, &BAKED) {
                 let item = Item::whole(&file, file.strip_prefix(folder).unwrap_or(&file));
                 self.add(item, false, listing)?;
             } else if !is_named(&file, &BAKED) {
@@ -183,7 +161,7 @@ impl Lister<'_> {
             return Err(Failure::Input(format!(
                 "{}: holds no {}SVG or image; check the path",
                 folder.display(),
-                if self.takes_baked { "texture, " } else { "" }
+                if self.baker.takes_baked() { "texture, " } else { "" }
             )));
         }
         Ok(())
@@ -192,19 +170,21 @@ impl Lister<'_> {
     /// A file that was only found in a folder is taken whole if it cannot be cut.
     fn add(&self, item: Item, was_named: bool, listing: &mut Listing) -> Outcome {
         let before = listing.items.len();
-        if self.parts.is_given() && matches!(item.part, Part::Whole) {
+        if self.baker.parts.is_given() && matches!(item.part, Part::Whole) {
             let input = files::read(&item.file).in_file(&item.file)?;
             let is_drawing = text::is_markup(&input.bytes);
             let is_image =
                 !is_drawing && !is_named(&item.file, &BAKED) && !is_named(&item.file, &["toml"]);
             if is_image {
                 self.add_sprites(&item, &input, listing)?;
-            } else if is_drawing && self.parts.symbols {
+            } else if is_drawing && self.baker.parts.symbols {
                 for id in bake::symbols(&input).in_file(&item.file)? {
                     let place = PathBuf::from(names::symbol_file(&id));
                     listing.items.push(item.with_part(Part::Symbol(id.clone()), &id, &place));
                 }
-            } else if was_named && (self.parts.tiles.is_some() || self.parts.frames.is_some()) {
+            } else if was_named
+                && (self.baker.parts.tiles.is_some() || self.baker.parts.frames.is_some())
+            {
                 let fault = "only an image can be cut into tiles or frames; for an SVG's parts, use --symbols";
                 return Err(Error::Input(fault.into()).in_file(&item.file).into());
             }
@@ -216,7 +196,7 @@ impl Lister<'_> {
     }
 
     fn add_sprites(&self, item: &Item, input: &Input, listing: &mut Listing) -> Outcome {
-        let Parts { tiles, margin, spacing, frames, animation, .. } = self.parts;
+        let Parts { tiles, margin, spacing, frames, animation, .. } = self.baker.parts;
         let (cutting, tags, packed_size) = match (tiles, frames) {
             (&Some(tile), _) => {
                 let [margin, spacing] = [margin, spacing].map(|pixels| pixels.unwrap_or(0).into());
@@ -230,7 +210,7 @@ impl Lister<'_> {
             _ if *animation => (Cutting::Animation, Vec::new(), None),
             _ => return Ok(()),
         };
-        let opened = SpriteSheet::open(input, &cutting, self.options).in_file(&item.file)?;
+        let opened = SpriteSheet::open(input, &cutting, &self.baker.options).in_file(&item.file)?;
         let Some(mut sheet) = opened.transpose() else { return Ok(()) };
         sheet.dependencies.extend(frames.clone());
         if let Some(size) = packed_size.filter(|&size| size != sheet.value.size()) {

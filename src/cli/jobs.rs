@@ -8,9 +8,11 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::args::Reporting;
+use super::baker::{Baker, Progress};
+use super::idle::Idle;
 use super::inputs::Item;
 use super::{Console, Failure, Outcome, files, info};
-use crate::bake::{Baked, Options};
+use crate::guard::spelling::OptionName;
 use crate::render::preview::preview;
 use crate::{AnyTexture, Spelling};
 
@@ -23,6 +25,7 @@ pub struct Done {
     diagnosis: Option<Value>,
     dependencies: Vec<PathBuf>,
     info: Option<Value>,
+    pub idle: Idle,
 }
 
 impl Done {
@@ -36,6 +39,7 @@ impl Done {
 
 pub struct Jobs<'a> {
     pub items: &'a [Item],
+    pub baker: &'a Baker<'a>,
     pub reporting: &'a Reporting,
     pub console: &'a Console,
 }
@@ -48,57 +52,60 @@ impl Jobs<'_> {
     }
 
     /// Refuses what can be seen to fail before any work is done.
-    pub fn check<'a>(
-        &'a self,
-        outputs: impl IntoIterator<Item = &'a Path>,
-        options: &'a Options,
-    ) -> Outcome {
+    pub fn check<'a>(&'a self, outputs: impl IntoIterator<Item = &'a Path>) -> Outcome {
         if self.reporting.preview.is_some() && self.items.len() > 1 {
             return Err(Failure::Usage(
                 "--preview takes one input; use `crisptex view` to look at many".into(),
             ));
         }
-        let inputs = self.items.iter().map(|item| &item.file).chain(&options.features);
+        let inputs = self.items.iter().map(|item| &item.file).chain(&self.baker.options.features);
         files::check_outputs(outputs.into_iter().chain(self.extras()), inputs.map(PathBuf::as_path))
     }
 
     /// Bakes each item, and gives its place and its texture to `finish`. One that fails does not
-    /// stop the others. `bake` names the file in its errors.
+    /// stop the others.
     pub fn run<T: Send>(
         &self,
-        options: Options,
-        bake: impl Fn(&Item, &Options) -> crate::Result<Baked<AnyTexture>> + Sync,
         finish: impl Fn(usize, AnyTexture, &Done) -> Outcome<T> + Sync,
     ) -> (Vec<Done>, Vec<Option<T>>) {
         let count = self.items.len();
-        let progress = Arc::new(self.console.start_progress());
+        let progress: Progress = Arc::new(self.console.start_progress());
         let finished = AtomicUsize::new(0);
-        let options = Options { progress: (count == 1).then(|| progress.clone() as _), ..options };
         let one = |(place, item): (usize, &Item)| {
-            let mut done = Done::default();
-            let outcome = bake(item, &options)
-                .map_err(Failure::from)
-                .and_then(|baked| self.accept(item, baked, &mut done))
-                .and_then(|texture| finish(place, texture, &done));
-            if let Err(Failure::Input(message) | Failure::Usage(message)) = &outcome {
-                self.console.error(message);
-                (done.error, done.info) = (Some(message.clone()), None);
-            }
+            let lone = (count == 1).then(|| progress.clone());
+            let result = self.one(item, lone, |texture, done| finish(place, texture, done));
             progress((finished.fetch_add(1, Ordering::Relaxed) + 1) as f32 / count as f32);
-            (done, outcome.ok())
+            result
         };
         let results = self.items.par_iter().enumerate().with_max_len(1).map(one).unzip();
         self.console.end_progress();
         results
     }
 
-    fn accept(
+    /// Bakes one item, and tells of any error. `lone` is the progress of a command that has no other.
+    pub fn one<T>(
         &self,
         item: &Item,
-        baked: Baked<AnyTexture>,
-        done: &mut Done,
-    ) -> Outcome<AnyTexture> {
+        lone: Option<Progress>,
+        finish: impl FnOnce(AnyTexture, &Done) -> Outcome<T>,
+    ) -> (Done, Option<T>) {
+        let mut done = Done::default();
+        let outcome = self.bake(item, lone, &mut done).and_then(|texture| finish(texture, &done));
+        if let Err(Failure::Input(message) | Failure::Usage(message)) = &outcome {
+            self.console.error(message);
+            (done.error, done.info) = (Some(message.clone()), None);
+        }
+        (done, outcome.ok())
+    }
+
+    fn bake(&self, item: &Item, lone: Option<Progress>, done: &mut Done) -> Outcome<AnyTexture> {
+        let is_lone = lone.is_some();
+        let (baked, idle) = self.baker.bake(item, lone)?;
         done.warnings = baked.warnings;
+        match is_lone {
+            true => done.warnings.extend(idle.warnings()),
+            false => done.idle = idle,
+        }
         done.notes = baked.notes.iter().map(|note| Spelling::respelled(note)).collect();
         done.diagnosis = baked.diagnosis.as_ref().map(info::diagnosis);
         done.dependencies = baked.dependencies;
@@ -109,11 +116,23 @@ impl Jobs<'_> {
         Ok(baked.value)
     }
 
+    /// Tells of the flags that had no effect on any of several items. The first bears the blame.
+    pub fn judge_flags(&self, results: &mut [Done]) {
+        let warnings = Idle::in_all(results.iter().map(|done| &done.idle)).warnings_for_all();
+        let (Some(item), Some(first)) = (self.items.first(), results.first_mut()) else { return };
+        if let Err(Failure::Input(message)) = self.warn(&item.file, &warnings) {
+            self.console.error(&message);
+            first.error.get_or_insert(message);
+        }
+        first.warnings.extend(warnings);
+    }
+
     /// Tells of warnings, or fails on them.
     pub fn warn(&self, file: &Path, warnings: &[String]) -> Outcome {
         if self.reporting.strict && !warnings.is_empty() {
             let (file, warnings) = (file.display(), warnings.join(". "));
-            return Err(Failure::Input(format!("{file}: refused by --strict: {warnings}")));
+            let strict = OptionName::flag("strict");
+            return Err(Failure::Input(format!("{file}: refused by {strict}: {warnings}")));
         }
         self.console.warn(file, warnings);
         Ok(())

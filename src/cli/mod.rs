@@ -2,13 +2,16 @@
 
 mod args;
 mod bake;
+mod baker;
 mod compare;
 mod console;
 mod depfile;
 mod export;
 mod files;
+mod flags;
 mod frame_index;
 mod frames;
+mod idle;
 mod info;
 mod inputs;
 mod jobs;
@@ -24,6 +27,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use args::{Cli, Command};
+use baker::Making;
 use console::Console;
 
 /// Why a command did not finish well.
@@ -92,8 +96,8 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command, console: &Console) -> Outcome {
     match command {
-        Command::Fbt(args) => bake::fbt(&args, console),
-        Command::Silmap(args) => bake::silmap(&args, console),
+        Command::Fbt(args) => bake::each(&args, Making::Fbt, console),
+        Command::Silmap(args) => bake::each(&args, Making::Silmap, console),
         Command::Umb(args) => bake::umb(&args, console),
         Command::Edges(args) => bake::edges(&args, console),
         Command::Render(args) => render::run(&args, console),

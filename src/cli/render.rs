@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::args::RenderArgs;
-use super::{Console, Failure, InFile, Outcome, bake, files, values};
+use super::{Console, Failure, InFile, Outcome, files, values};
+use crate::bake::settings::encoding;
 use crate::fbt::tints::CURRENT_COLOR;
 use crate::geometry::point;
 use crate::render::model::{Pose, Staging};
@@ -79,6 +80,22 @@ impl RenderArgs {
         }
     }
 
+    /// A warning for each flag that has no effect on this picture.
+    fn idle_flags(&self, texture: Option<&AnyTexture>) -> Vec<String> {
+        let flags = &self.model;
+        let is_baked = texture.is_some_and(|texture| !matches!(texture, AnyTexture::Image(_)));
+        let is_umb = matches!(texture, Some(AnyTexture::Umb(_)));
+        let has_heights = flags.bump.is_some() || flags.displace.is_some();
+        let all = [
+            (self.data && is_baked, "--data", "a plain image"),
+            (self.flat && !is_umb && self.on.is_none(), "--flat", "a .umb"),
+            (flags.height.is_some() && !has_heights, "--height", "--bump or --displace"),
+            (flags.solid_filter.is_some() && flags.solid.is_none(), "--solid-filter", "--solid"),
+        ];
+        let idle = all.into_iter().filter(|flag| flag.0);
+        idle.map(|(_, flag, wanted)| format!("{flag} has no effect: it is for {wanted}")).collect()
+    }
+
     fn inputs(&self) -> impl Iterator<Item = &Path> {
         let flags = &self.model;
         let maps = [&flags.bump, &flags.displace, &flags.normal_map, &flags.environment];
@@ -92,13 +109,14 @@ pub fn run(args: &RenderArgs, console: &Console) -> Outcome {
     let report = args.stats.then_some(Path::new("-"));
     files::check_outputs([args.output.as_path()].into_iter().chain(report), args.inputs())?;
     let load = |path: &PathBuf| -> Outcome<AnyTexture> {
-        let texture = files::texture(path, bake::encoding(args.data), console)?;
+        let texture = files::texture(path, encoding(args.data), console)?;
         Ok(args.tinted(texture).in_file(path)?)
     };
     if args.texture.is_none() && !args.var.is_empty() {
         return Err(Failure::Usage("--var sets a texture's tint; give a texture".into()));
     }
     let (texture, options) = (args.texture.as_ref().map(load).transpose()?, args.options());
+    console.warn(&args.output, &args.idle_flags(texture.as_ref()));
     let picture = match (&args.on, &texture, &args.texture) {
         (Some(model), ..) => {
             let surface = args.color.as_deref().filter(|_| !args.colours_a_tint(texture.as_ref()));

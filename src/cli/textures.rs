@@ -7,7 +7,6 @@ use super::inputs::{Animation, Item, Listing, Part};
 use super::jobs::{Done, Jobs};
 use super::{Failure, Outcome, depfile, files, frame_index, info};
 use crate::AnyTexture;
-use crate::bake::{Baked, Options};
 
 /// The files that a command is to write.
 pub struct Plan {
@@ -47,15 +46,10 @@ impl Plan {
         Ok(Self { indices: listing.animations.iter().map(index).collect(), listing, outputs })
     }
 
-    pub fn run(
-        &self,
-        jobs: &Jobs,
-        options: Options,
-        bake: impl Fn(&Item, &Options) -> crate::Result<Baked<AnyTexture>> + Sync,
-    ) -> Outcome {
-        jobs.check(self.outputs.iter().chain(&self.indices).map(PathBuf::as_path), &options)?;
+    pub fn run(&self, jobs: &Jobs) -> Outcome {
+        jobs.check(self.outputs.iter().chain(&self.indices).map(PathBuf::as_path))?;
         let finish = |place, texture, done: &Done| self.write(jobs, place, &texture, done);
-        let (results, _) = jobs.run(options, bake, finish);
+        let (mut results, _) = jobs.run(finish);
 
         let read = |place: usize| results[place].files_read(&jobs.items[place]);
         let is_written = |place: &usize| results[*place].error.is_none();
@@ -70,6 +64,7 @@ impl Plan {
         if let Some(path) = jobs.reporting.depfile.as_ref().filter(|_| !rules.is_empty()) {
             files::write(&[(path, &depfile::write(&rules)?)])?;
         }
+        jobs.judge_flags(&mut results);
         jobs.report(&results, |place| &self.outputs[place])
     }
 

@@ -62,8 +62,13 @@ pub(crate) struct Envelope<'a> {
     pub payload: &'a [u8],
 }
 
+/// Whether the bytes start as a texture does. The rest may be damaged.
+pub(crate) fn is_texture(bytes: &[u8]) -> bool {
+    bytes.starts_with(MAGIC)
+}
+
 pub(crate) fn open(bytes: &[u8]) -> Result<Envelope<'_>> {
-    if !bytes.starts_with(MAGIC) {
+    if !is_texture(bytes) {
         return Err(Error::NotATexture);
     }
     let (header, payload) =

@@ -88,7 +88,7 @@ export interface Repacked extends Pictures, Shaders {
   index: Index;
 }
 
-/** Each is as the flag of `crisptex fbt` that has its name. */
+/** Each is as the flag of `crisptex fbt` or `silmap` that has its name. */
 export interface BakeOptions {
   format?: 'fbt' | 'silmap';
   size?: number | string;
@@ -96,6 +96,12 @@ export interface BakeOptions {
   wrap?: string;
   data?: boolean;
   edges?: 'auto' | 'trace' | 'canny' | 'pixels' | 'none';
+  imageKernel?: string | number;
+  imageLight?: 'srgb' | 'linear';
+  invalidate?: number;
+  inspect?: boolean;
+  precision?: 3 | 8;
+  nearest?: boolean;
   key?: string;
   premultiplied?: boolean;
   color?: string;
