@@ -49,6 +49,9 @@ impl Art<'_> {
     }
 
     fn any_fbt(self, options: &Options, report: &Report) -> Result<Fbt> {
+        if let Self::File(input) = self {
+            crate::container::check_contents(&input.bytes)?;
+        }
         if !self.is_drawing() && !options.tints.is_empty() {
             report.warn(format!("{TINT} is for drawings; an image keeps its colours"));
         }

@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::args::{ExportArgs, Gathering, ViewArgs};
 use super::baker::{Baker, Making};
+use super::files::Output;
 use super::inputs::{Item, Lister, Listing, Part};
 use super::jobs::{Done, Jobs};
+use super::ours::Naming;
 use super::{Console, Failure, Outcome, depfile, files, names, neighbours};
 use crate::AnyTexture;
 use crate::export::{self, Options};
@@ -18,7 +20,7 @@ struct Gathered<'a> {
     jobs: Jobs<'a>,
     listing: &'a Listing,
     results: Vec<Done>,
-    preview: Option<(PathBuf, Vec<u8>)>,
+    preview: Option<Output>,
 }
 
 impl Gathering {
@@ -57,28 +59,27 @@ impl<'a> Gathered<'a> {
             jobs.report(&results, |_| output)?;
         }
         let textures: Vec<AnyTexture> = textures.into_iter().flatten().collect();
-        let preview = jobs.preview(&textures[0])?.map(|(path, bytes)| (path.into(), bytes));
+        let preview = jobs.preview(&textures[0])?;
         Ok((Self { args, jobs, listing, results, preview }, textures))
     }
 
     /// Writes all the files or none. `target` is the one that a depfile names.
-    fn write(&self, made: &[(&Path, &[u8])], target: &Path) -> Outcome {
+    fn write(self, mut made: Vec<Output>, target: &Path) -> Outcome {
         let all = self.results.iter().zip(self.jobs.items);
         let mut read: Vec<PathBuf> = all.flat_map(|(done, item)| done.files_read(item)).collect();
         read.extend(self.listing.indices.iter().cloned());
         let mut seen = HashSet::new();
         read.retain(|path| seen.insert(path.clone()));
-        let outputs = made.iter().map(|file| file.0).chain(self.jobs.extras());
+        let outputs = made.iter().map(|file| &*file.path).chain(self.jobs.extras());
         files::check_outputs(outputs, read.iter().map(PathBuf::as_path))?;
 
         // A folder's own date changes when a file is added to it.
         read.extend(self.args.textures.iter().filter(|path| path.is_dir()).cloned());
-        let depfile = self.args.reporting.depfile.as_deref();
-        let rules = depfile.map(|_| depfile::write(&[(target, read)])).transpose()?;
-        let mut all = made.to_vec();
-        all.extend(depfile.zip(rules.as_deref()));
-        all.extend(self.preview.iter().map(|(path, bytes)| (&**path, &bytes[..])));
-        files::write(&all)?;
+        if let Some(path) = &self.args.reporting.depfile {
+            made.push(Output::new(path, depfile::write(&[(target, read)])?, Naming::Report));
+        }
+        made.extend(self.preview);
+        files::put(&made)?;
         self.jobs.report(&self.results, |_| target)
     }
 }
@@ -111,17 +112,18 @@ pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
     let made = export::files(names.into_iter().zip(textures), &options)?;
     gathered.jobs.warn(&args.out_dir, &made.warnings)?;
 
-    let paths: Vec<PathBuf> = made.files.iter().map(|file| args.out_dir.join(&file.name)).collect();
-    let files: Vec<(&Path, &[u8])> =
-        paths.iter().zip(&made.files).map(|(path, file)| (&**path, &file.bytes[..])).collect();
-    if let Some((_, own)) = files.iter().find(|file| file.0 == index) {
-        neighbours::check(&args.out_dir, own, console)?;
+    let output =
+        |file: export::File| Output::new(args.out_dir.join(file.name), file.bytes, Naming::Derived);
+    let files: Vec<Output> = made.files.into_iter().map(output).collect();
+    if let Some(own) = files.iter().find(|file| file.path == index) {
+        neighbours::check(&args.out_dir, &own.bytes, console)?;
     }
-    gathered.write(&files, &index)?;
-    for (path, bytes) in &files {
-        console.note(&format!("wrote {} ({} bytes)", path.display(), bytes.len()));
+    let sizes: Vec<_> = files.iter().map(|file| (file.path.clone(), file.bytes.len())).collect();
+    gathered.write(files, &index)?;
+    for (path, size) in &sizes {
+        console.note(&format!("wrote {} ({size} bytes)", path.display()));
     }
-    let on_disk: usize = made.files.iter().map(|file| file.bytes.len()).sum();
+    let on_disk: usize = sizes.iter().map(|file| file.1).sum();
     console.note(&format!("{on_disk} bytes on disk, and {} bytes on the GPU", made.gpu_bytes));
     Ok(())
 }
@@ -134,5 +136,6 @@ pub fn view(args: &ViewArgs, console: &Console) -> Outcome {
         Gathered::new(&args.gathering, &listing, baker, &args.output, console)?;
     let page = export::viewer(names.into_iter().zip(textures))?;
     gathered.jobs.warn(&args.output, &page.warnings)?;
-    gathered.write(&[(&args.output, &page.files[0].bytes)], &args.output)
+    let named = |file: export::File| Output::new(&args.output, file.bytes, Naming::Output);
+    gathered.write(page.files.into_iter().map(named).collect(), &args.output)
 }

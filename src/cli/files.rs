@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::io::{Read, Write};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once, PoisonError, RwLock};
 
-use super::{Console, Failure, InFile, Outcome, names};
+use super::ours::{self, Head, Naming};
+use super::paths::{identity, is_null, is_reserved, is_stream, key};
+use super::{Console, Failure, InFile, Outcome};
 use crate::bake::Input;
 use crate::guard::limits;
 use crate::render::model;
@@ -31,7 +33,7 @@ pub fn read(path: &Path) -> crate::Result<Input> {
     }
     let mut bytes = Vec::new();
     std::io::stdin().take(limits::FILE_BYTES.most + 1).read_to_end(&mut bytes)?;
-    limits::FILE_BYTES.check(bytes.len() as u64).map(|()| Input::from_bytes(bytes))
+    crate::container::check_contents(&bytes).map(|()| Input::from_bytes(bytes))
 }
 
 /// Loads a baked texture, or an image in `encoding`.
@@ -54,54 +56,6 @@ impl model::Files for Console {
     fn warn(&self, path: &Path, warnings: &[String]) {
         Console::warn(self, path, warnings);
     }
-}
-
-/// One spelling for each file, whether or not it exists yet.
-pub fn identity(path: &Path) -> PathBuf {
-    /// As many as Linux follows.
-    const MOST_LINKS: usize = 40;
-    let mut resolved = PathBuf::new();
-    for part in std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).components() {
-        if part == Component::ParentDir {
-            _ = resolved.pop()
-        } else {
-            resolved.push(part)
-        }
-        // A link that leads nowhere yet still says where the file is to be.
-        for _ in 0..MOST_LINKS {
-            let Ok(target) = resolved.canonicalize().or_else(|_| resolved.read_link()) else {
-                break;
-            };
-            let next = resolved.with_file_name("").join(target);
-            if next == std::mem::replace(&mut resolved, next.clone()) {
-                break;
-            }
-        }
-    }
-    resolved
-}
-
-/// A path in which case counts only where the system's usual file system heeds it.
-pub fn folded(path: &Path) -> PathBuf {
-    match cfg!(any(windows, target_os = "macos")) {
-        true => path.to_string_lossy().to_lowercase().into(),
-        false => path.into(),
-    }
-}
-
-/// Equal for two paths that lead to one file.
-fn key(path: &Path) -> PathBuf {
-    folded(&identity(path))
-}
-
-/// Windows's way to throw an output away.
-fn is_null(path: &Path) -> bool {
-    cfg!(windows) && path.as_os_str().eq_ignore_ascii_case("nul")
-}
-
-/// Such a file could be made, but most programs could then neither open nor delete it.
-fn is_reserved(path: &Path) -> bool {
-    cfg!(windows) && path.iter().any(|part| names::is_device(&part.to_string_lossy()))
 }
 
 /// Refuses outputs that would overwrite an input or each other.
@@ -130,16 +84,6 @@ pub fn check_outputs<'a>(
     Ok(())
 }
 
-/// A device, a pipe or an open descriptor, which cannot be replaced by renaming.
-fn is_stream(path: &Path) -> bool {
-    let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
-        .iter()
-        .any(|name| path.starts_with(name));
-    is_descriptor
-        || is_null(path)
-        || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
-}
-
 /// Warns if an output is named like a picture format that it will not be in.
 pub fn check_extension(output: &Path, written: &str, console: &Console) {
     let named = image::ImageFormat::from_path(output).ok();
@@ -155,27 +99,52 @@ pub fn print(bytes: &[u8]) -> Outcome {
 /// Held while temporary files exist, so that an interrupt waits until they are gone.
 static STAGING: RwLock<()> = RwLock::new(());
 
-/// Writes every file beside its place, and only then moves them all in.
-pub fn write(files: &[(&Path, &[u8])]) -> Outcome {
-    static HANDLER: Once = Once::new();
-    let failure = |path: &Path, cause: std::io::Error| {
-        let name =
-            if is_standard(path) { "standard output".into() } else { path.display().to_string() };
-        Failure::Input(format!(
-            "{name}: cannot be written: {cause}; check the path, its permissions and the free space"
-        ))
-    };
-    let (streams, files): (Vec<&(&Path, &[u8])>, Vec<_>) =
-        files.iter().partition(|(path, _)| is_standard(path) || is_stream(path));
-    let read = READ.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((path, _)) = files.iter().find(|(path, _)| read.contains(&key(path))) {
-        return Err(Failure::Input(format!(
-            "{}: is an input as well as an output; choose another output",
-            path.display()
-        )));
+/// A file that is to be written.
+pub struct Output {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+    pub naming: Naming,
+}
+
+impl Output {
+    pub fn new(path: impl Into<PathBuf>, bytes: Vec<u8>, naming: Naming) -> Self {
+        Self { path: path.into(), bytes, naming }
     }
-    drop(read);
-    for &(path, bytes) in streams {
+
+    /// Fails if it would take the place of a file that must stay.
+    pub fn check(&self) -> Outcome {
+        let path = &*self.path;
+        let is_read = READ.lock().unwrap_or_else(PoisonError::into_inner).contains(&key(path));
+        let objection = match Head::of(path).map_err(|cause| unwritten(path, cause))? {
+            _ if is_read => Some("is an input as well as an output; choose another output"),
+            Some(old) => old.objection(path, &self.bytes, self.naming),
+            None => None,
+        };
+        objection.map_or(Ok(()), |why| Err(Failure::Input(format!("{}: {why}", path.display()))))
+    }
+}
+
+pub fn unwritten(path: &Path, cause: std::io::Error) -> Failure {
+    let name =
+        if is_standard(path) { "standard output".into() } else { path.display().to_string() };
+    Failure::Input(format!(
+        "{name}: cannot be written: {cause}; check the path, its permissions and the free space"
+    ))
+}
+
+/// Writes files that `-o` names.
+pub fn write(files: &[(&Path, &[u8])]) -> Outcome {
+    let named = files.iter().map(|&(path, bytes)| Output::new(path, bytes.into(), Naming::Output));
+    put(&named.collect::<Vec<_>>())
+}
+
+/// Writes every file beside its place, and only then moves them all in.
+pub fn put(outputs: &[Output]) -> Outcome {
+    static HANDLER: Once = Once::new();
+    let (streams, files): (Vec<&Output>, Vec<_>) =
+        outputs.iter().partition(|output| is_standard(&output.path) || is_stream(&output.path));
+    files.iter().try_for_each(|file| file.check())?;
+    for Output { path, bytes, .. } in streams {
         let mut out = std::io::stdout().lock();
         let written = if is_standard(path) {
             out.write_all(bytes).and_then(|()| out.flush())
@@ -185,7 +154,7 @@ pub fn write(files: &[(&Path, &[u8])]) -> Outcome {
                 .open(path)
                 .and_then(|mut stream| stream.write_all(bytes))
         };
-        written.map_err(|cause| failure(path, cause))?;
+        written.map_err(|cause| unwritten(path, cause))?;
     }
     HANDLER.call_once(|| {
         // If no handler can be set, an interrupt leaves a temporary file, never a partial output.
@@ -195,16 +164,34 @@ pub fn write(files: &[(&Path, &[u8])]) -> Outcome {
         });
     });
     let _staging = STAGING.read().unwrap_or_else(PoisonError::into_inner);
-    let staged = files
-        .iter()
-        .map(|&&(path, bytes)| stage(path, bytes).map_err(|cause| failure(path, cause)));
-    for ((temporary, real), (path, _)) in
-        staged.collect::<Outcome<Vec<_>>>()?.into_iter().zip(files)
-    {
-        temporary.persist(real).map_err(|cause| failure(path, cause.error))?;
+    let stage =
+        |file: &&Output| stage(&file.path, &file.bytes).map_err(|e| unwritten(&file.path, e));
+    let staged = files.iter().map(stage).collect::<Outcome<Vec<_>>>()?;
+    for ((temporary, real), file) in staged.into_iter().zip(files) {
+        temporary.persist(real).map_err(|cause| unwritten(&file.path, cause.error))?;
     }
     Ok(())
 }
+
+/// Removes an output that is no longer made, if it is still ours and this command has not read it.
+/// Returns whether it did.
+pub fn remove(path: &Path, console: &Console) -> Outcome<bool> {
+    let is_read = READ.lock().unwrap_or_else(PoisonError::into_inner).contains(&key(path));
+    if is_read || !ours::wrote(path) {
+        return Ok(false);
+    }
+    std::fs::remove_file(path).map_err(|cause| {
+        Failure::Input(format!(
+            "{}: is out of date, and cannot be removed: {cause}; check its permissions",
+            path.display()
+        ))
+    })?;
+    console.note(&format!("removed {}", path.display()));
+    Ok(true)
+}
+
+/// How the name of a file starts until it is whole.
+pub const TEMPORARY: &str = ".crisptex-";
 
 /// Returns the temporary file, and the place that it is for once links are followed.
 fn stage(path: &Path, bytes: &[u8]) -> std::io::Result<(tempfile::TempPath, PathBuf)> {
@@ -215,7 +202,7 @@ fn stage(path: &Path, bytes: &[u8]) -> std::io::Result<(tempfile::TempPath, Path
     let folder = real.parent().unwrap_or(Path::new("."));
     std::fs::create_dir_all(folder)?;
     let create = |path: &Path| std::fs::File::create_new(path);
-    let mut temporary = tempfile::Builder::new().prefix(".crisptex-").make_in(folder, create)?;
+    let mut temporary = tempfile::Builder::new().prefix(TEMPORARY).make_in(folder, create)?;
     temporary.as_file_mut().write_all(bytes)?;
     if let Ok(old) = real.metadata() {
         temporary.as_file().set_permissions(old.permissions())?;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::args::Parts;
 use super::baker::Baker;
-use super::{Console, Failure, InFile, Outcome, files, frame_index, frames, names};
+use super::{Console, Failure, InFile, Outcome, files, frame_index, frames, names, ours};
 use crate::Error;
 use crate::bake::sprites::{Cutting, SpriteSheet, Tiling};
 use crate::bake::{self, Baked, Input};
@@ -152,7 +152,7 @@ impl Lister<'_> {
             if is_named(&file, &ART) || self.baker.takes_baked() && is_named(&file, &BAKED) {
                 let item = Item::whole(&file, file.strip_prefix(folder).unwrap_or(&file));
                 self.add(item, false, listing)?;
-            } else if !is_named(&file, &BAKED) {
+            } else if !is_named(&file, &BAKED) && !ours::wrote(&file) {
                 let warning = "passed over, as it is not named like an SVG or an image";
                 self.console.warn(&file, &[warning.into()]);
             }

@@ -9,8 +9,10 @@ use serde_json::{Value, json};
 
 use super::args::Reporting;
 use super::baker::{Baker, Progress};
+use super::files::Output;
 use super::idle::Idle;
 use super::inputs::Item;
+use super::ours::Naming;
 use super::{Console, Failure, Outcome, files, info};
 use crate::guard::spelling::OptionName;
 use crate::render::preview::preview;
@@ -139,10 +141,14 @@ impl Jobs<'_> {
     }
 
     /// The file of zooms, if one is wanted.
-    pub fn preview(&self, texture: &AnyTexture) -> Outcome<Option<(&Path, Vec<u8>)>> {
-        let Some(path) = &self.reporting.preview else { return Ok(None) };
+    pub fn preview(&self, texture: &AnyTexture) -> Outcome<Option<Output>> {
+        let Some(path) = self.reporting.preview.clone() else { return Ok(None) };
         let picture = preview(texture, &format!(".{}", info::format_name(texture)));
-        Ok(Some((path, crate::picture::png::encode(&picture)?)))
+        Ok(Some(Output {
+            path,
+            bytes: crate::picture::png::encode(&picture)?,
+            naming: Naming::Report,
+        }))
     }
 
     /// Prints the JSON, if it is wanted, and fails if any item did.

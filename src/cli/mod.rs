@@ -17,6 +17,8 @@ mod inputs;
 mod jobs;
 mod names;
 mod neighbours;
+mod ours;
+mod paths;
 mod render;
 mod textures;
 mod values;

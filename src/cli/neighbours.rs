@@ -7,7 +7,8 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::inputs::is_named;
-use super::{Console, Failure, Outcome, files};
+use super::paths::folded;
+use super::{Console, Failure, Outcome};
 
 /// What an export's index says of itself.
 #[derive(Deserialize)]
@@ -35,11 +36,11 @@ fn index_at(path: &Path) -> Option<Index> {
 /// `index` is that of the export which is about to be written.
 pub fn check(folder: &Path, index: &[u8], console: &Console) -> Outcome {
     let Ok(own) = serde_json::from_slice::<Index>(index) else { return Ok(()) };
-    let wanted: HashSet<_> = own.files.iter().map(|file| files::folded(Path::new(file))).collect();
+    let wanted: HashSet<_> = own.files.iter().map(|file| folded(Path::new(file))).collect();
     let paths = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     for path in paths.filter(|path| is_named(path, &["json"]) && path.is_file()) {
         let Some(other) = index_at(&path) else { continue };
-        let is_wanted = |file: &&String| wanted.contains(&files::folded(Path::new(file)));
+        let is_wanted = |file: &&String| wanted.contains(&folded(Path::new(file)));
         let Some(shared) = other.files.iter().find(is_wanted) else { continue };
         if other.name != own.name {
             return Err(Failure::Input(format!(

@@ -3,9 +3,11 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use super::files::Output;
 use super::inputs::{Animation, Item, Listing, Part};
 use super::jobs::{Done, Jobs};
-use super::{Failure, Outcome, depfile, files, frame_index, info};
+use super::ours::Naming;
+use super::{Failure, Outcome, depfile, files, frame_index, info, paths};
 use crate::AnyTexture;
 
 /// The files that a command is to write.
@@ -15,12 +17,13 @@ pub struct Plan {
     outputs: Vec<PathBuf>,
     /// One for each animation.
     indices: Vec<PathBuf>,
+    naming: Naming,
 }
 
 impl Plan {
     pub fn of_one(item: Item, output: &Path) -> Self {
         let listing = Listing { items: vec![item], ..Listing::default() };
-        Self { listing, outputs: vec![output.into()], indices: Vec::new() }
+        Self { listing, outputs: vec![output.into()], indices: Vec::new(), naming: Naming::Output }
     }
 
     /// It keeps the shape of the inputs' folders.
@@ -33,7 +36,7 @@ impl Plan {
         let outputs: Vec<PathBuf> = listing.items.iter().map(output).collect();
         let mut claimed = HashMap::new();
         for (item, output) in listing.items.iter().zip(&outputs) {
-            if let Some(first) = claimed.insert(files::folded(output), item) {
+            if let Some(first) = claimed.insert(paths::folded(output), item) {
                 return Err(Failure::Input(format!(
                     "{} and {} would both write {}; rename one of them",
                     first.label(),
@@ -43,7 +46,8 @@ impl Plan {
             }
         }
         let index = |animation: &Animation| folder.join(&animation.place).join(frame_index::NAME);
-        Ok(Self { indices: listing.animations.iter().map(index).collect(), listing, outputs })
+        let indices = listing.animations.iter().map(index).collect();
+        Ok(Self { listing, outputs, indices, naming: Naming::Derived })
     }
 
     pub fn run(&self, jobs: &Jobs) -> Outcome {
@@ -57,12 +61,12 @@ impl Plan {
         let mut rules: Vec<_> = written.map(|place| (&*self.outputs[place], read(place))).collect();
         for (animation, index) in self.listing.animations.iter().zip(&self.indices) {
             if animation.items.clone().all(|place| is_written(&place)) {
-                files::write(&[(index, &self.index(animation, index))])?;
+                files::put(&[Output::new(index, self.index(animation, index), Naming::Derived)])?;
                 rules.push((index, read(animation.items.start)));
             }
         }
         if let Some(path) = jobs.reporting.depfile.as_ref().filter(|_| !rules.is_empty()) {
-            files::write(&[(path, &depfile::write(&rules)?)])?;
+            files::put(&[Output::new(path, depfile::write(&rules)?, Naming::Report)])?;
         }
         jobs.judge_flags(&mut results);
         jobs.report(&results, |place| &self.outputs[place])
@@ -77,12 +81,10 @@ impl Plan {
             depfile::write(&[(output, read)])?;
             console.warn(&item.file, &warnings);
         }
-        let bytes = texture.to_bytes()?;
-        let preview = jobs.preview(texture)?;
-        let mut outputs = vec![(output, &bytes[..])];
-        outputs.extend(preview.iter().map(|(path, bytes)| (*path, &bytes[..])));
+        let mut outputs = vec![Output::new(output, texture.to_bytes()?, self.naming)];
+        outputs.extend(jobs.preview(texture)?);
         files::check_extension(output, info::format_name(texture), console);
-        files::write(&outputs)?;
+        files::put(&outputs)?;
 
         let kib = texture.memory_bytes() as f64 / 1024.0;
         let mut line = format!("{} -> {} ({kib:.1} KiB)", item.file.display(), output.display());

@@ -111,8 +111,21 @@ pub(crate) fn read_file(path: &std::path::Path) -> Result<Vec<u8>> {
     limits::FILE_BYTES.check(length)?;
     let mut bytes = Vec::with_capacity(length as usize + 1);
     file.take(limits::FILE_BYTES.most + 1).read_to_end(&mut bytes)?;
-    limits::FILE_BYTES.check(bytes.len() as u64)?;
-    Ok(bytes)
+    check_contents(&bytes).map(|()| bytes)
+}
+
+/// Refuses what no reader of any format could use.
+pub(crate) fn check_contents(bytes: &[u8]) -> Result<()> {
+    if is_lfs_pointer(bytes) {
+        return Err(Error::Input(
+            "it is a Git LFS pointer, and not the file itself; run `git lfs pull`".into(),
+        ));
+    }
+    limits::FILE_BYTES.check(bytes.len() as u64)
+}
+
+pub(crate) fn is_lfs_pointer(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"version https://git-lfs.github.com/spec/")
 }
 
 const WRAPS: [Wrap; 3] = [Wrap::Clamp, Wrap::Repeat, Wrap::Mirror];
