@@ -5,14 +5,19 @@ use std::path::{Path, PathBuf};
 
 use super::args::{ExportArgs, Gathering, ViewArgs};
 use super::baker::{Baker, Making};
+use super::draft::{Draft, Folder, Numbering};
 use super::files::Output;
-use super::inputs::{Item, Lister, Listing, Part};
+use super::inputs::{Lister, Listing};
 use super::jobs::{Done, Jobs};
 use super::ours::Naming;
-use super::{Console, Failure, Outcome, depfile, files, names, neighbours};
-use crate::AnyTexture;
-use crate::export::{self, Options};
-use crate::guard::spelling::OptionName;
+use super::{Console, Outcome, atlas, depfile, files, neighbours};
+use crate::{AnyTexture, export};
+
+impl Gathering {
+    pub fn baker(&self) -> Outcome<Baker<'_>> {
+        Baker::new(&self.flags.0, &self.parts, Making::Any)
+    }
+}
 
 /// The textures of a command, which all go into the same files.
 struct Gathered<'a> {
@@ -21,22 +26,6 @@ struct Gathered<'a> {
     listing: &'a Listing,
     results: Vec<Done>,
     preview: Option<Output>,
-}
-
-impl Gathering {
-    pub fn baker(&self) -> Outcome<Baker<'_>> {
-        Baker::new(&self.flags.0, &self.parts, Making::Any)
-    }
-}
-
-fn names_of(items: &[Item], has_extensions: bool) -> Outcome<Vec<String>> {
-    let all: Vec<&names::Name> = items.iter().map(|item| &item.name).collect();
-    names::distinct(&all, has_extensions).map_err(|clash| {
-        let [first, second] = clash.map(|place| items[place].label());
-        Failure::Input(format!(
-            "{first} and {second} would have one name; rename one of them, or give it only once"
-        ))
-    })
 }
 
 impl<'a> Gathered<'a> {
@@ -50,6 +39,10 @@ impl<'a> Gathered<'a> {
     ) -> Outcome<(Self, Vec<AnyTexture>)> {
         let jobs = Jobs { items: &listing.items, baker, reporting: &args.reporting, console };
         jobs.check([output])?;
+        listing
+            .faults
+            .iter()
+            .try_for_each(|(file, fault)| jobs.warn(file, std::slice::from_ref(fault)))?;
         let (mut results, textures) = jobs.run(|place, texture, done| {
             console.notes_on(&listing.items[place].file, &done.notes);
             Ok(texture)
@@ -84,44 +77,25 @@ impl<'a> Gathered<'a> {
     }
 }
 
-/// The name of the one file that all the textures are parts of.
-fn sheet_name(items: &[Item], args: &Gathering) -> Option<String> {
-    let is_part = |item: &Item| item.file == items[0].file && !matches!(item.part, Part::Whole);
-    let is_one_sheet = args.parts.is_given() && items.iter().all(is_part);
-    is_one_sheet.then(|| names::Name::of_file(&items[0].file).stem)
-}
-
 pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
     let baker = &args.gathering.baker()?;
-    let listing = Lister { baker, console }.list(&args.gathering.textures)?;
-    let names = names_of(&listing.items, false)?;
-    let options = Options {
-        name: args.name.clone().or_else(|| sheet_name(&listing.items, &args.gathering)),
-        sheet: args.sheet,
-        alpha: args.alpha,
-        exact: args.exact,
-        timing: listing.timing(),
-        ..Options::new(args.target)
-    };
-    let index = args.out_dir.join(options.index_name(&names));
+    let mut listing = Lister { baker, console }.list(&args.gathering.textures)?;
+    let all = &neighbours::in_folder(&args.out_dir);
+    let folder = Folder { staying: all.iter().collect(), all };
+    let draft = Draft::new(args, &mut listing, folder, Numbering::All)?;
+    let index = draft.index();
     let (gathered, textures) = Gathered::new(&args.gathering, &listing, baker, &index, console)?;
-    if args.exact && !textures.iter().any(|texture| matches!(texture, AnyTexture::Fbt(_))) {
-        let warning = format!("{} has no effect: it is for a .fbt", OptionName::flag("exact"));
-        gathered.jobs.warn(&args.out_dir, &[warning])?;
-    }
-    let made = export::files(names.into_iter().zip(textures), &options)?;
+    let made = draft.make(textures, console)?;
     gathered.jobs.warn(&args.out_dir, &made.warnings)?;
 
-    let output =
-        |file: export::File| Output::new(args.out_dir.join(file.name), file.bytes, Naming::Derived);
-    let files: Vec<Output> = made.files.into_iter().map(output).collect();
-    if let Some(own) = files.iter().find(|file| file.path == index) {
-        neighbours::check(&args.out_dir, &own.bytes, console)?;
-    }
-    let sizes: Vec<_> = files.iter().map(|file| (file.path.clone(), file.bytes.len())).collect();
-    gathered.write(files, &index)?;
+    let sizes: Vec<_> =
+        made.files.iter().map(|file| (file.path.clone(), file.bytes.len())).collect();
+    gathered.write(made.files, &index)?;
     for (path, size) in &sizes {
         console.note(&format!("wrote {} ({size} bytes)", path.display()));
+    }
+    for path in &made.obsolete {
+        files::remove(path, console)?;
     }
     let on_disk: usize = sizes.iter().map(|file| file.1).sum();
     console.note(&format!("{on_disk} bytes on disk, and {} bytes on the GPU", made.gpu_bytes));
@@ -130,11 +104,12 @@ pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
 
 pub fn view(args: &ViewArgs, console: &Console) -> Outcome {
     let baker = &args.gathering.baker()?;
-    let listing = Lister { baker, console }.list(&args.gathering.textures)?;
-    let names = names_of(&listing.items, true)?;
+    let mut listing = Lister { baker, console }.list(&args.gathering.textures)?;
+    let mut members = atlas::members(&listing, true)?;
+    atlas::sort(&mut listing, &mut members);
     let (gathered, textures) =
         Gathered::new(&args.gathering, &listing, baker, &args.output, console)?;
-    let page = export::viewer(names.into_iter().zip(textures))?;
+    let page = export::viewer(members.into_iter().map(|member| member.name).zip(textures))?;
     gathered.jobs.warn(&args.output, &page.warnings)?;
     let named = |file: export::File| Output::new(&args.output, file.bytes, Naming::Output);
     gathered.write(page.files.into_iter().map(named).collect(), &args.output)

@@ -45,18 +45,21 @@ struct WrittenTag {
     repeat: Option<u32>,
 }
 
-/// None if it is some other file of that name.
-pub fn read(bytes: &[u8]) -> Option<(Vec<Frame>, Timing)> {
-    let text = crate::source::text::decode(bytes).ok()?.text;
-    let Written { version: VERSION, frames, tags } = serde_json::from_str(&text).ok()? else {
-        return None;
-    };
+/// It fails with the cause.
+pub fn read(bytes: &[u8]) -> Result<(Vec<Frame>, Timing), String> {
+    let text = crate::source::text::decode(bytes).map_err(|cause| cause.to_string())?.text;
+    let Written { version, frames, tags } =
+        serde_json::from_str(&text).map_err(|cause| cause.to_string())?;
+    if version != VERSION {
+        return Err(format!("it has version {version}, and this release reads {VERSION}"));
+    }
     let places: HashMap<&String, usize> = frames.iter().map(|frame| &frame.name).zip(0..).collect();
     let tag = |WrittenTag { name, frames, direction, repeat }| {
         let frames = frames.iter().map(|name| places.get(name).copied()).collect::<Option<_>>()?;
         Some(Tag { name, frames, direction, repeat })
     };
-    let tags = tags.into_iter().map(tag).collect::<Option<_>>()?;
+    let tags = tags.into_iter().map(tag).collect::<Option<_>>();
+    let tags = tags.ok_or("a tag names a frame that it does not list")?;
     let durations = frames.iter().map(|frame| frame.duration).collect();
-    Some((frames, Timing { durations, tags }))
+    Ok((frames, Timing { durations, tags }))
 }

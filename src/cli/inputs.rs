@@ -15,7 +15,7 @@ use crate::export::animation::{Tag, Timing};
 use crate::source::{text, walk};
 
 /// What a folder's files must be called to be baked.
-const ART: [&str; 14] = [
+pub const ART: [&str; 14] = [
     "svg", "svgz", "png", "jpg", "jpeg", "jpe", "tga", "bmp", "tif", "tiff", "webp", "gif", "qoi",
     "ico",
 ];
@@ -40,6 +40,8 @@ pub struct Item {
     /// Where its texture goes in an output folder, without an extension.
     pub place: PathBuf,
     pub name: names::Name,
+    /// Whether it was given by name, and not found in a folder.
+    pub was_named: bool,
 }
 
 impl Item {
@@ -52,20 +54,24 @@ impl Item {
                 part: Part::Symbol(id.into()),
                 place: names::symbol_file(id).into(),
                 name: names::Name { stem: id.into(), ..names::Name::of_file(input) },
+                was_named: true,
             },
-            None => Self::whole(input, input.file_name().map_or(input, Path::new)),
+            None => {
+                let place = input.file_name().map_or(input, Path::new);
+                Self { was_named: true, ..Self::whole(input, place) }
+            }
         }
     }
 
     fn whole(file: &Path, place: &Path) -> Self {
-        let (place, name) = (place.with_extension(""), names::Name::of_file(file));
-        Self { file: file.into(), part: Part::Whole, place, name }
+        let (place, name) = (place.with_extension(""), names::Name::of_found(file, place));
+        Self { file: file.into(), part: Part::Whole, place, name, was_named: false }
     }
 
     /// One part of this, in a folder of its name.
     fn with_part(&self, part: Part, name: &str, place: &Path) -> Self {
         let (place, name) = (self.place.join(place), self.name.of_part(name));
-        Self { file: self.file.clone(), part, place, name }
+        Self { file: self.file.clone(), part, place, name, was_named: self.was_named }
     }
 
     /// What messages call it.
@@ -85,12 +91,22 @@ pub struct Animation {
     pub timing: Timing,
 }
 
+/// The parts that one file was cut into.
+pub struct Sheet {
+    /// The folder of their textures.
+    pub place: PathBuf,
+    pub items: Range<usize>,
+}
+
 #[derive(Default)]
 pub struct Listing {
     pub items: Vec<Item>,
+    pub sheets: Vec<Sheet>,
     pub animations: Vec<Animation>,
     /// The indices of baked frames that were read.
     pub indices: Vec<PathBuf>,
+    /// A warning for each of those that could not be used.
+    pub faults: Vec<(PathBuf, String)>,
 }
 
 impl Listing {
@@ -134,41 +150,54 @@ impl Lister<'_> {
         }
         let mut listing = Listing::default();
         for input in inputs {
+            let before = listing.items.len();
             match input.is_dir() {
-                true => self.add_folder(input, &mut listing)?,
-                false => self.add(Item::named(input), true, &mut listing)?,
+                true => self.add_folder(input, walk(input)?, &mut listing)?,
+                false => self.add(Item::named(input), &mut listing)?,
+            }
+            if listing.items.len() == before {
+                return Err(Failure::Input(format!(
+                    "{}: holds no {}SVG or image; check the path",
+                    input.display(),
+                    if self.baker.takes_baked() { "texture, " } else { "" }
+                )));
             }
         }
         Ok(listing)
     }
 
-    fn add_folder(&self, folder: &Path, listing: &mut Listing) -> Outcome {
-        let before = listing.items.len();
-        let mut found = walk(folder)?;
+    /// `found` are files in `folder`, or below it.
+    pub fn add_folder(
+        &self,
+        folder: &Path,
+        mut found: Vec<PathBuf>,
+        listing: &mut Listing,
+    ) -> Outcome {
+        let mut taken = ART.to_vec();
         if self.baker.takes_baked() {
-            take_baked_frames(&mut found, listing)?;
+            take_baked_frames(folder, &mut found, listing)?;
+            taken.extend(BAKED);
         }
+        self.among(folder, found, &taken).into_iter().try_for_each(|item| self.add(item, listing))
+    }
+
+    /// An item for each file that has one of the extensions.
+    pub fn among(&self, folder: &Path, found: Vec<PathBuf>, extensions: &[&str]) -> Vec<Item> {
+        let mut items = Vec::new();
         for file in found {
-            if is_named(&file, &ART) || self.baker.takes_baked() && is_named(&file, &BAKED) {
-                let item = Item::whole(&file, file.strip_prefix(folder).unwrap_or(&file));
-                self.add(item, false, listing)?;
+            if is_named(&file, extensions) {
+                items.push(Item::whole(&file, file.strip_prefix(folder).unwrap_or(&file)));
             } else if !is_named(&file, &BAKED) && !ours::wrote(&file) {
                 let warning = "passed over, as it is not named like an SVG or an image";
                 self.console.warn(&file, &[warning.into()]);
             }
         }
-        if listing.items.len() == before {
-            return Err(Failure::Input(format!(
-                "{}: holds no {}SVG or image; check the path",
-                folder.display(),
-                if self.baker.takes_baked() { "texture, " } else { "" }
-            )));
-        }
-        Ok(())
+        items
     }
 
-    /// A file that was only found in a folder is taken whole if it cannot be cut.
-    fn add(&self, item: Item, was_named: bool, listing: &mut Listing) -> Outcome {
+    /// Adds a file, or its parts. One that was only found in a folder is taken whole if it cannot
+    /// be cut.
+    pub fn add(&self, item: Item, listing: &mut Listing) -> Outcome {
         let before = listing.items.len();
         if self.baker.parts.is_given() && matches!(item.part, Part::Whole) {
             let input = files::read(&item.file).in_file(&item.file)?;
@@ -182,15 +211,16 @@ impl Lister<'_> {
                     let place = PathBuf::from(names::symbol_file(&id));
                     listing.items.push(item.with_part(Part::Symbol(id.clone()), &id, &place));
                 }
-            } else if was_named
+            } else if item.was_named
                 && (self.baker.parts.tiles.is_some() || self.baker.parts.frames.is_some())
             {
                 let fault = "only an image can be cut into tiles or frames; for an SVG's parts, use --symbols";
                 return Err(Error::Input(fault.into()).in_file(&item.file).into());
             }
         }
-        if listing.items.len() == before {
-            listing.items.push(item);
+        match before..listing.items.len() {
+            items if items.is_empty() => listing.items.push(item),
+            items => listing.sheets.push(Sheet { place: item.place, items }),
         }
         Ok(())
     }
@@ -242,14 +272,29 @@ impl Lister<'_> {
 }
 
 /// Lists the textures that an index of frames names, in its order, and takes them out of `found`.
-fn take_baked_frames(found: &mut Vec<PathBuf>, listing: &mut Listing) -> Outcome {
+fn take_baked_frames(root: &Path, found: &mut Vec<PathBuf>, listing: &mut Listing) -> Outcome {
     let mut is_taken: HashMap<PathBuf, bool> =
         found.iter().map(|file| (file.clone(), false)).collect();
     for index in found.iter().filter(|file| file.ends_with(frame_index::NAME)) {
         let text = files::read(index).in_file(index)?;
-        let Some((frames, timing)) = frame_index::read(&text.bytes) else { continue };
         let folder = index.parent().unwrap_or(Path::new(""));
-        let sheet = names::Name::of_folder(folder);
+        let (frames, timing) = match frame_index::read(&text.bytes) {
+            Ok(read) => read,
+            // With no texture beside it, it is some other file of that name.
+            Err(_) if !found.iter().any(|f| f.starts_with(folder) && is_named(f, &BAKED)) => {
+                continue;
+            }
+            Err(cause) => {
+                let fault = format!(
+                    "it is damaged ({cause}), so the frames lose their order, durations and tags; delete it, and bake the sheet again"
+                );
+                listing.faults.push((index.clone(), fault));
+                listing.indices.push(index.clone());
+                is_taken.insert(index.clone(), true);
+                continue;
+            }
+        };
+        let sheet = names::Name::of_folder(folder, folder.strip_prefix(root).unwrap_or(folder));
         let first = listing.items.len();
         for frame in frames {
             let file = folder.join(&frame.file);

@@ -1,11 +1,13 @@
 //! The `crisptex` program: the only module that prints, or writes files.
 
 mod args;
+mod atlas;
 mod bake;
 mod baker;
 mod compare;
 mod console;
 mod depfile;
+mod draft;
 mod export;
 mod files;
 mod flags;

@@ -11,6 +11,8 @@ pub struct Name {
     pub stem: String,
     /// With its extension.
     pub whole: String,
+    /// How many of its folders lie inside the one that was given.
+    pub depth: usize,
 }
 
 impl Name {
@@ -23,18 +25,29 @@ impl Name {
             folders: folders.map(|part| text(Some(part.as_os_str()))).collect(),
             stem: text(file.file_stem()),
             whole: text(file.file_name()),
+            depth: 0,
         }
     }
 
-    pub fn of_folder(folder: &Path) -> Self {
-        let name = Self::of_file(folder);
+    /// `place` is the end of `file`, from the folder that was given.
+    pub fn of_found(file: &Path, place: &Path) -> Self {
+        Self { depth: place.iter().count().saturating_sub(1), ..Self::of_file(file) }
+    }
+
+    pub fn of_folder(folder: &Path, place: &Path) -> Self {
+        let name = Self::of_found(folder, place);
         Self { stem: name.whole.clone(), ..name }
     }
 
     /// A symbol, tile or frame of this.
     pub fn of_part(&self, part: &str) -> Self {
         let folders = self.folders.iter().chain([&self.stem]).cloned().collect();
-        Self { folders, stem: part.into(), whole: part.into() }
+        Self { folders, stem: part.into(), whole: part.into(), depth: self.depth + 1 }
+    }
+
+    /// With so many of its folders, and no extension.
+    pub fn within(&self, depth: usize) -> String {
+        self.spelled(Spelling { depth, is_whole: false })
     }
 
     fn spelled(&self, Spelling { depth, is_whole }: Spelling) -> String {
@@ -88,6 +101,11 @@ pub fn distinct(names: &[&Name], is_whole: bool) -> Result<Vec<String>, [usize; 
             }
         }
     }
+}
+
+/// As tiles and the frames of an animated image are called.
+pub fn is_number(name: &str) -> bool {
+    !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// An id is the user's text, and must stay one name inside the folder.

@@ -1,18 +1,22 @@
 //! Writes each bake to a file of its own.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::files::Output;
-use super::inputs::{Animation, Item, Listing, Part};
+use super::inputs::{Animation, Item, Listing, Part, Sheet};
 use super::jobs::{Done, Jobs};
+use super::names::is_number;
 use super::ours::Naming;
-use super::{Failure, Outcome, depfile, files, frame_index, info, paths};
+use super::{Console, Failure, Outcome, depfile, files, frame_index, info, paths};
 use crate::AnyTexture;
+use crate::source::walk;
 
 /// The files that a command is to write.
 pub struct Plan {
     pub listing: Listing,
+    /// Where the outputs go, unless there is only one.
+    folder: PathBuf,
     /// One for each item.
     outputs: Vec<PathBuf>,
     /// One for each animation.
@@ -23,7 +27,8 @@ pub struct Plan {
 impl Plan {
     pub fn of_one(item: Item, output: &Path) -> Self {
         let listing = Listing { items: vec![item], ..Listing::default() };
-        Self { listing, outputs: vec![output.into()], indices: Vec::new(), naming: Naming::Output }
+        let (folder, outputs) = (PathBuf::new(), vec![output.into()]);
+        Self { listing, folder, outputs, indices: Vec::new(), naming: Naming::Output }
     }
 
     /// It keeps the shape of the inputs' folders.
@@ -47,7 +52,7 @@ impl Plan {
         }
         let index = |animation: &Animation| folder.join(&animation.place).join(frame_index::NAME);
         let indices = listing.animations.iter().map(index).collect();
-        Ok(Self { listing, outputs, indices, naming: Naming::Derived })
+        Ok(Self { listing, folder: folder.into(), outputs, indices, naming: Naming::Derived })
     }
 
     pub fn run(&self, jobs: &Jobs) -> Outcome {
@@ -59,6 +64,11 @@ impl Plan {
         let is_written = |place: &usize| results[*place].error.is_none();
         let written = (0..results.len()).filter(is_written);
         let mut rules: Vec<_> = written.map(|place| (&*self.outputs[place], read(place))).collect();
+        for sheet in &self.listing.sheets {
+            if sheet.items.clone().all(|place| is_written(&place)) {
+                self.clear_out(sheet, jobs.console)?;
+            }
+        }
         for (animation, index) in self.listing.animations.iter().zip(&self.indices) {
             if animation.items.clone().all(|place| is_written(&place)) {
                 files::put(&[Output::new(index, self.index(animation, index), Naming::Derived)])?;
@@ -93,6 +103,41 @@ impl Plan {
             _ => line.extend(done.notes.iter().flat_map(|note| ["; ", note])),
         }
         console.note(&line);
+        Ok(())
+    }
+
+    /// Removes the tiles and frames that a sheet no longer has. It goes by the old index, so it must
+    /// come before the new one.
+    fn clear_out(&self, sheet: &Sheet, console: &Console) -> Outcome {
+        let folder = self.folder.join(&sheet.place);
+        let written: HashSet<PathBuf> = self.outputs.iter().map(|f| paths::folded(f)).collect();
+        let extension = self.outputs[sheet.items.start].extension();
+        let is_left = |file: &PathBuf| {
+            file.extension() == extension && !written.contains(&paths::folded(file))
+        };
+        let index = folder.join(frame_index::NAME);
+        let old = std::fs::read(&index).ok().and_then(|bytes| frame_index::read(&bytes).ok());
+        let frames = old.into_iter().flat_map(|(frames, _)| frames);
+        let listed: HashSet<PathBuf> = frames.map(|frame| folder.join(frame.file)).collect();
+
+        let is_numbered = |file: &Path| {
+            let number = file.file_stem().and_then(|stem| stem.to_str());
+            file.parent() == Some(&folder) && number.is_some_and(is_number)
+        };
+        let has_numbers = self.outputs[sheet.items.clone()].iter().all(|file| is_numbered(file));
+        for file in walk(&folder)?.into_iter().filter(is_left) {
+            if listed.contains(&file) || has_numbers && is_numbered(&file) {
+                files::remove(&file, console)?;
+            } else if file.parent() == Some(&folder) {
+                let warning =
+                    "it lies among a sheet's parts, and is not one; delete it if it is out of date";
+                console.warn(&file, &[warning.into()]);
+            }
+        }
+        if !self.indices.contains(&index) && listed.iter().any(|file| file.extension() == extension)
+        {
+            files::remove(&index, console)?;
+        }
         Ok(())
     }
 

@@ -19,6 +19,7 @@ mod escape;
 mod glue;
 pub(crate) mod index;
 mod ktx;
+pub(crate) mod materials;
 mod viewer;
 
 pub use crate::gpu::{Alpha, SheetFormat};
@@ -44,6 +45,29 @@ pub struct Options {
     /// As [`gpu::Options::exact`].
     pub exact: bool,
     pub(crate) timing: animation::Timing,
+    /// One for each texture, or none.
+    pub(crate) labels: Vec<Label>,
+    pub(crate) apart: Apart,
+}
+
+/// What else a texture is known by.
+#[derive(Clone, Debug)]
+pub(crate) struct Label {
+    /// A name that no other texture can change, with `/` between its folders.
+    pub path: String,
+    pub aliases: Vec<String>,
+    /// The numbered Godot materials that it had in an earlier export, and those that it gets now.
+    pub kept_materials: Vec<String>,
+    pub numbered_materials: Vec<String>,
+}
+
+/// Which files have the target in their names, since another target has the plain ones.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Apart {
+    No,
+    /// With the index.
+    Pictures,
+    Wholly,
 }
 
 impl Options {
@@ -56,16 +80,56 @@ impl Options {
             alpha: None,
             exact: false,
             timing: Default::default(),
+            labels: Vec::new(),
+            apart: Apart::No,
         }
     }
 
     /// What an export of textures with these names is called.
-    fn own_name<'a>(&'a self, names: &'a [String]) -> &'a str {
+    pub(crate) fn own_name<'a>(&'a self, names: &'a [String]) -> &'a str {
         self.name.as_deref().unwrap_or(if let [only] = names { only } else { "atlas" })
     }
 
+    /// How the names of the shaders and the glue start.
+    pub(crate) fn stem(&self, names: &[String]) -> String {
+        let name = escape::safe_name(self.own_name(names));
+        if self.apart == Apart::Wholly { format!("{name}_{}", self.target.name()) } else { name }
+    }
+
+    /// The name of a file that every target has.
+    fn common_file(&self, names: &[String], ending: &str) -> String {
+        let name = escape::safe_name(self.own_name(names));
+        match self.apart {
+            Apart::No => format!("{name}.{ending}"),
+            _ => format!("{name}.{}.{ending}", self.target.name()),
+        }
+    }
+
     pub(crate) fn index_name(&self, names: &[String]) -> String {
-        format!("{}.json", escape::safe_name(self.own_name(names)))
+        self.common_file(names, "json")
+    }
+
+    /// The file name of the `data` or the `sheet`.
+    fn picture_name(&self, names: &[String], part: &str) -> String {
+        match self.target {
+            // No importer touches such a file, and no other target has one.
+            Target::Unity => format!("{}.{part}.ktx2.bytes", self.stem(names)),
+            _ => self.common_file(names, &format!("{part}.ktx2")),
+        }
+    }
+
+    fn labels(&self, names: &[String]) -> Vec<Label> {
+        let stem = self.stem(names);
+        let plain = |(id, name): (usize, &String)| Label {
+            path: name.clone(),
+            aliases: Vec::new(),
+            kept_materials: Vec::new(),
+            numbered_materials: vec![materials::numbered(&stem, names.len(), id, name)],
+        };
+        match self.labels.is_empty() {
+            true => names.iter().enumerate().map(plain).collect(),
+            false => self.labels.clone(),
+        }
     }
 }
 
@@ -106,11 +170,23 @@ pub fn files(
     }
     let sheet = options.target.sheet_format(options.sheet)?;
     let atlas = Atlas::new(textures, &gpu::Options { sheet, exact: options.exact })?;
-    let name = &escape::safe_name(options.own_name(&names));
 
     let alphas: Vec<Alpha> =
         atlas.entries().iter().map(|entry| options.alpha.unwrap_or(entry.alpha)).collect();
-    let glue = Glue { target: options.target, name, names: &names, atlas: &atlas, alphas: &alphas };
+    let name = &options.stem(&names);
+    let labels = &options.labels(&names);
+    let glue = Glue {
+        target: options.target,
+        name,
+        index_file: &options.index_name(&names),
+        data_file: &options.picture_name(&names, "data"),
+        sheet_file: &options.picture_name(&names, "sheet"),
+        names: &names,
+        labels,
+        materials: &materials::all(name, &names, labels),
+        atlas: &atlas,
+        alphas: &alphas,
+    };
     let mut index = index::index(&glue);
     options.timing.add_to(&mut index, "textures", &names);
     let mut files: Vec<File> = glue
@@ -118,16 +194,16 @@ pub fn files(
         .into_iter()
         .map(|(name, text)| File { name, bytes: text.into() })
         .collect();
-    let index_name = options.index_name(&names);
-    let others = [index_name.clone(), glue.picture("data"), glue.picture("sheet")];
+    let others = [glue.index_file, glue.data_file, glue.sheet_file].map(String::from);
     let own = files.iter().map(|file| file.name.clone()).filter(|name| name != glue::SHARED_FILE);
     index["name"] = options.own_name(&names).into();
+    index["target"] = options.target.name().into();
     index["files"] = own.chain(others).collect();
-    files.push(File { name: index_name, bytes: format!("{index:#}\n").into() });
-    files.push(File { name: glue.picture("data"), bytes: ktx::data(atlas.data())? });
+    files.push(File { name: glue.index_file.into(), bytes: format!("{index:#}\n").into() });
+    files.push(File { name: glue.data_file.into(), bytes: ktx::data(atlas.data())? });
     let has_colour = atlas.entries().iter().any(|entry| entry.layout.encoding == Encoding::Srgb);
     let sheet = ktx::sheet(atlas.sheet(), atlas.sheet_format(), has_colour)?;
-    files.push(File { name: glue.picture("sheet"), bytes: sheet });
+    files.push(File { name: glue.sheet_file.into(), bytes: sheet });
     Ok(Export { files, warnings: atlas.warnings(), gpu_bytes: atlas.gpu_bytes() })
 }
 

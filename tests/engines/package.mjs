@@ -21,7 +21,8 @@ export async function isAsExported(files, flags = [], options = {}) {
   const written = (name) => fs.readFileSync(path.join(scratch, 'same', `same.${name}`));
   const index = JSON.parse(written('json'));
   // These tell of an export's files and sources.
-  for (const field of ['data', 'sheet', 'name', 'files', 'tags']) delete index[field];
+  for (const field of ['data', 'sheet', 'name', 'target', 'files', 'tags']) delete index[field];
+  for (const texture of index.textures) delete texture.aliases;
   return ['data', 'sheet'].every((part) => same(read(written(`${part}.ktx2`)).levels[0].levelData, ours[part].bytes))
     && isDeepStrictEqual(ours.index, index) && written('js').includes(JSON.stringify(ours.shader));
 }

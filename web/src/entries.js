@@ -8,7 +8,7 @@
  * @returns {Entry}
  */
 export function entryOf(index, name = index.textures[0].name) {
-  const entry = index.textures.find((texture) => texture.name === name);
+  const entry = index.textures.find((texture) => texture.name === name || texture.aliases?.includes(name));
   if (!entry) throw new Error(`crisptex: no texture is called ${name}`);
   return entry;
 }

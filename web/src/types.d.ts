@@ -12,6 +12,8 @@ export interface Tint {
 
 export interface Entry {
   name: string;
+  /** Other names that lead to it. Only an export has them. */
+  aliases?: string[];
   id: number;
   format: 'fbt' | 'silmap' | 'umb';
   size: [number, number];

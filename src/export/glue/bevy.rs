@@ -37,7 +37,14 @@ impl Glue<'_> {
             );
         }
         let textures: String = self.atlas.entries().iter().zip(self.alphas).map(row).collect();
-        let values = [("name", self.name), ("shader", &shader), ("textures", &textures)];
+        let values = [
+            ("name", self.name),
+            ("index", self.index_file),
+            ("data", self.data_file),
+            ("sheet", self.sheet_file),
+            ("shader", &shader),
+            ("textures", &textures),
+        ];
         let module = filled(source!("glue/bevy.rs.in"), &values);
         let mut files = vec![
             (format!("{}.wgsl", self.name), filled(source!("glue/bevy.wgsl"), &values)),

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::{Glue, TextFile};
 use crate::Result;
-use crate::export::escape::safe_name;
+use crate::export::materials::{SUFFIXES, with_suffix};
 use crate::gpu::template::{filled, source};
 use crate::gpu::{Alpha, Language, Variant};
 
@@ -23,11 +23,12 @@ enum Surface {
 impl Surface {
     /// What the name of its material ends with.
     fn suffix(self) -> &'static str {
+        let [unlit, lit, sprite, canvas] = SUFFIXES;
         match self {
-            Self::Canvas => "_2d",
-            Self::Unlit(_) => "",
-            Self::Lit(_) => "_lit",
-            Self::Sprite(_) => "_sprite",
+            Self::Canvas => canvas,
+            Self::Unlit(_) => unlit,
+            Self::Lit(_) => lit,
+            Self::Sprite(_) => sprite,
         }
     }
 
@@ -77,12 +78,7 @@ impl Glue<'_> {
                 self.add_shader(variant, surface, &mut files)?;
             }
         }
-        for (id, (own, entry)) in self.names.iter().zip(self.atlas.entries()).enumerate() {
-            let own = if self.names.len() == 1 {
-                String::new()
-            } else {
-                format!("_{id}_{}", safe_name(own))
-            };
+        for (id, entry) in self.atlas.entries().iter().enumerate() {
             let alpha = self.alphas[id];
             for surface in [
                 Surface::Unlit(alpha),
@@ -96,13 +92,16 @@ impl Glue<'_> {
                     _ => "",
                 };
                 let values = [
-                    ("name", self.name),
+                    ("data", self.data_file),
+                    ("sheet", self.sheet_file),
                     ("shader", &shader),
                     ("id", &id.to_string()),
                     ("more", more),
                 ];
                 let material = filled(source!("glue/material.tres"), &values);
-                files.insert(format!("{}{own}{}.tres", self.name, surface.suffix()), material);
+                for file in &self.materials[id] {
+                    files.insert(with_suffix(file, surface.suffix()), material.clone());
+                }
             }
         }
         Ok(files.into_iter().collect())

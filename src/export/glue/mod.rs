@@ -7,6 +7,7 @@ mod unity;
 
 use serde_json::Value;
 
+use super::Label;
 use crate::gpu::{Alpha, Atlas, Language, SheetFormat, Variant};
 use crate::{Error, Result};
 
@@ -32,6 +33,27 @@ pub enum Target {
 }
 
 impl Target {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Three => "three",
+            Self::Godot => "godot",
+            Self::Bevy => "bevy",
+            Self::Unity => "unity",
+            Self::Glsl => "glsl",
+            Self::Wgsl => "wgsl",
+            Self::Hlsl => "hlsl",
+        }
+    }
+
+    /// The extension of its shader, if another target's has the same.
+    pub(crate) fn shared_library(self) -> Option<&'static str> {
+        match self {
+            Self::Bevy | Self::Wgsl => Some("wgsl"),
+            Self::Unity | Self::Hlsl => Some("hlsl"),
+            _ => None,
+        }
+    }
+
     /// `None` leaves it to the textures.
     pub(super) fn sheet_format(self, asked: Option<SheetFormat>) -> Result<Option<SheetFormat>> {
         match (self, asked) {
@@ -54,20 +76,20 @@ pub(super) struct Glue<'a> {
     pub target: Target,
     /// What the files are called: a [`safe_name`](super::escape::safe_name).
     pub name: &'a str,
+    pub index_file: &'a str,
+    pub data_file: &'a str,
+    pub sheet_file: &'a str,
     /// What the textures are called.
     pub names: &'a [String],
+    pub labels: &'a [Label],
+    /// For each texture, what its Godot materials are called.
+    pub materials: &'a [Vec<String>],
     pub atlas: &'a Atlas,
     /// For each texture.
     pub alphas: &'a [Alpha],
 }
 
 impl Glue<'_> {
-    /// The file name of the `data` or the `sheet`.
-    pub fn picture(&self, part: &str) -> String {
-        let untouched = if self.target == Target::Unity { ".bytes" } else { "" };
-        format!("{}.{part}.ktx2{untouched}", self.name)
-    }
-
     pub fn files(&self, index: &Value) -> Result<Vec<TextFile>> {
         match self.target {
             Target::Glsl => self.libraries(Language::Glsl),

@@ -40,7 +40,8 @@ impl Glue<'_> {
             "wgsl": self.atlas.shader(Language::Wgsl, self.atlas.variant())?,
         });
         let values = [
-            ("name", self.name),
+            ("data", self.data_file),
+            ("sheet", self.sheet_file),
             ("glue", &joined(&MODULES, private)),
             ("index", &script_literal(index)),
             ("shaders", &shaders.to_string()),
