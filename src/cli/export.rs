@@ -69,7 +69,7 @@ impl<'a> Gathered<'a> {
         // A folder's own date changes when a file is added to it.
         read.extend(self.args.textures.iter().filter(|path| path.is_dir()).cloned());
         if let Some(path) = &self.args.reporting.depfile {
-            made.push(Output::new(path, depfile::write(&[(target, read)])?, Naming::Report));
+            made.push(depfile::output(path, &[(target, read)], self.jobs.console)?);
         }
         made.extend(self.preview);
         files::put(&made)?;

@@ -168,6 +168,7 @@ impl Jobs<'_> {
 }
 
 fn entry(item: &Item, output: &Path, done: &Done) -> Value {
+    let read = done.dependencies.iter().filter(|path| path.exists());
     json!({
         "input": item.file.to_string_lossy(),
         "output": output.to_string_lossy(),
@@ -176,7 +177,7 @@ fn entry(item: &Item, output: &Path, done: &Done) -> Value {
         "warnings": done.warnings.iter().map(|warning| Spelling::respelled(warning)).collect::<Vec<_>>(),
         "notes": done.notes,
         "diagnosis": done.diagnosis,
-        "dependencies": done.dependencies.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
+        "dependencies": read.map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
         "texture": done.info,
     })
 }

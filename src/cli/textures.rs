@@ -55,61 +55,77 @@ impl Plan {
         Ok(Self { listing, folder: folder.into(), outputs, indices, naming: Naming::Derived })
     }
 
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.outputs.iter().chain(&self.indices).map(PathBuf::as_path)
+    }
+
     pub fn run(&self, jobs: &Jobs) -> Outcome {
-        jobs.check(self.outputs.iter().chain(&self.indices).map(PathBuf::as_path))?;
-        let finish = |place, texture, done: &Done| self.write(jobs, place, &texture, done);
-        let (mut results, _) = jobs.run(finish);
+        jobs.check(self.paths())?;
+        let (mut results, _) = jobs.run(|place, texture, done| {
+            files::put(&self.made(jobs, place, &texture, done)?)?;
+            self.tell(jobs, place, &texture, done);
+            Ok(())
+        });
 
         let read = |place: usize| results[place].files_read(&jobs.items[place]);
         let is_written = |place: &usize| results[*place].error.is_none();
         let written = (0..results.len()).filter(is_written);
         let mut rules: Vec<_> = written.map(|place| (&*self.outputs[place], read(place))).collect();
-        for sheet in &self.listing.sheets {
-            if sheet.items.clone().all(|place| is_written(&place)) {
-                self.clear_out(sheet, jobs.console)?;
-            }
+        let sheets = self.listing.sheets.iter().filter(|s| s.items.clone().all(|i| is_written(&i)));
+        let sheets: Vec<_> = sheets.map(|sheet| (sheet, self.folder.join(&sheet.place))).collect();
+        for (sheet, folder) in &sheets {
+            self.clear_out(sheet, folder, jobs.console)?;
+            // A sheet's parts come and go, so a build names its folder as the target.
+            let mut seen = HashSet::new();
+            let all = sheet.items.clone().flat_map(read).filter(|path| seen.insert(path.clone()));
+            rules.push((folder, all.collect()));
         }
         for (animation, index) in self.listing.animations.iter().zip(&self.indices) {
             if animation.items.clone().all(|place| is_written(&place)) {
-                files::put(&[Output::new(index, self.index(animation, index), Naming::Derived)])?;
+                files::put(&[self.index(animation, index)])?;
                 rules.push((index, read(animation.items.start)));
             }
         }
         if let Some(path) = jobs.reporting.depfile.as_ref().filter(|_| !rules.is_empty()) {
-            files::put(&[Output::new(path, depfile::write(&rules)?, Naming::Report)])?;
+            files::put(&[depfile::output(path, &rules, jobs.console)?])?;
         }
         jobs.judge_flags(&mut results);
         jobs.report(&results, |place| &self.outputs[place])
     }
 
-    fn write(&self, jobs: &Jobs, place: usize, texture: &AnyTexture, done: &Done) -> Outcome {
-        let (item, output, console) = (&jobs.items[place], &*self.outputs[place], jobs.console);
+    /// The files of one item.
+    pub fn made(
+        &self,
+        jobs: &Jobs,
+        place: usize,
+        texture: &AnyTexture,
+        done: &Done,
+    ) -> Outcome<Vec<Output>> {
+        let output = &*self.outputs[place];
         if jobs.reporting.depfile.is_some() {
-            // A name that a depfile cannot hold is refused before the texture is written.
-            let read = done.files_read(item);
-            let warnings = depfile::ninja_warnings(&read);
-            depfile::write(&[(output, read)])?;
-            console.warn(&item.file, &warnings);
+            depfile::check(&(output, done.files_read(&jobs.items[place])))?;
         }
+        files::check_extension(output, info::format_name(texture), jobs.console);
         let mut outputs = vec![Output::new(output, texture.to_bytes()?, self.naming)];
         outputs.extend(jobs.preview(texture)?);
-        files::check_extension(output, info::format_name(texture), console);
-        files::put(&outputs)?;
+        Ok(outputs)
+    }
 
+    /// Says that an item has been written.
+    pub fn tell(&self, jobs: &Jobs, place: usize, texture: &AnyTexture, done: &Done) {
+        let (item, output) = (&jobs.items[place], &self.outputs[place]);
         let kib = texture.memory_bytes() as f64 / 1024.0;
         let mut line = format!("{} -> {} ({kib:.1} KiB)", item.file.display(), output.display());
         match item.part {
-            Part::Sprite(..) => console.notes_on(&item.file, &done.notes),
+            Part::Sprite(..) => jobs.console.notes_on(&item.file, &done.notes),
             _ => line.extend(done.notes.iter().flat_map(|note| ["; ", note])),
         }
-        console.note(&line);
-        Ok(())
+        jobs.console.note(&line);
     }
 
     /// Removes the tiles and frames that a sheet no longer has. It goes by the old index, so it must
     /// come before the new one.
-    fn clear_out(&self, sheet: &Sheet, console: &Console) -> Outcome {
-        let folder = self.folder.join(&sheet.place);
+    fn clear_out(&self, sheet: &Sheet, folder: &Path, console: &Console) -> Outcome {
         let written: HashSet<PathBuf> = self.outputs.iter().map(|f| paths::folded(f)).collect();
         let extension = self.outputs[sheet.items.start].extension();
         let is_left = |file: &PathBuf| {
@@ -122,13 +138,13 @@ impl Plan {
 
         let is_numbered = |file: &Path| {
             let number = file.file_stem().and_then(|stem| stem.to_str());
-            file.parent() == Some(&folder) && number.is_some_and(is_number)
+            file.parent() == Some(folder) && number.is_some_and(is_number)
         };
         let has_numbers = self.outputs[sheet.items.clone()].iter().all(|file| is_numbered(file));
-        for file in walk(&folder)?.into_iter().filter(is_left) {
+        for file in walk(folder)?.into_iter().filter(is_left) {
             if listed.contains(&file) || has_numbers && is_numbered(&file) {
                 files::remove(&file, console)?;
-            } else if file.parent() == Some(&folder) {
+            } else if file.parent() == Some(folder) {
                 let warning =
                     "it lies among a sheet's parts, and is not one; delete it if it is out of date";
                 console.warn(&file, &[warning.into()]);
@@ -141,13 +157,13 @@ impl Plan {
         Ok(())
     }
 
-    fn index(&self, animation: &Animation, path: &Path) -> Vec<u8> {
+    fn index(&self, animation: &Animation, path: &Path) -> Output {
         let folder = path.parent().unwrap_or(path);
         let items = &self.listing.items[animation.items.clone()];
         let names: Vec<String> = items.iter().map(|item| item.name.stem.clone()).collect();
         let outputs = self.outputs[animation.items.clone()].iter();
         let files: Vec<&Path> =
             outputs.map(|file| file.strip_prefix(folder).unwrap_or(file)).collect();
-        frame_index::write(&names, &files, &animation.timing)
+        Output::new(path, frame_index::write(&names, &files, &animation.timing), Naming::Derived)
     }
 }

@@ -127,8 +127,8 @@ fn outputs_follow_dangling_links_and_append_to_descriptors() {
     );
     assert!(folder.path("link.fbt").is_symlink() && folder.read("real.fbt").starts_with(b"CRSP"));
     assert!(folder.read("log").starts_with(b"before\nlink.fbt:"));
-    folder.write("it's.svg", svg(r#"<rect width="9" height="9"/>"#)).says(
-        "fbt it's.svg -o a.fbt --depfile a.d",
+    folder.write("a^b.svg", svg(r#"<rect width="9" height="9"/>"#)).says(
+        "fbt a^b.svg -o a.fbt --depfile a.d",
         0,
         &["Ninja"],
     );
