@@ -36,6 +36,7 @@ pub use options::Options;
 pub use umb::{Patch, Recipe};
 
 pub(crate) use art::Art;
+pub(crate) use umb::toml_text;
 
 use crate::source::{Report, image, reporting, text};
 use crate::{Fbt, MipMap, Result, Silmap, Umb};

@@ -32,6 +32,8 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Bake and export all that crisptex.toml lists, and only what has changed
+    Build(BuildArgs),
     /// Bake SVGs or images into feature-based textures, with exact curves
     Fbt(BakeArgs<FBT>),
     /// Bake SVGs, images or .fbt files into silhouette maps, of fixed size and cost
@@ -54,6 +56,33 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the man page
     Man,
+}
+
+#[derive(Args)]
+#[command(after_help = "A crisptex.toml, whose keys are the flags of fbt, silmap, umb and export:
+
+  [[bake]]
+  input = \"art\"
+  out-dir = \"baked\"
+
+  [[export]]
+  input = \"baked\"
+  target = \"godot\"
+  name = \"art\"
+  out-dir = \"game/art\"")]
+pub struct BuildArgs {
+    /// The project's file, or its folder [default: crisptex.toml]
+    #[arg(value_name = "FILE|DIR")]
+    pub project: Option<PathBuf>,
+    /// Write nothing, and fail if any output is out of date
+    #[arg(long, conflicts_with = "watch")]
+    pub check: bool,
+    /// Build again whenever a file changes
+    #[arg(long)]
+    pub watch: bool,
+    /// Fail if anything is approximated or left out
+    #[arg(long)]
+    pub strict: bool,
 }
 
 /// What every command that reads art shares.

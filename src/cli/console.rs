@@ -7,6 +7,8 @@ use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::Failure;
+
 const STEPS: u64 = 1000;
 
 pub struct Console {
@@ -28,6 +30,7 @@ impl Console {
     /// Shows a bar, and returns the way to set it, as a share of the whole.
     pub fn start_progress(&self) -> impl Fn(f32) + Send + Sync + use<> {
         if !self.quiet && std::io::stderr().is_terminal() {
+            self.bar.reset();
             self.bar.set_length(STEPS);
             let style = ProgressStyle::with_template("baking [{bar:40}] {percent}% {elapsed}");
             style.into_iter().for_each(|style| self.bar.set_style(style.progress_chars("=> ")));
@@ -61,6 +64,18 @@ impl Console {
 
     pub fn error(&self, message: &str) {
         self.say("error: ", "31", message);
+    }
+
+    /// Tells of a failure, unless that has been done.
+    pub(super) fn tell(&self, failure: &Failure) {
+        if let Failure::Input(message) | Failure::Usage(message) = failure {
+            self.error(message);
+        }
+    }
+
+    /// Lets everything be said again.
+    pub fn forget(&self) {
+        self.said.lock().unwrap_or_else(PoisonError::into_inner).clear();
     }
 
     fn say(&self, label: &str, colour: &str, message: &str) {

@@ -26,6 +26,11 @@ pub fn protect(paths: impl IntoIterator<Item = impl AsRef<Path>>) {
         .extend(paths.into_iter().map(|path| key(path.as_ref())));
 }
 
+/// Starts anew, as for another command.
+pub fn forget() {
+    READ.lock().unwrap_or_else(PoisonError::into_inner).clear();
+}
+
 pub fn read(path: &Path) -> crate::Result<Input> {
     if !is_standard(path) {
         protect([path]);
@@ -138,9 +143,8 @@ pub fn write(files: &[(&Path, &[u8])]) -> Outcome {
     put(&named.collect::<Vec<_>>())
 }
 
-/// Writes every file beside its place, and only then moves them all in.
+/// Writes all the files, or none if any may not take its place.
 pub fn put(outputs: &[Output]) -> Outcome {
-    static HANDLER: Once = Once::new();
     let (streams, files): (Vec<&Output>, Vec<_>) =
         outputs.iter().partition(|output| is_standard(&output.path) || is_stream(&output.path));
     files.iter().try_for_each(|file| file.check())?;
@@ -156,6 +160,12 @@ pub fn put(outputs: &[Output]) -> Outcome {
         };
         written.map_err(|cause| unwritten(path, cause))?;
     }
+    replace(&files.iter().map(|file| (&*file.path, &file.bytes[..])).collect::<Vec<_>>())
+}
+
+/// Writes every file beside its place, and only then moves them all in, whatever is there.
+pub fn replace(files: &[(&Path, &[u8])]) -> Outcome {
+    static HANDLER: Once = Once::new();
     HANDLER.call_once(|| {
         // If no handler can be set, an interrupt leaves a temporary file, never a partial output.
         _ = ctrlc::set_handler(|| {
@@ -164,11 +174,10 @@ pub fn put(outputs: &[Output]) -> Outcome {
         });
     });
     let _staging = STAGING.read().unwrap_or_else(PoisonError::into_inner);
-    let stage =
-        |file: &&Output| stage(&file.path, &file.bytes).map_err(|e| unwritten(&file.path, e));
+    let stage = |&(path, bytes)| stage(path, bytes).map_err(|cause| unwritten(path, cause));
     let staged = files.iter().map(stage).collect::<Outcome<Vec<_>>>()?;
-    for ((temporary, real), file) in staged.into_iter().zip(files) {
-        temporary.persist(real).map_err(|cause| unwritten(&file.path, cause.error))?;
+    for ((temporary, real), (path, _)) in staged.into_iter().zip(files) {
+        temporary.persist(real).map_err(|cause| unwritten(path, cause.error))?;
     }
     Ok(())
 }
@@ -190,8 +199,21 @@ pub fn remove(path: &Path, console: &Console) -> Outcome<bool> {
     Ok(true)
 }
 
-/// How the name of a file starts until it is whole.
-pub const TEMPORARY: &str = ".crisptex-";
+/// Until a file is whole, its name is this and so many random letters.
+const TEMPORARY: &str = ".crisptex-";
+const RANDOM_LETTERS: usize = 6;
+
+/// Removes what a command that was killed had begun to write in a folder.
+pub fn remove_temporaries(folder: &Path) {
+    for entry in std::fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        let letters = name.to_str().and_then(|name| name.strip_prefix(TEMPORARY));
+        if letters.is_some_and(|letters| letters.len() == RANDOM_LETTERS) {
+            // One that stays is hidden, and harms nothing.
+            _ = std::fs::remove_file(entry.path());
+        }
+    }
+}
 
 /// Returns the temporary file, and the place that it is for once links are followed.
 fn stage(path: &Path, bytes: &[u8]) -> std::io::Result<(tempfile::TempPath, PathBuf)> {
@@ -202,7 +224,10 @@ fn stage(path: &Path, bytes: &[u8]) -> std::io::Result<(tempfile::TempPath, Path
     let folder = real.parent().unwrap_or(Path::new("."));
     std::fs::create_dir_all(folder)?;
     let create = |path: &Path| std::fs::File::create_new(path);
-    let mut temporary = tempfile::Builder::new().prefix(TEMPORARY).make_in(folder, create)?;
+    let mut temporary = tempfile::Builder::new()
+        .prefix(TEMPORARY)
+        .rand_bytes(RANDOM_LETTERS)
+        .make_in(folder, create)?;
     temporary.as_file_mut().write_all(bytes)?;
     if let Ok(old) = real.metadata() {
         temporary.as_file().set_permissions(old.permissions())?;

@@ -27,13 +27,10 @@ impl Idle {
         common
     }
 
-    pub fn warnings(&self) -> Vec<String> {
-        self.0.values().cloned().collect()
-    }
-
-    /// The same, for the first of several inputs to bear.
-    pub fn warnings_for_all(&self) -> Vec<String> {
-        self.0.values().map(|warning| format!("here and in every other input, {warning}")).collect()
+    /// For the first of `count` inputs to bear.
+    pub fn warnings(&self, count: usize) -> Vec<String> {
+        let start = if count > 1 { "here and in every other input, " } else { "" };
+        self.0.values().map(|warning| format!("{start}{warning}")).collect()
     }
 
     fn add(&mut self, name: OptionName, reason: &str) {

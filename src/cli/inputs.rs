@@ -12,6 +12,7 @@ use crate::Error;
 use crate::bake::sprites::{Cutting, SpriteSheet, Tiling};
 use crate::bake::{self, Baked, Input};
 use crate::export::animation::{Tag, Timing};
+use crate::guard::spelling::SYMBOLS;
 use crate::source::{text, walk};
 
 /// What a folder's files must be called to be baked.
@@ -152,7 +153,7 @@ impl Lister<'_> {
         for input in inputs {
             let before = listing.items.len();
             match input.is_dir() {
-                true => self.add_folder(input, walk(input)?, &mut listing)?,
+                true => self.add_folder(input, walk(input)?, None, &mut listing)?,
                 false => self.add(Item::named(input), &mut listing)?,
             }
             if listing.items.len() == before {
@@ -166,33 +167,21 @@ impl Lister<'_> {
         Ok(listing)
     }
 
-    /// `found` are files in `folder`, or below it.
+    /// `found` are files in `folder`, or below it. Those with the extension `also` count too.
     pub fn add_folder(
         &self,
         folder: &Path,
         mut found: Vec<PathBuf>,
+        also: Option<&str>,
         listing: &mut Listing,
     ) -> Outcome {
-        let mut taken = ART.to_vec();
+        let mut taken: Vec<&str> = ART.into_iter().chain(also).collect();
         if self.baker.takes_baked() {
             take_baked_frames(folder, &mut found, listing)?;
             taken.extend(BAKED);
         }
-        self.among(folder, found, &taken).into_iter().try_for_each(|item| self.add(item, listing))
-    }
-
-    /// An item for each file that has one of the extensions.
-    pub fn among(&self, folder: &Path, found: Vec<PathBuf>, extensions: &[&str]) -> Vec<Item> {
-        let mut items = Vec::new();
-        for file in found {
-            if is_named(&file, extensions) {
-                items.push(Item::whole(&file, file.strip_prefix(folder).unwrap_or(&file)));
-            } else if !is_named(&file, &BAKED) && !ours::wrote(&file) {
-                let warning = "passed over, as it is not named like an SVG or an image";
-                self.console.warn(&file, &[warning.into()]);
-            }
-        }
-        items
+        let items = among(folder, found, &taken, self.console);
+        items.into_iter().try_for_each(|item| self.add(item, listing))
     }
 
     /// Adds a file, or its parts. One that was only found in a folder is taken whole if it cannot
@@ -214,8 +203,10 @@ impl Lister<'_> {
             } else if item.was_named
                 && (self.baker.parts.tiles.is_some() || self.baker.parts.frames.is_some())
             {
-                let fault = "only an image can be cut into tiles or frames; for an SVG's parts, use --symbols";
-                return Err(Error::Input(fault.into()).in_file(&item.file).into());
+                let fault = format!(
+                    "only an image can be cut into tiles or frames; for an SVG's parts, use {SYMBOLS}"
+                );
+                return Err(Error::Input(fault).in_file(&item.file).into());
             }
         }
         match before..listing.items.len() {
@@ -269,6 +260,25 @@ impl Lister<'_> {
         }
         Ok(())
     }
+}
+
+/// An item for each file that has one of the extensions. `found` are in `folder`, or below it.
+pub fn among(
+    folder: &Path,
+    found: Vec<PathBuf>,
+    extensions: &[&str],
+    console: &Console,
+) -> Vec<Item> {
+    let mut items = Vec::new();
+    for file in found {
+        if is_named(&file, extensions) {
+            items.push(Item::whole(&file, file.strip_prefix(folder).unwrap_or(&file)));
+        } else if !is_named(&file, &BAKED) && !ours::wrote(&file) {
+            let warning = "passed over, as it is not named like an SVG or an image";
+            console.warn(&file, &[warning.into()]);
+        }
+    }
+    items
 }
 
 /// Lists the textures that an index of frames names, in its order, and takes them out of `found`.

@@ -16,16 +16,18 @@ use super::ours::Naming;
 use super::{Console, Failure, Outcome, files, info};
 use crate::guard::spelling::OptionName;
 use crate::render::preview::preview;
-use crate::{AnyTexture, Spelling};
+use crate::{AnyTexture, Error, Spelling};
 
 /// What is known of an item once it has been baked.
 #[derive(Default)]
 pub struct Done {
     pub error: Option<String>,
-    warnings: Vec<String>,
+    pub warnings: Vec<String>,
     pub notes: Vec<String>,
     diagnosis: Option<Value>,
     dependencies: Vec<PathBuf>,
+    /// The files that its error is about.
+    blamed: Vec<PathBuf>,
     info: Option<Value>,
     pub idle: Idle,
 }
@@ -33,7 +35,8 @@ pub struct Done {
 impl Done {
     /// The item's own file, and then the others.
     pub fn files_read(&self, item: &Item) -> Vec<PathBuf> {
-        let others = self.dependencies.iter().filter(|path| **path != item.file);
+        let others =
+            self.dependencies.iter().chain(&self.blamed).filter(|path| **path != item.file);
         let all = [&item.file].into_iter().chain(others);
         all.filter(|path| !files::is_standard(path)).cloned().collect()
     }
@@ -56,9 +59,10 @@ impl Jobs<'_> {
     /// Refuses what can be seen to fail before any work is done.
     pub fn check<'a>(&'a self, outputs: impl IntoIterator<Item = &'a Path>) -> Outcome {
         if self.reporting.preview.is_some() && self.items.len() > 1 {
-            return Err(Failure::Usage(
-                "--preview takes one input; use `crisptex view` to look at many".into(),
-            ));
+            let preview = OptionName::flag("preview");
+            return Err(Failure::Usage(format!(
+                "{preview} takes one input; use `crisptex view` to look at many"
+            )));
         }
         let inputs = self.items.iter().map(|item| &item.file).chain(&self.baker.options.features);
         files::check_outputs(outputs.into_iter().chain(self.extras()), inputs.map(PathBuf::as_path))
@@ -102,10 +106,11 @@ impl Jobs<'_> {
 
     fn bake(&self, item: &Item, lone: Option<Progress>, done: &mut Done) -> Outcome<AnyTexture> {
         let is_lone = lone.is_some();
-        let (baked, idle) = self.baker.bake(item, lone)?;
+        let baked = self.baker.bake(item, lone);
+        let (baked, idle) = baked.inspect_err(|error| done.blamed = blamed(error))?;
         done.warnings = baked.warnings;
         match is_lone {
-            true => done.warnings.extend(idle.warnings()),
+            true => done.warnings.extend(idle.warnings(1)),
             false => done.idle = idle,
         }
         done.notes = baked.notes.iter().map(|note| Spelling::respelled(note)).collect();
@@ -120,7 +125,7 @@ impl Jobs<'_> {
 
     /// Tells of the flags that had no effect on any of several items. The first bears the blame.
     pub fn judge_flags(&self, results: &mut [Done]) {
-        let warnings = Idle::in_all(results.iter().map(|done| &done.idle)).warnings_for_all();
+        let warnings = Idle::in_all(results.iter().map(|done| &done.idle)).warnings(results.len());
         let (Some(item), Some(first)) = (self.items.first(), results.first_mut()) else { return };
         if let Err(Failure::Input(message)) = self.warn(&item.file, &warnings) {
             self.console.error(&message);
@@ -155,9 +160,7 @@ impl Jobs<'_> {
     pub fn report<'a>(&self, results: &[Done], output: impl Fn(usize) -> &'a Path) -> Outcome {
         if self.reporting.json {
             let all = self.items.iter().zip(results).enumerate();
-            let entries: Value =
-                all.map(|(i, (item, done))| entry(item, output(i), done)).collect();
-            files::print(format!("{:#}\n", json!({ "files": entries })).as_bytes())?;
+            print(all.map(|(i, (item, done))| entry(item, output(i), done)).collect())?;
         }
         let failed = results.iter().filter(|done| done.error.is_some()).count();
         if failed > 0 && results.len() > 1 {
@@ -167,7 +170,21 @@ impl Jobs<'_> {
     }
 }
 
-fn entry(item: &Item, output: &Path, done: &Done) -> Value {
+/// The files that an error names.
+fn blamed(mut error: &Error) -> Vec<PathBuf> {
+    let mut paths = Vec::new();
+    while let Error::InFile { path, cause } = error {
+        paths.push(path.clone());
+        error = cause;
+    }
+    paths
+}
+
+pub fn print(entries: Vec<Value>) -> Outcome {
+    files::print(format!("{:#}\n", json!({ "files": entries })).as_bytes())
+}
+
+pub fn entry(item: &Item, output: &Path, done: &Done) -> Value {
     let read = done.dependencies.iter().filter(|path| path.exists());
     json!({
         "input": item.file.to_string_lossy(),

@@ -4,6 +4,7 @@ mod args;
 mod atlas;
 mod bake;
 mod baker;
+mod build;
 mod compare;
 mod console;
 mod depfile;
@@ -30,6 +31,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
+use crate::Spelling;
 use args::{Cli, Command};
 use baker::Making;
 use console::Console;
@@ -72,7 +74,8 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse_from(wild::args_os());
     #[cfg(not(windows))]
     let cli = Cli::parse();
-    crate::Spelling::Flags.adopt();
+    let is_build = matches!(cli.command, Command::Build(_));
+    if is_build { Spelling::Toml } else { Spelling::Flags }.adopt();
     let console = Console::new(cli.quiet);
     crate::bake::capture_parser_warnings();
     // A panic in a decoder comes back as an error that names the file.
@@ -87,8 +90,8 @@ pub fn main() -> ExitCode {
             Err(Failure::Input(format!("threads cannot be started ({cause}); try --threads 1")))
         }
     };
-    if let Err(Failure::Input(message) | Failure::Usage(message)) = &outcome {
-        console.error(message);
+    if let Err(failure) = &outcome {
+        console.tell(failure);
     }
     ExitCode::from(match outcome {
         Ok(()) => 0,
@@ -100,6 +103,7 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command, console: &Console) -> Outcome {
     match command {
+        Command::Build(args) => build::run(&args, console),
         Command::Fbt(args) => bake::each(&args, Making::Fbt, console),
         Command::Silmap(args) => bake::each(&args, Making::Silmap, console),
         Command::Umb(args) => bake::umb(&args, console),

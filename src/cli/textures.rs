@@ -157,6 +157,12 @@ impl Plan {
         Ok(())
     }
 
+    /// Of each animation.
+    pub fn indices(&self) -> Vec<Output> {
+        let all = self.listing.animations.iter().zip(&self.indices);
+        all.map(|(animation, path)| self.index(animation, path)).collect()
+    }
+
     fn index(&self, animation: &Animation, path: &Path) -> Output {
         let folder = path.parent().unwrap_or(path);
         let items = &self.listing.items[animation.items.clone()];

@@ -28,6 +28,7 @@ pub use glue::Target;
 use crate::gpu::{self, Atlas};
 use crate::{AnyTexture, Encoding, Error, Result};
 use glue::Glue;
+pub(crate) use glue::SHARED_FILE;
 
 /// The choices of an export.
 #[derive(Clone, Debug)]
@@ -195,7 +196,7 @@ pub fn files(
         .map(|(name, text)| File { name, bytes: text.into() })
         .collect();
     let others = [glue.index_file, glue.data_file, glue.sheet_file].map(String::from);
-    let own = files.iter().map(|file| file.name.clone()).filter(|name| name != glue::SHARED_FILE);
+    let own = files.iter().map(|file| file.name.clone()).filter(|name| name != SHARED_FILE);
     index["name"] = options.own_name(&names).into();
     index["target"] = options.target.name().into();
     index["files"] = own.chain(others).collect();

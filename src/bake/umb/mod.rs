@@ -13,6 +13,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
+pub(crate) use recipe::toml_text;
 pub use recipe::{Patch, Recipe};
 
 use super::{Input, Options, load};

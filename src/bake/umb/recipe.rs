@@ -114,6 +114,12 @@ impl Default for Recipe {
 /// A key that is out of range, the patch that it belongs to, and what it should be.
 type Fault = (&'static str, Option<usize>, &'static str);
 
+/// Editors leave lone carriage returns and no-break spaces, which TOML does not know.
+pub(crate) fn toml_text(bytes: &[u8]) -> Result<String> {
+    let text = text::decode(bytes)?.text.replace("\r\n", "\n").replace('\r', "\n");
+    Ok(text.lines().map(with_plain_spaces).collect::<Vec<_>>().join("\n"))
+}
+
 /// Inside quotes, a no-break space may be part of a file's name.
 fn with_plain_spaces(line: &str) -> String {
     let mut quote = None;
@@ -137,9 +143,7 @@ impl Recipe {
     /// # Errors
     /// If it is malformed or a value is out of range. The message names the line and the key.
     pub fn from_toml(bytes: &[u8], folder: &Path) -> Result<Self> {
-        // Editors leave lone carriage returns and no-break spaces, which TOML does not know.
-        let text = text::decode(bytes)?.text.replace("\r\n", "\n").replace('\r', "\n");
-        let text = text.lines().map(with_plain_spaces).collect::<Vec<_>>().join("\n");
+        let text = toml_text(bytes)?;
         let on_line = |line: usize, cause: &str| {
             Error::Input(format!(
                 "line {}, `{}`: {cause}",

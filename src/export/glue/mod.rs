@@ -67,7 +67,7 @@ impl Target {
 }
 
 /// The one file that is the same in every export that has it.
-pub(super) const SHARED_FILE: &str = "CrispTexture.cs";
+pub(crate) const SHARED_FILE: &str = "CrispTexture.cs";
 
 /// A file's name and its text.
 type TextFile = (String, String);
