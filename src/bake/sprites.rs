@@ -143,6 +143,9 @@ impl SpriteSheet {
             };
             limits::SPRITES.check(sprites.len() as u64)?;
             sprites.iter().try_for_each(|sprite| sprite.check(straight.size))?;
+            // A trimmed frame is baked at its whole size.
+            let in_all = sprites.iter().map(|sprite| sprite.untrimmed.count() as u64).sum();
+            limits::FRAME_PIXELS.check(in_all)?;
             let pixels = picture::stored(straight, options, report);
             if let Cutting::Tiles(_) = cutting {
                 sprites.retain(|tile| tile.pixels(&pixels).pixels.iter().any(|pixel| pixel.0 != 0));
