@@ -13,6 +13,8 @@ use crate::{Encoding, Error, Fbt, Layout, Result, Silmap, Texture};
 
 /// A silhouette map of a drawing has this many cells on its longer side, unless told otherwise.
 const SILMAP_SIDE: u32 = 128;
+/// That of an image has no more than this, which leaves a quarter of the limit on memory for edges.
+const MOST_SILMAP_CELLS: usize = 2048 * 2048;
 
 /// What one texture is made from.
 #[derive(Clone, Copy)]
@@ -40,7 +42,7 @@ impl Art<'_> {
                 report.warn("a .silmap cannot have tints, so their colours are fixed; use a .fbt to change them");
             }
             let grid = silmap_grid(&fbt.layout(), own_side, options, report)?;
-            Ok(silmap::bake(&fbt, grid, options, report))
+            silmap::bake(&fbt, grid, options, report)
         })
     }
 
@@ -116,7 +118,14 @@ fn silmap_grid(
     options: &Options,
     report: &Report,
 ) -> Result<Extent> {
-    let side = own_side.unwrap_or(SILMAP_SIDE);
+    let asked = own_side.unwrap_or(SILMAP_SIDE);
+    let fits = |&side: &u32| layout.extent(side).count() <= MOST_SILMAP_CELLS;
+    let side = (1..=asked).rev().find(fits).unwrap_or(asked);
+    if side < asked && options.size.is_none() && options.max_bytes.is_none() {
+        report.warn(format!(
+            "to stay within the limit on memory, it has {side} cells across and not one for each pixel; choose with {SIZE}, or use a .fbt"
+        ));
+    }
     let bytes = |grid| silmap::memory_bytes(grid, options.precision);
     let wanted = options.size.unwrap_or(Size::Longer(side)).resolve(layout, limits::GRID_SIDE)?;
     let is_binding = |&budget: &usize| options.size.is_none() || bytes(wanted) > budget;

@@ -54,6 +54,7 @@ pub(crate) const SPRITES: Limit =
 pub(crate) const IMAGE_SIDE: Limit =
     Limit::new(1 << 14, "pixels on an image's side", || "scale it down");
 pub(crate) const MEMORY: Limit = Limit::new(1 << 30, "bytes of memory for a bake", SIMPLIFY);
+pub(crate) const SILMAP_MEMORY: Limit = Limit { advice: SMALLER, ..MEMORY };
 pub(crate) const WORK: Limit = Limit::new(
     1 << 31,
     "steps of work for a bake",

@@ -10,13 +10,14 @@ mod window;
 
 use super::Options;
 use crate::geometry::extent::{Extent, Position};
+use crate::guard::limits;
 use crate::guard::spelling::SIZE;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::LEVEL;
 use crate::silmap::{EAST, SOUTH};
 use crate::source::Report;
 use crate::texture::mipmap::level_sizes;
-use crate::{Fbt, MipMap, Precision, Rgba, Silmap, Texture};
+use crate::{Fbt, MipMap, Precision, Result, Rgba, Silmap, Texture};
 use place::Placer;
 use reference::Reference;
 
@@ -31,6 +32,14 @@ const MOST_TRIED_SIDE: u32 = 256;
 /// A larger map's cells are too small on the screen to repay finer samples and annealing.
 const MOST_FINELY_SAMPLED: usize = 160 * 160;
 
+/// What a bake holds for each cell at its peak, besides the samples along edges. It is measured.
+const BAKING_BYTES_PER_CELL: u64 = 192;
+
+/// Refuses a grid whose bake would not fit in memory, with so many bytes of samples.
+pub(super) fn check_memory(grid: Extent, sample_bytes: u64) -> Result<()> {
+    limits::SILMAP_MEMORY.check(BAKING_BYTES_PER_CELL * grid.count() as u64 + sample_bytes)
+}
+
 /// What [`Silmap::memory_bytes`] will be.
 pub(super) fn memory_bytes(grid: Extent, precision: Precision) -> usize {
     let per_cell = if precision == Precision::EightBits { 3 } else { 1 };
@@ -39,8 +48,8 @@ pub(super) fn memory_bytes(grid: Extent, precision: Precision) -> usize {
             + level_sizes(grid).map(Extent::count).sum::<usize>())
 }
 
-pub(super) fn bake(fbt: &Fbt, grid: Extent, options: &Options, report: &Report) -> Silmap {
-    let (silmap, overfull_share) = fitted(fbt, grid, options.precision, options.nearest);
+pub(super) fn bake(fbt: &Fbt, grid: Extent, options: &Options, report: &Report) -> Result<Silmap> {
+    let (silmap, overfull_share) = fitted(fbt, grid, options.precision, options.nearest)?;
     if overfull_share > MANY_OVERFULL {
         // Only a try can tell. A larger map than these would be beaten by a `.fbt` anyway.
         let sides = [2, 4]
@@ -48,7 +57,8 @@ pub(super) fn bake(fbt: &Fbt, grid: Extent, options: &Options, report: &Report) 
             .into_iter()
             .filter(|&side| side <= MOST_TRIED_SIDE);
         let mut enough = sides.filter(|&side| {
-            fitted(fbt, fbt.layout().extent(side), Precision::ThreeBits, false).1 <= MANY_OVERFULL
+            let tried = fitted(fbt, fbt.layout().extent(side), Precision::ThreeBits, false);
+            tried.is_ok_and(|(_, share)| share <= MANY_OVERFULL)
         });
         let larger =
             enough.next().map_or(String::new(), |side| format!("{SIZE} {side} would do, and "));
@@ -57,15 +67,16 @@ pub(super) fn bake(fbt: &Fbt, grid: Extent, options: &Options, report: &Report) 
             100.0 * overfull_share
         ));
     }
-    silmap
+    Ok(silmap)
 }
 
 /// With the share of the cells that have edges and cannot hold them.
-fn fitted(fbt: &Fbt, grid: Extent, precision: Precision, nearest: bool) -> (Silmap, f32) {
+fn fitted(fbt: &Fbt, grid: Extent, precision: Precision, nearest: bool) -> Result<(Silmap, f32)> {
+    check_memory(grid, 0)?;
     // A point is placed well only against samples finer than its steps, but they take memory.
     let density = if precision == Precision::EightBits { 16 } else { 8 }
         << u32::from(grid.count() <= MOST_FINELY_SAMPLED);
-    let (mut reference, layout) = (Reference::new(fbt, grid, density), fbt.layout());
+    let (mut reference, layout) = (Reference::new(fbt, grid, density)?, fbt.layout());
     let mut placer = Placer::new(&reference, 1 << precision.bits());
     placer.place(&reference);
     if precision == Precision::ThreeBits {
@@ -111,5 +122,5 @@ fn fitted(fbt: &Fbt, grid: Extent, precision: Precision, nearest: bool) -> (Silm
     let mut silmap = Silmap { cells, fine, corners, nearest, overfull, mips };
     silmap.build_mips();
     let share = silmap.overfull_cells().count() as f32 / reference.edge_cells().max(1) as f32;
-    (silmap, share)
+    Ok((silmap, share))
 }

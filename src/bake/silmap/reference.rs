@@ -10,7 +10,7 @@ use crate::geometry::pair::MapPair;
 use crate::geometry::{Point, point};
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::LEVEL;
-use crate::{Encoding, Fbt, Rgba, Texture, Wrap};
+use crate::{Encoding, Fbt, Result, Rgba, Texture, Wrap};
 
 /// A step smaller than this is not worth a boundary.
 const FAINTEST_EDGE: f32 = 3.0 * LEVEL;
@@ -38,7 +38,7 @@ pub(super) struct Reference<'a> {
 }
 
 impl<'a> Reference<'a> {
-    pub fn new(fbt: &'a Fbt, grid: Extent, density: u32) -> Self {
+    pub fn new(fbt: &'a Fbt, grid: Extent, density: u32) -> Result<Self> {
         use rayon::prelude::*;
         let ringed = grid.with_sides(|side| side + 2);
         let mut reference = Self {
@@ -60,12 +60,15 @@ impl<'a> Reference<'a> {
                 0.0
             }
         });
+        let edge_cells = reference.contrasts.pixels.iter().filter(|&&step| step > 0.0).count();
+        let cell_bytes = u64::from(density * density) * size_of::<Rgba>() as u64;
+        super::check_memory(grid, edge_cells as u64 * cell_bytes)?;
         let sums = |i: usize| {
             let cell = [i as u32 % ringed[0], i as u32 / ringed[0]];
             (reference.contrasts[cell] > 0.0).then(|| reference.running_sums(cell))
         };
         reference.sums = (0..reference.means.pixels.len()).into_par_iter().map(sums).collect();
-        reference
+        Ok(reference)
     }
 
     pub fn repeats(&self, axis: usize) -> bool {
