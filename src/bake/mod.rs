@@ -24,6 +24,7 @@ mod picture;
 pub(crate) mod settings;
 mod silmap;
 pub(crate) mod sprites;
+pub(crate) mod symbol_sheet;
 mod tints;
 mod umb;
 pub(crate) mod values;

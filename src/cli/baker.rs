@@ -58,13 +58,17 @@ impl<'a> Baker<'a> {
         item: &Item,
         progress: Option<Progress>,
     ) -> Result<(Baked<AnyTexture>, Idle)> {
-        let symbol = if let Part::Symbol(id) = &item.part { Some(id.clone()) } else { None };
+        let symbol = if let Part::Symbol(id, _) = &item.part { Some(id.clone()) } else { None };
         let options = Options { symbol, progress, ..self.options.clone() };
         let input;
         let (mut baked, origin) = match &item.part {
             Part::Sprite(sheet, sprite) => {
                 let baked = self.of_art(Art::Sprite(&sheet.value, *sprite), options);
                 (baked.in_file(Path::new(&item.label()))?.after(sheet), Origin::Image)
+            }
+            Part::Symbol(id, Some(sheet)) => {
+                input = sheet.input(id);
+                self.of_file(&item.file, &input, options)?
             }
             _ => {
                 input = files::read(&item.file).in_file(&item.file)?;

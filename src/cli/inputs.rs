@@ -10,6 +10,7 @@ use super::baker::Baker;
 use super::{Console, Failure, InFile, Outcome, files, frame_index, frames, names, ours};
 use crate::Error;
 use crate::bake::sprites::{Cutting, SpriteSheet, Tiling};
+use crate::bake::symbol_sheet::SymbolSheet;
 use crate::bake::{self, Baked, Input};
 use crate::export::animation::{Tag, Timing};
 use crate::guard::spelling::SYMBOLS;
@@ -31,7 +32,8 @@ pub fn is_named(file: &Path, extensions: &[&str]) -> bool {
 /// Which part of a file a texture is.
 pub enum Part {
     Whole,
-    Symbol(String),
+    /// By its id, with the sheet if all its symbols are baked.
+    Symbol(String, Option<Arc<SymbolSheet>>),
     Sprite(Arc<Baked<SpriteSheet>>, usize),
 }
 
@@ -52,7 +54,7 @@ impl Item {
         match split.filter(|(file, _)| !input.exists() && Path::new(file).is_file()) {
             Some((file, id)) => Self {
                 file: file.into(),
-                part: Part::Symbol(id.into()),
+                part: Part::Symbol(id.into(), None),
                 place: names::symbol_file(id).into(),
                 name: names::Name { stem: id.into(), ..names::Name::of_file(input) },
                 was_named: true,
@@ -196,9 +198,12 @@ impl Lister<'_> {
             if is_image {
                 self.add_sprites(&item, &input, listing)?;
             } else if is_drawing && self.baker.parts.symbols {
-                for id in bake::symbols(&input).in_file(&item.file)? {
+                let ids = bake::symbols(&input).in_file(&item.file)?;
+                let sheet = (!ids.is_empty()).then(|| Arc::new(SymbolSheet::new(input)));
+                for id in ids {
+                    let part = Part::Symbol(id.clone(), sheet.clone());
                     let place = PathBuf::from(names::symbol_file(&id));
-                    listing.items.push(item.with_part(Part::Symbol(id.clone()), &id, &place));
+                    listing.items.push(item.with_part(part, &id, &place));
                 }
             } else if item.was_named
                 && (self.baker.parts.tiles.is_some() || self.baker.parts.frames.is_some())
