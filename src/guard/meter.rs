@@ -20,13 +20,25 @@ pub(crate) enum Work {
     Paint,
 }
 
-#[derive(Default)]
 pub(crate) struct Meter {
     steps: AtomicU64,
     bytes: AtomicU64,
+    /// How many times everything counts.
+    weight: u64,
+}
+
+impl Default for Meter {
+    fn default() -> Self {
+        Self::of_sample(1)
+    }
 }
 
 impl Meter {
+    /// For a part of a bake that stands for `weight` times as much.
+    pub fn of_sample(weight: u64) -> Self {
+        Self { steps: 0.into(), bytes: 0.into(), weight }
+    }
+
     /// Call it before the work where the count is known, and else straight after.
     pub fn spend(&self, work: Work, count: usize) -> Result<()> {
         let each = match work {
@@ -34,19 +46,19 @@ impl Meter {
             Work::FilterPixel | Work::Paint => 2,
             Work::Trapezoid => 6,
         };
-        limits::WORK.check(add(&self.steps, each * count as u64))
+        limits::WORK.check(add(&self.steps, self.weight * each * count as u64))
     }
 
     /// Counts memory that stays in use until the bake ends.
     pub fn hold(&self, bytes: usize) -> Result<()> {
-        limits::MEMORY.check(add(&self.bytes, bytes as u64))
+        limits::MEMORY.check(add(&self.bytes, self.weight * bytes as u64))
     }
 
     /// For one try at the rest of a bake.
     pub fn copy(&self) -> Self {
         let [steps, bytes] =
             [&self.steps, &self.bytes].map(|total| total.load(Ordering::Relaxed).into());
-        Self { steps, bytes }
+        Self { steps, bytes, weight: self.weight }
     }
 }
 

@@ -3,6 +3,7 @@
 mod assemble;
 mod bands;
 mod leaf;
+mod rehearsal;
 mod tile;
 
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -34,6 +35,7 @@ pub(crate) fn bake(
     progress: &(dyn Fn(f32) + Sync),
 ) -> Result<Fbt> {
     let (pieces, whole) = Pieces::new(&source.outlines, plan.grid)?;
+    rehearsal::check(source, plan, &pieces, &whole)?;
     let baker = TileBaker { source, pieces: &pieces, plan, report, meter: source.meter.copy() };
     let (done, total) = (AtomicU64::new(0), whole.rect.area());
     let tiles = tiles(&baker, whole, &|area| {

@@ -51,6 +51,12 @@ impl TileBaker<'_> {
         Ok(Tile { texels, lattices })
     }
 
+    /// Does the work of a tile's curves, and keeps nothing.
+    pub fn cut(&self, cell: Cell) -> Result<()> {
+        let mut inks = self.source.inks(self.plan, cell.rect);
+        self.block(cell, &mut *inks, &mut Vec::new())
+    }
+
     fn block(
         &self,
         mut cell: Cell,
