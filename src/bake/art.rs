@@ -31,6 +31,8 @@ impl Art<'_> {
             if self.is_drawing() && options.max_bytes.is_none() {
                 fbt::warn_if_outweighed(&baked, report);
             }
+            #[cfg(feature = "gpu")]
+            fbt::warn_if_unexportable(&baked, report);
             Ok(baked)
         })
     }

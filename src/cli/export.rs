@@ -10,7 +10,8 @@ use super::files::Output;
 use super::inputs::{Lister, Listing};
 use super::jobs::{Done, Jobs};
 use super::ours::Naming;
-use super::{Console, Outcome, atlas, depfile, files, neighbours};
+use super::{Console, InFile, Outcome, atlas, depfile, files, neighbours};
+use crate::gpu::room::Room;
 use crate::{AnyTexture, export};
 
 impl Gathering {
@@ -43,10 +44,14 @@ impl<'a> Gathered<'a> {
             .faults
             .iter()
             .try_for_each(|(file, fault)| jobs.warn(file, std::slice::from_ref(fault)))?;
-        let (mut results, textures) = jobs.run(|place, texture, done| {
+        let room = Room::new(listing.items.len());
+        let is_full = || room.check().is_err();
+        let (mut results, textures) = jobs.run(is_full, |place, texture, done| {
+            room.add(&texture);
             console.notes_on(&listing.items[place].file, &done.notes);
             Ok(texture)
         });
+        room.check().in_file(output)?;
         jobs.judge_flags(&mut results);
         if results.iter().any(|done| done.error.is_some()) {
             jobs.report(&results, |_| output)?;

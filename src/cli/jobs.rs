@@ -69,15 +69,19 @@ impl Jobs<'_> {
     }
 
     /// Bakes each item, and gives its place and its texture to `finish`. One that fails does not
-    /// stop the others.
+    /// stop the others, but none is begun once `is_over` holds.
     pub fn run<T: Send>(
         &self,
+        is_over: impl Fn() -> bool + Sync,
         finish: impl Fn(usize, AnyTexture, &Done) -> Outcome<T> + Sync,
     ) -> (Vec<Done>, Vec<Option<T>>) {
         let count = self.items.len();
         let progress: Progress = Arc::new(self.console.start_progress());
         let finished = AtomicUsize::new(0);
         let one = |(place, item): (usize, &Item)| {
+            if is_over() {
+                return (Done::default(), None);
+            }
             let lone = (count == 1).then(|| progress.clone());
             let result = self.one(item, lone, |texture, done| finish(place, texture, done));
             progress((finished.fetch_add(1, Ordering::Relaxed) + 1) as f32 / count as f32);

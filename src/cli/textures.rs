@@ -61,7 +61,8 @@ impl Plan {
 
     pub fn run(&self, jobs: &Jobs) -> Outcome {
         jobs.check(self.paths())?;
-        let (mut results, _) = jobs.run(|place, texture, done| {
+        let is_over = || false;
+        let (mut results, _) = jobs.run(is_over, |place, texture, done| {
             files::put(&self.made(jobs, place, &texture, done)?)?;
             self.tell(jobs, place, &texture, done);
             Ok(())

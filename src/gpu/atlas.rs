@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::constants::{self, HEADER_TEXELS, IS_EXACT, IS_SRGB, KIND_SHIFT, WRAP_V_SHIFT};
 use super::data::{Address, Data};
 use super::packer::{Packed, Packer};
+use super::room::Room;
 use super::shader::{self, Fixed};
 use super::sheet::PORTABLE_SIDE;
 use super::{Alpha, Language, SheetFormat, Variant, fbt, parallel, silmap, umb};
@@ -70,7 +71,13 @@ impl Atlas {
     /// # Errors
     /// If there are no textures, one is a plain image, or together they are past a limit.
     pub fn new(textures: impl IntoIterator<Item = AnyTexture>, options: &Options) -> Result<Self> {
-        let textures = parallel::map(textures.into_iter().collect(), AnyTexture::in_linear_light);
+        let textures: Vec<AnyTexture> = textures.into_iter().collect();
+        let room = Room::new(textures.len());
+        for texture in &textures {
+            room.add(texture);
+            room.check()?;
+        }
+        let textures = parallel::map(textures, AnyTexture::in_linear_light);
         if textures.is_empty() {
             return Err(Error::Empty("textures to export"));
         }

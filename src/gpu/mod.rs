@@ -23,6 +23,7 @@ mod data;
 mod fbt;
 mod packer;
 mod parallel;
+pub(crate) mod room;
 mod shader;
 mod sheet;
 mod silmap;

@@ -12,6 +12,7 @@ use crate::fbt::MAX_LOAD_WORK;
 use crate::fbt::shortcuts::Shortcuts;
 use crate::fbt::words::INDEX_LIMIT;
 use crate::guard::limits;
+use crate::guard::spelling::MAX_BYTES;
 use crate::partition::{Cell, Pieces};
 use crate::source::{Plan, Report, Source};
 use crate::{Fbt, Result};
@@ -81,19 +82,39 @@ fn mip_side(fbt: &Fbt) -> u32 {
         .next_power_of_two()
 }
 
-/// Says so if a drawing's curves alone take more memory than a large bitmap of it would.
+/// Says so if a drawing's curves, or its samples, take more memory than a large bitmap of it would.
 pub(crate) fn warn_if_outweighed(fbt: &Fbt, report: &Report) {
     const BITMAP_SIDE: usize = 2048;
     const BITMAP_BYTES: usize = 4 * BITMAP_SIDE * BITMAP_SIDE;
     let curves =
         size_of_val(&fbt.nodes[..]) + size_of_val(&fbt.bands[..]) + size_of_val(&fbt.points[..]);
-    if curves > BITMAP_BYTES {
+    let samples = size_of_val(&fbt.samples[..]) + size_of_val(&fbt.blends[..]);
+    let advice = match curves >= samples {
+        true => {
+            "use fewer shapes that cross or are translucent, a coarser grid, or a silhouette map"
+                .into()
+        }
+        false => format!(
+            "{} MiB are samples of its gradients, filters and images, so use fewer of those, bake its parts apart, or set {MAX_BYTES}",
+            samples >> 20
+        ),
+    };
+    if curves.max(samples) > BITMAP_BYTES {
         report.warn(format!(
-            "the texture takes {} MiB, where a bitmap of {BITMAP_SIDE} by \
-             {BITMAP_SIDE} pixels would take {} MiB; use fewer shapes that cross or are translucent, \
-             a coarser grid, or a silhouette map",
+            "the texture takes {} MiB, where a bitmap of {BITMAP_SIDE} by {BITMAP_SIDE} pixels would take {} MiB; {advice}",
             fbt.memory_bytes() >> 20,
             BITMAP_BYTES >> 20
+        ));
+    }
+}
+
+/// Says so if no export could hold the texture.
+#[cfg(feature = "gpu")]
+pub(crate) fn warn_if_unexportable(fbt: &Fbt, report: &Report) {
+    if !crate::gpu::room::Room::could_hold(fbt) {
+        report.warn(format!(
+            "the texture cannot be exported, as a GPU would need over {} texels of data for it; use fewer shapes that cross, or a silhouette map",
+            limits::EXPORT_TEXELS.most
         ));
     }
 }

@@ -20,8 +20,9 @@ use crate::cli::idle::Idle;
 use crate::cli::inputs::{ART, BAKED, Item, Lister, Listing, is_named};
 use crate::cli::jobs::{self, Jobs};
 use crate::cli::ours::{self, Naming};
-use crate::cli::{Failure, Outcome, frame_index, neighbours};
+use crate::cli::{Failure, InFile, Outcome, frame_index, neighbours};
 use crate::export::SHARED_FILE;
+use crate::gpu::room::Room;
 
 /// The keys that do not change how an export's art is baked.
 const OWN_KEYS: [&str; 8] =
@@ -130,7 +131,7 @@ impl Export<'_> {
             &Jobs { items: &listing.items, baker, reporting: &args.gathering.reporting, console };
         jobs.check([&*index])?;
 
-        let parts = self.parts(jobs, &index);
+        let parts = self.parts(jobs, &index)?;
         let entries: Vec<Value> = parts.iter().filter_map(|part| part.entry.clone()).collect();
         if parts.iter().any(|part| part.texture.is_none()) {
             // What was baked is kept for the next try.
@@ -174,19 +175,23 @@ impl Export<'_> {
         Ok((step, entries))
     }
 
-    fn parts(&self, jobs: &Jobs, index: &Path) -> Vec<Part> {
+    fn parts(&self, jobs: &Jobs, index: &Path) -> Outcome<Vec<Part>> {
+        let room = Room::new(jobs.items.len());
         let progress = jobs.console.start_progress();
         let finished = AtomicUsize::new(0);
         let one = |item| {
+            room.check().ok()?;
             let part = self.part(jobs, item, index);
+            part.texture.iter().for_each(|texture| room.add(texture));
             progress(
                 (finished.fetch_add(1, Ordering::Relaxed) + 1) as f32 / jobs.items.len() as f32,
             );
-            part
+            Some(part)
         };
-        let parts = jobs.items.par_iter().with_max_len(1).map(one).collect();
+        let parts = jobs.items.par_iter().with_max_len(1).filter_map(one).collect();
         jobs.console.end_progress();
-        parts
+        room.check().in_file(index)?;
+        Ok(parts)
     }
 
     /// Art is baked once, and its texture kept.

@@ -104,6 +104,21 @@ impl Cutter<'_> {
         self.block(&self.boundaries.region, 0..across, 0..down)
     }
 
+    /// One cell in `stride`, spread over all the rows and columns.
+    pub fn sample(&self, stride: u32) -> Vec<PaddedCell> {
+        /// How far the samples move from one row to the next. It shares no factor with a stride.
+        const SHIFT: u32 = 13;
+        let Extent([across, down]) = self.grid.size();
+        let in_row = |row: u32| {
+            let rect = Rect::new(0.0, row.into(), across.into(), (row + 1).into());
+            let padded = self.padded(rect.scale(self.grid.cell), 0);
+            let region = self.boundaries.region.clip(padded, &self.boundaries.curves);
+            let columns = (row * SHIFT % stride..across).step_by(stride as usize);
+            Vec::from_iter(columns.flat_map(|x| self.block(&region, x..x + 1, row..row + 1)))
+        };
+        parallel::map((0..down).collect(), in_row).into_iter().flatten().collect()
+    }
+
     /// Halves the block, rows first, so that each arc is clipped only a few times.
     fn block(&self, around: &Region, columns: Range<u32>, rows: Range<u32>) -> Vec<PaddedCell> {
         let [left, top, right, bottom] =

@@ -66,6 +66,17 @@ pub(super) fn pack(fbt: &Fbt, is_exact: bool, packer: &mut Packer) -> Result<Pac
     Ok(Packed { variant: variant | Variant::TINTED, far, header: vec![record, tints] })
 }
 
+/// About how many texels of data [`pack`] would write.
+pub(super) fn estimate_texels(fbt: &Fbt) -> u64 {
+    /// One cell in this many is cut.
+    const STRIDE: u32 = 32;
+    let source = Source::new(fbt, FAST);
+    let grid = source.grid(source.side_for_curves(false).max(source.side_for_samples()));
+    let paints = Paints { colours: fbt, weights: None };
+    let cutter = Cutter { paints, may_split: true, boundaries: &source.boundaries, grid };
+    u64::from(STRIDE) * records::count(&cutter.sample(STRIDE), &mut Default::default()) as u64
+}
+
 /// The far raster, and a texel of the header: each baked tint, and the counts of tints and planes.
 fn pack_tints(fbt: &Fbt, raster: Extent, packer: &mut Packer) -> (MipChain, [f32; 4]) {
     let planes = planes::planes(fbt, raster);

@@ -1,6 +1,6 @@
 //! Writes cells, their lists and their fills as texels.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::cells::PaddedCell;
 use super::list::{Edge, FillRun};
@@ -30,6 +30,16 @@ pub(super) fn write(paints: Paints, cells: &[PaddedCell], packer: &mut Packer) -
     limits::EXPORT_TEXELS.check(2 * u64::from(first_cell.0 - first_fill))?;
     writer.cells(cells, first_cell);
     Ok(first_cell)
+}
+
+/// The texels of some cells and their lists. `seen` holds the lists that are counted already.
+pub(super) fn count<'a>(cells: &'a [PaddedCell], seen: &mut HashSet<&'a [FillRun]>) -> usize {
+    let mut texels = cells.len();
+    for PaddedCell { list, children } in cells {
+        texels += if seen.insert(&list.runs) { list.len() } else { 0 };
+        texels += count(children, seen);
+    }
+    texels
 }
 
 /// The fills that need a record.
