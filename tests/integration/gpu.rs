@@ -183,8 +183,9 @@ fn sheets_say_their_format_and_whether_they_are_premultiplied() {
         ("$v1/badge.fbt --target three", Format::R8G8B8A8_SRGB, true),
         ("data.fbt --target three", Format::R16G16B16A16_SFLOAT, false),
     ] {
-        folder.ok(&format!("export {words} --name t --out-dir ."));
-        let sheet = ktx2::Reader::new(folder.read("t.sheet.ktx2")).unwrap();
+        let out = if words.contains("wgsl") { "wgsl" } else { "three" };
+        folder.ok(&format!("export {words} --name t --out-dir {out}"));
+        let sheet = ktx2::Reader::new(folder.read(&format!("{out}/t.sheet.ktx2"))).unwrap();
         assert_eq!(sheet.header().format, Some(format));
         assert_eq!(sheet.is_alpha_premultiplied(), Some(is_premultiplied));
     }
