@@ -10,7 +10,7 @@ use super::args::Parts;
 use super::inputs::Part;
 use crate::bake::settings::{Needs, Setting};
 use crate::bake::{Baked, Input, Options};
-use crate::fbt::tints::{CURRENT_COLOR, tint_name};
+use crate::fbt::tints::tint_name;
 use crate::guard::spelling::{OptionName, SYMBOLS, TINT, VAR};
 use crate::source::text;
 
@@ -114,30 +114,24 @@ impl Asked<'_> {
                 idle.add(setting.name, reason);
             }
         }
-        for (name, flag) in self.variables() {
-            let start = format!("the drawing does not use the variable {name:?}");
-            let place = baked.warnings.iter().position(|warning| warning.starts_with(&start));
-            let reason = match origin {
-                Origin::Drawing(_) if name == CURRENT_COLOR => {
-                    (!contents().has_any(&["currentcolor"])).then_some(NO_WORD)
-                }
-                _ => lack(Needs::Drawing, origin, contents),
-            };
-            let warning = match place {
-                Some(place) => Some(baked.warnings.remove(place)),
-                None => reason.map(|reason| format!("{flag} has no effect for {name:?}: {reason}")),
-            };
-            idle.0.extend(warning.map(|warning| (format!("variable {name}"), warning)));
+        let lacks_drawing =
+            self.variables().next().and_then(|_| lack(Needs::Drawing, origin, contents));
+        for (flag, name) in self.variables() {
+            let unused = take_warning(&mut baked.warnings, flag, name);
+            let lacking =
+                lacks_drawing.map(|why| format!("{flag} has no effect for {name:?}: {why}"));
+            idle.0.extend(
+                unused.or(lacking).map(|warning| (format!("{} {name}", flag.key), warning)),
+            );
         }
         self.add_cuts(part, &mut idle);
         idle
     }
 
-    /// Each name, and the flag that gives it.
-    fn variables(&self) -> BTreeMap<&str, OptionName> {
-        let set = self.options.variables.iter();
-        let set = set.map(|(name, _)| (tint_name(name), VAR));
-        set.chain(self.options.tints.iter().map(|name| (tint_name(name), TINT))).collect()
+    /// Each flag that names a variable, and that name.
+    fn variables(&self) -> impl Iterator<Item = (OptionName, &str)> {
+        let tints = self.options.tints.iter().map(|name| (TINT, tint_name(name)));
+        tints.chain(self.options.variables.iter().map(|(name, _)| (VAR, tint_name(name))))
     }
 
     fn add_cuts(&self, part: &Part, idle: &mut Idle) {
@@ -158,7 +152,16 @@ impl Asked<'_> {
     }
 }
 
-const NO_WORD: &str = "nothing that is drawn depends on it";
+/// Takes out what a bake has said of a variable that `flag` names and the drawing does not use.
+fn take_warning(warnings: &mut Vec<String>, flag: OptionName, name: &str) -> Option<String> {
+    let unread = format!("the drawing does not use the variable {name:?}");
+    let unseen = format!("the tint {name} colours nothing");
+    let is_about = |warning: &mut String| {
+        warning.starts_with(&unread) || flag.key == TINT.key && warning.starts_with(&unseen)
+    };
+    let taken: Vec<String> = warnings.extract_if(.., is_about).collect();
+    (!taken.is_empty()).then(|| taken.join(". "))
+}
 
 /// Why an option with these needs has no effect, if it has none.
 fn lack<'a>(
@@ -177,7 +180,9 @@ fn lack<'a>(
         (Needs::BareImage, _) => (matches!(origin, Origin::Image), "it is for images, not SVGs"),
         (Needs::Drawing, _) => (contents().has_drawing, "it is for drawings, not images"),
         (Needs::Traced | Needs::Pixels, _) => (contents().has_pixels, "it holds no image"),
-        (Needs::Words(words), _) => (contents().has_any(words), NO_WORD),
+        (Needs::Words(words), _) => {
+            (contents().has_any(words), "nothing that is drawn depends on it")
+        }
     };
     (!is_met).then_some(reason)
 }
