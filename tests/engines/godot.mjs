@@ -99,6 +99,8 @@ export async function checkGodot(textures, tinted) {
   crisptex('fbt', path.join(root, 'testdata/art/stripes.svg'), '--data', '-o', 'data.fbt');
   const all = [...textures, 'data.fbt', tinted];
   crisptex('fbt', path.join(root, 'testdata/art/shield.svg'), '--var', 'team=#2080c0', '-o', 'blue.fbt');
+  // Another target has the folder first, and the plain names.
+  crisptex('export', textures[0], '--name', 'atlas', '--target', 'three', '--out-dir', 'godot');
   crisptex('export', ...all, '--target', 'godot', '--out-dir', 'godot');
   // A game that is exported with "selected scenes" has no file that is only included.
   const exported = fs.readdirSync(path.join(scratch, 'godot')).filter((name) => !name.endsWith('.gdshaderinc')).sort();
@@ -110,6 +112,7 @@ export async function checkGodot(textures, tinted) {
     ...all.flatMap((_, id) => [one(id, '', 'MeshInstance3D'), one(id, '_2d', 'ColorRect')]),
     one(2, '', 'MeshInstance3D', { behind: true, how: ', writing depth' }),
     one(0, '_lit', 'MeshInstance3D'),
+    one(1, '_2d', 'ColorRect', { material: `atlas_2d.${path.parse(all[1]).name}.tres`, how: ', by its path' }),
     one(0, '_sprite', 'Sprite3D', { tint: 0.5 }),
     one(0, '_2d', 'Sprite2D', { tint: 0.5 }),
     one(0, '_2d', 'Sprite2D', { bitmap: true, how: ' with a real texture' }),

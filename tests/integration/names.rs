@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::support::*;
 
-fn square(colour: &str) -> String {
+pub fn square(colour: &str) -> String {
     svg(&format!(r#"<path d="M0 0H100V100H0Z" fill="{colour}"/>"#))
 }
 

@@ -106,3 +106,19 @@ fn bytes_do_not_depend_on_the_number_of_threads() {
         assert!(one.len() > 1000 && one == two && one == eight, "{bake}");
     }
 }
+
+#[test]
+fn a_depfile_escapes_a_bracket_only_where_make_would_match_another_file() {
+    let folder = Folder::new();
+    let bake = "fbt a[1].svg -o t.fbt --depfile t.d";
+    assert!(!folder.write("a[1].svg", svg(DISC)).said(bake).contains("Ninja"));
+    assert_eq!(folder.text("t.d"), "t.fbt: a[1].svg\n");
+    folder.write("a1.svg", svg(DISC)).says(bake, 0, &["Ninja"]);
+    assert_eq!(folder.text("t.d"), "t.fbt: a\\[1].svg\n");
+    assert!(
+        !folder
+            .write("it's.svg", svg(DISC))
+            .said("fbt it's.svg -o t.fbt --depfile t.d")
+            .contains("Ninja")
+    );
+}

@@ -1,5 +1,6 @@
 //! What the tests share.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -125,6 +126,19 @@ impl Folder {
         std::fs::read(self.path(name)).unwrap()
     }
 
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    pub fn remove(&self, name: &str) -> &Self {
+        std::fs::remove_file(self.path(name)).unwrap();
+        self
+    }
+
+    pub fn tree(&self) -> Tree {
+        tree(self.0.path())
+    }
+
     pub fn names(&self) -> Vec<String> {
         let mut names: Vec<_> = std::fs::read_dir(&self.0)
             .unwrap()
@@ -154,6 +168,15 @@ impl Folder {
         String::from_utf8_lossy(&output.stdout).into_owned()
     }
 
+    /// Returns standard error.
+    #[track_caller]
+    pub fn said(&self, words: &str) -> String {
+        let output = self.run(words);
+        let said = String::from_utf8_lossy(&output.stderr).into_owned();
+        assert!(output.status.success(), "{words}: {said}");
+        said
+    }
+
     #[track_caller]
     pub fn json(&self, words: &str) -> serde_json::Value {
         serde_json::from_str(&self.ok(words)).unwrap()
@@ -176,6 +199,33 @@ impl Folder {
         self.ok(&format!("render {words} -o frame.png"));
         image::open(self.path("frame.png")).unwrap().into_rgba8()
     }
+}
+
+/// Every file below a folder, by its path with forward slashes.
+pub type Tree = BTreeMap<String, Vec<u8>>;
+
+pub fn tree(folder: &Path) -> Tree {
+    let mut all = Tree::new();
+    for entry in std::fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let name = entry.file_name().into_string().unwrap();
+        if entry.path().is_dir() {
+            all.extend(
+                tree(&entry.path())
+                    .into_iter()
+                    .map(|(own, bytes)| (format!("{name}/{own}"), bytes)),
+            );
+        } else {
+            all.insert(name, std::fs::read(entry.path()).unwrap());
+        }
+    }
+    all
+}
+
+#[track_caller]
+pub fn assert_same(found: &Tree, expected: &Tree) {
+    let names = found.keys().chain(expected.keys());
+    let differing: Vec<_> = names.filter(|&name| found.get(name) != expected.get(name)).collect();
+    assert!(differing.is_empty(), "these differ: {differing:?}");
 }
 
 pub fn colours(frame: &image::RgbaImage) -> Vec<Rgba> {
