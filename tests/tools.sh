@@ -21,6 +21,24 @@ for tool in make ninja; do
   expect "$tool rebuilds what links to a touched image" "out/framed.fbt" "$(baked)"
 done
 
+cp -r "$root/examples/pipeline" "$scratch/build"
+cd "$scratch/build"
+built() { crisptex build 2>&1 | tail -1; }
+expect "build makes all" "3 baked, 1 exported" "$(built)"
+touch art/picture.png
+expect "build goes by contents" "4 up to date" "$(built)"
+
+# A sheet's folder is its target, and Make must not take a name for a pattern.
+mkdir "$scratch/sheet" && cd "$scratch/sheet"
+cp "$root/examples/pipeline/art/picture.png" 'p[1].png' && cp 'p[1].png' p1.png
+echo '<svg><symbol id="a" viewBox="0 0 9 9"><image href="p[1].png" width="9" height="9"/></symbol></svg>' > s.svg
+printf 'out/s: s.svg\n\tcrisptex fbt $< --symbols --out-dir out --depfile s.d\n-include s.d\n' > Makefile
+tool=make
+expect "make bakes a sheet" "out/s/a.fbt" "$(baked)"
+expect "make leaves the sheet" "" "$(baked)"
+sleep 1 && touch 'p[1].png'
+expect "make bakes a sheet whose link has a bracket" "out/s/a.fbt" "$(baked)"
+
 # Potrace's outline of a one-bit disc, as the edges of a blurred grey one.
 cd "$scratch"
 echo '<svg viewBox="0 0 64 48"><path d="M0 0H64V48H0Z" fill="#fff"/><circle cx="24" cy="18" r="14"/></svg>' > disc.svg

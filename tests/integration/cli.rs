@@ -253,7 +253,8 @@ fn names_stay_text_in_pages_and_exports() {
 fn short_help_fits_a_screen_and_the_man_page_has_every_command() {
     let folder = Folder::new();
     let (man, completions) = (folder.ok("man"), folder.ok("completions bash"));
-    for command in ["fbt", "silmap", "umb", "edges", "render", "info", "compare", "export", "view"]
+    for command in
+        ["build", "fbt", "silmap", "umb", "edges", "render", "info", "compare", "export", "view"]
     {
         assert!(folder.ok(&format!("{command} -h")).lines().count() <= 26, "{command}");
         assert!(

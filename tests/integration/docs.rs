@@ -49,7 +49,8 @@ fn links_lead_somewhere() {
 #[test]
 fn the_reference_names_every_flag() {
     let reference = std::fs::read_to_string(testdata("../docs/commands.md")).unwrap();
-    for command in ["fbt", "silmap", "umb", "edges", "render", "info", "compare", "export", "view"]
+    for command in
+        ["build", "fbt", "silmap", "umb", "edges", "render", "info", "compare", "export", "view"]
     {
         let help = Folder::new().ok(&format!("{command} --help"));
         for flag in
