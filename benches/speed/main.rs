@@ -1,11 +1,12 @@
 //! Speed and memory, beside the peers and the targets. Run it with `just bench`.
 //!
 //! Arguments: a folder of SVGs, then any of `process`, `frames`, `vello`, `loads`, `lookups`,
-//! `targets` and `scaling` to run only those. `HEAVY` may name a folder of large drawings, and `MESH` and `MESH_ART` a
-//! model and its SVG.
+//! `targets`, `build` and `scaling` to run only those. `HEAVY` may name a folder of large drawings,
+//! and `MESH` and `MESH_ART` a model and its SVG.
 
 mod in_memory;
 mod processes;
+mod project;
 mod vello;
 
 use std::path::{Path, PathBuf};
@@ -35,7 +36,7 @@ fn ratio(name: &str, pairs: &[(f64, f64)], (unit, scale): (&str, f64), target: f
     let of = |f: fn(&(f64, f64)) -> f64| median(pairs.iter().map(f).collect());
     let (ours, peer, ratio) = (of(|p| p.0) * scale, of(|p| p.1) * scale, of(|p| p.0 / p.1));
     println!(
-        "{name:<44}{ours:>8.1} {unit} against {peer:>6.1}: {ratio:.2} times (at most {target}) {}",
+        "{name:<44}{ours:>8.1} {unit} against {peer:>6.1}: {ratio:.3} times (at most {target}) {}",
         verdict(ratio <= target)
     );
 }
@@ -54,13 +55,14 @@ fn main() {
     let wanted: Vec<String> = args.collect();
     println!("{} drawings, {} threads", art.len(), rayon::current_num_threads());
     type Part = (&'static str, fn(&[PathBuf]));
-    let parts: [Part; 7] = [
+    let parts: [Part; 8] = [
         ("process", processes::against_peers),
         ("frames", in_memory::frames),
         ("vello", vello::frames),
         ("loads", in_memory::loads),
         ("lookups", in_memory::lookups),
         ("targets", processes::targets),
+        ("build", project::builds),
         ("scaling", processes::scaling),
     ];
     for (_, run) in
