@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::inputs::{Listing, Part};
+use super::inputs::Listing;
+use super::item::Part;
 use super::names::{self, Name, is_number};
 use super::{Failure, Outcome};
 

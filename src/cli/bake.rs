@@ -2,7 +2,8 @@
 
 use super::args::{BakeArgs, EdgesArgs, Parts, Reading, UmbArgs};
 use super::baker::{Baker, Making, is_recipe};
-use super::inputs::{Item, Lister};
+use super::inputs::Lister;
+use super::item::Item;
 use super::jobs::Jobs;
 use super::textures::Plan;
 use super::{Console, Failure, InFile, Outcome, files};

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::args::Parts;
-use super::inputs::Part;
+use super::item::Part;
 use crate::bake::settings::{Needs, Setting};
 use crate::bake::{Baked, Input, Options};
 use crate::fbt::tints::tint_name;

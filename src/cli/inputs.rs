@@ -7,84 +7,16 @@ use std::sync::Arc;
 
 use super::args::Parts;
 use super::baker::Baker;
+use super::item::{Item, Part};
+use super::names::{ART, BAKED, is_named};
 use super::{Console, Failure, InFile, Outcome, files, frame_index, frames, names, ours};
 use crate::Error;
 use crate::bake::sprites::{Cutting, SpriteSheet, Tiling};
 use crate::bake::symbol_sheet::SymbolSheet;
-use crate::bake::{self, Baked, Input};
+use crate::bake::{self, Input};
 use crate::export::animation::{Tag, Timing};
 use crate::guard::spelling::SYMBOLS;
 use crate::source::{text, walk};
-
-/// What a folder's files must be called to be baked.
-pub const ART: [&str; 14] = [
-    "svg", "svgz", "png", "jpg", "jpeg", "jpe", "tga", "bmp", "tif", "tiff", "webp", "gif", "qoi",
-    "ico",
-];
-
-pub const BAKED: [&str; 3] = ["fbt", "silmap", "umb"];
-
-pub fn is_named(file: &Path, extensions: &[&str]) -> bool {
-    file.extension()
-        .is_some_and(|found| extensions.iter().any(|name| found.eq_ignore_ascii_case(name)))
-}
-
-/// Which part of a file a texture is.
-pub enum Part {
-    Whole,
-    /// By its id, with the sheet if all its symbols are baked.
-    Symbol(String, Option<Arc<SymbolSheet>>),
-    Sprite(Arc<Baked<SpriteSheet>>, usize),
-}
-
-pub struct Item {
-    pub file: PathBuf,
-    pub part: Part,
-    /// Where its texture goes in an output folder, without an extension.
-    pub place: PathBuf,
-    pub name: names::Name,
-    /// Whether it was given by name, and not found in a folder.
-    pub was_named: bool,
-}
-
-impl Item {
-    /// `FILE.svg#ID` is a symbol, unless a file is really called so.
-    pub fn named(input: &Path) -> Self {
-        let split = input.to_str().and_then(|name| name.rsplit_once('#'));
-        match split.filter(|(file, _)| !input.exists() && Path::new(file).is_file()) {
-            Some((file, id)) => Self {
-                file: file.into(),
-                part: Part::Symbol(id.into(), None),
-                place: names::symbol_file(id).into(),
-                name: names::Name { stem: id.into(), ..names::Name::of_file(input) },
-                was_named: true,
-            },
-            None => {
-                let place = input.file_name().map_or(input, Path::new);
-                Self { was_named: true, ..Self::whole(input, place) }
-            }
-        }
-    }
-
-    fn whole(file: &Path, place: &Path) -> Self {
-        let (place, name) = (place.with_extension(""), names::Name::of_found(file, place));
-        Self { file: file.into(), part: Part::Whole, place, name, was_named: false }
-    }
-
-    /// One part of this, in a folder of its name.
-    fn with_part(&self, part: Part, name: &str, place: &Path) -> Self {
-        let (place, name) = (self.place.join(place), self.name.of_part(name));
-        Self { file: self.file.clone(), part, place, name, was_named: self.was_named }
-    }
-
-    /// What messages call it.
-    pub fn label(&self) -> String {
-        match self.part {
-            Part::Whole => self.file.display().to_string(),
-            _ => format!("{}#{}", self.file.display(), self.name.stem),
-        }
-    }
-}
 
 /// The frames of one sheet. Its timing counts from the first of its items.
 pub struct Animation {

@@ -11,7 +11,7 @@ use super::args::Reporting;
 use super::baker::{Baker, Progress};
 use super::files::Output;
 use super::idle::Idle;
-use super::inputs::Item;
+use super::item::Item;
 use super::ours::Naming;
 use super::{Console, Failure, Outcome, files, info};
 use crate::guard::spelling::OptionName;

@@ -17,6 +17,7 @@ mod frames;
 mod idle;
 mod info;
 mod inputs;
+mod item;
 mod jobs;
 mod names;
 mod neighbours;

@@ -1,7 +1,20 @@
-//! What textures are called: in an atlas, and as files.
+//! What art and textures are called: in an atlas, and as files.
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
+
+/// What a folder's files must be called to be baked.
+pub const ART: [&str; 14] = [
+    "svg", "svgz", "png", "jpg", "jpeg", "jpe", "tga", "bmp", "tif", "tiff", "webp", "gif", "qoi",
+    "ico",
+];
+
+pub const BAKED: [&str; 3] = ["fbt", "silmap", "umb"];
+
+pub fn is_named(file: &Path, extensions: &[&str]) -> bool {
+    file.extension()
+        .is_some_and(|found| extensions.iter().any(|name| found.eq_ignore_ascii_case(name)))
+}
 
 /// All that a texture could be called by.
 #[derive(Clone)]

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::atlas::Member;
-use super::inputs::is_named;
+use super::names::is_named;
 use super::ours;
 use super::paths::folded;
 use crate::export::{Target, materials};

@@ -7,7 +7,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::inputs::{BAKED, is_named};
+use super::names::{BAKED, is_named};
 use crate::container;
 use crate::source::text;
 

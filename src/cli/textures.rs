@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::files::Output;
-use super::inputs::{Animation, Item, Listing, Part, Sheet};
+use super::inputs::{Animation, Listing, Sheet};
+use super::item::{Item, Part};
 use super::jobs::{Done, Jobs};
 use super::names::is_number;
 use super::ours::Naming;

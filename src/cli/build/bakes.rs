@@ -15,8 +15,10 @@ use crate::cli::args::Reporting;
 use crate::cli::baker::{Baker, Making, is_recipe};
 use crate::cli::depfile::{self, Rule};
 use crate::cli::idle::Idle;
-use crate::cli::inputs::{self, ART, Item, Lister, Listing};
+use crate::cli::inputs::{self, Lister, Listing};
+use crate::cli::item::Item;
 use crate::cli::jobs::{self, Jobs};
+use crate::cli::names::ART;
 use crate::cli::textures::Plan;
 use crate::cli::{Failure, Outcome, paths};
 

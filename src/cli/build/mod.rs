@@ -12,6 +12,7 @@ mod record;
 mod run;
 mod sources;
 mod table;
+mod tally;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

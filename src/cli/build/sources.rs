@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
-use crate::cli::inputs::Item;
+use crate::cli::item::Item;
 use crate::source::walk;
 use crate::{Error, Result};
 

@@ -1,17 +1,20 @@
-//! One build: which steps still hold, who writes which file, and what is left over at the end.
+//! One build: which steps still hold, and who writes which file.
+
+mod end;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::disk::{Digest, Disk, Place, locked};
 use super::project::{Project, Table};
 use super::record::{FOLDER, Journal, Line, Name, Record, Step};
 use super::sources::{Found, Pattern};
+use super::tally::Tally;
 use crate::cli::files::{self, Output};
-use crate::cli::inputs::Item;
+use crate::cli::item::Item;
 use crate::cli::jobs::{Done, Jobs};
-use crate::cli::ours::{self, Naming};
+use crate::cli::ours::Naming;
 use crate::cli::{Console, Failure, Outcome};
 
 pub struct Run<'a> {
@@ -38,16 +41,6 @@ struct State {
     unsettled: Vec<Place>,
     written: Vec<(PathBuf, Digest)>,
     tally: Tally,
-}
-
-#[derive(Default)]
-pub struct Tally {
-    pub baked: usize,
-    pub exported: usize,
-    pub unchanged: usize,
-    pub failed: usize,
-    removed: usize,
-    stale: usize,
 }
 
 impl<'a> Run<'a> {
@@ -214,28 +207,6 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Removes a file of ours that is no longer made, and any folder that it leaves empty.
-    pub fn remove(&self, path: &Path) -> Outcome {
-        if self.is_check() {
-            if ours::wrote(path) {
-                self.call_stale(path, "is no longer made");
-            }
-            return Ok(());
-        }
-        if path.starts_with(FOLDER) && !path.components().any(|part| part == Component::ParentDir) {
-            _ = std::fs::remove_file(path);
-        } else if files::remove(path, self.console)? {
-            self.count(|tally| tally.removed += 1);
-        }
-        self.disk.changed(path, None);
-        for folder in path.ancestors().skip(1).take_while(|folder| folder.file_name().is_some()) {
-            if std::fs::remove_dir(folder).is_err() {
-                break;
-            }
-        }
-        Ok(())
-    }
-
     /// Adds what the bake of one item read and said to a step.
     pub fn note(&self, step: &mut Step, jobs: &Jobs, item: &Item, done: &Done) {
         let mut read = done.files_read(item);
@@ -308,79 +279,5 @@ impl<'a> Run<'a> {
                 || root.with_extension("") == output
         };
         locked(&self.state).unsettled.iter().any(is_related)
-    }
-
-    /// Removes what is left over, saves the record and sums up.
-    pub fn end(self) -> Outcome {
-        let loose = self.clear_out();
-        let State { steps, tally, .. } = std::mem::take(&mut *locked(&self.state));
-        let is_check = self.is_check();
-        if let Some(journal) = self.journal {
-            let journal = journal.into_inner().unwrap_or_else(std::sync::PoisonError::into_inner);
-            journal.close(steps.into_values().map(Line::Step).chain(loose), &self.old)?;
-        }
-        tally.sum_up(is_check, self.console)
-    }
-
-    /// Returns a line for each file of ours that stays though no step lists it.
-    fn clear_out(&self) -> Vec<Line> {
-        let mut written = self.old.written.clone();
-        let mut listed: HashMap<Place, Vec<Digest>> = HashMap::new();
-        let state = locked(&self.state);
-        for (path, digest) in &state.written {
-            written.entry(path.clone()).or_default().push(*digest);
-        }
-        for (name, digest) in state.steps.values().flat_map(|step| &step.wrote) {
-            listed.entry(self.disk.place(&name.0)).or_default().push(*digest);
-        }
-        let claimed: HashSet<Place> = state.claims.keys().cloned().collect();
-        drop(state);
-
-        let mut loose = Vec::new();
-        for (path, digests) in written {
-            let place = self.disk.place(&path);
-            let is_wanted = listed.contains_key(&place) || claimed.contains(&place);
-            let is_listed = |digest| listed.get(&place).is_some_and(|all| all.contains(&digest));
-            match self.disk.digest(&path) {
-                Some(now) if is_listed(now) => {}
-                Some(now) if digests.contains(&now) => {
-                    let failure = if is_wanted { None } else { self.remove(&path).err() };
-                    failure.iter().for_each(|failure| self.tell(failure));
-                    if is_wanted || failure.is_some() {
-                        loose.push(Line::File(Name(path), now));
-                    }
-                }
-                _ if is_wanted => {}
-                Some(_) if !path.starts_with(FOLDER) => {
-                    let warning = "it is no longer made, but someone has changed it, so it stays";
-                    self.console.warn(&path, &[warning.into()]);
-                }
-                _ => self.remove(&path).unwrap_or_else(|failure| self.tell(&failure)),
-            }
-        }
-        loose
-    }
-}
-
-impl Tally {
-    fn sum_up(&self, is_check: bool, console: &Console) -> Outcome {
-        let counts = match is_check {
-            true => vec![(self.stale, "out of date; run `crisptex build`")],
-            false => vec![
-                (self.baked, "baked"),
-                (self.exported, "exported"),
-                (self.unchanged, "up to date"),
-                (self.removed, "removed"),
-            ],
-        };
-        let counts =
-            [(self.failed, "failed")].into_iter().chain(counts).filter(|count| count.0 > 0);
-        let counts: Vec<String> = counts.map(|(count, what)| format!("{count} {what}")).collect();
-        let line = if counts.is_empty() { "all is up to date".into() } else { counts.join(", ") };
-        if self.failed + self.stale > 0 {
-            return Err(Failure::Input(line));
-        }
-        console.note(&line);
-        Ok(())
     }
 }
