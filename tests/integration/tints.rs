@@ -147,11 +147,8 @@ fn the_program_sets_tints_and_refuses_what_it_cannot_do() {
 #[test]
 fn an_export_of_many_drawings_gives_each_only_the_tints_that_it_uses() {
     let folder = Folder::new();
-    folder.says(
-        "export $art/shield.svg $art/badge.svg --tint team --target glsl --out-dir .",
-        0,
-        &["badge.svg: the tint team"],
-    );
+    folder
+        .ok("export $art/shield.svg $art/badge.svg --tint team --target glsl --out-dir . --strict");
     let index: serde_json::Value = serde_json::from_slice(&folder.read("atlas.json")).unwrap();
     assert_eq!(index["textures"][0]["tints"][0]["name"], "team");
     assert_eq!(index["textures"][1]["tints"], serde_json::json!([]));
