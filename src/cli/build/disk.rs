@@ -1,15 +1,17 @@
 //! What one build has seen of the files, by their contents.
 
-use std::collections::{HashMap, HashSet};
+use std::ffi::OsString;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::sources::{Found, Pattern};
 use crate::cli::paths;
-use crate::container::read_file;
+use crate::guard::limits;
 use crate::source::walk;
 
 /// XXH3, of 128 bits. It guards against chance, and not against an attacker.
@@ -27,10 +29,24 @@ impl Digest {
         Self::of(format!("{value:?}").as_bytes())
     }
 
-    /// Two builds of the program can share a version and bake differently, so it goes by its bytes.
+    /// Two builds of the program can share a version and bake differently. Linkers put an id of the
+    /// build near its start, and reading all of it would take as long as checking 1,000 drawings.
     pub fn of_release() -> Self {
-        let program = std::env::current_exe().and_then(std::fs::read).unwrap_or_default();
-        Self::of_value((env!("CARGO_PKG_VERSION"), Self::of(&program)))
+        const HEAD_BYTES: u64 = 1 << 16;
+        let of_program = || {
+            let path = std::env::current_exe().ok()?;
+            let length = Stamp::of(&path)?.length;
+            Some((length, Self::of_start(&path, length.min(HEAD_BYTES))))
+        };
+        Self::of_value((env!("CARGO_PKG_VERSION"), of_program()))
+    }
+
+    /// Of the first `length` bytes of a file.
+    fn of_start(path: &Path, length: u64) -> Option<Self> {
+        limits::FILE_BYTES.check(length).ok()?;
+        let mut bytes = vec![0; length as usize];
+        std::fs::File::open(path).ok()?.read_exact(&mut bytes).ok()?;
+        Some(Self::of(&bytes))
     }
 }
 
@@ -79,23 +95,23 @@ struct Seen {
     digest: Option<Digest>,
 }
 
-/// Equal for two paths that lead to one file.
+/// Equal for two paths that lead to one file. Text is far quicker to hash and compare than a path.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Place(PathBuf);
+pub struct Place(OsString);
 
 impl Place {
     pub fn path(&self) -> &Path {
-        &self.0
+        Path::new(&self.0)
     }
 }
 
 pub struct Disk {
     start: SystemTime,
     /// Resolving links costs a call for each part of a path, and many files share a folder.
-    folders: Mutex<HashMap<PathBuf, PathBuf>>,
-    files: Mutex<HashMap<Place, Seen>>,
+    folders: Mutex<FxHashMap<OsString, PathBuf>>,
+    files: Mutex<FxHashMap<Place, Seen>>,
     /// The build's own outputs. They are no news in a listing.
-    outputs: Mutex<HashSet<Place>>,
+    outputs: Mutex<FxHashSet<Place>>,
     listings: Mutex<Vec<(Pattern, Option<Found>)>>,
 }
 
@@ -116,13 +132,14 @@ impl Disk {
 
     pub fn place(&self, path: &Path) -> Place {
         let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else {
-            return Place(paths::key(&Path::new(".").join(path)));
+            return Place(paths::key(&Path::new(".").join(path)).into());
         };
-        let mut folders = locked(&self.folders);
-        if !folders.contains_key(folder) {
-            folders.insert(folder.into(), paths::identity(&Path::new(".").join(folder)));
-        }
-        Place(paths::folded(&folders[folder].join(name)))
+        let known = locked(&self.folders).get(folder.as_os_str()).map(|real| real.join(name));
+        let real = known.unwrap_or_else(|| {
+            let real = paths::identity(&Path::new(".").join(folder));
+            locked(&self.folders).entry(folder.into()).or_insert(real).join(name)
+        });
+        Place(paths::folded(&real).into())
     }
 
     /// As it was when it was first asked for, or last written. None if it cannot be read.
@@ -134,7 +151,7 @@ impl Disk {
         let stamp = Stamp::of(path);
         let digest = stamp.and_then(|stamp| match stamp.is_folder {
             true => self.digest_of_folder(path),
-            false => read_file(path).ok().map(|bytes| Digest::of(&bytes)),
+            false => Digest::of_start(path, stamp.length),
         });
         locked(&self.files).entry(place).or_insert(Seen { stamp, digest }).digest
     }

@@ -106,7 +106,7 @@ impl Line {
 pub struct Record {
     pub steps: BTreeMap<Digest, Step>,
     /// Each file that was written, and all that it may hold.
-    pub written: BTreeMap<PathBuf, Vec<Digest>>,
+    pub written: BTreeMap<OsString, Vec<Digest>>,
     /// Where a build that was killed may have left a temporary file.
     pub untidy: BTreeSet<PathBuf>,
     bytes: Vec<u8>,
@@ -130,7 +130,7 @@ impl Record {
                 }
             };
             for (name, digest) in wrote {
-                record.written.entry(name.0).or_default().push(digest);
+                record.written.entry(name.0.into()).or_default().push(digest);
             }
         }
         Self { bytes, ..record }

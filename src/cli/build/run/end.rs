@@ -1,7 +1,8 @@
 //! The end of a build, which removes what it no longer makes.
 
-use std::collections::{HashMap, HashSet};
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Run, State};
 use crate::cli::build::disk::{Digest, Place, locked};
@@ -24,19 +25,20 @@ impl Run<'_> {
     /// Returns a line for each file of ours that stays though no step lists it.
     fn clear_out(&self) -> Vec<Line> {
         let mut written = self.old.written.clone();
-        let mut listed: HashMap<Place, Vec<Digest>> = HashMap::new();
+        let mut listed: FxHashMap<Place, Vec<Digest>> = FxHashMap::default();
         let state = locked(&self.state);
         for (path, digest) in &state.written {
-            written.entry(path.clone()).or_default().push(*digest);
+            written.entry(path.into()).or_default().push(*digest);
         }
         for (name, digest) in state.steps.values().flat_map(|step| &step.wrote) {
             listed.entry(self.disk.place(&name.0)).or_default().push(*digest);
         }
-        let claimed: HashSet<Place> = state.claims.keys().cloned().collect();
+        let claimed: FxHashSet<Place> = state.claims.keys().cloned().collect();
         drop(state);
 
         let mut loose = Vec::new();
         for (path, digests) in written {
+            let path = PathBuf::from(path);
             let place = self.disk.place(&path);
             let is_wanted = listed.contains_key(&place) || claimed.contains(&place);
             let is_listed = |digest| listed.get(&place).is_some_and(|all| all.contains(&digest));

@@ -2,9 +2,11 @@
 
 mod end;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::disk::{Digest, Disk, Place, locked};
 use super::project::{Project, Table};
@@ -24,7 +26,7 @@ pub struct Run<'a> {
     release: Digest,
     old: Record,
     /// Those of the files that the record has.
-    recorded: HashSet<Place>,
+    recorded: FxHashSet<Place>,
     /// None for `--check`, which writes nothing.
     journal: Option<Mutex<Journal>>,
     state: Mutex<State>,
@@ -34,9 +36,9 @@ pub struct Run<'a> {
 struct State {
     steps: BTreeMap<Digest, Step>,
     /// Each output of this build, and what it is made from.
-    claims: HashMap<Place, String>,
+    claims: FxHashMap<Place, String>,
     /// The outputs that stay because their sources failed.
-    held: HashSet<Place>,
+    held: FxHashSet<Place>,
     /// Where an output is missing or out of date.
     unsettled: Vec<Place>,
     written: Vec<(PathBuf, Digest)>,
@@ -58,7 +60,7 @@ impl<'a> Run<'a> {
             let untidy = old.untidy.iter().map(PathBuf::as_path);
             untidy.chain([Path::new(FOLDER)]).for_each(files::remove_temporaries);
         }
-        let recorded = old.written.keys().map(|path| disk.place(path)).collect();
+        let recorded = old.written.keys().map(|path| disk.place(path.as_ref())).collect();
         let journal = journal.map(Mutex::new);
         Ok(Self { console, disk, file, release, old, recorded, journal, state: Mutex::default() })
     }
@@ -102,7 +104,7 @@ impl<'a> Run<'a> {
         table: &'t Table<T>,
         project: &Project,
     ) -> Outcome<Vec<(&'t Pattern, Found)>> {
-        let mut seen = HashSet::from([self.disk.place(self.file)]);
+        let mut seen = FxHashSet::from_iter([self.disk.place(self.file)]);
         let mut all = Vec::new();
         for pattern in &table.inputs {
             let found = self.disk.find(pattern)?.without(|file| self.is_leftover(file));
@@ -175,7 +177,9 @@ impl<'a> Run<'a> {
                 continue;
             }
             // A crash can leave a file of ours empty.
-            if output.naming == Naming::Derived && self.old.written.contains_key(&output.path) {
+            if output.naming == Naming::Derived
+                && self.old.written.contains_key(output.path.as_os_str())
+            {
                 output.naming = Naming::Report;
             }
             changes.push((output.path.clone(), digest));
