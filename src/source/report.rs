@@ -71,7 +71,8 @@ pub struct Baked<T> {
     pub notes: Vec<String>,
     /// The same as data. None unless the input was an image.
     pub diagnosis: Option<Diagnosis>,
-    /// The other files that were read: linked images, fonts, features and patches.
+    /// The other files that were read: linked images, fonts, features and patches. A link that is
+    /// missing is among them, since making it would change the result.
     pub dependencies: Vec<PathBuf>,
 }
 

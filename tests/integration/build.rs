@@ -296,3 +296,20 @@ fn the_example_builds_with_no_warning() {
     assert_eq!(shown_by(&folder, "game/art_2d.coin.3.tres"), "3");
     folder.ok("build --check");
 }
+
+#[test]
+fn making_a_missing_link_bakes_again() {
+    let folder = project(BAKE);
+    let image = |link: &str| format!(r#"<image href="{link}" width="100" height="100"/>"#);
+    folder.write("art/a.svg", svg(&(image("my%20skin") + &image("odd?name"))));
+    let report = folder.json("fbt art/a.svg -o a.fbt --depfile a.d --json");
+    assert_eq!(folder.text("a.d"), "a.fbt: art/a.svg art/my\\ skin\nart/my\\ skin:\n");
+    assert_eq!(report["files"][0]["dependencies"], serde_json::json!([]));
+    folder.ok("build");
+    assert_eq!(built(&folder), "2 up to date");
+    assert_eq!(
+        built(folder.write("art/my skin", png([2, 2], |_, _| GREEN))),
+        "1 baked, 1 up to date"
+    );
+    assert_eq!(folder.render("baked/a.fbt --size 4")[(2, 2)].0, GREEN);
+}

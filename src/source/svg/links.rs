@@ -149,7 +149,11 @@ impl<'a> Links<'a> {
         })?;
         let spellings = [link.to_owned(), text::unescape(link), link.replace('\\', "/")]
             .map(|name| base.join(name));
-        let path = spellings.iter().find(|path| path.exists()).unwrap_or(&spellings[0]);
+        let path = spellings.iter().find(|path| path.exists()).unwrap_or_else(|| {
+            // A build must run again once the file is made.
+            self.report.depend_on(&base.join(text::unescape(link).replace('\\', "/")));
+            &spellings[0]
+        });
         let real = path.canonicalize()?;
         let holds = |folder: &Path| {
             folder.join(".").canonicalize().is_ok_and(|folder| real.starts_with(folder))
