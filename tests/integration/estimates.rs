@@ -63,3 +63,15 @@ fn each_of_many_symbols_is_as_it_is_alone() {
         }
     }
 }
+
+#[test]
+fn too_many_filters_are_refused_before_any_is_run() {
+    let filter =
+        r#"<filter id="f"><feTurbulence baseFrequency=".2"/><feMorphology radius="9"/></filter>"#;
+    let shapes = r#"<rect width="100" height="100" filter="url(#f)"/>"#.repeat(400);
+    Folder::new().write("a.svg", svg(&(filter.to_owned() + &shapes))).says(
+        "fbt a.svg -o t",
+        1,
+        &["over the limit", "for a bake"],
+    );
+}

@@ -33,6 +33,8 @@ pub(super) struct Builder<'a> {
     /// The number of curves so far.
     pub curves: u64,
     pub meter: Meter,
+    /// Whether filters are only paid for, and not run.
+    pub is_rehearsal: bool,
     pub shared: super::shared::SharedLayers,
     /// Images and sampled patterns already made, by their address and their size.
     pub images: HashMap<(usize, u32), Arc<Bitmap>>,
@@ -81,6 +83,19 @@ pub(super) fn build(
     losses: Losses,
     report: &Report,
 ) -> Result<Drawing> {
+    if super::sampled::may_be_too_much(tree) {
+        pass(tree, embedding, losses.clone(), true, &Report::default())?;
+    }
+    pass(tree, embedding, losses, false, report)
+}
+
+fn pass(
+    tree: &usvg::Tree,
+    embedding: Embedding,
+    losses: Losses,
+    is_rehearsal: bool,
+    report: &Report,
+) -> Result<Drawing> {
     let size = point(tree.size().width().into(), tree.size().height().into());
     let proportions = Affine::scale(size.x / size.x.max(size.y), size.y / size.x.max(size.y));
     let (scene, outlines, images, ramps) = Default::default();
@@ -94,6 +109,7 @@ pub(super) fn build(
         fine_samples_left: super::gradient::FINE_SAMPLES,
         curves: 0,
         meter: Meter::default(),
+        is_rehearsal,
         shared: Default::default(),
         images,
         embedding,

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use filtra::types::{self as ft, Input, Primitive};
-use resvg::usvg::Group;
+use resvg::usvg::{self, Group};
 
 use super::build::Builder;
 use super::filter::FilterGraph;
@@ -16,6 +16,7 @@ use crate::geometry::extent::Extent;
 use crate::geometry::{Affine, Point, Rect, point};
 use crate::guard::meter::Work;
 use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::Rgba8;
 use crate::source::scene::{Block, BlockContent, ImagePaint, Interpolation, Layer, Mosaic};
 use crate::{Result, Wrap};
 
@@ -72,6 +73,24 @@ fn whole(r: Rect) -> Rect {
 /// From pixels to those of a bitmap of `rect`.
 fn within(rect: Rect) -> Affine {
     Affine::translate(point(-rect.left, -rect.top))
+}
+
+/// Whether the filters are so many that their cost should be counted before any is run.
+pub(super) fn may_be_too_much(tree: &usvg::Tree) -> bool {
+    /// So many primitives over the whole canvas are about a sixteenth of the limit on work.
+    const CANVASES: f32 = 32.0;
+    filtered_area(tree.root(), tree.size().width() * tree.size().height()) > CANVASES
+}
+
+/// In canvases, once for each primitive.
+fn filtered_area(group: &Group, canvas: f32) -> f32 {
+    let primitives: usize = group.filters().iter().map(|filter| filter.nodes().len()).sum();
+    let area = group.abs_layer_bounding_box().map_or(0.0, |own| own.width() * own.height());
+    let inside = group.children().iter().map(|child| match child {
+        usvg::Node::Group(inner) => filtered_area(inner, canvas),
+        _ => 0.0,
+    });
+    primitives as f32 * (area / canvas).min(1.0) + inside.sum::<f32>()
 }
 
 /// One primitive, with only those that it needs before it.
@@ -134,6 +153,10 @@ impl<'a> Job<'a> {
     fn run(&self, frame: Rect, kept: Rect, builder: &Builder) -> Result<Bitmap> {
         let size = Extent([frame.width() as u32, frame.height() as u32]);
         builder.meter.spend(Work::FilterPixel, size.count() * self.passes())?;
+        if builder.is_rehearsal {
+            builder.meter.hold(kept.area() as usize * size_of::<Rgba8>())?;
+            return Ok(Bitmap::filled(Extent::square(1), Default::default()));
+        }
         let to_frame = within(frame) * self.to_pixels();
         let mut bytes = pixels::draw(self.group, to_frame, size);
         let [scale_x, scale_y] = self.scale.into();
