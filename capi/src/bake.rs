@@ -21,7 +21,7 @@ impl Baker {
             }
             _ => self
                 .options
-                .set_by_key(name, value)
+                .set(name, value)
                 .map_err(|cause| Failure::argument(cause.to_string()))?,
         }
         Ok(())

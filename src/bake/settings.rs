@@ -291,9 +291,12 @@ pub(crate) static SETTINGS: [Setting; 21] = [
 ];
 
 impl Options {
-    /// Sets any option of the table, for the C interface.
-    #[doc(hidden)]
-    pub fn set_by_key(&mut self, name: &str, value: &str) -> Result<()> {
+    /// Sets an option as the flag of that name of `crisptex fbt` or `silmap` would, such as `size`,
+    /// `wrap` or `tint`. A switch takes `true` or `false`, a list is added to, and `symbol` is an id.
+    ///
+    /// # Errors
+    /// If there is no such option, or the value does not suit it.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
         let Some(setting) = SETTINGS.iter().find(|setting| setting.name.key == name) else {
             return Err(Error::Input(format!("there is no option `{name}`; check its spelling")));
         };

@@ -1,60 +1,10 @@
-//! Options from text, as the program's flags and the C interface give them.
+//! The values of options, from text.
 
-use super::{Edges, Options, Size};
-use crate::{Error, Result, Wrap};
+use super::Size;
+use crate::Wrap;
 
 /// A value, or what was expected in its place.
 pub(crate) type Parsed<T> = std::result::Result<T, String>;
-
-impl Options {
-    /// Sets an option as the program's flag of that name would: `size`, `max-bytes`, `wrap`, `edges`,
-    /// `key`, `color`, `color-scheme`, `var` or `tint`. The last two add to a list. `symbol` is an id,
-    /// and `premultiplied` is `true` or `false`.
-    ///
-    /// # Errors
-    /// If the name is not one of those, or the value does not suit it.
-    pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
-        self.parse(name, value)
-            .map_err(|cause| Error::Input(format!("`{name}` cannot be {value:?}: {cause}")))
-    }
-
-    fn parse(&mut self, name: &str, value: &str) -> Parsed<()> {
-        match name {
-            "size" => self.size = Some(size(value)?),
-            "max-bytes" => self.max_bytes = Some(bytes(value)?),
-            "wrap" => self.wrap = wrap(value)?,
-            "edges" => (self.edges, self.embedded_as_bare) = (named(&EDGES, value)?, true),
-            "key" => self.key = Some(opaque_colour(value)?),
-            "premultiplied" => {
-                self.premultiplied = named(&[("false", false), ("true", true)], value)?;
-            }
-            "color" => self.color = Some(value.into()),
-            "color-scheme" => self.dark = named(&[("light", false), ("dark", true)], value)?,
-            "var" => self.variables.push(variable(value)?),
-            "tint" => self.tints.extend(value.split(',').map(Into::into)),
-            "symbol" => self.symbol = Some(value.into()),
-            _ => return Err("there is no such option; check its spelling".into()),
-        }
-        Ok(())
-    }
-}
-
-const EDGES: [(&str, Edges); 5] = [
-    ("auto", Edges::Auto),
-    ("trace", Edges::Trace),
-    ("canny", Edges::Canny),
-    ("pixels", Edges::Pixels),
-    ("none", Edges::None),
-];
-
-fn named<T: Copy>(known: &[(&str, T)], text: &str) -> Parsed<T> {
-    let names = || known.iter().map(|one| one.0).collect::<Vec<_>>().join(", ");
-    known
-        .iter()
-        .find(|one| one.0 == text)
-        .map(|one| one.1)
-        .ok_or_else(|| format!("expected one of {}", names()))
-}
 
 pub(crate) fn size(text: &str) -> Parsed<Size> {
     let sides: Option<Vec<u32>> = text

@@ -75,11 +75,11 @@ fn the_c_interface_sets_every_option_of_a_texture() {
     let keys: Vec<&str> = flags.filter(|key| !of_files.split(' ').any(|own| own == *key)).collect();
     assert!(keys.len() > 30);
     for key in keys {
-        let refusal = Options::default().set_by_key(key, "\0").err().map(|error| error.to_string());
+        let refusal = Options::default().set(key, "\0").err().map(|error| error.to_string());
         assert!(!refusal.unwrap_or_default().contains("no option"), "{key}");
     }
     let mut options = Options::default();
-    options.set_by_key("precision", "8").unwrap();
+    options.set("precision", "8").unwrap();
     assert_eq!(options.precision, crisptex::Precision::EightBits);
 }
 
