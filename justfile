@@ -38,10 +38,11 @@ windows:
 deny:
     bash .ci/deny
 
-# Lints the Rust and the JavaScript, and checks their types.
+# Lints the Rust, the JavaScript and the Python, and checks their types.
 lint:
     bash .ci/lint-rust
     bash .ci/lint-js
+    bash .ci/lint-python
 
 # Checks the exports and the package in real engines. tests/engines/check.mjs lists the checks and benchmarks.
 engines *checks:
@@ -73,6 +74,13 @@ fuzz seconds="300" target="decode":
     mkdir -p target/fuzz-corpus/{{ target }}
     for file in testdata/{{ if target == "decode" { "v?" } else { "art" } }}/*; do cp $file target/fuzz-corpus/{{ target }}/$(echo $file | tr / -); done
     PATH="$PWD/target/tools/bin:$PATH" cargo fuzz run --fuzz-dir tests/fuzz --target-dir target/fuzz --sanitizer none {{ target }} target/fuzz-corpus/{{ target }} -- -max_total_time={{ seconds }} -timeout=60
+
+# Trains the network that enlarges images, and replaces its weights. Run it again to resume.
+train steps="40000":
+    bash .ci/install python3-venv fonts-dejavu-core fonts-dejavu-extra libegl1 libgl1 libfontconfig1
+    test -d target/training || python3 -m venv target/training
+    target/training/bin/pip install --quiet --requirement training/requirements.txt
+    target/training/bin/python -B training/train.py {{ steps }} target/training/checkpoint.pt src/source/image/enlarge/weights.bin
 
 # Derives the shaders in formats/shaders from their sources.
 shaders:
