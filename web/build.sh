@@ -13,7 +13,8 @@ module() {
   cp "target/wasm-$1/$target/wasm/crisptex.wasm" "$staged/wasm/$1.wasm"
 }
 module load
-module bake --features bake
+# The network that enlarges images needs vector instructions.
+RUSTFLAGS="${RUSTFLAGS:-} -C target-feature=+simd128" module bake --features bake
 
 cp -r web/src web/README.md web/package.json LICENSE-{MIT,APACHE} $staged
 python3 .ci/licences.py --package crisptex-c --features bake --target $target >$staged/LICENSE-THIRD-PARTY

@@ -36,9 +36,7 @@ impl Buffer {
 
     /// A line for each.
     pub fn of_warnings(warnings: &[String]) -> Outcome<Box<Self>> {
-        let line = |warning: &String| {
-            library::Spelling::respelled(warning).replace(['\n', '\0'], " ") + "\n"
-        };
+        let line = |warning: &String| warning.replace(['\n', '\0'], " ") + "\n";
         Self::of(warnings.iter().map(line).collect::<String>())
     }
 }

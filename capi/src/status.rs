@@ -41,7 +41,7 @@ impl From<Error> for Failure {
             Error::Limit { .. } => Status::Limit,
             _ => Status::BadInput,
         };
-        Self { status, message: Spelling::respelled(&error.to_string()) }
+        Self { status, message: error.to_string() }
     }
 }
 

@@ -18,7 +18,7 @@ pub(super) fn write(chains: &[Chain], Extent([width, height]): Extent, png: &[u8
     );
     for chain in chains.iter().filter(|chain| !chain.is_empty()) {
         let at = |p: &crate::geometry::Point| {
-            format!(" {:.3} {:.3}", p.x * f64::from(width), p.y * f64::from(height))
+            format!(" {:.4} {:.4}", p.x * f64::from(width), p.y * f64::from(height))
         };
         let steps = chain.iter().map(|curve| {
             format!(

@@ -78,7 +78,8 @@ pub fn edges(input: &Input, options: &Options) -> Result<Baked<String>> {
         let pixels = image::stored(&straight, options.encoding);
         let options = Options { features: None, ..options.clone() };
         let diagnosis = picture::diagnosed(&pixels, &input.bytes, &options, report)?;
-        let chains = options.reading(pixels.size, &diagnosis)?.read(pixels, report)?.into_edges();
+        let chains =
+            options.reading(pixels.size, &diagnosis)?.read(pixels, None, report)?.into_edges();
         Ok(edge_svg::write(&chains, straight.size, &crate::picture::png::encode(&straight)?))
     })
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
+use crate::guard::spelling::INVALIDATE;
 use crate::picture::size::Size;
 use crate::source::Input;
 use crate::source::image::edges::Edges;
@@ -192,7 +193,8 @@ impl Options {
         }
         Ok(Hints {
             encoding: self.encoding,
-            edges: if self.features.is_some() { Edges::None } else { self.edges },
+            edges: self.edges,
+            has_features: self.features.is_some(),
             kernel: self.image_kernel,
             linear_light: self.image_linear_light,
             loss: image::loss(file),
@@ -213,7 +215,7 @@ impl Options {
     /// How to read the images inside an SVG.
     pub(super) fn embedding(&self) -> Result<Embedding> {
         Ok(Embedding {
-            hints: Hints { edges: self.edges, ..self.hints(&[])? },
+            hints: Hints { has_features: false, ..self.hints(&[])? },
             reach: self.reach()?,
             is_asked_for: self.embedded_as_bare || self.edges != Edges::Auto,
         })
@@ -224,7 +226,7 @@ impl Options {
         const MAX_INVALIDATE: f32 = 16.0;
         if !(0.0..=MAX_INVALIDATE).contains(&self.invalidate) {
             return Err(Error::Input(format!(
-                "`Options::invalidate` must be from 0 to {MAX_INVALIDATE} pixels"
+                "{INVALIDATE} must be from 0 to {MAX_INVALIDATE} pixels"
             )));
         }
         Ok(self.invalidate.into())

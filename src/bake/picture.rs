@@ -1,9 +1,12 @@
 //! Bakes an image into a feature-based texture.
 
+use std::path::PathBuf;
+
 use super::budget::{too_small, within_budget};
 use super::{Input, Options, load};
 use crate::fbt::words::{Content, Shade};
 use crate::geometry::extent::Extent;
+use crate::guard::spelling::MAX_BYTES;
 use crate::partition::Outline;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Rgba8;
@@ -50,20 +53,20 @@ pub(super) fn from_pixels(
     report: &Report,
 ) -> Result<Fbt> {
     let (size, reading) = (pixels.size, options.reading(pixels.size, diagnosis)?);
-    let picture = match &options.features {
-        None => reading.read(pixels, report)?,
-        Some(file) => {
-            report.depend_on(file);
-            let curves = Input::open(file)
-                .and_then(|features| load::features_of(&features, size, options, report));
-            reading.read_beside(pixels, curves.map_err(|cause| cause.in_file(file))?)?
-        }
+    let read_features = |file: &PathBuf| {
+        report.depend_on(file);
+        let curves =
+            Input::open(file).and_then(|svg| load::features_of(&svg, size, options, report));
+        curves.map_err(|cause| cause.in_file(file))
     };
+    let drawn = options.features.as_ref().map(read_features).transpose()?;
+    let picture = reading.read(pixels, drawn.as_deref(), report)?;
     let layout = reading.layout;
     let (chains, samples) = match picture {
         Picture::Squares(squares) => return of_squares(layout, &squares, options, report),
         Picture::Curves(chains, samples) => (chains, samples),
     };
+    let size = samples.size();
     let record = |hole: &Hole| {
         let ([u, v], [from_u, from_v]) =
             (size.centre(hole.at), size.centre(hole.source.unwrap_or(hole.at)));
@@ -116,7 +119,7 @@ pub(super) fn of_squares(
             return Ok(fbt);
         };
         report
-            .warn("the pixel art does not fit in `Options::max_bytes`, so its squares are merged");
+            .warn(format!("the pixel art does not fit in {MAX_BYTES}, so its squares are merged"));
         smallest = smallest.min(fbt.memory_bytes());
         if size.longer() == 1 {
             return Err(too_small(budget, smallest));

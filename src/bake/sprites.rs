@@ -165,9 +165,12 @@ impl SpriteSheet {
         self.pixels.size
     }
 
+    pub fn pixels_of(&self, sprite: usize) -> Bitmap {
+        self.sprites[sprite].pixels(&self.pixels)
+    }
+
     pub(super) fn bake(&self, sprite: usize, options: &Options, report: &Report) -> Result<Fbt> {
-        let pixels = self.sprites[sprite].pixels(&self.pixels);
-        picture::from_pixels(pixels, &self.diagnosis, options, report)
+        picture::from_pixels(self.pixels_of(sprite), &self.diagnosis, options, report)
     }
 }
 

@@ -91,7 +91,7 @@ pub type Reading = Flags<UMB>;
 /// What every command that makes a texture shares.
 #[derive(Args)]
 pub struct Reporting {
-    /// Also write a picture of zooms, beside a bitmap of equal memory
+    /// Also write a picture of zooms, beside the source or an equal bitmap
     #[arg(long, value_name = "FILE.png")]
     pub preview: Option<PathBuf>,
     /// Fail if anything is approximated or left out
@@ -377,6 +377,9 @@ pub struct CompareArgs {
     /// Exit with status 3 if any view scores less
     #[arg(long, value_name = "DB", value_parser = values::within(0.0, 1000.0))]
     pub min_psnr: Option<f64>,
+    /// Exit with status 3 unless an image, baked at half its size, beats Lanczos by this much
+    #[arg(long, value_name = "DB", allow_negative_numbers = true, value_parser = values::within(-1000.0, 1000.0))]
+    pub min_gain: Option<f64>,
     /// Write the source, the texture and their difference
     #[arg(short, long, value_name = "FILE.png")]
     pub output: Option<PathBuf>,

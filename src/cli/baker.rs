@@ -11,7 +11,8 @@ use super::names::{BAKED, is_named};
 use super::{InFile, Outcome, files};
 use crate::bake::settings::Setting;
 use crate::bake::{self, Art, Baked, Input, Options, Patch, Recipe};
-use crate::source::{reporting, text};
+use crate::picture::bitmap::Bitmap;
+use crate::source::{Report, image, reporting, text};
 use crate::{AnyTexture, Result};
 
 pub type Progress = Arc<dyn Fn(f32) + Send + Sync>;
@@ -79,6 +80,22 @@ impl<'a> Baker<'a> {
         let asked = Asked { settings: self.settings, options: &self.options, parts: self.parts };
         let idle = asked.idle(origin, &item.part, &mut baked);
         Ok((baked, idle))
+    }
+
+    /// The pixels that an item's texture is made from, if it is an image that can be read again.
+    pub fn source(&self, item: &Item) -> Option<Bitmap> {
+        match &item.part {
+            Part::Sprite(sheet, sprite) => Some(sheet.value.pixels_of(*sprite)),
+            _ if matches!(self.making, Making::Umb(..)) || !item.file.is_file() => None,
+            _ => {
+                let input = files::read(&item.file).ok()?;
+                let decoding = self.options.decoding();
+                let decode = |report: &Report| {
+                    image::decode(image::only_pixels(&input.bytes)?, decoding, report)
+                };
+                Some(reporting(decode).ok()?.value)
+            }
+        }
     }
 
     fn of_file<'i>(

@@ -80,10 +80,8 @@ impl Console {
 
     fn say(&self, label: &str, colour: &str, message: &str) {
         // Messages quote users' files, which must not be able to drive the terminal.
-        let message: String = crate::Spelling::respelled(message)
-            .chars()
-            .map(|c| if c.is_control() { ' ' } else { c })
-            .collect();
+        let message: String =
+            message.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
         if !self.said.lock().unwrap_or_else(PoisonError::into_inner).insert(message.clone()) {
             return;
         }

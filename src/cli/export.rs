@@ -114,7 +114,9 @@ pub fn view(args: &ViewArgs, console: &Console) -> Outcome {
     atlas::sort(&mut listing, &mut members);
     let (gathered, textures) =
         Gathered::new(&args.gathering, &listing, baker, &args.output, console)?;
-    let page = export::viewer(members.into_iter().map(|member| member.name).zip(textures))?;
+    let sources: Vec<_> = listing.items.iter().map(|item| baker.source(item)).collect();
+    let named = members.into_iter().map(|member| member.name).zip(textures);
+    let page = export::viewer_with_sources(named, &sources)?;
     gathered.jobs.warn(&args.output, &page.warnings)?;
     let named = |file: export::File| Output::new(&args.output, file.bytes, Naming::Output);
     gathered.write(page.files.into_iter().map(named).collect(), &args.output)

@@ -16,7 +16,7 @@ use super::ours::Naming;
 use super::{Console, Failure, Outcome, files, info};
 use crate::guard::spelling::OptionName;
 use crate::render::preview::preview;
-use crate::{AnyTexture, Error, Spelling};
+use crate::{AnyTexture, Error};
 
 /// What is known of an item once it has been baked.
 #[derive(Default)]
@@ -117,7 +117,7 @@ impl Jobs<'_> {
             true => done.warnings.extend(idle.warnings(1)),
             false => done.idle = idle,
         }
-        done.notes = baked.notes.iter().map(|note| Spelling::respelled(note)).collect();
+        done.notes = baked.notes;
         done.diagnosis = baked.diagnosis.as_ref().map(info::diagnosis);
         done.dependencies = baked.dependencies;
         files::protect(&done.dependencies);
@@ -149,10 +149,12 @@ impl Jobs<'_> {
         Ok(())
     }
 
-    /// The file of zooms, if one is wanted.
+    /// The file of zooms of the first item, if one is wanted.
     pub fn preview(&self, texture: &AnyTexture) -> Outcome<Option<Output>> {
         let Some(path) = self.reporting.preview.clone() else { return Ok(None) };
-        let picture = preview(texture, &format!(".{}", info::format_name(texture)));
+        let source = self.items.first().and_then(|item| self.baker.source(item));
+        let picture =
+            preview(texture, &format!(".{}", info::format_name(texture)), source.as_ref());
         Ok(Some(Output {
             path,
             bytes: crate::picture::png::encode(&picture)?,
@@ -194,8 +196,8 @@ pub fn entry(item: &Item, output: &Path, done: &Done) -> Value {
         "input": item.file.to_string_lossy(),
         "output": output.to_string_lossy(),
         "ok": done.error.is_none(),
-        "error": done.error.as_deref().map(Spelling::respelled),
-        "warnings": done.warnings.iter().map(|warning| Spelling::respelled(warning)).collect::<Vec<_>>(),
+        "error": done.error,
+        "warnings": done.warnings,
         "notes": done.notes,
         "diagnosis": done.diagnosis,
         "dependencies": read.map(|path| path.to_string_lossy()).collect::<Vec<_>>(),

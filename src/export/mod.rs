@@ -23,6 +23,7 @@ pub(crate) mod materials;
 mod viewer;
 
 pub use crate::gpu::{Alpha, SheetFormat};
+use crate::picture::bitmap::Bitmap;
 pub use glue::Target;
 
 use crate::gpu::{self, Atlas};
@@ -213,10 +214,18 @@ pub fn files(
 /// # Errors
 /// If a texture is a plain image, or together they are past a limit.
 pub fn viewer(textures: impl IntoIterator<Item = (String, AnyTexture)>) -> Result<Export> {
+    viewer_with_sources(textures, &[])
+}
+
+/// A viewer that shows each texture beside the image that it was made from, where it has one.
+pub(crate) fn viewer_with_sources(
+    textures: impl IntoIterator<Item = (String, AnyTexture)>,
+    sources: &[Option<Bitmap>],
+) -> Result<Export> {
     let (names, textures): (Vec<String>, Vec<AnyTexture>) = textures.into_iter().unzip();
     let textures: Vec<AnyTexture> = textures.into_iter().map(AnyTexture::in_linear_light).collect();
     let atlas = Atlas::new(textures.iter().cloned(), &gpu::Options::default())?;
-    let page = viewer::page(&names, &textures, &atlas)?;
+    let page = viewer::page(&names, &textures, sources, &atlas)?;
     let files = vec![File { name: "viewer.html".into(), bytes: page.into() }];
     Ok(Export { files, warnings: atlas.warnings(), gpu_bytes: atlas.gpu_bytes() })
 }

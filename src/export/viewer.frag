@@ -1,4 +1,5 @@
 uniform sampler2D bitmap;
+uniform bool is_source;
 uniform int id;
 uniform vec2 screen;
 // The texture coordinates at the middle of the screen, and how they change over one screen height.
@@ -17,6 +18,22 @@ vec4 shown(vec4 colour) {
     return show.z > 0.0 ? colour : vec4(crisp_display(colour) * colour.a, colour.a);
 }
 
+// The weights of Catmull and Rom's cubic, for the four texels about a point.
+vec4 cubic(float t) {
+    return 0.5 * (vec4(0, 2, 0, 0) + t * (vec4(-1, 0, 1, 0) + t * (vec4(2, -5, 4, -1) + t * vec4(-1, 3, -3, 1))));
+}
+
+vec4 smoothly_enlarged(vec2 uv, vec2 size) {
+    vec2 at = uv * size - 0.5;
+    vec4 across = cubic(fract(at.x));
+    vec4 down = cubic(fract(at.y));
+    vec4 sum = vec4(0.0);
+    for (int i = 0; i < 16; i++) {
+        sum += across[i % 4] * down[i / 4] * textureLod(bitmap, (floor(at) + vec2(i % 4, i / 4) - 0.5) / size, 0.0);
+    }
+    return clamp(sum, 0.0, 1.0);
+}
+
 void main() {
     const float FOCAL = 1.2;
     vec2 p = (gl_FragCoord.xy - 0.5 * screen) / screen.y * vec2(1.0, -1.0);
@@ -28,6 +45,8 @@ void main() {
     vec4 rival = texture(bitmap, uv);
     vec2 dx = dFdx(uv);
     vec2 dy = dFdy(uv);
+    vec2 size = vec2(textureSize(bitmap, 0));
+    if (is_source && all(lessThan(pixel * size, vec2(1.0)))) { rival = smoothly_enlarged(uv, size); }
 
     // The pixel, and for the overlay four boxes around it. Their differences are box-filtered as
     // they are, so the line is smooth where screen derivatives would come in blocks of four.

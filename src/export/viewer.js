@@ -102,7 +102,7 @@ function start(gl) {
   else upload('crisp_sheet', content.sheet, gl.RGBA16F, gl.HALF_FLOAT, Uint16Array, gl.LINEAR);
 
   const choose = () => {
-    const { name, format, gpu_bytes: memory, bitmap, tiles } = current();
+    const { name, format, gpu_bytes: memory, bitmap, tiles, is_source: isSource } = current();
     upload('bitmap', bitmap, gl.RGBA8, gl.UNSIGNED_BYTE, Uint8Array, gl.LINEAR);
     gl.generateMipmap(gl.TEXTURE_2D);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.LINEAR_MIPMAP_LINEAR);
@@ -111,7 +111,7 @@ function start(gl) {
     if (anisotropy) gl.texParameterf(gl.TEXTURE_2D, anisotropy.TEXTURE_MAX_ANISOTROPY_EXT, 8);
     document.title = `${name} – crisptex`;
     $('own').textContent = `${name}, ${kib(memory)} on the GPU`;
-    $('rival').textContent = `${bitmap.size.join('×')} bitmap, ${kib(bitmap.bytes)}`;
+    $('rival').textContent = `${bitmap.size.join('×')} ${isSource ? 'source, smoothly enlarged' : 'bitmap'}, ${kib(bitmap.bytes)}`;
     $('cost').hidden = true;
     $('tints').replaceChildren(...current().tints.map(tintPicker));
     $('relief-choice').hidden = format !== 'umb';
@@ -121,13 +121,14 @@ function start(gl) {
   let waiting = false;
   const draw = () => {
     waiting = false;
-    const { format, grid, tiles, encoding } = current();
+    const { format, grid, tiles, encoding, is_source: isSource } = current();
     const uniform = use(gl, (format === 'umb' && $('relief').checked ? '#define RELIEF\n' : '') + content.view);
     [canvas.width, canvas.height] = [canvas.clientWidth, canvas.clientHeight].map((side) => Math.max(1, Math.round(side * devicePixelRatio)));
     gl.viewport(0, 0, canvas.width, canvas.height);
     const pairs = { screen: [canvas.width, canvas.height], centre: view.centre, scale: scale(), tiles: tiles.map(Number), grid };
     for (const [name, pair] of Object.entries(pairs)) gl.uniform2fv(uniform(name), pair);
     gl.uniform1f(uniform('tilt'), ($('tilt').value * Math.PI) / 180);
+    gl.uniform1i(uniform('is_source'), isSource);
     gl.uniform1f(uniform('split'), $('split').value);
     gl.uniform3f(uniform('show'), $('grid').checked, $('edges').checked, encoding === 'data');
     gl.uniform4fv(uniform('tints'), chosenTints());

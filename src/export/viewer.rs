@@ -8,12 +8,24 @@ use super::escape::script_literal;
 use super::index;
 use crate::gpu::template::filled;
 use crate::gpu::{Atlas, Language, Picture};
-use crate::{AnyTexture, Result, Texture};
+use crate::picture::bitmap::Bitmap;
+use crate::{AnyTexture, MipMap, Result, Texture};
 
-pub(super) fn page(names: &[String], textures: &[AnyTexture], atlas: &Atlas) -> Result<String> {
+/// Beside each texture goes its source image, or else a bitmap of equal memory.
+pub(super) fn page(
+    names: &[String],
+    textures: &[AnyTexture],
+    sources: &[Option<Bitmap>],
+    atlas: &Atlas,
+) -> Result<String> {
     let mut entries = index::entries(names, atlas);
-    for ((entry, texture), packed) in entries.iter_mut().zip(textures).zip(atlas.entries()) {
-        let bitmap = texture.equal_bitmap(packed.gpu_bytes);
+    for (i, (entry, texture)) in entries.iter_mut().zip(textures).enumerate() {
+        let source = sources.get(i).and_then(Option::as_ref);
+        let bitmap = match source {
+            Some(source) => MipMap::new(texture.layout(), source.clone()),
+            None => texture.equal_bitmap(atlas.entries()[i].gpu_bytes),
+        };
+        entry["is_source"] = source.is_some().into();
         let texels: Vec<u8> =
             bitmap.levels[0].pixels.iter().flat_map(|texel| texel.0.to_le_bytes()).collect();
         entry["bitmap"] = json!({ "size": bitmap.size(), "bytes": bitmap.memory_bytes(), "texels": STANDARD.encode(texels) });

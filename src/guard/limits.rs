@@ -61,6 +61,10 @@ pub(crate) const WORK: Limit = Limit::new(
     || "use fewer or smaller filters, or fewer shapes that cross or overlap",
 );
 pub(crate) const CURVES: Limit = Limit::new(2_000_000, "curves", SIMPLIFY);
+pub(crate) const TRACING_MEMORY: Limit =
+    Limit::new(MEMORY.most, "bytes of memory for tracing an image", || {
+        phrase!("use {EDGES_NONE}, or a smaller image")
+    });
 pub(crate) const CUT_PIXELS: Limit = Limit::new(4_000_000, "pixels crossed by edges", || {
     phrase!("use {EDGES_NONE}, or a smaller image")
 });

@@ -30,14 +30,6 @@ impl Spelling {
     fn current() -> Self {
         ADOPTED.get().copied().unwrap_or(Self::Rust)
     }
-
-    /// For the messages of `source`, which hold Rust's names as text.
-    pub fn respelled(message: &str) -> String {
-        let spell = |text: String, name: &OptionName| {
-            text.replace(&name.spelled(Self::Rust), &name.to_string())
-        };
-        NAMED_AS_TEXT.iter().fold(message.to_owned(), spell)
-    }
 }
 
 /// An option, or one value of it. It is displayed in the adopted [`Spelling`].
@@ -135,23 +127,6 @@ pub(crate) const TINT: OptionName = OptionName::new("tint", "Options::tints");
 pub(crate) const VAR: OptionName = OptionName::new("var", "Options::variables");
 pub(crate) const WRAP: OptionName = OptionName::new("wrap", "Options::wrap");
 pub(crate) const WRAP_REPEAT: OptionName = WRAP.set_to("repeat", "Wrap::Repeat");
-
-const NAMED_AS_TEXT: [OptionName; 14] = [
-    COLOR,
-    EDGES_NONE,
-    EDGES_PIXELS,
-    EDGES_TRACE,
-    FBT,
-    FONT_DIR,
-    INVALIDATE,
-    KEY,
-    MAX_BYTES,
-    PREMULTIPLIED,
-    RESOURCE_DIR,
-    SYMBOL,
-    VAR,
-    WRAP_REPEAT,
-];
 
 #[cfg(test)]
 mod tests {

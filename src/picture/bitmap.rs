@@ -98,16 +98,6 @@ impl<T: Copy + Send> Bitmap<T> {
         read(top[0]).lerp(read(top[1]), fx).lerp(read(bottom[0]).lerp(read(bottom[1]), fx), fy)
     }
 
-    /// The same at a point in pixels, with the border drawn out.
-    #[cfg(feature = "bake")]
-    pub fn bilinear_at(&self, p: crate::geometry::Point) -> Rgba
-    where
-        T: Into<Rgba>,
-    {
-        let uv = [p.x / f64::from(self.size[0]), p.y / f64::from(self.size[1])];
-        self.bilinear(uv.map(|v| v as f32), [Wrap::Clamp; 2], Into::into)
-    }
-
     /// The area average at another size.
     pub fn resized(&self, size: Extent) -> Bitmap<Rgba>
     where

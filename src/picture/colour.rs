@@ -249,12 +249,7 @@ impl Mul<f32> for Rgba {
     }
 }
 
-/// JPEG's luma, and its two chromas about zero.
-pub(crate) fn to_luma_chroma([r, g, b]: [f32; 3]) -> [f32; 3] {
-    let luma = 0.299 * r + 0.587 * g + 0.114 * b;
-    [luma, (b - luma) / 1.772, (r - luma) / 1.402]
-}
-
+/// From JPEG's luma, and its two chromas about zero.
 pub(crate) fn from_luma_chroma([luma, blue, red]: [f32; 3]) -> [f32; 3] {
     let (r, b) = (luma + 1.402 * red, luma + 1.772 * blue);
     [r, (luma - 0.299 * r - 0.114 * b) / 0.587, b]

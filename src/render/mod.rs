@@ -16,6 +16,7 @@
 pub(crate) mod contact_sheet;
 mod frame;
 mod kernel;
+pub(crate) mod lanczos;
 pub(crate) mod model;
 mod options;
 mod overlay;

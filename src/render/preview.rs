@@ -1,17 +1,24 @@
 //! The preview of a bake.
 
 use super::contact_sheet::sheet;
+use super::lanczos::enlarged;
 use super::spot::busiest_part;
 use super::{Frame, Sampler, flat};
 use crate::geometry::Rect;
-use crate::{AnyTexture, Texture};
+use crate::picture::bitmap::Bitmap;
+use crate::{AnyTexture, MipMap, Texture};
 
 const PANEL_SIDE: u32 = 360;
+/// A source is enlarged at most this many times, and to at most this side. Bilinear filtering does the rest.
+const MOST_FACTOR: u32 = 8;
+const MOST_SIDE: u32 = 2048;
 
-/// The whole texture and two zooms, above the same views of a bitmap of equal memory.
-pub(crate) fn preview(texture: &AnyTexture, name: &str) -> Frame {
+/// The whole texture and two zooms, above the same views of its `source` image, or else of a
+/// bitmap of equal memory.
+pub(crate) fn preview(texture: &AnyTexture, name: &str, source: Option<&Bitmap>) -> Frame {
     // As deep as each format is meant to go.
     let [near, nearest]: [u32; 2] = match texture {
+        _ if source.is_some() => [3, 9],
         AnyTexture::Silmap(_) => [4, 16],
         AnyTexture::Umb(_) => [6, 24],
         _ => [8, 64],
@@ -28,11 +35,19 @@ pub(crate) fn preview(texture: &AnyTexture, name: &str) -> Frame {
             (caption, flat(texture, view, size, Sampler::default()))
         })
     };
-    let bitmap = texture.equal_bitmap(texture.memory_bytes());
-    let [width, height] = bitmap.size();
-    let rows = [
-        row(texture, name, texture.memory_bytes()),
-        row(&bitmap, &format!("{width}x{height} bitmap"), bitmap.memory_bytes()),
-    ];
+    let rival = match source {
+        Some(source) => {
+            let factor = (MOST_SIDE / source.size.longer()).clamp(1, MOST_FACTOR);
+            let smooth = enlarged(source, factor, texture.layout().encoding);
+            let bytes = MipMap::new(texture.layout(), source.clone()).memory_bytes();
+            row(&MipMap::new(texture.layout(), smooth), "source by Lanczos", bytes)
+        }
+        None => {
+            let bitmap = texture.equal_bitmap(texture.memory_bytes());
+            let [width, height] = bitmap.size();
+            row(&bitmap, &format!("{width}x{height} bitmap"), bitmap.memory_bytes())
+        }
+    };
+    let rows = [row(texture, name, texture.memory_bytes()), rival];
     sheet(rows.as_flattened(), 3)
 }

@@ -101,7 +101,10 @@ impl Source {
     /// An image's grid follows its curves as a drawing's does, so that flat areas cost next to
     /// nothing. Texels split themselves where shading needs it, into whole pixels if they can.
     fn grid_for_samples(&self, size: Extent) -> Extent {
-        let pixels = (size.longer() / self.grid_for_curves().0.longer()).next_power_of_two();
+        // A finer sample than a pixel makes a lattice's margin dearer, so its texels are larger.
+        let is_fine = size.longer() > Extent(self.layout.size).longer();
+        let pixels = (size.longer() / self.grid_for_curves().0.longer()).next_power_of_two()
+            << u32::from(is_fine);
         size.with_sides(|side| side.div_ceil(pixels.clamp(PIXELS_PER_TEXEL, SAMPLES_PER_TILE)))
     }
 

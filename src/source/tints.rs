@@ -3,6 +3,7 @@
 use super::Report;
 use super::takes::{Each, Takes};
 use crate::fbt::tints::{Blend, MOST_TINTS};
+use crate::guard::spelling::{COLOR, VAR};
 use crate::picture::colour::{LEVEL, Rgba8};
 use crate::{Fbt, Rgba, Tint};
 
@@ -58,7 +59,7 @@ impl Tinted {
         if !mix_gives(&samples, &tinted(TRIED[2]), |sample| sample.trial) {
             report.warn("a blend mode, filter, mask or colour function works on a tint, so other colours for it will be only roughly right; keep to normal blending there");
         } else if !mix_gives(&samples, &fbt.tints, |sample| sample.own) {
-            report.warn("a tint is translucent, or has different colours in different places, and now has one opaque colour; choose that with `Options::variables` or `Options::color`");
+            report.warn(format!("a tint is translucent, or has different colours in different places, and now has one opaque colour; choose that with {VAR} or {COLOR}"));
         }
         // An unused tint is kept only to hold a later one in its place, which shaders go by.
         fbt.tints.truncate((0..fbt.tints.len()).rfind(|&i| is_used(i)).map_or(0, |last| last + 1));

@@ -94,3 +94,10 @@ fn a_message_spells_an_option_as_its_caller_does() {
     folder.write("crisptex.toml", "[[bake]]\ninput = 'a.svg'\nout-dir = '.'\nmax-bytes = 1");
     folder.says("build", 1, &["raise `max-bytes`"]);
 }
+
+#[test]
+fn a_users_own_text_is_never_respelled() {
+    let folder = Folder::new();
+    folder.write("a.svg", svg(r#"<image href="`Options::key`" width="9" height="9"/>"#));
+    folder.says("fbt a.svg -o t.fbt", 0, &["\"`Options::key`\" is left out"]);
+}

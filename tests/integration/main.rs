@@ -25,6 +25,7 @@ mod perspective;
 mod pipeline;
 mod raster;
 mod resaved;
+mod shaded;
 mod silmap;
 mod soft;
 mod spec;

@@ -111,8 +111,8 @@ fn art_that_stops_short_of_the_border_keeps_its_sliver() {
 
 #[test]
 fn a_circle_that_was_drawn_as_a_polygon_is_round() {
-    // The corners are at 40. Facets too fine to be told from chance give their mean radius.
-    for (sides, radius) in [(26, 40.0), (32, 39.87)] {
+    let radius = 40.0;
+    for sides in [26u8, 32] {
         let corner = |i: u8| (f32::from(i) * std::f32::consts::TAU / f32::from(sides)).sin_cos();
         let place = |(y, x): (f32, f32)| format!("{},{} ", 50.0 + 40.0 * x, 50.0 + 40.0 * y);
         let points: String = (0..sides).map(corner).map(place).collect();

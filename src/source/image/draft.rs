@@ -7,48 +7,95 @@
 
 use rayon::prelude::*;
 
-use super::diagnosis::Diagnosis;
-use super::formation::{Formation, Space};
-use super::samples::{CELLS, Samples};
-use crate::geometry::Point;
+use super::edges::{Chain, Cleanness, Noise, polish};
+use super::in_unit;
+use super::kernel::Formation;
+use super::samples::{CELLS, Filling, Samples};
+use crate::geometry::Curve;
 use crate::geometry::extent::{Extent, Position};
-use crate::picture::bitmap::{Bitmap, split};
-use crate::picture::colour::Rgba8;
-use crate::{Encoding, Rgba, Wrap};
+use crate::picture::bitmap::Bitmap;
+use crate::{Encoding, Layout, Result, Rgba, Wrap};
 
 /// The draft is put through the kernel in tiles of this many pixels across, and flat ones are skipped.
 const TILE: u32 = 32;
-/// Noise is smoothed by these weights before it corrects a colour. They sum to a half, as a full
-/// correction would bring back the blocks of a lossy format.
-const SMOOTHING: [f32; 9] = [1.0, 2.0, 1.0, 2.0, 4.0, 2.0, 1.0, 2.0, 1.0];
-const SMOOTHING_SCALE: f32 = 1.0 / 32.0;
+/// The second draft has the colours of thin lines right, which depend on where the first put them.
+const DRAFTS: usize = 2;
 
-pub(super) struct Draft<'a> {
-    pub samples: Samples,
+pub(super) struct Moved {
+    pub chains: Vec<Chain>,
+    /// The pixels that a box would have made, as the drafts have corrected them.
+    pub boxes: Bitmap,
+    pub cleanness: Cleanness,
+}
+
+/// Moves the chains, which are in pixels, until they give back the image. `boxes` are a guess at what
+/// a box would have made. Where no `formation` explains the image, they stand in for it.
+pub(super) fn moved(
+    chains: Vec<Chain>,
+    boxes: Bitmap,
+    image: &Bitmap,
+    formation: Option<Formation>,
+    noise: Noise,
+) -> Result<Moved> {
+    let stand_in = formation.is_none().then(|| boxes.clone());
+    let image = stand_in.as_ref().unwrap_or(image);
+    let mut moved = Moved { chains, boxes, cleanness: Cleanness::default() };
+    for round in 0..DRAFTS {
+        if moved.chains.is_empty() || round > 0 && moved.cleanness.flatness() == 0.0 {
+            break;
+        }
+        let draft = Draft::new(
+            &moved.chains,
+            moved.boxes,
+            image,
+            formation.unwrap_or_default(),
+            noise.level,
+        )?;
+        let (chains, cleanness) =
+            polish(moved.chains, &draft.samples, &|at| draft.residual(at), noise);
+        moved = Moved { chains, boxes: draft.corrected(), cleanness };
+    }
+    Ok(moved)
+}
+
+struct Draft<'a> {
+    samples: Samples,
     image: &'a Bitmap,
-    diagnosis: &'a Diagnosis,
-    encoding: Encoding,
     /// What the formation would have made of the samples, for each tile in which a box would not do.
     made: Bitmap<Option<Bitmap<Rgba>>>,
 }
 
 impl<'a> Draft<'a> {
-    pub fn new(
-        samples: Samples,
+    /// The chains are in pixels. `boxes` are about what a box would have made in place of `image`.
+    fn new(
+        chains: &[Chain],
+        boxes: Bitmap,
         image: &'a Bitmap,
-        diagnosis: &'a Diagnosis,
-        encoding: Encoding,
-    ) -> Self {
-        let (formation, size) =
-            (diagnosis.formation, image.size.with_sides(|side| side.div_ceil(TILE)));
-        let filter = (!formation.is_box()).then(|| Filter::new(formation));
-        let tiles: Vec<Position> = size.positions().collect();
-        let tile = |tile: Position| {
-            let made = filter.as_ref()?.tile(&samples, tile.map(|i| i * TILE))?;
-            Some(made.map(|colour| formation.space.leave(colour).in_gamut(encoding)))
+        formation: Formation,
+        noise: f32,
+    ) -> Result<Self> {
+        let to_unit = |curve: &Curve| curve.map(|p| in_unit(p, image.size));
+        let curves: Vec<Curve> = chains.iter().flatten().map(to_unit).collect();
+        let layout = Layout::new(image.size, [Wrap::Clamp; 2], Encoding::Srgb);
+        // It has no detail, which would hide its curves' errors in the colours beside them.
+        let filling = Filling {
+            layout,
+            scale: 1,
+            reach: 1.0,
+            noise,
+            detail: 0.0,
+            redrawn: &[],
+            hardness: None,
+            wants_holes: false,
         };
+        let samples = Samples::new(boxes, &curves, filling)?;
+
+        let filter = (!formation.is_box()).then(|| Filter::new(formation));
+        let size = image.size.with_sides(|side| side.div_ceil(TILE));
+        let tiles: Vec<Position> = size.positions().collect();
+        let tile = |tile: Position| filter.as_ref()?.tile(&samples, tile.map(|i| i * TILE));
         let made = Bitmap { size, pixels: tiles.into_par_iter().map(tile).collect() };
-        Self { samples, image, diagnosis, encoding, made }
+        Ok(Self { samples, image, made })
     }
 
     fn boxed(&self, at: Position) -> Rgba {
@@ -56,68 +103,37 @@ impl<'a> Draft<'a> {
     }
 
     /// The image less what the draft would have made of it.
-    pub fn missed(&self, at: Position) -> Rgba {
+    fn residual(&self, at: Position) -> Rgba {
         let tile = self.made[[at[0] / TILE, at[1] / TILE]].as_ref();
         let made = tile.map_or_else(|| self.boxed(at), |tile| tile[[at[0] % TILE, at[1] % TILE]]);
-        match &self.diagnosis.palette {
-            Some(palette) => palette.missed(self.image[at].into(), made),
-            None => Rgba::from(self.image[at]) - made,
-        }
-    }
-
-    /// The same between pixel centres.
-    pub fn missed_at(&self, p: Point) -> Rgba {
-        let ((x, across), (y, down)) = (split(p.x as f32 - 0.5), split(p.y as f32 - 0.5));
-        let missed = |x: i32, y: i32| self.missed(self.image.held([x, y]));
-        let row = |y: i32| missed(x, y).lerp(missed(x + 1, y), across);
-        row(y).lerp(row(y + 1), down)
-    }
-
-    /// What smooth shading would miss of the image at a point, from a step before it to one after.
-    pub fn bend_at(&self, p: Point, step: Point) -> Rgba {
-        let image = |p: Point| self.image.bilinear_at(p);
-        image(p) - image(p - step).lerp(image(p + step), 0.5)
+        Rgba::from(self.image[at]) - made
     }
 
     /// The pixels that a box would have made.
-    pub fn corrected(&self) -> Bitmap {
-        self.corrected_by(|_| Rgba::CLEAR)
-    }
-
-    /// The same for a noisy image. Moved edges have explained all that was missed but `rest`, which
-    /// is smoothed.
-    pub fn denoised(&self, rest: Vec<(Position, Rgba)>) -> Bitmap {
-        let mut noise = Bitmap::from_fn(self.image.size, |at| self.missed(at));
-        rest.into_iter().for_each(|(at, miss)| noise[at] = miss);
-        self.corrected_by(|at| {
-            let weighted = noise.around(at).zip(SMOOTHING).map(|(miss, weight)| miss * weight);
-            weighted.fold(Rgba::CLEAR, |sum, miss| sum + miss) * SMOOTHING_SCALE - noise[at]
-        })
-    }
-
-    fn corrected_by(&self, change: impl Fn(Position) -> Rgba + Sync) -> Bitmap {
-        Bitmap::from_fn(self.image.size, |at| {
-            Rgba8::from((self.boxed(at) + self.missed(at) + change(at)).in_gamut(self.encoding))
+    fn corrected(&self) -> Bitmap {
+        Bitmap::from_fn(self.image.size, |at| match self.made[[at[0] / TILE, at[1] / TILE]] {
+            Some(_) => (self.boxed(at) + self.residual(at)).in_gamut(Encoding::Srgb).into(),
+            None => self.image[at],
         })
     }
 }
 
-/// A formation's kernel, for each channel.
+/// A formation's kernel.
 struct Filter {
-    space: Space,
+    is_linear_light: bool,
     /// Its share in each pixel that it reaches along an axis, and in each cell of those.
-    pixels: Vec<Rgba>,
-    cells: Vec<Rgba>,
+    pixels: Vec<f32>,
+    cells: Vec<f32>,
 }
 
 impl Filter {
-    fn new(formation: Formation) -> Self {
-        let cells = formation.taps(CELLS);
-        let pixels = cells.chunks(CELLS).map(|cells| sum(cells.iter().copied())).collect();
-        Self { space: formation.space, pixels, cells }
+    fn new(Formation { kernel, is_linear_light }: Formation) -> Self {
+        let cells: Vec<f32> = kernel.shares(CELLS).into_iter().map(|share| share as f32).collect();
+        let pixels = cells.chunks(CELLS).map(|cells| cells.iter().sum()).collect();
+        Self { is_linear_light, pixels, cells }
     }
 
-    /// A tile of the image that it would make, in its own space. None if that is all one colour.
+    /// A tile of the image that it would make. None if that is all one colour.
     fn tile(&self, samples: &Samples, corner: Position) -> Option<Bitmap<Rgba>> {
         let (image, taps) = (samples.size(), self.pixels.len());
         let size = Extent([0, 1].map(|i| TILE.min(image[i] - corner[i])));
@@ -136,7 +152,7 @@ impl Filter {
         }
 
         // First as if each pixel were all its mean.
-        let enter = |colour: Rgba| self.space.enter(colour);
+        let enter = |colour: Rgba| if self.is_linear_light { colour.to_linear() } else { colour };
         let means: Vec<Rgba> =
             padded.positions().map(|at| samples.mean(pixel(at), enter)).collect();
         let rows = means.chunks(padded.width() as usize).flat_map(|row| row.windows(taps));
@@ -166,7 +182,8 @@ impl Filter {
                 }
             }
         }
-        Some(made)
+        let leave = |colour: Rgba| if self.is_linear_light { colour.to_encoded() } else { colour };
+        Some(made.map(|colour| leave(colour).in_gamut(Encoding::Srgb)))
     }
 }
 
@@ -174,25 +191,43 @@ fn sum(colours: impl Iterator<Item = Rgba>) -> Rgba {
     colours.fold(Rgba::CLEAR, |sum, colour| sum + colour)
 }
 
-fn weighted(colours: impl Iterator<Item = Rgba>, taps: &[Rgba]) -> Rgba {
-    sum(taps.iter().zip(colours).map(|(&tap, colour)| colour.times(tap)))
+fn weighted(colours: impl Iterator<Item = Rgba>, taps: &[f32]) -> Rgba {
+    sum(taps.iter().zip(colours).map(|(&tap, colour)| colour * tap))
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+    use crate::geometry::point;
     use crate::picture::colour::LEVEL;
-    use crate::source::image::ImageKernel::*;
+    use crate::source::image::ImageKernel::{self, *};
     use crate::source::image::test_art::*;
+
+    fn draft<'a>(chains: &[Chain], image: &'a Bitmap, kernel: ImageKernel) -> Draft<'a> {
+        let formation = Formation { kernel, is_linear_light: false };
+        Draft::new(chains, disc(Box), image, formation, 0.0).unwrap()
+    }
 
     #[test]
     fn a_true_draft_misses_nothing_through_any_kernel_and_gives_the_boxes_back() {
         for kernel in [Box, Tent, Lanczos, Gaussian(1.2)] {
-            let (image, diagnosis) = (disc(kernel), diagnosis(kernel));
-            let reading = reading(&diagnosis);
-            let draft = reading.draft(&[circle(CENTRE, RADIUS)], disc(Box), &image).unwrap();
-            let missed = SIZE.positions().map(|at| draft.missed(at).peak()).fold(0.0, f32::max);
+            let image = disc(kernel);
+            let draft = draft(&[circle(CENTRE, RADIUS)], &image, kernel);
+            let missed = SIZE.positions().map(|at| draft.residual(at).peak()).fold(0.0, f32::max);
             assert!(missed < 2.5 * LEVEL, "{kernel}: {}", missed / LEVEL);
             assert!(worst(&draft.corrected(), &disc(Box)) < 3.5 * LEVEL, "{kernel}");
+        }
+    }
+
+    #[test]
+    fn drafts_bring_a_stray_edge_home_through_the_kernel() {
+        for kernel in [Box, Bicubic] {
+            let image = disc(kernel);
+            let start = vec![circle(CENTRE + point(0.15, -0.1), RADIUS + 0.1)];
+            let formation = Some(Formation { kernel, is_linear_light: false });
+            let chains =
+                moved(start, disc(Box), &image, formation, Noise::default()).unwrap().chains;
+            assert!(chains.len() == 1 && stray(&chains) < 0.05, "{kernel}: {}", stray(&chains));
         }
     }
 }

@@ -1,6 +1,7 @@
 //! An image inside an SVG, which goes through the same steps as a bare one.
 
 use super::{Diagnosis, Hints, ImageKind, Picture, Reading};
+use crate::guard::spelling::{EDGES_NONE, EDGES_TRACE};
 use crate::picture::bitmap::Bitmap;
 use crate::source::Report;
 use crate::{Encoding, Layout, Result};
@@ -23,21 +24,21 @@ impl Embedding {
     /// None if the image is to be interpolated, as a browser would.
     pub fn read(&self, pixels: &Bitmap, report: &Report) -> Result<Option<Picture>> {
         let diagnosis = Diagnosis::of(pixels, &Hints { encoding: Encoding::Srgb, ..self.hints });
-        let is_plain = diagnosis.kind() == ImageKind::Plain && !diagnosis.needs_restoring();
+        let is_plain = diagnosis.kind() == ImageKind::Plain && diagnosis.named_kernel.is_none();
         if is_plain || !self.is_asked_for && diagnosis.kind() != ImageKind::Drawing {
             return Ok(None);
         }
         let [width, height] = pixels.size.0;
         if !self.is_asked_for && diagnosis.busy_share > MOST_BUSY_SHARE {
             report.note(format!(
-                "its image of {width}x{height} pixels is mostly edges, and stays as a browser draws it; `Edges::Trace` traces it"
+                "its image of {width}x{height} pixels is mostly edges, and stays as a browser draws it; {EDGES_TRACE} traces it"
             ));
             return Ok(None);
         }
         let layout = Layout::new(pixels.size, Default::default(), Encoding::Srgb);
         let reading =
             Reading { diagnosis: &diagnosis, layout, reach: self.reach, wants_holes: false };
-        let picture = reading.read(pixels.clone(), report)?;
+        let picture = reading.read(pixels.clone(), None, report)?;
         let has_no_edge = matches!(&picture, Picture::Curves(chains, _) if chains.is_empty());
         if has_no_edge && !self.is_asked_for {
             return Ok(None);
@@ -46,7 +47,7 @@ impl Embedding {
             report.note(format!("its image of {width}x{height} pixels: {note}"));
         }
         if !self.is_asked_for {
-            report.note("`Edges::None` leaves its images as a browser draws them");
+            report.note(format!("{EDGES_NONE} leaves its images as a browser draws them"));
         }
         Ok(Some(picture))
     }

@@ -57,23 +57,34 @@ impl ImageKernel {
         }
     }
 
-    /// Its share in each of `2 * reach` equal cells about its centre, `per_pixel` to a pixel. With
-    /// `is_subsampled`, it is followed by halving the resolution and interpolating it back.
-    pub(super) fn shares(self, per_pixel: usize, reach: usize, is_subsampled: bool) -> Vec<f64> {
+    pub(super) fn is_gaussian(self) -> bool {
+        matches!(self, Self::Gaussian(_))
+    }
+
+    /// Its share in each cell of the pixels that it reaches, with `per_pixel` cells along each.
+    pub(super) fn shares(self, per_pixel: usize) -> Vec<f64> {
+        /// It is measured at this many points in a cell.
         const POINTS: usize = 4;
-        let spread: &[f64] = if is_subsampled { &[1.0, 4.0, 6.0, 4.0, 1.0] } else { &[1.0] };
-        let weight = |x: f64| -> f64 {
-            let shifted = |(i, share): (usize, &f64)| {
-                share * self.weight(x + i as f64 - (spread.len() / 2) as f64)
-            };
-            spread.iter().enumerate().map(shifted).sum()
-        };
+        let pixels = 2 * (self.radius() - 0.5).ceil() as usize + 1;
         let x =
-            |point: usize| ((point as f64 + 0.5) / POINTS as f64 - reach as f64) / per_pixel as f64;
-        let cell = |i: usize| (0..POINTS).map(|point| weight(x(i * POINTS + point))).sum();
-        let cells: Vec<f64> = (0..2 * reach).map(cell).collect();
+            |point: usize| (point as f64 + 0.5) / (POINTS * per_pixel) as f64 - 0.5 * pixels as f64;
+        let cell = |i: usize| (0..POINTS).map(|point| self.weight(x(i * POINTS + point))).sum();
+        let cells: Vec<f64> = (0..pixels * per_pixel).map(cell).collect();
         let total: f64 = cells.iter().sum();
         cells.into_iter().map(|cell| cell / total).collect()
+    }
+
+    /// About the weights that turn a box's pixels into this kernel's.
+    pub(super) fn taps_over_boxes(self) -> Vec<f32> {
+        if self == Self::Box {
+            return vec![1.0];
+        }
+        // Its shares of whole pixels are blurred by two boxes too many, of a variance of 1/12 each.
+        let shares = self.shares(1);
+        let share = |i: usize| shares.get(i).copied().unwrap_or(0.0);
+        let bend = |i: usize| share(i.wrapping_sub(1)) + share(i + 1) - 2.0 * share(i);
+        let taps: Vec<f64> = (0..shares.len()).map(|i| share(i) - bend(i) / 12.0).collect();
+        taps.iter().map(|tap| (tap / taps.iter().sum::<f64>()) as f32).collect()
     }
 }
 
@@ -90,54 +101,24 @@ impl std::fmt::Display for ImageKernel {
     }
 }
 
-/// What a straight step from 0 to 1 looks like through a kernel, by distance from it.
-pub(super) struct EdgeProfile {
-    /// For normals from along an axis to the diagonal.
-    by_angle: Vec<Vec<f32>>,
+/// How an image's pixels were made.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Formation {
+    pub kernel: ImageKernel,
+    /// Whether the kernel averaged light, and not the numbers as they are stored.
+    pub is_linear_light: bool,
 }
 
-const STEPS_PER_PIXEL: usize = 8;
-const REACH_STEPS: usize = 7 * STEPS_PER_PIXEL;
-const ANGLES: usize = 5;
-
-impl EdgeProfile {
-    pub fn new(kernel: ImageKernel, is_subsampled: bool) -> Self {
-        let shares = kernel.shares(STEPS_PER_PIXEL, REACH_STEPS, is_subsampled);
-        let offset = |i: usize| i as f64 + 0.5 - REACH_STEPS as f64;
-        let cells: Vec<(f64, f64)> = shares
-            .into_iter()
-            .enumerate()
-            .filter(|(_, share)| *share != 0.0)
-            .map(|(i, share)| (offset(i), share))
-            .collect();
-        // The kernel is a product along x and y. Its cells are dropped onto the normal, and summed.
-        let profile = |angle: usize| {
-            let (sin, cos) = libm::sincos(0.25 * PI * angle as f64 / (ANGLES - 1) as f64);
-            let mut density = vec![0.0; 2 * REACH_STEPS + 2];
-            for &(x, across) in &cells {
-                for &(y, down) in &cells {
-                    let at = (x * cos + y * sin + REACH_STEPS as f64 + 0.5)
-                        .clamp(0.0, 2.0 * REACH_STEPS as f64);
-                    density[at as usize] += across * down * (1.0 - at.fract());
-                    density[at as usize + 1] += across * down * at.fract();
-                }
-            }
-            density.into_iter().scan(0.0, |sum, part| Some((*sum += part, *sum as f32).1)).collect()
-        };
-        Self { by_angle: (0..ANGLES).map(profile).collect() }
+impl Default for Formation {
+    /// What a vector renderer makes.
+    fn default() -> Self {
+        Self { kernel: ImageKernel::Box, is_linear_light: false }
     }
+}
 
-    /// For an edge with this unit normal: from a signed distance in pixels, to the value and the slope.
-    pub fn across(&self, [x, y]: [f32; 2]) -> impl Fn(f32) -> (f32, f32) {
-        let angle = libm::asinf(x.abs().min(y.abs())) / std::f32::consts::FRAC_PI_4;
-        let values =
-            &self.by_angle[((angle * (ANGLES - 1) as f32).round() as usize).min(ANGLES - 1)];
-        move |distance| {
-            let at = (distance * STEPS_PER_PIXEL as f32 + REACH_STEPS as f32)
-                .clamp(0.0, 2.0 * REACH_STEPS as f32);
-            let (before, after) = (values[at as usize], values[at as usize + 1]);
-            (before + (after - before) * at.fract(), (after - before) * STEPS_PER_PIXEL as f32)
-        }
+impl Formation {
+    pub fn is_box(self) -> bool {
+        self == Self::default()
     }
 }
 
@@ -146,12 +127,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_box_gives_a_ramp_along_an_axis_and_two_parabolas_along_the_diagonal() {
-        let profile = EdgeProfile::new(ImageKernel::Box, false);
-        for distance in [-0.4, -0.1, 0.0, 0.3] {
-            assert!((profile.across([1.0, 0.0])(distance).0 - (0.5 + distance)).abs() < 1e-5);
-        }
-        let side = 0.5f32.sqrt();
-        assert!((profile.across([side; 2])(-0.25).0 - (side - 0.25).powi(2)).abs() < 0.005);
+    fn a_blur_adds_to_a_box_what_that_lacks_of_its_variance() {
+        let taps = ImageKernel::Gaussian(1.0).taps_over_boxes();
+        let middle = (taps.len() / 2) as f32;
+        let variance: f32 = (0..taps.len()).map(|i| taps[i] * (i as f32 - middle).powi(2)).sum();
+        assert!((variance - 11.0 / 12.0).abs() < 0.04, "{variance}");
     }
 }

@@ -1,24 +1,25 @@
 //! From an image file to a source, in the order in which it happens:
 //!
 //! 1. [`decode`] gives upright sRGB pixels.
-//! 2. [`Diagnosis::of`] decides what they are and how they were made. The rest only acts on that.
-//! 3. [`palette`] and [`restore`] undo how they were made. Pixel art keeps its [`squares`].
-//! 4. [`edges`] finds curves, unless the caller drew some.
-//! 5. A [`draft`] of the texture is held against the image. The [`judge`] keeps the edges that are
-//!    worth their bytes, and those are moved to match.
-//! 6. [`samples`] gives each side of each curve its own colours.
+//! 2. [`Diagnosis::of`] decides what they are. Pixel art keeps its [`squares`].
+//! 3. A trained network [`enlarge`]s the rest, and says where their hard edges are.
+//! 4. [`edges`] traces those. Between flat colours it moves them, until a [`draft`] of the texture
+//!    gives the pixels back.
+//! 5. [`samples`] gives each side of each curve its own colours, from the enlarged picture.
 
+mod chroma;
+mod deblur;
 mod decode;
 mod diagnosis;
 mod draft;
 pub(crate) mod edges;
 mod embedded;
-mod formation;
-mod judge;
+mod enlarge;
+mod features;
+mod filter;
 mod kernel;
-mod maths;
+mod margin;
 mod palette;
-mod restore;
 pub(crate) mod samples;
 mod squares;
 #[cfg(test)]
@@ -32,24 +33,29 @@ pub use diagnosis::{Diagnosis, ImageKind};
 pub(crate) use embedded::Embedding;
 pub use kernel::ImageKernel;
 
-use rayon::prelude::*;
-
-use crate::geometry::extent::{Extent, SignedPosition};
+use crate::geometry::extent::Extent;
 use crate::geometry::{Curve, Point, point};
+use crate::guard::limits;
+use crate::guard::spelling::FBT;
 use crate::picture::bitmap::Bitmap;
-use crate::picture::colour::LEVEL;
+use crate::picture::colour::{LEVEL, Rgba8};
 use crate::source::{Report, text};
-use crate::{Error, Layout, MipMap, Result, Wrap};
-use draft::Draft;
-use edges::{Boundary, Chain, Edges};
-use samples::{Filling, Samples};
+use crate::{Encoding, Error, Layout, MipMap, Result, Wrap};
+use diagnosis::Method;
+use draft::Moved;
+use edges::{Chain, Edges, Noise};
+use enlarge::Enlarged;
+use features::Features;
+use kernel::Formation;
+use margin::Margin;
+use samples::{Filling, Samples, Tolerance};
 
-/// A repeating image is searched with this many pixels of its far side attached.
-const MARGIN: u32 = 8;
-/// Tracing holds about 200 bytes for each pixel on or beside an edge.
-const MOST_BUSY_PIXELS: f32 = 4e6;
-/// A second draft gains half a decibel for half as much time again, which is too long past this many.
-const MOST_TWICE_DRAFTED: f32 = 2e6;
+/// Tracing holds about this many bytes for each pixel, and this many more for each busy one.
+const BYTES_PER_PIXEL: u64 = 34;
+const BYTES_PER_BUSY_PIXEL: u64 = 380;
+/// An image keeps four samples along each pixel, or two, if that makes at most this many. A larger
+/// one is seldom magnified enough to be worth them.
+const MOST_FINE_SAMPLES: usize = 1 << 19;
 
 /// How to read an image, or a part of one, that has been diagnosed.
 #[derive(Clone, Copy)]
@@ -77,170 +83,177 @@ impl Picture {
     }
 }
 
+/// What steps 3 and 4 find.
+struct Found {
+    /// In pixels.
+    features: Features,
+    /// With `scale` samples along each pixel.
+    colours: Bitmap,
+    scale: u32,
+    /// Of the edges about each pixel, out of 255. With none, all are hard.
+    hardness: Option<Bitmap<u8>>,
+}
+
+impl Found {
+    fn among_pixels(chains: Vec<Chain>, colours: Bitmap) -> Self {
+        Self {
+            features: Features { chains, redrawn: Vec::new() },
+            colours,
+            scale: 1,
+            hardness: None,
+        }
+    }
+}
+
 impl Reading<'_> {
-    /// Steps 3 to 6.
-    pub fn read(&self, image: Bitmap, report: &Report) -> Result<Picture> {
-        let kind = self.affordable_kind(report);
-        let margin = self.margin();
-        let image = if margin == [0; 2] { image } else { self.padded(&image) };
-        let mut pixels = self.restored(&image);
-        let mut chains = match kind {
-            ImageKind::PixelArt => {
-                return Ok(Picture::Squares(squares::reduced(&self.cropped(pixels))));
+    /// Steps 3 to 5. `drawn` curves, in texture coordinates, take the place of those that are found.
+    pub fn read(&self, image: Bitmap, drawn: Option<&[Curve]>, report: &Report) -> Result<Picture> {
+        let method = self.diagnosis.method;
+        if method == Method::Squares {
+            return Ok(Picture::Squares(squares::reduced(&image)));
+        }
+        let image = if self.diagnosis.repeats_pixels { squares::reduced(&image) } else { image };
+        let size = image.size;
+        let margin = Margin::of(&image, self.layout.wrap);
+        let image = margin.attached(image);
+
+        let found = match method {
+            Method::Network if self.can_afford_network(&image, report)? => {
+                let found = self.learned(&image)?;
+                drop(image);
+                found
             }
-            ImageKind::Drawing => edges::trace(&pixels, self.noise()),
-            ImageKind::Scan => edges::trace_scan(&pixels),
-            ImageKind::Photograph => edges::canny(&pixels),
-            ImageKind::SoftArt | ImageKind::Plain => Vec::new(),
-        };
-        let mut arcs = Vec::new();
-        if kind == ImageKind::Drawing || self.diagnosis.asked == Edges::Auto {
-            (chains, pixels) = self.revised(chains, pixels, &image)?;
-            let formation = self.diagnosis.formation;
-            arcs = edges::round(&mut chains, formation.is_box() && !formation.is_noisy());
-        }
-        drop(image);
-
-        let from_margin = |at: SignedPosition| [0, 1].map(|i| at[i] - margin[i] as i32);
-        let redrawn: Vec<SignedPosition> = edges::pixels_beside(&arcs).map(from_margin).collect();
-        let to_unit = |p: Point| {
-            in_unit(p - point(margin[0].into(), margin[1].into()), Extent(self.layout.size))
-        };
-        chains.iter_mut().flatten().for_each(|curve| *curve = curve.map(to_unit));
-        // A reach of two pixels says that what lies beside an edge is blur, and no detail.
-        let detail =
-            if kind == ImageKind::Scan { 0.0 } else { (2.0 - self.reach as f32).clamp(0.0, 1.0) };
-        let filling = Filling { detail, redrawn: &redrawn, ..self.filling() };
-        let mut samples = Samples::new(self.cropped(pixels), &chains.concat(), filling)?;
-        let is_drawn = matches!(kind, ImageKind::Drawing | ImageKind::Scan) && !chains.is_empty();
-        samples.shading_tolerance = is_drawn.then_some(LEVEL + 0.7 * self.noise());
-        Ok(Picture::Curves(chains, samples.into()))
-    }
-
-    /// Steps 3 and 6, for edges that were drawn.
-    pub fn read_beside(&self, image: Bitmap, curves: Vec<Curve>) -> Result<Picture> {
-        let pixels = self.cropped(self.restored(&self.padded(&image)));
-        let samples = Samples::new(pixels, &curves, self.filling())?;
-        Ok(Picture::Curves(vec![curves], samples.into()))
-    }
-
-    fn busy_pixels(&self) -> f32 {
-        self.diagnosis.busy_share * Extent(self.layout.size).count() as f32
-    }
-
-    /// Edges that nobody asked for must not take a bake past its limit on memory.
-    fn affordable_kind(&self, report: &Report) -> ImageKind {
-        let Diagnosis { kind, asked, .. } = *self.diagnosis;
-        if asked != Edges::Auto || self.busy_pixels() <= MOST_BUSY_PIXELS {
-            return kind;
-        }
-        if kind == ImageKind::Drawing {
-            report.warn("the image has too many edges to trace within the limit on memory, so it keeps none; split it, or use `Edges::Trace`");
-        }
-        ImageKind::Plain
-    }
-
-    /// Step 3.
-    fn restored(&self, image: &Bitmap) -> Bitmap {
-        let (formation, encoding) = (self.diagnosis.formation, self.layout.encoding);
-        let restored =
-            |pixels: &Bitmap| self.grounded(&restore::restore(pixels, formation, encoding), image);
-        match &self.diagnosis.palette {
-            Some(palette) if formation.is_box() => palette.unquantised(image),
-            Some(palette) => restored(&palette.unquantised(image)),
-            None if self.diagnosis.needs_restoring() => restored(image),
-            None => image.clone(),
-        }
-    }
-
-    fn grounded(&self, pixels: &Bitmap, image: &Bitmap) -> Bitmap {
-        restore::grounded(pixels, image, self.diagnosis.formation, self.layout.encoding)
-    }
-
-    /// Step 5. Returns the edges, and the restored pixels as the drafts have corrected them.
-    fn revised(
-        &self,
-        mut chains: Vec<Chain>,
-        mut pixels: Bitmap,
-        image: &Bitmap,
-    ) -> Result<(Vec<Chain>, Bitmap)> {
-        let Diagnosis { formation, doubt, .. } = *self.diagnosis;
-        let is_restored = self.diagnosis.needs_restoring();
-        let is_noisy = formation.is_noisy() || self.diagnosis.has_palette();
-        let drafts = if self.busy_pixels() > MOST_TWICE_DRAFTED { 1 } else { 2 };
-        for _ in 0..drafts {
-            if chains.is_empty() {
-                break;
+            Method::Canny => {
+                let pixels = self.restored(image);
+                Found::among_pixels(edges::canny(&pixels), pixels)
             }
-            let draft = self.draft(&chains, pixels, image)?;
-            let along = |chain: Chain| Boundary::along(&chain, |p| draft.samples.colour_at(p));
-            let kept = judge::worthwhile(
-                chains.into_par_iter().filter_map(along).collect(),
-                &draft,
-                doubt,
-            );
-            let rest;
-            (chains, rest) =
-                edges::polish(kept, image.size, &|at| draft.missed(at), formation.noise);
-            // The draft is the peak of memory, so no copy of the pixels is held beside it.
-            pixels = if is_restored {
-                let corrected = if is_noisy { draft.denoised(rest) } else { draft.corrected() };
-                self.grounded(&corrected, image)
-            } else {
-                drop(draft);
-                image.clone()
-            };
+            _ => Found::among_pixels(Vec::new(), self.restored(image)),
+        };
+
+        let Found { features, colours, scale, hardness } = found;
+        let hardness = hardness.map(|all| margin.removed(all, 1));
+        let colours = margin.removed(colours, scale);
+        let found = features.map(|p| p - margin.corner()).snapped();
+        let features = match drawn {
+            Some(drawn) => found.replaced_by(drawn, size),
+            None => found,
+        };
+        let features = features.map(|p| in_unit(p, size));
+        let filling = Filling {
+            redrawn: &features.redrawn,
+            hardness: hardness.as_ref(),
+            ..self.filling(scale)
+        };
+        let mut samples = Samples::new(colours, &features.chains.concat(), filling)?;
+        let may_thin = method == Method::Network && self.layout.encoding == Encoding::Srgb;
+        samples.shading_tolerance =
+            may_thin.then_some(Tolerance { least: LEVEL + 0.7 * filling.noise, scale });
+        Ok(Picture::Curves(features.chains, samples.into()))
+    }
+
+    /// Edges that nobody asked for are given up rather than pass the limit on memory.
+    fn can_afford_network(&self, image: &Bitmap, report: &Report) -> Result<bool> {
+        let limit = limits::TRACING_MEMORY;
+        let pixels = image.size.count() as u64;
+        let most_busy = limit.most.saturating_sub(pixels * BYTES_PER_PIXEL) / BYTES_PER_BUSY_PIXEL;
+        if pixels <= most_busy {
+            return Ok(true);
         }
-        Ok((chains, pixels))
+        let busy = image.size.positions().filter(|&at| enlarge::is_busy(image, at));
+        let busy = busy.take(most_busy as usize + 1).count() as u64;
+        let outcome = limit.check(pixels * BYTES_PER_PIXEL + busy * BYTES_PER_BUSY_PIXEL);
+        if outcome.is_ok() || self.diagnosis.asked == Edges::Trace {
+            return outcome.map(|()| true);
+        }
+        if self.diagnosis.kind == ImageKind::Drawing {
+            report.warn("the image has too many pixels or edges to trace within the limit on memory, so it keeps none; split it, or scale it down");
+        }
+        Ok(false)
     }
 
-    fn draft<'a>(
-        &'a self,
-        chains: &[Chain],
-        pixels: Bitmap,
-        image: &'a Bitmap,
-    ) -> Result<Draft<'a>> {
-        let to_unit = |curve: &Curve| curve.map(|p| in_unit(p, image.size));
-        let curves: Vec<Curve> = chains.iter().flatten().map(to_unit).collect();
-        let layout = Layout::new(image.size, [Wrap::Clamp; 2], self.layout.encoding);
-        // It has no detail, which would hide its curves' errors in the colours beside them.
-        let filling = Filling { layout, reach: 1.0, wants_holes: false, ..self.filling() };
-        let samples = Samples::new(pixels, &curves, filling)?;
-        Ok(Draft::new(samples, image, self.diagnosis, layout.encoding))
+    /// For the methods that have no use for the network: the pixels, with a named kernel undone.
+    fn restored(&self, image: Bitmap) -> Bitmap {
+        match self.diagnosis.named_kernel {
+            Some(kernel) => deblur::undone(&image, kernel, self.layout.encoding),
+            None => image,
+        }
     }
 
-    fn filling(&self) -> Filling<'static> {
-        let Self { layout, reach, wants_holes, .. } = *self;
-        Filling { layout, reach, noise: self.noise(), detail: 0.0, redrawn: &[], wants_holes }
+    /// Steps 3 and 4.
+    fn learned(&self, image: &Bitmap) -> Result<Found> {
+        if self.layout.encoding == Encoding::Srgb {
+            let fits =
+                |scale: &u32| image.size.count() * (scale * scale) as usize <= MOST_FINE_SAMPLES;
+            return self.traced(image, [enlarge::SCALE, 2].into_iter().find(fits).unwrap_or(1));
+        }
+        // The channels of data have nothing to do with each other, so each has its own edges.
+        let mut channels: Vec<Bitmap> = Vec::new();
+        let mut chains = Vec::new();
+        for i in 0..4 {
+            let grey = |value: u8| Rgba8(u32::from_le_bytes([value, value, value, u8::MAX]));
+            let channel = image.map(|pixel| grey(pixel.0.to_le_bytes()[i]));
+            if !channels.contains(&channel) {
+                chains.extend(self.traced(&channel, 1)?.features.chains);
+                channels.push(channel);
+            }
+        }
+        Ok(Found::among_pixels(chains, image.clone()))
     }
 
-    /// How far restored pixels may be from the truth: by rounding, a fifth of light noise, and most
-    /// of what goes beyond that.
-    fn noise(&self) -> f32 {
-        const LIGHT_NOISE: f32 = 2.0 * LEVEL;
-        let formation = self.diagnosis.formation;
-        let left =
-            LEVEL + 0.2 * formation.edge_noise + 0.8 * (formation.noise - LIGHT_NOISE).max(0.0);
-        if self.diagnosis.needs_restoring() { left } else { 0.0 }
-    }
+    /// Steps 3 and 4, for premultiplied colours.
+    fn traced(&self, image: &Bitmap, scale: u32) -> Result<Found> {
+        let diagnosis = self.diagnosis;
+        let guided = diagnosis.is_chroma_subsampled().then(|| chroma::sharpened(image));
+        let image = guided.as_ref().unwrap_or(image);
+        // The network takes a Gaussian blur for the art's own, so one that was named goes first.
+        let blur = diagnosis.named_kernel.filter(|kernel| kernel.is_gaussian());
+        let sharpened = blur.map(|kernel| deblur::undone(image, kernel, Encoding::Srgb));
+        let enlarged =
+            Enlarged::new(sharpened.as_ref().unwrap_or(image), diagnosis.is_linear_light());
+        let (chains, mut hardness) = edges::trace(&enlarged, diagnosis.blurs_edges());
 
-    fn margin(&self) -> [u32; 2] {
-        self.layout.wrap.map(|wrap| if wrap == Wrap::Repeat { MARGIN } else { 0 })
-    }
+        let formation = diagnosis.trusted_formation();
+        let exact_boxes = formation.is_some_and(Formation::is_box).then_some(image);
+        let mut boxes = enlarged.samples(1, exact_boxes);
+        if diagnosis.has_palette() {
+            boxes = palette::constrained(&boxes, image);
+        }
+        let noise = Noise { level: diagnosis.noise_left(), is_quantised: diagnosis.has_palette() };
+        let Moved { mut chains, boxes, cleanness } =
+            draft::moved(chains, boxes, image, formation, noise)?;
 
-    fn padded(&self, image: &Bitmap) -> Bitmap {
-        let margin = self.margin();
-        Bitmap::from_fn(Extent([0, 1].map(|i| image.size[i] + 2 * margin[i])), |at| {
-            image.wrapped([0, 1].map(|i| at[i] as i32 - margin[i] as i32), self.layout.wrap)
+        // In flat art an edge is hard, or it is not there. A painting may be soft on purpose.
+        let doubt = diagnosis.softness_doubt() * cleanness.paintedness();
+        hardness.hold_between(cleanness.flatness(), 1.0 - doubt);
+        chains.retain(|chain| hardness.shows(chain));
+        let is_sure_of_boxes =
+            exact_boxes.is_some() || diagnosis.has_palette() || formation.is_some() && doubt < 0.5;
+        let colours = enlarged.samples(scale, is_sure_of_boxes.then_some(&boxes));
+
+        let mut redrawn = Vec::new();
+        if formation.is_none() {
+            redrawn = edges::smooth_stairs(&mut chains, image);
+        }
+        redrawn.extend(edges::round(&mut chains, exact_boxes));
+        Ok(Found {
+            features: Features { chains, redrawn },
+            colours,
+            scale,
+            hardness: Some(hardness.0),
         })
     }
 
-    fn cropped(&self, padded: Bitmap) -> Bitmap {
-        match self.margin() {
-            [0, 0] => padded,
-            [left, top] => {
-                Bitmap::from_fn(Extent(self.layout.size), |[x, y]| padded[[x + left, y + top]])
-            }
+    fn filling(&self, scale: u32) -> Filling<'static> {
+        Filling {
+            layout: self.layout,
+            scale,
+            reach: self.reach,
+            noise: self.diagnosis.noise_left(),
+            // A reach of two pixels says that what lies beside an edge is blur, and no detail.
+            detail: (2.0 - self.reach as f32).clamp(0.0, 1.0),
+            redrawn: &[],
+            hardness: None,
+            wants_holes: self.wants_holes,
         }
     }
 }
@@ -263,7 +276,7 @@ pub(crate) fn mipmap(
 /// Refuses a drawing.
 pub(crate) fn only_pixels(bytes: &[u8]) -> Result<&[u8]> {
     if text::is_markup(bytes) {
-        return Err(Error::Input("it is a drawing, not pixels; bake it with `bake::fbt`".into()));
+        return Err(Error::Input(format!("it is a drawing, not pixels; bake it with {FBT}")));
     }
     Ok(bytes)
 }
@@ -272,33 +285,19 @@ pub(crate) fn only_pixels(bytes: &[u8]) -> Result<&[u8]> {
 mod tests {
     use super::test_art::*;
     use super::*;
-    use crate::Encoding;
 
     #[test]
-    fn drafts_bring_a_stray_edge_home_through_the_kernel() {
-        for kernel in [ImageKernel::Box, ImageKernel::Bicubic] {
-            let (image, diagnosis) = (disc(kernel), diagnosis(kernel));
-            let start = vec![circle(CENTRE + point(0.15, -0.1), RADIUS + 0.1)];
-            let (chains, _) =
-                reading(&diagnosis).revised(start, disc(ImageKernel::Box), &image).unwrap();
-            assert!(chains.len() == 1 && stray(&chains) < 0.05, "{kernel}: {}", stray(&chains));
-        }
-    }
-
-    #[test]
-    fn an_image_too_busy_for_the_limit_on_memory_is_not_traced_unless_that_is_asked_for() {
-        let mut diagnosis = diagnosis(ImageKernel::Box);
-        for (asked, kind) in [(Edges::Auto, ImageKind::Plain), (Edges::Trace, ImageKind::Drawing)] {
-            (diagnosis.asked, diagnosis.busy_share) = (asked, 0.5);
-            let layout = Layout::new(Extent::square(4096), Default::default(), Encoding::Srgb);
-            let found = crate::source::reporting(|report| {
-                Ok(Reading { layout, ..reading(&diagnosis) }.affordable_kind(report))
-            });
-            let found = found.unwrap();
-            assert_eq!(
-                (found.value, found.warnings.len()),
-                (kind, usize::from(asked == Edges::Auto))
-            );
-        }
+    fn an_image_too_busy_for_the_limit_on_memory_keeps_no_edges_or_is_refused_at_once() {
+        let image = Bitmap::from_fn(Extent::square(1700), |[x, _]| Rgba8(u32::MAX * (x % 2)));
+        let afford = |asked: Edges| {
+            let mut diagnosis = diagnosis(ImageKernel::Box);
+            diagnosis.asked = asked;
+            crate::source::reporting(|report| {
+                reading(&diagnosis).can_afford_network(&image, report)
+            })
+        };
+        let unasked = afford(Edges::Auto).unwrap();
+        assert_eq!((unasked.value, unasked.warnings.len()), (false, 1));
+        assert!(matches!(afford(Edges::Trace), Err(Error::Limit { .. })));
     }
 }

@@ -5,24 +5,33 @@ use crate::geometry::extent::Position;
 use crate::geometry::{Curve, point};
 use crate::picture::bitmap::Bitmap;
 
-/// The image with one pixel for each of its squares, if it was enlarged by a whole number.
-pub(super) fn reduced(image: &Bitmap) -> Bitmap {
+/// How many times each pixel is repeated along both axes, if the image was enlarged so.
+pub(super) fn repeats(image: &Bitmap) -> u32 {
     let divisor = |mut a: u32, mut b: u32| {
         while b > 0 {
             (a, b) = (b, a % b);
         }
         a
     };
-    let mut scale = divisor(image.size.width(), image.size.height());
+    let mut repeats = divisor(image.size.width(), image.size.height());
     for [x, y] in image.size.positions() {
+        if repeats == 1 {
+            break;
+        }
         let differs = |from: Position| image[from] != image[[x, y]];
-        if scale > 1
-            && (x % scale > 0 && differs([x - 1, y]) || y % scale > 0 && differs([x, y - 1]))
-        {
-            scale = divisor(scale, if x > 0 && differs([x - 1, y]) { x } else { 0 });
-            scale = divisor(scale, if y > 0 && differs([x, y - 1]) { y } else { 0 });
+        if x > 0 && differs([x - 1, y]) {
+            repeats = divisor(x, repeats);
+        }
+        if y > 0 && differs([x, y - 1]) {
+            repeats = divisor(y, repeats);
         }
     }
+    repeats
+}
+
+/// The image with one pixel for each of its squares.
+pub(super) fn reduced(image: &Bitmap) -> Bitmap {
+    let scale = repeats(image);
     Bitmap::from_fn(image.size.with_sides(|side| side / scale), |at| image[at.map(|v| v * scale)])
 }
 

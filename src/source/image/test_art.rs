@@ -18,8 +18,8 @@ pub const OUTSIDE: Rgba = Rgba([0.2, 0.2, 0.4, 1.0]);
 /// The disc, made into pixels by a kernel.
 pub fn disc(kernel: ImageKernel) -> Bitmap {
     const PER_PIXEL: usize = 24;
-    let reach = (kernel.radius() * PER_PIXEL as f64).ceil() as usize;
-    let shares = kernel.shares(PER_PIXEL, reach, false);
+    let shares = kernel.shares(PER_PIXEL);
+    let reach = shares.len() / 2;
     let taps = || {
         shares
             .iter()

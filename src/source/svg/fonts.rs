@@ -8,6 +8,7 @@ use resvg::usvg::{Font, FontData, FontFamily, FontKey, FontResolver, FontdbResol
 use skrifa::MetadataProvider;
 use skrifa::instance::{LocationRef, Size};
 
+use crate::guard::spelling::FONT_DIR;
 use crate::source::Report;
 
 /// Stand-ins for the generic families, most usual first.
@@ -220,7 +221,7 @@ impl FontResolver for Fonts<'_> {
         let outcome = if key.is_some() { "another font stands in" } else { "its text is left out" };
         for family in font.families() {
             self.report.warn(format!(
-                "the font {family} is missing, so {outcome}; add it with `Options::font_dirs`"
+                "the font {family} is missing, so {outcome}; add it with {FONT_DIR}"
             ));
         }
         key
@@ -244,7 +245,7 @@ impl FontResolver for Fonts<'_> {
             if key.is_some() { "another font stands in" } else { "it shows as a box" },
         );
         let message = format!(
-            "the font has no glyph for {character:?} (U+{code:04X}), so {outcome}; add one with `Options::font_dirs`"
+            "the font has no glyph for {character:?} (U+{code:04X}), so {outcome}; add one with {FONT_DIR}"
         );
         self.report.warn(message);
         key

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::fonts::Fonts;
 use super::{Page, Resources};
 use crate::container::read_file;
+use crate::guard::spelling::RESOURCE_DIR;
 use crate::source::{Report, image, text};
 use crate::{Encoding, Error, Result};
 
@@ -145,7 +146,7 @@ impl<'a> Links<'a> {
         let Resources { folder, extra_folder, .. } = self.resources;
         let base = folder.or(extra_folder);
         let base = base.ok_or_else(|| {
-            Error::Input("the SVG has no folder; name one with `Options::resource_dir`".into())
+            Error::Input(format!("the SVG has no folder; name one with {RESOURCE_DIR}"))
         })?;
         let spellings = [link.to_owned(), text::unescape(link), link.replace('\\', "/")]
             .map(|name| base.join(name));
@@ -159,9 +160,9 @@ impl<'a> Links<'a> {
             folder.join(".").canonicalize().is_ok_and(|folder| real.starts_with(folder))
         };
         if !folder.into_iter().chain(extra_folder).any(holds) {
-            return Err(Error::Input(
-                "it lies outside the SVG's folder; allow it with `Options::resource_dir`".into(),
-            ));
+            return Err(Error::Input(format!(
+                "it lies outside the SVG's folder; allow it with {RESOURCE_DIR}"
+            )));
         }
         if !real.is_file() {
             return Err(Error::Input("it is not a file".into()));

@@ -38,6 +38,7 @@ use super::image::{AlphaForm, Embedding};
 use super::{Report, text};
 use crate::geometry::Rect;
 use crate::guard::limits;
+use crate::guard::spelling::{FONT_DIR, SYMBOL, phrase};
 use crate::{Error, Result};
 use faults::{Faults, Place};
 
@@ -105,9 +106,9 @@ fn parse_with(bytes: &[u8], page: Page, links: &links::Links) -> Result<usvg::Tr
         let tree = tree?;
         let has_symbols = || document.descendants().any(|node| node.has_tag_name("symbol"));
         if tree.root().bounding_box().is_none() && page.symbol.is_none() && has_symbols() {
-            report.warn(
-                "it holds only symbols, which are not drawn; name one with `Options::symbol`",
-            );
+            report.warn(phrase!(
+                "it holds only symbols, which are not drawn; name one with {SYMBOL}"
+            ));
         }
         Ok(tree)
     })
@@ -150,7 +151,7 @@ fn warn_of_dropped(document: &roxmltree::Document, guessed_encoding: bool, fault
                 left_out("convert flowed text to plain text or paths")
             }
             "font" | "font-face" if xml::is_svg(node) => {
-                left_out("pass the font file with `Options::font_dirs`")
+                left_out(phrase!("pass the font file with {FONT_DIR}"))
             }
             "meshgradient" | "meshGradient" | "hatch" => {
                 left_out("use a gradient, a pattern or an image")

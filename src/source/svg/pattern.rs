@@ -7,6 +7,7 @@ use super::outline::{affine, rect};
 use super::pixels;
 use crate::geometry::extent::Extent;
 use crate::geometry::{Affine, Rect, point};
+use crate::guard::spelling::WRAP_REPEAT;
 use crate::source::scene::{Binary, ImagePaint, Interpolation, Layer, LayerId};
 use crate::{Result, Rgba, Wrap};
 
@@ -34,7 +35,7 @@ impl Builder<'_> {
         if !(seen.area() <= MAX_REPEATS && (curves <= MAX_CURVES || seen.area() <= 4.0)) {
             self.report.warn(format!(
                 "a pattern is approximated by samples: it is over the limit of {MAX_REPEATS} repeats or \
-                 {MAX_CURVES} curves in one shape; bake one tile with `Wrap::Repeat`"
+                 {MAX_CURVES} curves in one shape; bake one tile with {WRAP_REPEAT}"
             ));
             return self.sampled_pattern(pattern, tile, map, to_tile);
         }

@@ -8,6 +8,7 @@ use super::build::{Builder, Placement};
 use crate::geometry::extent::Extent;
 use crate::geometry::{Affine, Curve, Rect};
 use crate::guard::limits;
+use crate::guard::spelling::{EDGES_NONE, phrase};
 use crate::partition::Outline;
 use crate::picture::bitmap::Bitmap;
 use crate::source::image::samples::Samples;
@@ -81,11 +82,11 @@ impl Builder<'_> {
             Rendition::Traced(curves, samples)
                 if self.curves + curves.len() as u64 <= MOST_TRACED_CURVES =>
             {
-                let to_pixels = to_pixels(pixels.size) * to_unit;
+                let to_pixels = to_pixels(samples.size()) * to_unit;
                 return self.traced(&curves, Traced { samples, to_pixels }, from_unit);
             }
             Rendition::Traced(..) => self.report.warn(
-                "it has too many curves for all its images to be traced; split it, or use `Edges::None`",
+                phrase!("it has too many curves for all its images to be traced; split it, or use {EDGES_NONE}"),
             ),
             Rendition::Pixels => {}
         }
@@ -115,7 +116,7 @@ impl Builder<'_> {
             None => Rendition::Pixels,
             Some(Picture::Squares(squares)) => Rendition::Squares(self.hold(squares)?),
             Some(Picture::Curves(chains, samples)) => {
-                self.meter.hold(SAMPLES_BYTES * pixels.size.count())?;
+                self.meter.hold(SAMPLES_BYTES * samples.size().count())?;
                 Rendition::Traced(chains.concat().into(), samples.into())
             }
         };

@@ -1,9 +1,11 @@
 //! Two ways of saying what is clear that no file's header tells: a colour key, and premultiplied
 //! colour.
 
-use image::{DynamicImage, ImageBuffer, Pixel, Rgba};
+use image::{DynamicImage, Rgba};
 
 use super::Straight;
+use super::key::{Deep, clear};
+use crate::guard::spelling::{KEY, PREMULTIPLIED};
 use crate::source::Report;
 
 /// The colours that artists key with, as they seldom paint with them.
@@ -32,7 +34,7 @@ impl AlphaForm {
         let mut pixels = image.to_rgba16();
         let was_keyed = self.key.is_some_and(|key| clear(&mut pixels, key));
         if self.is_premultiplied && !divide(&mut pixels) {
-            report.warn("some colours are brighter than their alpha, and are dimmed to it; if the image is not premultiplied, leave out `Options::premultiplied`");
+            report.warn(format!("some colours are brighter than their alpha, and are dimmed to it; if the image is not premultiplied, leave out {PREMULTIPLIED}"));
         }
         *image = match super::is_deep(image) {
             true => pixels.into(),
@@ -44,30 +46,15 @@ impl AlphaForm {
     /// Says which option the image seems to want, of those that were not given.
     pub fn advice(self, image: &Straight) -> Option<String> {
         if let Some(name) = likely_key(image).filter(|_| self.key.is_none()) {
-            return Some(format!(
-                "its ground looks like a colour key, for which use `Options::key` {name}"
-            ));
+            return Some(format!("its ground looks like a colour key, for which use {KEY} {name}"));
         }
         (!self.is_premultiplied && looks_premultiplied(image))
-            .then(|| "it looks premultiplied, for which use `Options::premultiplied`".into())
+            .then(|| format!("it looks premultiplied, for which use {PREMULTIPLIED}"))
     }
 }
-
-type Deep = ImageBuffer<Rgba<u16>, Vec<u16>>;
 
 /// One level of 8 bits, in 16.
 const STEP: u32 = 257;
-
-/// Returns whether any pixel had the key.
-fn clear(image: &mut Deep, key: [u8; 3]) -> bool {
-    let level = |deep: u16| ((u32::from(deep) + STEP / 2) / STEP) as u8;
-    let mut was_found = false;
-    for pixel in image.pixels_mut().filter(|pixel| pixel.to_rgb().0.map(level) == key) {
-        *pixel = Rgba([0; 4]);
-        was_found = true;
-    }
-    was_found
-}
 
 /// Returns whether every colour was within its alpha.
 fn divide(image: &mut Deep) -> bool {

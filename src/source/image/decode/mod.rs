@@ -3,8 +3,10 @@
 mod alpha;
 mod animation;
 mod format;
+mod key;
 mod loss;
 mod profile;
+mod spare_bits;
 mod tiff;
 
 pub(crate) use alpha::AlphaForm;
@@ -17,6 +19,7 @@ use image::{DynamicImage, GenericImageView, ImageDecoder, ImageFormat, ImageRead
 
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
+use crate::guard::spelling::KEY;
 use crate::picture::bitmap::Bitmap;
 use crate::source::Report;
 use crate::{Encoding, Error, Result, Rgba};
@@ -139,6 +142,12 @@ fn normalised(
     report: &Report,
 ) -> Straight {
     orientation.into_iter().for_each(|turn| image.apply_orientation(turn));
+    if format == ImageFormat::Tga {
+        image = spare_bits::with_tga_alpha(bytes, image);
+    }
+    if format == ImageFormat::Bmp && spare_bits::bmp_hides_alpha(bytes, &image) {
+        report.warn("the BMP seems to have alpha that its header does not declare, so it is opaque, as in a browser; save it as a PNG to keep the alpha");
+    }
     // These two formats often have a fourth byte that is only padding.
     let may_be_padded =
         matches!(format, ImageFormat::Tga | ImageFormat::Bmp) && encoding == Encoding::Srgb;
@@ -149,7 +158,7 @@ fn normalised(
     let was_keyed = alpha.straighten(&mut image, report);
     if let Some([r, g, b]) = alpha.key.filter(|_| !was_keyed) {
         report.warn(format!(
-            "no pixel is #{r:02x}{g:02x}{b:02x}, so `Options::key` clears nothing; give the ground's exact colour"
+            "no pixel is #{r:02x}{g:02x}{b:02x}, so {KEY} clears nothing; give the ground's exact colour"
         ));
     }
     if encoding == Encoding::Data {

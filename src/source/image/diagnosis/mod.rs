@@ -1,44 +1,42 @@
-//! Decides what an image is and how its pixels were made, before anything is done to it.
+//! Decides whether an image is pixel art, and asks the network how its pixels were made.
 
-mod estimate;
-mod survey;
-mod window;
+mod crossings;
+mod sample;
+mod squareness;
 
 use super::decode::Loss;
 use super::edges::Edges;
-use super::formation::{Formation, LEAST_NOISE, Space};
-use super::kernel::ImageKernel;
-use super::palette::Palette;
+use super::kernel::{Formation, ImageKernel};
+use super::{palette, squares};
 use crate::Encoding;
+use crate::guard::spelling::{EDGES_PIXELS, EDGES_TRACE, phrase};
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::LEVEL;
-use survey::Survey;
+use crossings::Crossings;
+use sample::Sample;
+use squareness::LARGEST_TILE;
 
-/// The [squareness](Survey::squareness) of pixel art. Dense line art and dithering come just below.
-const SQUARES: f32 = 1.55;
-/// An image of at most this many pixels across is pixel art unless it is clearly anti-aliased.
-const LARGEST_TILE: u32 = 32;
-const SQUARES_OF_TILE: f32 = 1.05;
-/// Within this of either threshold, the choice is close.
+/// Within this of the threshold of squareness, the choice is close.
 const CLOSE: f32 = 0.2;
-/// A one-bit image up to this size is a sprite; a larger one may be a scan.
-const LARGEST_SPRITE: u32 = 128;
-/// A drawing is flat or evenly shaded over this share of itself: if it has clean edges, and if not.
-const LEAST_EVENNESS: [f32; 2] = [0.25, 0.4];
-/// A drawing of fewer pixels across is mostly edges, and so needs less.
-const SMALLEST_OPEN_DRAWING: f32 = 64.0;
-/// The [repetition](survey::repetition) of a lossy drawing, if it is even and if not: that of eight
-/// flat colours in equal shares, and of three.
-const LEAST_REPETITION: [f32; 2] = [1.0 / 8.0, 1.0 / 3.0];
-/// Below this [sharpness](Survey::sharpness) an image has no sharp detail, and below this, little.
-const BLURRED: f32 = 0.85;
-const DULL: f32 = 1.15;
-/// What a draft may miss by chance beside an edge: where some edges are clean, where none is, and
-/// where the image is dull as well.
-const DOUBTS: [f32; 3] = [3.0 * LEVEL, 14.0 * LEVEL, 36.0 * LEVEL];
-/// The softest kernel that resizes, a cubic B-spline over a pixel's own square, has a deviation of
-/// 0.65 pixels. A wider blur is the art's own.
-const SOFT_DEVIATION: f32 = 0.7;
+/// In pixels: a narrower image has no room for an edge and its two sides.
+const NARROWEST: u32 = 4;
+/// A lossy format smooths faint detail, so its art counts as blurred only above this chance.
+const SOFT_IF_LOSSY: f32 = 0.95;
+/// A chance nearer than this to neither 0 nor 1 leaves a question open.
+const UNDECIDED: f32 = 0.25;
+/// A drawing is even, or on a hard edge, over this share of itself.
+const LEAST_DRAWN_SHARE: f32 = 0.75;
+/// What the network leaves in a flat area after a resize, and after any other flaw.
+const RESIZE_NOISE: f32 = 0.5 * LEVEL;
+const SPOILED_NOISE: f32 = LEVEL;
+/// The kernels that the network knows, in the order of its votes.
+const KERNELS: [ImageKernel; 5] = [
+    ImageKernel::Box,
+    ImageKernel::Tent,
+    ImageKernel::Mitchell,
+    ImageKernel::Bicubic,
+    ImageKernel::Lanczos,
+];
 
 /// What an image is taken for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,16 +44,25 @@ const SOFT_DEVIATION: f32 = 0.7;
 pub enum ImageKind {
     /// Each pixel is a square.
     PixelArt,
-    /// Areas of colour with anti-aliased edges, which are traced.
+    /// Mostly areas of even colour, with hard edges between them.
     Drawing,
     /// A one-bit image, which is traced without its stair steps.
     Scan,
     /// Blurred by more than any resize. It gets no edges.
     SoftArt,
-    /// A photograph or a painted texture, whose edges are ridges of the gradient.
+    /// A photograph or a painting: mostly shading and texture.
     Photograph,
     /// No edges are looked for, as the options ask for none or give their own.
     Plain,
+}
+
+/// How an image's edges and colours are found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Method {
+    Squares,
+    Network,
+    Canny,
+    Interpolation,
 }
 
 /// What the options and the file's header say of an image.
@@ -63,6 +70,8 @@ pub enum ImageKind {
 pub(crate) struct Hints {
     pub encoding: Encoding,
     pub edges: Edges,
+    /// Whether the caller has drawn its edges.
+    pub has_features: bool,
     pub kernel: Option<ImageKernel>,
     pub linear_light: Option<bool>,
     pub loss: Option<Loss>,
@@ -70,141 +79,127 @@ pub(crate) struct Hints {
     pub part_side: Option<u32>,
 }
 
-impl Hints {
-    /// The size of the art, which is what tells how it was meant.
-    fn side(&self, image: &Bitmap) -> u32 {
-        self.part_side.unwrap_or(image.size.longer())
-    }
-
-    fn space(&self) -> Space {
-        match (self.encoding, self.linear_light, self.loss) {
-            (Encoding::Srgb, Some(true), _) => Space::LinearLight,
-            (Encoding::Srgb, _, Some(Loss { is_subsampled: true, .. })) => Space::Subsampled,
-            _ => Space::Stored,
-        }
-    }
-
-    /// Whether the options say how the pixels were made, which is then undone in any kind of image.
-    fn name_formation(&self) -> bool {
-        self.kernel.is_some() || self.linear_light == Some(true)
-    }
-
-    /// For an image whose pixels tell nothing.
-    fn formation(&self) -> Formation {
-        let noise = self.loss.map_or(0.0, |loss| loss.noise);
-        let kernel = self.kernel.unwrap_or(ImageKernel::Box);
-        Formation { kernel, space: self.space(), noise, edge_noise: noise }
-    }
-}
-
 /// What a bake took an image for, and how it found that the pixels were made. Options that name
 /// either are taken at their word.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnosis {
     pub(super) kind: ImageKind,
-    alternative: Option<Edges>,
-    /// What is to be undone.
-    pub(super) formation: Formation,
-    pub(super) palette: Option<Palette>,
-    /// The blur that soft art keeps.
-    blur: Option<ImageKernel>,
+    pub(super) method: Method,
     /// The method that was asked for.
     pub(super) asked: Edges,
-    /// What a draft may miss by chance beside an edge.
-    pub(super) doubt: f32,
-    /// The share of its pixels that are neither flat nor evenly shaded, where it was surveyed.
+    alternative: Option<Edges>,
+    /// Whether it was enlarged by repeating its pixels, which were not meant as squares.
+    pub(super) repeats_pixels: bool,
+    pub(super) named_kernel: Option<ImageKernel>,
+    formation: Formation,
+    /// Whether the pixels are more than their formation made: sharpened, aliased or compressed.
+    is_spoiled: bool,
+    loss: Option<Loss>,
+    has_palette: bool,
+    /// That the kernel is a tent or Mitchell's, which blur more than a box.
+    soft_kernel_chance: f32,
+    /// The share of its pixels that are neither flat nor evenly shaded, where the network saw it.
     pub(super) busy_share: f32,
 }
 
 impl Diagnosis {
     /// It holds for any part of the image too, such as a tile of a sheet.
     pub(crate) fn of(image: &Bitmap, hints: &Hints) -> Self {
-        let kind = match hints.edges {
-            Edges::None => ImageKind::Plain,
-            Edges::Pixels => ImageKind::PixelArt,
-            Edges::Canny => ImageKind::Photograph,
-            Edges::Trace if is_scan(image, hints) => ImageKind::Scan,
+        let (kind, method) = match hints.edges {
+            _ if hints.has_features => {
+                let found = Self::by_pixels(image, &Hints { edges: Edges::Trace, ..*hints });
+                return Self { kind: ImageKind::Plain, asked: Edges::None, ..found };
+            }
+            Edges::None => (ImageKind::Plain, Method::Interpolation),
+            Edges::Pixels => (ImageKind::PixelArt, Method::Squares),
+            Edges::Canny => (ImageKind::Photograph, Method::Canny),
             Edges::Trace | Edges::Auto => return Self::by_pixels(image, hints),
         };
-        Self::by_hints(kind, hints)
+        Self::by_hints(kind, method, hints)
     }
 
-    fn by_hints(kind: ImageKind, hints: &Hints) -> Self {
+    fn by_hints(kind: ImageKind, method: Method, hints: &Hints) -> Self {
+        let formation = Formation {
+            kernel: hints.kernel.unwrap_or(ImageKernel::Box),
+            is_linear_light: hints.encoding == Encoding::Srgb && hints.linear_light == Some(true),
+        };
         Self {
             kind,
-            alternative: None,
-            formation: if hints.name_formation() { hints.formation() } else { Formation::IDEAL },
-            palette: None,
-            blur: None,
+            method,
             asked: hints.edges,
-            doubt: DOUBTS[1],
+            alternative: None,
+            repeats_pixels: false,
+            named_kernel: hints.kernel,
+            formation,
+            is_spoiled: false,
+            loss: None,
+            has_palette: false,
+            soft_kernel_chance: 0.0,
             busy_share: 0.0,
         }
     }
 
     fn by_pixels(image: &Bitmap, hints: &Hints) -> Self {
-        let survey = Survey::of(image, hints.formation().noise);
-        let lead = match hints.side(image) <= LARGEST_TILE {
-            true => survey.squareness_of_tile() - SQUARES_OF_TILE,
-            false => survey.squareness() - SQUARES,
-        };
-        let may_choose = hints.edges == Edges::Auto && !hints.name_formation();
-        let is_close = may_choose && lead.abs() < CLOSE;
-        if may_choose && lead > 0.0 {
-            let alternative = is_close.then_some(Edges::Trace);
-            return Self { alternative, ..Self::by_hints(ImageKind::PixelArt, hints) };
-        }
-
-        let estimate = estimate::estimate(image, hints);
-        let kernel = estimate.map(|formation| formation.kernel);
-        let is_soft = match kernel {
-            Some(ImageKernel::Gaussian(deviation)) => deviation > SOFT_DEVIATION,
-            Some(_) => false,
-            None => survey.sharpness() < BLURRED,
-        };
-        // Beside the edges that fill a small image, a lossy file is noisier than its header foretells.
-        let evenness = match estimate {
-            Some(found) if hints.loss.is_some() => Survey::of(image, found.noise).evenness(),
-            _ => survey.evenness(),
-        };
-        let size = (hints.side(image) as f32 / SMALLEST_OPEN_DRAWING).min(1.0);
-        let least_evenness = size * LEAST_EVENNESS[usize::from(estimate.is_none())];
-        let is_even = evenness >= least_evenness;
-        // A lossy format makes a photograph even and a small drawing rough, so its colours count too.
-        let is_drawn = match hints.loss {
-            Some(_) => survey::repetition(image) >= LEAST_REPETITION[usize::from(!is_even)],
-            None => is_even,
-        };
-        let kind = match hints.edges {
-            // Asked to trace, it keeps squares only where there is no anti-aliased edge to trace.
-            Edges::Trace if lead >= CLOSE && estimate.is_none() && !hints.name_formation() => {
-                ImageKind::PixelArt
+        let side = hints.part_side.unwrap_or(image.size.longer());
+        // Repeated pixels hide what the art is, unless so few are left that they are a tile.
+        let repeats = squares::repeats(image);
+        if repeats > 1 && side / repeats > LARGEST_TILE {
+            let reduced = squares::reduced(image);
+            if squareness::lead(&reduced, side / repeats) < -CLOSE {
+                let hints = Hints { part_side: Some(side / repeats), ..*hints };
+                return Self { repeats_pixels: true, ..Self::by_network(&reduced, &hints) };
             }
-            Edges::Trace => ImageKind::Drawing,
+        }
+        let names_formation = hints.kernel.is_some() || hints.linear_light == Some(true);
+        if hints.edges != Edges::Auto || names_formation {
+            return Self::by_network(image, hints);
+        }
+        let lead = squareness::lead(image, side);
+        let (found, alternative) = match lead > 0.0 {
+            true => (Self::by_hints(ImageKind::PixelArt, Method::Squares, hints), Edges::Trace),
+            false => (Self::by_network(image, hints), Edges::Pixels),
+        };
+        Self { alternative: (lead.abs() < CLOSE).then_some(alternative), ..found }
+    }
+
+    fn by_network(image: &Bitmap, hints: &Hints) -> Self {
+        if image.size.iter().any(|&side| side < NARROWEST) {
+            return Self::by_hints(ImageKind::Plain, Method::Interpolation, hints);
+        }
+        let crossings = Crossings::of(image);
+        let is_linear_light = hints.encoding == Encoding::Srgb
+            && hints.linear_light.unwrap_or_else(|| crossings.are_in_linear_light());
+        let sample = Sample::of(image, hints.encoding, is_linear_light);
+        // Bark and grain look like a lossy format's noise, so only the file's header is believed on that.
+        let [_lossy, quantised, soft] = sample.votes.traits();
+        let chances = sample.votes.kernels();
+        let voted = likeliest_kernel(chances, crossings.are_boxes(is_linear_light));
+        let colours = palette::of(image).map(|all| all.len());
+        let is_soft = soft > if hints.loss.is_some() { SOFT_IF_LOSSY } else { 0.5 };
+        let kind = match colours {
+            Some(2) if voted.is_none() => ImageKind::Scan,
             _ if is_soft && hints.kernel.is_none() => ImageKind::SoftArt,
-            _ if is_drawn => ImageKind::Drawing,
+            _ if hints.edges == Edges::Trace || sample.drawn_share >= LEAST_DRAWN_SHARE => {
+                ImageKind::Drawing
+            }
             _ => ImageKind::Photograph,
         };
-        let mut diagnosis = Self {
-            alternative: is_close.then_some(Edges::Pixels),
-            blur: kernel.filter(|_| kind == ImageKind::SoftArt),
-            busy_share: 1.0 - survey.evenness(),
-            ..Self::by_hints(kind, hints)
-        };
-        if kind == ImageKind::Drawing {
-            let formation = estimate.unwrap_or_else(|| hints.formation());
-            // A palette disturbs edges alone, where a lossy format disturbs their sides as well.
-            let may_have_palette = formation.edge_noise > LEAST_NOISE && hints.loss.is_none();
-            diagnosis.palette = may_have_palette.then(|| Palette::of(image)).flatten();
-            let edge_noise =
-                if diagnosis.has_palette() { formation.edge_noise } else { formation.noise };
-            diagnosis.formation = Formation { edge_noise, ..formation };
-            diagnosis.doubt = match estimate {
-                Some(_) => DOUBTS[0] + formation.noise,
-                None if survey.sharpness() < DULL => DOUBTS[2],
-                None => DOUBTS[1],
-            };
+        let mut diagnosis = Self::by_hints(kind, Method::Network, hints);
+        diagnosis.busy_share = sample.busy_share;
+        diagnosis.loss = hints.loss;
+        // Soft art shows no kernel, and data is kept as it stands.
+        if kind == ImageKind::SoftArt || hints.encoding == Encoding::Data {
+            return diagnosis;
         }
+        diagnosis.soft_kernel_chance =
+            if hints.kernel.is_none() { chances[1] + chances[2] } else { 0.0 };
+        diagnosis.has_palette = quantised > 0.5 && colours.is_some();
+        diagnosis.formation = Formation {
+            kernel: hints.kernel.or(voted).unwrap_or(ImageKernel::Box),
+            is_linear_light,
+        };
+        let seems_spoiled = voted.is_none() || diagnosis.has_palette;
+        diagnosis.is_spoiled = hints.loss.is_some() || seems_spoiled && hints.kernel.is_none();
         diagnosis
     }
 
@@ -218,76 +213,97 @@ impl Diagnosis {
         self.alternative
     }
 
-    /// The filter that made the pixels. It is undone in all but soft art.
+    /// The filter that most likely made the pixels.
     pub fn kernel(&self) -> ImageKernel {
-        self.blur.unwrap_or(self.formation.kernel)
+        self.formation.kernel
     }
 
     /// Whether that filter averaged in linear light.
     pub fn is_linear_light(&self) -> bool {
-        self.formation.space == Space::LinearLight
+        self.formation.is_linear_light
     }
 
     /// Whether a lossy format kept the chroma at half the resolution.
     pub fn is_chroma_subsampled(&self) -> bool {
-        self.formation.space == Space::Subsampled
+        self.loss.is_some_and(|loss| loss.is_subsampled)
     }
 
-    /// The root-mean-square noise beside an edge, in levels out of 255.
+    /// The root-mean-square noise that a lossy format leaves beside an edge, in levels out of 255.
     pub fn noise(&self) -> f32 {
-        self.formation.noise / LEVEL
+        self.loss.map_or(0.0, |loss| loss.noise / LEVEL)
     }
 
     /// Whether a small palette has moved the colours on edges.
     pub fn has_palette(&self) -> bool {
-        self.palette.is_some()
+        self.has_palette
     }
 
-    /// Whether the pixels differ from what a vector renderer would have made.
-    pub(super) fn needs_restoring(&self) -> bool {
-        !self.formation.is_box() || self.formation.is_noisy() || self.has_palette()
+    /// How the pixels were made, if that explains them in full.
+    pub(super) fn trusted_formation(&self) -> Option<Formation> {
+        (!self.is_spoiled).then_some(self.formation)
+    }
+
+    /// Whether even a hard edge will come out blurred, as the pixels leave its place in doubt.
+    pub(super) fn blurs_edges(&self) -> bool {
+        self.is_spoiled || self.soft_kernel_chance > UNDECIDED
+    }
+
+    /// How little the network can tell whether soft edges are the kernel's or the artist's, from 0 to 1.
+    pub(super) fn softness_doubt(&self) -> f32 {
+        let decided = self.soft_kernel_chance.min(1.0 - self.soft_kernel_chance);
+        ((decided - UNDECIDED) / (0.5 * (0.5 - UNDECIDED))).clamp(0.0, 1.0)
+    }
+
+    /// How far the colours of a flat area may be off, once the network has cleaned them.
+    pub(super) fn noise_left(&self) -> f32 {
+        match self.trusted_formation() {
+            Some(formation) if formation.is_box() => 0.0,
+            Some(_) => RESIZE_NOISE,
+            None => SPOILED_NOISE + self.loss.map_or(0.0, |loss| loss.noise),
+        }
     }
 
     /// The diagnosis in words.
     pub(crate) fn notes(&self) -> Vec<String> {
-        let kind = match (self.kind, self.blur) {
-            (ImageKind::PixelArt, _) => Some("pixel art, which keeps its squares".into()),
+        let repeats =
+            self.repeats_pixels.then_some("enlarged by repeating pixels, which is undone");
+        let kind = match self.kind {
+            ImageKind::PixelArt => Some("pixel art, which keeps its squares"),
             _ if self.asked != Edges::Auto => None,
-            (_, Some(ImageKernel::Gaussian(deviation))) => {
-                Some(format!("soft art, blurred by about {deviation} pixels, which stays soft"))
+            ImageKind::SoftArt => Some("soft art, which stays soft"),
+            ImageKind::Photograph => {
+                Some("a painting or a photograph, whose hard edges are traced")
             }
-            (ImageKind::SoftArt, _) => Some("soft art, which stays soft".into()),
-            (ImageKind::Photograph, _) => Some("a photograph or a painted texture".into()),
-            _ => Some("a drawing, which is traced".into()),
+            _ => Some("a drawing, which is traced"),
         };
         let doubt = self.alternative.map(|edges| match edges {
-            Edges::Pixels => "its squares could be meant, for which use `Edges::Pixels`".into(),
-            _ => "it could be a small painting, for which use `Edges::Trace`".into(),
+            Edges::Pixels => phrase!("its squares could be meant, for which use {EDGES_PIXELS}"),
+            _ => phrase!("it could be a small painting, for which use {EDGES_TRACE}"),
         });
-        [self.needs_restoring().then(|| self.formation_in_words()), kind, doubt]
-            .into_iter()
-            .flatten()
-            .collect()
+        let rest = [repeats, kind, doubt].into_iter().flatten().map(String::from);
+        self.formation_in_words().into_iter().chain(rest).collect()
     }
 
-    fn formation_in_words(&self) -> String {
-        let space = match self.formation.space {
-            Space::Stored => "",
-            Space::LinearLight => " in linear light",
-            Space::Subsampled => ", with subsampled chroma",
-        };
-        let noise = match self.formation.noise > LEAST_NOISE {
-            true => format!(", with noise of {:.0} levels", self.noise()),
-            false => String::new(),
-        };
-        let palette = if self.has_palette() { ", through a palette" } else { "" };
-        format!("made by {}{space}{noise}{palette}, which is undone", self.formation.kernel)
+    /// None for what a vector renderer makes.
+    fn formation_in_words(&self) -> Option<String> {
+        let flaws = [
+            self.is_linear_light().then(|| " in linear light".into()),
+            self.is_chroma_subsampled().then(|| ", with subsampled chroma".into()),
+            self.loss.map(|_| format!(", with noise of {:.0} levels", self.noise())),
+            self.has_palette.then(|| ", through a palette".into()),
+        ];
+        let flaws: String = flaws.into_iter().flatten().collect();
+        let is_ideal = self.kernel() == ImageKernel::Box && flaws.is_empty();
+        (!is_ideal).then(|| format!("made by {}{flaws}, which is undone", self.kernel()))
     }
 }
 
-fn is_scan(image: &Bitmap, hints: &Hints) -> bool {
-    hints.side(image) > LARGEST_SPRITE
-        && Palette::of(image).is_some_and(|palette| palette.is_one_bit())
+/// By the network's `chances`, unless clean edges show a box. None if no kernel explains
+/// the pixels.
+fn likeliest_kernel(chances: [f32; KERNELS.len() + 1], is_box: bool) -> Option<ImageKernel> {
+    let is_allowed = |&i: &usize| !is_box || i == 0 || i == KERNELS.len();
+    let allowed = (0..chances.len()).rev().filter(is_allowed);
+    KERNELS.get(allowed.max_by(|&a, &b| chances[a].total_cmp(&chances[b]))?).copied()
 }
 
 #[cfg(test)]
@@ -296,14 +312,16 @@ mod tests {
     use crate::source::image::test_art::*;
 
     #[test]
-    fn each_kernel_is_told_from_a_disc() {
+    fn each_kernel_is_told_from_a_disc_and_a_wide_blur_is_soft_art() {
         use ImageKernel::*;
-        for kernel in [Box, Tent, Bicubic, Lanczos, Gaussian(1.2)] {
+        for kernel in [Box, Tent, Bicubic, Lanczos] {
             let found = Diagnosis::of(&disc(kernel), &Hints::default());
-            let kind =
-                if kernel == Gaussian(1.2) { ImageKind::SoftArt } else { ImageKind::Drawing };
-            assert_eq!((found.kind(), found.kernel()), (kind, kernel));
+            assert_eq!((found.kind(), found.kernel()), (ImageKind::Drawing, kernel));
         }
+        assert_eq!(
+            Diagnosis::of(&disc(Gaussian(1.2)), &Hints::default()).kind(),
+            ImageKind::SoftArt
+        );
     }
 
     #[test]
@@ -314,6 +332,6 @@ mod tests {
         let bare = disc(ImageKernel::Box).map(|pixel| side(pixel).into());
         assert_eq!(Diagnosis::of(&bare, &Hints::default()).kind(), ImageKind::PixelArt);
         let named = Hints { kernel: Some(ImageKernel::Box), ..Hints::default() };
-        assert_eq!(Diagnosis::of(&bare, &named).kind(), ImageKind::Drawing);
+        assert_eq!(Diagnosis::of(&bare, &named).method, Method::Network);
     }
 }

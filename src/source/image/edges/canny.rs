@@ -45,7 +45,7 @@ pub(in crate::source::image) fn canny(image: &Bitmap) -> Vec<Chain> {
 }
 
 /// Di Zenzo's colour gradient: the steepest slope, and its direction up to sign.
-pub(in crate::source::image) fn gradient(image: &Bitmap, [x, y]: Position) -> (f32, Point) {
+fn gradient(image: &Bitmap, [x, y]: Position) -> (f32, Point) {
     let at = |dx, dy| Rgba::from(image.clamped([x as i32 + dx, y as i32 + dy]));
     // Scharr's weights, which keep the direction true.
     let slope = |across: &dyn Fn(i32) -> Rgba| {

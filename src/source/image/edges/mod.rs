@@ -3,33 +3,34 @@
 mod boundary;
 mod canny;
 mod circle;
-mod network;
+mod outline;
 mod polish;
 mod residuals;
 mod schneider;
-mod sieve;
+mod settle;
+mod solver;
+mod stairs;
 mod trace;
 
 pub(crate) use boundary::Chain;
-pub(super) use boundary::{Boundary, pixels_beside};
-pub(super) use canny::{canny, gradient};
+pub(super) use boundary::points_along;
+pub(super) use canny::canny;
 pub(super) use circle::round;
-pub(super) use polish::polish;
-pub(super) use sieve::sieve;
-pub(super) use trace::{trace, trace_scan};
+pub(super) use polish::{Cleanness, Noise, polish};
+pub(super) use stairs::smooth_stairs;
+pub(super) use trace::trace;
 
 /// How the edges of an image are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Edges {
-    /// Keep pixel art's squares, trace drawings, use Canny on the rest, and keep only edges that
-    /// explain the pixels.
+    /// Keep pixel art's squares, and trace the rest.
     #[default]
     Auto,
-    /// The boundaries between areas of colour, for drawn art.
+    /// The hard edges that a trained network finds, even in what looks like pixel art.
     Trace,
-    /// Ridges of the colour gradient, for photographs and painted textures.
+    /// Ridges of the colour gradient, by Canny's detector.
     Canny,
     /// No edges: plain bilinear filtering.
     None,

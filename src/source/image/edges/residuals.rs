@@ -28,14 +28,6 @@ impl<'a> Residuals<'a> {
         Self { first, corner, slots, values: vec![Rgba::CLEAR], pixels: vec![[u32::MAX; 2]] }
     }
 
-    /// The pixel must be in the block.
-    pub fn get(&self, pixel: Position) -> Rgba {
-        match self.slots[[pixel[0] - self.corner[0], pixel[1] - self.corner[1]]] {
-            0 => (self.first)(pixel),
-            slot => self.values[slot as usize],
-        }
-    }
-
     /// The pixel of the block that is nearest to a point.
     pub fn pixel(&self, p: Point) -> Position {
         let held = |v: f64, i: usize| {
@@ -84,6 +76,6 @@ mod tests {
         // It runs down, so white is at greater x. Moved that way, it draws less white.
         let swept = [point(0.75, 0.0), point(0.75, 1.0), point(1.5, 1.0), point(1.5, 0.0)];
         residuals.sweep(&swept, Rgba::WHITE);
-        assert_eq!([0, 1].map(|x| residuals.get([x, 0]).alpha()), [0.25, 0.5]);
+        assert_eq!(residuals.values[1..], [Rgba::WHITE * 0.25, Rgba::WHITE * 0.5]);
     }
 }

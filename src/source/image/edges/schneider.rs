@@ -27,28 +27,40 @@ pub(super) fn fit(points: &[Point], is_alone: bool, tolerance: f64) -> Vec<Curve
     let is_loop = points[0] == points[last];
     let corners_of =
         |points: &[Point]| (1..last).filter(|&i| is_corner(points, i, is_loop)).collect::<Vec<_>>();
-    let mut seam = None;
     if is_loop && is_alone && last > 2 && !is_corner(&points, 0, true) {
-        // A loop starts at a corner if it has one, and else is smooth across its seam.
-        match corners_of(&points).first() {
-            Some(&corner) => {
-                points.pop();
-                points.rotate_left(corner);
-                points.push(points[0]);
-            }
-            None => seam = Some((points[TANGENT_REACH] - points[last - TANGENT_REACH]).unit()),
-        }
+        // A loop starts at a corner if it has one.
+        let Some(&corner) = corners_of(&points).first() else {
+            return fit_loop(&points[..last], tolerance);
+        };
+        points.pop();
+        points.rotate_left(corner);
+        points.push(points[0]);
     }
     let (mut chain, mut start) = (Vec::new(), 0);
     for end in corners_of(&points).into_iter().chain([last]) {
-        fit_smooth(
-            &points[start..=end],
-            [seam, seam.map(|tangent| tangent * -1.0)],
-            tolerance,
-            &mut chain,
-        );
+        chain.extend(fit_run(&points[start..=end], tolerance));
         start = end;
     }
+    chain
+}
+
+/// Follows at least two points that have no corner between them.
+pub(super) fn fit_run(points: &[Point], tolerance: f64) -> Vec<Curve> {
+    let mut chain = Vec::new();
+    fit_smooth(points, [None; 2], tolerance, &mut chain);
+    chain
+}
+
+/// Follows a ring of at least three points, smoothly all the way round.
+pub(super) fn fit_loop(ring: &[Point], tolerance: f64) -> Vec<Curve> {
+    let seam = (ring[TANGENT_REACH] - ring[ring.len() - TANGENT_REACH]).unit();
+    let mut chain = Vec::new();
+    fit_smooth(
+        &[ring, &ring[..1]].concat(),
+        [Some(seam), Some(seam * -1.0)],
+        tolerance,
+        &mut chain,
+    );
     chain
 }
 

@@ -1,11 +1,14 @@
-//! Edges that end in the open fade into the plain image, and so leave no tear.
+//! Edges fade into the plain image where they are unsure, and where they end in the open, so that
+//! they leave no tear.
 
 use rustc_hash::FxHashMap;
 
 use super::fragments::Fragments;
+use crate::Rgba;
 use crate::geometry::extent::Extent;
 use crate::geometry::{Curve, Point, point};
-use crate::picture::bitmap::neighbourhood;
+use crate::picture::bitmap::{Bitmap, neighbourhood};
+use crate::source::image::edges::points_along;
 
 /// For each pixel near a loose end, how much of the edge is left there.
 pub(super) type Fades = FxHashMap<[u32; 2], f32>;
@@ -50,7 +53,7 @@ pub(super) fn fades(
         let own_ends = [chain[0].start(), chain[chain.len() - 1].end()];
         let loose: Vec<Point> =
             own_ends.into_iter().filter(|&end| meetings[&key(end)] == 1).map(in_pixels).collect();
-        let along = chain.iter().flat_map(|curve| points_on(curve.map(in_pixels)));
+        let along = chain.iter().flat_map(|curve| points_along(&curve.map(in_pixels), 1.0));
         for p in along.filter(|&p| loose.iter().all(|&end| (p - end).length() > FADE[1] + 1.0)) {
             for pixel in
                 neighbourhood([p.x as u32, p.y as u32]).filter_map(|at| fragments.pixel(at))
@@ -62,8 +65,15 @@ pub(super) fn fades(
     fades
 }
 
-/// About one for each pixel.
-fn points_on(curve: Curve) -> impl Iterator<Item = Point> {
-    let (piece, steps) = (curve.piece(), 1 + (curve.hull().width() + curve.hull().height()) as u32);
-    (0..=steps).map(move |i| piece.at(f64::from(i) / f64::from(steps)))
+/// Also fades each edge as far as it falls short of being hard.
+pub(super) fn soften(fades: &mut Fades, fragments: &Fragments, hardness: &Bitmap<u8>) {
+    let read = |hardness: u8| Rgba::WHITE * (f32::from(hardness) / 255.0);
+    for edge_pixel in fragments.edge_pixels.iter().filter(|edge_pixel| !edge_pixel.is_redrawn) {
+        let uv = fragments.index.size.centre(edge_pixel.pixel);
+        let own = hardness.bilinear(uv, fragments.wrap, read).alpha();
+        if own < 1.0 {
+            let kept = fades.entry(edge_pixel.pixel).or_insert(1.0);
+            *kept = kept.min(own);
+        }
+    }
 }

@@ -1,10 +1,11 @@
 //! Gives each invalidated fragment a colour, from its own side of the features.
 
+use super::Filling;
 use super::fragments::{EdgePixel, Fragments, Sample};
+use crate::Rgba;
 use crate::geometry::extent::Position;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::{LEVEL, Mean};
-use crate::{Encoding, Rgba};
 
 /// An invalidated pixel.
 #[derive(Clone, Copy, Debug)]
@@ -19,30 +20,31 @@ pub(crate) struct Hole {
 const EDGE_ERROR: f32 = 0.04;
 /// How much a thin region's colour prefers to be even, against matching each pixel.
 const SMOOTHNESS: f32 = 0.4;
+/// How much a sample's own colour counts, against the sum over the source's pixel.
+const OWN_WEIGHT: f32 = 0.5;
 /// Each sweep leaves about three quarters of the error in a line half a pixel wide.
-const SWEEPS: usize = 24;
+const SWEEPS: usize = 12;
 
 const UNREACHED: u32 = u32::MAX;
 
 pub(super) struct Filler<'a> {
     fragments: &'a Fragments,
     pub image: Bitmap,
-    encoding: Encoding,
-    /// A fragment more steps than this from a valid sample is solved for.
-    trusted_steps: u32,
+    filling: Filling<'a>,
     pub colours: Vec<Rgba>,
     /// The steps from each fragment to a known colour, and the pixel where that started.
     steps: Vec<u32>,
     sources: Vec<u32>,
 }
 
+/// The invalid pixels that make up one pixel of the source. Only their sum is known for certain.
+type Block<'a> = &'a [&'a EdgePixel];
+
 impl<'a> Filler<'a> {
     /// Spreads the colours of the valid samples over the others.
-    pub fn new(fragments: &'a Fragments, image: Bitmap, encoding: Encoding, reach: f64) -> Self {
-        // Steps go along the axes, so a corner of the invalid square is twice its reach away.
-        let trusted_steps = (2.0 * reach).round() as u32 + 1;
+    pub fn new(fragments: &'a Fragments, image: Bitmap, filling: Filling<'a>) -> Self {
         let (colours, steps, sources) = Default::default();
-        let mut this = Self { fragments, image, encoding, trusted_steps, colours, steps, sources };
+        let mut this = Self { fragments, image, filling, colours, steps, sources };
         for edge_pixel in &fragments.edge_pixels {
             let ([x, y], end) = (edge_pixel.pixel, edge_pixel.fragments().end);
             this.colours.resize(end, this.image[[x, y]].into());
@@ -62,26 +64,17 @@ impl<'a> Filler<'a> {
         let hole = |edge_pixel: &EdgePixel| {
             let largest = edge_pixel.fragments().max_by(|&a, &b| areas[a].total_cmp(&areas[b]));
             let source =
-                largest.filter(|&i| self.steps[i] <= self.trusted_steps).map(|i| self.sources[i]);
+                largest.filter(|&i| self.is_reached(edge_pixel, i)).map(|i| self.sources[i]);
             Hole { at: edge_pixel.pixel, source: source.map(|i| [i % width, i / width]) }
         };
         self.invalid().map(hole).collect()
     }
 
-    /// Adds back `share` of the detail that the features fail to explain.
-    pub fn add_detail(&mut self, share: f32, noise: f32) {
-        for edge_pixel in self.invalid() {
-            let is_whole = edge_pixel.fragments().len() == 1;
-            if is_whole {
-                self.match_pixel(edge_pixel, share, noise);
-            }
-            self.steps[edge_pixel.fragments()].fill(if is_whole { 0 } else { UNREACHED });
-        }
-        self.spread();
-        self.relax();
-        for edge_pixel in self.invalid().filter(|edge_pixel| edge_pixel.fragments().len() > 1) {
-            self.match_pixel(edge_pixel, share, noise);
-        }
+    /// Whether a fragment is near enough to a valid sample to take its colour.
+    fn is_reached(&self, edge_pixel: &EdgePixel, fragment: usize) -> bool {
+        // Steps go along the axes, so a corner of the invalid square is twice its reach away.
+        let reach = self.filling.reach_in_samples(edge_pixel.is_redrawn);
+        self.steps[fragment] <= (2.0 * reach + 1.5) as u32
     }
 
     fn colour(&self, sample: Sample) -> Rgba {
@@ -92,7 +85,7 @@ impl<'a> Filler<'a> {
     }
 
     /// What a pixel's fragments add up to.
-    pub fn mixed(&self, edge_pixel: &EdgePixel) -> Rgba {
+    fn mixed(&self, edge_pixel: &EdgePixel) -> Rgba {
         self.fragments.mixed(edge_pixel, |i| self.colours[i])
     }
 
@@ -132,47 +125,118 @@ impl<'a> Filler<'a> {
         }
     }
 
-    /// Solves, in regions with no valid sample nearby, for the colours that give back the pixels.
-    pub fn relax(&mut self) {
-        let all = self
-            .invalid()
-            .flat_map(|edge_pixel| edge_pixel.fragments().map(move |i| (edge_pixel, i)));
-        let mut unknown: Vec<_> =
-            all.filter(|&(_, i)| self.steps[i] > self.trusted_steps).collect();
+    /// Solves for the colours that give back the source's pixels: in regions with no valid sample
+    /// nearby, and wherever there is detail.
+    pub fn solve(&mut self) {
+        let scale = self.filling.scale;
+        let source =
+            |edge_pixel: &&EdgePixel| [edge_pixel.pixel[1] / scale, edge_pixel.pixel[0] / scale];
+        let mut invalid: Vec<&EdgePixel> = self.invalid().collect();
+        invalid.sort_by_cached_key(source);
+        let blocks = invalid.chunk_by(|a, b| source(a) == source(b));
+        let weighed = blocks.map(|block| (block, self.detail(block)));
+        let mut unsolved: Vec<(Block, f32)> = weighed
+            .filter(|&(block, detail)| {
+                detail > 0.0 || block.iter().any(|pixel| self.has_hole(pixel))
+            })
+            .collect();
         for _ in 0..SWEEPS {
-            for &(edge_pixel, i) in &unknown {
-                let area = self.fragments.areas[i];
-                let miss = Rgba::from(self.image[edge_pixel.pixel]) - self.mixed(edge_pixel);
-                let mut mean =
-                    Mean { sum: (miss + self.colours[i] * area) * area, weight: area * area };
-                for link in self.fragments.links(i) {
-                    mean.add(self.colour(link.to()), SMOOTHNESS * link.width());
-                }
-                self.colours[i] = mean.get().unwrap_or(self.colours[i]).in_gamut(self.encoding);
+            for &(block, detail) in &unsolved {
+                self.relax(block, detail);
             }
-            unknown.reverse();
+            unsolved.reverse();
+        }
+        if self.filling.is_exact() {
+            return invalid.iter().for_each(|edge_pixel| self.match_exactly(edge_pixel));
+        }
+        for (block, _) in unsolved {
+            self.match_source(block, self.detail(block));
         }
     }
 
-    /// Changes a pixel's fragments as little as will give back `share` of its detail.
-    fn match_pixel(&mut self, edge_pixel: &EdgePixel, share: f32, noise: f32) {
-        let (own, mixed) = (Rgba::from(self.image[edge_pixel.pixel]), self.mixed(edge_pixel));
-        let miss = own - mixed;
-        if miss.peak() <= LEVEL {
-            return;
+    fn has_hole(&self, edge_pixel: &EdgePixel) -> bool {
+        edge_pixel.fragments().any(|i| !self.is_reached(edge_pixel, i))
+    }
+
+    fn residual(&self, edge_pixel: &EdgePixel) -> Rgba {
+        Rgba::from(self.image[edge_pixel.pixel]) - self.mixed(edge_pixel)
+    }
+
+    fn residual_sum(&self, block: Block) -> Rgba {
+        block.iter().fold(Rgba::CLEAR, |sum, edge_pixel| sum + self.residual(edge_pixel))
+    }
+
+    /// The share of a block's residual that is the picture's own, and no error of its edges.
+    fn detail(&self, block: Block) -> f32 {
+        let Filling { scale, noise, detail, .. } = self.filling;
+        if detail == 0.0 || block.iter().any(|edge_pixel| edge_pixel.is_redrawn) {
+            return 0.0;
         }
-        let steps = self.image.around(edge_pixel.pixel).map(|next| (Rgba::from(next) - own).peak());
+        let residual = self.residual_sum(block).peak() / (scale * scale) as f32;
+        if residual <= LEVEL {
+            return 0.0;
+        }
+        let own = Rgba::from(self.image[block[0].pixel]);
+        let steps = self.image.around(block[0].pixel).map(|next| (Rgba::from(next) - own).peak());
         let allowed = LEVEL + 2.0 * noise + (EDGE_ERROR + 4.0 * noise) * steps.fold(0.0, f32::max);
         // What is allowed tapers off, so that real detail comes back whole.
-        let goal = mixed + miss * (share * (1.0 - (allowed / miss.peak()).powi(2)).max(0.0));
-        let areas = &self.fragments.areas;
-        let squares: f32 = edge_pixel.fragments().map(|i| areas[i].powi(2)).sum();
-        // Further rounds move what the gamut refused to the other fragments.
-        for _ in 0..if edge_pixel.fragments().len() > 1 { 3 } else { 1 } {
-            let miss = goal - self.mixed(edge_pixel);
+        detail * (1.0 - (allowed / residual).powi(2)).max(0.0)
+    }
+
+    /// One Gauss-Seidel step for each fragment, between its neighbours' colours, its own pixel's
+    /// and the block's sum. Those that were reached heed the last two only as far as there is detail.
+    fn relax(&mut self, block: Block, detail: f32) {
+        let per_sample = 1.0 / self.filling.scale as f32;
+        let own_weight = OWN_WEIGHT * (1.0 - per_sample);
+        let mut sum = self.residual_sum(block);
+        for edge_pixel in block {
+            let mut own = self.residual(edge_pixel);
             for i in edge_pixel.fragments() {
-                self.colours[i] =
-                    (self.colours[i] + miss * (areas[i] / squares)).in_gamut(self.encoding);
+                let heed = if self.is_reached(edge_pixel, i) { detail } else { 1.0 };
+                if heed == 0.0 {
+                    continue;
+                }
+                let (area, colour) = (self.fragments.areas[i], self.colours[i]);
+                let mut change = Mean {
+                    sum: (sum * per_sample + own * own_weight) * (heed * area),
+                    weight: (per_sample + own_weight) * heed * area * area,
+                };
+                for link in self.fragments.links(i) {
+                    change.add(self.colour(link.to()) - colour, SMOOTHNESS * link.width());
+                }
+                let changed = colour + change.get().unwrap_or_default();
+                self.colours[i] = changed.in_gamut(self.filling.layout.encoding);
+                let gained = (self.colours[i] - colour) * area;
+                (sum, own) = (sum - gained, own - gained);
+            }
+        }
+    }
+
+    /// Gives a pixel back whole. Each fragment gives in proportion to the room that it has.
+    fn match_exactly(&mut self, edge_pixel: &EdgePixel) {
+        let residual = self.residual(edge_pixel);
+        let limit = residual.map(|channel| f32::from(channel > 0.0));
+        let weights = residual.zip(limit - self.mixed(edge_pixel), |needed, room| {
+            if room == 0.0 { 0.0 } else { needed / room }
+        });
+        for colour in &mut self.colours[edge_pixel.fragments()] {
+            *colour += (limit - *colour).times(weights);
+        }
+    }
+
+    /// Changes a block's fragments as little as will give back `share` of its residual.
+    fn match_source(&mut self, block: Block, share: f32) {
+        /// Further rounds move what the gamut refused to the other fragments.
+        const ROUNDS: usize = 4;
+        let fragments = || block.iter().flat_map(|edge_pixel| edge_pixel.fragments());
+        let areas = &self.fragments.areas;
+        let squares: f32 = fragments().map(|i| areas[i].powi(2)).sum();
+        let left = self.residual_sum(block) * (1.0 - share);
+        for _ in 0..ROUNDS {
+            let wanted = self.residual_sum(block) - left;
+            for i in fragments() {
+                let changed = self.colours[i] + wanted * (areas[i] / squares);
+                self.colours[i] = changed.in_gamut(self.filling.layout.encoding);
             }
         }
     }

@@ -1,15 +1,24 @@
-//! Gives each region that is flat to within the noise one colour.
+//! Gives each region that is flat to within the noise one colour, and makes opaque each that nearly is.
 
 use std::ops::Range;
 
+use super::Filling;
 use super::fragments::{Fragments, Sample};
 use crate::Rgba;
 use crate::partition::Sets;
 use crate::picture::bitmap::Bitmap;
-use crate::picture::colour::LEVEL;
+use crate::picture::colour::{LEVEL, Mean};
 
-/// A colour by an edge is unmixed from a pixel, and so is this much less sure than a whole one.
-const EDGE_WEIGHT: f32 = 0.1;
+/// A colour that the network gave, or that was solved for, is this much less sure than a pixel's.
+const GUESS_WEIGHT: f32 = 0.02;
+/// What rounding to 8 bits leaves in a flat area.
+const ROUNDING: f32 = 0.6 * LEVEL;
+/// Beside an edge, a flat colour comes out wrong by about this share of the contrast.
+const RIPPLE: f32 = 0.06;
+/// Noise adds this many times itself to that share, as a lossy format rings most at strong edges.
+const RIPPLE_PER_NOISE: f32 = 2.5;
+/// An error of this many times what those explain is a mark of its own.
+const OUTLIER: f32 = 5.0;
 
 /// The connected areas of an image. Their members are the fragments, and then the runs of pixels
 /// that are far from features.
@@ -69,25 +78,138 @@ impl Regions {
     }
 }
 
+/// What is known of one region's colour.
 #[derive(Clone, Copy, Default)]
 struct Spread {
-    mean: Rgba,
-    weight: f32,
-    /// Of distances from the mean, weighted by area: inside the region, and along its edges.
-    squares: [f32; 2],
+    colour: Rgba,
+    /// Its area, and the sum of its squared errors: away from edges, and beside them.
     areas: [f32; 2],
-    /// The largest distance inside.
-    farthest: f32,
+    squares: [f32; 2],
+    has_outlier: bool,
+    /// The most that any part lacks of being opaque, and the sum of that by area.
+    clearest: f32,
+    clearness: f32,
 }
 
 impl Spread {
-    /// Its mean, if rounding and noise explain the rest.
-    fn flat_colour(&self, noise: f32) -> Option<Rgba> {
-        let is_within = |i: usize, most: f32| self.squares[i] <= most * most * self.areas[i];
-        let is_flat = is_within(0, 0.5 * LEVEL + 1.25 * noise)
-            && is_within(1, 2.0 * LEVEL + 6.0 * noise)
-            && self.farthest <= 3.0 * LEVEL + 6.0 * noise;
-        (is_flat && self.weight > 0.0).then_some(self.mean)
+    /// Whether ripples beside its edges explain all that it lacks of being opaque.
+    fn is_opaque(&self) -> bool {
+        self.clearest <= OUTLIER * RIPPLE && self.clearness <= 0.5 * RIPPLE * self.areas[1]
+    }
+
+    fn is_flat(&self) -> bool {
+        (0..2).all(|i| self.squares[i] <= self.areas[i])
+    }
+}
+
+/// Some of a region that has one colour: a fragment, or pixels in a row.
+struct Part {
+    region: usize,
+    colour: Rgba,
+    area: f32,
+    /// How much it says of the region's colour.
+    weight: f32,
+    pixels: Range<usize>,
+    fragment: Option<usize>,
+}
+
+struct Flattener<'a> {
+    fragments: &'a Fragments,
+    colours: &'a [Rgba],
+    pixels: &'a Bitmap,
+    filling: Filling<'a>,
+    regions: Regions,
+}
+
+impl Flattener<'_> {
+    fn each_part(&self, mut visit: impl FnMut(Part)) {
+        let (of_fragments, of_runs) = self.regions.of.split_at(self.colours.len());
+        for (run, &region) in self.regions.runs.iter().zip(of_runs) {
+            let mut start = run.start;
+            for same in self.pixels.pixels[run.clone()].chunk_by(|a, b| a == b) {
+                let area = same.len() as f32;
+                // Only the image's own pixels repeat exactly; the network's are a little off.
+                let is_own = same.len() > 2 * self.filling.scale as usize;
+                let weight = if is_own { area } else { GUESS_WEIGHT * area };
+                let pixels = start..start + same.len();
+                start = pixels.end;
+                let (region, colour) = (region as usize, same[0].into());
+                visit(Part { region, colour, area, weight, pixels, fragment: None });
+            }
+        }
+        for edge_pixel in &self.fragments.edge_pixels {
+            let [x, y] = edge_pixel.pixel.map(|v| v as usize);
+            let place = y * self.pixels.size.width() as usize + x;
+            for i in edge_pixel.fragments() {
+                let area = self.fragments.areas[i];
+                visit(Part {
+                    region: of_fragments[i] as usize,
+                    colour: self.colours[i],
+                    area,
+                    weight: GUESS_WEIGHT * area * area,
+                    pixels: place..place + 1,
+                    fragment: Some(i),
+                });
+            }
+        }
+    }
+
+    /// Each region's commonest colour: its mean, and then the mean of what lies near that.
+    fn colours(&self) -> Vec<Rgba> {
+        let mut colours = vec![Rgba::CLEAR; self.regions.count];
+        for near in [f32::INFINITY, 8.0 * LEVEL, 2.0 * LEVEL + self.filling.noise] {
+            // Sums of differences from the last guess, so that a large region keeps its digits.
+            let mut changes = vec![Mean::default(); colours.len()];
+            self.each_part(|part| {
+                let change = part.colour - colours[part.region];
+                changes[part.region]
+                    .add(change, part.weight / (1.0 + (change.peak() / near).powi(2)));
+            });
+            for (colour, change) in colours.iter_mut().zip(changes) {
+                *colour += change.get().unwrap_or_default();
+            }
+        }
+        colours
+    }
+
+    /// How far a part is from a colour, where 1 is what rounding, noise and a near edge explain.
+    /// Also whether it is beside an edge.
+    fn error(&self, part: &Part, colour: Rgba) -> (f32, bool) {
+        let distance = (part.colour - colour).peak();
+        let rounding = ROUNDING + 1.25 * self.filling.noise;
+        if part.fragment.is_none()
+            && (distance <= rounding || part.pixels.len() > 2 * self.filling.scale as usize)
+        {
+            return (distance / rounding, false);
+        }
+        let width = self.pixels.size.width() as usize;
+        let [x, y] = [part.pixels.start % width, part.pixels.start / width].map(|v| v as i32);
+        let reach = (3 * self.filling.scale / 2) as i32;
+        let around = [[-reach, 0], [reach, 0], [0, -reach], [0, reach]];
+        let contrasts = around
+            .map(|[dx, dy]| (Rgba::from(self.pixels.clamped([x + dx, y + dy])) - colour).peak());
+        let contrast = contrasts.into_iter().fold(0.0, f32::max);
+        let error =
+            distance / (rounding + (RIPPLE + RIPPLE_PER_NOISE * self.filling.noise) * contrast);
+        (error, part.fragment.is_some() || contrast > 8.0 * rounding)
+    }
+
+    fn spreads(&self) -> Vec<Spread> {
+        let mut spreads: Vec<Spread> = self
+            .colours()
+            .into_iter()
+            .map(|colour| Spread { colour, ..Spread::default() })
+            .collect();
+        self.each_part(|part| {
+            let spread = &mut spreads[part.region];
+            let (error, is_by_edge) = self.error(&part, spread.colour);
+            spread.areas[usize::from(is_by_edge)] += part.area;
+            spread.squares[usize::from(is_by_edge)] += part.area * error.min(OUTLIER).powi(2);
+            spread.clearest = spread.clearest.max(1.0 - part.colour.alpha());
+            spread.clearness += part.area * (1.0 - part.colour.alpha());
+            spread.has_outlier |= error > OUTLIER;
+        });
+        spreads
     }
 }
 
@@ -95,47 +217,37 @@ impl Spread {
 /// which pixels, and which fragments, lie in regions of one colour.
 pub(super) fn flatten(
     fragments: &Fragments,
-    colours: &mut [Rgba],
+    colours: &mut Vec<Rgba>,
     pixels: &mut Bitmap,
-    noise: f32,
+    filling: Filling,
 ) -> (Vec<bool>, Vec<bool>) {
     let regions = Regions::new(fragments);
-    let (of_fragments, of_runs) = regions.of.split_at(colours.len());
-    let mut spreads = vec![Spread::default(); regions.count];
-    // Visits each sample's region, colour and area, and whether it is by an edge.
-    let mut each_sample = |visit: fn(&mut Spread, Rgba, f32, bool)| {
-        for (run, &region) in regions.runs.iter().zip(of_runs) {
-            for same in pixels.pixels[run.clone()].chunk_by(|a, b| a == b) {
-                visit(&mut spreads[region as usize], same[0].into(), same.len() as f32, false);
+    let flattener = Flattener { fragments, colours, pixels, filling, regions };
+    let spreads = flattener.spreads();
+
+    let mut new_colours = colours.clone();
+    let mut new_pixels = pixels.clone();
+    let mut flat_fragments = vec![false; colours.len()];
+    let mut flat_pixels = vec![false; pixels.pixels.len()];
+    flattener.each_part(|part| {
+        let spread = &spreads[part.region];
+        // A mark that has no hard edge stays, in an area that is otherwise flat.
+        let is_outlier = || spread.has_outlier && flattener.error(&part, spread.colour).0 > OUTLIER;
+        let (colour, is_flat) = if spread.is_flat() && !is_outlier() {
+            (spread.colour, !spread.has_outlier)
+        } else if part.colour.alpha() < 1.0 && spread.is_opaque() {
+            (part.colour * (1.0 / part.colour.alpha()), false)
+        } else {
+            return;
+        };
+        match part.fragment {
+            Some(i) => (new_colours[i], flat_fragments[i]) = (colour, is_flat),
+            None => {
+                new_pixels.pixels[part.pixels.clone()].fill(colour.into());
+                flat_pixels[part.pixels].fill(is_flat);
             }
         }
-        for ((&colour, &area), &region) in colours.iter().zip(&fragments.areas).zip(of_fragments) {
-            visit(&mut spreads[region as usize], colour, area, true);
-        }
-    };
-    each_sample(|spread, colour, area, is_by_edge| {
-        // A running mean, so that a large region keeps its digits.
-        let weight = if is_by_edge { EDGE_WEIGHT * area * area } else { area };
-        spread.weight += weight;
-        spread.mean = spread.mean.lerp(colour, weight / spread.weight.max(f32::MIN_POSITIVE));
     });
-    each_sample(|spread, colour, area, is_by_edge| {
-        let distance = (colour - spread.mean).peak();
-        spread.squares[usize::from(is_by_edge)] += area * distance * distance;
-        spread.areas[usize::from(is_by_edge)] += area;
-        spread.farthest = spread.farthest.max(if is_by_edge { 0.0 } else { distance });
-    });
-    let flats: Vec<Option<Rgba>> = spreads.iter().map(|spread| spread.flat_colour(noise)).collect();
-
-    let mut flat_pixels = vec![false; pixels.pixels.len()];
-    for (run, &region) in regions.runs.iter().zip(of_runs) {
-        if let Some(flat) = flats[region as usize] {
-            pixels.pixels[run.clone()].fill(flat.into());
-            flat_pixels[run.clone()].fill(true);
-        }
-    }
-    for (colour, &region) in colours.iter_mut().zip(of_fragments) {
-        *colour = flats[region as usize].unwrap_or(*colour);
-    }
-    (flat_pixels, of_fragments.iter().map(|&region| flats[region as usize].is_some()).collect())
+    (*colours, *pixels) = (new_colours, new_pixels);
+    (flat_pixels, flat_fragments)
 }

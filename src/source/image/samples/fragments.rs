@@ -5,13 +5,15 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::Filling;
 use super::cut::{NARROWEST_GAP, Opening, Slice, appended, cut, part};
 use crate::geometry::extent::{Extent, Position, SignedPosition};
-use crate::geometry::{Curve, Point};
+use crate::geometry::{Curve, Point, point};
 use crate::guard::limits;
 use crate::partition::{Outline, PieceId, Pieces};
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Mean;
+use crate::source::image::edges::points_along;
 use crate::{Result, Rgba, Wrap};
 
 /// Left, right, up and down: the order of a cell's openings.
@@ -26,6 +28,8 @@ pub(super) struct EdgePixel {
     /// Empty unless a feature touches it.
     slices: Range<u32>,
     pub is_invalid: bool,
+    /// Whether the feature that invalidates it was placed on purpose.
+    pub is_redrawn: bool,
 }
 
 impl EdgePixel {
@@ -86,8 +90,9 @@ pub(super) struct Fragments {
 }
 
 impl Fragments {
-    /// The curves are in texture coordinates, and `reach` is the invalidation distance in pixels.
-    pub fn new(size: Extent, wrap: [Wrap; 2], curves: &[Curve], reach: f64) -> Result<Self> {
+    /// The curves are in texture coordinates.
+    pub fn new(size: Extent, curves: &[Curve], filling: Filling) -> Result<Self> {
+        let wrap = filling.layout.wrap;
         let (pieces, whole) = Pieces::new(&[Outline::open(curves.to_vec())], size)?;
         let mut blocks = cut(whole, &pieces);
         limits::CUT_PIXELS.check(blocks.iter().map(|block| block.pixels.len() as u64).sum())?;
@@ -102,7 +107,11 @@ impl Fragments {
             }
         }
         for p in blocks.iter_mut().flat_map(|block| take(&mut block.points)) {
-            this.invalidate_around(p.into(), reach);
+            this.invalidate_around(p.into(), filling.reach_in_samples(false), false);
+        }
+        let to_pixels = |p: Point| point(p.x * f64::from(size[0]), p.y * f64::from(size[1]));
+        for p in filling.redrawn.iter().flat_map(|curve| points_along(&curve.map(to_pixels), 0.5)) {
+            this.invalidate_around(p, filling.reach_in_samples(true), true);
         }
         let mut openings = Vec::new();
         for block in &blocks {
@@ -118,11 +127,12 @@ impl Fragments {
             fragments: appended(&mut self.areas, areas.iter().copied()),
             slices: appended(&mut self.slices, slices.iter().copied()),
             is_invalid: false,
+            is_redrawn: false,
         });
         self.index[pixel] = self.edge_pixels.len() as u32;
     }
 
-    fn invalidate_around(&mut self, p: Point, reach: f64) {
+    fn invalidate_around(&mut self, p: Point, reach: f64, is_redrawn: bool) {
         // From far enough below zero, a cast rounds down.
         let floor = |v: f64| (v + 64.0) as i32 - 64;
         let within = |at: f64| floor(at + 0.5 - reach)..floor(at + 0.5 + reach - 1e-9);
@@ -132,7 +142,9 @@ impl Fragments {
                 if self.index[pixel] == 0 {
                     self.add(pixel, &[1.0], &[]);
                 }
-                self.edge_pixels[self.index[pixel] as usize - 1].is_invalid = true;
+                let edge_pixel = &mut self.edge_pixels[self.index[pixel] as usize - 1];
+                edge_pixel.is_invalid = true;
+                edge_pixel.is_redrawn |= is_redrawn;
             }
         }
     }
@@ -302,12 +314,14 @@ impl Fragments {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::point;
+    use crate::source::image::ImageKernel;
+    use crate::source::image::test_art::{diagnosis, reading};
 
     #[test]
     fn an_upright_feature_cuts_a_column_in_two_and_nothing_crosses_it() {
         let line = Curve::line(point(2.25 / 6.0, 0.0), point(2.25 / 6.0, 1.0));
-        let fragments = Fragments::new(Extent([6, 3]), [Wrap::Clamp; 2], &[line], 1.0).unwrap();
+        let filling = reading(&diagnosis(ImageKernel::Box)).filling(1);
+        let fragments = Fragments::new(Extent([6, 3]), &[line], filling).unwrap();
         let invalid = |x: u32| fragments.edge_pixel([x, 1]).is_some_and(|pixel| pixel.is_invalid);
         assert_eq!([0, 1, 2, 3].map(invalid), [false, true, true, false]);
 

@@ -45,6 +45,8 @@ fn within(window: &Block, at: SignedPosition) -> Option<[u32; 2]> {
 
 /// The first lattice of a tile holds the plain samples, for every region that sees just those.
 const PLAIN: Ink = Ink::Shaded(0);
+/// Of a sample outside its region's bounds: enough to count where there is no other.
+const BEYOND_WEIGHT: f32 = 1e-4;
 /// A cell wider than this many samples is split rather than give a region all of them.
 const WIDEST_DETAIL: f64 = 9.0;
 
@@ -141,11 +143,13 @@ impl<'a> SampleInks<'a> {
         let window = self.window(bounds);
         let mut means = Bitmap::filled(size(&window), Mean::default());
         let per_pixel = point(1.0 / self.pixels_per_sample.x, 1.0 / self.pixels_per_sample.y);
-        for (pixel, sample, _) in self.reachable(seed, bounds, &window) {
+        for (pixel, sample, steps) in self.reachable(seed, bounds, &window) {
             let area = match sample {
                 Sample::Pixel(_) => 1.0,
                 Sample::Fragment(i) => self.samples.fragments.areas[i as usize].max(f32::EPSILON),
             };
+            // What is reached round a corner must not change a pixel that the region shows.
+            let area = if steps == 0 { area } else { area * BEYOND_WEIGHT };
             let colour = self.samples.colour(sample);
             if self.is_full_size() {
                 within(&window, pixel).into_iter().for_each(|at| means[at].add(colour, area));

@@ -11,29 +11,51 @@ mod thin;
 pub(crate) use cut::NARROWEST_GAP;
 pub(crate) use fill::Hole;
 pub(super) use fragments::CELLS;
+pub(super) use thin::Tolerance;
 
-use crate::geometry::extent::{Extent, Position, SignedPosition};
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Curve, Point, Rect, point};
 use crate::picture::bitmap::Bitmap;
 use crate::source::ink::{Inks, Lattice, Plan};
-use crate::{Layout, Result, Rgba};
+use crate::{Encoding, Layout, Result, Rgba};
 use fill::Filler;
 use fragments::{Fragments, Sample};
+
+/// In samples: the blur to either side of an edge that the network is sure of.
+const NARROWED_BLUR: f64 = 1.1;
 
 /// How the samples beside features get their colours.
 #[derive(Clone, Copy)]
 pub(super) struct Filling<'a> {
     pub layout: Layout,
-    /// Samples within this many pixels of a feature are replaced.
+    /// The samples along each pixel of the image. Below, each of those is called a pixel.
+    pub scale: u32,
+    /// Samples within this many of the image's pixels of a feature are replaced.
     pub reach: f64,
     /// How far the pixels may be from the truth.
     pub noise: f32,
     /// The share that is added back of what the features fail to explain. If they were found in
     /// these pixels, that is detail; if they were drawn, it is a halo.
     pub detail: f32,
-    /// The pixels that have no detail, since their feature was moved on purpose.
-    pub redrawn: &'a [SignedPosition],
+    /// The features that have no detail beside them, since they were placed on purpose.
+    pub redrawn: &'a [Curve],
+    /// Of the other features about each of the image's pixels, out of 255.
+    pub hardness: Option<&'a Bitmap<u8>>,
     pub wants_holes: bool,
+}
+
+impl Filling<'_> {
+    /// Whether each pixel must come back as it was, as data must.
+    fn is_exact(&self) -> bool {
+        self.layout.encoding == Encoding::Data
+    }
+
+    /// Where a feature follows the enlarged picture, that has narrowed the first pixel of blur.
+    fn reach_in_samples(&self, is_redrawn: bool) -> f64 {
+        let narrowed = if is_redrawn { 0.0 } else { self.reach.min(1.0) };
+        let samples = (self.reach - narrowed) * f64::from(self.scale) + narrowed * NARROWED_BLUR;
+        samples.min(self.reach * f64::from(self.scale))
+    }
 }
 
 /// The colours of one region, up to its edges and a little beyond.
@@ -53,8 +75,8 @@ pub(crate) struct Samples {
     flat_pixels: Vec<bool>,
     flat_fragments: Vec<bool>,
     fades: fade::Fades,
-    /// How far a drawing's shading may be off, so that it takes fewer samples. A photograph keeps all.
-    pub(super) shading_tolerance: Option<f32>,
+    /// How far shading may be off, so that it takes fewer samples. With none, it keeps all.
+    pub(super) shading_tolerance: Option<Tolerance>,
     /// The invalidated pixels, if they were asked for.
     pub holes: Vec<Hole>,
 }
@@ -62,22 +84,15 @@ pub(crate) struct Samples {
 impl Samples {
     /// The curves are in texture coordinates.
     pub(super) fn new(image: Bitmap, curves: &[Curve], filling: Filling) -> Result<Self> {
-        let Filling { layout, reach, noise, .. } = filling;
-        let fragments = Fragments::new(image.size, layout.wrap, curves, reach)?;
-        let mut filler = Filler::new(&fragments, image, layout.encoding, reach);
+        let fragments = Fragments::new(image.size, curves, filling)?;
+        let mut filler = Filler::new(&fragments, image, filling);
         let holes = if filling.wants_holes { filler.holes() } else { Vec::new() };
-        for edge_pixel in
-            filling.redrawn.iter().filter_map(|&at| fragments.edge_pixel(fragments.pixel(at)?))
-        {
-            filler.image[edge_pixel.pixel] = filler.mixed(edge_pixel).into();
-        }
-        if filling.detail > 0.0 {
-            filler.add_detail(filling.detail, noise);
-        } else {
-            filler.relax();
-        }
+        filler.solve();
         let (mut colours, mut pixels) = (filler.colours, filler.image);
-        let fades = fade::fades(curves, &fragments, pixels.size);
+        let mut fades = fade::fades(curves, &fragments, pixels.size);
+        if let Some(hardness) = filling.hardness {
+            fade::soften(&mut fades, &fragments, hardness);
+        }
         for (&pixel, &kept) in &fades {
             for i in fragments.edge_pixel(pixel).map_or(0..0, |edge_pixel| edge_pixel.fragments()) {
                 colours[i] = Rgba::from(pixels[pixel]).lerp(colours[i], kept);
@@ -85,7 +100,8 @@ impl Samples {
         }
         let (flat_pixels, flat_fragments) = match curves {
             [] => Default::default(),
-            _ => flatten::flatten(&fragments, &mut colours, &mut pixels, noise),
+            _ if filling.is_exact() => Default::default(),
+            _ => flatten::flatten(&fragments, &mut colours, &mut pixels, filling),
         };
         for edge_pixel in fragments.edge_pixels.iter().filter(|edge_pixel| !edge_pixel.is_cut()) {
             pixels[edge_pixel.pixel] = colours[edge_pixel.fragments().start].into();
@@ -143,6 +159,11 @@ impl Samples {
         self.colour(self.fragments.sample_at(p).1)
     }
 
+    /// Whether the region that holds a point has one colour, but for any soft marks in it.
+    pub(super) fn is_flat_at(&self, p: Point) -> bool {
+        self.flat_colour(self.fragments.sample_at(p).1).is_some()
+    }
+
     /// Whether a pixel is far from features, and if so its colour.
     pub(super) fn far_pixel(&self, pixel: Position) -> Option<crate::picture::colour::Rgba8> {
         (self.fragments.index[pixel] == 0).then(|| self.pixels[pixel])
@@ -188,7 +209,7 @@ mod tests {
         let noisy = Bitmap::from_fn(SIZE, |at| (Rgba::from(clean[at]) + noise(at)).into());
         let curves: Vec<Curve> =
             circle(CENTRE, RADIUS).iter().map(|side| side.map(|p| p * 0.025)).collect();
-        let filling = Filling { noise: LEVEL, ..reading(&diagnosis).filling() };
+        let filling = Filling { noise: LEVEL, ..reading(&diagnosis).filling(1) };
         let samples = Samples::new(noisy, &curves, filling).unwrap();
         for (aside, colour) in [(-5.0, INSIDE), (-0.05, INSIDE), (0.05, OUTSIDE), (5.0, OUTSIDE)] {
             let sample = samples.fragments.sample_at(CENTRE + point(0.6, 0.8) * (RADIUS + aside)).1;

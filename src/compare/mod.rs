@@ -11,6 +11,10 @@
 //! # Ok::<(), crisptex::Error>(())
 //! ```
 
+mod enlargement;
+
+pub use enlargement::Enlargement;
+
 use resvg::{tiny_skia, usvg};
 
 use crate::bake::{Input, Options};
@@ -48,6 +52,8 @@ pub struct Comparison {
     /// From the whole to the deepest zoom. An image has only the first. If a drawing has blurs or
     /// gradients too small to see in the whole, the last is a close-up of the worst of them.
     pub scores: Vec<Score>,
+    /// For an image that is not pixel art: whether tracing helps it.
+    pub enlargement: Option<Enlargement>,
     /// What of the source was not read, and where the reference itself may be wrong.
     pub warnings: Vec<String>,
     /// The other files that the source links to.
@@ -76,7 +82,8 @@ impl Comparison {
         self.scores.iter().map(|score| score.psnr).fold(PSNR_CAP, f64::min)
     }
 
-    /// A row for each view: the source, the texture and their difference.
+    /// A row for each view: the source, the texture and their difference. An enlargement has a
+    /// row of its own.
     pub fn contact_sheet(&self) -> Picture {
         let panels = |score: &Score| {
             let captions = [
@@ -86,7 +93,16 @@ impl Comparison {
             ];
             captions.into_iter().zip(score.frames.clone())
         };
-        Picture(sheet(&self.scores.iter().flat_map(panels).collect::<Vec<_>>(), 3))
+        let mut panels: Vec<_> = self.scores.iter().flat_map(panels).collect();
+        if let Some(half) = &self.enlargement {
+            let captions = [
+                format!("half by Lanczos, {:.1} dB", half.lanczos_psnr),
+                format!("half baked, {:.1} dB", half.psnr),
+                "where that is worse".into(),
+            ];
+            panels.extend(captions.into_iter().zip(half.frames.clone()));
+        }
+        Picture(sheet(&panels, 3))
     }
 }
 
@@ -95,27 +111,28 @@ impl Comparison {
 /// # Errors
 /// If the source is malformed or past a limit.
 pub fn with_source(texture: &dyn Texture, source: &Input, options: &Options) -> Result<Comparison> {
-    let done = reporting(|report| scores(texture, source, options, report))?;
-    Ok(Comparison { scores: done.value, warnings: done.warnings, dependencies: done.dependencies })
+    let done = reporting(|report| {
+        if text::is_markup(&source.bytes) {
+            return Ok((drawing_scores(texture, source, options, report)?, None));
+        }
+        let encoding = texture.layout().encoding;
+        let decoding = image::Decoding { encoding, ..options.decoding() };
+        let pixels = image::decode(&source.bytes, decoding, report)?;
+        // An image says nothing of what lies between its pixels.
+        let own_size = score(texture, 1, Rect::UNIT, pixels.map(Rgba::from));
+        Ok((vec![own_size], Enlargement::of(&pixels, encoding)?))
+    })?;
+    let (scores, enlargement) = done.value;
+    Ok(Comparison { scores, enlargement, warnings: done.warnings, dependencies: done.dependencies })
 }
 
-fn scores(
+fn drawing_scores(
     texture: &dyn Texture,
     source: &Input,
     options: &Options,
     report: &Report,
 ) -> Result<Vec<Score>> {
     let encoding = texture.layout().encoding;
-    if !text::is_markup(&source.bytes) {
-        // An image says nothing of what lies between its pixels.
-        let pixels = image::decode(
-            &source.bytes,
-            image::Decoding { encoding, ..options.decoding() },
-            report,
-        )?
-        .map(Rgba::from);
-        return Ok(vec![score(texture, 1, Rect::UNIT, pixels)]);
-    }
     let tree = svg::parse(&source.bytes, options.resources(source), report)?;
     // resvg draws filters and pattern tiles whole, so deep zooms would take all memory.
     let zooms: &[u32] = if is_drawn_whole(&tree) { &[1, 2] } else { &[1, 8, 64] };

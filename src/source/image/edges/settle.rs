@@ -12,10 +12,10 @@ use rayon::prelude::*;
 
 use super::boundary::{Boundary, junction};
 use super::residuals::{FirstResidual, Residuals};
+use super::solver::conjugate_gradients;
 use crate::Rgba;
 use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Point, point};
-use crate::source::image::maths::conjugate_gradients;
 
 /// How strongly one kind of roughness is resisted.
 #[derive(Clone, Copy)]
@@ -31,18 +31,14 @@ pub(super) struct Style {
     /// Against turning, which keeps a straight side straight.
     pub bend: Resistance,
     /// Against a change in turning, which keeps a circle round and does not shrink it.
-    pub wobble: Option<Resistance>,
+    pub wobble: Resistance,
     /// Below this squared contrast, noise outweighs an edge, so it is held stiffer.
     pub faint: f64,
-    /// The rounds in all, and those at the start in which a sharp turn resists like any other.
-    pub rounds: usize,
-    pub smooth_rounds: usize,
-    /// Steps of conjugate gradients in a round.
-    pub steps: usize,
 }
 
-/// Below this squared contrast, rounding to 8 bits outweighs an edge.
-pub(super) const FAINT: f64 = 0.01;
+/// The curves start close, but wobbles take the solver more steps than bends do.
+const ROUNDS: usize = 2;
+const SOLVER_STEPS: usize = 14;
 /// In pixels: the side of a tile, and how far beyond it boundaries are followed.
 const TILE: u32 = 192;
 const MARGIN: u32 = 6;
@@ -89,21 +85,21 @@ pub(super) fn settle(
     let solve = |(tile, stretches): (Position, Vec<Stretch>)| {
         let corner = tile.map(|i| (i * TILE).saturating_sub(2 * MARGIN));
         let block = Extent([0, 1].map(|i| (TILE + 4 * MARGIN).min(size[i] - corner[i])));
-        let mut network = Network::new(size, style, Residuals::new(corner, block, first_residual));
+        let mut web = Web::new(size, style, Residuals::new(corner, block, first_residual));
         for Stretch { boundary, segments } in &stretches {
             let Boundary { points, jumps } = &boundaries[*boundary];
-            network.add(&points[segments.start..=segments.end], &jumps[segments.clone()]);
+            web.add(&points[segments.start..=segments.end], &jumps[segments.clone()]);
         }
-        network.run();
+        web.run();
         // A vertex belongs to the tile in which it started.
         let mut moved = Vec::new();
-        for (Stretch { boundary, segments }, line) in stretches.iter().zip(&network.boundaries) {
+        for (Stretch { boundary, segments }, line) in stretches.iter().zip(&web.boundaries) {
             let own = (segments.start..)
                 .zip(line)
                 .filter(|&(i, _)| tile_of(boundaries[*boundary].points[i]) == tile);
-            moved.extend(own.map(|(i, &vertex)| (*boundary, i, network.position(vertex))));
+            moved.extend(own.map(|(i, &vertex)| (*boundary, i, web.position(vertex))));
         }
-        let Residuals { pixels, values, .. } = network.residuals;
+        let Residuals { pixels, values, .. } = web.residuals;
         let rest =
             pixels.into_iter().zip(values).filter(|(pixel, _)| pixel.map(|v| v / TILE) == tile);
         (moved, rest.collect::<Vec<_>>())
@@ -164,7 +160,7 @@ struct Touch {
 }
 
 /// The boundaries of one tile.
-struct Network<'a> {
+struct Web<'a> {
     /// Of the image.
     size: Extent,
     style: Style,
@@ -181,7 +177,7 @@ struct Network<'a> {
     differences: Vec<Difference>,
 }
 
-impl<'a> Network<'a> {
+impl<'a> Web<'a> {
     fn new(size: Extent, style: Style, residuals: Residuals<'a>) -> Self {
         let (vertices, held, scales) = Default::default();
         let (junctions, boundaries, segments, differences) = Default::default();
@@ -200,12 +196,9 @@ impl<'a> Network<'a> {
     }
 
     fn run(&mut self) {
-        for round in 0..self.style.rounds {
-            // Stairs point anywhere, so which boundaries run straight on is known only after a round.
-            if round == self.style.smooth_rounds.min(1) {
-                self.tie_junctions();
-            }
-            let moves = self.solve(round >= self.style.smooth_rounds);
+        self.tie_junctions();
+        for _ in 0..ROUNDS {
+            let moves = self.solve();
             self.advance(&moves);
         }
     }
@@ -248,13 +241,11 @@ impl<'a> Network<'a> {
         }
         self.differences
             .extend(line.windows(3).map(|w| Difference::bend([w[0], w[1], w[2]], 1.0, 1.0)));
-        if self.style.wobble.is_some() {
-            // A loop's wobbles run on over its seam. Its bend there is a junction's.
-            let again = if line[0] == line[last] && last > 3 { &line[1..3] } else { &[] };
-            let ring = [&line[..], again].concat();
-            self.differences
-                .extend(ring.windows(4).map(|w| Difference::wobble([w[0], w[1], w[2], w[3]])));
-        }
+        // A loop's wobbles run on over its seam. Its bend there is a junction's.
+        let again = if line[0] == line[last] && last > 3 { &line[1..3] } else { &[] };
+        let ring = [&line[..], again].concat();
+        self.differences
+            .extend(ring.windows(4).map(|w| Difference::wobble([w[0], w[1], w[2], w[3]])));
         self.boundaries.push(line);
     }
 
@@ -321,14 +312,13 @@ impl<'a> Network<'a> {
         touches
     }
 
-    /// How much each difference resists. With `allow_corners`, one that is already sharp gives way.
-    fn stiffness(&self, allow_corners: bool) -> Vec<f64> {
+    /// How much each difference resists. One that is already sharp gives way.
+    fn stiffness(&self) -> Vec<f64> {
         let of_difference = |difference: &Difference| {
             let middle = difference.terms[1].0;
-            let wobble = self.style.wobble.filter(|_| !difference.is_bend);
-            let Resistance { weight, corner } = wobble.unwrap_or(self.style.bend);
-            let sharpness =
-                if allow_corners { difference.of(&self.vertices).length() / corner } else { 0.0 };
+            let Resistance { weight, corner } =
+                if difference.is_bend { self.style.bend } else { self.style.wobble };
+            let sharpness = difference.of(&self.vertices).length() / corner;
             weight * self.scales[..][middle] / (1.0 + sharpness * sharpness)
         };
         self.differences.iter().map(of_difference).collect()
@@ -336,8 +326,8 @@ impl<'a> Network<'a> {
 
     /// One Gauss-Newton step. With J the Jacobian, B the differences and K their stiffness, it solves
     /// (JᵀJ + BᵀKB + damping) moves = Jᵀ residuals - BᵀKB vertices.
-    fn solve(&mut self, allow_corners: bool) -> Vec<Point> {
-        let (touches, stiffness) = (self.touches(), self.stiffness(allow_corners));
+    fn solve(&mut self) -> Vec<Point> {
+        let (touches, stiffness) = (self.touches(), self.stiffness());
         // Adds Jᵀ errors + sign × BᵀKB shape to `out`, and then holds the border's vertices.
         let add_forces = |errors: &[Rgba], shape: &[Point], sign: f64, out: &mut [Point]| {
             let mut push =
@@ -361,13 +351,13 @@ impl<'a> Network<'a> {
         add_forces(&self.residuals.values, &self.vertices, -1.0, &mut pull);
 
         let mut changes = vec![Rgba::CLEAR; self.residuals.values.len()];
-        let mut diagonal: Vec<f32> = self.scales.iter().map(|&scale| scale as f32).collect();
+        let mut diagonal = self.scales.clone();
         for (difference, stiffness) in self.differences.iter().zip(&stiffness) {
             for (VertexId(i), weight) in difference.terms {
-                diagonal[i as usize] += (stiffness * weight * weight) as f32;
+                diagonal[i as usize] += stiffness * weight * weight;
             }
         }
-        conjugate_gradients(pull, &diagonal, self.style.steps, |moves, out| {
+        conjugate_gradients(pull, &diagonal, SOLVER_STEPS, |moves, out| {
             // J moves: what the pixels would gain.
             changes.fill(Rgba::CLEAR);
             for &Touch { pixel, segment: Segment { ends: [a, b], jump }, pulls } in &touches {

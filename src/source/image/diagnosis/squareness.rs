@@ -1,10 +1,16 @@
-//! What an image's rows and columns say of its kind.
+//! Tells pixel art by its marks: it is rough along both axes, and its slanted edges have no blend.
 
 use crate::Rgba;
 use crate::geometry::extent::Position;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::LEVEL;
+use crate::source::image::palette;
 
+/// The [squareness](Survey::squareness) of pixel art. Dense line art and dithering come just below.
+const SQUARES: f32 = 1.55;
+/// An image of at most this many pixels across is pixel art unless it is clearly anti-aliased.
+pub(super) const LARGEST_TILE: u32 = 32;
+const SQUARES_OF_TILE: f32 = 1.05;
 /// About how many pixels are read. As a prime, it gives a stride that seldom falls in step with
 /// the rows.
 const SURVEYED_PIXELS: usize = 131_071;
@@ -20,24 +26,22 @@ const BLEND: (f32, f32) = (0.92, 0.25);
 /// own. They count this little, and so decide only where nothing is slanted.
 const UPRIGHT_WEIGHT: f32 = 0.05;
 
-fn surveyed(image: &Bitmap) -> impl Iterator<Item = usize> {
-    (0..image.pixels.len()).step_by(1 + image.pixels.len() / SURVEYED_PIXELS)
-}
-
-/// How often two unrelated pixels have one colour, judged by the image's own contrast.
-pub(super) fn repetition(image: &Bitmap) -> f32 {
-    /// A large prime, which scatters each pixel's partner over the image.
-    const SCATTER: u64 = 2_654_435_761;
-    let colour = |i: u64| Rgba::from(image.pixels[(i % image.pixels.len() as u64) as usize]);
-    let gap = |i: usize| (colour(i as u64) - colour(i as u64 * SCATTER)).peak();
-    let gaps: Vec<f32> = surveyed(image).map(gap).collect();
-    let contrast = (gaps.iter().map(|gap| gap * gap).sum::<f32>() / gaps.len() as f32).sqrt();
-    gaps.iter().filter(|&&gap| gap <= ALIKE * contrast).count() as f32 / gaps.len() as f32
+/// Above zero for pixel art. `side` is the size of the art, which may be one part of the image.
+pub(super) fn lead(image: &Bitmap, side: u32) -> f32 {
+    // A pixel artist seldom fills half a palette.
+    let is_painted = palette::of(image).is_none_or(|all| all.len() > palette::MOST_COLOURS / 2);
+    let survey = Survey::of(image, is_painted && side > LARGEST_TILE);
+    match side <= LARGEST_TILE {
+        true => (survey.squareness_of_tile() - SQUARES_OF_TILE).min(survey.roughness() - SQUARES),
+        false => survey.squareness() - SQUARES,
+    }
 }
 
 /// Sums over the surveyed pixels, along rows and along columns.
 #[derive(Default)]
-pub(super) struct Survey {
+struct Survey {
+    /// Whether a bare outline says little, as many paintings have one bit of alpha.
+    may_be_cut_out: bool,
     /// First and second differences for each direction: their sizes, and their squares.
     slopes: [[f32; 2]; 2],
     bends: [[f32; 2]; 2],
@@ -50,15 +54,14 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    /// `noise` is how far the pixels may be off.
-    pub fn of(image: &Bitmap, noise: f32) -> Self {
-        let mut survey = Self::default();
+    fn of(image: &Bitmap, may_be_cut_out: bool) -> Self {
+        let mut survey = Self { may_be_cut_out, ..Self::default() };
         let width = image.size.width() as usize;
-        for i in surveyed(image) {
+        for i in (0..image.pixels.len()).step_by(1 + image.pixels.len() / SURVEYED_PIXELS) {
             let at = [(i % width) as u32, (i / width) as u32];
             let bend = survey.read(image, at, 0).max(survey.read(image, at, 1));
             survey.all += 1;
-            survey.even += u32::from(bend < 1.5 * LEVEL + 2.0 * noise);
+            survey.even += u32::from(bend < 1.5 * LEVEL);
         }
         survey
     }
@@ -100,6 +103,7 @@ impl Survey {
         let repeats =
             |&aside: &i32| is_alike(pixel(0, aside), area) && is_alike(pixel(1, aside), next);
         let weight = match [-1, 1].into_iter().filter(repeats).count() {
+            _ if !is_blend && self.may_be_cut_out && (next - area).alpha().abs() == 1.0 => 0.0,
             0 => 1.0,
             2 if !is_blend => 0.0,
             _ => UPRIGHT_WEIGHT,
@@ -109,13 +113,13 @@ impl Survey {
     }
 
     /// How much the image looks like squares: its roughness, less its share of anti-aliased steps.
-    pub fn squareness(&self) -> f32 {
+    fn squareness(&self) -> f32 {
         self.roughness() - self.blended_share(1.0)
     }
 
     /// The same for an image so small that it is pixel art unless it shows anti-aliasing. Any art
     /// is rough at that size, and a blend tells most where there are flat areas for it to leave.
-    pub fn squareness_of_tile(&self) -> f32 {
+    fn squareness_of_tile(&self) -> f32 {
         const ROUGHEST: f32 = 1.55;
         self.roughness().min(ROUGHEST) - self.blended_share(0.0) * (1.0 + self.evenness())
     }
@@ -139,13 +143,7 @@ impl Survey {
     }
 
     /// The share of the image that is flat or evenly shaded.
-    pub fn evenness(&self) -> f32 {
+    fn evenness(&self) -> f32 {
         self.even as f32 / self.all as f32
-    }
-
-    /// Squared second differences over first ones. A vector renderer leaves about 1.4, a bilinear
-    /// resize 1, and a blur of one pixel from 0.4 on open art to 0.8 on dense lines.
-    pub fn sharpness(&self) -> f32 {
-        (self.bends[0][1] + self.bends[1][1]) / (self.slopes[0][1] + self.slopes[1][1])
     }
 }
