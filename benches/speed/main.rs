@@ -1,6 +1,6 @@
 //! Speed and memory, beside the peers and the targets. Run it with `just bench`.
 //!
-//! Arguments: a folder of SVGs, then any of `process`, `frames`, `vello`, `loads`, `lookups`,
+//! Arguments: a folder of SVGs, then any of `process`, `sprites`, `frames`, `vello`, `loads`, `lookups`,
 //! `targets`, `build` and `scaling` to run only those. `HEAVY` may name a folder of large drawings,
 //! and `MESH` and `MESH_ART` a model and its SVG.
 
@@ -55,8 +55,9 @@ fn main() {
     let wanted: Vec<String> = args.collect();
     println!("{} drawings, {} threads", art.len(), rayon::current_num_threads());
     type Part = (&'static str, fn(&[PathBuf]));
-    let parts: [Part; 8] = [
+    let parts: [Part; 9] = [
         ("process", processes::against_peers),
+        ("sprites", processes::sprites),
         ("frames", in_memory::frames),
         ("vello", vello::frames),
         ("loads", in_memory::loads),

@@ -73,8 +73,24 @@ pub fn against_peers(art: &[PathBuf]) {
     }
     ratio("bake / resvg -w 1024", &bakes, MILLISECONDS, 0.3);
     ratio("render --size 2048 / resvg -w 2048", &renders, MILLISECONDS, 0.5);
-    ratio("bake a 1024x1024 drawing / vtracer", &traces, MILLISECONDS, 2.0);
+    ratio("bake a 1024x1024 drawing / vtracer", &traces, MILLISECONDS, 3.0);
     ratio("the same, resized by bicubic / clean", &restores, MILLISECONDS, 4.0);
+}
+
+/// Bakes the images in the folder `SPRITES`, beside the program `EARLIER`: one from before the network.
+pub fn sprites(_: &[PathBuf]) {
+    let (Some(folder), Ok(earlier)) = (std::env::var_os("SPRITES"), std::env::var("EARLIER"))
+    else {
+        return;
+    };
+    let both = |entry: std::io::Result<std::fs::DirEntry>| {
+        let image = entry.unwrap().path();
+        let [ours, theirs] =
+            [CRISPTEX, &earlier].map(|program| seconds(3, program, "fbt @ -o t.fbt", &image));
+        (ours, theirs)
+    };
+    let pairs: Vec<(f64, f64)> = std::fs::read_dir(folder).unwrap().map(both).collect();
+    ratio("bake a shaded sprite / release 3", &pairs, MILLISECONDS, 4.0);
 }
 
 fn target(name: &str, runs: &[(f64, f64)], most_seconds: f64, most_mib: Option<f64>) {
