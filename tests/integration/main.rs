@@ -4,6 +4,7 @@ mod allocation;
 mod alpha;
 mod api_v1;
 mod api_v2;
+mod api_v3;
 mod build;
 mod cli;
 mod css;
