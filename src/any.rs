@@ -5,7 +5,9 @@ use std::path::Path;
 use crate::container::{self, Kind};
 use crate::geometry::extent::Extent;
 use crate::guard::spelling::{TINT, phrase};
-use crate::{Encoding, Error, Fbt, MipMap, Result, Rgba, Row, Silmap, Texture, Tint, Umb, Wrap};
+use crate::{
+    Encoding, Error, Fbt, Layout, MipMap, Result, Rgba, Row, Silmap, Texture, Tint, Umb, Wrap,
+};
 
 /// A texture of any format.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,6 +52,18 @@ impl AnyTexture {
             Kind::Fbt => Fbt::from_bytes(bytes).map(Self::Fbt),
             Kind::Silmap => Silmap::from_bytes(bytes).map(Self::Silmap),
             Kind::Umb => Umb::from_bytes(bytes).map(Self::Umb),
+        }
+    }
+
+    /// As [`AnyTexture::from_bytes`], for a texture that is only to be repacked for a GPU. It leaves out
+    /// most of the work on a `.fbt`, which the first lookup then does.
+    ///
+    /// # Errors
+    /// If the bytes are damaged, or from a later release.
+    pub fn from_bytes_for_gpu(bytes: &[u8]) -> Result<Self> {
+        match container::open(bytes)?.kind {
+            Kind::Fbt => Fbt::unindexed(bytes).map(Self::Fbt),
+            _ => Self::from_bytes(bytes),
         }
     }
 
@@ -100,7 +114,7 @@ impl AnyTexture {
     /// The same texture with other wrapping along u and v.
     #[must_use]
     pub fn with_wrap(mut self, wrap: [Wrap; 2]) -> Self {
-        self.mips_mut().layout.wrap = wrap;
+        self.set_layout(Layout { wrap, ..self.layout() });
         self
     }
 
@@ -112,12 +126,11 @@ impl AnyTexture {
         if self.layout().linear_light || self.layout().encoding == Encoding::Data {
             return self;
         }
-        self.mips_mut().layout.linear_light = true;
-        let size = self.mips().size();
+        self.set_layout(Layout { linear_light: true, ..self.layout() });
         match &mut self {
-            Self::Fbt(fbt) => fbt.build_mips(Extent(size)),
+            Self::Fbt(_) => {}
             Self::Silmap(silmap) => silmap.build_mips(),
-            Self::Umb(umb) => umb.build_mips(Extent(size)),
+            Self::Umb(umb) => umb.build_mips(Extent(umb.mips.size())),
             Self::Image(image) => *image = MipMap::new(image.layout, image.levels.swap_remove(0)),
         }
         self
@@ -134,12 +147,12 @@ impl AnyTexture {
         MipMap::from_boxes(self.layout(), size, 2, |uv, size| self.sample_box(uv, size))
     }
 
-    fn mips_mut(&mut self) -> &mut MipMap {
+    fn set_layout(&mut self, layout: Layout) {
         match self {
-            Self::Fbt(Fbt { mips, .. })
-            | Self::Silmap(Silmap { mips, .. })
-            | Self::Umb(Umb { mips, .. }) => mips,
-            Self::Image(mips) => mips,
+            Self::Fbt(fbt) => fbt.set_layout(layout),
+            Self::Silmap(Silmap { mips, .. }) | Self::Umb(Umb { mips, .. }) | Self::Image(mips) => {
+                mips.layout = layout;
+            }
         }
     }
 }
@@ -168,5 +181,9 @@ impl Texture for AnyTexture {
 
     fn mips(&self) -> &MipMap {
         with_inner!(self, texture => texture.mips())
+    }
+
+    fn layout(&self) -> Layout {
+        with_inner!(self, texture => texture.layout())
     }
 }

@@ -23,9 +23,9 @@
 //! | Feature | What it adds |
 //! |---|---|
 //! | `gpu` | The module `gpu`, which repacks textures for a shader |
-//! | `bake` | The module `bake`, which makes textures |
+//! | `bake` | That, and the module `bake`, which makes textures |
 //! | `render` | That, and the modules `render` and `compare`, which draw and measure them |
-//! | `export` | `gpu`, `bake`, and the module `export`, which writes an engine's files |
+//! | `export` | `bake`, and the module `export`, which writes an engine's files |
 //! | `cli`, the default | All of these, and the program |
 
 #![forbid(unsafe_code)]

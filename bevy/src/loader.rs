@@ -34,7 +34,7 @@ impl AssetLoader for CrispLoader {
     ) -> Result<CrispTexture> {
         let mut bytes = Vec::new();
         reader.read_to_end(&mut bytes).await?;
-        let atlas = Atlas::new([AnyTexture::from_bytes(&bytes)?], &Options::default())?;
+        let atlas = Atlas::new([AnyTexture::from_bytes_for_gpu(&bytes)?], &Options::default())?;
         atlas.warnings().iter().for_each(|warning| warn!("{}: {warning}", context.path()));
         let entry = &atlas.entries()[0];
         self.0.list().push(entry.variant);

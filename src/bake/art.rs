@@ -28,10 +28,9 @@ impl Art<'_> {
     pub fn fbt(self, options: &Options) -> Result<Baked<Fbt>> {
         reporting(|report| {
             let baked = self.any_fbt(options, report)?;
-            if self.is_drawing() && options.max_bytes.is_none() {
+            if self.is_drawing() && options.max_bytes.or(options.max_gpu_bytes).is_none() {
                 fbt::warn_if_outweighed(&baked, report);
             }
-            #[cfg(feature = "gpu")]
             fbt::warn_if_unexportable(&baked, report);
             Ok(baked)
         })
@@ -40,7 +39,7 @@ impl Art<'_> {
     pub fn silmap(self, options: &Options) -> Result<Baked<Silmap>> {
         reporting(|report| {
             let (fbt, own_side) = self.reference(options, report)?;
-            if !(fbt.tints.is_empty() && options.tints.is_empty()) {
+            if !(fbt.tints().is_empty() && options.tints.is_empty()) {
                 report.warn("a .silmap cannot have tints, so their colours are fixed; use a .fbt to change them");
             }
             let grid = silmap_grid(&fbt.layout(), own_side, options, report)?;
@@ -72,7 +71,9 @@ impl Art<'_> {
                 let fbt = match &source.squares {
                     Some(squares) if options.encoding == Encoding::Srgb => {
                         let whole = Options { size: None, ..options.clone() };
-                        picture::of_squares(source.layout, squares, &whole, report)?
+                        let mut fbt = picture::of_squares(source.layout, squares, &whole, report)?;
+                        fbt.settings.drawing_size = source.drawing_size;
+                        fbt
                     }
                     _ => within_budget(&source, plan, options, report)?,
                 };
@@ -80,7 +81,9 @@ impl Art<'_> {
             }
             Self::File(input) => (picture::bake(input, options, report)?, "every pixel is clear"),
         };
-        if options.encoding == Encoding::Srgb && fbt.samples.iter().all(|sample| sample.0 == 0) {
+        if options.encoding == Encoding::Srgb
+            && fbt.paints.samples.iter().all(|sample| sample.0 == 0)
+        {
             report.warn(format!("the texture is blank: {cause}"));
         }
         Ok(fbt)
@@ -103,6 +106,7 @@ impl Art<'_> {
         let whole = Options {
             size: None,
             max_bytes: None,
+            max_gpu_bytes: None,
             inspect: false,
             tints: Vec::new(),
             progress: tell.map(|tell| Arc::new(move |share: f32| tell(0.5 * share)) as _),

@@ -22,6 +22,7 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
     let svg::Drawing { size, outlines, scene, meter, squares } =
         svg::read(&input.bytes, options.resources(input), options.embedding()?, report)?;
     let (width, height) = (size.width(), size.height());
+    let drawing_size = Some([width, height]);
     let size = [width, height]
         .map(|side| ((side / width.max(height) * DRAWING_SIDE).round() as u32).max(1));
     Ok(Source {
@@ -30,6 +31,7 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
         colours: Colours::Scene(scene),
         meter,
         squares,
+        drawing_size,
     })
 }
 
@@ -111,7 +113,8 @@ pub(super) fn picture(
     let source = drawing(input, &options, report)?;
     let fbt = super::fbt::bake(&source, source.plan(None), report, &|_| ())?;
     let size = source.layout.extent(side);
-    let pixels =
-        Bitmap::from_fn(size, |at| Rgba8::from(fbt.box_mean(size.centre(at), size.pixel())).into());
+    let pixels = Bitmap::from_fn(size, |at| {
+        Rgba8::from(fbt.index().box_mean(size.centre(at), size.pixel())).into()
+    });
     Ok((pixels, Some(fbt)))
 }

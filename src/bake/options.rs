@@ -28,7 +28,7 @@ use crate::{Encoding, Error, Layout, Precision, Result, Wrap};
 /// | `features`, `embedded_as_bare` | [`fbt`], [`silmap`] |
 /// | `key`, `premultiplied` | All that read an image, and `compare::with_source` |
 /// | `font_dirs`, `fonts`, `resource_dir`, `color`, `variables`, `dark`, `symbol` | All that read an SVG: [`fbt`], [`silmap`], [`umb`], `compare::with_source` |
-/// | `tints`, `inspect` | [`fbt`] |
+/// | `tints`, `inspect`, `max_gpu_bytes` | [`fbt`] |
 /// | `precision`, `nearest` | [`silmap`] |
 ///
 /// [`fbt`]: super::fbt()
@@ -84,6 +84,9 @@ pub struct Options {
     pub symbol: Option<String>,
     /// The most `memory_bytes` that the texture may take. The best grid within it is chosen.
     pub max_bytes: Option<usize>,
+    /// The most that a `.fbt` may take on a GPU, repacked by itself with the default options. The
+    /// least visible detail is given up first.
+    pub max_gpu_bytes: Option<usize>,
     /// How finely a silhouette map's points are placed.
     pub precision: Precision,
     /// Whether a silhouette map shows one colour in each deformed cell.
@@ -116,6 +119,7 @@ impl Default for Options {
             dark: false,
             symbol: None,
             max_bytes: None,
+            max_gpu_bytes: None,
             precision: Precision::ThreeBits,
             nearest: false,
             progress: None,
@@ -146,6 +150,7 @@ impl fmt::Debug for Options {
             .field("dark", &self.dark)
             .field("symbol", &self.symbol)
             .field("max_bytes", &self.max_bytes)
+            .field("max_gpu_bytes", &self.max_gpu_bytes)
             .field("precision", &self.precision)
             .field("nearest", &self.nearest)
             .field("fonts", &format_args!("{} files", self.fonts.len()))

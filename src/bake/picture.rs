@@ -2,11 +2,14 @@
 
 use std::path::PathBuf;
 
-use super::budget::{too_small, within_budget};
+use super::budget::{gpu_bytes, too_small, too_small_for_gpu, within_budget};
 use super::{Input, Options, load};
-use crate::fbt::words::{Content, Shade};
+use crate::fbt::Settings;
+use crate::fbt::map::sketch::{Pieces, Rounding, Sketch};
+use crate::fbt::paints::{Paint, Paints, Shade};
+use crate::geometry::Rect;
 use crate::geometry::extent::Extent;
-use crate::guard::spelling::MAX_BYTES;
+use crate::guard::spelling::{MAX_BYTES, MAX_GPU_BYTES};
 use crate::partition::Outline;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Rgba8;
@@ -79,9 +82,11 @@ pub(super) fn from_pixels(
         colours: Colours::Samples(samples),
         meter: Default::default(),
         squares: None,
+        drawing_size: None,
     };
-    let fbt = within_budget(&source, source.plan(options.grid(&layout)?), options, report)?;
-    Ok(Fbt { holes, ..fbt })
+    let mut fbt = within_budget(&source, source.plan(options.grid(&layout)?), options, report)?;
+    fbt.holes = holes;
+    Ok(fbt)
 }
 
 /// Pixel art is one lattice whose samples are squares.
@@ -92,38 +97,54 @@ pub(super) fn of_squares(
     report: &Report,
 ) -> Result<Fbt> {
     let asked = options.grid(&layout)?.unwrap_or(squares.size);
-    let (mut size, mut smallest) =
-        (Extent([0, 1].map(|i| asked[i].min(squares.size[i]))), usize::MAX);
+    let mut size = Extent([0, 1].map(|i| asked[i].min(squares.size[i])));
     loop {
         let samples = if size == squares.size {
             squares.clone()
         } else {
             squares.resized(size).map(Rgba8::from)
         };
-        let density = size.map(|side| side as f32);
-        let shade = Shade {
-            first_sample: 0,
-            size: size.map(|side| side as u16),
-            origin: density.map(|d| 0.5 / d),
-            density,
+        let fbt = of_lattice(layout, samples)?;
+        let (option, refusal) = match (options.max_bytes, options.max_gpu_bytes) {
+            (Some(budget), _) if fbt.memory_bytes() > budget => {
+                (MAX_BYTES, too_small(budget, fbt.memory_bytes()))
+            }
+            (_, Some(budget)) if gpu_bytes(&fbt) > budget => {
+                (MAX_GPU_BYTES, too_small_for_gpu(budget, gpu_bytes(&fbt)))
+            }
+            _ => return Ok(fbt),
         };
-        let mut fbt = Fbt {
-            nodes: vec![Content::Shaded(0).into()],
-            shades: vec![shade],
-            samples: samples.pixels,
-            nearest: true,
-            ..Fbt::blank(layout, Extent::square(1))
-        };
-        fbt.build_mips(size.with_sides(|side| side.div_ceil(SQUARES_PER_MIP_TEXEL)));
-        let Some(budget) = options.max_bytes.filter(|&budget| fbt.memory_bytes() > budget) else {
-            return Ok(fbt);
-        };
-        report
-            .warn(format!("the pixel art does not fit in {MAX_BYTES}, so its squares are merged"));
-        smallest = smallest.min(fbt.memory_bytes());
+        report.warn(format!("the pixel art does not fit in {option}, so its squares are merged"));
         if size.longer() == 1 {
-            return Err(too_small(budget, smallest));
+            return Err(refusal);
         }
         size = layout.extent(size.longer() * 9 / 10);
     }
+}
+
+/// One texel of squares.
+fn of_lattice(layout: Layout, Bitmap { size, pixels }: Bitmap) -> Result<Fbt> {
+    let (grid, density) = (Extent::square(1), size.map(|side| side as f32));
+    let shade = Shade {
+        first_sample: 0,
+        size: size.map(|side| side as u16),
+        origin: density.map(|d| 0.5 / d),
+        density,
+    };
+    let paints = Paints {
+        shades: [shade].into(),
+        samples: pixels.into(),
+        nearest: true,
+        ..Paints::default()
+    };
+    let mut sketch = Sketch::default();
+    sketch.add_slab(Rect::UNIT, 0.0..1.0, Paint::Shaded(0), &mut []);
+    let no_pieces = Pieces { curves: &[], origins: &[], sources: &[] };
+    let (map, paints) = sketch.finish(grid, &no_pieces, &paints, Rounding::LEAST);
+    let settings = Settings {
+        mip_size: size.with_sides(|side| side.div_ceil(SQUARES_PER_MIP_TEXEL)),
+        lattice_steps: size.with_sides(|side| 2 * side),
+        ..Settings::default()
+    };
+    Fbt::new(layout, map, paints, settings).indexed()
 }

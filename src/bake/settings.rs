@@ -113,7 +113,7 @@ const CURRENT_COLOR_WORDS: [&str; 3] = ["currentcolor", "drop-shadow", "foreigno
 const SCHEME_WORDS: [&str; 6] =
     ["color-scheme", "light-dark", "canvas", "currentcolor", "drop-shadow", "foreignobject"];
 
-pub(crate) static SETTINGS: [Setting; 21] = [
+pub(crate) static SETTINGS: [Setting; 22] = [
     setting(
         names::SIZE,
         BAKES,
@@ -130,6 +130,15 @@ pub(crate) static SETTINGS: [Setting; 21] = [
         Takes::Text("BYTES", |to, text| values::bytes(text).map(|most| to.max_bytes = Some(most))),
     )
     .common(),
+    setting(
+        names::MAX_GPU_BYTES,
+        FBT,
+        Needs::Grid,
+        "Give up the least visible detail until it takes no more than this on a GPU",
+        Takes::Text("BYTES", |to, text| {
+            values::bytes(text).map(|most| to.max_gpu_bytes = Some(most))
+        }),
+    ),
     setting(
         names::WRAP,
         BAKES | EDGES,

@@ -119,7 +119,7 @@ impl<'a> Baker<'a> {
                 return Ok((scattered(flags.applied_to(recipe))?, Origin::Patches));
             }
             Making::Any if is_baked || is_named(file, &BAKED) => {
-                (reporting(|_| AnyTexture::from_bytes(&input.bytes)), Origin::Baked)
+                (reporting(|_| AnyTexture::from_bytes_for_gpu(&input.bytes)), Origin::Baked)
             }
             Making::Any if is_named(file, &["toml"]) => {
                 (read_recipe(file, input).and_then(scattered), Origin::Patches)

@@ -44,6 +44,10 @@ impl Console {
         self.bar.finish_and_clear();
     }
 
+    pub fn is_quiet(&self) -> bool {
+        self.quiet
+    }
+
     pub fn note(&self, message: &str) {
         if !self.quiet {
             self.say("", "", message);

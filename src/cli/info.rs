@@ -17,6 +17,15 @@ pub fn format_name(texture: &AnyTexture) -> &'static str {
     }
 }
 
+/// The format version that a texture is written in.
+fn version(texture: &AnyTexture) -> u32 {
+    match texture {
+        AnyTexture::Fbt(_) => crate::FORMAT_VERSION,
+        AnyTexture::Umb(umb) => umb.version(),
+        _ => crate::container::STREAMS_VERSION,
+    }
+}
+
 /// Its values are spelt as the flags that would ask for them.
 pub fn diagnosis(diagnosis: &Diagnosis) -> Value {
     let kind = match diagnosis.kind() {
@@ -84,13 +93,14 @@ pub fn describe(texture: &AnyTexture) -> Value {
     let layout = texture.layout();
     let mut all = json!({
         "format": format_name(texture),
-        "version": if let AnyTexture::Fbt(fbt) = texture { fbt.version() } else { crate::container::USUAL_VERSION },
+        "version": version(texture),
         "size": layout.size,
         "grid": texture.grid(),
         "mip_size": texture.mips().size(),
         "wrap": layout.wrap.map(|wrap| WRAP_NAMES.iter().find(|known| known.1 == wrap).map(|known| known.0)),
         "encoding": name(&layout.encoding),
         "memory_bytes": texture.memory_bytes(),
+        "gpu_bytes": crate::gpu::bytes_alone(texture),
         "memory": parts.into_iter().map(|(part, bytes)| (part.to_owned(), bytes.into())).collect::<Map<_, _>>(),
     });
     own.as_object().into_iter().flatten().for_each(|(key, value)| all[key] = value.clone());

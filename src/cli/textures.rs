@@ -116,8 +116,15 @@ impl Plan {
     /// Says that an item has been written.
     pub fn tell(&self, jobs: &Jobs, place: usize, texture: &AnyTexture, done: &Done) {
         let (item, output) = (&jobs.items[place], &self.outputs[place]);
-        let kib = texture.memory_bytes() as f64 / 1024.0;
-        let mut line = format!("{} -> {} ({kib:.1} KiB)", item.file.display(), output.display());
+        // Its size on a GPU takes a repacking to find.
+        if jobs.console.is_quiet() {
+            return;
+        }
+        let kib = |bytes: usize| format!("{:.1} KiB", bytes as f64 / 1024.0);
+        let on_gpu =
+            crate::gpu::bytes_alone(texture).map(|bytes| format!(", {} on a GPU", kib(bytes)));
+        let sizes = kib(texture.memory_bytes()) + &on_gpu.unwrap_or_default();
+        let mut line = format!("{} -> {} ({sizes})", item.file.display(), output.display());
         match item.part {
             Part::Sprite(..) => jobs.console.notes_on(&item.file, &done.notes),
             _ => line.extend(done.notes.iter().flat_map(|note| ["; ", note])),

@@ -1,5 +1,6 @@
 //! The envelope of all three formats. `formats/container.md` specifies the bytes.
 
+pub(crate) mod coder;
 pub(crate) mod v1;
 pub(crate) mod v2;
 
@@ -10,9 +11,10 @@ use crate::{Encoding, Error, Layout, Result, Wrap};
 
 /// The latest format version that this release writes. It reads this and every earlier one.
 ///
-/// Only a `.fbt` with tints needs it. Every other texture is written as version 2.
-pub const FORMAT_VERSION: u32 = 3;
-pub(crate) const USUAL_VERSION: u32 = 2;
+/// A `.fbt` has it, and a `.umb` that holds one. Every other texture is written as version 2.
+pub const FORMAT_VERSION: u32 = 4;
+/// That of the files that hold no curves.
+pub(crate) const STREAMS_VERSION: u32 = 2;
 
 const MAGIC: &[u8; 4] = b"CRSP";
 const HEADER_BYTES: usize = 20;
@@ -33,8 +35,12 @@ impl Kind {
         }
     }
 
-    fn latest_version(self) -> u32 {
-        if self == Self::Fbt { FORMAT_VERSION } else { USUAL_VERSION }
+    fn versions(self) -> &'static [u32] {
+        match self {
+            Self::Fbt => &[1, 2, 3, 4],
+            Self::Silmap => &[1, 2],
+            Self::Umb => &[1, 2, 4],
+        }
     }
 
     pub fn extension(self) -> &'static str {
@@ -80,7 +86,7 @@ pub(crate) fn open(bytes: &[u8]) -> Result<Envelope<'_>> {
     }
     let kind = [Kind::Fbt, Kind::Silmap, Kind::Umb].into_iter().find(|k| *k.tag() == fields[1]);
     let kind = kind
-        .filter(|&kind| (1..=kind.latest_version()).contains(&version))
+        .filter(|&kind| kind.versions().contains(&version))
         .ok_or(Error::Corrupt("its kind or version is unknown"))?;
     require(payload.len() >= length as usize, "it is cut short")?;
     require(payload.len() == length as usize, "bytes follow its end")?;
@@ -149,12 +155,12 @@ pub(crate) fn sides_within(size: Extent, most: u64) -> bool {
     size.iter().all(|&side| (1..=most).contains(&side.into()))
 }
 
-fn layout_numbers(layout: Layout) -> [u32; 5] {
+pub(crate) fn layout_numbers(layout: Layout) -> [u32; 5] {
     let ([width, height], [wrap_u, wrap_v]) = (layout.size, layout.wrap.map(wrap_code));
     [width, height, wrap_u, wrap_v, code(&ENCODINGS, layout.encoding)]
 }
 
-fn layout_from([width, height, wrap_u, wrap_v, encoding]: [u32; 5]) -> Result<Layout> {
+pub(crate) fn layout_from([width, height, wrap_u, wrap_v, encoding]: [u32; 5]) -> Result<Layout> {
     require(width > 0 && height > 0, "its source has no size")?;
     let wrap = [from_code(&WRAPS, wrap_u)?, from_code(&WRAPS, wrap_v)?];
     Ok(Layout::new(Extent([width, height]), wrap, from_code(&ENCODINGS, encoding)?))

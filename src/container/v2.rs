@@ -68,11 +68,6 @@ impl Writer {
         push_number(&mut self.0[stream as usize], value);
     }
 
-    /// 0, -1, 1, -2 and so on are the numbers 0, 1, 2, 3.
-    pub fn signed(&mut self, stream: Stream, value: i64) {
-        self.number(stream, (value << 1 ^ value >> 63) as u64);
-    }
-
     pub fn words(&mut self, values: impl IntoIterator<Item = u32>) {
         values.into_iter().for_each(|value| self.number(Stream::Main, value.into()));
     }
@@ -180,6 +175,7 @@ impl<'a> Reader<'a> {
         take_number(&mut self.streams[stream as usize])
     }
 
+    /// 0, -1, 1, -2 and so on are the numbers 0, 1, 2, 3.
     pub fn signed(&mut self, stream: Stream) -> Result<i64> {
         self.number(stream).map(|value| (value >> 1) as i64 ^ -((value & 1) as i64))
     }

@@ -1,31 +1,25 @@
 //! Feature-based textures, after Ramanarayanan, Bala and Walter (2004).
+//!
+//! A texture is a planar [`map`] and its [`paints`]. Lookups read an [`index`] that is built from them.
 
-mod bands;
-mod box_mean;
-mod compact;
-mod lookup;
-mod raster;
-mod scan;
-mod shade;
-pub(crate) mod shortcuts;
-mod stats;
+pub(crate) mod index;
+pub(crate) mod map;
+pub(crate) mod paints;
+pub(crate) mod thrift;
 pub(crate) mod tints;
-mod wire;
-pub(crate) mod words;
+pub(crate) mod wire;
 
-pub(crate) use lookup::Leaf;
-pub use stats::{FbtStats, LookupCost};
+pub use index::{FbtStats, LookupCost};
 pub use tints::Tint;
-pub(crate) use wire::MAX_LOAD_WORK;
 
-use crate::geometry::Rect;
-use crate::geometry::extent::{Extent, Position};
-use crate::picture::bitmap::Bitmap;
-use crate::picture::colour::Rgba8;
-use crate::{MipMap, Rgba, Row, Texture};
-use shortcuts::Shortcuts;
-use tints::Blend;
-use words::{Node, Pair, Shade};
+use std::sync::{Arc, OnceLock};
+
+use crate::geometry::extent::Extent;
+use crate::{Layout, MipMap, Result, Rgba, Row, Texture};
+use index::Index;
+use index::shortcuts::Shortcuts;
+use map::{Arcs, PlanarMap};
+use paints::Paints;
 
 /// A grid of texels that hold curves as well as samples, so that edges stay sharp at any zoom.
 ///
@@ -39,132 +33,183 @@ use words::{Node, Pair, Shade};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fbt {
-    // Every index in these arrays is in range: baking makes them so and loading checks them.
-    pub(crate) grid: Extent,
-    /// The texels, row by row, and then their quarters.
-    pub(crate) nodes: Vec<Node>,
-    pub(crate) bands: Vec<Pair>,
-    /// Control points, in texels.
-    pub(crate) points: Vec<[f32; 2]>,
-    pub(crate) shades: Vec<Shade>,
-    pub(crate) samples: Vec<Rgba8>,
-    pub(crate) tints: Vec<Tint>,
-    /// One for each sample if there are tints, and else none.
-    pub(crate) blends: Vec<Blend>,
-    /// Whether shades show each sample as a square, as pixel art wants.
-    pub(crate) nearest: bool,
-    pub(crate) shortcuts: Shortcuts,
-    pub(crate) mips: MipMap,
+    pub(crate) layout: Layout,
+    pub(crate) map: Arc<PlanarMap>,
+    pub(crate) paints: Paints,
+    pub(crate) settings: Settings,
     /// For inspection only: each invalidated sample's u and v, then those of its colour's source.
     pub(crate) holes: Vec<[f32; 4]>,
+    /// Empty in a texture that was loaded only to be repacked.
+    pub(in crate::fbt) index: OnceLock<Box<Index>>,
+}
+
+/// What a bake tells those who build from its map.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Settings {
+    /// The cells along a texel in the grid that speeds point lookups; 0 for none.
+    pub fineness: u32,
+    /// Of the finest mip level.
+    pub mip_size: Extent,
+    /// What the index took when it was baked, for whoever builds none.
+    pub memory_bytes: u32,
+    pub thrift: thrift::Thrift,
+    /// Most lattices start and end on so many steps across and down the texture.
+    pub lattice_steps: Extent,
+    /// A drawing's own width and height, in CSS pixels.
+    pub drawing_size: Option<[f32; 2]>,
 }
 
 impl Fbt {
+    /// A texture with no index yet.
+    pub(crate) fn new(
+        layout: Layout,
+        map: impl Into<Arc<PlanarMap>>,
+        paints: Paints,
+        settings: Settings,
+    ) -> Self {
+        Self {
+            layout,
+            map: map.into(),
+            paints,
+            settings,
+            holes: Vec::new(),
+            index: OnceLock::new(),
+        }
+    }
+
     /// The number of texels across and down.
     pub fn grid(&self) -> [u32; 2] {
-        self.grid.0
+        self.map.grid.0
+    }
+
+    /// The width and height of the art: a drawing's in CSS pixels, and else the layout's size.
+    pub fn natural_size(&self) -> [f32; 2] {
+        self.settings.drawing_size.unwrap_or(self.layout.size.map(|side| side as f32))
     }
 
     /// The bytes that lookups read, mip levels included.
     pub fn memory_bytes(&self) -> usize {
-        self.memory_parts().iter().map(|part| part.1).sum()
+        let of_index = |index: &Index| index.memory_parts().iter().map(|part| part.1).sum();
+        self.index.get().map_or(self.settings.memory_bytes as usize, |index| of_index(index))
     }
 
     /// [`Fbt::memory_bytes`] by named part.
     pub fn memory_parts(&self) -> Vec<(&'static str, usize)> {
-        vec![
-            ("texels", size_of_val(&self.nodes[..]) + self.shortcuts.memory_bytes()),
-            ("bands", size_of_val(&self.bands[..])),
-            ("curves", size_of_val(&self.points[..])),
-            (
-                "samples",
-                size_of_val(&self.samples[..])
-                    + size_of_val(&self.blends[..])
-                    + size_of_val(&self.shades[..]),
-            ),
-            ("mips", self.mips.memory_bytes()),
-        ]
+        self.index().memory_parts()
     }
 
-    /// Makes the mip levels from the texture itself.
-    pub(crate) fn build_mips(&mut self, size: Extent) {
-        self.mips = self.mips_of_size(size);
+    /// A cheap copy, for those who read only the map.
+    pub(crate) fn without_index(&self) -> Self {
+        let settings = Settings { memory_bytes: self.memory_bytes() as u32, ..self.settings };
+        Self::new(self.layout, self.map.clone(), self.paints.clone(), settings)
     }
 
-    /// Mip levels of the texture, of which the finest has `size`.
-    pub(crate) fn mips_of_size(&self, size: Extent) -> MipMap {
-        MipMap::from_means(self.mips.layout, &self.means(size))
-    }
-
-    /// The exact mean over each pixel of a picture of the whole texture.
-    pub(crate) fn means(&self, size: Extent) -> Bitmap<Rgba> {
-        let pixel = size.map(|side| 1.0 / f64::from(side));
-        let mut finest = Bitmap::filled(size, Rgba::CLEAR);
-        if self.shades.is_empty() {
-            let (first, [width, height]) =
-                (Row { origin: [0.0; 2], pixel }, size.map(|side| side as usize));
-            self.rasterise(first, width, height, |texels, colour| {
-                finest.pixels[texels].fill(colour)
-            });
-        } else {
-            let size_of_box = pixel.map(|side| side as f32);
-            let centre = |at: Position| [0, 1].map(|i| (at[i] as f32 + 0.5) * size_of_box[i]);
-            finest = Bitmap::from_fn(size, |at| self.box_mean(centre(at), size_of_box));
+    pub(crate) fn without_shortcuts(mut self) -> Self {
+        self.settings.fineness = 0;
+        if let Some(index) = self.index.get_mut() {
+            index.shortcuts = Shortcuts::NONE;
         }
-        finest
+        self.settings.memory_bytes = self.memory_bytes() as u32;
+        self
+    }
+
+    /// Builds the index, unless there is one.
+    pub(crate) fn indexed(self) -> Result<Self> {
+        match self.index.get() {
+            Some(_) => Ok(self),
+            None => self.indexed_with(|_, _| ()),
+        }
+    }
+
+    /// Builds the index anew. `settle` sees its bands, and may then choose the mip size and the fineness.
+    pub(crate) fn indexed_with(
+        mut self,
+        settle: impl FnOnce(&Index, &mut Settings),
+    ) -> Result<Self> {
+        let mut settings = self.settings;
+        self.index = Box::new(self.new_index(|index| {
+            settle(index, &mut settings);
+            settings
+        })?)
+        .into();
+        self.settings = Settings { memory_bytes: self.memory_bytes() as u32, ..settings };
+        Ok(self)
+    }
+
+    fn new_index(&self, settings: impl FnOnce(&Index) -> Settings) -> Result<Index> {
+        let arcs = Index::arcs(&self.map)?;
+        let mut index = Index::of_bands(&arcs, &self.paints, self.layout)?;
+        let Settings { mip_size, fineness, .. } = settings(&index);
+        index.mips =
+            MipMap::from_means(self.layout, arcs.means(&self.paints, self.layout, mip_size)?);
+        index.shortcuts = Shortcuts::new(&index, fineness);
+        Ok(index)
+    }
+
+    #[inline]
+    pub(crate) fn index(&self) -> &Index {
+        match self.index.get() {
+            Some(index) => index,
+            None => self.late_index(),
+        }
+    }
+
+    /// It is built before the cell is locked, since building may run other jobs of the same thread pool.
+    #[cold]
+    fn late_index(&self) -> &Index {
+        let blank = |_| Index::blank(self.layout, self.map.grid);
+        let index = self.new_index(|_| self.settings).unwrap_or_else(blank);
+        self.index.get_or_init(|| index.into())
+    }
+
+    pub(crate) fn set_layout(&mut self, layout: Layout) {
+        let has_other_light = layout.linear_light != self.layout.linear_light;
+        self.layout = layout;
+        if let Some(index) = self.index.get_mut() {
+            index.mips.layout = layout;
+        }
+        if has_other_light {
+            self.repaint_index();
+        }
+    }
+
+    /// Gives the index the present paints, and makes its mip levels again.
+    fn repaint_index(&mut self) {
+        let Some(index) = self.index.get_mut() else { return };
+        index.paints = self.paints.clone();
+        let means = |arcs: Arcs| arcs.means(&self.paints, self.layout, self.settings.mip_size);
+        // Building the index did more work than this within the same limit.
+        if let Ok(means) = Arcs::new(&self.map).and_then(means) {
+            index.mips = MipMap::from_means(self.layout, means);
+        }
     }
 }
-
-/// The mip levels fade in as a box grows from the first of these spans to the second, in texels of
-/// the finest. With fewer texels to a box they would be visibly soft.
-const HAND_OVER: [f32; 2] = [3.0, 3.5];
-/// Finer pixels than this are too few steps of an `f64` apart to be drawn in blocks.
-const FINEST_PIXEL: f64 = 1e-10;
 
 impl Texture for Fbt {
     #[inline]
     fn sample(&self, uv: [f32; 2]) -> Rgba {
-        let at = self.to_texels(uv);
-        let fill = self.shortcuts.fill(at).unwrap_or_else(|| self.fill_at(at, &mut ()));
-        self.colour(fill, at)
+        self.index().sample(uv)
     }
 
     fn sample_box(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
-        match (self.mips.span(size) - HAND_OVER[0]) / (HAND_OVER[1] - HAND_OVER[0]) {
-            share if share >= 1.0 => self.mips.box_mean(uv, size),
-            share if share > 0.0 => {
-                self.bounded_mean(uv, size).lerp(self.mips.box_mean(uv, size), share)
-            }
-            _ => self.bounded_mean(uv, size),
-        }
+        self.index().sample_box(uv, size)
     }
 
     fn sample_row(&self, row: Row, out: &mut [[u8; 4]]) {
-        self.sample_rows(row, out.len(), out);
+        self.index().sample_row(row, out);
     }
 
     fn sample_rows(&self, first: Row, width: usize, out: &mut [[u8; 4]]) {
-        /// As a share of a pixel: what rounding may leave outside the texture.
-        const OVERHANG: f64 = 1e-4;
-        let (height, layout) = (out.len() / width.max(1), self.layout());
-        let bounds = first.bounds(width, height);
-        let room = Rect::UNIT.inflate(OVERHANG * first.pixel[0].min(first.pixel[1]));
-        let is_inside = first.pixel.iter().all(|&side| side > FINEST_PIXEL)
-            && room.union(bounds) == room
-            && bounds.has_area();
-        if is_inside && self.shades.is_empty() && width * height == out.len() {
-            self.rasterise(first, width, height, |pixels, colour| {
-                out[pixels].fill(layout.bytes(colour))
-            });
-        } else {
-            out.chunks_mut(width.max(1))
-                .enumerate()
-                .for_each(|(y, out)| self.scan(first.below(y), out));
-        }
+        self.index().sample_rows(first, width, out);
     }
 
     #[inline]
     fn mips(&self) -> &MipMap {
-        &self.mips
+        &self.index().mips
+    }
+
+    #[inline]
+    fn layout(&self) -> Layout {
+        self.layout
     }
 }

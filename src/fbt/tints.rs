@@ -4,7 +4,7 @@
 //! black, plus a weight times each.
 
 use super::Fbt;
-use crate::geometry::extent::Extent;
+use super::paints::Paints;
 use crate::guard::spelling::TINT;
 use crate::picture::colour::Rgba8;
 use crate::{Error, Result, Rgba};
@@ -56,7 +56,7 @@ pub(crate) fn tint_name(given: &str) -> &str {
 impl Fbt {
     /// The colours that [`Fbt::set_tint`] can change, in the order in which shaders take them.
     pub fn tints(&self) -> &[Tint] {
-        &self.tints
+        &self.paints.tints
     }
 
     /// Gives a tint another sRGB colour. This makes the mip levels again, and lookups then cost
@@ -66,8 +66,8 @@ impl Fbt {
     /// If the texture has no tint of that name.
     pub fn set_tint(&mut self, name: &str, colour: [u8; 3]) -> Result<()> {
         let name = tint_name(name);
-        let Some(tint) = self.tints.iter_mut().find(|tint| tint.name == name) else {
-            let names: Vec<&str> = self.tints.iter().map(|tint| &*tint.name).collect();
+        let Some(tint) = self.paints.tints.iter_mut().find(|tint| tint.name == name) else {
+            let names: Vec<&str> = self.paints.tints.iter().map(|tint| &*tint.name).collect();
             let advice = match names.is_empty() {
                 true => format!("bake it with {TINT}"),
                 false => format!("its tints are {}", names.join(", ")),
@@ -75,19 +75,20 @@ impl Fbt {
             return Err(Error::Input(format!("the texture has no tint called {name}; {advice}")));
         };
         tint.colour = colour;
-        self.mix_samples();
-        self.build_mips(Extent(self.mips.size()));
+        self.paints.mix_samples();
+        self.repaint_index();
         Ok(())
+    }
+}
+
+impl Paints {
+    /// Whether each sample has a blend.
+    pub(crate) fn can_change(&self) -> bool {
+        !self.tints.is_empty()
     }
 
     /// Makes the samples from the blends and the tints.
     pub(crate) fn mix_samples(&mut self) {
         self.samples = self.blends.iter().map(|blend| blend.mixed(&self.tints)).collect();
-    }
-
-    /// The same regions with one part of each blend as their colours. The mip levels stay as they are.
-    pub(crate) fn showing(&self, part: impl Fn(Blend) -> Rgba8) -> Self {
-        let samples = self.blends.iter().copied().map(part).collect();
-        Self { samples, tints: Vec::new(), blends: Vec::new(), ..self.clone() }
     }
 }

@@ -19,6 +19,12 @@ impl Curve {
         Self { points, degree: controls.len() - 1 }
     }
 
+    #[inline]
+    pub fn from_fn(degree: usize, control: impl Fn(usize) -> Point) -> Self {
+        let point = |i: usize| if i <= degree { control(i) } else { Point::default() };
+        Self { points: std::array::from_fn(point), degree }
+    }
+
     pub fn line(from: Point, to: Point) -> Self {
         Self::new(&[from, to])
     }
@@ -71,6 +77,15 @@ impl Curve {
         (first, second)
     }
 
+    /// The stretch from one parameter to another, which may be the lesser.
+    pub fn between(&self, from: f64, to: f64) -> Self {
+        if from > to {
+            return self.between(to, from).reversed();
+        }
+        let head = if to < 1.0 { self.split(to).0 } else { *self };
+        if from > 0.0 { head.split(from / to).1 } else { head }
+    }
+
     /// The curve in the form that solves for x and y, if it is monotone.
     pub fn piece(&self) -> Piece {
         Piece::new(self.degree, |i| self.points[i])
@@ -83,32 +98,44 @@ impl Curve {
         if chord > 0.0 { (high - low) / chord } else { 0.0 }
     }
 
-    /// Cuts the curve wherever it turns back in x or y.
-    pub fn monotone(&self, mut emit: impl FnMut(Self)) {
+    /// Cuts the curve wherever it turns back in x or y, and gives each part with the parameters of
+    /// its ends. A hook at an end that is shorter than `slack` stays on its part.
+    pub fn monotone_parts(&self, slack: f64) -> impl Iterator<Item = (Self, [f64; 2])> + use<> {
         /// A turn closer than this to an end strays by its square: far below an `f32` step.
         const END_MARGIN: f64 = 1e-5;
-        if self.degree == 1 {
-            return emit(*self);
+        let mut cuts = [1.0; 5];
+        if self.degree > 1 {
+            cuts[..2].copy_from_slice(&self.turns(|p| p.x, slack));
+            cuts[2..4].copy_from_slice(&self.turns(|p| p.y, slack));
         }
-        let Piece { top, controls: [first, second], bottom, .. } = self.piece();
-        let (a, b, c) = (first - top, second - first, bottom - second);
-        let ([t0, t1], [t2, t3]) = (turns(a.x, b.x, c.x), turns(a.y, b.y, c.y));
-        let mut cuts = [t0, t1, t2, t3];
-        cuts.sort_by(f64::total_cmp);
-        let (mut rest, mut done) = (*self, 0.0);
-        for t in cuts {
-            if t > done + END_MARGIN && t < 1.0 - END_MARGIN {
-                let (head, tail) = rest.split((t - done) / (1.0 - done));
-                emit(head);
-                (rest, done) = (tail, t);
+        let (mut rest, mut done) = (Some(*self), 0.0);
+        std::iter::from_fn(move || {
+            let (curve, from) = (rest.take()?, done);
+            done = cuts.into_iter().filter(|&t| t > from + END_MARGIN).fold(1.0, f64::min);
+            if done >= 1.0 - END_MARGIN {
+                return Some((curve, [from, 1.0]));
             }
-        }
-        emit(rest);
+            let (head, tail) = curve.split((done - from) / (1.0 - from));
+            rest = Some(tail);
+            Some((head, [from, done]))
+        })
+    }
+
+    /// The parameters at which one coordinate turns back, with 1 for each that it lacks.
+    fn turns(&self, of: fn(Point) -> f64, slack: f64) -> [f64; 2] {
+        let piece = self.piece();
+        let Piece { top, controls: [first, second], bottom, .. } = piece;
+        let roots = roots(of(first - top), of(second - first), of(bottom - second));
+        let [a, b] = roots.map(|t| if t > 0.0 && t < 1.0 { t } else { 1.0 });
+        let (early, late) = (a.min(b), a.max(b));
+        let is_near = |t: f64, end: Point| of(piece.at(t) - end).abs() < slack;
+        let is_early_hook = is_near(early, top) || late == 1.0 && is_near(early, bottom);
+        [if is_early_hook { 1.0 } else { early }, if is_near(late, bottom) { 1.0 } else { late }]
     }
 }
 
 /// The roots of the quadratic with Bernstein coefficients `a`, `b`, `c`; not finite if it lacks them.
-fn turns(a: f64, b: f64, c: f64) -> [f64; 2] {
+fn roots(a: f64, b: f64, c: f64) -> [f64; 2] {
     let (square, half_linear) = (a - 2.0 * b + c, b - a);
     // This form keeps its digits as the square term vanishes.
     let q = -(half_linear + (b * b - a * c).sqrt().copysign(half_linear));
@@ -177,8 +204,7 @@ mod tests {
     fn an_arch_is_cut_at_its_crown() {
         let arch =
             Curve::new(&[point(0.0, 0.0), point(0.0, 4.0), point(2.0, 4.0), point(2.0, 0.0)]);
-        let mut ends = Vec::new();
-        arch.monotone(|piece| ends.push(piece.end()));
+        let ends: Vec<Point> = arch.monotone_parts(0.0).map(|(piece, _)| piece.end()).collect();
         assert_eq!(ends, [point(1.0, 3.0), point(2.0, 0.0)]);
     }
 

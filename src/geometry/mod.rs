@@ -1,12 +1,11 @@
 //! Points, rectangles and monotone Bézier pieces.
 
-#[cfg(any(feature = "bake", feature = "gpu"))]
 mod curve;
 pub(crate) mod extent;
 pub(crate) mod pair;
 mod piece;
+pub(crate) mod sets;
 
-#[cfg(any(feature = "bake", feature = "gpu"))]
 pub(crate) use curve::{Affine, Curve};
 pub(crate) use piece::{Piece, area_right_of_line};
 
@@ -167,6 +166,18 @@ impl Rect {
     pub fn intersect(self, o: Self) -> Self {
         let (left, top) = (most(self.left, o.left), most(self.top, o.top));
         Self::new(left, top, least(self.right, o.right), least(self.bottom, o.bottom))
+    }
+
+    /// Whether two rectangles have a point in common. Either may have no area.
+    #[inline]
+    pub fn touches(self, o: Self) -> bool {
+        self.left <= o.right && o.left <= self.right && self.top <= o.bottom && o.top <= self.bottom
+    }
+
+    /// Its point that is nearest to `p`.
+    #[inline]
+    pub fn nearest(self, p: Point) -> Point {
+        point(least(most(p.x, self.left), self.right), least(most(p.y, self.top), self.bottom))
     }
 
     pub fn inflate(self, by: f64) -> Self {

@@ -77,7 +77,11 @@ impl Atlas {
             room.add(texture);
             room.check()?;
         }
-        let textures = parallel::map(textures, AnyTexture::in_linear_light);
+        let textures = parallel::map(textures, |texture| match texture {
+            // It is packed from its map, so its mip levels need not be made again.
+            AnyTexture::Fbt(fbt) => AnyTexture::Fbt(fbt.without_index()).in_linear_light(),
+            other => other.in_linear_light(),
+        });
         if textures.is_empty() {
             return Err(Error::Empty("textures to export"));
         }
@@ -170,6 +174,15 @@ impl Atlas {
     pub(crate) fn variants(&self) -> BTreeSet<Variant> {
         self.entries.iter().map(|entry| entry.variant).collect()
     }
+}
+
+/// What a texture takes on a GPU by itself, with the default options. None if it cannot be repacked.
+pub(crate) fn bytes_alone(texture: &AnyTexture) -> Option<usize> {
+    let texture = match texture {
+        AnyTexture::Fbt(fbt) => AnyTexture::Fbt(fbt.without_index()),
+        other => other.clone(),
+    };
+    Atlas::new([texture], &Options::default()).ok().map(|atlas| atlas.gpu_bytes())
 }
 
 fn header_of(id: usize) -> Address {

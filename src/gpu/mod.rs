@@ -32,6 +32,7 @@ mod umb;
 mod variant;
 
 pub use alpha::Alpha;
+pub(crate) use atlas::bytes_alone;
 pub use atlas::{Atlas, Entry, Options, Picture};
 pub use shader::{Language, generic_shader};
 pub use sheet::SheetFormat;

@@ -1,6 +1,6 @@
 //! Collects the records and the bitmaps of an atlas. Records learn where their bitmaps lie last.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::Picture;
 use super::data::{Address, Channel, Data, Texel};
@@ -31,7 +31,7 @@ pub(super) struct MipChain {
 pub(super) struct Packer {
     pub data: Data,
     /// Each distinct bitmap, and the order in which it came.
-    stamps: HashMap<Stamp, usize>,
+    stamps: FxHashMap<Stamp, usize>,
     /// The texels in those bitmaps.
     stamped: usize,
     /// Each record whose first channel waits for the corner of a stamp.

@@ -6,8 +6,8 @@ use super::fbt::estimate_texels;
 use crate::guard::limits::EXPORT_TEXELS;
 use crate::{AnyTexture, Fbt, Result};
 
-/// Real art takes from 2 to 5 texels for each of a texture's bands and entries.
-const MOST_TEXELS_PER_PAIR: u64 = 6;
+/// Real art takes no more than a texel for so many bytes of its index.
+const BYTES_PER_TEXEL: u64 = 2;
 /// An estimate refuses only if it is over the limit by a quarter, which is well beyond its error.
 const SURELY_TOO_MANY: u64 = EXPORT_TEXELS.most / 4 * 5;
 
@@ -31,8 +31,10 @@ impl Room {
     }
 
     fn add_fbt(&self, fbt: &Fbt) {
-        if MOST_TEXELS_PER_PAIR * fbt.bands.len() as u64 > self.share {
-            self.texels.fetch_add(estimate_texels(fbt), Ordering::Relaxed);
+        if fbt.memory_bytes() as u64 / BYTES_PER_TEXEL > self.share {
+            // What is too much work even to sample is too large.
+            let texels = estimate_texels(fbt).unwrap_or(2 * SURELY_TOO_MANY);
+            self.texels.fetch_add(texels, Ordering::Relaxed);
         }
     }
 

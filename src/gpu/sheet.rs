@@ -76,6 +76,19 @@ impl Coding {
     fn of(layout: Layout) -> Self {
         if layout.linear_light { Self::Linear } else { Self::AsStored }
     }
+
+    fn write(self, stored: Rgba8, format: SheetFormat, out: &mut [u8]) {
+        let is_opaque = stored.0 >> 24 == u32::from(u8::MAX);
+        match (self, format) {
+            // Decoding it and encoding it again would change nothing.
+            (Self::Linear, SheetFormat::Srgb8) if is_opaque => {
+                out.copy_from_slice(&stored.0.to_le_bytes())
+            }
+            (Self::Linear, _) => format.write(Rgba::from(stored).to_linear(), out),
+            (Self::EachLinear, _) => format.write(Rgba::from(stored).each_linear(), out),
+            (Self::AsStored, _) => format.write(stored.into(), out),
+        }
+    }
 }
 
 impl Stamp {
@@ -127,15 +140,17 @@ pub(super) fn arrange(stamps: &[&Stamp], format: SheetFormat) -> Result<(Picture
     let texel_bytes = format.texel_bytes();
     let mut bytes = vec![0; size.count() * texel_bytes];
     for (stamp, [left, top]) in stamps.iter().zip(&corners) {
-        for [x, y] in stamp.texels.size.positions() {
-            let stored = Rgba::from(stamp.texels[[x, y]]);
-            let value = match stamp.coding {
-                Coding::AsStored => stored,
-                Coding::Linear => stored.to_linear(),
-                Coding::EachLinear => stored.each_linear(),
-            };
-            let texel = (top + y) as usize * size[0] as usize + (left + x) as usize;
-            format.write(value, &mut bytes[texel * texel_bytes..][..texel_bytes]);
+        let rows = stamp.texels.pixels.chunks(stamp.texels.size.width() as usize);
+        for (row, y) in rows.zip(*top as usize..) {
+            let mut out = &mut bytes[(y * size[0] as usize + *left as usize) * texel_bytes..];
+            // Most texels repeat the one before, and converting one is dear.
+            for run in row.chunk_by(|a, b| a == b) {
+                let (own, rest) = out.split_at_mut(run.len() * texel_bytes);
+                let (first, copies) = own.split_at_mut(texel_bytes);
+                stamp.coding.write(run[0], format, first);
+                copies.chunks_exact_mut(texel_bytes).for_each(|copy| copy.copy_from_slice(first));
+                out = rest;
+            }
         }
     }
     let inside = stamps.iter().zip(corners).map(|(stamp, at)| at.map(|v| v + stamp.border));

@@ -18,6 +18,14 @@ pub(crate) enum Work {
     Trapezoid,
     /// One layer of paint at one point.
     Paint,
+    /// Making one monotone piece of a map. This bounds their memory too.
+    Piece,
+    /// Keeping one stretch of a piece, or of a cell's side, for a map.
+    Span,
+    /// Asking whether an arc of a map is in a rectangle.
+    Clip,
+    /// One pixel of a map's bitmap.
+    Pixel,
 }
 
 pub(crate) struct Meter {
@@ -42,9 +50,11 @@ impl Meter {
     /// Call it before the work where the count is known, and else straight after.
     pub fn spend(&self, work: Work, count: usize) -> Result<()> {
         let each = match work {
-            Work::Pair => 1,
+            Work::Pair | Work::Clip | Work::Pixel => 1,
             Work::FilterPixel | Work::Paint => 2,
             Work::Trapezoid => 6,
+            Work::Span => 32,
+            Work::Piece => 128,
         };
         limits::WORK.check(add(&self.steps, self.weight * each * count as u64))
     }

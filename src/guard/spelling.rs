@@ -115,6 +115,8 @@ pub(crate) const INVALIDATE: OptionName = OptionName::new("invalidate", "Options
 pub(crate) const KEY: OptionName = OptionName::new("key", "Options::key");
 pub(crate) const MAPPING: OptionName = OptionName::new("mapping", "Staging::mapping");
 pub(crate) const MAX_BYTES: OptionName = OptionName::new("max-bytes", "Options::max_bytes");
+pub(crate) const MAX_GPU_BYTES: OptionName =
+    OptionName::new("max-gpu-bytes", "Options::max_gpu_bytes");
 pub(crate) const PREMULTIPLIED: OptionName =
     OptionName::new("premultiplied", "Options::premultiplied");
 pub(crate) const QUAD: OptionName = OptionName::new("quad", "View::Quad");

@@ -11,5 +11,5 @@ mod trapezoids;
 
 pub(crate) use cell::{Cell, Part, Step};
 pub(crate) use pieces::{Outline, OutlineId, PieceId, Pieces, Rule};
-pub(crate) use regions::{Opening, Regions, Sets};
+pub(crate) use regions::{Opening, Regions};
 pub(crate) use trapezoids::{Trapezoid, Trapezoids};

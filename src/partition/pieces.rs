@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Cell, Part};
 use crate::Result;
+use crate::fbt::map::sketch::{self, Origin};
 use crate::geometry::extent::Extent;
 use crate::geometry::{Curve, Piece, Point, Rect, point};
 use crate::guard::limits;
@@ -48,35 +49,61 @@ pub(crate) struct OutlineId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct PieceId(pub u32);
 
-/// The distinct pieces of all outlines, in texels, exactly as a file will hold them.
+/// The distinct pieces of all outlines, in texels.
 pub(crate) struct Pieces {
     curves: Vec<Curve>,
+    /// Where each comes from.
+    origins: Vec<Origin>,
+    /// The outlines' whole curves, in texels.
+    sources: Vec<Curve>,
     /// Every coordinate is a multiple of this: one `f32` step at twice the grid's size.
     quantum: f64,
 }
 
-/// Curves are halved until they stray less than this from their chords, in texels. Thin hulls
-/// settle all but about one point lookup in a hundred with no solve.
+/// Curves are halved until they stray less than this from their chords, in texels. A trapezoid's
+/// top, middle and bottom then say all about it.
 const MAX_BULGE: f64 = 1.0 / 12.0;
 /// Each halving quarters the bulge, so this is enough for any curve on any grid.
 const MAX_HALVINGS: u32 = 12;
 /// Sources give `f32` points, and two routes to one point differ by a few steps.
 const COINCIDENT_QUANTA: f64 = 4.0;
 
+/// A part of a curve, with that curve's parameters at its ends.
+#[derive(Clone, Copy)]
+struct Stretch {
+    curve: Curve,
+    ts: [f64; 2],
+}
+
+impl Stretch {
+    fn split(self, t: f64) -> [Self; 2] {
+        let ((head, tail), [first, last]) = (self.curve.split(t), self.ts);
+        let middle = first + t * (last - first);
+        [Self { curve: head, ts: [first, middle] }, Self { curve: tail, ts: [middle, last] }]
+    }
+
+    fn with_ends(self, start: Point, end: Point) -> Self {
+        Self { curve: self.curve.with_ends(start, end), ..self }
+    }
+}
+
 impl Pieces {
     /// Returns the pieces, and the cell that is the whole grid.
     pub fn new(outlines: &[Outline], grid: Extent) -> Result<(Self, Cell)> {
         let canvas = Rect::of_size(grid);
         let quantum = f64::from(grid.longer().next_power_of_two()) / f64::from(1 << 23);
-        let mut pieces = Self { curves: Vec::new(), quantum };
+        let mut pieces =
+            Self { curves: Vec::new(), origins: Vec::new(), sources: Vec::new(), quantum };
         let (mut known, mut parts, mut cut) = (FxHashMap::default(), Vec::new(), Vec::new());
         for (outline, id) in outlines.iter().zip(0..) {
             for curve in &outline.curves {
                 let curve = curve.map(|p| point(p.x * canvas.right, p.y * canvas.bottom));
                 // One direction for all, so that a shared edge is cut at the same places twice.
                 let (curve, sense) = downward(curve);
-                curve.monotone(|piece| clip(piece, canvas, &mut cut));
-                for piece in cut.drain(..) {
+                for (curve, ts) in curve.monotone_parts(0.0) {
+                    clip(Stretch { curve, ts }, canvas, &mut cut);
+                }
+                for Stretch { curve: piece, ts } in cut.drain(..) {
                     let (piece, turn) =
                         downward(piece.map(|p| point(pieces.snap(p.x), pieces.snap(p.y))));
                     let (top, bottom) = (piece.start(), piece.end());
@@ -89,7 +116,7 @@ impl Pieces {
                     let piece =
                         if piece.bulge() < quantum { Curve::line(top, bottom) } else { piece };
                     let piece = *known.entry(key(&piece)).or_insert_with(|| {
-                        pieces.curves.push(piece);
+                        pieces.add(piece, curve, if turn > 0 { ts } else { [ts[1], ts[0]] });
                         PieceId(pieces.curves.len() as u32 - 1)
                     });
                     let winding = if outline.rule == Rule::Open { 0 } else { sense * turn };
@@ -99,6 +126,27 @@ impl Pieces {
             }
         }
         Ok((pieces, Cell::new(canvas, parts)))
+    }
+
+    fn add(&mut self, piece: Curve, mut source: Curve, mut ts: [f64; 2]) {
+        // A piece that was pressed against a side no longer follows its source, and a line is more
+        // exact by itself than as a small part of a long one.
+        let is_on_source =
+            |(t, end): (f64, Point)| (source.piece().at(t) - end).length() <= self.tolerance();
+        if source.degree() == 1
+            || !ts.into_iter().zip([piece.start(), piece.end()]).all(is_on_source)
+        {
+            (source, ts) = (piece, [0.0, 1.0]);
+        }
+        if self.sources.last() != Some(&source) {
+            self.sources.push(source);
+        }
+        self.curves.push(piece);
+        self.origins.push(Origin { source: self.sources.len() as u32 - 1, ts });
+    }
+
+    pub fn for_sketch(&self) -> sketch::Pieces<'_> {
+        sketch::Pieces { curves: &self.curves, origins: &self.origins, sources: &self.sources }
     }
 
     pub fn curve(&self, id: PieceId) -> &Curve {
@@ -136,28 +184,25 @@ fn downward(curve: Curve) -> (Curve, i32) {
 }
 
 /// Cuts a monotone curve at the canvas's sides, and presses what lies outside flat against them.
-fn clip(curve: Curve, canvas: Rect, out: &mut Vec<Curve>) {
+fn clip(stretch: Stretch, canvas: Rect, out: &mut Vec<Stretch>) {
+    let curve = stretch.curve;
     let (start, end) = (curve.start(), curve.end());
     let sides = [(0, canvas.left), (0, canvas.right), (1, canvas.top), (1, canvas.bottom)];
     for (axis, at) in sides {
         let of = |p: Point| [p.x, p.y][axis];
         if of(start).min(of(end)) < at && of(start).max(of(end)) > at {
-            let (head, tail) = curve.split(bisect(|t| of(curve.split(t).1.start()) - at));
+            let [head, tail] = stretch.split(bisect(|t| of(curve.split(t).1.start()) - at));
             let bounds = Rect::bounding([start, end]);
-            let p = hold(tail.start(), bounds);
+            let p = bounds.nearest(tail.curve.start());
             let middle = if axis == 0 { point(at, p.y) } else { point(p.x, at) };
             clip(head.with_ends(start, middle), canvas, out);
             return clip(tail.with_ends(middle, end), canvas, out);
         }
     }
-    match (hold(start, canvas), hold(end, canvas)) {
-        held if held == (start, end) => flatten(curve, MAX_HALVINGS, out),
-        (start, end) => out.push(Curve::line(start, end)),
+    match (canvas.nearest(start), canvas.nearest(end)) {
+        held if held == (start, end) => flatten(stretch, MAX_HALVINGS, out),
+        (start, end) => out.push(Stretch { curve: Curve::line(start, end), ..stretch }),
     }
-}
-
-fn hold(p: Point, rect: Rect) -> Point {
-    point(p.x.max(rect.left).min(rect.right), p.y.max(rect.top).min(rect.bottom))
 }
 
 /// The root of `f` between 0 and 1, to the last bit: a curve may be far larger than the canvas.
@@ -170,11 +215,9 @@ fn bisect(f: impl Fn(f64) -> f64) -> f64 {
     0.5 * (low + high)
 }
 
-fn flatten(curve: Curve, halvings: u32, out: &mut Vec<Curve>) {
-    if halvings == 0 || curve.bulge() <= MAX_BULGE {
-        return out.push(curve);
+fn flatten(stretch: Stretch, halvings: u32, out: &mut Vec<Stretch>) {
+    if halvings == 0 || stretch.curve.bulge() <= MAX_BULGE {
+        return out.push(stretch);
     }
-    let (head, tail) = curve.split(0.5);
-    flatten(head, halvings - 1, out);
-    flatten(tail, halvings - 1, out);
+    stretch.split(0.5).into_iter().for_each(|half| flatten(half, halvings - 1, out));
 }

@@ -103,16 +103,23 @@ impl<T: Copy + Send> Bitmap<T> {
     where
         T: Into<Rgba> + Sync,
     {
-        let spans = |axis: usize, i: u32| {
+        if size.with_sides(|side| 2 * side) == self.size {
+            let pair = |x: u32, y: u32| self[[2 * x, y]].into() + self[[2 * x + 1, y]].into();
+            return Bitmap::from_fn(size, |[x, y]| (pair(x, 2 * y) + pair(x, 2 * y + 1)) * 0.25);
+        }
+        let span = |axis: usize, i: u32| -> Vec<(u32, f32)> {
             let (from, to, i) = (u64::from(self.size[axis]), u64::from(size[axis]), u64::from(i));
             let (start, end) = (i * from, (i + 1) * from);
             (start / to..end.div_ceil(to))
                 .map(move |j| (j as u32, (end.min((j + 1) * to) - start.max(j * to)) as f32))
+                .collect()
         };
+        let [columns, rows] =
+            [0, 1].map(|axis| Vec::from_iter((0..size[axis]).map(|i| span(axis, i))));
         Bitmap::from_fn(size, |[x, y]| {
             let mut mean = Mean::default();
-            for (row, height) in spans(1, y) {
-                for (column, width) in spans(0, x) {
+            for &(row, height) in &rows[y as usize] {
+                for &(column, width) in &columns[x as usize] {
                     mean.add(self[[column, row]].into(), width * height);
                 }
             }

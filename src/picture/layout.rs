@@ -1,7 +1,7 @@
 //! What every texture states about itself.
 
-use crate::Encoding;
 use crate::geometry::extent::Extent;
+use crate::{Encoding, Rgba};
 
 /// What a texture shows outside 0 to 1, along one axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -83,6 +83,12 @@ impl Layout {
     /// As [`Layout::fit`].
     pub(crate) fn extent(&self, longer: u32) -> Extent {
         Extent(self.fit(longer))
+    }
+
+    /// Takes a stored colour to the light in which lookups are filtered.
+    #[inline]
+    pub(crate) fn in_working_space(&self, stored: Rgba) -> Rgba {
+        if self.linear_light { stored.to_linear() } else { stored }
     }
 
     #[inline]

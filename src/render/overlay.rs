@@ -111,8 +111,8 @@ impl<'a> Overlaid<'a> {
 
     fn on_fbt(&self, fbt: &Fbt, overlay: Overlay, uv: [f32; 2], size: [f32; 2]) -> Rgba {
         let (pen, pixel) =
-            (Pen::new(uv, size, fbt.grid), Pen::new(uv, size, Extent(fbt.layout().size)));
-        let leaf = fbt.leaf_at(fbt.to_texels(uv).into()).rect;
+            (Pen::new(uv, size, fbt.map.grid), Pen::new(uv, size, Extent(fbt.layout().size)));
+        let leaf = fbt.index().leaf_at(fbt.index().to_texels(uv).into()).rect;
         match overlay {
             Overlay::Grid => {
                 let sides = [
@@ -124,9 +124,12 @@ impl<'a> Overlaid<'a> {
                 GRID * pen.line(sides.into_iter().fold(f64::MAX, f64::min))
             }
             Overlay::Regions => {
-                let name =
-                    [fbt.region_at(uv), (leaf.left * 256.0) as u32, (leaf.top * 256.0) as u32]
-                        .map(u32::to_le_bytes);
+                let name = [
+                    fbt.index().paint_at(uv),
+                    (leaf.left * 256.0) as u32,
+                    (leaf.top * 256.0) as u32,
+                ]
+                .map(u32::to_le_bytes);
                 Rgba::from(Rgba8(crc32fast::hash(name.as_flattened()) | 0xff40_4040)) * 0.8
             }
             Overlay::Features => {
@@ -162,12 +165,13 @@ impl<'a> Overlaid<'a> {
 
 /// Whether a visible edge lies between two points.
 fn parts(fbt: &Fbt, mut a: [f32; 2], mut b: [f32; 2]) -> bool {
-    if fbt.region_at(a) == fbt.region_at(b) {
+    if fbt.index().paint_at(a) == fbt.index().paint_at(b) {
         return false;
     }
     for _ in 0..6 {
         let middle = [0, 1].map(|i| 0.5 * (a[i] + b[i]));
-        *(if fbt.region_at(middle) == fbt.region_at(a) { &mut a } else { &mut b }) = middle;
+        *(if fbt.index().paint_at(middle) == fbt.index().paint_at(a) { &mut a } else { &mut b }) =
+            middle;
     }
     (fbt.sample(a) - fbt.sample(b)).peak() > 4.0 * LEVEL
 }

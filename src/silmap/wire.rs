@@ -39,7 +39,7 @@ impl Silmap {
         out.bytes(Stream::Points, self.fine.as_flattened());
         out.colours(&self.corners.pixels, self.corners.size.width() as usize);
         out.bytes(Stream::Lists, &self.overfull);
-        container::seal(Kind::Silmap, container::USUAL_VERSION, &out.finish())
+        container::seal(Kind::Silmap, container::STREAMS_VERSION, &out.finish())
     }
 
     /// Reads the contents of a `.silmap` file.

@@ -9,12 +9,15 @@ use crate::picture::colour::Rgba8;
 use crate::{Result, Rgba, Wrap};
 
 /// The colour of a trapezoid. Where two neighbours have the same ink, their edge cannot be seen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Ink {
     Flat(Rgba8),
     /// An index into the lattices of the tile.
     Shaded(u32),
 }
+
+/// A gradient's lattice starts and ends on these parts of a texel, which are cheap to store.
+pub(crate) const LATTICE_STEPS: u32 = 32;
 
 /// Samples on a lattice, in texels.
 pub(crate) struct Lattice {

@@ -17,11 +17,13 @@ pub use report::Baked;
 pub use report::capture_parser_warnings;
 pub(crate) use report::{Report, reporting};
 
-use crate::Layout;
+use crate::fbt::map::sketch::Rounding;
+use crate::fbt::paints::Paints;
 use crate::geometry::Rect;
 use crate::geometry::extent::Extent;
 use crate::guard::meter::Meter;
 use crate::partition::Outline;
+use crate::{Encoding, Layout};
 
 pub(crate) enum Colours {
     Scene(scene::Scene),
@@ -37,6 +39,8 @@ pub(crate) struct Source {
     pub meter: Meter,
     /// If it is a drawing of nothing but pixel art, that. It takes far less memory than its outlines.
     pub squares: Option<std::sync::Arc<crate::picture::bitmap::Bitmap>>,
+    /// A drawing's own width and height, in CSS pixels.
+    pub drawing_size: Option<[f32; 2]>,
 }
 
 /// An image gets a texel for at least this many pixels across, as its lattices hold the pixels
@@ -48,6 +52,14 @@ const SAMPLES_PER_TILE: u32 = 32;
 const TILES_ACROSS: u32 = 16;
 /// With this many cells across for the root of its curve count, most cells of a drawing are empty.
 const CELLS_PER_ROOT_CURVE: f64 = 5.0;
+
+/// A drawing's points are rounded to at least this many steps across it: a sixteenth of a pixel at
+/// 16,384 pixels, which keeps about 59 dB there.
+const DRAWING_STEPS: f64 = (1 << 18) as f64;
+/// Rounding a traced edge to these moves a pixel's colour by a quarter of a level at most, and its
+/// data by far less.
+const STEPS_PER_PIXEL: f64 = 512.0;
+const STEPS_PER_DATA_PIXEL: f64 = 4096.0;
 
 /// Past this, gradients would be off by more than a tenth of their range.
 const MAX_SLACK: f32 = 64.0;
@@ -129,6 +141,14 @@ impl Source {
         }
     }
 
+    /// The next plan whose lattices have fewer samples; none after the last.
+    pub fn softer(&self, plan: Plan) -> Option<Plan> {
+        match &self.colours {
+            Colours::Samples(_) => self.coarser(plan, 0.6),
+            _ => (plan.slack < MAX_SLACK).then_some(Plan { slack: 2.0 * plan.slack, ..plan }),
+        }
+    }
+
     /// The most that the finest mip level needs, where the source has a limit.
     pub fn most_mip_size(&self, plan: Plan) -> Option<Extent> {
         matches!(self.colours, Colours::Samples(_))
@@ -144,10 +164,31 @@ impl Source {
         }
     }
 
-    /// Gives a texture the colours that its inks stand for, where they are not colours themselves.
-    pub fn resolve(&self, fbt: &mut crate::Fbt, report: &Report) {
+    /// Most lattices start and end on so many steps across and down the texture.
+    pub fn lattice_steps(&self, plan: Plan) -> Extent {
+        match &self.colours {
+            // The centres of samples.
+            Colours::Samples(_) => plan.lattice.with_sides(|side| 2 * side),
+            _ => plan.grid.with_sides(|side| side * ink::LATTICE_STEPS),
+        }
+    }
+
+    /// What its curves may be rounded to.
+    pub fn rounding(&self, plan: Plan) -> Rounding {
+        let side = f64::from(plan.grid.longer());
+        let pixel = side / f64::from(Extent(self.layout.size).longer());
+        let step = match (&self.colours, self.layout.encoding) {
+            (Colours::Samples(_), Encoding::Srgb) => pixel / STEPS_PER_PIXEL,
+            (Colours::Samples(_), _) => pixel / STEPS_PER_DATA_PIXEL,
+            _ => return Rounding { coarsest: side / DRAWING_STEPS, finest: 0.0 },
+        };
+        Rounding { coarsest: step, finest: step }
+    }
+
+    /// Gives paints the colours that their inks stand for, where they are not colours themselves.
+    pub fn resolve(&self, paints: &mut Paints, report: &Report) {
         if let Colours::Tinted(tinted) = &self.colours {
-            tinted.resolve(fbt, report);
+            tinted.resolve(paints, report);
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use super::Report;
 use super::takes::{Each, Takes};
+use crate::fbt::paints::Paints;
 use crate::fbt::tints::{Blend, MOST_TINTS};
 use crate::guard::spelling::{COLOR, VAR};
 use crate::picture::colour::{LEVEL, Rgba8};
-use crate::{Fbt, Rgba, Tint};
+use crate::{Rgba, Tint};
 
 /// What the tints are in the first three takes. Black gives the bases, and the primaries the
 /// weights. The third shows whether the mix is right: each of its colours has a dark, a middling and
@@ -34,11 +35,12 @@ struct Observed {
 }
 
 impl Tinted {
-    /// Gives a texture that was baked from the takes its colours and its tints.
-    pub fn resolve(&self, fbt: &mut Fbt, report: &Report) {
-        let flats = fbt.shades.first().map_or(usize::MAX, |shade| shade.first_sample as usize);
-        let observe = |(i, &sample)| observed(self.takes.colours(sample), i < flats);
-        let samples: Vec<Observed> = fbt.samples.iter().enumerate().map(observe).collect();
+    /// Gives the paints of a bake from the takes their colours and their tints.
+    pub fn resolve(&self, paints: &mut Paints, report: &Report) {
+        let mut is_flat = vec![true; paints.samples.len()];
+        paints.shades.iter().for_each(|shade| is_flat[shade.samples()].fill(false));
+        let observe = |(i, &sample): (usize, _)| observed(self.takes.colours(sample), is_flat[i]);
+        let samples: Vec<Observed> = paints.samples.iter().enumerate().map(observe).collect();
         let tinted = |colours: [[u8; 3]; MOST_TINTS]| -> Vec<Tint> {
             self.names
                 .iter()
@@ -46,9 +48,9 @@ impl Tinted {
                 .map(|(name, colour)| Tint { name: name.clone(), colour })
                 .collect()
         };
-        fbt.tints = tinted(own_colours(&samples));
-        fbt.blends = samples.iter().map(|sample| sample.blend).collect();
-        fbt.mix_samples();
+        paints.tints = tinted(own_colours(&samples));
+        paints.blends = samples.iter().map(|sample| sample.blend).collect();
+        paints.mix_samples();
 
         let is_used = |i: usize| samples.iter().any(|sample| weights(sample)[i] > 0.0);
         for (_, name) in self.names.iter().enumerate().filter(|&(i, _)| !is_used(i)) {
@@ -58,13 +60,15 @@ impl Tinted {
         }
         if !mix_gives(&samples, &tinted(TRIED[2]), |sample| sample.trial) {
             report.warn("a blend mode, filter, mask or colour function works on a tint, so other colours for it will be only roughly right; keep to normal blending there");
-        } else if !mix_gives(&samples, &fbt.tints, |sample| sample.own) {
+        } else if !mix_gives(&samples, &paints.tints, |sample| sample.own) {
             report.warn(format!("a tint is translucent, or has different colours in different places, and now has one opaque colour; choose that with {VAR} or {COLOR}"));
         }
         // An unused tint is kept only to hold a later one in its place, which shaders go by.
-        fbt.tints.truncate((0..fbt.tints.len()).rfind(|&i| is_used(i)).map_or(0, |last| last + 1));
-        if fbt.tints.is_empty() {
-            fbt.blends = Vec::new();
+        paints
+            .tints
+            .truncate((0..paints.tints.len()).rfind(|&i| is_used(i)).map_or(0, |last| last + 1));
+        if paints.tints.is_empty() {
+            paints.blends = Default::default();
         }
     }
 }

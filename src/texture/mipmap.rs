@@ -49,18 +49,24 @@ impl MipMap {
     }
 
     pub(crate) fn new(layout: Layout, base: Bitmap) -> Self {
-        let mut mips = Self { layout, levels: vec![base] };
-        let mut sizes = level_sizes(Extent(mips.size())).skip(1);
-        // Each level comes from the unrounded one before it.
-        let mut exact = sizes.next().map(|size| match layout.linear_light {
-            true => mips.levels[0].map(|texel| mips.read(texel)).resized(size),
-            false => mips.levels[0].resized(size),
+        let second = level_sizes(base.size).nth(1).map(|size| match layout.linear_light {
+            true => base.map(|texel| Rgba::from(texel).to_linear()).resized(size),
+            false => base.resized(size),
         });
-        while let Some(level) = exact {
-            mips.levels.push(level.map(|colour| store(layout, colour)));
-            exact = sizes.next().map(|size| level.resized(size));
+        Self::with_levels_from(layout, vec![base], second)
+    }
+
+    /// Each further level comes from the unrounded one before it.
+    fn with_levels_from(
+        layout: Layout,
+        mut levels: Vec<Bitmap>,
+        mut next: Option<Bitmap<Rgba>>,
+    ) -> Self {
+        while let Some(level) = next {
+            levels.push(stored(layout, &level));
+            next = level_sizes(level.size).nth(1).map(|size| level.resized(size));
         }
-        mips
+        Self { layout, levels }
     }
 
     /// Builds the chain from `average`, which gives the mean colour over a box (centre, size),
@@ -85,8 +91,8 @@ impl MipMap {
     }
 
     /// Builds the chain from the means over its finest texels, in the layout's working space.
-    pub(crate) fn from_means(layout: Layout, means: &Bitmap<Rgba>) -> Self {
-        Self::new(layout, means.map(|colour| store(layout, colour)))
+    pub(crate) fn from_means(layout: Layout, means: Bitmap<Rgba>) -> Self {
+        Self::with_levels_from(layout, Vec::new(), Some(means))
     }
 
     /// One texel of one colour.
@@ -107,7 +113,7 @@ impl MipMap {
     /// Takes a stored colour to the light in which lookups are filtered.
     #[inline]
     pub(crate) fn in_working_space(&self, stored: Rgba) -> Rgba {
-        if self.layout.linear_light { stored.to_linear() } else { stored }
+        self.layout.in_working_space(stored)
     }
 
     #[inline]
@@ -217,6 +223,15 @@ impl MipMap {
 
 fn store(layout: Layout, colour: Rgba) -> Rgba8 {
     if layout.linear_light { colour.to_encoded() } else { colour }.into()
+}
+
+/// Most of a drawing's pixels repeat the one before, and encoding is dear.
+fn stored(layout: Layout, means: &Bitmap<Rgba>) -> Bitmap {
+    let mut pixels = Vec::with_capacity(means.pixels.len());
+    for run in means.pixels.chunk_by(|a, b| a == b) {
+        pixels.extend(std::iter::repeat_n(store(layout, run[0]), run.len()));
+    }
+    Bitmap { size: means.size, pixels }
 }
 
 /// The positions and weights of linear taps that give each texel its share of a box. Texel `i` runs

@@ -93,11 +93,10 @@ fn damage_to_version_2_gives_an_error_or_a_safe_texture() {
 /// A game repacks whatever it has downloaded.
 #[test]
 fn a_damaged_texture_that_loads_can_be_repacked() {
-    let tinted = options(|options| options.tints = vec!["team".into(), "trim".into()]);
-    let frozen = ["badge.fbt", "badge.silmap", "leaves.umb"]
-        .map(|name| std::fs::read(testdata(&format!("v2/{name}"))).unwrap());
+    let frozen = ["v2/badge.fbt", "v2/badge.silmap", "v2/leaves.umb", "v3/shield.fbt"]
+        .map(|name| std::fs::read(testdata(name)).unwrap());
     let mut next = random(3);
-    for packed in frozen.into_iter().chain([art("shield.svg", &tinted).to_bytes()]) {
+    for packed in frozen {
         let file = uncompressed(&packed);
         let mut repacked = 0;
         for _ in 0..80 {
@@ -112,13 +111,34 @@ fn a_damaged_texture_that_loads_can_be_repacked() {
     }
 }
 
+/// An arithmetic code that is damaged goes on as noise, which tries every part of the decoder.
+#[test]
+fn damage_to_version_4_gives_an_error_or_a_safe_texture() {
+    let tinted = options(|options| options.tints = vec!["team".into(), "trim".into()]);
+    let mut next = random(4);
+    let mut loaded = 0;
+    for file in
+        [art("shield.svg", &tinted).to_bytes(), art("badge.svg", &Default::default()).to_bytes()]
+    {
+        assert!((0..file.len()).all(|length| !exercise::sealed_and_sampled(&file[..length])));
+        for _ in 0..1500 {
+            let mut bytes = file.clone();
+            bytes[20 + next() as usize % (file.len() - 20)] ^= 1 << (next() % 8);
+            loaded += usize::from(
+                exercise::sealed_and_sampled(&bytes) && exercise::sealed_and_repacked(&bytes),
+            );
+        }
+    }
+    assert!((1..1500).contains(&loaded), "{loaded} loaded");
+}
+
 #[test]
 fn a_newer_version_says_to_upgrade() {
     for mut file in fixtures() {
-        file[8] = 4;
+        file[8] = 5;
         let error = AnyTexture::from_bytes(&file).unwrap_err();
         assert!(
-            matches!(error, Error::NewerVersion { found: 4, newest: 3 })
+            matches!(error, Error::NewerVersion { found: 5, newest: 4 })
                 && error.to_string().contains("upgrade")
         );
     }

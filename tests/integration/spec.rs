@@ -7,14 +7,14 @@ use crisptex::{AnyTexture, Precision, Rgba, Texture, Wrap};
 use crate::spec_v2::{Expanded, expand};
 use crate::support::*;
 
-type Colour = [f64; 4];
-type Lookup = Box<dyn Fn([f64; 2]) -> Colour>;
+pub type Colour = [f64; 4];
+pub type Lookup = Box<dyn Fn([f64; 2]) -> Colour>;
 
 fn mix(a: Colour, b: Colour, t: f64) -> Colour {
     std::array::from_fn(|i| a[i] + (b[i] - a[i]) * t)
 }
 
-fn bilinear([x, y]: [f64; 2], at: impl Fn(f64, f64) -> Colour) -> Colour {
+pub fn bilinear([x, y]: [f64; 2], at: impl Fn(f64, f64) -> Colour) -> Colour {
     let row = |row| mix(at(x.floor(), row), at(x.floor() + 1.0, row), x - x.floor());
     mix(row(y.floor()), row(y.floor() + 1.0), y - y.floor())
 }
@@ -85,17 +85,17 @@ fn open(file: &[u8]) -> Lookup {
     let mut b = Bytes(file);
     let (magic, kind, [version, length, checksum]) = (b.take::<4>(), b.take::<4>(), b.words());
     assert_eq!((&magic, length, checksum), (b"CRSP", b.0.len(), crc32fast::hash(b.0) as usize));
-    read(
-        &kind,
-        if version == 1 {
-            Expanded { payload: b.0.to_vec(), ..Default::default() }
-        } else {
-            expand(&kind, b.0)
-        },
-    )
+    let whole = Expanded { payload: b.0.to_vec(), is_map: version == 4, ..Default::default() };
+    let is_packed = version > 1 && (version < 4 || &kind != b"FBT ");
+    read(&kind, if is_packed { expand(&kind, version, b.0) } else { whole })
 }
 
-fn read(kind: &[u8; 4], Expanded { payload, nearest, exact }: Expanded) -> Lookup {
+fn read(kind: &[u8; 4], Expanded { payload, is_map, nearest, exact }: Expanded) -> Lookup {
+    if is_map {
+        let (wrap, lookup) = crate::spec_v4::read(&payload);
+        let chain = Chain { wrap, size: [0; 2], texels: Vec::new() };
+        return Box::new(move |uv| lookup(chain.fold(uv)));
+    }
     let mut b = Bytes(&payload);
     let chain = b.chain();
     let exact = exact
@@ -355,6 +355,7 @@ fn a_second_reader_finds_the_same_colours() {
     }
     let squares = options(|o| o.edges = bake::Edges::Pixels);
     assert_agree(&art("badge.png", &squares).to_bytes());
+    assert_agree(&art("shield.svg", &options(|o| o.tints = vec!["team".into()])).to_bytes());
     let mut options = sized(5);
     (options.wrap, options.precision) = ([Wrap::Repeat, Wrap::Mirror], Precision::EightBits);
     assert_agree(&art("compass.svg", &options).to_bytes());
@@ -372,13 +373,14 @@ fn a_second_reader_finds_the_same_colours() {
 
 #[test]
 fn each_worked_example_is_a_file_that_looks_as_it_says() {
-    for (page, red, blue) in [
-        ("fbt", (49.0, 51.0), (51.0, 49.0)),
-        ("silmap", (24.0, 70.0), (26.0, 70.0)),
-        ("umb", (62.0, 62.0), (63.0, 63.0)),
+    for (page, count, red, blue) in [
+        ("fbt", 1, (49.0, 51.0), (51.0, 49.0)),
+        ("fbt-1-to-3", 2, (49.0, 51.0), (51.0, 49.0)),
+        ("silmap", 2, (24.0, 70.0), (26.0, 70.0)),
+        ("umb", 2, (62.0, 62.0), (63.0, 63.0)),
     ] {
         let page = std::fs::read_to_string(testdata(&format!("../formats/{page}.md"))).unwrap();
-        assert_eq!(page.matches("```hex").count(), 2);
+        assert_eq!(page.matches("```hex").count(), count);
         for listing in page.split("```hex").skip(1) {
             let listing = listing.split("```").next().unwrap();
             let digits: String = listing

@@ -5,6 +5,8 @@
 #[derive(Default)]
 pub struct Expanded {
     pub payload: Vec<u8>,
+    /// Whether the payload is a `.fbt` of version 4 instead.
+    pub is_map: bool,
     pub nearest: bool,
     /// For each patch: its picture's origin and span, and its feature-based texture.
     pub exact: Vec<Option<([f32; 4], Expanded)>>,
@@ -114,7 +116,7 @@ impl Expanded {
     }
 }
 
-pub fn expand(kind: &[u8; 4], payload: &[u8]) -> Expanded {
+pub fn expand(kind: &[u8; 4], version: usize, payload: &[u8]) -> Expanded {
     let mut rest = payload.iter().copied();
     let stream = |_| {
         let (length, stored) = (number(&mut rest), number(&mut rest));
@@ -130,10 +132,15 @@ pub fn expand(kind: &[u8; 4], payload: &[u8]) -> Expanded {
     let out = match kind {
         b"FBT " => fbt(&mut s),
         b"SILM" => silmap(&mut s),
-        _ => umb(&mut s),
+        _ => umb(&mut s, version),
     };
     assert!(s.0.iter().all(|rest| rest.len() == 0));
     out
+}
+
+fn map(s: &mut Streams) -> Expanded {
+    let [length] = s.main();
+    Expanded { payload: s.bytes(MAIN, length), is_map: true, ..Default::default() }
 }
 
 fn fbt(s: &mut Streams) -> Expanded {
@@ -233,7 +240,7 @@ fn silmap(s: &mut Streams) -> Expanded {
     out
 }
 
-fn umb(s: &mut Streams) -> Expanded {
+fn umb(s: &mut Streams, version: usize) -> Expanded {
     let mut out = Expanded::default();
     out.chain(s);
     out.chain(s);
@@ -248,7 +255,10 @@ fn umb(s: &mut Streams) -> Expanded {
         out.words([outline]);
         out.chain(s);
         out.exact.push((is_exact == 1).then(|| {
-            ([(); 4].map(|()| f32::from_le_bytes(s.bytes(MAIN, 4).try_into().unwrap())), fbt(s))
+            (
+                [(); 4].map(|()| f32::from_le_bytes(s.bytes(MAIN, 4).try_into().unwrap())),
+                if version < 4 { fbt(s) } else { map(s) },
+            )
         }));
     }
     out.copy_list(s, HEIGHTS, 4);

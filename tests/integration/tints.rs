@@ -102,11 +102,10 @@ fn what_a_mix_cannot_give_is_warned_of() {
 }
 
 #[test]
-fn only_a_texture_with_tints_is_version_3() {
+fn a_file_keeps_its_tints() {
     let folder = Folder::new();
     folder.ok("fbt $art/shield.svg -o plain.fbt");
     folder.ok("fbt $art/shield.svg --tint team --tint currentColor -o tinted.fbt");
-    assert_eq!(["plain.fbt", "tinted.fbt"].map(|name| folder.read(name)[8]), [2, 3]);
     assert!(folder.ok("info tinted.fbt").contains("team #c1272d, currentColor #000000"));
     assert!(
         AnyTexture::from_bytes(&folder.read("plain.fbt"))

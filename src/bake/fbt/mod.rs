@@ -1,16 +1,16 @@
 //! Bakes a source into a feature-based texture.
 
 mod assemble;
-mod bands;
-mod leaf;
 mod rehearsal;
 mod tile;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::fbt::MAX_LOAD_WORK;
-use crate::fbt::shortcuts::Shortcuts;
-use crate::fbt::words::INDEX_LIMIT;
+use crate::fbt::Settings;
+use crate::fbt::index::Index;
+use crate::fbt::index::words::INDEX_LIMIT;
+use crate::fbt::wire::v4::placement::Steps;
+use crate::geometry::extent::Extent;
 use crate::guard::limits;
 use crate::guard::spelling::MAX_BYTES;
 use crate::partition::{Cell, Pieces};
@@ -26,6 +26,10 @@ const PAIRS_PER_MIP_TEXEL: f64 = 8.0;
 const SAMPLES_PER_MIP_TEXEL: f64 = 32.0;
 const MIP_TEXELS_PER_TEXEL: f64 = 0.35;
 const MAX_MIP_SIDE: u32 = 2048;
+/// An index with more bands and entries than this is split wherever it is busy, and shortcuts would
+/// cost it more to build than they save.
+const MOST_PAIRS_FOR_SHORTCUTS: usize = 1 << 18;
+const SPECK: &str = "too many curves meet in one place, so a speck there is drawn in one colour";
 const _: () = assert!(limits::FILE_BYTES.most as usize / 4 < INDEX_LIMIT);
 
 /// `progress` is told the share of the texture that is done.
@@ -42,19 +46,37 @@ pub(crate) fn bake(
     let tiles = tiles(&baker, whole, &|area| {
         progress(((done.fetch_add(area as u64, Ordering::Relaxed) as f64 + area) / total) as f32);
     })?;
-    let mut fbt = assemble::assemble(source.layout, plan.grid, &tiles, &pieces);
-    drop(tiles);
-    source.resolve(&mut fbt, report);
-    let needed = source.layout.extent(mip_side(&fbt));
-    let most = source.most_mip_size(plan).filter(|most| most.longer() <= needed.longer());
-    let mip_size = most.unwrap_or(needed);
-    fbt.build_mips(mip_size);
-    if fbt.load_work(mip_size) <= MAX_LOAD_WORK {
-        fbt.shortcuts = Shortcuts::new(&fbt, plan.fineness);
+    let lattice_steps = source.lattice_steps(plan);
+    let (sketch, mut paints) =
+        assemble::assemble(tiles, Steps { grid: plan.grid, count: lattice_steps });
+    source.resolve(&mut paints, report);
+    let (map, paints) =
+        sketch.finish(plan.grid, &pieces.for_sketch(), &paints, source.rounding(plan));
+    drop(pieces);
+    let settings = Settings {
+        fineness: plan.fineness,
+        lattice_steps,
+        drawing_size: source.drawing_size,
+        ..Settings::default()
+    };
+    indexed(Fbt::new(source.layout, map, paints, settings), source.most_mip_size(plan), report)
+}
+
+/// Builds a new texture's index, and chooses its mip levels to suit that.
+pub(super) fn indexed(fbt: Fbt, most_mip_size: Option<Extent>, report: &Report) -> Result<Fbt> {
+    let layout = fbt.layout;
+    let fbt = fbt.indexed_with(|index, settings| {
+        let needed = layout.extent(mip_side(index));
+        settings.mip_size =
+            most_mip_size.filter(|most| most.longer() <= needed.longer()).unwrap_or(needed);
+        if index.bands.len() > MOST_PAIRS_FOR_SHORTCUTS {
+            settings.fineness = 0;
+        }
+    })?;
+    if fbt.index().has_specks {
+        report.warn(SPECK);
     }
-    // With room for the header and the arrays' lengths.
-    limits::FILE_BYTES.check(fbt.memory_bytes() as u64 + 1024)?;
-    Ok(fbt)
+    limits::FILE_BYTES.check(fbt.memory_bytes() as u64).map(|()| fbt)
 }
 
 fn tiles(baker: &TileBaker, mut cell: Cell, finished: &(dyn Fn(f64) + Sync)) -> Result<Vec<Tile>> {
@@ -72,11 +94,11 @@ fn tiles(baker: &TileBaker, mut cell: Cell, finished: &(dyn Fn(f64) + Sync)) -> 
 }
 
 /// The longer side of the finest mip level: a power of two, so that each level halves the last.
-fn mip_side(fbt: &Fbt) -> u32 {
-    let longer = f64::from(fbt.grid.longer());
-    let fullness = fbt.grid.count() as f64 / (longer * longer);
-    let texels = (fbt.bands.len() as f64 / PAIRS_PER_MIP_TEXEL)
-        .max(fbt.samples.len() as f64 / SAMPLES_PER_MIP_TEXEL);
+fn mip_side(index: &Index) -> u32 {
+    let longer = f64::from(index.grid.longer());
+    let fullness = index.grid.count() as f64 / (longer * longer);
+    let texels = (index.bands.len() as f64 / PAIRS_PER_MIP_TEXEL)
+        .max(index.paints.samples.len() as f64 / SAMPLES_PER_MIP_TEXEL);
     ((texels / fullness).sqrt().max(MIP_TEXELS_PER_TEXEL * longer) as u32)
         .clamp(MIN_MIP_SIDE, MAX_MIP_SIDE)
         .next_power_of_two()
@@ -86,9 +108,8 @@ fn mip_side(fbt: &Fbt) -> u32 {
 pub(crate) fn warn_if_outweighed(fbt: &Fbt, report: &Report) {
     const BITMAP_SIDE: usize = 2048;
     const BITMAP_BYTES: usize = 4 * BITMAP_SIDE * BITMAP_SIDE;
-    let curves =
-        size_of_val(&fbt.nodes[..]) + size_of_val(&fbt.bands[..]) + size_of_val(&fbt.points[..]);
-    let samples = size_of_val(&fbt.samples[..]) + size_of_val(&fbt.blends[..]);
+    let samples = fbt.paints.memory_bytes();
+    let curves = fbt.memory_bytes() - samples - fbt.index().mips.memory_bytes();
     let advice = match curves >= samples {
         true => {
             "use fewer shapes that cross or are translucent, a coarser grid, or a silhouette map"
@@ -109,7 +130,6 @@ pub(crate) fn warn_if_outweighed(fbt: &Fbt, report: &Report) {
 }
 
 /// Says so if no export could hold the texture.
-#[cfg(feature = "gpu")]
 pub(crate) fn warn_if_unexportable(fbt: &Fbt, report: &Report) {
     if !crate::gpu::room::Room::could_hold(fbt) {
         report.warn(format!(

@@ -1,24 +1,29 @@
-//! Bakes one tile: its texels as trees of bands, and the lattices that colour them.
+//! Bakes one tile: what parts its inks, and the lattices that colour them.
 
-use super::bands::{DraftBand, bands};
-use super::leaf::Leaf;
 use crate::Result;
-use crate::fbt::words::{MAX_DEPTH, MAX_ENTRIES};
+use crate::fbt::index::{ALLOWANCE, MAX_PIECES};
+use crate::fbt::map::sketch::{Heights, NO_HEIGHTS, Sketch, Wall};
 use crate::geometry::Rect;
+use crate::guard::limits;
 use crate::guard::meter::{Meter, Work};
-use crate::partition::{Cell, OutlineId, Pieces, Step, Trapezoids};
+use crate::partition::{Cell, OutlineId, Part, PieceId, Pieces, Step, Trapezoids};
 use crate::source::{Ink, Inks, Lattice, Plan, Report, Source};
 
-pub(super) enum Tree {
-    Plain(Ink),
-    Bands(Leaf),
-    Split(Box<[Tree; 4]>),
+pub(super) struct Tile {
+    pub sketch: Sketch<Ink>,
+    pub lattices: Vec<Lattice>,
 }
 
-pub(super) struct Tile {
-    /// Blocks of texels, each with what all of its texels hold.
-    pub texels: Vec<(Rect, Tree)>,
-    pub lattices: Vec<Lattice>,
+/// A tile as it is being baked.
+struct Canvas<'a> {
+    inks: Box<dyn Inks + 'a>,
+    sketch: Sketch<Ink>,
+}
+
+impl Canvas<'_> {
+    fn fill(&mut self, rect: Rect, ink: Ink) {
+        self.sketch.add_slab(rect, rect.top..rect.bottom, ink, &mut []);
+    }
 }
 
 /// What all tiles share.
@@ -30,11 +35,8 @@ pub(super) struct TileBaker<'a> {
     pub meter: Meter,
 }
 
-/// The bands and entries that a leaf may hold at each depth before it is split. The allowance
-/// grows because splitting cannot part curves that run together or meet at a point.
-const ALLOWANCE: [usize; MAX_DEPTH as usize] = [20, 28, 40, 56, 80, 120, 180, 255];
-/// The smallest cell is cut up only if it has no more pieces than this.
-const MAX_PIECES: usize = 2 * MAX_ENTRIES;
+/// What a span takes in a sketch, and then as an edge of the map.
+const SPAN_BYTES: usize = 128;
 /// With fewer pieces, cutting up a cell is as quick as asking whether it is covered.
 const CROWDED: usize = 16;
 /// The smallest cell cannot be split, but may be quartered this often to show that it is covered.
@@ -42,44 +44,46 @@ const PROOF_DEPTH: u32 = 4;
 
 impl TileBaker<'_> {
     pub fn tile(&self, cell: Cell) -> Result<Tile> {
-        let mut inks = self.source.inks(self.plan, cell.rect);
-        let mut texels = Vec::new();
-        self.block(cell, &mut *inks, &mut texels)?;
+        let Canvas { inks, sketch } = self.sketched(cell)?;
         let lattices = inks.finish(&self.meter)?;
-        self.meter
-            .hold(lattices.iter().map(|lattice| size_of_val(&lattice.samples.pixels[..])).sum())?;
-        Ok(Tile { texels, lattices })
+        let samples = lattices.iter().map(|lattice| size_of_val(&lattice.samples.pixels[..]));
+        self.meter.hold(samples.sum::<usize>())?;
+        Ok(Tile { sketch, lattices })
     }
 
     /// Does the work of a tile's curves, and keeps nothing.
     pub fn cut(&self, cell: Cell) -> Result<()> {
-        let mut inks = self.source.inks(self.plan, cell.rect);
-        self.block(cell, &mut *inks, &mut Vec::new())
+        self.sketched(cell).map(drop)
     }
 
-    fn block(
-        &self,
-        mut cell: Cell,
-        inks: &mut dyn Inks,
-        texels: &mut Vec<(Rect, Tree)>,
-    ) -> Result<()> {
-        cell.drop_hidden(&self.source.outlines);
+    fn sketched(&self, cell: Cell) -> Result<Canvas<'_>> {
         let rect = cell.rect;
-        if rect.area() > 1.0
-            && cell.is_plain()
-            && let Some(ink) = inks.paint(&cell, &Trapezoids::new(&cell, self.pieces), true)
-        {
-            texels.push((rect, Tree::Plain(ink[0])));
-        } else if let Some(halves) = cell.halves(1.0, self.pieces) {
-            halves.into_iter().try_for_each(|half| self.block(half, inks, texels))?;
-        } else {
-            texels.push((rect, self.tree(cell, 0, inks)?));
-        }
-        Ok(())
+        let mut canvas =
+            Canvas { inks: self.source.inks(self.plan, rect), sketch: Sketch::default() };
+        self.block(cell, &mut canvas)?;
+        canvas.sketch.settle(rect);
+        self.meter.hold(SPAN_BYTES * canvas.sketch.spans()).map(|()| canvas)
     }
 
-    fn tree(&self, mut cell: Cell, depth: u32, inks: &mut dyn Inks) -> Result<Tree> {
-        let allowance = ALLOWANCE.get(depth as usize).copied();
+    /// A cell of whole texels.
+    fn block(&self, mut cell: Cell, canvas: &mut Canvas) -> Result<()> {
+        cell.drop_hidden(&self.source.outlines);
+        if cell.rect.area() > 1.0
+            && cell.is_plain()
+            && let Some(ink) = canvas.inks.paint(&cell, &Trapezoids::new(&cell, self.pieces), true)
+        {
+            canvas.fill(cell.rect, ink[0]);
+            return Ok(());
+        }
+        match cell.halves(1.0, self.pieces) {
+            Some(halves) => halves.into_iter().try_for_each(|half| self.block(half, canvas)),
+            None => self.texel(cell, 0, canvas),
+        }
+    }
+
+    /// A texel, or what is left of one that has been quartered `depth` times.
+    fn texel(&self, mut cell: Cell, depth: usize, canvas: &mut Canvas) -> Result<()> {
+        let allowance = ALLOWANCE.get(depth).copied();
         cell.drop_hidden(&self.source.outlines);
         let parts = cell.parts.len();
         let proof_depth = if allowance.is_some() { 0 } else { PROOF_DEPTH };
@@ -88,43 +92,27 @@ impl TileBaker<'_> {
             cell.drop_hidden(&self.source.outlines);
         }
         if cell.parts.len() >= CROWDED
-            && let Some(ink) = self.one_ink(&cell, inks)
+            && let Some(ink) = self.one_ink(&cell, &mut *canvas.inks)
         {
-            return Ok(Tree::Plain(ink));
+            canvas.fill(cell.rect, ink);
+            return Ok(());
         }
         // Cutting a cell costs the square of its pieces, so a crowded one is split unseen.
         let most = allowance.unwrap_or(MAX_PIECES);
         if (cell.parts.len() <= most || cell.distinct_parts().len() <= most)
-            && let Some(bands) = self.leaf(&cell, inks, allowance)?
+            && self.leaf(&cell, allowance.is_some(), canvas)?
         {
-            let fits = bands.len() <= MAX_ENTRIES
-                && bands.iter().all(|band| band.entries() <= MAX_ENTRIES);
-            match &bands[..] {
-                [only] if only.walls.is_empty() => return Ok(Tree::Plain(only.first)),
-                _ if fits => {
-                    let leaf = Leaf::new(&bands);
-                    return self.meter.hold(leaf.memory_bytes()).map(|()| Tree::Bands(leaf));
-                }
-                _ => {}
-            }
+            return Ok(());
         }
         if allowance.is_none() {
-            self.report
-                .warn("too many curves meet in one place, so a speck there is drawn in one colour");
+            self.report.warn(super::SPECK);
             let corner = Cell { parts: Vec::new(), ..cell };
-            let ink = inks.paint(&corner, &Trapezoids::new(&corner, self.pieces), false);
-            return Ok(Tree::Plain(ink.map_or(Ink::Flat(Default::default()), |inks| inks[0])));
+            let inks = canvas.inks.paint(&corner, &Trapezoids::new(&corner, self.pieces), false);
+            canvas.fill(corner.rect, inks.map_or(Ink::Flat(Default::default()), |inks| inks[0]));
+            return Ok(());
         }
-        let [a, b, c, d] =
-            cell.quarters(self.pieces).map(|quarter| self.tree(quarter, depth + 1, inks));
-        Ok(match [a?, b?, c?, d?] {
-            [Tree::Plain(a), Tree::Plain(b), Tree::Plain(c), Tree::Plain(d)]
-                if [b, c, d] == [a; 3] =>
-            {
-                Tree::Plain(a)
-            }
-            quarters => Tree::Split(Box::new(quarters)),
-        })
+        let mut quarters = cell.quarters(self.pieces).into_iter();
+        quarters.try_for_each(|quarter| self.texel(quarter, depth + 1, canvas))
     }
 
     /// The ink of a cell that opaque outlines of one ink cover together.
@@ -155,16 +143,12 @@ impl TileBaker<'_> {
         Trapezoids::of_one_slab(&tall, self.pieces).map(|trapezoids| (tall, trapezoids))
     }
 
-    fn leaf(
-        &self,
-        cell: &Cell,
-        inks: &mut dyn Inks,
-        allowance: Option<usize>,
-    ) -> Result<Option<Vec<DraftBand>>> {
+    /// Paints a cell and sketches it. Returns false if its inks ask for smaller cells.
+    fn leaf(&self, cell: &Cell, may_refuse: bool, canvas: &mut Canvas) -> Result<bool> {
         let tall = self.as_one_slab(cell);
-        let (cell, trapezoids) = match tall {
-            Some((ref tall, trapezoids)) => (tall, trapezoids),
-            None => (cell, Trapezoids::new(cell, self.pieces)),
+        let (painted, trapezoids, entering) = match tall {
+            Some((ref tall, trapezoids)) => (tall, trapezoids, cell.distinct_parts()),
+            None => (cell, Trapezoids::new(cell, self.pieces), Vec::new()),
         };
         // A lone piece costs no more than reading it did, and threads would queue to say so.
         if cell.parts.len() > 1 {
@@ -172,9 +156,39 @@ impl TileBaker<'_> {
                 .spend(Work::Pair, cell.parts.len() * cell.parts.len().min(MAX_PIECES) / 2)?;
             self.meter.spend(Work::Trapezoid, trapezoids.all.len())?;
         }
-        let inks = inks.paint(cell, &trapezoids, allowance.is_some());
-        Ok(inks.and_then(|inks| {
-            bands(cell, &trapezoids, &inks, self.pieces, allowance.unwrap_or(usize::MAX))
-        }))
+        let Some(inks) = canvas.inks.paint(painted, &trapezoids, may_refuse) else {
+            return Ok(false);
+        };
+
+        let mut walls = Vec::new();
+        for slab in &trapezoids.slabs {
+            // Slivers go, and so do walls with the same ink on both sides.
+            let mut wide =
+                slab.clone().filter(|&i| trapezoids.all[i].widest() > self.pieces.tolerance());
+            let first = inks[wide.next().unwrap_or(slab.start)];
+            walls.clear();
+            for i in wide {
+                let before = walls.last().map_or(first, |wall: &Wall<Ink>| wall.paint);
+                if let Some(piece) = trapezoids.all[i].wall.filter(|_| inks[i] != before) {
+                    let outside = outside(piece, &entering, cell.rect);
+                    walls.push(Wall { piece: piece.0, paint: inks[i], outside });
+                }
+            }
+            let heights = trapezoids.all[slab.start].top..trapezoids.all[slab.start].bottom;
+            canvas.sketch.add_slab(cell.rect, heights, first, &mut walls);
+        }
+        // What a tile holds in the end is counted then. This stops one that could never fit.
+        limits::MEMORY.check((SPAN_BYTES / 4 * canvas.sketch.spans()) as u64).map(|()| true)
     }
+}
+
+/// The heights at which a wall is west of a cell, and east of it. Only those of a cell that was made
+/// one slab ever are, and `entering` then has its parts in the order of their pieces.
+fn outside(piece: PieceId, entering: &[Part], cell: Rect) -> [Heights; 2] {
+    let Ok(found) = entering.binary_search_by_key(&piece, |part| part.piece) else {
+        return [NO_HEIGHTS; 2];
+    };
+    let Part { top, bottom, .. } = entering[found];
+    let (before, after) = (cell.top..top.y, bottom.y..cell.bottom);
+    if top.x <= bottom.x { [before, after] } else { [after, before] }
 }

@@ -95,7 +95,7 @@ impl<'a> Reference<'a> {
                 size[i]
             }
         };
-        self.fbt.box_mean(uv, [0, 1].map_pair(held))
+        self.fbt.index().box_mean(uv, [0, 1].map_pair(held))
     }
 
     /// Closes in on the steepest step in a cell. Shading flattens out on the way; an edge does not.
@@ -256,7 +256,7 @@ impl<'a> Reference<'a> {
     /// Where curves turn sharply, end, or meet more than one other.
     pub fn corners(&self) -> Vec<Point> {
         let mut meetings: BTreeMap<[u64; 2], (Point, Vec<Point>)> = BTreeMap::new();
-        for piece in self.fbt.pieces() {
+        for piece in self.fbt.index().pieces() {
             for (end, near) in [(piece.top, piece.at(0.01)), (piece.bottom, piece.at(0.99))] {
                 meetings
                     .entry([end.x, end.y].map_pair(f64::to_bits))
@@ -266,7 +266,7 @@ impl<'a> Reference<'a> {
             }
         }
         let is_smooth = |ways: &[Point]| matches!(ways, [a, b] if a.dot(*b) < -CORNER_COSINE);
-        let [x, y] = [0, 1].map_pair(|i| f64::from(self.grid[i]) / f64::from(self.fbt.grid[i]));
+        let [x, y] = [0, 1].map_pair(|i| f64::from(self.grid[i]) / f64::from(self.fbt.map.grid[i]));
         meetings
             .into_values()
             .filter(|(_, ways)| !is_smooth(ways))

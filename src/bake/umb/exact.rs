@@ -1,7 +1,6 @@
 //! Decides whether a patch can be a feature-based texture, and makes it one.
 
 use crate::bake::{Options, picture};
-use crate::fbt::shortcuts::Shortcuts;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::{LEVEL, Rgba8};
 use crate::source::Report;
@@ -32,12 +31,13 @@ pub(super) fn traced(pixels: &Bitmap<Rgba>) -> Result<Option<ExactPatch>> {
     let pixels = pixels.map(Rgba8::from);
     let diagnosis = Diagnosis::of(&pixels, &Hints::default());
     let fbt = lean(picture::from_pixels(pixels, &diagnosis, &options, &Report::default())?);
-    let is_worthwhile =
-        !fbt.nearest && !fbt.points.is_empty() && fbt.memory_bytes() <= MOST_TRACED_BYTES;
+    let is_worthwhile = !fbt.paints.nearest
+        && !fbt.index().points.is_empty()
+        && fbt.memory_bytes() <= MOST_TRACED_BYTES;
     Ok(is_worthwhile.then_some(ExactPatch { fbt, origin: [0.0; 2], span: [1.0; 2] }))
 }
 
 /// Without what speeds point lookups: a scatter's are mostly boxes.
 fn lean(fbt: Fbt) -> Fbt {
-    Fbt { shortcuts: Shortcuts::NONE, ..fbt }
+    fbt.without_shortcuts()
 }

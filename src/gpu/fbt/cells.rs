@@ -2,18 +2,18 @@
 
 use std::ops::Range;
 
-use super::boundaries::TextureArcs;
-use super::list::List;
-use super::paints::Paints;
-use super::region::Region;
-use super::seams;
-use crate::geometry::extent::{Extent, Position};
+use super::list::{List, Lister};
+use super::painted::Painted;
+use crate::Result;
+use crate::fbt::map::{Arcs, Window};
+use crate::fbt::paints::Paints;
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::gpu::constants::{MOST_SPLITS, PADDING, PAIR_MAX, SPLIT};
 use crate::gpu::parallel;
+use crate::guard::limits;
+use crate::guard::meter::Work;
 
-/// Curves stay within this share of the texture: a thirtieth of a pixel at 16,384 pixels.
-const FIT_TOLERANCE: f64 = 1.0 / (1 << 19) as f64;
 /// The list of a split cell is read only by boxes too wide for its children. Its curves stay
 /// within this share of the narrowest such box.
 const COARSE_TOLERANCE: f64 = 1.0 / 100.0;
@@ -72,17 +72,31 @@ impl Grid {
         self.widest_box * f64::from(PADDING)
     }
 
-    /// How many arcs of `region` a padded cell holds, on average.
-    pub fn mean_arcs(&self, region: &Region) -> f64 {
+    /// How many arcs a padded cell holds, on average.
+    pub fn mean_arcs(&self, Lengths { count, sum, area }: Lengths) -> f64 {
         let padded = self.cell + self.padding() * 2.0;
-        // The area of the places from which a padded cell touches a monotone arc.
-        let reach = |bounds: Rect| {
-            padded.x * padded.y + bounds.width() * padded.y + bounds.height() * padded.x
-        };
-        region.arcs.iter().map(|arc| reach(arc.bounds())).sum::<f64>() / region.rect.area()
+        // The area of the places from which a padded cell touches each monotone arc.
+        (count * padded.x * padded.y + sum.x * padded.y + sum.y * padded.x) / area
     }
 }
 
+/// How many arcs a window holds, how far they run across and down in all, and its area.
+#[derive(Clone, Copy)]
+pub(super) struct Lengths {
+    count: f64,
+    sum: Point,
+    area: f64,
+}
+
+impl Lengths {
+    pub fn of(window: &Window) -> Self {
+        let bounds = window.arcs.iter().map(|arc| arc.bounds());
+        let sum = bounds.fold(Point::default(), |sum, own| sum + point(own.width(), own.height()));
+        Self { count: window.arcs.len() as f64, sum, area: window.rect.area() }
+    }
+}
+
+#[derive(Clone)]
 pub(super) struct PaddedCell {
     pub list: List,
     /// Row by row; empty unless it is split.
@@ -90,61 +104,90 @@ pub(super) struct PaddedCell {
 }
 
 pub(super) struct Cutter<'a> {
-    pub paints: Paints<'a>,
+    pub arcs: &'a Arcs<'a>,
+    pub paints: &'a Paints,
     /// Whether crowded cells get children.
     pub may_split: bool,
-    pub boundaries: &'a TextureArcs,
+    /// Curves stay within this share of the texture.
+    pub tolerance: f64,
     pub grid: Grid,
+}
+
+/// The cells of one row, as they are made.
+#[derive(Default)]
+struct Row {
+    cells: Vec<PaddedCell>,
+    lister: Lister,
 }
 
 impl Cutter<'_> {
     /// Row by row.
-    pub fn cells(&self) -> Vec<PaddedCell> {
-        let Extent([across, down]) = self.grid.size();
-        self.block(&self.boundaries.region, 0..across, 0..down)
+    pub fn cells(&self) -> Result<Vec<PaddedCell>> {
+        let size = self.grid.size();
+        limits::EXPORT_TEXELS.check(size.count() as u64)?;
+        let whole_row =
+            |window: &Window, y: u32, row: &mut Row| self.columns(window, 0..size[0], y, row);
+        Ok(self.rows(&self.arcs.whole, 0..size[1], &whole_row)?.into_iter().flatten().collect())
     }
 
     /// One cell in `stride`, spread over all the rows and columns.
-    pub fn sample(&self, stride: u32) -> Vec<PaddedCell> {
+    pub fn sample(&self, stride: u32) -> Result<Vec<PaddedCell>> {
         /// How far the samples move from one row to the next. It shares no factor with a stride.
         const SHIFT: u32 = 13;
         let Extent([across, down]) = self.grid.size();
-        let in_row = |row: u32| {
-            let rect = Rect::new(0.0, row.into(), across.into(), (row + 1).into());
-            let padded = self.padded(rect.scale(self.grid.cell), 0);
-            let region = self.boundaries.region.clip(padded, &self.boundaries.curves);
-            let columns = (row * SHIFT % stride..across).step_by(stride as usize);
-            Vec::from_iter(columns.flat_map(|x| self.block(&region, x..x + 1, row..row + 1)))
+        let part_of_row = |window: &Window, y: u32, row: &mut Row| {
+            let mut columns = (y * SHIFT % stride..across).step_by(stride as usize);
+            columns.try_for_each(|x| self.columns(window, x..x + 1, y, row))
         };
-        parallel::map((0..down).collect(), in_row).into_iter().flatten().collect()
+        Ok(self.rows(&self.arcs.whole, 0..down, &part_of_row)?.into_iter().flatten().collect())
     }
 
-    /// Halves the block, rows first, so that each arc is clipped only a few times.
-    fn block(&self, around: &Region, columns: Range<u32>, rows: Range<u32>) -> Vec<PaddedCell> {
+    /// Halves the rows, and then the columns, so that each arc is clipped only a few times.
+    fn rows(
+        &self,
+        around: &Window,
+        rows: Range<u32>,
+        cut: &(dyn Fn(&Window, u32, &mut Row) -> Result<()> + Sync),
+    ) -> Result<Vec<Vec<PaddedCell>>> {
+        let rect = self.rect(0..self.grid.size()[0], rows.clone());
+        let window = self.arcs.clip(around, self.padded(rect, 0))?;
+        if rows.len() == 1 {
+            let mut row = Row::default();
+            return cut(&window, rows.start, &mut row).map(|()| vec![row.cells]);
+        }
+        let middle = rows.start.midpoint(rows.end);
+        let (upper, lower) = parallel::join(
+            || self.rows(&window, rows.start..middle, cut),
+            || self.rows(&window, middle..rows.end, cut),
+        );
+        let mut all = upper?;
+        all.extend(lower?);
+        Ok(all)
+    }
+
+    fn columns(&self, around: &Window, columns: Range<u32>, y: u32, row: &mut Row) -> Result<()> {
+        let rect = self.rect(columns.clone(), y..y + 1);
+        let window = self.arcs.clip(around, self.padded(rect, 0))?;
+        let flat = window.only_fill().and_then(|fill| self.arcs.map.fill(fill).flat_paint());
+        if let Some(rest) = flat {
+            let plain = PaddedCell { list: List { edges: Vec::new(), rest }, children: Vec::new() };
+            row.cells.extend(std::iter::repeat_n(plain, columns.len()));
+        } else if columns.len() == 1 {
+            let cell = self.cell(&window, rect, 0, &mut row.lister)?;
+            row.cells.push(cell);
+        } else {
+            let middle = columns.start.midpoint(columns.end);
+            self.columns(&window, columns.start..middle, y, row)?;
+            self.columns(&window, middle..columns.end, y, row)?;
+        }
+        Ok(())
+    }
+
+    /// In texels.
+    fn rect(&self, columns: Range<u32>, rows: Range<u32>) -> Rect {
         let [left, top, right, bottom] =
             [columns.start, rows.start, columns.end, rows.end].map(f64::from);
-        let rect = Rect::new(left, top, right, bottom).scale(self.grid.cell);
-        let curves = &self.boundaries.curves;
-        let region = around.clip(self.padded(rect, 0), curves);
-        let halves = |range: &Range<u32>| {
-            let middle = range.start.midpoint(range.end);
-            (range.start..middle, middle..range.end)
-        };
-        let (first, second) = if rows.len() > 1 {
-            let (upper, lower) = halves(&rows);
-            ((columns.clone(), upper), (columns, lower))
-        } else if columns.len() > 1 {
-            let (left, right) = halves(&columns);
-            ((left, rows.clone()), (right, rows))
-        } else {
-            return vec![self.cell(&seams::close(self.paints, region, rect, curves), rect, 0)];
-        };
-        let (mut cells, more) = parallel::join(
-            || self.block(&region, first.0, first.1),
-            || self.block(&region, second.0, second.1),
-        );
-        cells.extend(more);
-        cells
+        Rect::new(left, top, right, bottom).scale(self.grid.cell)
     }
 
     fn padded(&self, rect: Rect, depth: u32) -> Rect {
@@ -152,36 +195,54 @@ impl Cutter<'_> {
         Rect::new(rect.left - by.x, rect.top - by.y, rect.right + by.x, rect.bottom + by.y)
     }
 
-    fn cell(&self, region: &Region, rect: Rect, depth: u32) -> PaddedCell {
-        let (frame, curves) = (self.padded(rect, depth), &self.boundaries.curves);
+    fn cell(
+        &self,
+        window: &Window,
+        rect: Rect,
+        depth: u32,
+        lister: &mut Lister,
+    ) -> Result<PaddedCell> {
+        let frame = self.padded(rect, depth);
+        let painted = Painted::new(self.arcs, self.paints, window, rect)?;
         // From shares of the texture to steps of the frame.
-        let [width, height] = self.paints.colours.grid.map(f64::from);
+        let [width, height] = self.arcs.map.grid.map(f64::from);
         let steps = f64::from(PAIR_MAX) * (width / frame.width()).max(height / frame.height());
-        let list = List::new(region, curves, frame, FIT_TOLERANCE * steps);
-        if !self.may_split
-            || LONGEST_LISTS.get(depth as usize).is_none_or(|&longest| list.len() <= longest)
-        {
-            return PaddedCell { list, children: Vec::new() };
+        let mut list_within = |tolerance: f64| -> Result<List> {
+            let list = lister.list(&painted, &self.arcs.pieces, frame, tolerance * steps);
+            self.arcs.meter.spend(Work::Clip, lister.paints() * painted.arcs.len() / 8)?;
+            self.arcs.meter.spend(Work::Span, list.edges.len()).map(|()| list)
+        };
+        let longest = LONGEST_LISTS.get(depth as usize).copied().filter(|_| self.may_split);
+        // A list has an edge for about every arc, or more.
+        if longest.is_none_or(|longest| painted.arcs.len() <= longest) {
+            let list = list_within(self.tolerance)?;
+            if longest.is_none_or(|longest| list.edges.len() <= longest) {
+                return Ok(PaddedCell { list, children: Vec::new() });
+            }
         }
+        let narrowest_box = self.grid.widest_box.x / width / f64::from(SPLIT.pow(depth + 1));
+        let list = list_within((COARSE_TOLERANCE * narrowest_box).max(self.tolerance))?;
 
         let size = point(rect.width(), rect.height()) * (1.0 / f64::from(SPLIT));
-        let child = |[x, y]: Position| {
-            let corner = point(rect.left + size.x * f64::from(x), rect.top + size.y * f64::from(y));
-            let rect = Rect::around(corner + size * 0.5, size);
-            let padded = self.padded(rect, depth + 1);
-            if padded.intersect(region.rect).has_area() {
-                self.cell(&region.clip(padded, curves), rect, depth + 1)
-            } else {
-                // It hangs over the texture's side, and is never read.
-                PaddedCell {
-                    list: List { runs: Vec::new(), rest: list.rest },
-                    children: Vec::new(),
-                }
+        let mut children = Vec::with_capacity((SPLIT * SPLIT) as usize);
+        for y in 0..SPLIT {
+            let top = rect.top + size.y * f64::from(y);
+            let strip = Rect { top, bottom: top + size.y, ..rect };
+            let strip_window = self.arcs.clip(window, self.padded(strip, depth + 1))?;
+            for x in 0..SPLIT {
+                let left = rect.left + size.x * f64::from(x);
+                let rect = Rect { left, right: left + size.x, ..strip };
+                let own = self.arcs.clip(&strip_window, self.padded(rect, depth + 1))?;
+                children.push(match own.rect.has_area() {
+                    true => self.cell(&own, rect, depth + 1, lister)?,
+                    // It hangs over the texture's side, and is never read.
+                    false => PaddedCell {
+                        list: List { edges: Vec::new(), rest: list.rest },
+                        children: Vec::new(),
+                    },
+                });
             }
-        };
-        let children = Extent::square(SPLIT).positions().map(child).collect();
-        let narrowest_box = self.grid.widest_box.x / width / f64::from(SPLIT.pow(depth + 1));
-        let tolerance = (COARSE_TOLERANCE * narrowest_box).max(FIT_TOLERANCE) * steps;
-        PaddedCell { list: List::new(region, curves, frame, tolerance), children }
+        }
+        Ok(PaddedCell { list, children })
     }
 }

@@ -1,130 +1,194 @@
-//! A cell's region as the list that the shader sums: for each fill but one, a run of curves.
+//! A cell as the list that the shader sums: for each paint but one, a run of curves.
 
-use std::collections::BTreeMap;
-
+use super::painted::Painted;
 use super::quadratic;
-use super::region::Region;
-use crate::fbt::words::Node;
-use crate::geometry::{Curve, Point, Rect, point};
-use crate::gpu::constants::PAIR_MAX;
+use crate::fbt::paints::Paint;
+use crate::geometry::{Curve, Point, Rect, least, point};
+use crate::gpu::constants::{HAS_STEP, IS_FLOOR, MORE_EDGES, MORE_RUNS, PAIR_MAX, STARTS_FULL};
+
+/// A coverage changes by no more than this in one place, unless its map is damaged.
+const MOST_CHANGE: u32 = 4;
 
 /// A position in a padded cell, from 0 to [`PAIR_MAX`] along each axis.
 type Quantised = [u16; 2];
 
-/// A monotone quadratic that runs to the right, and what it adds to one fill's coverage.
+/// A monotone quadratic that runs to the right, and what it adds to one paint's coverage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Edge {
+    pub paint: Paint,
     pub points: [Quantised; 3],
-    /// Whether the fill lies above it. If it is upright and runs down, above is on the right.
-    pub is_floor: bool,
-    /// Whether the coverage also steps at the height of its start: up, or down for a floor.
-    pub has_step: bool,
+    /// The shader's. If the edge is upright and runs down, the floor's side is the east.
+    pub flags: u32,
 }
 
-/// One fill's coverage: the sum over its edges.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct FillRun {
-    pub fill: Node,
-    /// Whether the sum starts at 1, as the fill is at the cell's top left.
-    pub starts_full: bool,
-    /// Never empty.
-    pub edges: Vec<Edge>,
-}
-
+#[derive(Clone)]
 pub(super) struct List {
-    pub runs: Vec<FillRun>,
-    /// The fill that covers what the runs leave.
-    pub rest: Node,
+    /// Run by run.
+    pub edges: Vec<Edge>,
+    /// The paint that covers what the runs leave.
+    pub rest: Paint,
 }
 
-/// A fill's edges, and its steps by height.
-#[derive(Default)]
-struct FillEdges {
+/// A change in a paint's coverage down the cell's left side.
+#[derive(Clone, Copy)]
+struct Step {
+    y: u16,
+    change: i32,
+}
+
+/// One paint's edges and steps.
+struct Run {
+    paint: Paint,
     edges: Vec<Edge>,
-    steps: BTreeMap<u16, i32>,
+    /// By height.
+    steps: Vec<Step>,
+    starts_full: bool,
 }
 
-impl List {
+/// Makes one list after another, in buffers that are kept.
+#[derive(Default)]
+pub(super) struct Lister {
+    runs: Vec<Run>,
+    /// How many of the runs are the present list's.
+    count: usize,
+    quadratics: Vec<quadratic::Quadratic>,
+}
+
+impl Lister {
     /// Positions are quantised over `frame`, and `tolerance` is in those steps.
-    pub fn new(region: &Region, curves: &[Curve], frame: Rect, tolerance: f64) -> Self {
+    pub fn list(&mut self, cell: &Painted, pieces: &[Curve], frame: Rect, tolerance: f64) -> List {
         let most = f64::from(PAIR_MAX);
-        let to_steps = |p: Point| {
-            point((p.x - frame.left) / frame.width(), (p.y - frame.top) / frame.height()) * most
-        };
-        let round = |p: Point| [p.x, p.y].map(|v| v.round().min(most) as u16);
-        let mut outlines: BTreeMap<Node, FillEdges> = BTreeMap::new();
-        for step in &region.steps {
-            let [_, y] = round(to_steps(point(frame.left, step.y)));
-            *outlines.entry(step.fill).or_default().steps.entry(y).or_default() += step.change;
+        let scale = point(most / frame.width(), most / frame.height());
+        let to_steps = |p: Point| point((p.x - frame.left) * scale.x, (p.y - frame.top) * scale.y);
+        let round = |p: Point| [p.x, p.y].map(|v| least(v + 0.5, most) as u16);
+        let height = |y: f64| round(to_steps(point(frame.left, y)))[1];
+
+        self.count = 0;
+        for step in &cell.steps {
+            self.run(step.fill).add_step(height(step.y), step.change);
         }
-        for arc in &region.arcs {
+        for arc in cell.arcs.iter().filter(|arc| arc.west != arc.east) {
             // Both sides take the same quadratics, so nothing can show between them.
-            for part in quadratic::fit(arc.to_curve(curves).map(to_steps), tolerance) {
-                let [top, control, bottom] = part.map(round);
-                if top[1] == bottom[1] {
-                    continue;
-                }
-                let runs_right = top[0] <= bottom[0];
-                let points =
-                    if runs_right { [top, control, bottom] } else { [bottom, control, top] };
-                for (fill, is_floor) in
-                    [(arc.sides.right, runs_right), (arc.sides.left, !runs_right)]
-                {
-                    let edge = Edge { points, is_floor, has_step: false };
-                    outlines.entry(fill).or_default().edges.push(edge);
+            let mut parts = std::mem::take(&mut self.quadratics);
+            quadratic::fit(arc.to_curve(pieces).map(to_steps), tolerance, &mut parts);
+            for (paint, is_east) in [(arc.east, true), (arc.west, false)] {
+                let run = self.run(paint);
+                parts.iter().for_each(|part| run.add_curve(part.map(round), is_east));
+            }
+            self.quadratics = parts;
+        }
+        for line in cell.seams.chunk_by(|a, b| a.fill == b.fill) {
+            let (paint, x) = (line[0].fill.0, f64::from_bits(line[0].fill.1));
+            let mut coverage = 0;
+            for pair in line.windows(2) {
+                coverage += pair[0].change;
+                let [top, bottom] = [pair[0].y, pair[1].y].map(|y| round(to_steps(point(x, y))));
+                for _ in 0..coverage.unsigned_abs().min(MOST_CHANGE) {
+                    self.run(paint).add_curve([top, top, bottom], coverage > 0);
                 }
             }
         }
-        let [_, top] = round(to_steps(point(frame.left, region.rect.top)));
-        let [_, bottom] = round(to_steps(point(frame.left, region.rect.bottom)));
-        let mut runs: Vec<FillRun> = outlines
-            .into_iter()
-            .map(|(fill, outline)| outline.into_run(fill, top, bottom))
-            .collect();
-
-        // Coverages sum to 1, so the fill with the most edges needs none.
-        let longest = (0..runs.len()).max_by_key(|&i| (runs[i].edges.len(), runs[i].starts_full));
-        let rest = runs.remove(longest.unwrap_or(0)).fill;
-        runs.retain(|run| !run.edges.is_empty());
-        Self { runs, rest }
+        self.finish(height(cell.rect.top), height(cell.rect.bottom))
     }
 
-    /// The texels that it takes.
-    pub fn len(&self) -> usize {
-        self.runs.iter().map(|run| run.edges.len()).sum()
+    fn run(&mut self, paint: Paint) -> &mut Run {
+        // The arcs of a chain come one after another, so the run is mostly a late one.
+        if let Some(known) = self.runs[..self.count].iter().rposition(|run| run.paint == paint) {
+            return &mut self.runs[known];
+        }
+        if self.count == self.runs.len() {
+            self.runs.push(Run { paint, edges: Vec::new(), steps: Vec::new(), starts_full: false });
+        }
+        self.count += 1;
+        let run = &mut self.runs[self.count - 1];
+        run.paint = paint;
+        run.edges.clear();
+        run.steps.clear();
+        run
+    }
+
+    /// How many paints the latest list had.
+    pub fn paints(&self) -> usize {
+        self.count
+    }
+
+    /// `top` and `bottom` are the heights between which the cell is read.
+    fn finish(&mut self, top: u16, bottom: u16) -> List {
+        let runs = &mut self.runs[..self.count];
+        runs.iter_mut().for_each(|run| run.take_in_steps(top, bottom));
+        // Coverages sum to 1, so the paint with the most edges needs none.
+        let longest = runs.iter().max_by_key(|run| (run.edges.len(), run.starts_full));
+        let rest = longest.map_or(Paint::Flat(0), |run| run.paint);
+        let others = runs.iter().filter(|run| run.paint != rest && !run.edges.is_empty());
+        let mut edges = Vec::with_capacity(others.clone().map(|run| run.edges.len()).sum());
+        let mut later_runs = others.clone().count();
+        for run in others {
+            later_runs -= 1;
+            let shared = flag(MORE_RUNS, later_runs > 0) | flag(STARTS_FULL, run.starts_full);
+            for (edge, number) in run.edges.iter().zip(1..) {
+                let flags = edge.flags | shared | flag(MORE_EDGES, number < run.edges.len());
+                edges.push(Edge { flags, ..*edge });
+            }
+        }
+        List { edges, rest }
     }
 }
 
-impl FillEdges {
-    /// `top` and `bottom` are the heights between which the cell is read.
-    fn into_run(mut self, fill: Node, top: u16, bottom: u16) -> FillRun {
-        self.steps.remove(&bottom);
+pub(super) fn flag(bit: u32, is_set: bool) -> u32 {
+    if is_set { bit } else { 0 }
+}
+
+impl Run {
+    fn add_step(&mut self, y: u16, change: i32) {
+        match self.steps.binary_search_by_key(&y, |step| step.y) {
+            Ok(known) => self.steps[known].change += change,
+            Err(place) => self.steps.insert(place, Step { y, change }),
+        }
+    }
+
+    /// Adds a curve that runs down, and has the paint to its east or its west.
+    fn add_curve(&mut self, [top, control, bottom]: [Quantised; 3], is_east: bool) {
+        if top[1] != bottom[1] {
+            let runs_right = top[0] <= bottom[0];
+            let points = if runs_right { [top, control, bottom] } else { [bottom, control, top] };
+            self.add_edge(points, flag(IS_FLOOR, is_east == runs_right));
+        }
+    }
+
+    fn add_edge(&mut self, points: [Quantised; 3], flags: u32) {
+        self.edges.push(Edge { paint: self.paint, points, flags });
+    }
+
+    /// Leaves the edges to give the whole coverage.
+    fn take_in_steps(&mut self, top: u16, bottom: u16) {
+        let mut steps = std::mem::take(&mut self.steps);
+        steps.retain(|step| step.y != bottom);
         // Most steps are made by a curve that comes in from the left, and ride on it for nothing.
         for edge in &mut self.edges {
-            let own = if edge.is_floor { -1 } else { 1 };
-            let step = self.steps.get_mut(&edge.points[0][1]);
-            if let Some(change) = step.filter(|change| change.signum() == own) {
-                *change -= own;
-                edge.has_step = true;
+            let own = if edge.flags & IS_FLOOR != 0 { -1 } else { 1 };
+            let found = steps.binary_search_by_key(&edge.points[0][1], |step| step.y).ok();
+            if let Some(step) = found.filter(|&step| steps[step].change.signum() == own) {
+                steps[step].change -= own;
+                edge.flags |= HAS_STEP;
             }
         }
-        let at_top = self.steps.entry(top).or_default();
-        let starts_full = *at_top > 0;
-        *at_top -= i32::from(starts_full);
+        let at_top = steps.first_mut().filter(|step| step.y == top && step.change > 0);
+        self.starts_full = at_top.map(|step| step.change -= 1).is_some();
 
         // The others come of level edges. Two that undo each other make one upright line.
-        let singly = |(&y, &change): (&u16, &i32)| {
-            std::iter::repeat_n((y, change > 0), change.unsigned_abs() as usize)
+        let singly = |step: &Step| {
+            let count = step.change.unsigned_abs().min(MOST_CHANGE);
+            std::iter::repeat_n((step.y, step.change > 0), count as usize)
         };
-        let mut steps = self.steps.iter().flat_map(singly).peekable();
-        while let Some((y, is_gain)) = steps.next() {
-            self.edges.push(match steps.next_if(|next| next.1 != is_gain) {
+        let mut rest = steps.iter().flat_map(singly).peekable();
+        while let Some((y, is_gain)) = rest.next() {
+            match rest.next_if(|next| next.1 != is_gain) {
                 Some((end, _)) => {
-                    Edge { points: [[0, y], [0, y], [0, end]], is_floor: is_gain, has_step: false }
+                    self.add_edge([[0, y], [0, y], [0, end]], flag(IS_FLOOR, is_gain))
                 }
-                None => Edge { points: [[0, y]; 3], is_floor: !is_gain, has_step: true },
-            });
+                None => self.add_edge([[0, y]; 3], flag(IS_FLOOR, !is_gain) | HAS_STEP),
+            }
         }
-        FillRun { fill, starts_full, edges: self.edges }
+        self.steps = steps;
     }
 }

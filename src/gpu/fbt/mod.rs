@@ -1,25 +1,22 @@
 //! A feature-based texture as a grid of padded cells, each with a short list of quadratics.
 
-mod boundaries;
 mod cells;
 mod list;
-mod paints;
+mod painted;
 mod planes;
 mod quadratic;
 mod records;
-mod region;
-mod seams;
 
 use super::constants::{NARROW_BOX, PLANE_UNIT, WIDE_BOX};
 use super::packer::{MipChain, Packed, Packer};
 use super::sheet::Stamp;
 use super::variant::Variant;
+use crate::fbt::map::{Arcs, PlanarMap, TILE_STEPS, Tile};
 use crate::geometry::extent::Extent;
+use crate::guard::limits;
 use crate::umb::EXACT_RASTER;
-use crate::{Fbt, Result, Texture};
-use boundaries::TextureArcs;
+use crate::{Fbt, MipMap, Result};
 use cells::{Cutter, Grid, Style};
-use paints::Paints;
 
 /// A pixel takes one box.
 const FAST: Style = Style { widest_box: WIDE_BOX, boxes_per_cell: 2.0, may_split: true };
@@ -31,11 +28,11 @@ const PATCH: Style = Style { widest_box: NARROW_BOX, boxes_per_cell: 2.0, may_sp
 const BOXES_PER_EMPTY_CELL: f64 = 8.0;
 
 /// The longer sides that curves may ask of the far raster. Each is exact at 16 and at 32 pixels.
-const RASTER_SIDES: [u32; 6] = [32, 64, 96, 128, 192, 256];
+const RASTER_SIDES: [u32; 12] = [32, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048];
 /// The least of them for a source of any size.
 const LEAST_RASTER: u32 = 64;
-/// Curves ask for no more than this share of the source's own side, so that a raster is never a
-/// second copy of an image.
+/// Curves ask for no more than this share of an image's own side, so that a raster is never a
+/// second copy of it.
 const MOST_OF_SOURCE: f64 = 0.5;
 /// A finer raster, and with it finer cells, is chosen while a cell holds more arcs than this.
 const MEAN_ARCS: f64 = 5.0;
@@ -43,56 +40,38 @@ const MEAN_ARCS: f64 = 5.0;
 const SAMPLES_PER_BOX: f64 = 4.0;
 
 pub(super) fn pack(fbt: &Fbt, is_exact: bool, packer: &mut Packer) -> Result<Packed> {
-    if let (true, [squares]) = (fbt.nearest, &fbt.shades[..]) {
-        // Pixel art is its own far raster, and has no cells.
-        let mips = fbt.mips_of_size(Extent(squares.size.map(u32::from)));
-        let far = packer.far_raster(&mips.levels, mips.layout);
-        return Ok(Packed { variant: Variant::SQUARES, far, header: vec![[0.0; 4]] });
-    }
     let mut style = if is_exact { EXACT } else { FAST };
-    if fbt.bands.is_empty() {
+    if fbt.map.chains.is_empty() {
         style.boxes_per_cell = BOXES_PER_EMPTY_CELL;
     }
-    let source = Source::new(fbt, style);
-    let side = source.side_for_curves(is_exact).max(source.side_for_samples());
-    let PackedCells { variant, raster, record } = source.pack(side, packer)?;
+    let source = Source::new(fbt, style)?;
+    if let (true, [squares]) = (fbt.paints.nearest, &fbt.paints.shades[..]) {
+        // Pixel art is its own far raster, and has no cells.
+        let far = source.pack_far_raster(squares.extent(), packer)?;
+        return Ok(Packed { variant: Variant::SQUARES, far, header: vec![[0.0; 4]] });
+    }
+    let PackedCells { variant, raster, record } = source.pack(source.side(is_exact), packer)?;
     let variant = Variant::FBT | variant | Variant::EXACT.when(is_exact);
-    if fbt.tints.is_empty() {
-        let mips = fbt.mips_of_size(raster);
-        let far = packer.far_raster(&mips.levels, mips.layout);
+    if fbt.tints().is_empty() {
+        let far = source.pack_far_raster(raster, packer)?;
         return Ok(Packed { variant, far, header: vec![record] });
     }
-    let (far, tints) = pack_tints(fbt, raster, packer);
+    let (far, tints) = source.pack_tints(raster, packer)?;
     Ok(Packed { variant: variant | Variant::TINTED, far, header: vec![record, tints] })
 }
 
 /// About how many texels of data [`pack`] would write.
-pub(super) fn estimate_texels(fbt: &Fbt) -> u64 {
+pub(super) fn estimate_texels(fbt: &Fbt) -> Result<u64> {
     /// One cell in this many is cut.
     const STRIDE: u32 = 32;
-    let source = Source::new(fbt, FAST);
-    let grid = source.grid(source.side_for_curves(false).max(source.side_for_samples()));
-    let paints = Paints { colours: fbt, weights: None };
-    let cutter = Cutter { paints, may_split: true, boundaries: &source.boundaries, grid };
-    u64::from(STRIDE) * records::count(&cutter.sample(STRIDE), &mut Default::default()) as u64
-}
-
-/// The far raster, and a texel of the header: each baked tint, and the counts of tints and planes.
-fn pack_tints(fbt: &Fbt, raster: Extent, packer: &mut Packer) -> (MipChain, [f32; 4]) {
-    let planes = planes::planes(fbt, raster);
-    let count = planes.len() as u32;
-    let far = packer.chain(&planes::levels(planes), |level| Stamp::of_planes(level.clone(), count));
-    let mut texel = [0.0, 0.0, 0.0, (count * PLANE_UNIT + fbt.tints.len() as u32) as f32];
-    for (channel, tint) in texel.iter_mut().zip(&fbt.tints) {
-        let [r, g, b] = tint.colour;
-        *channel = u32::from_be_bytes([0, r, g, b]) as f32;
-    }
-    (far, texel)
+    let source = Source::new(fbt, FAST)?;
+    let cells = source.cutter(source.side(false)).sample(STRIDE)?;
+    Ok(u64::from(STRIDE) * records::count(&cells, &mut Default::default()) as u64)
 }
 
 /// The cells of an umbrella's patch, whose picture stands for its far raster.
 pub(super) fn pack_patch(fbt: &Fbt, packer: &mut Packer) -> Result<PackedCells> {
-    Source::new(fbt, PATCH).pack(EXACT_RASTER, packer)
+    Source::new(fbt, PATCH)?.pack(EXACT_RASTER, packer)
 }
 
 pub(super) struct PackedCells {
@@ -108,31 +87,49 @@ pub(super) struct PackedCells {
 struct Source<'a> {
     fbt: &'a Fbt,
     style: Style,
-    boundaries: TextureArcs,
-    tiles: Vec<u32>,
+    arcs: Arcs<'a>,
+    tile_sides: Vec<u32>,
 }
 
 impl<'a> Source<'a> {
-    fn new(fbt: &'a Fbt, style: Style) -> Self {
-        Self { fbt, style, boundaries: TextureArcs::new(fbt), tiles: seams::tile_sides(fbt) }
+    fn new(fbt: &'a Fbt, mut style: Style) -> Result<Self> {
+        style.may_split &= fbt.settings.thrift.may_split();
+        style.boxes_per_cell *= fbt.settings.thrift.cell_scale();
+        Ok(Self { fbt, style, arcs: Arcs::new(&fbt.map)?, tile_sides: tile_sides(&fbt.map) })
     }
 
     fn grid(&self, side: u32) -> Grid {
-        Grid::new(self.fbt.grid, self.fbt.layout().extent(side), &self.tiles, self.style)
+        Grid::new(self.fbt.map.grid, self.fbt.layout.extent(side), &self.tile_sides, self.style)
+    }
+
+    fn cutter(&self, side: u32) -> Cutter<'_> {
+        Cutter {
+            arcs: &self.arcs,
+            paints: &self.fbt.paints,
+            may_split: self.style.may_split,
+            tolerance: self.fbt.settings.thrift.tolerance(),
+            grid: self.grid(side),
+        }
+    }
+
+    /// The far raster's longer side.
+    fn side(&self, is_exact: bool) -> u32 {
+        let for_curves = self.side_for_curves(is_exact).min(self.fbt.settings.thrift.most_raster());
+        for_curves.max(self.side_for_samples())
     }
 
     /// The least raster whose cells have short lists.
     fn side_for_curves(&self, is_exact: bool) -> u32 {
-        let own = f64::from(Extent(self.fbt.layout().size).longer());
-        let most = if is_exact { u32::MAX } else { (MOST_OF_SOURCE * own) as u32 };
-        if self.fbt.bands.is_empty() {
-            return LEAST_RASTER.min(self.side_for(own));
+        let own = Extent(self.fbt.layout.size).longer();
+        if self.fbt.map.chains.is_empty() {
+            return LEAST_RASTER.min(side_for(own.into()));
         }
+        let has_no_pixels = is_exact || self.fbt.settings.drawing_size.is_some();
+        let most = if has_no_pixels { u32::MAX } else { (MOST_OF_SOURCE * f64::from(own)) as u32 };
+        let lengths = cells::Lengths::of(&self.arcs.whole);
         let mut side = RASTER_SIDES[0];
         for next in RASTER_SIDES.into_iter().filter(|&next| next <= most) {
-            if side >= LEAST_RASTER
-                && self.grid(side).mean_arcs(&self.boundaries.region) <= MEAN_ARCS
-            {
+            if side >= LEAST_RASTER && self.grid(side).mean_arcs(lengths) <= MEAN_ARCS {
                 break;
             }
             side = next;
@@ -142,33 +139,66 @@ impl<'a> Source<'a> {
 
     /// The least raster that takes over before a shade's taps are too few.
     fn side_for_samples(&self) -> u32 {
-        let samples: usize = self.fbt.shades.iter().map(|s| self.fbt.lattice(s).len()).sum();
-        let size = Extent(self.fbt.layout().size);
-        let own = f64::from(size.longer());
+        let samples: usize = self.fbt.paints.shades.iter().map(|shade| shade.samples().len()).sum();
+        let size = Extent(self.fbt.layout.size);
         // Lattices overlap at edges, but none is finer than its image.
-        self.side_for(own * (samples as f64 / size.count() as f64).sqrt().min(1.0))
-    }
-
-    /// The same for one lattice of so many samples along the texture's longer side.
-    fn side_for(&self, samples: f64) -> u32 {
-        (samples * f64::from(WIDE_BOX) / SAMPLES_PER_BOX).ceil() as u32
+        side_for(f64::from(size.longer()) * (samples as f64 / size.count() as f64).sqrt().min(1.0))
     }
 
     fn pack(&self, side: u32, packer: &mut Packer) -> Result<PackedCells> {
-        let fbt = self.fbt;
-        let grid = self.grid(side);
-        let weights = (!fbt.tints.is_empty()).then(|| fbt.showing(|blend| blend.weights));
-        let bases = weights.as_ref().map(|_| fbt.showing(|blend| blend.base));
-        let paints = Paints { colours: bases.as_ref().unwrap_or(fbt), weights: weights.as_ref() };
-        let may_split = self.style.may_split;
-        let cells = Cutter { paints, may_split, boundaries: &self.boundaries, grid }.cells();
-        let first_cell = records::write(paints, &cells, packer)?;
+        let raster = self.fbt.layout.extent(side);
+        limits::EXPORT_SHEET_SIDE.check(raster.longer().into())?;
+        let cutter = self.cutter(side);
+        let cells = cutter.cells()?;
+        let first_cell = records::write(self.fbt, &cells, packer)?;
         let is_crowded = cells.iter().any(|cell| !cell.children.is_empty());
+        let grid = cutter.grid;
         Ok(PackedCells {
-            variant: Variant::SHADED.when(!self.tiles.is_empty())
+            variant: Variant::SHADED.when(!self.fbt.paints.shades.is_empty())
                 | Variant::CROWDED.when(is_crowded),
-            raster: fbt.layout().extent(side),
+            raster,
             record: [grid.scale[0], grid.scale[1], first_cell.float(), grid.size()[0] as f32],
         })
     }
+
+    fn pack_far_raster(&self, size: Extent, packer: &mut Packer) -> Result<MipChain> {
+        let means = self.arcs.means(&self.fbt.paints, self.fbt.layout, size)?;
+        Ok(packer.far_raster(&MipMap::from_means(self.fbt.layout, means).levels, self.fbt.layout))
+    }
+
+    /// The far raster, and a texel of the header: each baked tint, and the counts of tints and planes.
+    fn pack_tints(&self, raster: Extent, packer: &mut Packer) -> Result<(MipChain, [f32; 4])> {
+        let planes = planes::planes(&self.fbt.paints, |paints| {
+            self.arcs.means(paints, self.fbt.layout, raster)
+        })?;
+        let (count, tints) = (planes.len() as u32, self.fbt.tints());
+        let far =
+            packer.chain(&planes::levels(planes), |level| Stamp::of_planes(level.clone(), count));
+        let mut texel = [0.0, 0.0, 0.0, (count * PLANE_UNIT + tints.len() as u32) as f32];
+        for (channel, tint) in texel.iter_mut().zip(tints) {
+            let [r, g, b] = tint.colour;
+            *channel = u32::from_be_bytes([0, r, g, b]) as f32;
+        }
+        Ok((far, texel))
+    }
+}
+
+/// The raster for one lattice of so many samples along the texture's longer side.
+fn side_for(samples: f64) -> u32 {
+    (samples * f64::from(WIDE_BOX) / SAMPLES_PER_BOX).ceil() as u32
+}
+
+/// The sides in texels of blocks that cells would do well to lie inside, from the best. The last is
+/// the largest that no tile crosses, and the others divide it and still hold most tiles whole.
+/// There are none if there are no tiles.
+fn tile_sides(map: &PlanarMap) -> Vec<u32> {
+    let is_held = |tile: &Tile, side: u32| {
+        let [left, top, right, bottom] = tile.sides;
+        let block = |at: u32| at / (side * TILE_STEPS);
+        block(left) == block(right - 1) && block(top) == block(bottom - 1)
+    };
+    let holds_all = |&side: &u32| map.tiles.iter().all(|tile| is_held(tile, side));
+    let held = |side: u32| map.tiles.iter().filter(|tile| is_held(tile, side)).count();
+    let largest = (1..=map.grid.longer()).rev().find(holds_all).unwrap_or(0);
+    (1..=largest).filter(|&side| largest % side == 0 && 2 * held(side) > map.tiles.len()).collect()
 }

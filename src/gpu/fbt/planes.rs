@@ -4,32 +4,37 @@
 //! channel it is close to base + a·t + b·linear(t), with a further term wherever two tints overlap.
 //! That is linear in what is stored, so the shader filters planes of those numbers and mixes last.
 
+use crate::fbt::paints::Paints;
 use crate::geometry::extent::Extent;
 use crate::gpu::constants::OVERLAP_BEND;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::{LEVEL, Rgba8};
 use crate::texture::mipmap::level_sizes;
-use crate::{Fbt, Rgba};
+use crate::{Result, Rgba};
 
 const HALF: u8 = 128;
 
 /// The base; for each tint, `a` for each channel and then `b`; and if any overlap, those terms for
-/// tints 1 and 2, 1 and 3, and 2 and 3. Each is a bitmap of `size`.
-pub(super) fn planes(fbt: &Fbt, size: Extent) -> Vec<Bitmap<Rgba>> {
-    let count = fbt.tints.len();
-    let mut tried = fbt.clone();
+/// tints 1 and 2, 1 and 3, and 2 and 3. `means` draws the texture with some paints.
+pub(super) fn planes(
+    paints: &Paints,
+    means: impl Fn(&Paints) -> Result<Bitmap<Rgba>>,
+) -> Result<Vec<Bitmap<Rgba>>> {
+    let count = paints.tints.len();
+    let mut tried = paints.clone();
     let mut with_greys = |lit: &[usize], level: u8| {
         for (i, tint) in tried.tints.iter_mut().enumerate() {
             tint.colour = [if lit.contains(&i) { level } else { 0 }; 3];
         }
         tried.mix_samples();
-        tried.means(size)
+        means(&tried)
     };
-    let base = with_greys(&[], 0);
-    let whites: Vec<_> = (0..count).map(|i| with_greys(&[i], u8::MAX)).collect();
+    let base = with_greys(&[], 0)?;
+    let size = base.size;
+    let whites: Vec<_> = (0..count).map(|i| with_greys(&[i], u8::MAX)).collect::<Result<_>>()?;
     let mut planes = vec![base.clone()];
     for (i, white) in whites.iter().enumerate() {
-        let grey = with_greys(&[i], HALF);
+        let grey = with_greys(&[i], HALF)?;
         planes
             .push(Bitmap::from_fn(size, |at| response(grey[at] - base[at], white[at] - base[at])));
     }
@@ -37,7 +42,7 @@ pub(super) fn planes(fbt: &Fbt, size: Extent) -> Vec<Bitmap<Rgba>> {
     for (channel, [i, j]) in
         [[0, 1], [0, 2], [1, 2]].into_iter().enumerate().filter(|(_, [_, j])| *j < count)
     {
-        let both = with_greys(&[i, j], u8::MAX);
+        let both = with_greys(&[i, j], u8::MAX)?;
         for at in size.positions() {
             let [r, g, b, _] = (both[at] - whites[i][at] - whites[j][at] + base[at]).0;
             overlaps[at].0[channel] = (r + g + b) / (3.0 * (1.0 + 2.0 * OVERLAP_BEND));
@@ -47,7 +52,7 @@ pub(super) fn planes(fbt: &Fbt, size: Extent) -> Vec<Bitmap<Rgba>> {
     if overlaps.pixels.iter().any(|terms| terms.peak() > 2.0 * LEVEL) {
         planes.push(overlaps);
     }
-    planes
+    Ok(planes)
 }
 
 /// `a` and `b`, from what a tint adds when it is grey and when it is white.

@@ -8,14 +8,22 @@ pub(super) type Quadratic = [Point; 3];
 /// Bounds the work on a curve that is not monotone, which only a damaged file holds.
 const MAX_PARTS: u32 = 64;
 /// Where along a part its error is measured.
-const PROBES: [f64; 6] = [0.1, 0.25, 0.42, 0.58, 0.75, 0.9];
+const PROBES: [f32; 8] = [0.07, 0.17, 0.28, 0.43, 0.57, 0.72, 0.83, 0.93];
 
-/// The fewest equal parts that stay within `tolerance` of the curve. Each starts exactly where
-/// the last ends.
-pub(super) fn fit(curve: Curve, tolerance: f64) -> Vec<Quadratic> {
+/// Makes `parts` the fewest equal ones that stay within `tolerance` of the curve. Each starts exactly
+/// where the last ends.
+pub(super) fn fit(curve: Curve, tolerance: f64, parts: &mut Vec<Quadratic>) {
+    let (start, end) = (curve.start(), curve.end());
+    parts.clear();
+    match *curve.points() {
+        [_, _] => return parts.push([start, start.lerp(end, 0.5), end]),
+        [_, control, _] => return parts.push([start, held(control, start, end), end]),
+        _ => {}
+    }
     let mut count = 1;
     loop {
-        let (mut rest, mut parts, mut worst) = (curve, Vec::new(), 0.0f64);
+        parts.clear();
+        let (mut rest, mut worst) = (curve, 0.0f64);
         for remaining in (1..=count).rev() {
             let mut part = rest;
             if remaining > 1 {
@@ -29,7 +37,7 @@ pub(super) fn fit(curve: Curve, tolerance: f64) -> Vec<Quadratic> {
             parts.push(quadratic);
         }
         if worst <= tolerance || count == MAX_PARTS {
-            return parts;
+            return;
         }
         // The error falls with the fourth power of the count at best, so this never overshoots.
         let estimate = f64::from(count) * (worst / tolerance).sqrt().sqrt();
@@ -39,8 +47,7 @@ pub(super) fn fit(curve: Curve, tolerance: f64) -> Vec<Quadratic> {
 
 /// `p`, held in the box of `a` and `b`.
 fn held(p: Point, a: Point, b: Point) -> Point {
-    let bounds = Rect::bounding([a, b]);
-    point(p.x.max(bounds.left).min(bounds.right), p.y.max(bounds.top).min(bounds.bottom))
+    Rect::bounding([a, b]).nearest(p)
 }
 
 /// The quadratic with the curve's ends, lean and area. Matching the area, and not both tangents,
@@ -63,28 +70,48 @@ fn nearest(curve: &Curve) -> Quadratic {
     [start, control, end]
 }
 
-/// The greatest distance from the curve to the quadratic.
+/// The greatest distance from a cubic to the quadratic. Each step is done for all the probes at once,
+/// in `f32`, which makes vector instructions of it.
 fn error(curve: &Curve, [start, control, end]: Quadratic) -> f64 {
-    let (piece, chord) = (curve.piece(), end - start);
-    let (lead, bend) = (control - start, end - control * 2.0 + start);
-    let distance = |t: f64| {
+    let narrow = |v: Point| [v.x as f32, v.y as f32];
+    let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1];
+    let [first, second] = curve.piece().controls.map(|p| narrow(p - start));
+    let [chord, lead, bend] =
+        [end - start, control - start, end - control * 2.0 + start].map(narrow);
+    let (a, b) = (dot(bend, chord), dot(lead, chord));
+    let larger = |a: f32, b: f32| if a > b { a } else { b };
+    let mut squares = [0.0; PROBES.len()];
+    for (square, t) in squares.iter_mut().zip(PROBES) {
+        let weights = [3.0 * t * (1.0 - t) * (1.0 - t), 3.0 * t * t * (1.0 - t), t * t * t];
+        let on_curve =
+            |i: usize| weights[0] * first[i] + weights[1] * second[i] + weights[2] * chord[i];
         // The quadratic's point that is as far along the chord, and its tangent there.
-        let offset = piece.at(t) - start;
-        let (a, b, goal) = (bend.dot(chord), lead.dot(chord), offset.dot(chord).max(0.0));
-        let s = goal / (b + (b * b + a * goal).max(0.0).sqrt()).max(f64::MIN_POSITIVE);
-        (offset - (lead * 2.0 + bend * s) * s).cross((lead + bend * s).unit()).abs()
-    };
-    PROBES.into_iter().map(distance).fold(0.0, f64::max)
+        let goal = larger(dot([on_curve(0), on_curve(1)], chord), 0.0);
+        let s = goal / larger(b + larger(b * b + a * goal, 0.0).sqrt(), f32::MIN_POSITIVE);
+        let gap = |i: usize| on_curve(i) - (2.0 * lead[i] + bend[i] * s) * s;
+        let tangent = [lead[0] + bend[0] * s, lead[1] + bend[1] * s];
+        let cross = gap(0) * tangent[1] - gap(1) * tangent[0];
+        *square = cross * cross / larger(dot(tangent, tangent), f32::MIN_POSITIVE);
+    }
+    squares.into_iter().fold(0.0, |worst, square| larger(square, worst)).sqrt().into()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn fit(curve: Curve, tolerance: f64) -> Vec<Quadratic> {
+        let mut parts = Vec::new();
+        super::fit(curve, tolerance, &mut parts);
+        parts
+    }
+
     #[test]
     fn a_quadratic_is_its_own_fit() {
         let points = [point(0.0, 0.0), point(7.0, 1.0), point(9.0, 8.0)];
-        let [only] = fit(Curve::new(&points), 1e-9)[..] else { panic!("it was cut") };
+        let [first, second] = Curve::new(&points).piece().controls;
+        let cubic = Curve::new(&[points[0], first, second, points[2]]);
+        let [only] = fit(cubic, 1e-5)[..] else { panic!("it was cut") };
         assert!((only[1] - points[1]).length() < 1e-9);
     }
 

@@ -1,16 +1,12 @@
-//! Writes cells, their lists and their fills as texels.
+//! Writes cells, their lists and their paints as texels.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::PaddedCell;
-use super::list::{Edge, FillRun};
-use super::paints::Paints;
-use crate::fbt::words::{Content, Node, Shade};
+use super::list::{Edge, flag};
+use crate::fbt::paints::{Paint, Paints, Shade};
 use crate::geometry::extent::Extent;
-use crate::gpu::constants::{
-    COLOUR_STEPS, FILL_SHIFT, HAS_STEP, IS_FLOOR, MORE_EDGES, MORE_RUNS, RISES, STARTS_FULL,
-    TINTED_FILL,
-};
+use crate::gpu::constants::{COLOUR_STEPS, FILL_SHIFT, RISES, TINTED_FILL};
 use crate::gpu::data::{Address, Channel, Texel};
 use crate::gpu::packer::Packer;
 use crate::gpu::sheet::Stamp;
@@ -18,156 +14,182 @@ use crate::guard::limits;
 use crate::picture::bitmap::Bitmap;
 use crate::{Fbt, Result, Rgba};
 
-/// Returns the address of the first cell. Fills lie before it, and are named by how far before.
-pub(super) fn write(paints: Paints, cells: &[PaddedCell], packer: &mut Packer) -> Result<Address> {
-    let mut used = BTreeSet::new();
-    collect_fills(paints, cells, &mut used);
-    let fills = used.into_iter().map(|fill| (fill, write_fill(paints, fill, packer))).collect();
-    let first_cell = packer.data.reserve(cells.len());
-    let mut writer = CellWriter { paints, packer, fills, first_cell, lists: HashMap::new() };
-    let first_fill = writer.fills.values().map(|address| address.0).min().unwrap_or(first_cell.0);
+/// Only lists this short are looked for again. They are those along a level or upright edge.
+const LONGEST_SHARED: usize = 16;
+
+/// Returns the address of the first cell. Paints lie before it, and are named by how far before.
+pub(super) fn write(fbt: &Fbt, cells: &[PaddedCell], packer: &mut Packer) -> Result<Address> {
+    let first_record = packer.data.len() as u32;
+    let mut records =
+        Records { fbt, packer, addresses: FxHashMap::default(), rests: FxHashMap::default() };
+    records.add_paints(cells);
+    let first_cell = records.packer.data.reserve(cells.len());
     // Their share of an edge's bits is half of what an address has.
-    limits::EXPORT_TEXELS.check(2 * u64::from(first_cell.0 - first_fill))?;
-    writer.cells(cells, first_cell);
+    limits::EXPORT_TEXELS.check(2 * u64::from(first_cell.0 - first_record))?;
+    CellWriter { records, first_cell, lists: FxHashMap::default() }.cells(cells, first_cell);
     Ok(first_cell)
 }
 
 /// The texels of some cells and their lists. `seen` holds the lists that are counted already.
-pub(super) fn count<'a>(cells: &'a [PaddedCell], seen: &mut HashSet<&'a [FillRun]>) -> usize {
+pub(super) fn count<'a>(cells: &'a [PaddedCell], seen: &mut FxHashSet<&'a [Edge]>) -> usize {
     let mut texels = cells.len();
     for PaddedCell { list, children } in cells {
-        texels += if seen.insert(&list.runs) { list.len() } else { 0 };
+        let is_new = list.edges.len() > LONGEST_SHARED || seen.insert(&list.edges);
+        texels += if is_new { list.edges.len() } else { 0 };
         texels += count(children, seen);
     }
     texels
 }
 
-/// The fills that need a record.
-fn collect_fills(paints: Paints, cells: &[PaddedCell], used: &mut BTreeSet<Node>) {
-    for PaddedCell { list, children } in cells {
-        used.extend(list.runs.iter().map(|run| run.fill));
-        used.extend(needs_record(paints, list.rest).then_some(list.rest));
-        collect_fills(paints, children, used);
-    }
+/// How a cell holds its remaining paint.
+#[derive(Clone, Copy)]
+enum Rest {
+    /// One fixed colour, in two channels.
+    Colour([Channel; 2]),
+    Record(Address),
 }
 
-/// A cell can hold its remaining fill itself only if that is one fixed colour.
-fn needs_record(paints: Paints, fill: Node) -> bool {
-    shade_index(fill).is_some() || paints.weights_of(fill).is_some()
-}
-
-fn shade_index(fill: Node) -> Option<usize> {
-    match fill.content() {
-        Content::Shaded(index) => Some(index),
-        _ => None,
-    }
-}
-
-fn flat_colour(fbt: &Fbt, fill: Node) -> Rgba {
-    fbt.colour(fill, [0.0; 2])
-}
-
-/// A flat fill is its colour; if it follows the tints, it is its base and then its weights. A shade
-/// is the map from (u, v) to its lattice, and then the lattice's record. The last channel tells which.
-fn write_fill(paints: Paints, fill: Node, packer: &mut Packer) -> Address {
-    let fbt = paints.colours;
-    let texels = match (shade_index(fill), paints.weights_of(fill)) {
-        (Some(index), weights) => return write_shade(fbt, weights, &fbt.shades[index], packer),
-        (None, None) => vec![flat_colour(fbt, fill)],
-        (None, Some(weights)) => {
-            let [base, weights] = [fbt, weights].map(|part| part.stored_colour(fill, [0.0; 2]));
-            vec![base + Rgba([0.0, 0.0, 0.0, TINTED_FILL]), weights]
-        }
-    };
-    packer.data.extend(texels.iter().map(|texel| texel.0.map(Channel::float)))
-}
-
-fn write_shade(fbt: &Fbt, weights: Option<&Fbt>, shade: &Shade, packer: &mut Packer) -> Address {
-    let [u, v] = [0, 1].map(|i| shade.origin[i] / fbt.grid[i] as f32);
-    let [across, down] = [0, 1].map(|i| shade.density[i] * fbt.grid[i] as f32);
-    let map = [u, v, across, -down.max(f32::EPSILON)].map(Channel::float);
-    let mut record = Texel::default();
-    record[2] = Channel::bits(weights.is_some().into());
-    let address = packer.data.extend([map, record]);
-    let [width, height] = shade.size.map(u32::from);
-    let pixels = fbt.lattice(shade).to_vec();
-    let stamp = match weights {
-        None => Stamp::bare(Bitmap { size: Extent([width, height]), pixels }),
-        Some(weights) => {
-            let pixels = [&pixels, weights.lattice(shade)].concat();
-            Stamp::blended(Bitmap { size: Extent([width, 2 * height]), pixels })
-        }
-    };
-    packer.stamp_at(address.offset(1), stamp);
-    address
-}
-
-struct CellWriter<'a> {
-    paints: Paints<'a>,
+struct Records<'a> {
+    fbt: &'a Fbt,
     packer: &'a mut Packer,
-    fills: HashMap<Node, Address>,
-    first_cell: Address,
-    /// Cells along a level or upright edge share one list.
-    lists: HashMap<&'a [FillRun], Address>,
+    addresses: FxHashMap<Paint, Address>,
+    rests: FxHashMap<Paint, Rest>,
 }
 
-impl<'a> CellWriter<'a> {
-    fn fill_index(&self, fill: Node) -> u32 {
-        self.first_cell.0 - self.fills[&fill].0
-    }
+/// Whether any of a paint's samples can change.
+fn is_live(paints: &Paints, paint: Paint) -> bool {
+    paints
+        .blends
+        .get(paints.samples_of(paint))
+        .is_some_and(|own| own.iter().any(|b| b.weights.0 != 0))
+}
 
-    /// A cell is its remaining fill in two channels, its list, and its children.
-    fn cells(&mut self, cells: &'a [PaddedCell], first: Address) {
-        for (i, PaddedCell { list, children }) in cells.iter().enumerate() {
-            let has_record = needs_record(self.paints, list.rest);
-            let rest = if has_record {
-                [Channel::bits(self.fill_index(list.rest)), Channel::bits(0)]
-            } else {
-                let colour = flat_colour(self.paints.colours, list.rest).clamped();
-                let [r, g, b, a] = colour.0.map(|c| (c * COLOUR_STEPS).round() as u16);
-                [Channel::pair([r, g]), Channel::pair([b, a])]
-            };
-            let list = Channel::bits(self.list(&list.runs).0 << 1 | u32::from(has_record));
-            let mut first_child = Address::default();
-            if !children.is_empty() {
-                first_child = self.packer.data.reserve(children.len());
-                self.cells(children, first_child);
+impl Records<'_> {
+    fn add_paints(&mut self, cells: &[PaddedCell]) {
+        for PaddedCell { list, children } in cells {
+            for run in list.edges.chunk_by(|a, b| a.paint == b.paint) {
+                self.address(run[0].paint);
             }
-            *self.packer.data.texel(first.offset(i)) =
-                [rest[0], rest[1], list, first_child.channel()];
+            if !self.rests.contains_key(&list.rest) {
+                let rest = self.rest(list.rest);
+                self.rests.insert(list.rest, rest);
+            }
+            self.add_paints(children);
         }
     }
 
-    fn list(&mut self, runs: &'a [FillRun]) -> Address {
-        if runs.is_empty() {
-            return Address::default();
+    fn rest(&mut self, paint: Paint) -> Rest {
+        match paint {
+            Paint::Flat(sample) if !is_live(&self.fbt.paints, paint) => {
+                let steps =
+                    self.colour(sample).clamped().0.map(|c| (c * COLOUR_STEPS).round() as u16);
+                Rest::Colour([0, 2].map(|i| Channel::pair([steps[i], steps[i + 1]])))
+            }
+            _ => Rest::Record(self.address(paint)),
         }
-        if let Some(&address) = self.lists.get(runs) {
-            return address;
+    }
+
+    fn colour(&self, sample: u32) -> Rgba {
+        self.fbt.layout.in_working_space(self.fbt.paints.samples[sample as usize].into())
+    }
+
+    /// A flat paint is its colour; if it follows the tints, it is its base and then its weights. A shade
+    /// is the map from (u, v) to its lattice, and then the lattice's record. The last channel tells which.
+    fn address(&mut self, paint: Paint) -> Address {
+        if let Some(&known) = self.addresses.get(&paint) {
+            return known;
         }
-        let mut texels = Vec::new();
-        for (run, number) in runs.iter().zip(1..) {
-            let shared = self.fill_index(run.fill) << FILL_SHIFT
-                | flag(MORE_RUNS, number < runs.len())
-                | flag(STARTS_FULL, run.starts_full);
-            let edges = run.edges.iter().zip(1..);
-            texels.extend(
-                edges.map(|(&e, n)| edge(e, shared | flag(MORE_EDGES, n < run.edges.len()))),
-            );
-        }
-        let address = self.packer.data.extend(texels);
-        self.lists.insert(runs, address);
+        let paints = &self.fbt.paints;
+        let floats = |colour: Rgba| colour.0.map(Channel::float);
+        let address = match (paint, is_live(paints, paint)) {
+            (Paint::Shaded(shade), is_live) => {
+                self.add_shade(&paints.shades[shade as usize], is_live)
+            }
+            (Paint::Flat(sample), false) => self.packer.data.extend([floats(self.colour(sample))]),
+            (Paint::Flat(sample), true) => {
+                let blend = paints.blends[sample as usize];
+                let base = Rgba::from(blend.base) + Rgba([0.0, 0.0, 0.0, TINTED_FILL]);
+                self.packer.data.extend([base, blend.weights.into()].map(floats))
+            }
+        };
+        self.addresses.insert(paint, address);
+        address
+    }
+
+    fn add_shade(&mut self, shade: &Shade, is_live: bool) -> Address {
+        let (paints, grid) = (&self.fbt.paints, self.fbt.map.grid);
+        let [u, v] = [0, 1].map(|i| shade.origin[i] / grid[i] as f32);
+        let [across, down] = [0, 1].map(|i| shade.density[i] * grid[i] as f32);
+        let map = [u, v, across, -down.max(f32::EPSILON)].map(Channel::float);
+        let mut record = Texel::default();
+        record[2] = Channel::bits(is_live.into());
+        let address = self.packer.data.extend([map, record]);
+        let size = shade.extent();
+        let stamp = if is_live {
+            let blends = &paints.blends[shade.samples()];
+            let pixels = blends.iter().map(|b| b.base).chain(blends.iter().map(|b| b.weights));
+            Stamp::blended(Bitmap {
+                size: Extent([size[0], 2 * size[1]]),
+                pixels: pixels.collect(),
+            })
+        } else {
+            Stamp::bare(Bitmap { size, pixels: paints.samples[shade.samples()].to_vec() })
+        };
+        self.packer.stamp_at(address.offset(1), stamp);
         address
     }
 }
 
-fn flag(bit: u32, is_set: bool) -> u32 {
-    if is_set { bit } else { 0 }
+struct CellWriter<'a> {
+    records: Records<'a>,
+    first_cell: Address,
+    lists: FxHashMap<&'a [Edge], Address>,
+}
+
+impl<'a> CellWriter<'a> {
+    /// A cell is its remaining paint in two channels, its list, and its children.
+    fn cells(&mut self, cells: &'a [PaddedCell], first: Address) {
+        for (i, PaddedCell { list, children }) in cells.iter().enumerate() {
+            let (rest, has_record) = match self.records.rests[&list.rest] {
+                Rest::Colour(channels) => (channels, false),
+                Rest::Record(address) => {
+                    ([self.first_cell.0 - address.0, 0].map(Channel::bits), true)
+                }
+            };
+            let list = Channel::bits(self.list(&list.edges).0 << 1 | u32::from(has_record));
+            let mut first_child = Address::default();
+            if !children.is_empty() {
+                first_child = self.records.packer.data.reserve(children.len());
+                self.cells(children, first_child);
+            }
+            *self.records.packer.data.texel(first.offset(i)) =
+                [rest[0], rest[1], list, first_child.channel()];
+        }
+    }
+
+    fn list(&mut self, edges: &'a [Edge]) -> Address {
+        if edges.is_empty() {
+            return Address::default();
+        }
+        let Records { packer, addresses, .. } = &mut self.records;
+        let next = Address(packer.data.len() as u32);
+        let address = match edges.len() <= LONGEST_SHARED {
+            true => *self.lists.entry(edges).or_insert(next),
+            false => next,
+        };
+        if address == next {
+            for run in edges.chunk_by(|a, b| a.paint == b.paint) {
+                let back = self.first_cell.0 - addresses[&run[0].paint].0;
+                packer.data.extend(run.iter().map(|edge| edge_texel(edge, back)));
+            }
+        }
+        address
+    }
 }
 
 /// The start, how far the control point and the end are from it along each axis, and the flags.
-fn edge(Edge { points: [start, control, end], is_floor, has_step }: Edge, flags: u32) -> Texel {
+fn edge_texel(&Edge { points: [start, control, end], flags, .. }: &Edge, paint: u32) -> Texel {
     let from_start = |p: [u16; 2]| Channel::pair([0, 1].map(|i| p[i].abs_diff(start[i])));
-    let own = flag(HAS_STEP, has_step) | flag(RISES, end[1] < start[1]) | flag(IS_FLOOR, is_floor);
-    [Channel::pair(start), from_start(control), from_start(end), Channel::bits(flags | own)]
+    let flags = flags | flag(RISES, end[1] < start[1]) | paint << FILL_SHIFT;
+    [Channel::pair(start), from_start(control), from_start(end), Channel::bits(flags)]
 }

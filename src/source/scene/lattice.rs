@@ -6,7 +6,7 @@ use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Affine, Point, Rect, point};
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::LEVEL;
-use crate::source::ink::{Lattice, Plan};
+use crate::source::ink::{LATTICE_STEPS, Lattice, Plan};
 use crate::{Result, Rgba, Wrap};
 
 /// What a colour asks of its lattice. Densities are samples across the whole texture.
@@ -140,7 +140,8 @@ pub(super) fn coarsest(
     mut colour: impl FnMut(Point) -> Rgba,
 ) -> Result<Lattice> {
     let bounds = if bounds.has_area() { bounds } else { Rect::UNIT };
-    let even = evenly_spaced(bounds, plan, detail, &pay, &mut colour)?;
+    let spanned = if detail.is_fine() { bounds } else { on_steps(bounds) };
+    let even = evenly_spaced(spanned, plan, detail, &pay, &mut colour)?;
     let Some(pixels) = detail.pixels.filter(|_| !detail.is_fine()) else { return Ok(even) };
     let tolerance = detail.tolerance * plan.slack * LEVEL;
     let Some(exact) =
@@ -155,6 +156,13 @@ pub(super) fn coarsest(
     } else {
         exact
     })
+}
+
+/// Grown to whole steps.
+fn on_steps(Rect { left, top, right, bottom }: Rect) -> Rect {
+    let steps = f64::from(LATTICE_STEPS);
+    let (down, up) = (|v: f64| (v * steps).floor() / steps, |v: f64| (v * steps).ceil() / steps);
+    Rect::new(down(left), down(top), up(right), up(bottom))
 }
 
 /// Whether one lattice gives back those samples of another that lie within `bounds`.

@@ -36,7 +36,13 @@ impl Appearance {
 impl Umb {
     /// The contents of a `.umb` file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        container::seal(Kind::Umb, container::USUAL_VERSION, &v2::write(self))
+        container::seal(Kind::Umb, self.version(), &v2::write(self))
+    }
+
+    /// The format version that it is written in.
+    pub(crate) fn version(&self) -> u32 {
+        let has_curves = self.patches.iter().any(|patch| patch.exact.is_some());
+        if has_curves { crate::FORMAT_VERSION } else { container::STREAMS_VERSION }
     }
 
     /// Reads the contents of a `.umb` file.
@@ -47,7 +53,7 @@ impl Umb {
         let file = container::open_as(Kind::Umb, bytes)?;
         let umb = match file.version {
             1 => v1::read(file.payload)?,
-            _ => container::v2::decode(file.payload, v2::read)?,
+            version => container::v2::decode(file.payload, |file| v2::read(version, file))?,
         };
         umb.check_umbrellas()?;
         umb.check_cells()?;
@@ -71,7 +77,7 @@ impl Umb {
             let is_exact = |ExactPatch { fbt, origin, span }: &ExactPatch| {
                 let is_plain = fbt.layout()
                     == Layout::new(Extent(fbt.layout().size), [Wrap::Clamp; 2], Encoding::Srgb);
-                is_plain && !fbt.nearest && sane(origin) && sane(span)
+                is_plain && !fbt.paints.nearest && sane(origin) && sane(span)
             };
             patch.exact.as_ref().is_none_or(is_exact)
                 && sane(&patch.centre)

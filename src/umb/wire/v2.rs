@@ -1,8 +1,9 @@
-//! Writes and reads version 2 of `.umb`.
+//! Writes and reads versions 2 and 4 of `.umb`, which differ only in how they hold a `.fbt`.
 
 use super::{FAR, checked_spokes};
 use crate::container::v2::{Reader, Stream, Writer};
 use crate::container::{code, from_code};
+use crate::fbt::wire::{old, v4};
 use crate::geometry::extent::Extent;
 use crate::umb::{Appearance, BaseUmbrella, ExactPatch, Level, Umbrella};
 use crate::{Fbt, Result, Umb};
@@ -20,7 +21,9 @@ pub(super) fn write(umb: &Umb) -> Vec<u8> {
         out.chain(&patch.picture);
         if let Some(exact) = &patch.exact {
             out.floats(Stream::Main, [exact.origin, exact.span].concat());
-            exact.fbt.write(&mut out);
+            let payload = v4::write(&exact.fbt);
+            out.count(payload.len());
+            out.bytes(Stream::Main, &payload);
         }
     }
     out.count(umb.radii.len());
@@ -44,7 +47,16 @@ pub(super) fn write(umb: &Umb) -> Vec<u8> {
     out.finish()
 }
 
-pub(super) fn read(file: &mut Reader) -> Result<Umb> {
+fn read_fbt(version: u32, file: &mut Reader) -> Result<Fbt> {
+    if version < 4 {
+        return old::v2::read(version, file)?.indexed();
+    }
+    let [length] = file.words()?;
+    let fbt = v4::read(file.bytes(Stream::Main, length as usize)?)?.indexed()?;
+    file.claim::<u8>(fbt.memory_bytes()).map(|()| fbt)
+}
+
+pub(super) fn read(version: u32, file: &mut Reader) -> Result<Umb> {
     let (mips, ground, [far, vertices, splits]) = (file.chain()?, file.chain()?, file.words()?);
     let appearance = Appearance::from_numbers(file.floats(Stream::Main)?);
     let patches = file.list(|file| {
@@ -53,7 +65,7 @@ pub(super) fn read(file: &mut Reader) -> Result<Umb> {
         let (picture, mut exact) = (file.chain()?, None);
         if from_code(&[false, true], is_exact)? {
             let (origin, span) = (file.floats(Stream::Main)?, file.floats(Stream::Main)?);
-            exact = Some(ExactPatch { origin, span, fbt: Fbt::read(file)? });
+            exact = Some(ExactPatch { origin, span, fbt: read_fbt(version, file)? });
         }
         Ok(BaseUmbrella { centre, scale, outline, picture, exact })
     })?;

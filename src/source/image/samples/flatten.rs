@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Filling;
 use super::fragments::{Fragments, Sample};
 use crate::Rgba;
-use crate::partition::Sets;
+use crate::geometry::sets::Sets;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::{LEVEL, Mean};
 

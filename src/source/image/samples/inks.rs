@@ -195,6 +195,20 @@ impl<'a> SampleInks<'a> {
         thin.or((!must_thin).then_some(stored)).map(|samples| self.own_ink(&window, samples))
     }
 
+    /// As [`Self::region_ink`], but shading that is even just here stays a lattice, of one sample, so
+    /// that it can be one fill with the shading around it.
+    fn local_ink(&mut self, seed: Point, bounds: Rect, must_thin: bool) -> Option<Ink> {
+        let is_flat_region = self.samples.flat_colour(self.sample_at(seed).1).is_some();
+        match self.region_ink(seed, bounds, must_thin)? {
+            Ink::Flat(colour) if !is_flat_region => {
+                let samples = Bitmap::filled(Extent::square(1), colour);
+                self.lattices.push(self.lattice(&[0..1, 0..1], samples));
+                Some(Ink::Shaded(self.lattices.len() as u32))
+            }
+            ink => Some(ink),
+        }
+    }
+
     /// See [`Samples::side`].
     pub fn side(mut self, seed: Point, bounds: Rect, may_refuse: bool) -> Option<Side> {
         if let Some(colour) = self.samples.flat_colour(self.sample_at(seed).1) {
@@ -372,7 +386,7 @@ impl Inks for SampleInks<'_> {
         let inks = regions
             .spots(trapezoids)
             .into_iter()
-            .map(|spot| self.region_ink(spot.seed, spot.bounds, must_thin));
+            .map(|spot| self.local_ink(spot.seed, spot.bounds, must_thin));
         let inks: Vec<Ink> = inks.collect::<Option<_>>()?;
         Some(
             regions

@@ -1,6 +1,6 @@
 //! The one way to walk the bands of a leaf.
 
-use super::Fbt;
+use super::Index;
 use super::lookup::Leaf;
 use super::words::{Content, Header, Node, Pair};
 use crate::geometry::{Rect, least};
@@ -57,7 +57,7 @@ impl<'a> Iterator for Bands<'a> {
     }
 }
 
-impl Fbt {
+impl Index {
     /// `leaf` must not be split.
     #[inline]
     pub(crate) fn bands_of(&self, leaf: Node) -> Bands<'_> {

@@ -1,23 +1,22 @@
 //! The mean colour over a box, from the exact area of each region in it.
 
-use super::Fbt;
+use super::Index;
 use super::lookup::Leaf;
-use super::words::{Content, Entry, Node, Shade};
+use super::words::{Content, Entry, Node};
+use crate::fbt::paints::MOST_TAPS;
 use crate::geometry::extent::{Extent, Position};
 use crate::geometry::pair::MapPair;
 use crate::geometry::{Point, Rect, least, most, point};
 use crate::{Rgba, Texture, Wrap};
 
-/// A lookup takes at most this many taps of a shade along each axis, for each leaf.
-const MOST_TAPS: u32 = 8;
-/// It visits at most this many texels along each axis. A bake's mip levels take over well before
+/// A lookup visits at most this many texels along each axis. A bake's mip levels take over well before
 /// that, unless its grid is far finer than its image.
 const MOST_TEXELS: f32 = 32.0;
 /// In texels: more than a pixel of an image spans.
 const LARGE_BOX: f32 = 0.26;
 
-impl Fbt {
-    /// As [`Fbt::box_mean`], but a box over very many texels is judged by 16 parts of it.
+impl Index {
+    /// As [`Index::box_mean`], but a box over very many texels is judged by 16 parts of it.
     pub(super) fn bounded_mean(&self, uv: [f32; 2], size: [f32; 2]) -> Rgba {
         const PARTS: u32 = 4;
         let most = self.grid.map_pair(|side| MOST_TEXELS / side as f32);
@@ -40,7 +39,7 @@ impl Fbt {
         self.mean_by_taps(uv, size, MOST_TAPS)
     }
 
-    /// As [`Fbt::box_mean`], with another bound on the taps of a shade.
+    /// As [`Index::box_mean`], with another bound on the taps of a shade.
     pub(super) fn mean_by_taps(&self, uv: [f32; 2], size: [f32; 2], most_taps: u32) -> Rgba {
         let (at, span) =
             (self.to_texels(uv), [0, 1].map_pair(|i| size[i].abs() * self.grid[i] as f32));
@@ -68,17 +67,19 @@ impl Fbt {
         most_taps: u32,
     ) -> Rgba {
         match fill.content() {
-            Content::Shaded(shade) if !self.is_even_over(&self.shades[shade], size) => {
-                self.shade_mean(&self.shades[shade], at, size, most_taps)
+            Content::Shaded(shade)
+                if !self.paints.is_even_over(&self.paints.shades[shade], size) =>
+            {
+                self.paints.shade_mean(
+                    &self.paints.shades[shade],
+                    at,
+                    size,
+                    most_taps,
+                    self.layout(),
+                )
             }
             _ => self.colour(fill, at),
         }
-    }
-
-    /// Whether a shade's mean over a box of `size` texels is its colour at the centre.
-    #[inline]
-    pub(super) fn is_even_over(&self, shade: &Shade, size: [f32; 2]) -> bool {
-        !self.nearest && shade.takes_one_tap(size)
     }
 
     fn mean_of_regions(&self, uv: [f32; 2], size: [f32; 2], most_taps: u32) -> Rgba {
@@ -134,9 +135,9 @@ impl Fbt {
         // A shade holds only near its own leaves, so a large box reads it over its part in this one.
         let is_large = |fill: Node| match fill.content() {
             Content::Shaded(shade) => {
-                let shade = &self.shades[shade];
+                let shade = &self.paints.shades[shade];
                 let is_one_sample = (0..2).all(|i| probe.size[i] * shade.density[i] > 0.999);
-                !self.is_even_over(shade, probe.size)
+                !self.paints.is_even_over(shade, probe.size)
                     || probe.size[0].max(probe.size[1]) > LARGE_BOX && !is_one_sample
             }
             _ => false,
@@ -191,19 +192,20 @@ fn copies(wrap: Wrap, low: f64, high: f64, length: f64) -> impl Iterator<Item = 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fbt::words::Header;
+    use crate::fbt::index::words::Header;
+    use crate::fbt::paints::Paints;
     use crate::picture::colour::Rgba8;
     use crate::{Encoding, Layout};
 
     /// One texel, opaque right of the parabola y = x².
-    fn parabola(wrap: Wrap) -> Fbt {
+    fn parabola(wrap: Wrap) -> Index {
         let [clear, white] = [0, 1].map(|sample| Node::from(Content::Flat(sample)).0);
-        Fbt {
+        Index {
             nodes: vec![Content::Bands(0).into()],
             bands: vec![[Header::new(None, 1).0, clear], [Entry::new(0, 2, false).0, white]],
             points: vec![[0.0, 0.0], [0.5, 0.0], [1.0, 1.0]],
-            samples: vec![Rgba8(0), Rgba8(u32::MAX)],
-            ..Fbt::blank(
+            paints: Paints { samples: [Rgba8(0), Rgba8(u32::MAX)].into(), ..Paints::default() },
+            ..Index::blank(
                 Layout::new(Extent::square(1), [wrap; 2], Encoding::Srgb),
                 Extent::square(1),
             )

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use super::words::{Content, Entry, Node};
-use super::{Fbt, Leaf};
+use super::{Index, Leaf};
 use crate::geometry::{Piece, Point, Rect, least, most, point};
 use crate::{Rgba, Row};
 
@@ -49,7 +49,7 @@ thread_local! {
 
 /// Positions are in pixels from the block's corner, unless they are said to be in texels.
 struct Block<'a> {
-    fbt: &'a Fbt,
+    index: &'a Index,
     buffers: Buffers,
     /// In texels.
     view: Rect,
@@ -60,7 +60,7 @@ struct Block<'a> {
     stride: usize,
 }
 
-impl Fbt {
+impl Index {
     /// Gives the exact colours of `height` rows of `width` pixels, a stretch at a time, by their
     /// indices row by row. They must lie inside the texture, which must have no shades.
     pub(super) fn rasterise(
@@ -85,7 +85,7 @@ impl Fbt {
             let size = point(width as f64, rows as f64);
             let scale = point(size.x / view.width(), size.y / view.height());
             buffers.rows.resize(rows, RowState::default());
-            let mut block = Block { fbt: self, buffers, view, scale, size, stride };
+            let mut block = Block { index: self, buffers, view, scale, size, stride };
             block.add_texels();
             for row in 0..rows {
                 block.sum_row(row, |columns, colour| {
@@ -126,11 +126,11 @@ impl Block<'_> {
     }
 
     fn add_texels(&mut self) {
-        let (fbt, view, row_length) = (self.fbt, self.view, self.fbt.grid[0] as usize);
+        let (index, view, row_length) = (self.index, self.view, self.index.grid[0] as usize);
         let columns = view.left as usize..ceiling(view.right).min(row_length);
-        for y in view.top as usize..ceiling(view.bottom).min(fbt.grid[1] as usize) {
+        for y in view.top as usize..ceiling(view.bottom).min(index.grid[1] as usize) {
             let (mut x, top) = (columns.start, y as f64);
-            let texels = fbt.nodes[y * row_length..].get(columns.clone()).unwrap_or_default();
+            let texels = index.nodes[y * row_length..].get(columns.clone()).unwrap_or_default();
             for alike in texels.chunk_by(|a, b| a == b && a.is_fill()) {
                 let rect = Rect::new(x as f64, top, (x + alike.len()) as f64, top + 1.0);
                 self.add_node(&Leaf { node: alike[0], rect, texel_top: top });
@@ -141,18 +141,18 @@ impl Block<'_> {
 
     /// Adds the colour down the node's left side and each edge in it, and owes their sum on its right.
     fn add_node(&mut self, leaf: &Leaf) {
-        let (fbt, rect) = (self.fbt, leaf.rect.intersect(self.view));
+        let (index, rect) = (self.index, leaf.rect.intersect(self.view));
         if !rect.has_area() {
             return;
         }
         if let Content::Split(first) = leaf.node.content() {
-            for (rect, &node) in leaf.rect.quarters().into_iter().zip(&fbt.nodes[first..]) {
+            for (rect, &node) in leaf.rect.quarters().into_iter().zip(&index.nodes[first..]) {
                 self.add_node(&Leaf { node, rect, ..*leaf });
             }
             return;
         }
-        let colour = |fill: Node| fbt.colour(fill, [0.0; 2]);
-        for (band, strip) in fbt.strips(leaf, rect) {
+        let colour = |fill: Node| index.colour(fill, [0.0; 2]);
+        for (band, strip) in index.strips(leaf, rect) {
             let (mut before, mut after) = (colour(band.first), colour(band.first));
             let pixels = self.rect_to_pixels(strip);
             self.add_on_left(pixels.top, pixels.bottom, before);
@@ -196,7 +196,7 @@ impl Block<'_> {
     /// Adds what of a piece is in a strip, which is given in texels and in pixels.
     #[inline]
     fn add_piece(&mut self, entry: Entry, strip: Rect, pixels: Rect, step: Rgba) {
-        let points = &self.fbt.points[entry.first_point()..][..=entry.degree()];
+        let points = &self.index.points[entry.first_point()..][..=entry.degree()];
         let (first, last) = (Point::from(points[0]), Point::from(points[entry.degree()]));
         let (top, bottom) = (most(first.y, strip.top), least(last.y, strip.bottom));
         if top >= bottom || least(first.x, last.x) >= strip.right {

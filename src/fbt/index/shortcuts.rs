@@ -1,7 +1,7 @@
 //! A finer grid of single bytes, which settles most point lookups without a look at any curve.
 //! It lets the grid of nodes be coarse, and so small. Files do not hold it.
 
-use super::Fbt;
+use super::Index;
 use super::words::{Content, Node};
 use crate::geometry::Rect;
 
@@ -22,8 +22,8 @@ pub(crate) struct Shortcuts {
 impl Shortcuts {
     pub const NONE: Self = Self { fineness: 0.0, row: 0, cells: Vec::new() };
 
-    pub fn new(fbt: &Fbt, fineness: u32) -> Self {
-        let size = fbt.grid.with_sides(|side| side * fineness);
+    pub fn new(index: &Index, fineness: u32) -> Self {
+        let size = index.grid.with_sides(|side| side * fineness);
         let (row, side) = (size.width() as usize, fineness as usize);
         let mut cells = vec![MIXED; size.count()];
         let code = |fill: Node| match fill.content() {
@@ -31,7 +31,7 @@ impl Shortcuts {
             _ => MIXED,
         };
         let step = 1.0 / f64::from(fineness);
-        for ([x, y], &node) in fbt.grid.positions().zip(&fbt.nodes) {
+        for ([x, y], &node) in index.grid.positions().zip(&index.nodes) {
             let (left, top) = (f64::from(x), f64::from(y));
             for j in 0..side {
                 let own = &mut cells[(y as usize * side + j) * row + x as usize * side..][..side];
@@ -40,7 +40,7 @@ impl Shortcuts {
                     continue;
                 }
                 let bottom = (top + (j + 1) as f64 * step).min(top + 1.0);
-                for run in fbt.runs(Rect::new(left, top + j as f64 * step, left + 1.0, bottom)) {
+                for run in index.runs(Rect::new(left, top + j as f64 * step, left + 1.0, bottom)) {
                     let first = ((run.left - left) * f64::from(fineness)).ceil() as usize;
                     let end = (((run.right - left) * f64::from(fineness)) as usize).min(side);
                     own[first.min(end)..end].fill(code(run.fill));
@@ -48,10 +48,6 @@ impl Shortcuts {
             }
         }
         Self { fineness: fineness as f32, row, cells }
-    }
-
-    pub fn fineness(&self) -> u32 {
-        self.fineness as u32
     }
 
     pub fn memory_bytes(&self) -> usize {

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::Fbt;
+use super::Index;
 use super::lookup::Tally;
 use super::words::{Content, Entry, Node, Pair};
+use crate::Fbt;
 
 /// How a texture's texels are occupied.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,10 +54,10 @@ impl Tally for LookupCost {
 impl Fbt {
     /// Looks up each point and counts the work.
     pub fn lookup_cost(&self, points: impl IntoIterator<Item = [f32; 2]>) -> LookupCost {
-        let mut cost = LookupCost::default();
+        let (index, mut cost) = (self.index(), LookupCost::default());
         for uv in points {
             cost.lookups += 1;
-            self.fill_at(self.to_texels(uv), &mut cost);
+            index.fill_at(index.to_texels(uv), &mut cost);
         }
         cost
     }
@@ -65,9 +66,10 @@ impl Fbt {
     pub fn stats(&self) -> FbtStats {
         let mut stats = FbtStats { busiest_regions: 1, ..FbtStats::default() };
         let mut all_pieces = BTreeSet::new();
-        for (texel, &node) in self.grid.positions().zip(&self.nodes) {
+        let index = self.index();
+        for (texel, &node) in index.grid.positions().zip(&index.nodes) {
             let (mut fills, mut pieces) = (BTreeSet::new(), BTreeSet::new());
-            self.each_band(node, &mut |first, entries| {
+            index.each_band(node, &mut |first, entries| {
                 fills.extend(entries.iter().map(|entry| entry[1]).chain([first.0]));
                 pieces.extend(entries.iter().map(|entry| Entry(entry[0]).first_point()));
                 stats.longest_band = stats.longest_band.max(entries.len());
@@ -85,7 +87,9 @@ impl Fbt {
         }
         FbtStats { curves: all_pieces.len(), ..stats }
     }
+}
 
+impl Index {
     pub(crate) fn each_band(&self, node: Node, visit: &mut impl FnMut(Node, &[Pair])) {
         match node.content() {
             Content::Split(first) => {
@@ -110,8 +114,8 @@ impl Fbt {
             .collect()
     }
 
-    /// A number that stands for the region at `uv`, for drawing regions apart.
-    pub(crate) fn region_at(&self, uv: [f32; 2]) -> u32 {
+    /// A number that stands for the paint at `uv`.
+    pub(crate) fn paint_at(&self, uv: [f32; 2]) -> u32 {
         self.fill_at(self.to_texels(uv), &mut ()).0
     }
 }

@@ -2,12 +2,14 @@
 
 use serde::Deserialize;
 
+use super::OldFbt;
 use crate::container::v1::{WireMips, decode};
-use crate::fbt::shortcuts::Shortcuts;
-use crate::fbt::words::{Node, Shade};
+use crate::fbt::index::Index;
+use crate::fbt::index::words::Node;
+use crate::fbt::paints::{Paints, Shade};
 use crate::geometry::extent::Extent;
 use crate::picture::colour::Rgba8;
-use crate::{Fbt, Result};
+use crate::{Fbt, MipMap, Result};
 
 #[derive(Deserialize)]
 struct Wire {
@@ -29,7 +31,7 @@ struct WireShade {
     density: [f32; 2],
 }
 
-pub(super) fn read(payload: &[u8]) -> Result<Fbt> {
+pub(crate) fn read(payload: &[u8]) -> Result<Fbt> {
     let wire: Wire = decode(payload)?;
     let shade = |WireShade { first_sample, size, origin, density }| Shade {
         first_sample,
@@ -37,20 +39,19 @@ pub(super) fn read(payload: &[u8]) -> Result<Fbt> {
         origin,
         density,
     };
-    let fbt = Fbt {
+    let mips = MipMap::try_from(wire.mips)?;
+    let paints = Paints {
+        shades: wire.shades.into_iter().map(shade).collect(),
+        samples: wire.samples.into_iter().map(Rgba8).collect(),
+        ..Paints::default()
+    };
+    let index = Index {
         grid: Extent(wire.grid),
         nodes: wire.nodes.into_iter().map(Node).collect(),
         bands: wire.bands,
         points: wire.points,
-        shades: wire.shades.into_iter().map(shade).collect(),
-        samples: wire.samples.into_iter().map(Rgba8).collect(),
-        tints: Vec::new(),
-        blends: Vec::new(),
-        nearest: false,
-        shortcuts: Shortcuts::NONE,
-        mips: wire.mips.try_into()?,
-        holes: wire.holes,
+        paints,
+        ..Index::blank(mips.layout, Extent::default())
     };
-    fbt.check()?;
-    Ok(fbt)
+    OldFbt { index, mip_size: Extent(mips.size()), fineness: 0, holes: wire.holes }.migrated()
 }

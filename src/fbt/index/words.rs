@@ -1,4 +1,6 @@
-//! The fixed-width words of a feature-based texture. `formats/fbt.md` specifies them.
+//! The fixed-width words of an index. Files of versions 1 to 3 hold the same, so they must not change.
+
+use crate::fbt::paints::Paint;
 
 /// How many times a texel may be split in four.
 pub(crate) const MAX_DEPTH: u32 = 8;
@@ -40,6 +42,15 @@ impl Node {
             1 => Content::Shaded(index),
             2 => Content::Split(index),
             _ => Content::Bands(index),
+        }
+    }
+}
+
+impl From<Paint> for Node {
+    fn from(paint: Paint) -> Self {
+        match paint {
+            Paint::Flat(sample) => Content::Flat(sample as usize).into(),
+            Paint::Shaded(shade) => Content::Shaded(shade as usize).into(),
         }
     }
 }
@@ -114,15 +125,4 @@ impl Entry {
     pub fn continues(self) -> bool {
         self.0 & 4 != 0
     }
-}
-
-/// A lattice of samples that colours one side of the features around it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Shade {
-    pub first_sample: u32,
-    pub size: [u16; 2],
-    /// Where the first sample lies, in texels.
-    pub origin: [f32; 2],
-    /// Samples a texel.
-    pub density: [f32; 2],
 }

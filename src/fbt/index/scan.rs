@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::words::{Content, Entry, Node, Shade};
-use super::{Fbt, HAND_OVER};
+use super::words::{Content, Entry, Node};
+use super::{HAND_OVER, Index};
+use crate::fbt::paints::Shade;
 use crate::geometry::pair::MapPair;
 use crate::geometry::{Rect, least, most, point};
 use crate::picture::bitmap::split;
@@ -20,7 +21,7 @@ pub(super) struct Run {
 /// A pixel with less than this share outside a run is inside it: a fortieth of a level.
 const RUN_SLACK: f64 = 1e-4;
 
-impl Fbt {
+impl Index {
     /// A row that spans the texture about once is exact at any size: a picture of such rows
     /// visits each leaf only a few times. Others take the lookups' bounded cost.
     pub(super) fn scan(&self, row: Row, out: &mut [[u8; 4]]) {
@@ -111,9 +112,10 @@ impl Fbt {
         let at = |column| self.to_texels(row.centre(column));
         match fill.content() {
             Content::Shaded(shade)
-                if self.is_even_over(&self.shades[shade], size) && !layout.linear_light =>
+                if self.paints.is_even_over(&self.paints.shades[shade], size)
+                    && !layout.linear_light =>
             {
-                self.fill_shaded(&self.shades[shade], row, columns, out);
+                self.fill_shaded(&self.paints.shades[shade], row, columns, out);
             }
             Content::Shaded(_) => {
                 columns.for_each(|i| {
@@ -130,7 +132,9 @@ impl Fbt {
         let [first_x, y] = self.to_texels(row.centre(columns.start));
         let step = row.size()[0] * self.grid[0] as f32;
         let (y0, y1, fy) = shade.locate(1, (y - shade.origin[1]) * shade.density[1]);
-        let down = |x| self.shade_sample(shade, x, y0).lerp(self.shade_sample(shade, x, y1), fy);
+        let down = |x| {
+            self.paints.shade_sample(shade, x, y0).lerp(self.paints.shade_sample(shade, x, y1), fy)
+        };
         let (start, step) =
             ((first_x - shade.origin[0]) * shade.density[0], step * shade.density[0]);
         let (out, last, mut done) = (&mut out[columns], usize::from(shade.size[0] - 1), 0);

@@ -2,10 +2,9 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::Fbt;
+use super::Index;
 use super::words::{Content, Entry, Node};
 use crate::Rgba;
-use crate::geometry::pair::MapPair;
 use crate::geometry::{Piece, Point, Rect};
 
 /// Counts the work of a lookup; `()` counts nothing and costs nothing.
@@ -25,7 +24,7 @@ pub(crate) struct Leaf {
     pub texel_top: f64,
 }
 
-impl Fbt {
+impl Index {
     #[inline]
     pub(crate) fn to_texels(&self, uv: [f32; 2]) -> [f32; 2] {
         let [u, v] = self.mips.layout.fold(uv);
@@ -57,12 +56,6 @@ impl Fbt {
     pub(crate) fn piece(&self, entry: Entry) -> Piece {
         let points = &self.points[entry.first_point()..=entry.first_point() + entry.degree()];
         Piece::new(entry.degree(), |i| points[i].into())
-    }
-
-    /// The fill at a position in texels, which is held inside the grid.
-    pub(crate) fn fill(&self, at: [f32; 2]) -> Node {
-        let inside = [0, 1].map_pair(|i| at[i].max(0.0).min((self.grid[i] as f32).next_down()));
-        self.fill_at(inside, &mut ())
     }
 
     /// The fill of the region that holds a position in texels.
@@ -108,7 +101,9 @@ impl Fbt {
     #[inline]
     pub(crate) fn colour(&self, fill: Node, at: [f32; 2]) -> Rgba {
         match fill.content() {
-            Content::Flat(sample) if !self.mips.layout.linear_light => self.samples[sample].into(),
+            Content::Flat(sample) if !self.mips.layout.linear_light => {
+                self.paints.samples[sample].into()
+            }
             _ => self.worked_colour(fill, at),
         }
     }
@@ -119,12 +114,12 @@ impl Fbt {
         self.mips.in_working_space(self.stored_colour(fill, at))
     }
 
-    /// As [`Fbt::colour`], but never in linear light.
+    /// As [`Index::colour`], but never in linear light.
     #[inline]
     pub(crate) fn stored_colour(&self, fill: Node, at: [f32; 2]) -> Rgba {
         match fill.content() {
-            Content::Flat(sample) => self.samples[sample].into(),
-            Content::Shaded(shade) => self.shade_colour(&self.shades[shade], at),
+            Content::Flat(sample) => self.paints.samples[sample].into(),
+            Content::Shaded(shade) => self.paints.shade_colour(&self.paints.shades[shade], at),
             Content::Split(_) | Content::Bands(_) => Rgba::CLEAR,
         }
     }
