@@ -42,6 +42,8 @@ pub enum Command {
     Umb(UmbArgs),
     /// Write an image's edges as an SVG, to edit and pass to --features
     Edges(EdgesArgs),
+    /// Write an image's trace, or a .fbt, as an SVG of filled shapes
+    Svg(SvgArgs),
     /// Draw a texture or an image: flat, in perspective or on a model
     Render(Box<RenderArgs>),
     /// Describe a texture
@@ -218,6 +220,17 @@ pub struct EdgesArgs {
     pub output: PathBuf,
     #[command(flatten)]
     pub flags: Flags<EDGES>,
+}
+
+#[derive(Args)]
+pub struct SvgArgs {
+    /// An image, a drawing or a .fbt; - is standard input
+    pub input: PathBuf,
+    /// Where to write the SVG; - is standard output
+    #[arg(short, long, value_name = "FILE.svg")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub flags: Flags<FBT>,
 }
 
 #[derive(Args)]

@@ -24,6 +24,7 @@ mod neighbours;
 mod ours;
 mod paths;
 mod render;
+mod svg;
 mod textures;
 mod values;
 
@@ -109,6 +110,7 @@ fn run(command: Command, console: &Console) -> Outcome {
         Command::Silmap(args) => bake::each(&args, Making::Silmap, console),
         Command::Umb(args) => bake::umb(&args, console),
         Command::Edges(args) => bake::edges(&args, console),
+        Command::Svg(args) => svg::run(&args, console),
         Command::Render(args) => render::run(&args, console),
         Command::Info(args) => info::run(&args),
         Command::Compare(args) => compare::run(&args, console),

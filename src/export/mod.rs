@@ -1,4 +1,4 @@
-//! Data, shaders and glue for engines, and the web viewer.
+//! Data, shaders and glue for engines, the web viewer, and SVG.
 //!
 //! A build script can go from an SVG to an engine's files:
 //!
@@ -20,11 +20,13 @@ mod glue;
 pub(crate) mod index;
 mod ktx;
 pub(crate) mod materials;
+mod svg;
 mod viewer;
 
 pub use crate::gpu::{Alpha, SheetFormat};
 use crate::picture::bitmap::Bitmap;
 pub use glue::Target;
+pub use svg::svg;
 
 use crate::gpu::{self, Atlas};
 use crate::{AnyTexture, Encoding, Error, Result};

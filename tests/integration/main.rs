@@ -38,6 +38,7 @@ mod sprites;
 mod support;
 mod svg;
 mod svg_links;
+mod svg_output;
 mod tints;
 mod umb;
 mod winding;
