@@ -256,3 +256,32 @@ fn a_sparse_scatter_needs_no_large_mip_levels() {
     let umb = leaves(|r| (r.count, r.coverage) = (Some(6000), Some(0.2)));
     assert!(umb.memory_bytes() < 6_000_000, "{:?}", umb.memory_parts());
 }
+
+#[test]
+fn each_patch_keeps_its_own_scale_rotation_and_layer() {
+    let folder = Folder::new();
+    folder.write("stone.svg", svg(r#"<circle cx="50" cy="50" r="45" fill="blue"/>"#));
+    folder.write("stick.svg", svg(r#"<rect x="5" y="42" width="90" height="16" fill="red"/>"#));
+    // The red share of the ground, and its edges across over its edges down.
+    let reds = |layer: i32| {
+        let recipe = format!(
+            "count = 400\nsize = 0.08\nvariation = 0\nmorph = 0\nshadow = 0\nbackground = 'none'\n\
+            [[patch]]\nfile = 'stick.svg'\nweight = 9\nrotation = [0, 0]\n\
+            [[patch]]\nfile = 'stone.svg'\nscale = [5, 6]\nlayer = {layer}"
+        );
+        folder.write("r.toml", recipe).ok("umb r.toml -o r.umb");
+        let umb = crisptex::AnyTexture::open(folder.path("r.umb")).unwrap();
+        let is_red: Vec<bool> = centres(128).map(|uv| umb.sample(uv).0[0] > 0.5).collect();
+        let edges =
+            |step: usize| is_red.iter().zip(&is_red[step..]).filter(|(a, b)| a != b).count() as f32;
+        (
+            is_red.iter().filter(|&&is| is).count() as f32 / is_red.len() as f32,
+            edges(1) / edges(128),
+        )
+    };
+    let (over, under) = (reds(-1), reds(1));
+    assert!(over.0 > 0.2 && under.0 < 0.1 * over.0, "{over:?} {under:?}");
+    assert!(over.1 < 0.4, "{over:?}");
+    folder.write("r.toml", "[[patch]]\nfile = 'stick.svg'\nscale = [2, 1]");
+    folder.says("umb r.toml -o r.umb", 1, &["line 3", "`scale` must be"]);
+}

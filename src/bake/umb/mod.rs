@@ -97,8 +97,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
     let radii = scatter::outlines(&bases, recipe.morph, &mut rng);
     let colours = scatter::colourings(&bases, &references, &mut rng);
     let umbrellas = scatter::umbrellas(recipe, count, radius, density.as_ref(), &mut rng)?;
-    let (outlines_each, mean_radius) =
-        (radii.len() / bases.len(), radius * 0.5 * (recipe.scale[0] + recipe.scale[1]));
+    let (outlines_each, mean_radius) = (radii.len() / bases.len(), radius * recipe.mean_scale());
     let patch = |(i, base): (usize, Cutout)| umb::BaseUmbrella {
         picture: base.picture,
         exact: base.exact,
@@ -119,7 +118,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         appearance: Appearance {
             light: recipe.shadow_offset.map(|share| (-share * mean_radius) as f32),
             shadow: recipe.shadow as f32,
-            height: (recipe.height * radius * recipe.scale[1]) as f32,
+            height: (recipe.height * radius * recipe.greatest_scale()) as f32,
             radius: mean_radius as f32,
             ground_repeat: recipe.background_repeat as f32,
         },

@@ -21,6 +21,13 @@ pub struct Patch {
     pub weight: f64,
     /// An SVG drawn over the patch, whose paths replace the automatic outline.
     pub outline: Option<PathBuf>,
+    /// Its least and greatest scale, in place of the recipe's.
+    pub scale: Option<[f64; 2]>,
+    /// Its least and greatest rotation, in place of the recipe's.
+    pub rotation: Option<[f64; 2]>,
+    /// It lies over every patch of a lower layer.
+    #[serde(default)]
+    pub layer: i32,
 }
 
 fn one() -> f64 {
@@ -30,7 +37,24 @@ fn one() -> f64 {
 impl Patch {
     /// A patch of weight 1 with an automatic outline.
     pub fn new(file: impl Into<PathBuf>) -> Self {
-        Self { file: file.into(), weight: 1.0, outline: None }
+        Self {
+            file: file.into(),
+            weight: 1.0,
+            outline: None,
+            scale: None,
+            rotation: None,
+            layer: 0,
+        }
+    }
+
+    /// `place` is its own among the recipe's patches.
+    fn fault(&self, place: usize) -> Option<Fault> {
+        let rules = [
+            ("weight", self.weight > 0.0 && self.weight <= 1e9, "above 0"),
+            ("scale", self.scale.is_none_or(is_scale), SCALES),
+            ("rotation", self.rotation.is_none_or(is_rotation), ROTATIONS),
+        ];
+        rules.into_iter().find(|rule| !rule.1).map(|(key, _, rule)| (key, Some(place), rule))
     }
 }
 
@@ -156,6 +180,7 @@ impl Recipe {
             let plain = [
                 ("u64", "a whole number, 0 or more"),
                 ("u32", "a whole number, 0 or more"),
+                ("i32", "a whole number"),
                 ("f64", "a number"),
             ];
             let said =
@@ -202,6 +227,22 @@ impl Recipe {
         })
     }
 
+    /// The range of a patch's scales.
+    pub(super) fn scale_of(&self, patch: &Patch) -> [f64; 2] {
+        patch.scale.unwrap_or(self.scale)
+    }
+
+    pub(super) fn greatest_scale(&self) -> f64 {
+        self.patches.iter().map(|patch| self.scale_of(patch)[1]).fold(0.0, f64::max)
+    }
+
+    /// Of all the umbrellas.
+    pub(super) fn mean_scale(&self) -> f64 {
+        let weights: f64 = self.patches.iter().map(|patch| patch.weight).sum();
+        let middle = |patch: &Patch| 0.5 * self.scale_of(patch).iter().sum::<f64>();
+        self.patches.iter().map(|patch| middle(patch) * patch.weight / weights).sum()
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         limits::UMBRELLAS.check(self.count.unwrap_or(0))?;
         limits::PATCHES.check(self.patches.len() as u64)?;
@@ -234,17 +275,8 @@ impl Recipe {
                 self.count.and(self.size).and(self.coverage).is_none(),
                 "left out when `count` and `size` are both given",
             ),
-            (
-                "scale",
-                0.05 <= self.scale[0] && self.scale[0] <= self.scale[1] && self.scale[1] <= 20.0,
-                "[least, greatest], from 0.05 to 20",
-            ),
-            (
-                "rotation",
-                self.rotation[0] <= self.rotation[1]
-                    && self.rotation.iter().all(|r| r.abs() <= 720.0),
-                "[least, greatest], within 720 degrees",
-            ),
+            ("scale", is_scale(self.scale), SCALES),
+            ("rotation", is_rotation(self.rotation), ROTATIONS),
             (
                 "background",
                 self.background().is_none_or(|b| b.is_ok()),
@@ -263,9 +295,18 @@ impl Recipe {
             ("vertices", VERTICES.contains(&self.vertices), "from 4 to 128"),
             ("resolution", (8..=1024).contains(&self.resolution), "from 8 to 1024"),
         ];
-        let bad_weight =
-            self.patches.iter().position(|patch| !(patch.weight > 0.0 && patch.weight <= 1e9));
         let first = rules.into_iter().find(|rule| !rule.1).map(|(key, _, rule)| (key, None, rule));
-        first.or(bad_weight.map(|i| ("weight", Some(i), "above 0")))
+        first.or_else(|| self.patches.iter().enumerate().find_map(|(i, patch)| patch.fault(i)))
     }
+}
+
+const SCALES: &str = "[least, greatest], from 0.05 to 20";
+const ROTATIONS: &str = "[least, greatest], within 720 degrees";
+
+fn is_scale([least, greatest]: [f64; 2]) -> bool {
+    0.05 <= least && least <= greatest && greatest <= 20.0
+}
+
+fn is_rotation([least, greatest]: [f64; 2]) -> bool {
+    -720.0 <= least && least <= greatest && greatest <= 720.0
 }

@@ -3,8 +3,8 @@
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 
-use super::Recipe;
 use super::base::Cutout;
+use super::{Patch, Recipe};
 use crate::geometry::extent::Extent;
 use crate::geometry::{Point, point};
 use crate::guard::limits;
@@ -66,20 +66,19 @@ pub(super) fn count_and_radius(
     report: &Report,
 ) -> Result<(usize, f64)> {
     let weights: f64 = recipe.patches.iter().map(|patch| patch.weight).sum();
-    let [low, high] = recipe.scale;
-    let area: f64 = bases
-        .iter()
-        .zip(&recipe.patches)
-        .map(|(base, patch)| base.area * patch.weight / weights)
-        .sum();
-    let area = area * (low * low + low * high + high * high) / 3.0;
+    let share_of_area = |(base, patch): (&Cutout, &Patch)| {
+        let [low, high] = recipe.scale_of(patch);
+        let mean_square = (low * low + low * high + high * high) / 3.0;
+        base.area * mean_square * patch.weight / weights
+    };
+    let area: f64 = bases.iter().zip(&recipe.patches).map(share_of_area).sum();
     // Randomly placed layers of total area a leave exp(-a) of the ground bare.
     let layers = -libm::log(1.0 - recipe.coverage.unwrap_or(DEFAULT_COVERAGE));
     let of_size = recipe.size.map(|size| layers / (area * 0.25 * size * size));
     let count = recipe.count.map(|count| count as f64).or(of_size).unwrap_or(DEFAULT_COUNT).ceil();
     limits::UMBRELLAS.check(count as u64)?;
     let radius = recipe.size.map_or((layers / (area * count)).sqrt(), |size| 0.5 * size);
-    let held = radius.min(LARGEST_RADIUS / high);
+    let held = radius.min(LARGEST_RADIUS / recipe.greatest_scale());
     if held < radius && recipe.size.or(recipe.coverage).is_some() {
         let covered = 100.0 * (1.0 - libm::exp(-area * count * held * held));
         report.warn(format!("patches cannot be as large as that needs, and cover about {covered:.0}% of the ground; raise the count"));
@@ -178,17 +177,19 @@ pub(super) fn umbrellas(
         .iter()
         .scan(0.0, |sum, patch| Some(*sum + patch.weight).inspect(|next| *sum = *next))
         .collect();
-    let umbrella = |(rank, centre): (usize, Point)| {
+    let greatest_scale = recipe.greatest_scale();
+    let umbrella = |_| {
         let pick = rng.share() * weights[weights.len() - 1];
         let patch = weights.partition_point(|&sum| sum <= pick).min(weights.len() - 1);
-        let scale = rng.between(recipe.scale);
+        let own = &recipe.patches[patch];
+        let scale = rng.between(recipe.scale_of(own));
         let outline = ((patch * VARIANTS + rng.index(VARIANTS)) * vertices) as u32;
         // References are colours to reach; without them the change is only a drift.
         let tint = recipe.variation
             * rng.between(if recipe.references.is_empty() { [0.3, 1.0] } else { [0.5, 1.5] });
         Umbrella {
-            centre: <[f32; 2]>::from(centre).map(|v| crate::Wrap::Repeat.fold(v)),
-            axis: (Point::polar(rng.between(recipe.rotation).to_radians())
+            centre: [0.0; 2],
+            axis: (Point::polar(rng.between(own.rotation.unwrap_or(recipe.rotation)).to_radians())
                 * (1.0 / (radius * scale)))
                 .into(),
             outline,
@@ -196,12 +197,25 @@ pub(super) fn umbrellas(
             colours: ((patch * VARIANTS + rng.index(VARIANTS)) * (vertices + 1)) as u32,
             patch: patch as u8,
             tint: (255.0 * tint) as u8,
-            dome: (255.0 * rng.between([0.5, 1.0]) * scale / recipe.scale[1]) as u8,
-            lift: (255 - 256 * rank / count) as u8,
+            dome: (255.0 * rng.between([0.5, 1.0]) * scale / greatest_scale) as u8,
+            lift: 0,
         }
     };
-    let centres = centres(count, density, &mut SeededRng::new(!recipe.seed))?;
-    Ok(centres.into_iter().enumerate().map(umbrella).collect())
+    let mut all: Vec<Umbrella> = (0..count).map(umbrella).collect();
+    let layer_of = |umbrella: &Umbrella| recipe.patches[usize::from(umbrella.patch)].layer;
+    all.sort_by_key(|umbrella| std::cmp::Reverse(layer_of(umbrella)));
+    // Each layer is spread by itself, so that a few large patches do not bunch.
+    let mut placing = SeededRng::new(!recipe.seed);
+    for layer in all.chunk_by_mut(|a, b| layer_of(a) == layer_of(b)) {
+        let centres = centres(layer.len(), density, &mut placing)?;
+        for (umbrella, centre) in layer.iter_mut().zip(centres) {
+            umbrella.centre = <[f32; 2]>::from(centre).map(|v| crate::Wrap::Repeat.fold(v));
+        }
+    }
+    for (rank, umbrella) in all.iter_mut().enumerate() {
+        umbrella.lift = (255 - 256 * rank / count) as u8;
+    }
+    Ok(all)
 }
 
 /// Evenly spread points with no visible pattern, in random order.
