@@ -39,8 +39,10 @@ impl Tinted {
     pub fn resolve(&self, paints: &mut Paints, report: &Report) {
         let mut is_flat = vec![true; paints.samples.len()];
         paints.shades.iter().for_each(|shade| is_flat[shade.samples()].fill(false));
-        let observe = |(i, &sample): (usize, _)| observed(self.takes.colours(sample), is_flat[i]);
-        let samples: Vec<Observed> = paints.samples.iter().enumerate().map(observe).collect();
+        let observe = |(i, &sample): (usize, _)| {
+            observed(self.takes.colours(sample), self.names.len(), is_flat[i])
+        };
+        let mut samples: Vec<Observed> = paints.samples.iter().enumerate().map(observe).collect();
         let tinted = |colours: [[u8; 3]; MOST_TINTS]| -> Vec<Tint> {
             self.names
                 .iter()
@@ -48,7 +50,12 @@ impl Tinted {
                 .map(|(name, colour)| Tint { name: name.clone(), colour })
                 .collect()
         };
-        paints.tints = tinted(own_colours(&samples));
+        let trial = tinted(TRIED[2]);
+        paints.tints = tinted(own_colours(&samples, &trial));
+        let is_linear = mix_gives(&samples, &trial, |sample| sample.trial);
+        if !is_linear {
+            samples.iter_mut().for_each(|sample| sample.anchor(&paints.tints));
+        }
         paints.blends = samples.iter().map(|sample| sample.blend).collect();
         paints.mix_samples();
 
@@ -58,7 +65,7 @@ impl Tinted {
                 "the tint {name} colours nothing that shows; use it as a fill, a stroke or a gradient's stop, and set it nowhere but on the root"
             ));
         }
-        if !mix_gives(&samples, &tinted(TRIED[2]), |sample| sample.trial) {
+        if !is_linear {
             report.warn("a blend mode, filter, mask or colour function works on a tint, so other colours for it will be only roughly right; keep to normal blending there");
         } else if !mix_gives(&samples, &paints.tints, |sample| sample.own) {
             report.warn(format!("a tint is translucent, or has different colours in different places, and now has one opaque colour; choose that with {VAR} or {COLOR}"));
@@ -73,8 +80,35 @@ impl Tinted {
     }
 }
 
-fn observed([base, primaries, trial, own]: Each<Rgba8>, is_flat: bool) -> Observed {
-    let [r, g, b, _] = (Rgba::from(primaries) - base.into()).0;
+impl Observed {
+    fn misses(&self, take: Rgba, tints: &[Tint]) -> bool {
+        (take - self.blend.mixed(tints).into()).peak() > MIX_TOLERANCE
+    }
+
+    /// Makes the mix exact for the drawing's own tints, where it cannot be for all.
+    fn anchor(&mut self, own_tints: &[Tint]) {
+        let weights = Rgba::from(self.blend.weights);
+        let added = |weights: Rgba| {
+            let tints = own_tints.iter().zip(weights.0);
+            tints.fold(Rgba::CLEAR, |sum, (Tint { colour, .. }, weight)| {
+                let [r, g, b] = colour.map(|level| f32::from(level) * LEVEL);
+                sum + Rgba([r, g, b, 0.0]) * weight
+            })
+        };
+        // A base cannot be negative, so the weights give way.
+        let rooms = self.own.0.into_iter().zip(added(weights).0).filter(|(_, added)| *added > 0.0);
+        let room = rooms.map(|(own, added)| own / added).fold(1.0, f32::min);
+        let weights = Rgba8::from(weights * room);
+        let base = (self.own - added(weights.into())).map(|level| level.max(0.0));
+        self.blend = Blend { base: base.into(), weights };
+    }
+}
+
+fn observed([base, primaries, trial, own]: Each<Rgba8>, tints: usize, is_flat: bool) -> Observed {
+    let mut gained = (Rgba::from(primaries) - base.into()).0;
+    // A colour function may spill a tint into the channels of those that there are not.
+    gained[tints..].fill(0.0);
+    let [r, g, b, _] = gained;
     let blend = Blend { base, weights: Rgba([r, g, b, 0.0]).into() };
     Observed { blend, trial: trial.into(), own: own.into(), is_flat }
 }
@@ -86,18 +120,17 @@ fn weights(sample: &Observed) -> [f64; MOST_TINTS] {
 
 /// Whether the blends and these tints give a take back.
 fn mix_gives(samples: &[Observed], tints: &[Tint], take: impl Fn(&Observed) -> Rgba) -> bool {
-    let misses = |sample: &&Observed| {
-        (take(sample) - sample.blend.mixed(tints).into()).peak() > MIX_TOLERANCE
-    };
+    let misses = |sample: &&Observed| sample.misses(take(sample), tints);
     let changing = samples.iter().filter(|sample| sample.trial != sample.blend.base.into()).count();
     let missed: Vec<&Observed> = samples.iter().filter(misses).collect();
     missed.iter().all(|sample| !sample.is_flat) && missed.len() * SAMPLES_PER_MISS <= changing
 }
 
 /// The tints that give the drawing's own colours with least squared error. Flat colours count for
-/// far more than a lattice's samples, as they are exact.
-fn own_colours(samples: &[Observed]) -> [[u8; 3]; MOST_TINTS] {
+/// far more than a lattice's samples, as they are exact. Those that miss the `trial` hardly count.
+fn own_colours(samples: &[Observed], trial: &[Tint]) -> [[u8; 3]; MOST_TINTS] {
     const FLAT_WEIGHT: f64 = 1e4;
+    const MISSING_WEIGHT: f64 = 1e-8;
     /// Of Gauss-Seidel, which then has converged even for tints that always come together.
     const ROUNDS: usize = 256;
     // The normal equations, with a right side for each channel.
@@ -105,6 +138,7 @@ fn own_colours(samples: &[Observed]) -> [[u8; 3]; MOST_TINTS] {
     let mut sides = [[0.0; 3]; MOST_TINTS];
     for sample in samples {
         let trust = if sample.is_flat { FLAT_WEIGHT } else { 1.0 };
+        let trust = if sample.misses(sample.trial, trial) { trust * MISSING_WEIGHT } else { trust };
         let added = (sample.own - sample.blend.base.into()).0;
         for (i, weight) in weights(sample).into_iter().enumerate() {
             for j in 0..3 {

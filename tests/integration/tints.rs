@@ -152,3 +152,16 @@ fn an_export_of_many_drawings_gives_each_only_the_tints_that_it_uses() {
     assert_eq!(index["textures"][0]["tints"][0]["name"], "team");
     assert_eq!(index["textures"][1]["tints"], serde_json::json!([]));
 }
+
+#[test]
+fn a_colour_function_of_a_tint_is_exact_until_the_tint_is_set() {
+    let art = svg(
+        r#"<rect width="100" height="100" fill="color-mix(in oklab, var(--team, teal), white)"/>
+        <circle cx="50" cy="50" r="20" fill="var(--team, teal)"/>"#,
+    );
+    let tinted = fbt(art.clone(), &options(|options| options.tints = vec!["team".into()]));
+    let plain = fbt(art, &Default::default());
+    for place in [5.0, 50.0] {
+        assert_near(at(&tinted, place, place), at(&plain, place, place), 1);
+    }
+}
