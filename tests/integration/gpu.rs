@@ -255,3 +255,14 @@ fn the_shaders_in_formats_match_their_sources() {
         assert!(stored == derived, "{path:?} has drifted; run `just shaders`");
     }
 }
+
+#[test]
+fn a_tiny_hole_makes_a_cutout() {
+    use crisptex::gpu::Alpha;
+    let alpha = |data: &str| {
+        let art = crate::support::drawing(&format!(r#"<path fill-rule="evenodd" d="{data}"/>"#));
+        Alpha::of(&crisptex::AnyTexture::Fbt(art))
+    };
+    assert_eq!(alpha("M0 0H100V100H0Z"), Alpha::Opaque);
+    assert_eq!(alpha("M0 0H100V100H0Z M49.95 49.95h.1v.1h-.1Z"), Alpha::Cutout);
+}
