@@ -129,8 +129,8 @@ pub(crate) fn decode_animation(
     if !animation::is_animated(bytes, format) {
         return Ok(None);
     }
-    let (strip, durations) = animation::strip(bytes, format)?;
-    let decoded = Decoded { image: strip.into(), profile: first.profile, orientation: None };
+    let (strip, durations) = animation::strip(bytes, format, &first.image, first.orientation)?;
+    let decoded = Decoded { image: strip, profile: first.profile, orientation: None };
     Ok(Some((normalised(decoded, bytes, format, decoding, report), durations)))
 }
 
