@@ -51,6 +51,8 @@ pub(crate) const FRAME_PIXELS: Limit =
     Limit::new(1 << 26, "pixels in all the frames", || "use fewer or smaller frames");
 pub(crate) const SPRITES: Limit =
     Limit::new(1 << 16, "tiles or frames in a sheet", || "check their size, or split the sheet");
+pub(crate) const DRAWN_FRAMES: Limit =
+    Limit::new(1 << 12, "frames of an animated SVG", || "take fewer for each second");
 pub(crate) const IMAGE_SIDE: Limit =
     Limit::new(1 << 14, "pixels on an image's side", || "scale it down");
 pub(crate) const MEMORY: Limit = Limit::new(1 << 30, "bytes of memory for a bake", SIMPLIFY);

@@ -325,3 +325,43 @@ fn a_deep_stack_of_translucent_copies_keeps_its_colour() {
         [[255, 0, 0, 221], [255, 0, 0, 162]]
     );
 }
+
+#[test]
+fn a_level_or_upright_stroke_shows_through_a_sampled_filter() {
+    let ramp = r#"<linearGradient id="g" gradientUnits="userSpaceOnUse"><stop stop-color="red"/></linearGradient>
+        <pattern id="p" width="4" height="4" patternUnits="userSpaceOnUse"><path d="M0 2H4" stroke="red" stroke-width="4"/></pattern>"#;
+    for (data, paint) in [("M10 50H90", "red"), ("M50 10V90", "url(#g)"), ("M10 50H90", "url(#p)")]
+    {
+        let line = format!(
+            r#"{ramp}<path d="{data}" stroke="{paint}" stroke-width="30" style="filter:blur(2px)"/>"#
+        );
+        assert_near(at(&drawing(&line), 50.0, 50.0), RED, 2);
+    }
+}
+
+#[test]
+fn a_shape_of_no_size_has_no_filter() {
+    let flood = r#"<filter id="f" filterUnits="userSpaceOnUse"><feFlood/></filter><circle r="0" filter="url(#f)"/>"#;
+    assert_eq!(at(&drawing(flood), 50.0, 50.0), CLEAR);
+}
+
+#[test]
+fn an_id_gives_its_element_as_it_stands_and_cut_to_itself() {
+    let sheet = svg(
+        r#"<view id="left" viewBox="0 0 20 40"/><rect width="10" height="100" fill="lime"/>
+        <g transform="translate(40) scale(2)" fill="red" stroke="blue" stroke-width="2" display="none">
+        <rect id="card" x="1" y="1" width="8" height="18"/><rect width="100" height="100"/></g>"#,
+    );
+    let part = |id: &str| fbt(sheet.clone(), &options(|options| options.symbol = Some(id.into())));
+    let (card, left) = (part("card"), part("left"));
+    assert_eq!([card.layout().size, left.layout().size], [[512, 1024]; 2]);
+    assert_eq!([0.1, 19.9, 20.1, 99.9].map(|x| at(&card, x, 50.0)), [BLUE, BLUE, RED, BLUE]);
+    assert_eq!([49.0, 51.0].map(|x| at(&left, x, 50.0)), [GREEN, CLEAR]);
+}
+
+#[test]
+fn percentages_are_of_the_page_that_a_drawing_of_no_size_gets() {
+    let art = r#"<svg><rect width="400" height="400" fill="red"/><rect width="50%" height="50%" fill="blue"/></svg>"#;
+    let texture = fbt(art, &Default::default());
+    assert_eq!([49.0, 51.0].map(|place| at(&texture, place, place)), [BLUE, RED]);
+}

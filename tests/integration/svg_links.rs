@@ -56,7 +56,7 @@ fn links_stay_inside_the_permitted_folders() {
 }
 
 /// A TrueType font called Block, whose only glyph, A, is a full square em.
-fn block_font() -> Vec<u8> {
+pub fn block_font() -> Vec<u8> {
     let words =
         |values: &[i32]| values.iter().flat_map(|&v| (v as u16).to_be_bytes()).collect::<Vec<u8>>();
     let name: Vec<i32> = "Block".chars().map(|c| c as i32).collect();

@@ -46,7 +46,7 @@ pub(super) fn rect(r: ft::Rect) -> Rect {
 }
 
 /// All of a group's filters as one graph.
-fn chained(group: &Group) -> ft::Filter<&Group> {
+pub(super) fn chained(group: &Group) -> ft::Filter<&Group> {
     let region = group.filters().iter().map(|f| rect(f.region)).fold(Rect::EMPTY, Rect::union);
     let Rect { left, top, right, bottom } = region;
     let mut all =

@@ -1,5 +1,6 @@
 //! SVG, read through usvg and normalised to outlines and a scene.
 
+mod animation;
 mod build;
 mod css;
 mod expansion;
@@ -22,11 +23,13 @@ mod soft;
 mod variation;
 mod xml;
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError};
 
 use resvg::usvg::{self, roxmltree};
 
+pub(crate) use animation::{Moment, Schedule, gcd};
 pub(crate) use build::Drawing;
 pub(crate) use css::Page;
 pub(crate) use outline::{centre_lines, to_unit, transform};
@@ -92,25 +95,61 @@ pub(crate) fn symbols(bytes: &[u8]) -> Result<Vec<String>> {
     })
 }
 
+/// An animated drawing at one moment, without its picture.
+pub(crate) struct Still {
+    /// Moments with the same one look the same.
+    pub digest: u64,
+    /// The page, if that is fitted to what is drawn.
+    pub page: Option<Rect>,
+    pub schedule: Schedule,
+}
+
+pub(crate) fn still(bytes: &[u8], resources: Resources, report: &Report) -> Result<Still> {
+    let fonts = fonts::Fonts::new(resources.font_folders, resources.font_files, report);
+    let links = links::Links::new(resources, &fonts, report);
+    with_plain(bytes, resources.page, &links, |plain, _, _| {
+        let digest = BuildHasherDefault::<DefaultHasher>::default().hash_one(&plain.text);
+        Ok(Still { digest, page: plain.page, schedule: plain.schedule })
+    })
+}
+
+/// Checks that some XML is safe to parse.
+pub(crate) fn check_markup(text: &str) -> Result<()> {
+    expansion::check_text(text)
+}
+
 fn parse_with(bytes: &[u8], page: Page, links: &links::Links) -> Result<usvg::Tree> {
-    let (decoded, report) = (text::decode(bytes)?, links.report);
-    let resolvers = usvg::Resolvers { image_href: links.resolver(), font: links.fonts };
-    xml::with_document(&decoded.text, |document| {
-        let faults = Faults::default();
-        warn_of_dropped(document, decoded.guessed, &faults);
-        let read = |plain: &str| read_plain(plain, &resolvers);
-        let (tree, heard) =
-            Report::listening(|| plain::resolve(document, page, links, &faults, &read));
-        heard::while_reading(&heard, document, &faults, report);
-        faults.tell(report);
-        let tree = tree?;
+    with_plain(bytes, page, links, |plain, document, resolvers| {
+        let tree = read_plain(&plain.text, resolvers)?;
         let has_symbols = || document.descendants().any(|node| node.has_tag_name("symbol"));
         if tree.root().bounding_box().is_none() && page.symbol.is_none() && has_symbols() {
-            report.warn(phrase!(
+            links.report.warn(phrase!(
                 "it holds only symbols, which are not drawn; name one with {SYMBOL}"
             ));
         }
         Ok(tree)
+    })
+}
+
+/// Makes the plain document and hands it on, and then reports what was wrong in either step.
+fn with_plain<T>(
+    bytes: &[u8],
+    page: Page,
+    links: &links::Links,
+    then: impl FnOnce(plain::Plain, &roxmltree::Document, &usvg::Resolvers) -> Result<T>,
+) -> Result<T> {
+    let (decoded, report) = (text::decode(bytes)?, links.report);
+    let resolvers = usvg::Resolvers { image_href: links.resolver(), font: links.fonts };
+    xml::with_document(&decoded.text, |document| {
+        let faults = Faults::default();
+        warn_of_dropped(document, decoded.guessed, page.moment.is_some(), &faults);
+        let read = |plain: &str| read_plain(plain, &resolvers);
+        let (outcome, heard) = Report::listening(|| {
+            then(plain::resolve(document, page, links, &faults, &read)?, document, &resolvers)
+        });
+        heard::while_reading(&heard, document, &faults, report);
+        faults.tell(report);
+        outcome
     })
 }
 
@@ -140,7 +179,12 @@ fn read_plain(text: &str, resolvers: &usvg::Resolvers) -> Result<usvg::Tree> {
 const SMALLEST_VIEW: f64 = 1e-3;
 
 /// Names the elements that a browser or an editor draws, and this does not.
-fn warn_of_dropped(document: &roxmltree::Document, guessed_encoding: bool, faults: &Faults) {
+fn warn_of_dropped(
+    document: &roxmltree::Document,
+    guessed_encoding: bool,
+    is_played: bool,
+    faults: &Faults,
+) {
     let left_out = |advice: &str| format!("it is not supported and is left out; {advice}");
     for node in document.descendants().filter(roxmltree::Node::is_element) {
         let mut words =
@@ -156,8 +200,8 @@ fn warn_of_dropped(document: &roxmltree::Document, guessed_encoding: bool, fault
             "meshgradient" | "meshGradient" | "hatch" => {
                 left_out("use a gradient, a pattern or an image")
             }
-            "animate" | "animateMotion" | "animateTransform" | "animateColor" | "set"
-            | "script" => left_out("the texture shows the drawing at rest"),
+            "script" => left_out("the texture shows the drawing without its changes"),
+            _ if !is_played && animation::smil::is_animation(node) => animation::AT_REST.into(),
             "text" | "foreignObject" if guessed_encoding && words.any(|text| !text.is_ascii()) => {
                 "the text is not UTF-8 and was read as Windows-1252; save it as UTF-8".into()
             }

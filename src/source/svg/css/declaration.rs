@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::animation;
 use super::math::Units;
 use super::property::{ALL, FONT_STRETCHES, Property};
 use super::shape::four_sides;
@@ -66,6 +67,7 @@ pub(super) fn wide_keyword(words: &[Component]) -> Option<&'static str> {
 #[derive(Clone, Copy)]
 pub(super) enum Shorthand {
     All,
+    Animation,
     Marker,
     Font,
     Background,
@@ -79,6 +81,7 @@ impl Shorthand {
     fn named(name: &str) -> Option<Self> {
         Some(match name {
             "all" => Self::All,
+            "animation" | "-webkit-animation" => Self::Animation,
             "marker" => Self::Marker,
             "font" => Self::Font,
             "background" => Self::Background,
@@ -94,6 +97,7 @@ impl Shorthand {
         use Property::*;
         match self {
             Self::All => ALL,
+            Self::Animation => &animation::LONGHANDS,
             Self::Marker => &[MarkerStart, MarkerMid, MarkerEnd],
             Self::Font => {
                 &[FontStyle, FontVariant, FontWeight, FontStretch, FontSize, LineHeight, FontFamily]
@@ -121,6 +125,7 @@ impl Shorthand {
         let is_length = |word: &Component| setting.units.length(word).is_some();
         let part: Option<Vec<Component>> = match (self, property) {
             (Self::All, _) => None,
+            (Self::Animation, _) => animation::part(property, words, setting.units),
             (Self::Marker, _) => Some(words.to_vec()),
             (Self::Font, _) => font(words, setting.units).map(|parts| parts[index].to_vec()),
             (Self::Margin | Self::Padding, _) => {

@@ -55,6 +55,16 @@ impl Length {
         Self::formula(|terms| terms[0] + terms[1], vec![self, other])
     }
 
+    /// Of two weighted lengths.
+    pub fn sum((a, a_weight): (&Self, f64), (b, b_weight): (&Self, f64)) -> Self {
+        let terms = vec![a.clone(), Self::Fixed(a_weight), b.clone(), Self::Fixed(b_weight)];
+        Self::formula(|terms| terms[0] * terms[1] + terms[2] * terms[3], terms)
+    }
+
+    pub fn at_least_zero(self) -> Self {
+        Self::formula(|terms| terms[0].max(0.0), vec![self])
+    }
+
     /// The same distance, from the far side.
     pub fn mirrored(self) -> Self {
         Self::formula(|terms| terms[0] - terms[1], vec![Self::Share(1.0), self])
@@ -82,13 +92,14 @@ pub(in crate::source::svg) struct Units {
     pub allows_bare: bool,
 }
 
-/// The powers of length and of angle in a quantity.
-type Dimension = [i32; 2];
-const NUMBER: Dimension = [0, 0];
-const LENGTH: Dimension = [1, 0];
-const ANGLE: Dimension = [0, 1];
+/// The powers of length, of angle and of time in a quantity.
+type Dimension = [i32; 3];
+const NUMBER: Dimension = [0, 0, 0];
+const LENGTH: Dimension = [1, 0, 0];
+const ANGLE: Dimension = [0, 1, 0];
+const TIME: Dimension = [0, 0, 1];
 
-/// Lengths are in pixels, and angles in degrees.
+/// Lengths are in pixels, angles in degrees, and times in seconds.
 type Quantity = (Length, Dimension);
 
 impl Units {
@@ -111,9 +122,7 @@ impl Units {
     pub(super) fn size(self, value: &Component) -> Option<Length> {
         let length = self.length(value)?;
         match value {
-            Component::Function(..) => {
-                Some(Length::formula(|terms| terms[0].max(0.0), vec![length]))
-            }
+            Component::Function(..) => Some(length.at_least_zero()),
             _ => (length.of(1.0) >= 0.0).then_some(length),
         }
     }
@@ -124,8 +133,16 @@ impl Units {
     }
 
     pub(super) fn number(self, value: &Component) -> Option<f64> {
+        self.quantity(value, NUMBER)
+    }
+
+    pub(super) fn seconds(self, value: &Component) -> Option<f64> {
+        self.quantity(value, TIME)
+    }
+
+    fn quantity(self, value: &Component, dimension: Dimension) -> Option<f64> {
         let calculator = Calculator { units: self, hundred_percent: None, names: &[] };
-        calculator.term(value, false).filter(|term| term.1 == NUMBER).map(|term| term.0.of(0.0))
+        calculator.term(value, false).filter(|term| term.1 == dimension).map(|term| term.0.of(0.0))
     }
 
     /// A number, or a percentage of 1.
@@ -177,6 +194,8 @@ impl Units {
             "rad" => (1f64.to_degrees(), ANGLE),
             "grad" => (0.9, ANGLE),
             "turn" => (360.0, ANGLE),
+            "s" => (1.0, TIME),
+            "ms" => (0.001, TIME),
             _ => return None,
         })
     }
@@ -248,7 +267,7 @@ impl Calculator<'_> {
                 _ => return None,
             };
             product = Length::formula(operation, vec![product, next]);
-            dimension = [0, 1].map(|i| dimension[i] + sign * powers[i]);
+            dimension = [0, 1, 2].map(|i| dimension[i] + sign * powers[i]);
         }
         Some((product, dimension))
     }

@@ -3,6 +3,8 @@
 //! [`syntax`] makes trees of the text, [`sheet`] gathers the rules, [`cascade`] picks each
 //! property's declaration, and [`value`] computes it by the grammar that [`property`] lists.
 
+mod animation;
+mod blend;
 mod cascade;
 mod colour;
 mod condition;
@@ -38,6 +40,7 @@ pub(super) use sheet::Sheet;
 pub(super) use style::Style;
 pub(super) use value::{Refusal, Value};
 
+use super::animation::{Moment, Schedule};
 use super::faults::Faults;
 use super::links::Links;
 use crate::fbt::tints::{CURRENT_COLOR, tint_name};
@@ -57,6 +60,8 @@ pub(crate) struct Page<'a> {
     pub is_dark: bool,
     /// The id of the one element to show.
     pub symbol: Option<&'a str>,
+    /// When it is shown. By default it is at rest.
+    pub moment: Option<Moment>,
 }
 
 /// What the styles of a drawing, and of the files that it links to, share.
@@ -65,6 +70,8 @@ pub(super) struct Context<'a> {
     pub links: &'a Links<'a>,
     pub faults: &'a Faults,
     pub units: Units,
+    /// Of the animations that have been met.
+    pub schedule: RefCell<Schedule>,
     work: Cell<u64>,
     /// The variables that any style reads, with their dashes.
     variables_read: RefCell<BTreeSet<String>>,
@@ -78,7 +85,15 @@ impl<'a> Context<'a> {
     /// `size` is the drawing's, in pixels.
     pub fn new(page: Page<'a>, size: [f64; 2], links: &'a Links<'a>, faults: &'a Faults) -> Self {
         let units = Units::new(size, page.is_dark);
-        Self { page, links, faults, units, work: Cell::new(0), variables_read: RefCell::default() }
+        Self {
+            page,
+            links,
+            faults,
+            units,
+            schedule: RefCell::default(),
+            work: Cell::new(0),
+            variables_read: RefCell::default(),
+        }
     }
 
     /// Counts bytes read and selectors tried.

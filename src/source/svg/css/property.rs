@@ -39,6 +39,10 @@ pub(super) enum Grammar {
     Decoration,
     Alignment,
     BackgroundImage,
+    /// One word for each animation.
+    Timing,
+    Heading,
+    Synthesis,
 }
 
 /// It is inherited.
@@ -87,6 +91,15 @@ const WRITING_MODES: &str = "horizontal-tb vertical-rl vertical-lr lr lr-tb rl r
 const IMAGE_RENDERINGS: &str = "auto optimizeSpeed optimizeQuality crisp-edges pixelated";
 
 properties! {
+    AnimationName "animation-name" "none" Timing, 0;
+    AnimationDuration "animation-duration" "0s" Timing, 0;
+    AnimationEasing "animation-timing-function" "ease" Timing, 0;
+    AnimationDelay "animation-delay" "0s" Timing, 0;
+    AnimationCount "animation-iteration-count" "1" Timing, 0;
+    AnimationDirection "animation-direction" "normal" Timing, 0;
+    AnimationFill "animation-fill-mode" "none" Timing, 0;
+    AnimationState "animation-play-state" "running" Timing, 0;
+
     ColorScheme "color-scheme" "normal" Scheme, INHERITED;
     FontSize "font-size" "medium" FontSize, PASSED_DOWN | BARE_INLINE;
     Color "color" "canvastext" Colour, INHERITED | ATTRIBUTE;
@@ -133,6 +146,9 @@ properties! {
     Translate "translate" "none" OneTransform, 0;
     Rotate "rotate" "none" OneTransform, 0;
     Scale "scale" "none" OneTransform, 0;
+    OffsetPath "offset-path" "none" PathData, 0;
+    OffsetDistance "offset-distance" "0" Offset(""), 0;
+    OffsetRotate "offset-rotate" "auto" Heading, 0;
     TransformOrigin "transform-origin" "0 0" Origin, ATTRIBUTE;
     TransformBox "transform-box" "view-box" Words("view-box fill-box content-box stroke-box border-box"), 0;
 
@@ -153,6 +169,7 @@ properties! {
     FontVariant "font-variant" "normal" Only("normal small-caps"), PASSED_DOWN;
     FontStretch "font-stretch" "normal" Only(FONT_STRETCHES), PASSED_DOWN;
     FontVariations "font-variation-settings" "normal" FontVariations, INHERITED | PLAIN;
+    FontSynthesis "font-synthesis" "weight style small-caps" Synthesis, INHERITED;
     FontKerning "font-kerning" "auto" Words("auto normal none"), INHERITED | PLAIN;
     FontOpticalSizing "font-optical-sizing" "auto" Words("auto none"), INHERITED | PLAIN;
     LetterSpacing "letter-spacing" "normal" Spacing, PASSED_DOWN | BARE_INLINE;
@@ -172,9 +189,9 @@ properties! {
     UnicodeBidi "unicode-bidi" "normal" Only("normal embed isolate"), ATTRIBUTE;
     TextOrientation "text-orientation" "mixed" Only("mixed"), INHERITED;
 
-    Animation "animation" "none" Only("none"), 0;
+    AnimationTimeline "animation-timeline" "auto" Only("auto normal replace"), 0;
     BackdropFilter "backdrop-filter" "none" Only("none"), 0;
-    OffsetPath "offset-path" "none" Only("none"), 0;
+    OffsetAnchor "offset-anchor" "auto" Only("auto normal none"), 0;
     Zoom "zoom" "normal" Only("normal 1"), 0;
     MaskMode "mask-mode" "auto" Only("auto match-source add"), 0;
 
@@ -222,8 +239,8 @@ const ALIASES: &[(&str, Property)] = {
         ("text-decoration-line", TextDecoration),
         ("font-variant-caps", FontVariant),
         ("font-variant-ligatures font-variant-numeric font-variant-position", FontFeatures),
-        ("animation-name -webkit-animation -webkit-animation-name", Animation),
-        ("offset", OffsetPath),
+        ("animation-composition animation-range", AnimationTimeline),
+        ("offset offset-position", OffsetAnchor),
         ("word-wrap word-break", OverflowWrap),
         ("list-style", ListStyle),
         (
@@ -246,6 +263,10 @@ impl Property {
                 .flat_map(|&(names, property)| names.split(' ').map(move |name| (name, property)));
             own.chain(aliases).collect()
         });
+        let name = name
+            .strip_prefix("-webkit-")
+            .filter(|rest| rest.starts_with("animation"))
+            .unwrap_or(name);
         INDEX.get(name).copied()
     }
 
@@ -283,6 +304,21 @@ impl Property {
 
     pub fn is_plain(self) -> bool {
         self.has(PLAIN)
+    }
+
+    /// Whether it says how an element's animations play.
+    pub(super) fn is_timing(self) -> bool {
+        matches!(self.grammar(), Grammar::Timing)
+    }
+
+    pub(super) fn is_opacity(self) -> bool {
+        matches!(self.grammar(), Grammar::Opacity)
+    }
+
+    /// Whether SMIL animates an attribute of this name above the style sheets, and not beneath them.
+    pub fn is_animated_as_style(tag: &str, name: &str) -> bool {
+        Self::of_attribute(tag, name)
+            .is_some_and(|own| own.has(ATTRIBUTE) && own != Self::Transform)
     }
 
     pub fn is_for_boxes(self) -> bool {

@@ -3,6 +3,7 @@
 use resvg::usvg::roxmltree::{Document, Node};
 use rustc_hash::FxHashMap;
 
+use super::animation::{self, Keyframe};
 use super::condition::{self, Truth};
 use super::declaration::{Declaration, declarations};
 use super::select::{self, Matcher, Namespaces, Selector, Selectors, Styled};
@@ -54,6 +55,7 @@ pub(in crate::source::svg) struct Sheet {
     named_layers: FxHashMap<(LayerId, String), LayerId>,
     /// By each layer's id.
     layer_places: Vec<u32>,
+    keyframes: FxHashMap<String, Vec<Keyframe>>,
 }
 
 /// Where in the sheets a rule stands.
@@ -258,15 +260,30 @@ impl Sheet {
             ("layer", None) => {
                 split(&syntax::components(prelude)).for_each(|name| _ = self.layer(name, scope.layer));
             }
+            ("keyframes" | "-webkit-keyframes", Some(body)) => self.add_keyframes(prelude, body, scope),
             ("font-face", Some(body)) => scope.context.links.fonts.add_face(font_face(body, scope)),
             ("container" | "scope" | "property" | "function", _) => scope.warn(
                 line,
                 format!("the rule @{name} is not supported and is left out; write its styles as plain rules"),
             ),
-            // Any other draws nothing in a still picture, or is unknown to browsers too.
+            // Any other draws nothing here, or is unknown to browsers too.
             _ => {}
         }
         Ok(())
+    }
+
+    fn add_keyframes(&mut self, prelude: &str, body: &[Item], scope: Scope) {
+        let words = syntax::components(prelude);
+        let Some(name) = syntax::single(&words).and_then(animation::name) else { return };
+        let keyframes = animation::keyframes(body, scope.context.units);
+        for declaration in keyframes.iter().flat_map(|keyframe| &keyframe.declarations) {
+            scope.context.note_variables(&declaration.words);
+        }
+        self.keyframes.insert(name.to_string(), keyframes);
+    }
+
+    pub(super) fn keyframes(&self, name: &str) -> Option<&[Keyframe]> {
+        self.keyframes.get(name).map(Vec::as_slice)
     }
 
     fn add_import(&mut self, prelude: &str, line: u32, mut scope: Scope) -> Result<()> {

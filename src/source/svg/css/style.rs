@@ -9,6 +9,7 @@ use super::property::{ALL, Property};
 use super::syntax::components;
 use super::value::{self, Refusal, Setting, Value};
 use super::variables::Variables;
+use crate::geometry::Affine;
 
 /// A declaration that would have set a property, had it been understood.
 pub(in crate::source::svg) struct Refused {
@@ -32,6 +33,10 @@ pub(in crate::source::svg) struct Style {
     pub refused: Vec<Refused>,
     /// Whether a length depends on the shapes of a font's letters.
     pub uses_letter_units: bool,
+    /// What is wrong with its animations.
+    pub warnings: Vec<String>,
+    /// Where `<animateMotion>` has taken it.
+    pub motion: Option<Affine>,
 }
 
 impl Style {
@@ -53,6 +58,8 @@ impl Style {
             inherits_relative,
             refused: Vec::new(),
             uses_letter_units: false,
+            warnings: Vec::new(),
+            motion: None,
         }
     }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::animation::{self, List};
 use super::colour::{self, Colour, Reader};
 use super::effect::{self, Conic, FilterFunction};
 use super::math::{self, Length, Units};
@@ -29,6 +30,9 @@ pub(in crate::source::svg) enum Value {
     Transform(Vec<Step>),
     Position([Length; 2]),
     Conic(Box<Conic>),
+    List(List),
+    /// Whether an element turns with its path, and the degrees that it is turned besides.
+    Heading(bool, f64),
     /// Path data, or a list of fonts or of their axes, in the syntax that usvg reads.
     Text(Arc<str>),
 }
@@ -103,6 +107,7 @@ pub(super) fn read(
         Grammar::Only(_) | Grammar::Alignment | Grammar::Decoration | Grammar::BackgroundImage => {
             true
         }
+        Grammar::PathData => property == Property::OffsetPath,
         Grammar::Link => property == Property::Mask && words.len() > 1,
         _ => false,
     };
@@ -204,10 +209,23 @@ fn by_grammar(property: Property, words: &[Component], setting: Setting) -> Opti
                 .map(Value::Word),
             _ => None,
         },
+        Grammar::Timing => animation::list(property, words, units).map(Value::List),
+        Grammar::Heading => heading(words, units),
+        Grammar::Synthesis => {
+            among("none").or_else(|| distinct(words, "weight style small-caps position"))
+        }
         Grammar::BackgroundImage => {
             among("none").or_else(|| Some(Value::Conic(effect::conic(only?, setting)?.into())))
         }
     }
+}
+
+fn heading(words: &[Component], units: Units) -> Option<Value> {
+    let way = words.iter().find_map(|word| word.among("auto reverse"));
+    let angle = words.iter().find_map(|word| units.angle(word));
+    let degrees = angle.unwrap_or(0.0) + if way == Some("reverse") { 180.0 } else { 0.0 };
+    let count = usize::from(way.is_some()) + usize::from(angle.is_some());
+    (count == words.len()).then_some(Value::Heading(way.is_some(), degrees))
 }
 
 fn colour_value(word: &Component, setting: Setting) -> Option<Value> {

@@ -5,31 +5,53 @@ use super::files::RESOURCES;
 use super::walk::{Site, Walker, has_box};
 use super::{clip, filters};
 use crate::Result;
-use crate::geometry::{Affine, Rect, point};
+use crate::geometry::{Affine, Point, Rect, point};
+use crate::source::svg::animation::track::{Track, placed};
 use crate::source::svg::css::{Property, Style, Value, transform_attribute};
 
-/// From the outermost in.
-const TRANSFORMS: [Property; 4] =
-    [Property::Translate, Property::Rotate, Property::Scale, Property::Transform];
-
 fn is_transformed(style: &Style) -> bool {
-    TRANSFORMS.into_iter().any(|property| matches!(style.own(property), Some(Value::Transform(_))))
+    let properties = [Property::Translate, Property::Rotate, Property::Scale, Property::Transform];
+    properties.into_iter().any(|property| matches!(style.own(property), Some(Value::Transform(_))))
+        || matches!(style.own(Property::OffsetPath), Some(Value::Text(_)))
+        || style.motion.is_some()
 }
 
 /// The whole of an element's transform, if it has any.
 pub(super) fn transform(style: &Style, reference: Rect) -> Option<Affine> {
+    if !is_transformed(style) {
+        return None;
+    }
     let (corner, size) =
         (point(reference.left, reference.top), point(reference.width(), reference.height()));
     let origin = match style.own(Property::TransformOrigin) {
         Some(Value::Position([x, y])) => corner + point(x.of(size.x), y.of(size.y)),
         _ => corner,
     };
-    let steps = TRANSFORMS.into_iter().flat_map(|property| match style.own(property) {
-        Some(Value::Transform(steps)) => &steps[..],
-        _ => &[],
-    });
-    let whole = steps.map(|step| step.in_box(size)).reduce(|outer, inner| outer * inner)?;
-    Some(Affine::translate(origin) * whole * Affine::translate(origin * -1.0))
+    let of = |property| match style.own(property) {
+        Some(Value::Transform(steps)) => {
+            steps.iter().fold(Affine::IDENTITY, |all, step| all * step.in_box(size))
+        }
+        _ => Affine::IDENTITY,
+    };
+    let whole = of(Property::Translate)
+        * of(Property::Rotate)
+        * of(Property::Scale)
+        * along_path(style, origin).unwrap_or(Affine::IDENTITY)
+        * of(Property::Transform);
+    let own = Affine::translate(origin) * whole * Affine::translate(origin * -1.0);
+    Some(style.motion.map_or(own, |motion| motion * own))
+}
+
+/// What `offset-path` does, about the transform's origin.
+fn along_path(style: &Style, origin: Point) -> Option<Affine> {
+    let Value::Text(data) = style.own(Property::OffsetPath)? else { return None };
+    let &Value::Heading(follows, degrees) = style.get(Property::OffsetRotate) else { return None };
+    let track = Track::parse(data)?;
+    let distance = style.length(Property::OffsetDistance)?.of(track.length());
+    let wraps = track.is_closed && track.length() > 0.0 && distance != track.length();
+    let (place, heading) =
+        track.at(if wraps { distance.rem_euclid(track.length()) } else { distance });
+    Some(placed(place - origin, degrees + if follows { heading } else { 0.0 }))
 }
 
 impl<'a> Walker<'a> {

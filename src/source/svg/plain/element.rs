@@ -99,6 +99,12 @@ impl Element {
         }
     }
 
+    /// Removes an attribute.
+    pub fn take(&mut self, name: &str) -> Option<Attribute> {
+        let place = self.attributes.iter().position(|own| own.0 == name)?;
+        Some(self.attributes.remove(place).1)
+    }
+
     pub fn with(mut self, name: &'static str, value: impl Into<Attribute>) -> Self {
         self.set(name, value);
         self

@@ -11,36 +11,55 @@ mod files;
 mod filters;
 mod html;
 mod measure;
+mod part;
 mod properties;
 mod root;
 mod stops;
 mod strokes;
+mod text;
+mod text_length;
 mod viewport;
 mod walk;
 
 use resvg::usvg::Tree;
 use resvg::usvg::roxmltree::Document;
 
-use super::css::{Context, Page};
-use super::faults::Faults;
+use super::animation::Schedule;
+use super::animation::smil::{self, Sample};
+use super::css::{Context, Page, Property};
+use super::faults::{Faults, Place};
 use super::links::Links;
 use super::xml;
 use crate::Result;
+use crate::geometry::Rect;
 use element::Purpose;
 use files::File;
+use part::Part;
 pub(super) use viewport::view_box;
 
 /// How many levels of the plain document one of the source can become.
 pub(super) const DEPTH_GROWTH: u64 = 4;
 
-/// `read` parses a plain document. It is also called on parts, to measure them.
+pub(super) struct Plain {
+    pub text: String,
+    /// The page, if that was fitted to what is drawn.
+    pub page: Option<Rect>,
+    pub schedule: Schedule,
+}
+
+/// `read` parses a plain document. It is called on parts, to measure them.
 pub(super) fn resolve(
     document: &Document,
     page: Page,
     links: &Links,
     faults: &Faults,
     read: &dyn Fn(&str) -> Result<Tree>,
-) -> Result<Tree> {
+) -> Result<Plain> {
+    let sample = |moment| smil::sample(document, moment, Property::is_animated_as_style, faults);
+    let Sample { text, effects, schedule } = page.moment.map(sample).unwrap_or_default();
+    let animated =
+        text.as_deref().map(xml::parse).transpose().map_err(|cause| xml::malformed(&cause))?;
+    let document = animated.as_ref().unwrap_or(document);
     let texts = files::linked_texts(document, links)?;
     let others =
         texts.iter().map(|(_, text)| xml::parse(text).map_err(|cause| xml::malformed(&cause)));
@@ -53,6 +72,20 @@ pub(super) fn resolve(
     let files = files.map(|(index, (link, document))| File::new(index, link, document, &context));
     let files: Vec<File> = files.collect::<Result<_>>()?;
     context.warn_of_unread_variables(&documents);
-    let root = walk::Walker::new(&files, &context, read).root()?;
-    read(&element::write(&root, Purpose::Drawing)?)
+    for file in &files[1..] {
+        for node in file.document.descendants().filter(|&node| smil::is_animation(node)) {
+            faults.add(
+                Place::start_of(file.link).at(node),
+                "SMIL in a linked file is left out; copy it into the drawing",
+            );
+        }
+    }
+    context.schedule.replace(schedule);
+    let part = Part::named(page.symbol, &files[0])?;
+    let (root, page) = walk::Walker::new(&files, part, &effects, &context, read).root()?;
+    Ok(Plain {
+        text: element::write(&root, Purpose::Drawing)?,
+        page,
+        schedule: context.schedule.take(),
+    })
 }

@@ -131,6 +131,7 @@ impl<'a> Walker<'a> {
                 ),
             });
         }
+        style.warnings.iter().for_each(|warning| self.warn(site, warning));
         if style.uses_letter_units {
             self.warn(
                 site,
@@ -139,7 +140,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// Sets what usvg has in place of `direction` and `white-space`.
+    /// Sets what usvg has in place of `direction`, `font-synthesis` and `white-space`.
     pub fn set_text_flow(&self, element: &mut Element, site: Site<'a>, style: &Style) {
         if style.specified(Property::Direction).is_some() {
             let is_backward = style.word(Property::Direction) == "rtl";
@@ -155,6 +156,7 @@ impl<'a> Walker<'a> {
                 self.warn(site, "text with `direction: rtl` that mixes directions may come out in another order; convert it to paths");
             }
         }
+        super::text::set_synthesis(element, style);
         if style.specified(Property::WhiteSpace).is_some() {
             element.set("xml:space", if keeps_spaces(style) { "preserve" } else { "default" });
         }

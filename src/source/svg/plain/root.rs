@@ -1,17 +1,19 @@
-//! The outermost `<svg>`: the page's size, its background, and the one symbol that it may show.
+//! The outermost `<svg>`: the page's size, its background, and the one part that it may show.
 
 use std::rc::Rc;
 
 use resvg::usvg::roxmltree::Node;
 
-use super::element::{Attribute, Child, Element};
+use super::element::{self, Attribute, Child, Element, Purpose};
+use super::part::Part;
 use super::viewport::{fitted, view_box};
 use super::walk::{Role, Site, Walker, conditions_hold};
 use super::{clip, effects, filters};
+use crate::Result;
 use crate::geometry::{Affine, Point, Rect, point};
 use crate::source::svg::css::{self, Length, Property, Style, Styled, Units, Value, colour_bytes};
 use crate::source::svg::xml::attribute;
-use crate::{Error, Result};
+use crate::source::svg::{reach, to_unit};
 
 /// With no size at all, usvg starts from this many pixels, and then fits the page to what is drawn.
 const DEFAULT_SIDE: f64 = 100.0;
@@ -77,23 +79,80 @@ pub(super) fn stated_size(root: Node) -> [f64; 2] {
 }
 
 impl<'a> Walker<'a> {
-    pub fn root(&mut self) -> Result<Element> {
+    /// The plain document, and the page if that was fitted to what is drawn.
+    pub fn root(&mut self) -> Result<(Element, Option<Rect>)> {
         let node = self.files[0].document.root_element();
         let page_style = self.context.page_style()?;
         let style = self.style(self.top_of(0, Point::default()), &page_style)?;
-        let symbol = self.context.page.symbol.map(|id| {
-            let missing =
-                || Error::Input(format!("it has no element with the id {id:?}; check the name"));
-            self.files[0].find(id).ok_or_else(missing)
-        });
-        let symbol = symbol.transpose()?;
-        let frame =
-            symbol.map_or_else(|| styled_frame(node, &style), |symbol| symbol_frame(symbol, node));
+        let frame = match self.part {
+            Part::Symbol(symbol) => symbol_frame(symbol, node),
+            Part::View(view) => Frame { sides: [None, None], view: Some(view) },
+            Part::Whole | Part::InPlace(_) => styled_frame(node, &style),
+        };
+        let given = self.context.page.moment.and_then(|moment| moment.page);
+        if matches!(self.part, Part::InPlace(_)) {
+            let mut root = self.page(&frame, &style, &page_style)?;
+            let cut = given.map_or_else(|| self.shown_on(&root, &frame), |cut| Ok(Some(cut)))?;
+            let scale = fitted(node, frame.view, frame.size());
+            if let Some(cut) = cut {
+                let sides = [cut.width() * scale.x.x, cut.height() * scale.y.y];
+                Frame { sides: sides.map(|side| Some(Length::Fixed(side))), view: Some(cut) }
+                    .set_on(&mut root);
+                root.set("preserveAspectRatio", "none");
+            }
+            return Ok((root, cut));
+        }
+        if frame.view.is_some()
+            || frame.sides.iter().all(|side| side.as_ref().is_some_and(Length::is_fixed))
+        {
+            return Ok((self.page(&frame, &style, &page_style)?, None));
+        }
+        // Percentages are of the page, so it is walked again once its size is known.
+        let page = given.map_or_else(|| self.fitted_page(&frame, &style, &page_style), Ok)?;
+        let frame = Frame {
+            sides: [page.right, page.bottom].map(|side| Some(Length::Fixed(side))),
+            view: None,
+        };
+        Ok((self.page(&frame, &style, &page_style)?, Some(page)))
+    }
+
+    /// The page that usvg gives a drawing of no size.
+    fn fitted_page(
+        &mut self,
+        frame: &Frame,
+        style: &Rc<Style>,
+        page_style: &Rc<Style>,
+    ) -> Result<Rect> {
+        let counted = self.elements;
+        let root = self.page(frame, style, page_style)?;
+        self.elements = counted;
+        let size = (self.read)(&element::write(&root, Purpose::Drawing)?)?.size();
+        Ok(Rect::new(0.0, 0.0, size.width().into(), size.height().into()))
+    }
+
+    /// The bounds of all that a root shows, in its own units. None if that is nothing.
+    fn shown_on(&self, root: &Element, frame: &Frame) -> Result<Option<Rect>> {
+        let tree = (self.read)(&element::write(root, Purpose::Drawing)?)?;
+        let bounds = reach::shown(tree.root(), to_unit(&tree))?;
+        let to_page = fitted(self.files[0].document.root_element(), frame.view, frame.size());
+        let back = (to_unit(&tree) * to_page).inverse().filter(|_| bounds.has_area());
+        Ok(back.map(|back| back.bounds(bounds)))
+    }
+
+    fn page(
+        &mut self,
+        frame: &Frame,
+        style: &Rc<Style>,
+        page_style: &Rc<Style>,
+    ) -> Result<Element> {
+        let node = self.files[0].document.root_element();
         let viewport = frame.view.map_or(frame.size(), |view| point(view.width(), view.height()));
-        let site = self.top_of(0, viewport);
+        // A page that is cut afterwards is not what percentages are of.
+        let is_cut = matches!(self.part, Part::InPlace(_));
+        let site = Site { is_in_nested_viewport: is_cut, ..self.top_of(0, viewport) };
         self.check_view_box(site);
 
-        let mut root = self.opened("svg", site, &style);
+        let mut root = self.opened("svg", site, style);
         frame.set_on(&mut root);
         if let Some(aspect) = attribute(node, "preserveAspectRatio") {
             root.set("preserveAspectRatio", Attribute::Text(aspect.into()));
@@ -101,19 +160,28 @@ impl<'a> Walker<'a> {
         let to_page = fitted(node, frame.view, frame.size());
         let page = Rect::bounding([Point::default(), frame.size()]);
         let from_page = to_page.inverse().unwrap_or(Affine::IDENTITY);
-        root.children
-            .extend(self.background(site, &style, from_page.bounds(page)).map(Child::Element));
-        match symbol {
-            Some(symbol) => self.show_only(symbol, &mut root, site, &style)?,
-            None if style.word(Property::Display) == "none" || !conditions_hold(node) => {}
-            None => root.children.extend(self.children(site, &style)?),
+        let background = self.background(site, style, from_page.bounds(page)).filter(|_| !is_cut);
+        root.children.extend(background.map(Child::Element));
+        let is_hidden = style.word(Property::Display) == "none" || !conditions_hold(node);
+        if matches!(self.part, Part::Symbol(_) | Part::InPlace(_)) {
+            // A sheet often hides itself.
+            root.attributes.retain(|attribute| {
+                !matches!(attribute, ("visibility", _) | ("opacity", Attribute::Number(0.0)))
+            });
+        }
+        match self.part {
+            Part::Symbol(symbol) => self.show_only(symbol, &mut root, site, style)?,
+            _ if is_hidden && !is_cut => {}
+            _ => root.children.extend(self.children(site, style)?),
         }
         for file in 1..self.files.len() {
             let site = self.top_of(file, viewport);
-            let style = self.style(site, &page_style)?;
+            let style = self.style(site, page_style)?;
             root.children.push(Child::Element(self.dormant(site, &style)?));
         }
-        self.place_root(&mut root, site, &style, page, from_page);
+        if !is_cut {
+            self.place_root(&mut root, site, style, page, from_page);
+        }
         self.warn_of_undisplayed_resources();
         let own_transform = root.transform();
         if self.has_fixed_strokes {
@@ -156,10 +224,6 @@ impl<'a> Walker<'a> {
         site: Site<'a>,
         style: &Rc<Style>,
     ) -> Result<()> {
-        // A sheet often hides itself.
-        root.attributes.retain(|attribute| {
-            !matches!(attribute, ("visibility", _) | ("opacity", Attribute::Number(0.0)))
-        });
         let resources = self.children(Site { role: Role::Dormant, ..site }, style)?;
         root.children.extend(resources);
         let copy = self.copy(site, symbol, style, [site.viewport.x, site.viewport.y].map(Some))?;

@@ -1,6 +1,7 @@
 //! Walks a document, and decides what is drawn.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use resvg::usvg::Tree;
@@ -10,16 +11,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::element::{Attribute, Child, Element};
 use super::files::{File, RESOURCES};
 use super::html::TextCache;
+use super::part::Part;
 use super::{properties, stops};
 use crate::Result;
 use crate::geometry::Point;
 use crate::guard::limits;
+use crate::source::svg::animation::smil::Effects;
 use crate::source::svg::css::{Cascade, Context, Property, Style, Styled};
 use crate::source::svg::faults::Place;
 use crate::source::svg::xml::{XHTML, attribute, is_svg};
 
 /// What may be drawn where it stands.
-const DRAWN: [&str; 15] = [
+pub(super) const DRAWN: [&str; 15] = [
     "g",
     "path",
     "rect",
@@ -121,6 +124,7 @@ pub(super) struct Walker<'a> {
     pub files: &'a [File<'a>],
     pub context: &'a Context<'a>,
     pub read: &'a dyn Fn(&str) -> Result<Tree>,
+    pub part: Part<'a>,
     /// One for each file.
     cascades: Vec<Cascade<'a>>,
     /// The `<use>` elements that are being followed.
@@ -132,20 +136,26 @@ pub(super) struct Walker<'a> {
     pub linked_to: RefCell<FxHashSet<(usize, NodeId)>>,
     pub text_cache: TextCache,
     pub has_fixed_strokes: bool,
-    elements: u64,
+    pub elements: u64,
 }
 
 impl<'a> Walker<'a> {
     pub fn new(
         files: &'a [File<'a>],
+        part: Part<'a>,
+        effects: &'a HashMap<NodeId, Effects>,
         context: &'a Context<'a>,
         read: &'a dyn Fn(&str) -> Result<Tree>,
     ) -> Self {
+        let cascade = |file: &'a File| {
+            Cascade::new(&file.sheet, file.link.is_empty().then_some(effects), context)
+        };
         Self {
             files,
+            part,
             context,
             read,
-            cascades: files.iter().map(|file| Cascade::new(&file.sheet, context)).collect(),
+            cascades: files.iter().map(cascade).collect(),
             following: Vec::new(),
             long_texts: FxHashMap::default(),
             undisplayed: Vec::new(),
@@ -229,7 +239,7 @@ impl<'a> Walker<'a> {
         Ok(holder)
     }
 
-    fn drawn(
+    pub fn drawn(
         &mut self,
         tag: &'static str,
         site: Site<'a>,
@@ -257,8 +267,15 @@ impl<'a> Walker<'a> {
             "linearGradient" | "radialGradient" => stops::of_gradient(self, site, style)?,
             _ => self.children(site, style)?,
         };
+        if tag == "text" {
+            self.typeset(&mut element, site, style)?;
+        }
         self.fix_stroke(&mut element, site, style)?;
-        self.finished(element, site, style)
+        let mut element = self.finished(element, site, style)?;
+        if is_empty_shape(&element) {
+            element.take("filter");
+        }
+        Ok(element)
     }
 
     /// An element with its id and its properties.
@@ -274,13 +291,16 @@ impl<'a> Walker<'a> {
     }
 
     pub fn children(&mut self, site: Site<'a>, style: &Rc<Style>) -> Result<Vec<Child>> {
+        if let Some(way) = self.way_to_part(site) {
+            return self.children_toward(way, site, style);
+        }
         let mut children = Vec::new();
         for node in site.node().children() {
             if node.is_element() {
                 children
                     .extend(self.element(site.child(node), style, [None; 2])?.map(Child::Element));
             } else if let Some(text) = node.text().filter(|_| node.is_text() && site.is_in_text) {
-                children.push(Child::Text(properties::cased(text, style)));
+                children.extend(self.letters(properties::cased(text, style), site, style)?);
             }
         }
         Ok(children)
@@ -317,6 +337,16 @@ impl<'a> Walker<'a> {
 /// With `display: contents`, an element only passes styles down.
 pub(super) fn has_box(style: &Style) -> bool {
     style.word(Property::Display) != "contents"
+}
+
+/// A size of zero turns a shape off, and its filter too, which usvg would still run.
+fn is_empty_shape(element: &Element) -> bool {
+    let is_zero = |name: &&str| matches!(element.get(name), Some(Attribute::Number(0.0)));
+    match element.tag {
+        "rect" => ["width", "height"].iter().any(is_zero),
+        "circle" | "ellipse" => ["r", "rx", "ry"].iter().any(is_zero),
+        _ => false,
+    }
 }
 
 fn is_undisplayed(tag: &str, style: &Style) -> bool {

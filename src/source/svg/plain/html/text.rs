@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 use crate::Result;
 use crate::source::svg::css::{Property, Style};
 use crate::source::svg::fonts::LineMetrics;
-use crate::source::svg::plain::element::{self, Child, Element, Purpose};
+use crate::source::svg::plain::element::{self, Element, Purpose};
 use crate::source::svg::plain::measure::first_leaf;
+use crate::source::svg::plain::text::set_synthesis;
 use crate::source::svg::plain::walk::{Site, Walker};
 
 const FONT_PROPERTIES: [Property; 10] = {
@@ -46,7 +47,9 @@ pub(super) fn element<'a>(
         };
         element.attributes.extend(value.map(|value| (property.name(), value)));
     }
-    element.children.push(Child::Text(text.to_owned()));
+    set_synthesis(&mut element, style);
+    // It fails only at a limit, which the next step of style meets again.
+    element.children = walker.letters(text.into(), site, style).unwrap_or_default();
     element
 }
 

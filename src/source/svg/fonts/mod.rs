@@ -1,15 +1,20 @@
 //! Finds fonts for text, and says which are missing.
 
+mod synthesis;
+
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use resvg::usvg::fontdb::{Database, FaceInfo, Family, ID, Query, Source, Style, Weight};
-use resvg::usvg::{Font, FontData, FontFamily, FontKey, FontResolver, FontdbResolver};
-use skrifa::MetadataProvider;
+use resvg::usvg::{Font, FontData, FontFamily, FontKey, FontResolver, FontStyle, FontdbResolver};
 use skrifa::instance::{LocationRef, Size};
+use skrifa::raw::TableProvider;
+use skrifa::{FontRef, MetadataProvider, Tag};
 
+use crate::container::read_file;
 use crate::guard::spelling::FONT_DIR;
 use crate::source::Report;
+use synthesis::Synthesis;
 
 /// Stand-ins for the generic families, most usual first.
 const SERIF: &[&str] = &["Times New Roman", "Liberation Serif", "Noto Serif", "DejaVu Serif"];
@@ -23,6 +28,13 @@ const ALIKE: [&[&str]; 3] = [
 ];
 /// Stops a loop of symbolic links.
 const MAX_FOLDER_DEPTH: u32 = 8;
+/// Weights from this up are bold.
+const LEAST_BOLD: u16 = 600;
+/// The keys of synthesised faces start here, after those of the database.
+const FIRST_SYNTHETIC: u64 = 1 << 32;
+/// Axes that no font has. Text that sets one to 1 forbids that synthesis.
+pub(super) const NO_BOLD: &str = "NOBO";
+pub(super) const NO_SLANT: &str = "NOSL";
 
 /// A `@font-face` rule.
 #[derive(Default)]
@@ -46,9 +58,16 @@ impl FontFace {
                     |name| self.local_names.iter().any(|local| local.eq_ignore_ascii_case(name)),
                 )
             };
-        let Some(mut face) =
-            own.faces().next().or_else(|| database.faces().find(is_local)).cloned()
-        else {
+        // A family's name alone is that of its regular face.
+        let oddness = |face: &&FaceInfo| {
+            (
+                face.style != Style::Normal,
+                face.stretch.to_number().abs_diff(5),
+                face.weight.0.abs_diff(Weight::NORMAL.0),
+            )
+        };
+        let local = || database.faces().filter(is_local).min_by_key(oddness);
+        let Some(mut face) = own.faces().next().or_else(local).cloned() else {
             return;
         };
         face.families.truncate(1);
@@ -61,12 +80,16 @@ impl FontFace {
 
 /// Adds the faces of a font file, if it is one.
 fn load_bytes(database: &mut Database, bytes: &[u8]) {
-    let unpacked = match bytes.get(..4) {
+    unpacked(bytes).into_iter().for_each(|bytes| database.load_font_data(bytes));
+}
+
+/// A font file without WOFF's compression.
+fn unpacked(bytes: &[u8]) -> Option<Vec<u8>> {
+    match bytes.get(..4) {
         Some(b"wOF2") => wuff::decompress_woff2(bytes).ok(),
         Some(b"wOFF") => wuff::decompress_woff1(bytes).ok(),
         _ => Some(bytes.to_vec()),
-    };
-    unpacked.into_iter().for_each(|bytes| database.load_font_data(bytes));
+    }
 }
 
 /// The heights that a font gives a line of text.
@@ -77,18 +100,33 @@ pub(super) struct LineMetrics {
     pub gap: f64,
 }
 
+/// A face that is made from another.
+struct Synthetic {
+    source: FontKey,
+    synthesis: Synthesis,
+    data: FontData,
+}
+
 pub(super) struct Fonts<'a> {
     folders: &'a [PathBuf],
     files: &'a [Arc<[u8]>],
     report: &'a Report,
     faces: Mutex<Vec<FontFace>>,
+    synthetic: Mutex<Vec<Synthetic>>,
     /// Loaded on first use: most drawings have no text.
     loaded: OnceLock<(Arc<Database>, FontdbResolver)>,
 }
 
 impl<'a> Fonts<'a> {
     pub fn new(folders: &'a [PathBuf], files: &'a [Arc<[u8]>], report: &'a Report) -> Self {
-        Self { folders, files, report, faces: Mutex::default(), loaded: OnceLock::new() }
+        Self {
+            folders,
+            files,
+            report,
+            faces: Mutex::default(),
+            synthetic: Mutex::default(),
+            loaded: OnceLock::new(),
+        }
     }
 
     /// It counts only if no text has been laid out yet.
@@ -98,15 +136,61 @@ impl<'a> Fonts<'a> {
 
     /// In ems.
     pub fn line_metrics(&self, key: FontKey) -> Option<LineMetrics> {
-        let database = &self.loaded().0;
-        let read = |data: &[u8], index| {
-            let face = skrifa::FontRef::from_index(data, index).ok()?;
+        self.with_face(key, |face, _| {
             let own = face.metrics(Size::unscaled(), LocationRef::default());
             let [ascent, descent, gap] = [own.ascent, -own.descent, own.leading]
                 .map(|units| f64::from(units) / f64::from(own.units_per_em.max(1)));
             Some(LineMetrics { ascent, descent, gap })
+        })
+    }
+
+    pub fn has_small_capitals(&self, key: FontKey) -> bool {
+        let has_feature = |face: &FontRef, _: &FaceInfo| {
+            let features = face.gsub().ok()?.feature_list().ok()?;
+            Some(
+                features.feature_records().iter().any(|own| own.feature_tag() == Tag::new(b"smcp")),
+            )
         };
-        database.with_face_data(database.faces().nth(key.0 as usize)?.id, read)?
+        self.with_face(key, has_feature) == Some(true)
+    }
+
+    /// Reads a face, or the one that it was made from.
+    fn with_face<T>(
+        &self,
+        key: FontKey,
+        read: impl FnOnce(&FontRef, &FaceInfo) -> Option<T>,
+    ) -> Option<T> {
+        let database = &self.loaded().0;
+        let info = database.faces().nth(self.source_of(key).0 as usize)?;
+        database.with_face_data(info.id, |data, index| {
+            read(&FontRef::from_index(data, index).ok()?, info)
+        })?
+    }
+
+    fn synthetic(&self) -> MutexGuard<'_, Vec<Synthetic>> {
+        self.synthetic.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn source_of(&self, key: FontKey) -> FontKey {
+        key.0
+            .checked_sub(FIRST_SYNTHETIC)
+            .map_or(key, |place| self.synthetic()[place as usize].source)
+    }
+
+    /// A face with the weight and the slant that a font asks for, made from one that may lack them.
+    fn styled(&self, source: FontKey, font: &Font) -> FontKey {
+        let make = |face: &FontRef, info: &FaceInfo| {
+            let synthesis = lacking(face, info, font)?;
+            let mut made = self.synthetic();
+            let known =
+                made.iter().position(|own| own.source == source && own.synthesis == synthesis);
+            if known.is_none() {
+                let data = FontData::new(synthesis.applied_to(face)?, 0);
+                made.push(Synthetic { source, synthesis, data });
+            }
+            Some(FontKey(FIRST_SYNTHETIC + known.unwrap_or(made.len() - 1) as u64))
+        };
+        self.with_face(source, make).unwrap_or(source)
     }
 
     /// The face of each family in a font's list that there is, in order.
@@ -196,13 +280,48 @@ impl<'a> Fonts<'a> {
     }
 }
 
+/// What a font asks for that a face neither is nor has an axis for. None if that is nothing.
+fn lacking(face: &FontRef, info: &FaceInfo, font: &Font) -> Option<Synthesis> {
+    let has_axis = |name: &[u8; 4]| face.axes().get_by_tag(Tag::new(name)).is_some();
+    let forbids = |axis: &str| {
+        font.variations().iter().any(|own| own.tag == axis.as_bytes() && own.value == 1.0)
+    };
+    // A `@font-face` may describe its file as other than it is.
+    let own = face.attributes();
+    let is_light = info.weight.0 < LEAST_BOLD && own.weight.value() < LEAST_BOLD.into();
+    let is_upright = info.style == Style::Normal && own.style == skrifa::attribute::Style::Normal;
+    let wants_slant = match font.style() {
+        FontStyle::Normal => false,
+        FontStyle::Italic => !has_axis(b"ital"),
+        FontStyle::Oblique => !has_axis(b"slnt"),
+    };
+    let is_bold =
+        font.weight() >= LEAST_BOLD && is_light && !has_axis(b"wght") && !forbids(NO_BOLD);
+    let is_slanted = wants_slant && is_upright && !forbids(NO_SLANT);
+    let is_coloured = [b"COLR", b"SVG ", b"CBDT", b"sbix"]
+        .iter()
+        .any(|tag| face.table_data(Tag::new(tag)).is_some());
+    let variations = font.variations().iter().filter(|own| has_axis(&own.tag));
+    let variations = variations.map(|own| (Tag::new(&own.tag), own.value)).collect();
+    ((is_bold || is_slanted) && !is_coloured).then_some(Synthesis {
+        is_bold,
+        is_slanted,
+        variations,
+    })
+}
+
 /// In name order, so that the choice among equal fonts does not depend on the file system.
 fn load_sorted(database: &mut Database, path: &Path, depth: u32) {
     let Ok(entries) = std::fs::read_dir(path) else {
         let extension = path.extension().unwrap_or_default();
-        if ["ttf", "otf", "ttc", "otc"].iter().any(|known| extension.eq_ignore_ascii_case(known)) {
-            // A font that fails to load is reported as missing by the text that wants it.
+        let is_among = |all: &[&str]| all.iter().any(|known| extension.eq_ignore_ascii_case(known));
+        // A font that fails to load is reported as missing by the text that wants it.
+        if is_among(&["ttf", "otf", "ttc", "otc"]) {
             _ = database.load_font_file(path);
+        } else if is_among(&["woff", "woff2"])
+            && let Some(bytes) = read_file(path).ok().and_then(|bytes| unpacked(&bytes))
+        {
+            database.load_font_source(Source::SharedFile(path.into(), Arc::new(bytes)));
         }
         return;
     };
@@ -215,7 +334,7 @@ fn load_sorted(database: &mut Database, path: &Path, depth: u32) {
 impl FontResolver for Fonts<'_> {
     fn select_font(&self, font: &Font) -> Option<FontKey> {
         if let Some(&id) = self.listed(font).first() {
-            return self.key(id);
+            return self.key(id).map(|key| self.styled(key, font));
         }
         let key = self.loaded().1.select_font(font);
         let outcome = if key.is_some() { "another font stands in" } else { "its text is left out" };
@@ -224,12 +343,13 @@ impl FontResolver for Fonts<'_> {
                 "the font {family} is missing, so {outcome}; add it with {FONT_DIR}"
             ));
         }
-        key
+        key.map(|key| self.styled(key, font))
     }
 
     fn select_fallback(&self, character: char, font: &Font, used: &[FontKey]) -> Option<FontKey> {
+        let used: &Vec<FontKey> = &used.iter().map(|&key| self.source_of(key)).collect();
         let has_glyph = |data: &[u8], index| {
-            skrifa::FontRef::from_index(data, index)
+            FontRef::from_index(data, index)
                 .is_ok_and(|face| face.charmap().map(character).is_some())
         };
         let listed = self
@@ -237,7 +357,7 @@ impl FontResolver for Fonts<'_> {
             .into_iter()
             .filter(|&id| self.loaded().0.with_face_data(id, has_glyph) == Some(true));
         if let Some(key) = listed.filter_map(|id| self.key(id)).find(|key| !used.contains(key)) {
-            return Some(key);
+            return Some(self.styled(key, font));
         }
         let key = self.loaded().1.select_fallback(character, font, used);
         let (code, outcome) = (
@@ -248,16 +368,19 @@ impl FontResolver for Fonts<'_> {
             "the font has no glyph for {character:?} (U+{code:04X}), so {outcome}; add one with {FONT_DIR}"
         );
         self.report.warn(message);
-        key
+        key.map(|key| self.styled(key, font))
     }
 
     fn load(&self, key: FontKey) -> Option<FontData> {
         let (database, resolver) = self.loaded();
         if let Source::File(path) | Source::SharedFile(path, _) =
-            &database.faces().nth(key.0 as usize)?.source
+            &database.faces().nth(self.source_of(key).0 as usize)?.source
         {
             self.report.depend_on(path);
         }
-        resolver.load(key)
+        match key.0.checked_sub(FIRST_SYNTHETIC) {
+            Some(place) => Some(self.synthetic()[place as usize].data.clone()),
+            None => resolver.load(key),
+        }
     }
 }

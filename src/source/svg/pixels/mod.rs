@@ -1,5 +1,7 @@
 //! The few things that resvg draws for us: the inputs of filters, and very dense patterns.
 
+mod flat_stroke;
+
 use resvg::{tiny_skia, usvg};
 
 use super::outline::{self, affine, transform};
@@ -49,6 +51,7 @@ fn draw_children(group: &usvg::Group, to_pixels: Affine, pixmap: &mut tiny_skia:
                     pixmap,
                 );
             }
+            (usvg::Node::Path(path), None) => _ = flat_stroke::draw(path, to_pixels, pixmap),
             _ => {}
         }
     }

@@ -1,10 +1,12 @@
 //! Decides each property of an element.
 
+mod animated;
+
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use resvg::usvg::roxmltree::{NS_XML_URI, Node};
+use resvg::usvg::roxmltree::{NS_XML_URI, Node, NodeId};
 use rustc_hash::FxHashMap;
 
 use super::colour::Colour;
@@ -19,6 +21,7 @@ use super::value::{self, Refusal, Setting, Value};
 use super::variables::Variables;
 use super::{Context, defaults, transform};
 use crate::Result;
+use crate::source::svg::animation::smil::Effects;
 use crate::source::svg::xml::{attribute, is_svg};
 
 /// Where a declaration comes from, weakest first.
@@ -65,6 +68,8 @@ impl Candidate<'_> {
 pub(in crate::source::svg) struct Cascade<'a> {
     context: &'a Context<'a>,
     sheet: &'a Sheet,
+    /// What SMIL does to its elements.
+    effects: Option<&'a HashMap<NodeId, Effects>>,
     /// What a browser gives HTML. It is read when it is first needed.
     html_sheet: Option<Sheet>,
     /// Editors write one `style` attribute many times over.
@@ -74,10 +79,15 @@ pub(in crate::source::svg) struct Cascade<'a> {
 }
 
 impl<'a> Cascade<'a> {
-    pub fn new(sheet: &'a Sheet, context: &'a Context<'a>) -> Self {
+    pub fn new(
+        sheet: &'a Sheet,
+        effects: Option<&'a HashMap<NodeId, Effects>>,
+        context: &'a Context<'a>,
+    ) -> Self {
         Self {
             context,
             sheet,
+            effects,
             html_sheet: None,
             inline: FxHashMap::default(),
             matcher: Matcher::default(),
@@ -124,7 +134,8 @@ impl<'a> Cascade<'a> {
             candidates.retain(|one| !context.has_tint_for(&one.declaration.target));
         }
         candidates.sort_by_key(|one| (&one.declaration.target, Reverse(one.strength())));
-        Ok(Rc::new(computed(node, &candidates, parent, context)?))
+        let effects = self.effects.and_then(|all| all.get(&node.id()));
+        Ok(Rc::new(computed(node, &candidates, parent, self.sheet, effects, context)?))
     }
 }
 
@@ -141,20 +152,24 @@ fn presentation_attributes(node: Node) -> Vec<Declaration> {
             _ => continue,
         };
         let Some(property) = property.filter(|_| !value.trim().is_empty()) else { continue };
-        // A transform attribute is read from its text.
-        let is_read_as_css =
-            property != Property::Transform || value.contains("var(") || !value.contains('(');
-        let words = if is_read_as_css { syntax::components(value) } else { Vec::new() };
-        all.push(Declaration {
-            target: Target::Property(property),
-            shorthand: None,
-            has_variables: has_variables(&words),
-            words: words.into(),
-            is_important: false,
-            text: value.into(),
-        });
+        all.push(of_attribute(property, value));
     }
     all
+}
+
+fn of_attribute(property: Property, value: &str) -> Declaration {
+    // A transform attribute is read from its text.
+    let is_read_as_css =
+        property != Property::Transform || value.contains("var(") || !value.contains('(');
+    let words = if is_read_as_css { syntax::components(value) } else { Vec::new() };
+    Declaration {
+        target: Target::Property(property),
+        shorthand: None,
+        has_variables: has_variables(&words),
+        words: words.into(),
+        is_important: false,
+        text: value.into(),
+    }
 }
 
 /// `candidates` are by target, the strongest first.
@@ -162,6 +177,8 @@ fn computed(
     node: Node,
     candidates: &[Candidate],
     parent: &Rc<Style>,
+    sheet: &Sheet,
+    effects: Option<&Effects>,
     context: &Context,
 ) -> Result<Style> {
     let is_variable = |one: &Candidate| matches!(one.declaration.target, Target::Variable(_));
@@ -175,12 +192,31 @@ fn computed(
         is_svg: is_svg(node),
         is_root: node.parent_element().is_none(),
     };
-    for rivals in properties.chunk_by(|a, b| a.declaration.target == b.declaration.target) {
-        if let Target::Property(property) = rivals[0].declaration.target
-            && let Some(value) = computer.winner(property, rivals)?
-        {
+    let runs = properties.chunk_by(|a, b| a.declaration.target == b.declaration.target);
+    let mut declared: Vec<(Property, &[Candidate])> = Vec::new();
+    for rivals in runs {
+        let Target::Property(property) = rivals[0].declaration.target else { continue };
+        // These come first, and say which of the others are animated.
+        if !property.is_timing() {
+            declared.push((property, rivals));
+        } else if let Some(value) = computer.winner(property, rivals)? {
             computer.set(property, value);
         }
+    }
+    let playing = computer.playing(sheet, effects);
+    let animated = playing.properties();
+    for &property in &animated {
+        if let Err(place) = declared.binary_search_by_key(&property, |own| own.0) {
+            declared.insert(place, (property, &[]));
+        }
+    }
+    for (property, rivals) in declared {
+        let mut value = computer.winner(property, rivals)?;
+        let is_important = rivals.first().is_some_and(|first| first.declaration.is_important);
+        if animated.contains(&property) && !is_important {
+            value = Some(computer.animated(property, value, &playing)?);
+        }
+        value.into_iter().for_each(|value| computer.set(property, value));
     }
     Ok(computer.style)
 }
@@ -298,8 +334,9 @@ impl Computer<'_> {
     ) -> std::result::Result<Value, Refusal> {
         let Candidate { declaration, origin, .. } = *candidate;
         if origin == Origin::Attribute && property == Property::Transform && words.is_empty() {
-            let step = transform::attribute(&declaration.text).ok_or(Refusal::Invalid)?;
-            return Ok(Value::Transform(vec![step]));
+            return transform::attribute(&declaration.text)
+                .map(Value::Transform)
+                .ok_or(Refusal::Invalid);
         }
         let is_inline = origin == Origin::Inline && self.is_svg;
         let needs_units = matches!(property, Property::Transform | Property::ClipPath);
