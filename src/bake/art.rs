@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::budget::{too_small, within_budget};
-use super::sprites::SpriteSheet;
+use super::sheet::Pages;
 use super::{Baked, Input, Options, Size, fbt, picture, silmap, tints};
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
@@ -21,7 +21,7 @@ const MOST_SILMAP_CELLS: usize = 2048 * 2048;
 pub(crate) enum Art<'a> {
     File(&'a Input),
     /// By its place among the sheet's sprites.
-    Sprite(&'a SpriteSheet, usize),
+    Sprite(&'a Pages, usize),
 }
 
 impl Art<'_> {

@@ -13,7 +13,7 @@ use crate::source::image::edges::Edges;
 use crate::source::image::{
     self, AlphaForm, Decoding, Diagnosis, Embedding, Hints, ImageKernel, Reading,
 };
-use crate::source::svg::{Page, Resources};
+use crate::source::svg::{Moment, Page, Resources};
 use crate::{Encoding, Error, Layout, Precision, Result, Wrap};
 
 /// The choices of a bake. The defaults give a good result; change the fields that you need.
@@ -80,7 +80,8 @@ pub struct Options {
     pub tints: Vec<String>,
     /// Whether an SVG is drawn for a dark colour scheme.
     pub dark: bool,
-    /// The id of the one symbol of an SVG to bake. [`symbols`](super::symbols) lists them.
+    /// The id of the one symbol, view or other element of an SVG to bake.
+    /// [`symbols`](super::symbols) lists the symbols.
     pub symbol: Option<String>,
     /// The most `memory_bytes` that the texture may take. The best grid within it is chosen.
     pub max_bytes: Option<usize>,
@@ -93,6 +94,8 @@ pub struct Options {
     pub nearest: bool,
     /// Told the share of the work that is done, from any thread.
     pub progress: Option<Arc<dyn Fn(f32) + Send + Sync>>,
+    /// When an animated SVG is shown. By default it is at rest.
+    pub(crate) moment: Option<Moment>,
 }
 
 impl Default for Options {
@@ -123,6 +126,7 @@ impl Default for Options {
             precision: Precision::ThreeBits,
             nearest: false,
             progress: None,
+            moment: None,
         }
     }
 }
@@ -168,6 +172,7 @@ impl Options {
             tints: &self.tints,
             is_dark: self.dark,
             symbol: self.symbol.as_deref(),
+            moment: self.moment,
         };
         Resources {
             folder,

@@ -1,13 +1,11 @@
 //! Bakes an image into a feature-based texture.
 
-use std::path::PathBuf;
-
 use super::budget::{gpu_bytes, too_small, too_small_for_gpu, within_budget};
 use super::{Input, Options, load};
 use crate::fbt::Settings;
 use crate::fbt::map::sketch::{Pieces, Rounding, Sketch};
 use crate::fbt::paints::{Paint, Paints, Shade};
-use crate::geometry::Rect;
+use crate::geometry::{Curve, Rect};
 use crate::geometry::extent::Extent;
 use crate::guard::spelling::{MAX_BYTES, MAX_GPU_BYTES};
 use crate::partition::Outline;
@@ -25,7 +23,20 @@ pub(super) fn bake(input: &Input, options: &Options, report: &Report) -> Result<
     let straight = image::decode_straight(&input.bytes, options.decoding(), report)?;
     let pixels = stored(straight, options, report);
     let diagnosis = diagnosed(&pixels, &input.bytes, options, report)?;
-    from_pixels(pixels, &diagnosis, options, report)
+    let drawn = features(pixels.size, options, report)?;
+    from_pixels(pixels, &diagnosis, drawn.as_deref(), options, report)
+}
+
+/// The edges that were drawn for an image of this size, if any, in texture coordinates.
+pub(super) fn features(
+    size: Extent,
+    options: &Options,
+    report: &Report,
+) -> Result<Option<Vec<Curve>>> {
+    let Some(file) = &options.features else { return Ok(None) };
+    report.depend_on(file);
+    let curves = Input::open(file).and_then(|svg| load::features_of(&svg, size, options, report));
+    curves.map(Some).map_err(|cause| cause.in_file(file))
 }
 
 /// The pixels as textures store them. It notes an option that they seem to want.
@@ -52,18 +63,12 @@ pub(super) fn diagnosed(
 pub(super) fn from_pixels(
     pixels: Bitmap,
     diagnosis: &Diagnosis,
+    drawn: Option<&[Curve]>,
     options: &Options,
     report: &Report,
 ) -> Result<Fbt> {
-    let (size, reading) = (pixels.size, options.reading(pixels.size, diagnosis)?);
-    let read_features = |file: &PathBuf| {
-        report.depend_on(file);
-        let curves =
-            Input::open(file).and_then(|svg| load::features_of(&svg, size, options, report));
-        curves.map_err(|cause| cause.in_file(file))
-    };
-    let drawn = options.features.as_ref().map(read_features).transpose()?;
-    let picture = reading.read(pixels, drawn.as_deref(), report)?;
+    let reading = options.reading(pixels.size, diagnosis)?;
+    let picture = reading.read(pixels, drawn, report)?;
     let layout = reading.layout;
     let (chains, samples) = match picture {
         Picture::Squares(squares) => return of_squares(layout, &squares, options, report),

@@ -111,7 +111,7 @@ pub struct Reporting {
 #[derive(Args, Default, PartialEq)]
 pub struct Parts {
     /// Bake each tile of a sprite sheet, into a folder of the sheet's name
-    #[arg(long, value_name = "WxH", value_parser = values::tile, group = "cutting", conflicts_with = "features")]
+    #[arg(long, value_name = "WxH", value_parser = values::tile, group = "cutting")]
     pub tiles: Option<Extent>,
     /// The pixels around all the tiles [default: 0]
     #[arg(long, value_name = "PIXELS", requires = "tiles", hide_short_help = true)]
@@ -119,12 +119,15 @@ pub struct Parts {
     /// The pixels between tiles [default: 0]
     #[arg(long, value_name = "PIXELS", requires = "tiles", hide_short_help = true)]
     pub spacing: Option<u16>,
-    /// Bake each frame that TexturePacker or Aseprite lists in this file
-    #[arg(long, value_name = "SHEET.json", group = "cutting", conflicts_with = "features")]
+    /// Bake each frame that this JSON, Sparrow XML or .atlas lists
+    #[arg(long, value_name = "LIST", group = "cutting")]
     pub frames: Option<PathBuf>,
-    /// Bake each frame of an animated GIF, PNG or WebP
-    #[arg(long, group = "cutting", conflicts_with = "features", hide_short_help = true)]
+    /// Bake each frame of an animated GIF, PNG, WebP or SVG
+    #[arg(long, group = "cutting", hide_short_help = true)]
     pub animation: bool,
+    /// The frames for each second of an animated SVG [default: 30]
+    #[arg(long, value_name = "N", value_parser = values::fps(), requires = "animation", hide_short_help = true)]
+    pub fps: Option<f64>,
     /// Bake each <symbol> of an SVG, into a folder of the SVG's name. FILE.svg#ID bakes one
     #[arg(long, hide_short_help = true)]
     pub symbols: bool,

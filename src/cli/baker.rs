@@ -65,8 +65,12 @@ impl<'a> Baker<'a> {
         let input;
         let (mut baked, origin) = match &item.part {
             Part::Sprite(sheet, sprite) => {
-                let baked = self.of_art(Art::Sprite(&sheet.value, *sprite), options);
-                (baked.in_file(Path::new(&item.label()))?.after(sheet), Origin::Image)
+                let (art, options) = sheet.value.art(*sprite, &options)?;
+                let origin = match art {
+                    Art::File(input) => Origin::Drawing(input),
+                    Art::Sprite(..) => Origin::Image,
+                };
+                (self.of_art(art, options).in_file(Path::new(&item.label()))?.after(sheet), origin)
             }
             Part::Symbol(id, Some(sheet)) => {
                 input = sheet.input(id);
@@ -85,7 +89,7 @@ impl<'a> Baker<'a> {
     /// The pixels that an item's texture is made from, if it is an image that can be read again.
     pub fn source(&self, item: &Item) -> Option<Bitmap> {
         match &item.part {
-            Part::Sprite(sheet, sprite) => Some(sheet.value.pixels_of(*sprite)),
+            Part::Sprite(sheet, sprite) => sheet.value.pixels_of(*sprite),
             _ if matches!(self.making, Making::Umb(..)) || !item.file.is_file() => None,
             _ => {
                 let input = files::read(&item.file).ok()?;

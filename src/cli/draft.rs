@@ -78,7 +78,7 @@ impl<'a> Draft<'a> {
             atlas::sort(listing, &mut members);
         }
         let names = names_of(&members);
-        options.timing = listing.timing();
+        options.reel = listing.reel();
         options.apart = apart(&options, &names, own.first().copied(), &others);
         options.labels = labels(&options, &members, earlier, numbering);
         Ok(Self { args, names, options, earlier, others })
@@ -150,7 +150,9 @@ fn names_of(members: &[Member]) -> Vec<String> {
 /// The name of the one file that all the textures are parts of.
 fn sheet_name(items: &[Item], args: &ExportArgs) -> Option<String> {
     let is_part = |item: &Item| item.file == items[0].file && !matches!(item.part, Part::Whole);
-    let is_one_sheet = args.gathering.parts.is_given() && items.iter().all(is_part);
+    let is_sprite = |item: &Item| matches!(item.part, Part::Sprite(..));
+    let is_cut = args.gathering.parts.is_given() || items.iter().any(is_sprite);
+    let is_one_sheet = is_cut && items.iter().all(is_part);
     is_one_sheet.then(|| Name::of_file(&items[0].file).stem)
 }
 

@@ -1,40 +1,36 @@
-//! The `index.json` beside a sheet's baked frames, which keeps their order, durations and tags.
+//! The `index.json` beside a sheet's baked frames, which keeps all that the sheet said of them.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::export::animation::{Direction, Tag, Timing};
+use crate::source::sheet::{Direction, Frame, INDEX_VERSION, Reel, Tag};
 
 pub const NAME: &str = "index.json";
-const VERSION: u32 = 1;
 
 /// `files` are relative to the index.
-pub fn write(names: &[String], files: &[&Path], timing: &Timing) -> Vec<u8> {
-    let frame = |(name, file): (&String, &&Path)| {
+pub fn write(reel: &Reel, files: &[&Path]) -> Vec<u8> {
+    let entry = |(frame, file): (&Frame, &&Path)| {
         let parts: Vec<_> = file.iter().map(|part| part.to_string_lossy()).collect();
-        json!({ "name": name, "file": parts.join("/") })
+        json!({ "name": frame.name, "file": parts.join("/") })
     };
-    let frames: Value = names.iter().zip(files).map(frame).collect();
-    let mut index = json!({ "version": VERSION, "frames": frames });
-    timing.add_to(&mut index, "frames", names);
-    format!("{index:#}\n").into()
+    format!("{:#}\n", reel.index(reel.frames.iter().zip(files).map(entry).collect())).into()
 }
 
 #[derive(Deserialize)]
 struct Written {
     version: u32,
-    frames: Vec<Frame>,
+    frames: Vec<WrittenFrame>,
     tags: Vec<WrittenTag>,
 }
 
 #[derive(Deserialize)]
-pub struct Frame {
-    pub name: String,
-    pub file: PathBuf,
-    duration: Option<f64>,
+struct WrittenFrame {
+    file: PathBuf,
+    #[serde(flatten)]
+    frame: Frame,
 }
 
 #[derive(Deserialize)]
@@ -45,21 +41,28 @@ struct WrittenTag {
     repeat: Option<u32>,
 }
 
-/// It fails with the cause.
-pub fn read(bytes: &[u8]) -> Result<(Vec<Frame>, Timing), String> {
+/// Each frame once, and its file. It fails with the cause.
+pub fn read(bytes: &[u8]) -> Result<(Reel, Vec<PathBuf>), String> {
     let text = crate::source::text::decode(bytes).map_err(|cause| cause.to_string())?.text;
     let Written { version, frames, tags } =
         serde_json::from_str(&text).map_err(|cause| cause.to_string())?;
-    if version != VERSION {
-        return Err(format!("it has version {version}, and this release reads {VERSION}"));
+    if version != INDEX_VERSION {
+        return Err(format!("it has version {version}, and this release reads {INDEX_VERSION}"));
     }
-    let places: HashMap<&String, usize> = frames.iter().map(|frame| &frame.name).zip(0..).collect();
-    let tag = |WrittenTag { name, frames, direction, repeat }| {
-        let frames = frames.iter().map(|name| places.get(name).copied()).collect::<Option<_>>()?;
-        Some(Tag { name, frames, direction, repeat })
-    };
-    let tags = tags.into_iter().map(tag).collect::<Option<_>>();
-    let tags = tags.ok_or("a tag names a frame that it does not list")?;
-    let durations = frames.iter().map(|frame| frame.duration).collect();
-    Ok((frames, Timing { durations, tags }))
+    let mut reel = Reel::default();
+    let mut files = Vec::new();
+    let mut places: HashMap<String, usize> = HashMap::new();
+    for WrittenFrame { file, frame } in frames {
+        if places.get(&frame.name).is_none_or(|&place| files[place] != file) {
+            places.insert(frame.name.clone(), files.len());
+            files.push(file);
+            reel.frames.push(frame);
+        }
+    }
+    for WrittenTag { name, frames, direction, repeat } in tags {
+        let frames = frames.iter().map(|name| places.get(name).copied()).collect::<Option<_>>();
+        let frames = frames.ok_or("a tag names a frame that it does not list")?;
+        reel.tags.push(Tag { name, frames, direction, repeat });
+    }
+    Ok((reel, files))
 }

@@ -124,7 +124,7 @@ impl Asked<'_> {
                 unused.or(lacking).map(|warning| (format!("{} {name}", flag.key), warning)),
             );
         }
-        self.add_cuts(part, &mut idle);
+        self.add_cuts(origin, part, &mut idle);
         idle
     }
 
@@ -134,17 +134,20 @@ impl Asked<'_> {
         tints.chain(self.options.variables.iter().map(|(name, _)| (VAR, tint_name(name))))
     }
 
-    fn add_cuts(&self, part: &Part, idle: &mut Idle) {
-        let Parts { tiles, frames, animation, symbols, .. } = self.parts;
+    fn add_cuts(&self, origin: Origin, part: &Part, idle: &mut Idle) {
+        let Parts { tiles, frames, animation, fps, symbols, .. } = self.parts;
         let cuts = [
             (tiles.is_some(), "tiles", "it is not an image"),
             (frames.is_some(), "frames", "it is not an image"),
-            (*animation, "animation", "it is not an animated image"),
+            (*animation, "animation", "it is not animated"),
         ];
         for (_, key, reason) in cuts.into_iter().filter(|cut| cut.0) {
             if !matches!(part, Part::Sprite(..)) {
                 idle.add(OptionName::flag(key), reason);
             }
+        }
+        if fps.is_some() && !matches!((origin, part), (Origin::Drawing(_), Part::Sprite(..))) {
+            idle.add(OptionName::flag("fps"), "it is not an animated SVG");
         }
         if *symbols && !matches!(part, Part::Symbol(..)) {
             idle.add(SYMBOLS, "it holds no <symbol> with an id");

@@ -8,22 +8,22 @@ use std::sync::Arc;
 use super::args::Parts;
 use super::baker::Baker;
 use super::item::{Item, Part};
-use super::names::{ART, BAKED, is_named};
-use super::{Console, Failure, InFile, Outcome, files, frame_index, frames, names, ours};
+use super::names::{ART, BAKED, LISTS, is_named};
+use super::{Console, Failure, InFile, Outcome, files, frame_index, names, ours};
 use crate::Error;
-use crate::bake::sprites::{Cutting, SpriteSheet, Tiling};
+use crate::bake::sheet::Listed;
 use crate::bake::symbol_sheet::SymbolSheet;
-use crate::bake::{self, Input};
-use crate::export::animation::{Tag, Timing};
+use crate::bake::{self, Baked, Cutting, Input};
 use crate::guard::spelling::SYMBOLS;
+use crate::source::sheet::{self, Frame, Reel, Tag, Tiling};
 use crate::source::{text, walk};
 
-/// The frames of one sheet. Its timing counts from the first of its items.
+/// The frames of one sheet. Its reel counts from the first of its items.
 pub struct Animation {
     /// The folder of its textures.
     pub place: PathBuf,
     pub items: Range<usize>,
-    pub timing: Timing,
+    pub reel: Reel,
 }
 
 /// The parts that one file was cut into.
@@ -45,14 +45,14 @@ pub struct Listing {
 }
 
 impl Listing {
-    /// The timing of all the items. A tag keeps its sheet's name where two would clash.
-    pub fn timing(&self) -> Timing {
-        let mut all = Timing { durations: vec![None; self.items.len()], tags: Vec::new() };
-        for Animation { place, items, timing } in &self.animations {
-            all.durations[items.clone()].copy_from_slice(&timing.durations);
-            for tag in &timing.tags {
+    /// The reel of all the items. A tag keeps its sheet's name where two would clash.
+    pub fn reel(&self) -> Reel {
+        let mut all = Reel { frames: vec![Frame::default(); self.items.len()], ..Reel::default() };
+        for Animation { place, items, reel } in &self.animations {
+            all.frames[items.clone()].clone_from_slice(&reel.frames);
+            for tag in &reel.tags {
                 let others = self.animations.iter().filter(|other| other.items != *items);
-                let mut rivals = others.flat_map(|other| &other.timing.tags);
+                let mut rivals = others.flat_map(|other| &other.reel.tags);
                 let name = match rivals.any(|rival| rival.name == tag.name) {
                     true => format!("{}/{}", names::Name::of_file(place).whole, tag.name),
                     false => tag.name.clone(),
@@ -122,28 +122,13 @@ impl Lister<'_> {
     /// be cut.
     pub fn add(&self, item: Item, listing: &mut Listing) -> Outcome {
         let before = listing.items.len();
-        if self.baker.parts.is_given() && matches!(item.part, Part::Whole) {
+        let may_be_list = item.was_named && is_named(&item.file, &LISTS);
+        if (self.baker.parts.is_given() || may_be_list) && matches!(item.part, Part::Whole) {
             let input = files::read(&item.file).in_file(&item.file)?;
-            let is_drawing = text::is_markup(&input.bytes);
-            let is_image =
-                !is_drawing && !is_named(&item.file, &BAKED) && !is_named(&item.file, &["toml"]);
-            if is_image {
-                self.add_sprites(&item, &input, listing)?;
-            } else if is_drawing && self.baker.parts.symbols {
-                let ids = bake::symbols(&input).in_file(&item.file)?;
-                let sheet = (!ids.is_empty()).then(|| Arc::new(SymbolSheet::new(input)));
-                for id in ids {
-                    let part = Part::Symbol(id.clone(), sheet.clone());
-                    let place = PathBuf::from(names::symbol_file(&id));
-                    listing.items.push(item.with_part(part, &id, &place));
-                }
-            } else if item.was_named
-                && (self.baker.parts.tiles.is_some() || self.baker.parts.frames.is_some())
-            {
-                let fault = format!(
-                    "only an image can be cut into tiles or frames; for an SVG's parts, use {SYMBOLS}"
-                );
-                return Err(Error::Input(fault).in_file(&item.file).into());
+            if self.baker.parts.symbols && text::is_markup(&input.bytes) {
+                add_symbols(&item, input, listing)?;
+            } else if let Some(sheet) = self.cut(&item, &input, may_be_list)? {
+                self.add_frames(&item, sheet, listing);
             }
         }
         match before..listing.items.len() {
@@ -153,50 +138,74 @@ impl Lister<'_> {
         Ok(())
     }
 
-    fn add_sprites(&self, item: &Item, input: &Input, listing: &mut Listing) -> Outcome {
-        let Parts { tiles, margin, spacing, frames, animation, .. } = self.baker.parts;
-        let (cutting, tags, packed_size) = match (tiles, frames) {
-            (&Some(tile), _) => {
+    /// None if the flags leave the file whole.
+    fn cut(
+        &self,
+        item: &Item,
+        input: &Input,
+        may_be_list: bool,
+    ) -> Outcome<Option<Baked<bake::Sheet>>> {
+        let Parts { tiles, margin, spacing, frames, animation, fps, .. } = self.baker.parts;
+        let options = &self.baker.options;
+        let is_art = !is_named(&item.file, &BAKED) && !is_named(&item.file, &["toml"]);
+        let is_image = is_art && !text::is_markup(&input.bytes);
+        let sheet = match (tiles, frames) {
+            _ if may_be_list && sheet::is_list(&input.bytes) => {
+                let listed = Listed { list: input, path: None, files: &[], image: None };
+                bake::Sheet::of_list(listed, options).map(Some)
+            }
+            (&Some(tile), _) if is_image => {
                 let [margin, spacing] = [margin, spacing].map(|pixels| pixels.unwrap_or(0).into());
-                (Cutting::Tiles(Tiling { tile, margin, spacing }), Vec::new(), None)
+                bake::Sheet::of_tiles(input, Tiling { tile, margin, spacing }, options).map(Some)
             }
-            (_, Some(json)) => {
-                let read = files::read(json).and_then(|text| frames::read(&text.bytes, &item.file));
-                let packing = read.in_file(json)?;
-                (Cutting::Frames(packing.sprites), packing.tags, packing.size)
+            (_, Some(path)) if is_image => {
+                let list = &files::read(path).in_file(path)?;
+                let image = Some((&*item.file, input));
+                let listed = Listed { list, path: Some(path), files: &[], image };
+                match bake::Sheet::of_list(listed, options) {
+                    Err(named @ Error::InFile { .. }) => return Err(named.into()),
+                    other => other.map(Some),
+                }
             }
-            _ if *animation => (Cutting::Animation, Vec::new(), None),
-            _ => return Ok(()),
+            (Some(_), _) | (_, Some(_)) if item.was_named => Err(Error::Input(format!(
+                "only an image can be cut into tiles or frames; for an SVG's parts, use {SYMBOLS}"
+            ))),
+            _ if *animation && is_art => {
+                let fps = fps.unwrap_or(Cutting::default().fps);
+                bake::Sheet::of_animation(input, fps, options).map(Baked::transpose)
+            }
+            _ => Ok(None),
         };
-        let opened = SpriteSheet::open(input, &cutting, &self.baker.options).in_file(&item.file)?;
-        let Some(mut sheet) = opened.transpose() else { return Ok(()) };
-        sheet.dependencies.extend(frames.clone());
-        if let Some(size) = packed_size.filter(|&size| size != sheet.value.size()) {
-            sheet.warnings.push(format!(
-                "the frames were packed for an image of {}x{} pixels, which this is not; check that the two belong together",
-                size[0], size[1]
-            ));
-        }
+        Ok(sheet.in_file(&item.file)?)
+    }
+
+    fn add_frames(&self, item: &Item, sheet: Baked<bake::Sheet>, listing: &mut Listing) {
+        files::protect(&sheet.dependencies);
         let sheet = Arc::new(sheet);
         let first = listing.items.len();
-        for (index, sprite) in sheet.value.sprites.iter().enumerate() {
+        for (index, Frame { name, .. }) in sheet.value.frames().iter().enumerate() {
             let part = Part::Sprite(sheet.clone(), index);
-            listing.items.push(item.with_part(
-                part,
-                &sprite.name,
-                &names::frame_file(&sprite.name),
-            ));
+            listing.items.push(item.with_part(part, name, &names::frame_file(name)));
         }
-        if tiles.is_none() {
-            let durations = sheet.value.sprites.iter().map(|sprite| sprite.duration).collect();
+        if self.baker.parts.tiles.is_none() {
             listing.animations.push(Animation {
                 place: item.place.clone(),
                 items: first..listing.items.len(),
-                timing: Timing { durations, tags },
+                reel: sheet.value.reel().clone(),
             });
         }
-        Ok(())
     }
+}
+
+fn add_symbols(item: &Item, input: Input, listing: &mut Listing) -> Outcome {
+    let ids = bake::symbols(&input).in_file(&item.file)?;
+    let sheet = (!ids.is_empty()).then(|| Arc::new(SymbolSheet::new(input)));
+    for id in ids {
+        let part = Part::Symbol(id.clone(), sheet.clone());
+        let place = PathBuf::from(names::symbol_file(&id));
+        listing.items.push(item.with_part(part, &id, &place));
+    }
+    Ok(())
 }
 
 /// An item for each file that has one of the extensions. `found` are in `folder`, or below it.
@@ -225,7 +234,7 @@ fn take_baked_frames(root: &Path, found: &mut Vec<PathBuf>, listing: &mut Listin
     for index in found.iter().filter(|file| file.ends_with(frame_index::NAME)) {
         let text = files::read(index).in_file(index)?;
         let folder = index.parent().unwrap_or(Path::new(""));
-        let (frames, timing) = match frame_index::read(&text.bytes) {
+        let (reel, files) = match frame_index::read(&text.bytes) {
             Ok(read) => read,
             // With no texture beside it, it is some other file of that name.
             Err(_) if !found.iter().any(|f| f.starts_with(folder) && is_named(f, &BAKED)) => {
@@ -243,8 +252,8 @@ fn take_baked_frames(root: &Path, found: &mut Vec<PathBuf>, listing: &mut Listin
         };
         let sheet = names::Name::of_folder(folder, folder.strip_prefix(root).unwrap_or(folder));
         let first = listing.items.len();
-        for frame in frames {
-            let file = folder.join(&frame.file);
+        for (frame, place) in reel.frames.iter().zip(&files) {
+            let file = folder.join(place);
             let Some(is_taken) = is_taken.get_mut(&file) else {
                 let fault =
                     format!("it lists {}, which is gone; bake the sheet again", file.display());
@@ -252,12 +261,12 @@ fn take_baked_frames(root: &Path, found: &mut Vec<PathBuf>, listing: &mut Listin
             };
             *is_taken = true;
             let name = sheet.of_part(&frame.name);
-            listing.items.push(Item { name, ..Item::whole(&file, &frame.file) });
+            listing.items.push(Item { name, ..Item::whole(&file, place) });
         }
         is_taken.insert(index.clone(), true);
         listing.indices.push(index.clone());
         let items = first..listing.items.len();
-        listing.animations.push(Animation { place: folder.into(), items, timing });
+        listing.animations.push(Animation { place: folder.into(), items, reel });
     }
     found.retain(|file| !is_taken[file]);
     Ok(())

@@ -4,16 +4,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::names;
-use crate::bake::Baked;
-use crate::bake::sprites::SpriteSheet;
 use crate::bake::symbol_sheet::SymbolSheet;
+use crate::bake::{Baked, Sheet};
 
 /// Which part of a file a texture is.
 pub enum Part {
     Whole,
     /// By its id, with the sheet if all its symbols are baked.
     Symbol(String, Option<Arc<SymbolSheet>>),
-    Sprite(Arc<Baked<SpriteSheet>>, usize),
+    Sprite(Arc<Baked<Sheet>>, usize),
 }
 
 pub struct Item {

@@ -13,7 +13,6 @@ mod export;
 mod files;
 mod flags;
 mod frame_index;
-mod frames;
 mod idle;
 mod info;
 mod inputs;

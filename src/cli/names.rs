@@ -9,6 +9,9 @@ pub const ART: [&str; 14] = [
     "ico",
 ];
 
+/// What a list of frames must be called to be an input itself.
+pub const LISTS: [&str; 4] = ["json", "xml", "atlas", "txt"];
+
 pub const BAKED: [&str; 3] = ["fbt", "silmap", "umb"];
 
 pub fn is_named(file: &Path, extensions: &[&str]) -> bool {

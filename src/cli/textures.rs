@@ -142,8 +142,8 @@ impl Plan {
         };
         let index = folder.join(frame_index::NAME);
         let old = std::fs::read(&index).ok().and_then(|bytes| frame_index::read(&bytes).ok());
-        let frames = old.into_iter().flat_map(|(frames, _)| frames);
-        let listed: HashSet<PathBuf> = frames.map(|frame| folder.join(frame.file)).collect();
+        let files = old.into_iter().flat_map(|(_, files)| files);
+        let listed: HashSet<PathBuf> = files.map(|file| folder.join(file)).collect();
 
         let is_numbered = |file: &Path| {
             let number = file.file_stem().and_then(|stem| stem.to_str());
@@ -174,11 +174,9 @@ impl Plan {
 
     fn index(&self, animation: &Animation, path: &Path) -> Output {
         let folder = path.parent().unwrap_or(path);
-        let items = &self.listing.items[animation.items.clone()];
-        let names: Vec<String> = items.iter().map(|item| item.name.stem.clone()).collect();
         let outputs = self.outputs[animation.items.clone()].iter();
         let files: Vec<&Path> =
             outputs.map(|file| file.strip_prefix(folder).unwrap_or(file)).collect();
-        Output::new(path, frame_index::write(&names, &files, &animation.timing), Naming::Derived)
+        Output::new(path, frame_index::write(&animation.reel, &files), Naming::Derived)
     }
 }

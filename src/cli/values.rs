@@ -41,3 +41,8 @@ pub fn tile(text: &str) -> Parsed<Extent> {
         Size::Exact(sides) => Extent(sides),
     })
 }
+
+pub fn fps() -> impl Fn(&str) -> Parsed<f64> + Clone {
+    let [least, most] = crate::bake::sheet::FPS;
+    within(least, most)
+}

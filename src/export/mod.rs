@@ -14,7 +14,6 @@
 //! # Ok::<(), crisptex::Error>(())
 //! ```
 
-pub(crate) mod animation;
 mod escape;
 mod glue;
 pub(crate) mod index;
@@ -48,7 +47,7 @@ pub struct Options {
     pub alpha: Option<Alpha>,
     /// As [`gpu::Options::exact`].
     pub exact: bool,
-    pub(crate) timing: animation::Timing,
+    pub(crate) reel: crate::source::sheet::Reel,
     /// One for each texture, or none.
     pub(crate) labels: Vec<Label>,
     pub(crate) apart: Apart,
@@ -83,7 +82,7 @@ impl Options {
             sheet: None,
             alpha: None,
             exact: false,
-            timing: Default::default(),
+            reel: Default::default(),
             labels: Vec::new(),
             apart: Apart::No,
         }
@@ -192,7 +191,7 @@ pub fn files(
         alphas: &alphas,
     };
     let mut index = index::index(&glue);
-    options.timing.add_to(&mut index, "textures", &names);
+    options.reel.add_to(&mut index, "textures", &names);
     let mut files: Vec<File> = glue
         .files(&index)?
         .into_iter()

@@ -5,6 +5,7 @@ mod ink;
 mod input;
 mod report;
 mod scene;
+pub(crate) mod sheet;
 pub(crate) mod svg;
 pub(crate) mod takes;
 pub(crate) mod text;

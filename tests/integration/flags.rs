@@ -68,8 +68,7 @@ fn a_flag_need_only_have_an_effect_on_one_input() {
 fn the_c_interface_sets_every_option_of_a_texture() {
     let folder = Folder::new();
     let help = folder.ok("fbt --help") + &folder.ok("silmap --help");
-    let of_files =
-        "out-dir tiles margin spacing frames animation symbols preview strict json depfile threads";
+    let of_files = "out-dir tiles margin spacing frames animation fps symbols preview strict json depfile threads";
     let flags =
         help.lines().filter_map(|line| line.trim_start().strip_prefix("--")?.split(' ').next());
     let keys: Vec<&str> = flags.filter(|key| !of_files.split(' ').any(|own| own == *key)).collect();

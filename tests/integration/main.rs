@@ -2,6 +2,7 @@
 
 mod allocation;
 mod alpha;
+mod animated;
 mod api_v1;
 mod api_v2;
 mod api_v3;
@@ -29,6 +30,7 @@ mod planar_map;
 mod raster;
 mod resaved;
 mod shaded;
+mod sheets;
 mod silmap;
 mod soft;
 mod spec;
@@ -39,6 +41,7 @@ mod support;
 mod svg;
 mod svg_links;
 mod svg_output;
+mod svg_text;
 mod tints;
 mod umb;
 mod winding;

@@ -6,12 +6,12 @@ use serde_json::{Value, json};
 use crate::names::{index, texture_names};
 use crate::support::*;
 
-fn load(folder: &Folder, name: &str) -> Fbt {
+pub fn load(folder: &Folder, name: &str) -> Fbt {
     Fbt::from_bytes(&folder.read(name)).unwrap()
 }
 
 /// Row by row.
-fn pixels(texture: &Fbt) -> Vec<[u8; 4]> {
+pub fn pixels(texture: &Fbt) -> Vec<[u8; 4]> {
     let [width, height] = texture.layout().size;
     let centre = |i: u32| {
         [((i % width) as f32 + 0.5) / width as f32, ((i / width) as f32 + 0.5) / height as f32]
@@ -19,7 +19,7 @@ fn pixels(texture: &Fbt) -> Vec<[u8; 4]> {
     (0..width * height).map(|i| texture.layout().bytes(texture.sample(centre(i)))).collect()
 }
 
-fn speckle(x: u32, y: u32) -> [u8; 4] {
+pub fn speckle(x: u32, y: u32) -> [u8; 4] {
     let [r, g, b, ..] = random(u64::from(x * 4096 + y))().to_le_bytes();
     [r, g, b, 255]
 }
@@ -68,7 +68,7 @@ fn a_tile_that_alone_would_be_pixel_art_is_treated_as_its_sheet_is() {
     assert!(report["files"][3]["texture"]["curves"].as_u64().unwrap() > 0);
 }
 
-fn area(x: u32, y: u32, w: u32, h: u32) -> Value {
+pub fn area(x: u32, y: u32, w: u32, h: u32) -> Value {
     json!({ "x": x, "y": y, "w": w, "h": h })
 }
 
@@ -141,7 +141,10 @@ fn a_sheet_that_cannot_be_cut_gets_a_clear_error_and_nothing_is_written() {
             frames(json!({ "frame": area(0, 0, 8, 4), "rotated": true })),
             ["hero.png", "4x8", "outside"],
         ),
-        (frames(json!({ "frame": { "x": -1 } })), ["hero.json", "-1 is not a whole", "line 1"]),
+        (
+            frames(json!({ "frame": { "x": -1 } })),
+            ["hero.json", "-1 is not a number of pixels", "line 1"],
+        ),
         (
             frames(json!({ "frame": area(0, 0, 4, 4), "sourceSize": { "w": 2, "h": 2 } })),
             ["\"b\"", "untrimmed", "again"],
@@ -160,7 +163,6 @@ fn a_sheet_that_cannot_be_cut_gets_a_clear_error_and_nothing_is_written() {
     let tag = json!({ "name": "go", "from": 0, "to": 0, "direction": "sideways" });
     folder.write("hero.json", json!({ "meta": { "frameTags": [tag] } }).to_string());
     folder.says("view hero.png --frames hero.json -o v.html", 1, &["sideways", "`pingpong`"]);
-    folder.says("fbt hero.png --tiles 3x4 --out-dir out", 1, &["hero.png", "2 are left over"]);
     folder.says("fbt hero.png --tiles 4294967295 --out-dir out", 1, &["not one fits"]);
     folder.says("fbt $art/badge.svg --tiles 4 --out-dir out", 1, &["--symbols"]);
     folder.says("fbt hero.png --tiles 4 -o t.fbt", 2, &["--out-dir"]);
@@ -189,29 +191,86 @@ fn animations() -> [(&'static str, Vec<u8>); 3] {
     writer.set_frame_position(2, 0).unwrap();
     writer.write_image_data([BLUE; 4].as_flattened()).unwrap();
     writer.finish().unwrap();
-    [("spin.gif", gif), ("spin.png", apng), ("spin.webp", animated_webp())]
+    let webp = animated_webp(&[(0, 4, RED, 50, REPLACES), (2, 2, BLUE, 120, REPLACES)]);
+    [("spin.gif", gif), ("spin.png", apng), ("spin.webp", webp)]
 }
 
+/// A frame of a WebP that is 4 by 2: its left, width, colour, milliseconds and flags.
+type Patch = (u8, u8, [u8; 4], u8, u8);
+const DISPOSES: u8 = 1;
+const REPLACES: u8 = 2;
+
 /// The encoder writes only still pictures, so their chunks are wrapped here.
-fn animated_webp() -> Vec<u8> {
+fn animated_webp(frames: &[Patch]) -> Vec<u8> {
     /// "RIFF", a length and "WEBP".
     const HEADER: usize = 12;
-    const ANIMATED: u8 = 2;
-    const REPLACES: u8 = 2;
+    const ANIMATED_WITH_ALPHA: u8 = 18;
     let chunk = |name: &str, body: &[u8]| {
         [name.as_bytes(), &(body.len() as u32).to_le_bytes(), body].concat()
     };
-    let frame = |left: u8, width: u8, colour: [u8; 4], milliseconds: u8| {
+    let frame = |&(left, width, colour, milliseconds, flags): &Patch| {
         let mut still = Vec::new();
         let pixels = colour.repeat(2 * usize::from(width));
         let encoder = image::codecs::webp::WebPEncoder::new_lossless(&mut still);
         encoder.encode(&pixels, width.into(), 2, image::ExtendedColorType::Rgba8).unwrap();
         let fields = [left / 2, 0, width - 1, 1, milliseconds].map(|field| [field, 0, 0]);
-        chunk("ANMF", &[fields.as_flattened(), &[REPLACES], &still[HEADER..]].concat())
+        chunk("ANMF", &[fields.as_flattened(), &[flags], &still[HEADER..]].concat())
     };
-    let canvas = chunk("VP8X", &[ANIMATED, 0, 0, 0, 3, 0, 0, 1, 0, 0]);
-    let frames = [frame(0, 4, RED, 50), frame(2, 2, BLUE, 120)].concat();
+    let canvas = chunk("VP8X", &[ANIMATED_WITH_ALPHA, 0, 0, 0, 3, 0, 0, 1, 0, 0]);
+    let frames = frames.iter().flat_map(frame).collect();
     chunk("RIFF", &[b"WEBP".into(), canvas, chunk("ANIM", &[0; 6]), frames].concat())
+}
+
+/// The top row of each frame.
+fn played(name: &str, bytes: Vec<u8>, count: usize) -> Vec<Vec<[u8; 4]>> {
+    let folder = Folder::new();
+    folder.write(name, bytes).ok(&format!("fbt {name} --animation --edges pixels --out-dir ."));
+    let top = |frame: Fbt| pixels(&frame)[..frame.layout().size[0] as usize].to_vec();
+    (0..count).map(|number| top(load(&folder, &format!("a/{number}.fbt")))).collect()
+}
+
+#[test]
+fn a_webp_disposes_only_of_a_frames_own_rectangle() {
+    let frames = [(0, 2, RED, 50, 0), (2, 2, BLUE, 50, DISPOSES), (0, 4, CLEAR, 50, 0)];
+    let rows = played("a.webp", animated_webp(&frames), 3);
+    assert_eq!(rows[1..], [[RED, RED, BLUE, BLUE], [RED, RED, CLEAR, CLEAR]]);
+}
+
+#[test]
+fn a_deep_turned_png_goes_back_to_the_canvas_as_it_was_cleared() {
+    use ::png::DisposeOp::{Background, None, Previous};
+    /// EXIF's orientation 6: the left column is the top row.
+    const TURNED: &[u8] = b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
+    let mut info = ::png::Info::with_size(1, 3);
+    (info.color_type, info.bit_depth) = (::png::ColorType::Rgba, ::png::BitDepth::Sixteen);
+    info.exif_metadata = Some(TURNED.into());
+    let mut apng = Vec::new();
+    let mut encoder = ::png::Encoder::with_info(&mut apng, info).unwrap();
+    encoder.set_animated(3, 0).unwrap();
+    let mut writer = encoder.write_header().unwrap();
+    writer.set_blend_op(::png::BlendOp::Over).unwrap();
+    for (column, dispose) in [
+        ([RED, CLEAR, CLEAR], Background),
+        ([CLEAR, GREEN, CLEAR], Previous),
+        ([CLEAR, CLEAR, BLUE], None),
+    ] {
+        writer.set_dispose_op(dispose).unwrap();
+        let levels: Vec<u8> = column.as_flattened().iter().flat_map(|&level| [level; 2]).collect();
+        writer.write_image_data(&levels).unwrap();
+    }
+    writer.finish().unwrap();
+    assert_eq!(
+        played("a.png", apng, 3),
+        [[CLEAR, CLEAR, RED], [CLEAR, GREEN, CLEAR], [BLUE, CLEAR, CLEAR]]
+    );
+}
+
+#[test]
+fn what_is_left_over_after_the_last_tile_gets_a_warning() {
+    let folder = packed(Value::Null);
+    folder.says("fbt hero.png --tiles 3x4 --out-dir .", 0, &["warning", "2 are left over"]);
+    assert_eq!(pixels(&load(&folder, "hero/1.fbt"))[0], speckle(3, 0));
+    assert!(!folder.path("hero/2.fbt").exists());
 }
 
 #[test]
