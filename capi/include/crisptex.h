@@ -129,8 +129,8 @@ crisptex_status crisptex_baker_new(crisptex_baker **out);
 void crisptex_baker_free(crisptex_baker *baker);
 
 /* Sets an option as the flag of that name of `crisptex fbt` or `silmap` would, such as size, wrap or
- * tint. That is any flag about the texture, and none about sheets or reports. A switch takes true or
- * false. Also: format (fbt or silmap), and symbol (the id of the one symbol to bake). */
+ * tint. That is any flag about the texture, and for a sheet tiles, margin, spacing and fps. A switch
+ * takes true or false. Also: format (fbt or silmap), and symbol (the id of the one part to bake). */
 crisptex_status crisptex_baker_set(crisptex_baker *baker, const char *name, const char *value);
 /* Copies the contents of a font file. Once there is one, the system's fonts are not used. */
 crisptex_status crisptex_baker_add_font(crisptex_baker *baker, const uint8_t *bytes, size_t size);
@@ -139,6 +139,26 @@ crisptex_status crisptex_baker_add_font(crisptex_baker *baker, const uint8_t *by
  * a resource-dir. warnings may be null; it gets a line for each thing approximated or left out. */
 crisptex_status crisptex_bake(const crisptex_baker *baker, const uint8_t *bytes, size_t size,
                               crisptex_buffer **out, crisptex_buffer **warnings);
+
+/* Sprite sheets and animations. These too need the feature `bake`. */
+
+typedef struct crisptex_sheet crisptex_sheet;
+
+/* Copies a file that a list of frames names: the image of a page, or the list of another page. */
+crisptex_status crisptex_baker_add_file(crisptex_baker *baker, const char *name, const uint8_t *bytes,
+                                        size_t size);
+
+/* From the contents of an image, if tiles is set; of an animated GIF, PNG, WebP or SVG; or of a list
+ * of frames in JSON, Sparrow's XML or an .atlas. warnings may be null. */
+crisptex_status crisptex_sheet_open(const crisptex_baker *baker, const uint8_t *bytes, size_t size,
+                                    crisptex_sheet **out, crisptex_buffer **warnings);
+void crisptex_sheet_free(crisptex_sheet *sheet);
+
+/* Its frames and tags as JSON: the index of frames of docs/commands.md, without its files. */
+crisptex_status crisptex_sheet_index(const crisptex_sheet *sheet, crisptex_buffer **out);
+/* As crisptex_bake, for the frame of that name. Give it the baker that opened the sheet. */
+crisptex_status crisptex_sheet_bake(const crisptex_baker *baker, const crisptex_sheet *sheet, const char *name,
+                                    crisptex_buffer **out, crisptex_buffer **warnings);
 
 #ifdef __cplusplus
 }

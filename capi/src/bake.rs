@@ -1,6 +1,7 @@
 //! Baking from bytes.
 
-use library::bake::{self, Input, Options};
+use library::bake::{self, Baked, Cutting, Input, Options};
+use library::{Fbt, Result, Silmap};
 
 use crate::borrow::{List, Out, Text, given};
 use crate::buffer::Buffer;
@@ -8,7 +9,8 @@ use crate::status::{Failure, Outcome, Status, guarded};
 
 #[derive(Default)]
 pub struct Baker {
-    options: Options,
+    pub options: Options,
+    pub cutting: Cutting,
     makes_silmap: bool,
 }
 
@@ -19,6 +21,13 @@ impl Baker {
             ("format", _) => {
                 return Err(Failure::argument(format!("`format` is fbt or silmap, not {value:?}")));
             }
+            ("tiles", _) => {
+                let (width, height) = value.split_once('x').unwrap_or((value, value));
+                self.cutting.tiles = Some([number(name, width)?, number(name, height)?]);
+            }
+            ("margin", _) => self.cutting.margin = number(name, value)?,
+            ("spacing", _) => self.cutting.spacing = number(name, value)?,
+            ("fps", _) => self.cutting.fps = number(name, value)?,
             _ => self
                 .options
                 .set(name, value)
@@ -26,6 +35,32 @@ impl Baker {
         }
         Ok(())
     }
+
+    /// Makes the format that was set, and gives out its file.
+    pub fn bake(
+        &self,
+        fbt: impl FnOnce(&Options) -> Result<Baked<Fbt>>,
+        silmap: impl FnOnce(&Options) -> Result<Baked<Silmap>>,
+        out: Out<Box<Buffer>>,
+        warnings: Out<Box<Buffer>>,
+    ) -> Outcome {
+        let out = given(out)?;
+        let (file, said) = match self.makes_silmap {
+            true => silmap(&self.options).map(|baked| (baked.value.to_bytes(), baked.warnings))?,
+            false => fbt(&self.options).map(|baked| (baked.value.to_bytes(), baked.warnings))?,
+        };
+        let said = Buffer::of_warnings(&said)?;
+        out.write(Buffer::of(file)?);
+        if let Some(warnings) = warnings {
+            warnings.write(said);
+        }
+        Ok(())
+    }
+}
+
+fn number<T: std::str::FromStr>(name: &str, text: &str) -> Outcome<T> {
+    text.parse()
+        .map_err(|_| Failure::argument(format!("`{name}` cannot take {text:?}; give a number")))
 }
 
 #[unsafe(no_mangle)]
@@ -68,22 +103,13 @@ pub unsafe extern "C" fn crisptex_bake(
     warnings: Out<Box<Buffer>>,
 ) -> Status {
     guarded(|| {
-        let Baker { options, makes_silmap } = given(baker)?;
-        let out = given(out)?;
         // SAFETY: the size came with the bytes.
-        let input = Input::from_bytes(unsafe { bytes.of(size) }?);
-        let (file, said) = match makes_silmap {
-            true => bake::silmap(&input, options)
-                .map(|baked| (baked.value.to_bytes(), baked.warnings))?,
-            false => {
-                bake::fbt(&input, options).map(|baked| (baked.value.to_bytes(), baked.warnings))?
-            }
-        };
-        let said = Buffer::of_warnings(&said)?;
-        out.write(Buffer::of(file)?);
-        if let Some(warnings) = warnings {
-            warnings.write(said);
-        }
-        Ok(())
+        let input = &Input::from_bytes(unsafe { bytes.of(size) }?);
+        given(baker)?.bake(
+            |options| bake::fbt(input, options),
+            |options| bake::silmap(input, options),
+            out,
+            warnings,
+        )
     })
 }

@@ -8,5 +8,7 @@ mod atlas;
 mod bake;
 mod borrow;
 mod buffer;
+#[cfg(feature = "bake")]
+mod sheet;
 mod status;
 mod texture;

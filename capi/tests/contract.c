@@ -81,7 +81,34 @@ static void an_atlas_has_its_parts(const crisptex_texture *texture) {
     crisptex_atlas_free(atlas);
 }
 
+static void a_list_gives_its_frames(void) {
+    static const char LIST[] = "page.tga\nright\nbounds: 1,0,1,1\norigin: 1,0\n";
+    /* Two pixels, red and then blue. */
+    static const uint8_t PAGE[] = {0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 1, 0, 24, 0, 0, 0, 255, 255, 0, 0};
+    crisptex_baker *baker;
+    crisptex_sheet *sheet;
+    crisptex_buffer *index, *file;
+    crisptex_texture *texture;
+    float rgba[4];
+    assert(!crisptex_baker_new(&baker));
+    assert(crisptex_baker_set(baker, "tiles", "wide") == CRISPTEX_BAD_ARGUMENT);
+    assert(crisptex_sheet_open(baker, (const uint8_t *)LIST, strlen(LIST), &sheet, NULL) == CRISPTEX_BAD_INPUT && says("page.tga"));
+    assert(!crisptex_baker_add_file(baker, "page.tga", PAGE, sizeof PAGE));
+    assert(!crisptex_sheet_open(baker, (const uint8_t *)LIST, strlen(LIST), &sheet, NULL));
+    assert(!crisptex_sheet_index(sheet, &index) && strstr((const char *)crisptex_buffer_data(index), "\"anchor\":[1,1]"));
+    assert(crisptex_sheet_bake(baker, sheet, "left", &file, NULL) == CRISPTEX_BAD_ARGUMENT);
+    assert(!crisptex_sheet_bake(baker, sheet, "right", &file, NULL));
+    assert(!crisptex_load(crisptex_buffer_data(file), crisptex_buffer_size(file), 0, &texture));
+    assert(!crisptex_sample(texture, MIDDLE, NULL, NULL, rgba) && rgba[0] == 0 && rgba[2] == 1);
+    crisptex_texture_free(texture);
+    crisptex_buffer_free(file);
+    crisptex_buffer_free(index);
+    crisptex_sheet_free(sheet);
+    crisptex_baker_free(baker);
+}
+
 int main(void) {
+    a_list_gives_its_frames();
     crisptex_buffer *file = baked();
     crisptex_texture *texture;
     bad_files_are_refused(crisptex_buffer_data(file), crisptex_buffer_size(file));

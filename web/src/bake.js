@@ -1,5 +1,6 @@
 // Bakes art in a browser or in Node. Its module is fetched when it is first used.
 
+import { bakeFrames } from './sheet.js';
 import { bytesOf, fileName } from './sources.js';
 import { runner } from './wasm/run.js';
 
@@ -29,4 +30,14 @@ export async function bake(art, { fonts = [], onWarning, ...options } = {}) {
   const label = fileName(source) ?? 'the art';
   const [bytes, ...fontFiles] = await Promise.all([source, ...fonts].map(bytesOf));
   return run({ kind: 'bake', file: { name: label, label, bytes }, settings: Object.entries(options).flatMap(settingsOf), fonts: fontFiles }, onWarning);
+}
+
+/**
+ * From a grid of tiles, an animation or a list of frames to each frame's texture, and their index.
+ * @param {Source} art A string is the text of an SVG or a list if it starts with `<` or `{`, or has several lines, and else a URL.
+ * @param {BakeOptions & import('./sheet.js').SheetOptions} [options]
+ */
+export function bakeSheet(art, { fonts = [], files = {}, onWarning = (message) => console.warn(`crisptex: ${message}`), ...options } = {}) {
+  const source = typeof art === 'string' && /^\s*[<{]|\n/.test(art) ? new TextEncoder().encode(art) : art;
+  return bakeFrames(new URL('../wasm/bake.wasm', import.meta.url), source, { settings: Object.entries(options).flatMap(settingsOf), fonts, files, onWarning });
 }
