@@ -4,23 +4,27 @@ import fs from 'node:fs';
 import path from 'node:path';
 import process from 'node:process';
 import { PNG } from 'pngjs';
-import { SIDE, documentOf } from './documents.mjs';
+import { documentOf } from './documents.mjs';
+import { drawingOf } from './drawings.mjs';
+import { SIDE } from './grammar.mjs';
 import { check, crisptex, launch, scratch } from './support.mjs';
 
-const SEEDS = '1-2000';
+const SEEDS = '1-2400';
+/** Seeds up to this are of styles, and later ones of text, filters, patterns and flat shapes. */
+const LAST_OF_STYLES = 2000;
 const MOST_WARNED = 0.02;
 /** A page holds this many documents along each side. */
-const ACROSS = 10;
+export const ACROSS = 10;
 /** Pictures are compared at this many pixels to a pixel of the document. */
 const SCALE = 2;
-const PIXELS = SCALE * SIDE;
+export const PIXELS = SCALE * SIDE;
 /** How far outside the range of the other picture's neighbourhood a pixel may be, in levels. */
 const SLACK = 12;
 /**
  * A browser blends each edge in turn, which leaves a seam one pixel wide where two coincide. So only
  * squares of 2 by 2 strays count, and a sharp corner or a sliver can still make this many.
  */
-const MOST_PATCHES = 6;
+export const MOST_PATCHES = 6;
 
 /**
  * Whether no blend of the 3 by 3 pixels of `b` around a place gives the pixel of `a` there.
@@ -67,8 +71,17 @@ export function countPatches(a, b) {
 async function inChromium(page, documents) {
   const image = (/** @type {string} */ text) => `<img style="float:left" src="data:image/svg+xml,${encodeURIComponent(text)}">`;
   await page.setContent(`<!doctype html><body style="margin:0">${documents.map(image).join('')}`);
+  return picturesOn(page, documents.length);
+}
+
+/**
+ * The first pictures of a page's grid.
+ * @param {import('playwright-core').Page} page
+ * @param {number} count
+ */
+export async function picturesOn(page, count) {
   const sheet = PNG.sync.read(await page.screenshot());
-  return documents.map((_, i) => {
+  return Array.from({ length: count }, (_, i) => {
     const picture = new PNG({ width: PIXELS, height: PIXELS });
     PNG.bitblt(sheet, picture, (i % ACROSS) * PIXELS, Math.floor(i / ACROSS) * PIXELS, PIXELS, PIXELS, 0, 0);
     return picture;
@@ -82,7 +95,7 @@ async function inChromium(page, documents) {
  */
 async function judge(page, seeds) {
   const file = (/** @type {number} */ seed, /** @type {string} */ ending) => path.join(scratch, 'generated', `${seed}.${ending}`);
-  const documents = seeds.map(documentOf);
+  const documents = seeds.map((seed) => (seed <= LAST_OF_STYLES ? documentOf(seed) : drawingOf(seed)));
   seeds.forEach((seed, i) => fs.writeFileSync(file(seed, 'svg'), documents[i]));
   const expected = await inChromium(page, documents);
   const { files } = JSON.parse(crisptex('fbt', ...seeds.map((seed) => file(seed, 'svg')), '--out-dir', 'generated', '--json'));
@@ -95,21 +108,31 @@ async function judge(page, seeds) {
   });
 }
 
-export async function checkGenerated() {
-  const [first, last] = (process.env.DOCUMENTS ?? SEEDS).split('-').map(Number);
+/**
+ * Judges each seed of a range, a page at a time.
+ * @param {string} what The documents, for the report.
+ * @param {string} range As `FIRST-LAST`.
+ * @param {typeof judge} judgePage
+ */
+export async function checkSeeds(what, range, judgePage) {
+  const [first, last] = range.split('-').map(Number);
   const seeds = Array.from({ length: last - first + 1 }, (_, i) => first + i);
-  fs.mkdirSync(path.join(scratch, 'generated'), { recursive: true });
-  const browser = await launch(['--disable-gpu']);
+  const browser = await launch(['--disable-gpu', '--font-render-hinting=none', '--disable-lcd-text']);
   const outcomes = [];
   try {
     const page = await browser.newPage({ viewport: { width: ACROSS * SIDE, height: ACROSS * SIDE }, deviceScaleFactor: SCALE, locale: 'en' });
-    for (let i = 0; i < seeds.length; i += ACROSS ** 2) outcomes.push(...(await judge(page, seeds.slice(i, i + ACROSS ** 2))));
+    for (let i = 0; i < seeds.length; i += ACROSS ** 2) outcomes.push(...(await judgePage(page, seeds.slice(i, i + ACROSS ** 2))));
   } finally {
     await browser.close();
   }
   const warned = outcomes.filter(({ warnings }) => warnings.length);
   const wrong = outcomes.filter(({ warnings, isRight }) => !isRight && !warnings.length).map(({ seed }) => seed);
-  check(`each of ${seeds.length} generated documents looks as in Chromium, or warns`, wrong.length === 0, wrong.length ? `not ${wrong.join(' ')}` : '');
+  check(`each of ${seeds.length} generated ${what} looks as in Chromium, or warns`, wrong.length === 0, wrong.length ? `not ${wrong.join(' ')}` : '');
   const examples = warned.slice(0, 5).map(({ seed, warnings }) => `\n         ${seed}: ${warnings[0]}`).join('');
   check(`at most ${100 * MOST_WARNED}% of them warn`, warned.length <= MOST_WARNED * seeds.length, `${warned.length} do${examples}`);
+}
+
+export async function checkGenerated() {
+  fs.mkdirSync(path.join(scratch, 'generated'), { recursive: true });
+  await checkSeeds('documents', process.env.DOCUMENTS ?? SEEDS, judge);
 }

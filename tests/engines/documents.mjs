@@ -1,56 +1,19 @@
 // Seeded SVG documents from a small grammar of selectors, layers, variables, units, nesting and `<use>`.
+import { SIDE, attribute, chance, int, maybe, named, pick, rounded, some, startFrom, word } from './grammar.mjs';
 
-/** The side of every document, in pixels. */
-export const SIDE = 96;
-
-/**
- * Mulberry32.
- * @param {number} seed
- * @returns {() => number} numbers from 0 up to 1
- */
-function randomNumbers(seed) {
-  let state = seed;
-  return () => {
-    state = (state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(state ^ (state >>> 15), state | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
-}
-
-/** @typedef {string | (() => string)} Choice */
-
-let random = randomNumbers(0);
 /**
  * Inside a `<use>`, Chromium forgets the order of layers, lets `:has(+ x)` see the `<use>` itself, and
  * can keep a style from before the picture had its width. So a document has those, or `<use>`.
  */
 let hasUses = false;
-/** @type {(share: number) => boolean} */
-const chance = (share) => random() < share;
-/** @type {(low: number, high: number) => number} */
-const int = (low, high) => low + Math.floor(random() * (high - low + 1));
-/** @type {(choice: Choice) => string} */
-const made = (choice) => (typeof choice === 'string' ? choice : choice());
-/** @type {(...choices: Choice[]) => string} */
-const pick = (...choices) => made(choices[int(0, choices.length - 1)]);
-/** @type {(words: string) => string} */
-const word = (words) => pick(...words.split(' '));
-/** @type {(share: number, choice: Choice) => string} */
-const maybe = (share, choice) => (chance(share) ? made(choice) : '');
-/** @type {(low: number, high: number, make: () => string, joint?: string) => string} */
-const some = (low, high, make, joint = '') => Array.from({ length: int(low, high) }, make).join(joint);
 /** @type {(text: string) => string} */
 const anyCase = (text) => (chance(0.1) && !/--|url|path/.test(text) ? text.toUpperCase() : text);
-/** @type {(number: number) => number} */
-const rounded = (number) => Math.round(number * 100) / 100;
 
 // Values
 
 const byte = () => int(0, 255);
 const percent = () => `${int(0, 100)}%`;
 const alpha = () => pick(() => `${int(4, 9) / 10}`, () => `${int(40, 90)}%`, 'calc(20% * 3)');
-const named = () => word('teal gold crimson navy olive purple orange rebeccapurple lime tomato');
 const space = () => pick('srgb', 'oklab', 'hsl', 'srgb-linear', 'oklch longer hue', 'lab');
 
 /** @returns {string} */
@@ -240,9 +203,6 @@ function sheet() {
 
 // Elements
 
-/** @type {(name: string, value: string) => string} */
-const attribute = (name, value) => ` ${name}="${value.replaceAll('"', '&quot;')}"`;
-
 /**
  * @param {number} [share] how often it has a transform
  * @param {string} [fixed] declarations that no other overrides
@@ -324,7 +284,7 @@ function resources() {
  * @param {number} seed
  */
 export function documentOf(seed) {
-  random = randomNumbers(seed);
+  startFrom(seed);
   hasUses = !chance(0.4);
   const withoutId = (/** @type {string} */ text) => text.replace(/ id="e\d"/, '');
   const definitions = [

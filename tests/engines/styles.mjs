@@ -1,6 +1,7 @@
 // Drawings in the manner of today's editors, against Chromium.
 import fs from 'node:fs';
 import path from 'node:path';
+import { checkAnimations } from './playback.mjs';
 import { checkGenerated } from './differential.mjs';
 import { check, crisptex, launch, psnr, readPng, root, scratch } from './support.mjs';
 
@@ -19,4 +20,5 @@ export async function checkStyles() {
   }
   await browser.close();
   await checkGenerated();
+  await checkAnimations();
 }
