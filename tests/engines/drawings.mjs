@@ -57,7 +57,10 @@ const primitives = () =>
 
 function filter() {
   const region = pick('', ' x="-0.3" y="-0.3" width="1.6" height="1.6"', ' filterUnits="userSpaceOnUse" x="0" y="0" width="96" height="96"', ' filterUnits="userSpaceOnUse"');
-  return `<filter id="effect"${region} color-interpolation-filters="sRGB">${primitives()}</filter>`;
+  const steps = primitives();
+  // The standard cuts a filter's input to its region, and Chromium does not. That shows where a wide stroke is moved or blurred.
+  const room = !region && /^<fe(Offset|GaussianBlur)[^>]*>$/.test(steps) ? ' x="-0.5" y="-0.5" width="2" height="2"' : region;
+  return `<filter id="effect"${room} color-interpolation-filters="sRGB">${steps}</filter>`;
 }
 
 /** @param {number} share how often there is one */

@@ -82,6 +82,23 @@ impl<'a> Walker<'a> {
         Ok(element)
     }
 
+    /// A hidden copy of a filtered shape of no width or height. usvg drops such a shape if its
+    /// filter has no region, but it still counts toward the box of its group.
+    pub fn stand_in(&self, element: &Element, site: Site<'a>) -> Result<Option<Element>> {
+        let is_open = ["path", "line", "polyline", "polygon"].contains(&element.tag);
+        if !is_open || !matches!(element.get("filter"), Some(Attribute::Link(..))) {
+            return Ok(None);
+        }
+        let mut copy = Element::new(element.tag).with("visibility", "hidden");
+        let geometry = ["d", "points", "x1", "y1", "x2", "y2"];
+        let attributes = element.attributes.iter();
+        copy.attributes.extend(attributes.filter(|own| geometry.contains(&own.0)).cloned());
+        let bounds = self.read_alone(copy.clone(), site)?.root().bounding_box();
+        let is_flat = bounds.is_some_and(|own| own.width() == 0.0 || own.height() == 0.0);
+        copy.attributes.extend(element.get("transform").map(|map| ("transform", map.clone())));
+        Ok(is_flat.then_some(copy))
+    }
+
     /// An element's own transform, where `content` is what its box is measured from.
     pub fn transform_of(
         &self,

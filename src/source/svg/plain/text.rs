@@ -56,18 +56,7 @@ impl<'a> Walker<'a> {
         if glyphs.any(|glyph| self.context.links.fonts.has_small_capitals(glyph.font)) {
             return Ok(vec![Child::Text(text)]);
         }
-        let letters: Vec<char> = text.chars().collect();
-        let run = |run: &[char]| match String::from_iter(run) {
-            small if run[0].is_lowercase() => Child::Element(
-                span(small.to_uppercase()).with("font-size", SMALL_CAPITAL * style.units.font),
-            ),
-            other => Child::Text(other),
-        };
-        // An accent stays with its letter.
-        let goes_on = |a: &char, b: &char| {
-            a.is_lowercase() == b.is_lowercase() || ('\u{300}'..='\u{36f}').contains(b)
-        };
-        Ok(letters.chunk_by(goes_on).map(run).collect())
+        Ok(small_capitals(&text, style.units.font))
     }
 
     /// Finishes a `<text>` that has its children.
@@ -84,6 +73,33 @@ impl<'a> Walker<'a> {
         text.set("xml:space", "preserve");
         self.fit_lengths(text, site, style)
     }
+}
+
+/// Small letters become smaller capitals. As in browsers, nothing is kerned across a change of size.
+fn small_capitals(text: &str, size: f64) -> Vec<Child> {
+    let is_accent = |letter: char| ('\u{300}'..='\u{36f}').contains(&letter);
+    let letters: Vec<char> = text.chars().collect();
+    let goes_on = |a: &char, b: &char| a.is_lowercase() == b.is_lowercase() || is_accent(*b);
+    let mut runs = letters.chunk_by(goes_on).peekable();
+    let mut children = Vec::new();
+    while let Some(run) = runs.next() {
+        let sized = |part: &[char]| match String::from_iter(part) {
+            small if run[0].is_lowercase() => {
+                span(small.to_uppercase()).with("font-size", SMALL_CAPITAL * size)
+            }
+            other => span(other),
+        };
+        let last_letter = run.iter().rposition(|&letter| !is_accent(letter)).unwrap_or(0);
+        let (kerned, last) =
+            run.split_at(if runs.peek().is_some() { last_letter } else { run.len() });
+        if !kerned.is_empty() {
+            children.push(Child::Element(sized(kerned)));
+        }
+        if !last.is_empty() {
+            children.push(Child::Element(sized(last).with("font-kerning", "none")));
+        }
+    }
+    children
 }
 
 fn may_synthesise(style: &Style, what: &str) -> bool {

@@ -297,8 +297,9 @@ impl<'a> Walker<'a> {
         let mut children = Vec::new();
         for node in site.node().children() {
             if node.is_element() {
-                children
-                    .extend(self.element(site.child(node), style, [None; 2])?.map(Child::Element));
+                let element = self.element(site.child(node), style, [None; 2])?;
+                let stand_in = element.as_ref().map(|own| self.stand_in(own, site)).transpose()?;
+                children.extend(element.into_iter().chain(stand_in.flatten()).map(Child::Element));
             } else if let Some(text) = node.text().filter(|_| node.is_text() && site.is_in_text) {
                 children.extend(self.letters(properties::cased(text, style), site, style)?);
             }
