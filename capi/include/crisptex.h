@@ -118,6 +118,8 @@ crisptex_status crisptex_atlas_entry(const crisptex_atlas *atlas, uint32_t id, c
 /* The library that reads one texture, and any other of its variant. That of CRISPTEX_ALL is slower. */
 crisptex_status crisptex_atlas_shader(const crisptex_atlas *atlas, uint32_t language, uint32_t id,
                                       crisptex_buffer **out);
+/* The library that reads a variant in any atlas, and is a little slower. Join several variants with '-'. */
+crisptex_status crisptex_generic_shader(uint32_t language, const char *variant, crisptex_buffer **out);
 /* Whatever may keep a GPU from drawing it, a line each. */
 crisptex_status crisptex_atlas_warnings(const crisptex_atlas *atlas, crisptex_buffer **out);
 

@@ -4,7 +4,7 @@ use std::ffi::{CString, c_char};
 
 use library::gpu::{self, Alpha, Atlas, Language, SheetFormat, Variant};
 
-use crate::borrow::{List, Out, given};
+use crate::borrow::{List, Out, Text, given};
 use crate::buffer::Buffer;
 use crate::status::{Failure, Outcome, Status, c_text, guarded};
 use crate::texture::Loaded;
@@ -149,12 +149,28 @@ pub extern "C" fn crisptex_atlas_shader(
 ) -> Status {
     guarded(|| {
         let packed = given(packed)?;
-        let known = [Language::Glsl, Language::Wgsl, Language::Hlsl].get(language as usize);
-        let language =
-            known.ok_or_else(|| Failure::argument(format!("there is no language {language}")))?;
-        given(out)?.write(Buffer::of(packed.atlas.shader(*language, packed.part(id)?.variant)?)?);
+        let text = packed.atlas.shader(language_of(language)?, packed.part(id)?.variant)?;
+        given(out)?.write(Buffer::of(text)?);
         Ok(())
     })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn crisptex_generic_shader(
+    language: u32,
+    variant: Text,
+    out: Out<Box<Buffer>>,
+) -> Status {
+    guarded(|| {
+        let text = gpu::generic_shader(language_of(language)?, variant.read()?.parse()?)?;
+        given(out)?.write(Buffer::of(text)?);
+        Ok(())
+    })
+}
+
+fn language_of(code: u32) -> Outcome<Language> {
+    let known = [Language::Glsl, Language::Wgsl, Language::Hlsl].get(code as usize).copied();
+    known.ok_or_else(|| Failure::argument(format!("there is no language {code}")))
 }
 
 #[unsafe(no_mangle)]

@@ -76,6 +76,10 @@ static void an_atlas_has_its_parts(const crisptex_texture *texture) {
     assert(!crisptex_atlas_shader(atlas, CRISPTEX_WGSL, 0, &text));
     assert(strstr((const char *)crisptex_buffer_data(text), "fn crisp_sample_tinted("));
     crisptex_buffer_free(text);
+    assert(crisptex_generic_shader(CRISPTEX_GLSL, "fbt-nothing", &text) == CRISPTEX_BAD_INPUT);
+    assert(!crisptex_generic_shader(CRISPTEX_GLSL, "fbt-tinted-fbt-shaded", &text));
+    assert(strstr((const char *)crisptex_buffer_data(text), "crisp_fbt_shade(") && !strstr((const char *)crisptex_buffer_data(text), "crisp_umb"));
+    crisptex_buffer_free(text);
     assert(!crisptex_atlas_warnings(atlas, &text) && crisptex_buffer_size(text) == 0);
     crisptex_buffer_free(text);
     crisptex_atlas_free(atlas);

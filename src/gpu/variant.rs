@@ -2,6 +2,9 @@
 
 use std::fmt;
 use std::ops::BitOr;
+use std::str::FromStr;
+
+use crate::{Error, Result};
 
 /// What a shader must be able to read. One that reads less is faster, and quicker to compile.
 ///
@@ -57,6 +60,19 @@ impl Variant {
 impl fmt::Display for Variant {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&self.names().collect::<Vec<_>>().join("-"))
+    }
+}
+
+impl FromStr for Variant {
+    type Err = Error;
+
+    /// Takes a name as it is displayed. Its parts may come in any order, and more than once.
+    fn from_str(name: &str) -> Result<Self> {
+        name.split('-').try_fold(Self::NONE, |all, part| {
+            let bit = Self::NAMES.iter().position(|known| *known == part);
+            let bit = bit.ok_or_else(|| Error::Input(format!("there is no variant {name}")))?;
+            Ok(all | Self(1 << bit))
+        })
     }
 }
 
