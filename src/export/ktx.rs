@@ -5,12 +5,11 @@ use ktx2::{Format, Header, Index, LevelIndex, dfd};
 use crate::gpu::{Picture, SheetFormat};
 use crate::{Error, Result};
 
-/// Every format's texel divides this, as the level's offset must.
-const ALIGNMENT: usize = 16;
 const WRITER: &[u8] = b"KTXwriter\0crisptex\0";
 
-pub(super) fn data(data: &Picture) -> Result<Vec<u8>> {
-    write(Format::R32G32B32A32_SFLOAT, data.size, &data.bytes, false)
+pub(super) fn data(data: &Picture, is_split: bool) -> Result<Vec<u8>> {
+    let format = if is_split { Format::R16G16B16A16_SFLOAT } else { Format::R32G32B32A32_SFLOAT };
+    write(format, data.size, &data.bytes, false)
 }
 
 pub(super) fn sheet(
@@ -40,7 +39,8 @@ fn write(
     keys.resize(keys.len().next_multiple_of(4), 0);
     let descriptor_at = Header::LENGTH + LevelIndex::LENGTH;
     let keys_at = descriptor_at + descriptor.len();
-    let texels_at = (keys_at + keys.len()).next_multiple_of(ALIGNMENT);
+    // A level starts at the first multiple of both 4 and its texel's size, which is four channels.
+    let texels_at = (keys_at + keys.len()).next_multiple_of(4 * type_size as usize);
     let header = Header {
         format: Some(format),
         type_size,
@@ -70,4 +70,22 @@ fn write(
     file.resize(texels_at, 0);
     file.extend(texels);
     Ok(file)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_level_has_no_more_padding_than_its_texel_needs() {
+        let formats = [
+            (Format::R8G8B8A8_SRGB, 4, 220),
+            (Format::R16G16B16A16_SFLOAT, 8, 224),
+            (Format::R32G32B32A32_SFLOAT, 16, 224),
+        ];
+        for (format, texel_bytes, start) in formats {
+            let file = write(format, [1, 1], &vec![7; texel_bytes], false).unwrap();
+            assert_eq!(file.len(), start + texel_bytes, "{format:?}");
+        }
+    }
 }

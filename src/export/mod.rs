@@ -172,7 +172,12 @@ pub fn files(
         return Err(Error::Input(format!("two textures are called {name}; rename one of them")));
     }
     let sheet = options.target.sheet_format(options.sheet)?;
-    let atlas = Atlas::new(textures, &gpu::Options { sheet, exact: options.exact })?;
+    let mut atlas = Atlas::new(textures, &gpu::Options { sheet, exact: options.exact })?;
+    // Godot rounds RGBA32F to half floats on a GPU that cannot filter it, whatever filter is asked for.
+    let is_split = options.target == Target::Godot;
+    if is_split {
+        atlas.split_data();
+    }
 
     let alphas: Vec<Alpha> =
         atlas.entries().iter().map(|entry| options.alpha.unwrap_or(entry.alpha)).collect();
@@ -203,7 +208,7 @@ pub fn files(
     index["target"] = options.target.name().into();
     index["files"] = own.chain(others).collect();
     files.push(File { name: glue.index_file.into(), bytes: format!("{index:#}\n").into() });
-    files.push(File { name: glue.data_file.into(), bytes: ktx::data(atlas.data())? });
+    files.push(File { name: glue.data_file.into(), bytes: ktx::data(atlas.data(), is_split)? });
     let has_colour = atlas.entries().iter().any(|entry| entry.layout.encoding == Encoding::Srgb);
     let sheet = ktx::sheet(atlas.sheet(), atlas.sheet_format(), has_colour)?;
     files.push(File { name: glue.sheet_file.into(), bytes: sheet });

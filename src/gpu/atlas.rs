@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::constants::{self, HEADER_TEXELS, IS_EXACT, IS_SRGB, KIND_SHIFT, WRAP_V_SHIFT};
-use super::data::{Address, Data};
+use super::data::{self, Address, Data};
 use super::packer::{Packed, Packer};
 use super::room::Room;
 use super::shader::{self, Fixed};
@@ -63,6 +63,8 @@ pub struct Atlas {
     entries: Vec<Entry>,
     /// The header of a lone texture, which its shader holds as constants.
     lone_header: Option<Vec<[f32; 4]>>,
+    /// Whether the data is half floats, from [`data::split`].
+    is_split: bool,
 }
 
 impl Atlas {
@@ -112,7 +114,15 @@ impl Atlas {
         let lone_header = (entries.len() == 1).then(|| first_texels(&data, header_texels));
         let data = data.into_picture();
         share_out(data.bytes.len() + sheet.bytes.len(), &mut entries);
-        Ok(Self { data, sheet, sheet_format, entries, lone_header })
+        Ok(Self { data, sheet, sheet_format, entries, lone_header, is_split: false })
+    }
+
+    /// Turns the data into RGBA16F, which only the shader in Godot's language reads.
+    #[cfg_attr(not(feature = "export"), expect(dead_code))]
+    pub(crate) fn split_data(&mut self) {
+        self.data = data::split(&self.data);
+        self.is_split = true;
+        share_out(self.gpu_bytes(), &mut self.entries);
     }
 
     /// For the binding `crisp_data`: RGBA32F, not filtered.
@@ -151,7 +161,8 @@ impl Atlas {
     /// Only if this build's own shader sources are at fault.
     pub fn shader(&self, language: Language, variant: Variant) -> Result<String> {
         let fixed = Fixed {
-            data_width: self.data.size[0],
+            data_width: self.data.size[0] / if self.is_split { data::SPLIT_PARTS } else { 1 },
+            is_split: self.is_split,
             sheet_size: self.sheet.size,
             lone_header: self.lone_header.as_deref(),
         };

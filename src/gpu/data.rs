@@ -114,6 +114,25 @@ impl Data {
     }
 }
 
+/// A channel's 32 bits take this many half floats, which hold whole numbers of up to 11 bits exactly.
+/// `bindings.gdshaderinc` joins them again.
+pub(super) const SPLIT_PARTS: u32 = 3;
+const PART_BITS: u32 = half::f16::MANTISSA_DIGITS;
+
+/// The data as RGBA16F. Each texel becomes three side by side, with the lowest bits in the first.
+pub(super) fn split(data: &Picture) -> Picture {
+    let mut bytes = Vec::with_capacity(data.bytes.len() / 2 * SPLIT_PARTS as usize);
+    for texel in data.bytes.as_chunks::<4>().0.chunks(4) {
+        for part in 0..SPLIT_PARTS {
+            for &channel in texel {
+                let bits = (u32::from_le_bytes(channel) >> (PART_BITS * part)) % (1 << PART_BITS);
+                bytes.extend(half::f16::from_f32(bits as f32).to_le_bytes());
+            }
+        }
+    }
+    Picture { size: [SPLIT_PARTS * data.size[0], data.size[1]], bytes }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -124,6 +143,16 @@ mod tests {
             assert!(f32::from_bits(Channel::bits(bits).0).is_normal());
             assert_eq!(Channel::bits(bits).0 % (1 << 29), bits % (1 << 29));
         }
+    }
+
+    #[test]
+    fn split_data_keeps_every_bit() {
+        let words = [0, u32::MAX, 0x8000_07ff, 0x1234_5678];
+        let halves = split(&Data { texels: vec![words.map(Channel)] }.into_picture());
+        let number = |i: usize| half::f16::from_le_bytes(halves.bytes.as_chunks().0[i]).to_f32();
+        let joined =
+            |i| number(i) as u32 | (number(4 + i) as u32) << 11 | (number(8 + i) as u32) << 22;
+        assert_eq!((halves.size, [0, 1, 2, 3].map(joined)), ([3, 1], words));
     }
 
     #[test]

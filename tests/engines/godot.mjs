@@ -129,6 +129,8 @@ export async function checkGodot(textures, tinted) {
   const project = { 'project.godot': PROJECT, 'main.tscn': SCENE, 'main.gd': script(cases), '.godot/global_script_class_cache.cfg': 'list=[]\n' };
   fs.writeFileSync(path.join(scratch, 'godot.pck'), pack({ ...files, ...project }));
   await withPage('godot.html', { width: 256, height: 256 }, async (page) => {
+    const filtersFloats = await page.evaluate(() => document.createElement('canvas').getContext('webgl2').getSupportedExtensions().includes('OES_texture_float_linear'));
+    check('Godot runs as on a phone that cannot filter floats', !filtersFloats);
     for (const { name: material, file, tint, linear, shown = 1 } of cases) {
       await page.waitForFunction((text) => window.drawn === text, `drawn ${material}`, { polling: 100 });
       const shot = readPng(await page.screenshot({ path: path.join(scratch, `godot-${material.replace(/\W/g, '-')}.png`) }));

@@ -14,6 +14,7 @@ use crate::gpu::template::{filled, source};
 pub(super) struct Fixed<'a> {
     /// A power of two.
     pub data_width: u32,
+    pub is_split: bool,
     pub sheet_size: [u32; 2],
     pub lone_header: Option<&'a [[f32; 4]]>,
 }
@@ -38,6 +39,9 @@ pub(super) fn library(
         Some(Fixed { lone_header: Some(_), .. }) => names.push("lone"),
         Some(_) => {}
     }
+    if fixed.as_ref().is_some_and(|fixed| fixed.is_split) {
+        names.push("split");
+    }
     let bindings = match language {
         Language::Glsl => source!("glue/bindings.glsl"),
         Language::Wgsl => source!("glue/bindings.wgsl"),
@@ -45,7 +49,7 @@ pub(super) fn library(
         Language::Godot => source!("glue/bindings.gdshaderinc"),
     };
     let mut body = body(&names);
-    if let Some(Fixed { data_width, sheet_size: [width, height], lone_header }) = fixed {
+    if let Some(Fixed { data_width, sheet_size: [width, height], lone_header, .. }) = fixed {
         let values = [
             ("row_mask", &*(data_width - 1).to_string()),
             ("row_bits", &data_width.ilog2().to_string()),
@@ -157,7 +161,9 @@ mod tests {
             options.map(|&option| format | option).collect::<Vec<_>>()
         };
         let header = [[64.0, 64.0, 9.0, 64.0], [2.5, 1e-7, 6.0, 3.0]];
-        let fixed = |lone_header| Some(Fixed { data_width: 8, sheet_size: [9, 7], lone_header });
+        let fixed = |lone_header| {
+            Some(Fixed { data_width: 8, is_split: false, sheet_size: [9, 7], lone_header })
+        };
         for variant in formats.into_iter().flat_map(with_options).chain([V::ALL]) {
             for fixed in [None, fixed(None), fixed(Some(&header[..]))] {
                 let text = library(Language::Wgsl, variant, fixed).unwrap();
