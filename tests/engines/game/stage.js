@@ -31,7 +31,12 @@ export function stageFor(renderer, side = SIDE) {
     }
     return renderer.readRenderTargetPixelsAsync(target, 0, 0, side, side, isWebGL ? new Uint8Array(4 * side * side) : undefined);
   }
-  return { renderer, draw, sun };
+  /** For the same target and lights as `draw`. */
+  function compile(object) {
+    renderer.setRenderTarget(target);
+    return renderer.compileAsync(object, camera, scene);
+  }
+  return { renderer, draw, compile, sun };
 }
 
 /** A frame must be like the one expected, and much less like one that a stale texture would give. */

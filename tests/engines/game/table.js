@@ -32,7 +32,7 @@ const TABLE = {
   },
 };
 /** Every shader costs a software GPU a second or more, so a short run has only these. */
-const MAIN = ['MeshBasicMaterial map', 'MeshStandardMaterial normalMap', 'MeshStandardMaterial bumpMap', 'SpriteMaterial map', 'PointsMaterial map'];
+const MAIN = ['MeshBasicMaterial map', 'MeshStandardMaterial normalMap', 'MeshStandardMaterial bumpMap', 'SpriteMaterial map', 'PointsMaterial map', 'MeshToonMaterial gradientMap'];
 const DIRECTIONS = ['normalMap', 'clearcoatNormalMap', 'anisotropyMap'];
 /** These slots are read for their alpha, which only these textures vary. */
 const BY_ALPHA = ['specularIntensityMap', 'sheenRoughnessMap', 'diffuseRoughnessMap'];

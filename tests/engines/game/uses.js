@@ -72,14 +72,26 @@ const USES = {
   },
 };
 
-const WEBGL_USES = {
-  'an onBeforeCompile that is set later': async ({ texture }) => Promise.all([texture, ordinary].map(async (get) => {
-    const material = basic({ map: await get('one') });
-    material.onBeforeCompile = (program) => {
-      program.fragmentShader = program.fragmentShader.replace('#include <map_fragment>', '$&\ndiffuseColor.rgb = diffuseColor.gbr;');
+/** A material with its own `onBeforeCompile`. `prepare` comes before its first draw. */
+const rotatingChannels = (order, prepare) => async (stage) => {
+  const meshes = [];
+  for (const get of [stage.texture, ordinary]) {
+    const mesh = quad(basic({ map: await get('one') }));
+    const rotate = (program) => {
+      program.fragmentShader = program.fragmentShader.replace('#include <map_fragment>', `$&\ndiffuseColor.rgb = diffuseColor.${order};`);
     };
-    return [quad(material)];
-  })),
+    // three.js tells programs apart by this text.
+    mesh.material.onBeforeCompile = Object.assign(rotate, { toString: () => order });
+    await prepare?.(mesh, stage);
+    meshes.push([mesh]);
+  }
+  return meshes;
+};
+
+const WEBGL_USES = {
+  'an onBeforeCompile that is set later': rotatingChannels('gbr'),
+  'an onBeforeCompile, after compileAsync': rotatingChannels('brg', (mesh, { compile }) => compile(mesh)),
+  'and with its own cache key': rotatingChannels('bgr', (mesh, { compile }) => compile(Object.assign(mesh.material, { customProgramCacheKey: () => 'own' }) && mesh)),
 };
 
 const NODE_USES = {

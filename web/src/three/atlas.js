@@ -101,7 +101,7 @@ export function createAtlas(index, shaders, getPictures) {
     const entries = typeof instances === 'number' ? Array(instances).fill(entryOf(index, name)) : instances.map((own) => entryOf(index, own));
     if (entries.length === 0) throw new RangeError('crisptex: `instances` needs at least one');
     if (usesNodes(renderer)) await hookWebGPU(renderer);
-    else hookWebGL();
+    else hookWebGL(renderer);
     const texture = Object.assign(new CrispTexture(await loaded(), entries), { flipY, relief });
     for (const [tint, color] of Object.entries(tints)) texture.setTint(tint, color);
     return texture;

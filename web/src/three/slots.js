@@ -63,10 +63,15 @@ export function hook(target, name, wrap) {
   Object.defineProperty(target, name, { value, writable: true, configurable: true });
 }
 
-/** @param {Material} target A material, or the prototype of them all. */
-export function hookCacheKey(target) {
+/**
+ * @param {Material} target A material, or the prototype of them all.
+ * @param {(material: Material) => void} [prepare] Makes sure that a program with our key is one that reads our textures.
+ */
+export function hookCacheKey(target, prepare) {
   hook(target, 'customProgramCacheKey', (original) => /** @this {Material} */ function () {
-    return original.call(this) + programKey(this);
+    const key = programKey(this);
+    if (key !== '') prepare?.(this);
+    return original.call(this) + key;
   });
 }
 

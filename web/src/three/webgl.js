@@ -46,8 +46,8 @@ function addUniforms(material, program) {
  */
 function redirected(shader, slot) {
   const chunks = /** @type {Record<string, string | undefined>} */ (THREE.ShaderChunk);
-  const read = new RegExp(`\\btexture2D\\(\\s*${slot}\\s*,`, 'g');
-  return shader.replace(read, `lookUp_${slot}(`).replace(/#include +<(\w+)>/g, (line, name) => {
+  const read = new RegExp(`\\btexture(?:2D)?(Lod)?\\(\\s*${slot}\\s*,`, 'g');
+  return shader.replace(read, `lookUp$1_${slot}(`).replace(/#include +<(\w+)>/g, (line, name) => {
     const chunk = chunks[name] ?? '';
     const changed = redirected(chunk, slot);
     return changed === chunk ? line : changed;
@@ -85,6 +85,7 @@ function patch(material, program) {
     const use = { name: `lookUpIn_${slot}`, place: atlases.indexOf(texture.atlas), isDirection: DIRECTION_SLOTS.includes(slot) };
     head += lookupFunction(GLSL, texture, use);
     head += `#define lookUp_${slot}(at) ${use.name}(${slot}, at, ${texture.shown.length > 1 ? 'vCrispInstance' : 0})\n`;
+    head += `#define lookUpLod_${slot}(at, level) lookUp_${slot}(at)\n`;
     program.fragmentShader = redirected(program.fragmentShader, slot);
   }
   program.fragmentShader = head + program.fragmentShader;
@@ -92,7 +93,7 @@ function patch(material, program) {
 
 /** @param {Material} target A material, or the prototype of them all. */
 export function hookMaterial(target) {
-  hookCacheKey(target);
+  hookCacheKey(target, hookMaterial);
   // The user's own changes come first, so that they find the chunks that they expect.
   hook(target, 'onBeforeCompile', (original) => /** @this {Material} @param {Program} program @param {unknown} renderer */ function (program, renderer) {
     original.call(this, program, renderer);
@@ -105,9 +106,17 @@ export function hookMaterial(target) {
   });
 }
 
-/** On the prototypes, so that clones and the renderer's own shadow materials are served too. */
-export function hookWebGL() {
+/**
+ * On the prototypes, so that clones and the renderer's own shadow materials are served too.
+ * @param {THREE.WebGLRenderer} renderer
+ */
+export function hookWebGL(renderer) {
   hookMaterial(THREE.Material.prototype);
+  // This calls no `onBeforeRender`. A material with its own cache key would get a program that is never drawn.
+  hook(renderer, 'compile', (original) => /** @param {THREE.Object3D} scene @param {unknown[]} rest */ (scene, ...rest) => {
+    scene.traverse((/** @type {any} */ object) => [object.material ?? []].flat().filter(refresh).forEach(hookMaterial));
+    return original.call(renderer, scene, ...rest);
+  });
   hook(THREE.Object3D.prototype, 'onBeforeShadow', (original) => /** @this {THREE.Object3D} @param {any[]} all */ function (...all) {
     original.apply(this, all);
     const depthMaterial = all[5];
