@@ -1,11 +1,8 @@
-//! Gives WebAssembly its stack, whose size is fixed when it is linked.
+//! Names the shared library for macOS.
 
 fn main() {
-    /// Drawings nest deeply, and both their parser and their evaluation recurse.
-    const BAKING_STACK_BYTES: usize = 32 << 20;
-    let is_wasm =
-        std::env::var("CARGO_CFG_TARGET_FAMILY").is_ok_and(|family| family.contains("wasm"));
-    if is_wasm && cfg!(feature = "bake") {
-        println!("cargo::rustc-link-arg-cdylib=-zstack-size={BAKING_STACK_BYTES}");
+    // By default its name is the path where it was built, and a program that links it would look there.
+    if std::env::var("CARGO_CFG_TARGET_VENDOR").is_ok_and(|vendor| vendor == "apple") {
+        println!("cargo::rustc-link-arg-cdylib=-Wl,-install_name,@rpath/libcrisptex.dylib");
     }
 }
