@@ -2,22 +2,27 @@
 # Builds the npm package, and leaves it at target/web/crisptex-VERSION.tgz.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-out=target/web target=wasm32-unknown-unknown
+out=target/web
 staged=$out/package
 rm -rf $staged $out/*.tgz
 mkdir -p $staged/wasm
 
-# Each has a folder of its own, or building one would make cargo link the other again.
+# module NAME TARGET ARGUMENT...
 module() {
-  bash .ci/cross-cargo $target --locked --package crisptex-c --profile wasm --target-dir "target/wasm-$1" "${@:2}"
-  cp "target/wasm-$1/$target/wasm/crisptex.wasm" "$staged/wasm/$1.wasm"
+  bash .ci/cross-cargo "$2" --locked --profile wasm --target-dir "target/$2" --package crisptex-c "${@:3}"
+  cp "target/$2/$2/wasm/crisptex.wasm" "$staged/wasm/$1.wasm"
 }
-module load
-# The network that enlarges images needs vector instructions.
-RUSTFLAGS="${RUSTFLAGS:-} -C target-feature=+simd128" module bake --features bake
+module load wasm32-unknown-unknown
+
+# The baker and the program share one build of the library. Its network needs vector instructions.
+# Drawings nest deeply, and both their parser and their evaluation recurse.
+export RUSTFLAGS="${RUSTFLAGS:-} -C target-feature=+simd128 -C link-arg=-zstack-size=$((32 << 20))"
+whole=(--package crisptex --features crisptex-c/bake)
+module program wasm32-wasip1 "${whole[@]}" --bin crisptex
+module bake wasm32-wasip1 "${whole[@]}" --lib
 
 cp -r web/src web/README.md web/package.json LICENSE-{MIT,APACHE} $staged
-python3 .ci/licences.py --package crisptex-c --features bake --target $target >$staged/LICENSE-THIRD-PARTY
+python3 .ci/licences.py --package crisptex --target wasm32-wasip1 >$staged/LICENSE-THIRD-PARTY
 (cd web && npm install --no-audit --no-fund --silent && npx tsc)
 version=$(cargo pkgid --package crisptex)
 (cd $staged && npm pkg delete devDependencies && npm pkg set version="${version##*[@#]}" && npm pack --silent --pack-destination ..)

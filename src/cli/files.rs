@@ -168,7 +168,8 @@ pub fn replace(files: &[(&Path, &[u8])]) -> Outcome {
     static HANDLER: Once = Once::new();
     HANDLER.call_once(|| {
         // If no handler can be set, an interrupt leaves a temporary file, never a partial output.
-        _ = ctrlc::set_handler(|| {
+        #[cfg(not(target_family = "wasm"))]
+        let _ = ctrlc::set_handler(|| {
             let _no_more_writes = STAGING.write();
             std::process::exit(130);
         });
@@ -229,7 +230,8 @@ fn stage(path: &Path, bytes: &[u8]) -> std::io::Result<(tempfile::TempPath, Path
         .rand_bytes(RANDOM_LETTERS)
         .make_in(folder, create)?;
     temporary.as_file_mut().write_all(bytes)?;
-    if let Ok(old) = real.metadata() {
+    // WASI has no permissions.
+    if let Some(old) = real.metadata().ok().filter(|_| !cfg!(target_os = "wasi")) {
         temporary.as_file().set_permissions(old.permissions())?;
     }
     Ok((temporary.into_temp_path(), real))

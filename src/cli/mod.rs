@@ -70,6 +70,9 @@ impl<T> InFile<T> for crate::Result<T> {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    if cfg!(target_os = "wasi") {
+        join_host();
+    }
     // Windows's shells leave `*.svg` to the program.
     #[cfg(windows)]
     let cli = Cli::parse_from(wild::args_os());
@@ -100,6 +103,15 @@ pub fn main() -> ExitCode {
         Err(Failure::Usage(_)) => 2,
         Err(Failure::BelowThreshold) => 3,
     })
+}
+
+/// Takes from the npm package what WASI does not pass on.
+fn join_host() {
+    // If this fails, so does each relative path, with a message that names it.
+    _ = std::env::var_os("PWD").map(std::env::set_current_dir);
+    if std::env::var_os("CRISPTEX_IN_VITE").is_some() {
+        Spelling::JavaScript.adopt();
+    }
 }
 
 fn run(command: Command, console: &Console) -> Outcome {

@@ -16,6 +16,10 @@ thread_local! {
 
 /// 0 threads means one for each core.
 pub(crate) fn deep_pool(threads: usize) -> Result<ThreadPool, ThreadPoolBuildError> {
+    // WebAssembly has one thread, whose stack is sized when it is linked.
+    if cfg!(target_family = "wasm") {
+        return ThreadPoolBuilder::new().num_threads(1).use_current_thread().build();
+    }
     let builder = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
     builder.start_handler(|_| IS_DEEP.set(true)).build()
 }
@@ -27,7 +31,8 @@ pub(crate) fn on_deep_stacks<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     if IS_DEEP.get() {
         return work();
     }
-    let threads = rayon::current_num_threads();
+    // To ask rayon is to have it start threads.
+    let threads = if cfg!(target_family = "wasm") { 1 } else { rayon::current_num_threads() };
     let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
     let pool =
         pools.entry(threads).or_insert_with(|| deep_pool(threads).ok().map(Arc::new)).clone();

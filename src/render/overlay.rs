@@ -130,7 +130,7 @@ impl<'a> Overlaid<'a> {
                     (leaf.top * 256.0) as u32,
                 ]
                 .map(u32::to_le_bytes);
-                Rgba::from(Rgba8(crc32fast::hash(name.as_flattened()) | 0xff40_4040)) * 0.8
+                Rgba::from(Rgba8(crate::container::crc32(name.as_flattened()) | 0xff40_4040)) * 0.8
             }
             Overlay::Features => {
                 // Level edges and those on texel sides are not stored as curves, so this looks

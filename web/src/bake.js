@@ -1,23 +1,13 @@
 // Bakes art in a browser or in Node. Its module is fetched when it is first used.
 
+import { settingsOf } from './settings.js';
 import { bakeFrames } from './sheet.js';
 import { bytesOf, fileName } from './sources.js';
-import { runner } from './wasm/run.js';
+import { compiler, run } from './wasm/run.js';
 
 /** @import { BakeOptions, Source } from './types.js' */
 
-const run = runner(() => new URL('../wasm/bake.wasm', import.meta.url));
-
-/**
- * An option as flags and their values.
- * @param {[string, unknown]} option
- * @returns {[string, string][]}
- */
-function settingsOf([name, value]) {
-  const flag = name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
-  const values = name === 'var' ? Object.entries(value ?? {}).map((pair) => pair.join('=')) : [value ?? []].flat();
-  return values.map((one) => [flag, String(one)]);
-}
+const compiled = compiler(() => new URL('../wasm/bake.wasm', import.meta.url));
 
 /**
  * From an SVG or an image to the contents of a texture's file, which `load` takes.
@@ -29,7 +19,7 @@ export async function bake(art, { fonts = [], onWarning, ...options } = {}) {
   const source = typeof art === 'string' && art.trimStart().startsWith('<') ? new TextEncoder().encode(art) : art;
   const label = fileName(source) ?? 'the art';
   const [bytes, ...fontFiles] = await Promise.all([source, ...fonts].map(bytesOf));
-  return run({ kind: 'bake', file: { name: label, label, bytes }, settings: Object.entries(options).flatMap(settingsOf), fonts: fontFiles }, onWarning);
+  return run(await compiled(), { kind: 'bake', file: { name: label, label, bytes }, settings: settingsOf(options), fonts: fontFiles }, onWarning);
 }
 
 /**

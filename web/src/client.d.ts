@@ -4,3 +4,5 @@ declare module '*?fbt' { const url: string; export default url; }
 declare module '*&fbt' { const url: string; export default url; }
 declare module '*?silmap' { const url: string; export default url; }
 declare module '*&silmap' { const url: string; export default url; }
+declare module '*?umb' { const url: string; export default url; }
+declare module '*&umb' { const url: string; export default url; }

@@ -3,21 +3,27 @@
 /** @import { Source, Sources } from './types.js' */
 /** @import { Loaded } from './wasm/jobs.js' */
 
+/** @typedef {(url: string) => Promise<Response>} Fetch */
+
 /**
  * @param {string | URL} url
+ * @param {Fetch} [fetcher]
  * @returns {Promise<Uint8Array<ArrayBuffer>>}
  */
-export async function fetched(url) {
+export async function fetched(url, fetcher = (own) => fetch(own)) {
   // Node's `fetch` takes no files. An import of its modules would trouble every bundler.
   const files = globalThis.process?.getBuiltinModule?.('node:fs/promises');
-  const isFile = url instanceof URL ? url.protocol === 'file:' : !/^(https?|data|blob):/.test(url);
+  const text = String(url);
   try {
-    if (files && isFile) return new Uint8Array(await files.readFile(url));
-    const response = await fetch(url);
+    // A content security policy may keep `fetch` from these.
+    const [, base64] = /^data:[^,]*;base64,([\w+/=]*)$/.exec(text) ?? [];
+    if (base64) return Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+    if (files && !/^(https?|data|blob):/.test(text)) return new Uint8Array(await files.readFile(text.startsWith('file:') ? new URL(text) : text));
+    const response = await fetcher(text);
     if (!response.ok) throw new Error(`status ${response.status}`);
     return new Uint8Array(await response.arrayBuffer());
   } catch (cause) {
-    throw new Error(`crisptex: ${String(url).slice(0, 200)} cannot be fetched: ${/** @type {Error} */ (cause).message}`, { cause });
+    throw new Error(`crisptex: ${text.slice(0, 200)} cannot be fetched: ${/** @type {Error} */ (cause).message}`, { cause });
   }
 }
 
@@ -64,7 +70,8 @@ export function fileName(source) {
  */
 function namesOf(sources) {
   const files = sources.map((source, i) => fileName(source) ?? String(i));
-  const stems = files.map((file) => file.replace(/(.)\.[^.]*$/, '$1'));
+  // An index of frames is named as its sheet is, and the program writes it in a folder of that name.
+  const stems = files.map((file, i) => (file === 'index.json' && fileName(String(sources[i]).replace(/[/\\]index\.json([?#].*)?$/, ''))) || file.replace(/(.)(\.index\.json|\.[^.]*)$/, '$1'));
   const names = new Set(stems).size === stems.length ? stems : files;
   const twice = names.find((name, i) => names.indexOf(name) !== i);
   if (twice !== undefined) throw new Error(`crisptex: two textures are called ${twice}; give the sources by name, as { name: url }`);
@@ -73,11 +80,11 @@ function namesOf(sources) {
 
 /**
  * @param {Sources} sources
- * @returns {Promise<Loaded[]>}
+ * @returns {Promise<(Loaded & { source: Source })[]>}
  */
 export async function readAll(sources) {
   if (typeof sources !== 'string' && (typeof sources !== 'object' || sources === null)) throw new TypeError(`crisptex: expected textures, and got ${sources}`);
   const list = isSource(sources) ? [sources] : Object.values(sources);
   const names = isSource(sources) || Array.isArray(sources) ? namesOf(list) : Object.keys(sources);
-  return Promise.all(list.map(async (source, i) => ({ name: names[i], label: fileName(source) ?? `texture ${names[i]}`, bytes: await bytesOf(source) })));
+  return Promise.all(list.map(async (source, i) => ({ source, name: names[i], label: fileName(source) ?? `texture ${names[i]}`, bytes: await bytesOf(source) })));
 }

@@ -10,9 +10,20 @@ export interface Tint {
   color: string;
 }
 
-export interface Entry {
+/** What a sprite sheet says of a frame. */
+export interface FrameDetails {
+  /** How long it lasts in an animation, in milliseconds. */
+  duration?: number;
+  /** From 0 to 1. */
+  anchor?: [number, number];
+  /** For a nine-slice panel, in the frame's pixels. */
+  borders?: { left: number; top: number; right: number; bottom: number };
+  slices?: unknown;
+}
+
+export interface Entry extends FrameDetails {
   name: string;
-  /** Other names that lead to it. Only an export has them. */
+  /** Other names that lead to it. */
   aliases?: string[];
   id: number;
   format: 'fbt' | 'silmap' | 'umb';
@@ -23,8 +34,6 @@ export interface Entry {
   gpu_bytes: number;
   variant: string;
   tints: Tint[];
-  /** How long a frame of an animation lasts, in milliseconds. */
-  duration?: number;
 }
 
 /** A named run of frames, such as a walk. */
@@ -45,7 +54,14 @@ export interface Index {
   gpu_bytes: number;
   variant: string;
   textures: Entry[];
-  /** Only an export has them. */
+  /** Those of its sprite sheets. */
+  tags?: Tag[];
+}
+
+/** The `index.json` beside a sheet's baked frames. */
+export interface SheetIndex {
+  version: number;
+  frames: (FrameDetails & { name: string; file: string })[];
   tags?: Tag[];
 }
 
@@ -116,4 +132,13 @@ export interface BakeOptions {
   fonts?: Source[];
   /** Told whatever is approximated or left out. By default it goes to the console. */
   onWarning?: (message: string) => void;
+}
+
+/** The Vite plugin's defaults. Any other flag of `crisptex fbt`, `silmap` or `umb` may be given too, in camel case. */
+export interface ImportOptions extends Omit<BakeOptions, 'fonts' | 'format' | 'onWarning'> {
+  /** Font files, or folders of them. */
+  fonts?: string[];
+  resourceDir?: string;
+  strict?: boolean;
+  [flag: string]: unknown;
 }

@@ -34,7 +34,9 @@ impl Digest {
     pub fn of_release() -> Self {
         const HEAD_BYTES: u64 = 1 << 16;
         let of_program = || {
-            let path = std::env::current_exe().ok()?;
+            // WASI cannot say, so its host names the program as a shell does.
+            let named = || std::env::var_os("_").map(PathBuf::from);
+            let path = std::env::current_exe().ok().or_else(named)?;
             let length = Stamp::of(&path)?.length;
             Some((length, Self::of_start(&path, length.min(HEAD_BYTES))))
         };

@@ -28,6 +28,8 @@ pub struct Name(pub PathBuf);
 #[serde(untagged)]
 enum StoredPath {
     Text(String),
+    /// The npm package gives WASI no such path.
+    #[cfg_attr(target_os = "wasi", serde(skip))]
     Raw(OsString),
 }
 

@@ -5,8 +5,41 @@
 const CODES = ['ok', 'bad-argument', 'not-a-texture', 'damaged', 'newer', 'limit', 'bad-input', 'internal'];
 /** Room for the largest struct that a function gives back. */
 const RESULT_WORDS = 8;
+/** WASI's answer for a descriptor that is not open. */
+const BAD_DESCRIPTOR = 8;
+
+/**
+ * The baker shares its build with the program, and so asks for WASI. It gets no files, no environment and no clock.
+ * @param {WebAssembly.Module} module
+ * @param {() => ArrayBuffer} memory
+ */
+function emptySystem(module, memory) {
+  /** @type {Record<string, (...all: number[]) => unknown>} */
+  const calls = {
+    random_get: (at, size) => crypto.getRandomValues(new Uint8Array(memory(), at >>> 0, size)),
+    environ_sizes_get: (...places) => places.forEach((at) => new DataView(memory()).setUint32(at >>> 0, 0)),
+  };
+  /** @type {Record<string, Record<string, Function>>} */
+  const imports = {};
+  for (const { module: from, name } of WebAssembly.Module.imports(module)) {
+    (imports[from] ??= {})[name] = (/** @type {number[]} */ ...all) => {
+      calls[name]?.(...all);
+      // A C function that is missing from the module gives a null pointer.
+      return name in calls || from === 'env' ? 0 : BAD_DESCRIPTOR;
+    };
+  }
+  return imports;
+}
 
 export class Interface {
+  /** @param {WebAssembly.Module} module */
+  static async of(module) {
+    /** @type {Interface} */
+    const c = new Interface(await WebAssembly.instantiate(module, emptySystem(module, () => c.memory.buffer)));
+    (c.functions._initialize ?? c.functions.__wasm_call_ctors)?.();
+    return c;
+  }
+
   /** @param {WebAssembly.Instance} instance */
   constructor({ exports }) {
     this.functions = /** @type {Record<string, (...all: number[]) => number>} */ (exports);

@@ -14,7 +14,7 @@ const FORMATS = /** @type {const} */ (['fbt', 'silmap', 'umb']);
 const ALPHAS = /** @type {const} */ (['opaque', 'cutout', 'blend']);
 const [EXACT, HALF_SHEET] = [1, 2];
 const [DATA, SHEET] = [0, 1];
-const [GLSL, WGSL] = [0, 1];
+export const [GLSL, WGSL] = [0, 1];
 const RGBA16F = 1;
 const ALL = 0xffffffff;
 
@@ -100,7 +100,7 @@ function bake(c, { file, settings, fonts }) {
  */
 export async function perform(module, job) {
   try {
-    const c = new Interface(await WebAssembly.instantiate(module));
+    const c = await Interface.of(module);
     return job.kind === 'repack' ? repack(c, job) : bake(c, job);
   } catch (error) {
     // An error with no code is a trap: a panic, or the end of the memory or the stack.

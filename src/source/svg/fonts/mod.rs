@@ -92,6 +92,19 @@ fn unpacked(bytes: &[u8]) -> Option<Vec<u8>> {
     }
 }
 
+/// Adds the system's fonts. Under WASI only the host knows them: it lists a file or folder a line.
+fn load_installed(database: &mut Database) {
+    if !cfg!(target_os = "wasi") {
+        return database.load_system_fonts();
+    }
+    for path in std::env::var("CRISPTEX_FONTS").unwrap_or_default().lines().map(Path::new) {
+        match std::fs::read(path) {
+            Ok(bytes) => load_bytes(database, &bytes),
+            Err(_) => load_sorted(database, path, MAX_FOLDER_DEPTH),
+        }
+    }
+}
+
 /// The heights that a font gives a line of text.
 #[derive(Clone, Copy, Default)]
 pub(super) struct LineMetrics {
@@ -243,7 +256,7 @@ impl<'a> Fonts<'a> {
         self.loaded.get_or_init(|| {
             let mut database = Database::new();
             if self.folders.is_empty() && self.files.is_empty() {
-                database.load_system_fonts();
+                load_installed(&mut database);
             }
             for (bytes, number) in self.files.iter().zip(1..) {
                 let before = database.len();
@@ -373,9 +386,7 @@ impl FontResolver for Fonts<'_> {
 
     fn load(&self, key: FontKey) -> Option<FontData> {
         let (database, resolver) = self.loaded();
-        if let Source::File(path) | Source::SharedFile(path, _) =
-            &database.faces().nth(self.source_of(key).0 as usize)?.source
-        {
+        if let Source::File(path) = &database.faces().nth(self.source_of(key).0 as usize)?.source {
             self.report.depend_on(path);
         }
         match key.0.checked_sub(FIRST_SYNTHETIC) {
