@@ -57,6 +57,10 @@ scene: build web
     bash examples/scene/build.sh
     (sleep 1 && python3 -m webbrowser http://127.0.0.1:8000) & python3 -m http.server 8000 --bind 127.0.0.1 --directory examples/scene/dist
 
+# Serves the example 2D game, and opens it.
+game: web
+    cd examples/game && npm install --no-save --no-package-lock --no-audit --no-fund --silent ../../target/web/crisptex-*.tgz pixi.js@8 vite@7 && npx vite --open
+
 # Prints speed and memory beside the peers', as medians over a folder of SVGs.
 bench art="testdata/art":
     bash .ci/install time

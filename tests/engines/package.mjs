@@ -6,17 +6,15 @@ import { pathToFileURL } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { read } from 'ktx-parse';
-import { callIn } from './materials.mjs';
-import { ART, project } from './project.mjs';
+import { ART, installed, project } from './project.mjs';
 import { check, crisptex, report, root, scratch, withSite } from './support.mjs';
 
-const installed = (name) => import(pathToFileURL(project().path(`node_modules/${name}`)));
 const same = (a, b) => Buffer.from(a).equals(Buffer.from(b));
 
 /** Whether `repack` gives what `export` writes for some texture files. */
-export async function isAsExported(files, flags = [], options = {}) {
+export async function isAsExported(files, flags = [], options = {}, sourceOf = (file) => file) {
   const { repack } = await installed('crisptex/src/index.js');
-  const ours = await repack(files, options);
+  const ours = await repack(files.map(sourceOf), options);
   crisptex('export', ...files, ...flags, '--target', 'three', '--name', 'same', '--out-dir', 'same');
   const written = (name) => fs.readFileSync(path.join(scratch, 'same', `same.${name}`));
   const index = JSON.parse(written('json'));
@@ -31,6 +29,7 @@ async function checkInNode(textures) {
   const files = textures.map(({ file }) => path.join(scratch, file));
   check('repack gives the bytes of export, for every kind of texture', await isAsExported(files));
   check('and with its options', await isAsExported(files.slice(0, 2), ['--exact', '--sheet', 'rgba16f'], { exact: true, sheet: 'rgba16f' }));
+  check('and from a file: URL in a string', await isAsExported(files.slice(0, 1), [], {}, (file) => pathToFileURL(file).href));
 
   const { bake } = await installed('crisptex/src/bake.js');
   const asProgram = async (label, art, options, ...flags) => {
@@ -115,6 +114,5 @@ export async function checkPackage(textures) {
   check("TypeScript accepts the package's declarations", status === 0, stdout);
   await checkInNode(textures);
   await checkInThree();
-  report('', await callIn('package-pixi', 'run'));
   await checkReloading();
 }

@@ -2,10 +2,11 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { PNG } from 'pngjs';
 import { crisptex, here, root, run } from './support.mjs';
 
-const PAGES = ['materials', 'recipes', 'tiles', 'package-three', 'package-pixi'];
+const PAGES = ['materials', 'recipes', 'tiles', 'package-three', 'package-pixi', 'pixi-table', 'pixi-assets', 'pixi-crowd'];
 
 const svg = (body) => `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 64 64">${body}</svg>`;
 const drawings = (opacity) => ({
@@ -91,6 +92,25 @@ class Project {
     }
   }
 
+  /** Large bitmaps, the other formats, a sheet and bad files. */
+  addPixiArt() {
+    for (const name of ['one', 'two', 'faint-one']) this.picture(`${name}-large`, `public/textures/${name}.fbt`, 1024);
+    const textures = this.path('public/textures');
+    const example = (name) => path.join(root, 'examples/game/art', name);
+    crisptex('fbt', example('coin.png'), '--frames', example('coin.json'), '--out-dir', textures);
+    crisptex('silmap', this.path('art/one.svg'), '--out-dir', textures);
+    crisptex('umb', path.join(root, 'testdata/patches/autumn.toml'), '--count', 50, '-o', path.join(textures, 'leaves.umb'));
+    const frames = [
+      { name: 'a', file: 'face.fbt', duration: 50, anchor: [0.5, 1] },
+      { name: 'b', file: 'edge.fbt', duration: 60, anchor: [0.25, 0.75] },
+      { name: 'c', file: 'face.fbt', duration: 70, borders: { left: 1, top: 2, right: 3, bottom: 4 } },
+    ];
+    const tags = Object.entries({ back: 'reverse', sway: 'pingpong' }).map(([name, direction]) => ({ name, direction, frames: ['a', 'b', 'c'], from: 0, to: 2, repeat: null }));
+    this.write('public/textures/coin/told.index.json', JSON.stringify({ version: 1, frames, tags }));
+    this.write('public/textures/index.json', '{ "version": 1 }');
+    this.write('public/textures/bad.fbt', 'no texture');
+  }
+
   /** Runs the commands in a section of the docs, and makes a module of the code of each of its parts. */
   addSection(page, heading) {
     const [intro, ...recipes] = fs.readFileSync(path.join(root, 'docs', page), 'utf8').split(`\n## ${heading}\n`)[1].split('\n## ')[0].split('\n### ');
@@ -145,8 +165,12 @@ export function project() {
   process.on('exit', () => fs.rmSync(made.folder, { recursive: true, force: true }));
   made.install();
   made.addArt();
+  made.addPixiArt();
   made.addRecipes();
   made.addTiles();
   made.site = made.build('dist');
   return made;
 }
+
+/** A module of the project's `node_modules`. */
+export const installed = (name) => import(pathToFileURL(project().path(`node_modules/${name}`)));

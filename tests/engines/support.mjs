@@ -114,7 +114,7 @@ async function serve(folder) {
 /** Opens a page, of a folder that it serves on the loopback address or at `origin`, and gives what `use` makes of it. */
 export async function withSite({ folder, origin, file, viewport = { width: 64, height: 64 } }, use) {
   const server = folder && await serve(folder);
-  const browser = await launch([...(/ordinary|materials/.test(file) ? WEBGPU : []), '--js-flags=--expose-gc', '--enable-precise-memory-info']);
+  const browser = await launch([...(/ordinary|materials|pixi-assets/.test(file) ? WEBGPU : []), '--js-flags=--expose-gc', '--enable-precise-memory-info']);
   try {
     const page = await browser.newPage({ viewport });
     page.setDefaultTimeout(240_000);

@@ -1,9 +1,8 @@
 // Our sprites in PixiJS, against ordinary ones.
-import { Assets, Container, Sprite, autoDetectRenderer } from 'pixi.js';
+import { Assets, Sprite } from 'pixi.js';
 import { load } from 'crisptex/pixi';
 import one from './art/one.svg?fbt';
-
-const psnr = (a, b) => -10 * Math.log10(a.reduce((sum, v, i) => sum + ((v - b[i]) / 255) ** 2, 1e-9) / a.length);
+import { pixiStage, psnr, stageOf } from './pixi-stage.js';
 
 const SCENES = {
   placed: (sprite) => [sprite('one', { x: 32, y: 32, anchor: 0.5, angle: 90 }), sprite('two', { x: 64 })],
@@ -13,37 +12,26 @@ const SCENES = {
 };
 
 window.run = async () => {
-  const renderer = await autoDetectRenderer({ preference: 'webgl', width: 128, height: 64, background: '#468' });
+  const { renderer, draw, drawn } = await pixiStage(128, 64);
   const atlas = await load(renderer, [one, ...['two', 'faint-two', 'team'].map((name) => `textures/${name}.fbt`)]);
   const pictures = {};
   for (const name of ['one', 'two', 'three', 'faint-one', 'faint-two', 'teal']) pictures[name] = await Assets.load(`pictures/${name}.png`);
   const ours = (name, options) => atlas.sprite(name, { width: 64, height: 64, ...options });
   const plain = (name, options) => new Sprite({ texture: pictures[name], ...options });
-  const { gl } = renderer;
-  let draws = 0;
-  gl.drawElements = (...all) => { draws++; Object.getPrototypeOf(gl).drawElements.apply(gl, all); };
-  const draw = (stage) => {
-    draws = 0;
-    renderer.render(stage);
-    const pixels = new Uint8Array(4 * 128 * 64);
-    gl.readPixels(0, 0, 128, 64, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
-    return pixels;
-  };
-  const stageOf = (children) => new Container({ children });
   const alike = (name, stage, expected) => {
-    const score = psnr(draw(stage), draw(stageOf(expected)));
+    const score = psnr(draw(stage), draw(stageOf(...expected)));
     return { name: `PixiJS: ${name}`, holds: score >= 40, detail: `${score.toFixed(1)} dB` };
   };
-  const verdicts = Object.entries(SCENES).map(([name, scene]) => alike(name, stageOf(scene(ours, plain)), scene(plain, plain)));
+  const verdicts = Object.entries(SCENES).map(([name, scene]) => alike(name, stageOf(...scene(ours, plain)), scene(plain, plain)));
 
-  const changing = stageOf([ours('one'), ours('team')]);
+  const changing = stageOf(ours('one'), ours('team'));
   draw(changing);
   changing.children[0].show('two');
   changing.children[1].setTint('team', 'teal').x = 64;
   verdicts.push(alike('changed after a frame', changing, [plain('two'), plain('teal', { x: 64 })]));
-  draw(stageOf(Array.from({ length: 300 }, (_, i) => ours(atlas.index.textures[i % 4].name, { x: i % 100, width: 20, height: 20 }))));
-  verdicts.push({ name: 'PixiJS: 300 sprites are one draw', holds: draws === 1, detail: `${draws}` });
+  draw(stageOf(...Array.from({ length: 300 }, (_, i) => ours(atlas.index.textures[i % 4].name, { x: i % 100, width: 20, height: 20 }))));
+  verdicts.push({ name: 'PixiJS: 300 sprites are one draw', holds: drawn.length === 1, detail: `${drawn.length}` });
   atlas.dispose();
   const again = await load(renderer, 'textures/three.fbt');
-  return [...verdicts, alike('loaded again', stageOf([again.sprite('three', { width: 64, height: 64 })]), [plain('three')])];
+  return [...verdicts, alike('loaded again', stageOf(again.sprite('three', { width: 64, height: 64 })), [plain('three')])];
 };
