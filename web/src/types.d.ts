@@ -28,6 +28,8 @@ export interface Entry extends FrameDetails {
   id: number;
   format: 'fbt' | 'silmap' | 'umb';
   size: [number, number];
+  /** A drawing's own size, in CSS pixels, where its file keeps that. */
+  natural_size?: [number, number];
   encoding: 'srgb' | 'data';
   alpha: Alpha;
   memory_bytes: number;

@@ -1,6 +1,7 @@
 // Our sprites in PixiJS, against ordinary ones.
 import { Assets, Sprite } from 'pixi.js';
-import { load } from 'crisptex/pixi';
+import { repack } from 'crisptex';
+import { Atlas, load } from 'crisptex/pixi';
 import one from './art/one.svg?fbt';
 import { pixiStage, psnr, stageOf } from './pixi-stage.js';
 
@@ -13,6 +14,8 @@ const SCENES = {
 
 window.run = async () => {
   const { renderer, draw, drawn } = await pixiStage(128, 64);
+  const early = stageOf(new Atlas(await repack('textures/two.fbt')).sprite());
+  draw(early);
   const atlas = await load(renderer, [one, ...['two', 'faint-two', 'team'].map((name) => `textures/${name}.fbt`)]);
   const pictures = {};
   for (const name of ['one', 'two', 'three', 'faint-one', 'faint-two', 'teal']) pictures[name] = await Assets.load(`pictures/${name}.png`);
@@ -23,6 +26,8 @@ window.run = async () => {
     return { name: `PixiJS: ${name}`, holds: score >= 40, detail: `${score.toFixed(1)} dB` };
   };
   const verdicts = Object.entries(SCENES).map(([name, scene]) => alike(name, stageOf(...scene(ours, plain)), scene(plain, plain)));
+  draw(early);
+  verdicts.push({ name: 'PixiJS: an Atlas that is drawn as it is made turns sharp', holds: drawn[0].includes('crisp_fbt') });
 
   const changing = stageOf(ours('one'), ours('team'));
   draw(changing);

@@ -28,6 +28,10 @@ async function checkBundle({ renderer, draw, drawn }) {
   const readsUmbrellas = () => draw(stage) && drawn.some((shader) => shader.includes('crisp_umb'));
   const seen = [art.one, art.leaves, art.one].map((texture) => Object.assign(stage.children[0], { texture }) && readsUmbrellas());
   expect('a shader reads a .umb only while one is drawn', seen, [false, true, false]);
+  const hidden = Object.assign(stage.children[0], { visible: false });
+  draw(stage);
+  hidden.texture = Texture.WHITE;
+  expect('a hidden sprite can take a bitmap', draw(stage) && drawn.length, 1);
   stage.removeChildren();
   await Assets.unloadBundle('level');
   expect('unloading frees the pictures and the batcher', [onGpu() - before, ourBatchers(), art.one.destroyed], [0, [], true]);

@@ -79,7 +79,8 @@ function place(files, { exact = false, sheet, onWarning }) {
  * @param {string} url
  * @param {CrispAssetData} data
  */
-function sizeOf({ size: [across, down] }, url, { width, height, resolution = getResolutionOfUrl(url) }) {
+function sizeOf(entry, url, { width, height, resolution = getResolutionOfUrl(url) }) {
+  const [across, down] = entry.natural_size ?? entry.size;
   if (width !== undefined) return { width, height: height ?? (width * down) / across };
   if (height !== undefined) return { width: (height * across) / down, height };
   return { width: across / resolution, height: down / resolution };

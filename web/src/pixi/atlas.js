@@ -23,8 +23,8 @@ export class Atlas {
     const pictures = new AtlasPictures(repacked);
     /** @private */
     this.textures = this.index.textures.map((entry) => new Texture({ source: new CrispSource(pictures, entry, { width: entry.size[0], height: entry.size[1] }) }));
-    // `load` has waited for this. Any other caller's sprites are soft until they are batched again.
-    prepareDrawing().then(() => this.textures.forEach((texture) => texture.update()), console.error);
+    // `load` has waited for this. Any other caller's sprites are soft for a moment.
+    prepareDrawing().catch(console.error);
   }
 
   /**

@@ -148,9 +148,11 @@ export class CrispBatcher extends Batcher {
   checkAndUpdateTexture(element, texture) {
     if (texture === element.texture) return true;
     const source = sourceOf({ texture });
-    const { pictures, variants } = /** @type {any} */ (element._batch.batcher);
+    // A hidden element's batch may have gone to another batcher since, and its old texture may be destroyed.
+    const { pictures, variants } = /** @type {any} */ (element._batch?.batcher ?? {});
+    if (source.pictures !== pictures || !variants?.has(source.variant)) return false;
     // Another format's code may be the dearest in the batch, and needed no longer.
-    if (source.pictures !== pictures || !variants.has(source.variant) || source.entry.format !== sourceOf(element).entry.format) return false;
+    if (source.entry.format !== sourceOf(element)?.entry.format) return false;
     element.texture = texture;
     return true;
   }

@@ -8,10 +8,13 @@ import { canDraw, prepareShaders } from './shaders.js';
 import { CrispSource } from './source.js';
 import { applyMask, drawMesh, drawTiling } from './unbatched.js';
 
-/** @import { Renderer, Texture } from 'pixi.js' */
+/** @import { RenderGroup, Renderer, Texture } from 'pixi.js' */
 
 const PLAIN = CrispBatcher.extension.name;
 const TINTED = TintedBatcher.extension.name;
+
+/** @type {Set<RenderGroup | undefined> | undefined} Until our shaders are ready: the groups that were batched without them. */
+let early = new Set();
 
 /**
  * @param {Texture} texture
@@ -29,6 +32,7 @@ function hookBatching() {
     const isOursToChoose = name === 'default' || name === PLAIN || name === TINTED;
     if (!isOursToChoose) return addToBatch.call(this, element, instructions);
     if (!isSharp(texture, this.renderer)) {
+      if (texture._source instanceof CrispSource) early?.add(/** @type {any} */ (element).renderable?.parentRenderGroup);
       element.batcherName = 'default';
       return addToBatch.call(this, element, instructions);
     }
@@ -68,11 +72,13 @@ function hookMasks() {
 let isHooked = false;
 
 /** Once this is done, our textures are drawn sharp. A game that loads none pays nothing. */
-export function prepareDrawing() {
+export async function prepareDrawing() {
   if (!isHooked) {
     isHooked = true;
     extensions.add(CrispBatcher, TintedBatcher);
     for (const hook of [hookBatching, hookMeshes, hookTiling, hookMasks]) hook();
   }
-  return prepareShaders();
+  await prepareShaders();
+  for (const group of early ?? []) if (group) group.structureDidChange = true;
+  early = undefined;
 }

@@ -30,7 +30,8 @@ export class CrispSheet {
     /** @type {Record<string, Texture>} By the frames' names, each with its anchor and its nine-slice borders. */
     this.textures = Object.fromEntries(index.frames.map(({ name, anchor, borders }, i) => {
       const source = sources[i];
-      const [across, down] = [source.width / source.entry.size[0], source.height / source.entry.size[1]];
+      const own = source.entry.natural_size ?? source.entry.size;
+      const [across, down] = [source.width / own[0], source.height / own[1]];
       const defaultAnchor = anchor && { x: anchor[0], y: anchor[1] };
       const defaultBorders = borders && { left: borders.left * across, top: borders.top * down, right: borders.right * across, bottom: borders.bottom * down };
       return [name, new Texture({ source, label: name, defaultAnchor, defaultBorders })];

@@ -1,5 +1,6 @@
 // A Vite plugin. `import sign from './sign.svg?fbt'` bakes the art, and gives a URL for `load` or `Assets.load`.
 
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { settingsOf } from '../settings.js';
@@ -48,7 +49,10 @@ function importing({ fonts = [], ...defaults }) {
 
     configResolved({ root, cacheDir }) {
       const settings = settingsOf(defaults).map(([flag, value]) => /** @type {[string, string]} */ ([flag, flag.endsWith('-dir') ? path.resolve(root, value) : value]));
-      baker = new Baker(path.join(cacheDir, 'crisptex'), fonts.map((font) => path.resolve(root, font)), settings);
+      const fontPaths = fonts.map((font) => path.resolve(root, font));
+      const missing = fontPaths.find((font) => !existsSync(font));
+      if (missing) throw new Error(`crisptex: ${missing} does not exist; check the plugin's \`fonts\``);
+      baker = new Baker(path.join(cacheDir, 'crisptex'), fontPaths, settings);
     },
 
     configureServer(started) {
