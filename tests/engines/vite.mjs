@@ -16,6 +16,8 @@ function addArt() {
   for (const folder of ['sheets', 'patches']) fs.cpSync(path.join(root, 'testdata', folder), inApp(folder), { recursive: true });
   fs.cpSync(path.join(root, 'testdata/art/badge.png'), inApp('art/badge.png'));
   fs.cpSync(FONT, inApp('art/title.ttf'));
+  // The package then lies outside the app's workspace.
+  write('package.json', '{ "type": "module" }');
   write('art/one.svg', ART.one);
   write('art/edges.svg', svg('<circle cx="48" cy="48" r="40"/>'));
   write('art/theme.css', '@font-face { font-family: Title; src: url(title.ttf) } text { font: 20px Title; fill: teal }');

@@ -3,6 +3,7 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { settingsOf } from '../settings.js';
 import { Baker } from './baker.js';
 import { requestOf, withFormatLast } from './request.js';
@@ -57,6 +58,8 @@ function importing({ fonts = [], ...defaults }) {
 
     configureServer(started) {
       server = started;
+      // Vite serves only what is imported from outside the workspace, and the WebAssembly is fetched.
+      server.config.server.fs.allow.push(fileURLToPath(new URL('../..', import.meta.url)).replaceAll(path.sep, '/').replace(/\/$/, ''));
     },
 
     resolveId(id, importer, options) {
