@@ -148,13 +148,13 @@ fn add_inside(curve: Curve, room: Rect, out: &mut Vec<Curve>) {
     if room.union(curve.hull()) == room {
         return out.push(curve);
     }
-    curve.monotone(|piece| {
+    for (piece, _) in curve.monotone_parts(0.0) {
         let depths: [&dyn Fn(Point) -> f64; 4] =
             [&|p| p.x - room.left, &|p| room.right - p.x, &|p| p.y - room.top, &|p| {
                 room.bottom - p.y
             }];
         out.extend(depths.into_iter().try_fold(piece, kept_part));
-    });
+    }
 }
 
 /// The part of a monotone curve where `depth` is not negative.

@@ -69,7 +69,9 @@ fn path_bounds(path: &usvg::Path, map: Affine) -> Result<Rect> {
     }
     let mut bounds = Rect::EMPTY;
     for curve in curves.into_iter().filter(outline::is_finite) {
-        curve.monotone(|piece| bounds = bounds.with(piece.start()).with(piece.end()));
+        for (piece, _) in curve.monotone_parts(0.0) {
+            bounds = bounds.with(piece.start()).with(piece.end());
+        }
     }
     Ok(bounds)
 }
