@@ -9,7 +9,7 @@ pub(super) mod track;
 
 use std::collections::BTreeSet;
 
-use crate::geometry::Rect;
+use super::request::Moment;
 use crate::source::Report;
 
 /// Times are whole numbers of these, as in browsers, so that sums of them are exact.
@@ -36,14 +36,6 @@ pub(super) fn rounded(share: f64) -> f64 {
 
 pub(crate) fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }
-}
-
-/// When a frame is taken.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Moment {
-    pub seconds: f64,
-    /// What all the frames show, if the page is fitted to what is drawn.
-    pub page: Option<Rect>,
 }
 
 impl Moment {

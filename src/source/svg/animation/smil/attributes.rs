@@ -8,7 +8,7 @@ use resvg::usvg::roxmltree::Node;
 use super::super::data::Data;
 use super::Effect;
 use super::function::{Algebra, Keys};
-use crate::source::svg::xml::attribute;
+use crate::source::svg::read::xml::attribute;
 
 /// How an attribute's text is read.
 #[derive(Clone, Copy, PartialEq)]

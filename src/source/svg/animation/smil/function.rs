@@ -5,7 +5,7 @@ use resvg::usvg::roxmltree::Node;
 use super::super::easing::Easing;
 use super::super::rounded;
 use super::timing::Progress;
-use crate::source::svg::xml::attribute;
+use crate::source::svg::read::xml::attribute;
 
 /// The kind of value that an animation works on.
 pub(in crate::source::svg) trait Algebra {

@@ -15,10 +15,11 @@ use resvg::usvg::roxmltree::{Document, Node, NodeId};
 
 pub(in crate::source::svg) use function::Algebra;
 
-use super::{Moment, Schedule};
+use super::Schedule;
 use crate::geometry::Affine;
-use crate::source::svg::faults::{Faults, Place, excerpt};
-use crate::source::svg::xml::{attribute, href, is_svg};
+use crate::source::svg::read::faults::{Faults, Place, excerpt};
+use crate::source::svg::read::xml::{attribute, href, is_svg};
+use crate::source::svg::request::Moment;
 use attributes::Syntax;
 use function::{Function, Keys, Mode};
 use motion::Motion;

@@ -8,7 +8,7 @@ use super::attributes::Syntax;
 use super::function::{Function, Keys, Mode, items, shares, shares_of_way};
 use super::{Effect, Ids};
 use crate::geometry::{Affine, Point, point};
-use crate::source::svg::xml::{attribute, href};
+use crate::source::svg::read::xml::{attribute, href};
 
 pub(super) struct Motion {
     track: Track,

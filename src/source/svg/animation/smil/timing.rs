@@ -6,8 +6,8 @@ use std::collections::{BinaryHeap, HashMap};
 use resvg::usvg::roxmltree::Node;
 
 use super::super::{LONGEST, Micros, NEVER, Schedule, micros};
-use crate::source::svg::faults::{self, excerpt};
-use crate::source::svg::xml::attribute;
+use crate::source::svg::read::faults::{self, excerpt};
+use crate::source::svg::read::xml::attribute;
 
 /// Animations that start each other are followed this far, which shows any loop that is taken.
 const HORIZON: Micros = 4 * LONGEST;
