@@ -2,7 +2,7 @@
 
 use resvg::usvg::{self, Group, Node};
 
-use super::convert::sampled::LEAST_DEVIATION;
+use super::convert::LEAST_DEVIATION;
 use super::tree::outline::{self, affine};
 use super::tree::pixels;
 use crate::geometry::{Affine, Point, point};

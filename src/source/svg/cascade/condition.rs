@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 
 use super::declaration::{Target, expanded, has_variables, wide_keyword};
 use super::math::Units;
+use super::setting::{Refusal, Setting};
 use super::syntax::{self, Component, Written, split};
-use super::value::{self, Refusal, Setting};
+use super::value;
 
 /// True, false, or not understood.
 pub(super) type Truth = Option<bool>;

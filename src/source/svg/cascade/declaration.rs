@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::animation;
 use super::math::Units;
 use super::property::{ALL, FONT_STRETCHES, Property};
+use super::setting::{Refusal, Setting};
 use super::shape::four_sides;
 use super::syntax::{self, Component, Item, Written, contains};
-use super::value::{Refusal, Setting};
+use super::timing;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Target {
@@ -97,7 +97,7 @@ impl Shorthand {
         use Property::*;
         match self {
             Self::All => ALL,
-            Self::Animation => &animation::LONGHANDS,
+            Self::Animation => &timing::LONGHANDS,
             Self::Marker => &[MarkerStart, MarkerMid, MarkerEnd],
             Self::Font => {
                 &[FontStyle, FontVariant, FontWeight, FontStretch, FontSize, LineHeight, FontFamily]
@@ -125,7 +125,7 @@ impl Shorthand {
         let is_length = |word: &Component| setting.units.length(word).is_some();
         let part: Option<Vec<Component>> = match (self, property) {
             (Self::All, _) => None,
-            (Self::Animation, _) => animation::part(property, words, setting.units),
+            (Self::Animation, _) => timing::part(property, words, setting.units),
             (Self::Marker, _) => Some(words.to_vec()),
             (Self::Font, _) => font(words, setting.units).map(|parts| parts[index].to_vec()),
             (Self::Margin | Self::Padding, _) => {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::colour::Colour;
+use super::setting::Setting;
 use super::syntax::{Component, split, split_once};
-use super::value::Setting;
 use crate::geometry::{Point, point};
 use crate::source::text::unescape;
 

@@ -6,8 +6,9 @@ use std::sync::OnceLock;
 use super::colour::{Colour, Reader};
 use super::math::{Length, Units};
 use super::property::{ALL, Property};
+use super::setting::{Refusal, Setting};
 use super::syntax::components;
-use super::value::{self, Refusal, Setting, Value};
+use super::value::{self, Value};
 use super::variables::Variables;
 use crate::geometry::Affine;
 

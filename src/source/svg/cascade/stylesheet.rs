@@ -8,6 +8,7 @@ use super::condition::{self, Truth};
 use super::declaration::{Declaration, declarations};
 use super::select::{self, Matcher, Namespaces, Selector, Selectors, Styled};
 use super::syntax::{self, Component, Item, split};
+use super::timing;
 use super::{Context, typography};
 use crate::Result;
 use crate::guard::limits;
@@ -274,7 +275,7 @@ impl Stylesheet {
 
     fn add_keyframes(&mut self, prelude: &str, body: &[Item], scope: Scope) {
         let words = syntax::components(prelude);
-        let Some(name) = syntax::single(&words).and_then(animation::name) else { return };
+        let Some(name) = syntax::single(&words).and_then(timing::name) else { return };
         let keyframes = animation::keyframes(body, scope.context.units);
         for declaration in keyframes.iter().flat_map(|keyframe| &keyframe.declarations) {
             scope.context.note_variables(&declaration.words);

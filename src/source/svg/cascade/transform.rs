@@ -1,8 +1,8 @@
 //! Transforms, as the steps that they take in the plane.
 
 use super::math::{Length, Units};
+use super::setting::Refusal;
 use super::syntax::{Component, single, split};
-use super::value::Refusal;
 use crate::geometry::{Affine, Point, point};
 
 #[derive(Clone, Debug)]

@@ -3,10 +3,9 @@
 use std::sync::Arc;
 
 use super::math::{DEFAULT_FONT_SIZE, Units};
+use super::setting::{NORMAL_WEIGHT, Setting};
 use super::syntax::{Component, split};
-use super::value::Setting;
 
-pub(super) const NORMAL_WEIGHT: f64 = 400.0;
 /// What `larger` multiplies by.
 const SIZE_STEP: f64 = 1.2;
 

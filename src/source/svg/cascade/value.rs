@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::animation::{self, List};
-use super::colour::{self, Colour, Reader};
+use super::colour::{self, Colour};
 use super::effect::{self, Conic, FilterFunction};
 use super::math::{self, Length, Units};
 use super::property::{Grammar, Property};
+use super::setting::{Refusal, Setting};
 use super::shape::{self, Clip};
 use super::syntax::{Component, contains, single, split};
+use super::timing::{self, List};
 use super::transform::{self, Step};
 use super::typography;
 use crate::source::text::unescape;
@@ -52,33 +53,6 @@ impl Value {
             Self::Link(_, Some(fallback)) => fallback.is_relative(),
             _ => false,
         }
-    }
-}
-
-/// Why a value cannot be used.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::source::svg) enum Refusal {
-    /// A browser would pass over it too.
-    Invalid,
-    /// A browser may draw it.
-    Unsupported,
-}
-
-/// What a value is computed from, besides its own words.
-#[derive(Clone, Copy)]
-pub(super) struct Setting {
-    pub units: Units,
-    pub current: Colour,
-    pub parent_weight: f64,
-}
-
-impl Setting {
-    pub fn new(units: Units) -> Self {
-        Self { units, current: Colour::BLACK, parent_weight: typography::NORMAL_WEIGHT }
-    }
-
-    pub fn colours(self) -> Reader {
-        Reader { units: self.units, current: self.current }
     }
 }
 
@@ -209,7 +183,7 @@ fn by_grammar(property: Property, words: &[Component], setting: Setting) -> Opti
                 .map(Value::Word),
             _ => None,
         },
-        Grammar::Timing => animation::list(property, words, units).map(Value::List),
+        Grammar::Timing => timing::list(property, words, units).map(Value::List),
         Grammar::Heading => heading(words, units),
         Grammar::Synthesis => {
             among("none").or_else(|| distinct(words, "weight style small-caps position"))

@@ -6,11 +6,11 @@ use std::collections::HashMap;
 use filtra::types::{self as ft, ColorMatrix, CompositeOperator, Input, Primitive};
 use resvg::usvg::Group;
 
-use super::sampled::Drawn;
+use super::filter_graph::{FilterGraph, FilterResult};
 use super::{Builder, Placement};
 use crate::geometry::{Affine, Point, Rect};
 use crate::source::scene::{Binary, Layer, LayerId, Recolour, Unary};
-use crate::source::svg::tree::filter::{Reach, chained, reach, rect};
+use crate::source::svg::tree::filter::{chained, reach, rect};
 use crate::source::svg::tree::pixels;
 use crate::{Result, Rgba};
 
@@ -22,24 +22,6 @@ const MAX_LAYERS: usize = 4 * MAX_PRIMITIVES;
 /// pixels, is taken for none. At 64 times a 256-pixel view it would be a quarter of a pixel.
 const NARROWEST_BLUR: f64 = 1.0 / 65_536.0;
 const NARROWEST_BLUR_PIXELS: f64 = 1.0 / 16.0;
-
-/// A result, and whether it is in linear light.
-type FilterResult = (LayerId, bool);
-
-pub(super) struct FilterGraph<'a> {
-    pub group: &'a Group,
-    pub filter: ft::Filter<&'a Group>,
-    pub subregions: Vec<Rect>,
-    pub reach: Reach,
-    /// The part of the filter's region that must be drawn.
-    pub needed: Rect,
-    /// From the filter's units to texture coordinates.
-    pub map: Affine,
-    /// Results by input and offset.
-    known: HashMap<(Option<usize>, [u64; 2]), FilterResult>,
-    /// Pixels by primitive.
-    drawn: HashMap<usize, Option<Drawn>>,
-}
 
 impl Builder<'_> {
     pub fn filtered(&mut self, group: &Group, map: Affine) -> Result<LayerId> {

@@ -4,6 +4,7 @@
 //! file of its own.
 
 mod filter;
+mod filter_graph;
 mod gradient;
 mod image;
 mod pattern;
@@ -15,6 +16,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use resvg::usvg::{self, Group, Node};
+
+#[cfg(feature = "render")]
+pub(super) use sampled::LEAST_DEVIATION;
 
 use super::read::links::Losses;
 use super::tree::Normalised;

@@ -9,7 +9,7 @@ use filtra::types::{self as ft, Input, Primitive};
 use resvg::usvg::{self, Group};
 
 use super::Builder;
-use super::filter::FilterGraph;
+use super::filter_graph::{Drawn, FilterGraph};
 use super::variation::{Layout, Variation};
 use crate::geometry::extent::Extent;
 use crate::geometry::{Affine, Point, Rect, point};
@@ -23,7 +23,7 @@ use crate::{Result, Wrap};
 /// A blur wider than this many pixels is drawn on fewer of them.
 const AMPLE_DEVIATION: f64 = 12.0;
 /// One narrower than this would be off by more than about three levels, and is drawn on more.
-pub(super) const LEAST_DEVIATION: f64 = 2.0;
+pub(crate) const LEAST_DEVIATION: f64 = 2.0;
 /// With this many pixels to a deviation, its lattice is within about one level.
 const FINE_DEVIATION: f64 = 3.0;
 /// How far beyond the texture a filter can still draw from, as a share of the texture.
@@ -35,13 +35,6 @@ pub(super) const FINE_PIXELS: f64 = (1u32 << 26) as f64;
 const FINE_PASSES: f64 = 8.0;
 /// Beyond this many pixels across the canvas, `f32` no longer places an edge to a tenth of one.
 const FINEST_DENSITY: f64 = (1u32 << 19) as f64;
-
-/// A primitive's pixels, placed in the filter's units.
-#[derive(Clone)]
-pub(super) enum Drawn {
-    Whole(Arc<Bitmap>, Affine),
-    Fine(Arc<Block>, Affine),
-}
 
 impl Drawn {
     pub fn layer(self, to_filter: Affine) -> Layer {

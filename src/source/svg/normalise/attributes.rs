@@ -5,7 +5,7 @@ use std::rc::Rc;
 use resvg::usvg::roxmltree::Node;
 
 use super::element::{Attribute, Element, NOWHERE};
-use super::walk::{Site, Walker};
+use super::walker::{Site, Walker};
 use crate::source::svg::cascade::{self, Length, Property, Style, Value, geometry};
 use crate::source::svg::read::faults::{self, excerpt};
 use crate::source::svg::read::links::beside;

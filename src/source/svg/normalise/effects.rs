@@ -2,7 +2,7 @@
 
 use super::element::{Attribute, Element};
 use super::files::RESOURCES;
-use super::walk::{Site, Walker, has_box};
+use super::walker::{Site, Walker, has_box};
 use super::{clip, filters};
 use crate::Result;
 use crate::geometry::{Affine, Point, Rect, point};

@@ -3,9 +3,9 @@
 use std::fmt::Write;
 use std::rc::Rc;
 
+use resvg::tiny_skia;
 use rustc_hash::FxHashMap;
 
-use super::strokes::FixedStroke;
 use crate::Result;
 use crate::geometry::{Affine, Rect};
 use crate::guard::limits;
@@ -71,6 +71,22 @@ pub(super) struct Element {
     pub children: Vec<Child>,
     /// A stroke whose width is on the page, until that is worked out.
     pub fixed_stroke: Option<Box<FixedStroke>>,
+}
+
+/// A `non-scaling-stroke`, whose lengths are on the page.
+#[derive(Clone)]
+pub(super) struct FixedStroke {
+    pub width: f64,
+    pub dashes: Vec<f64>,
+    pub dash_offset: f64,
+    /// A shape's outline. Text has none.
+    pub path: Option<tiny_skia::Path>,
+    /// The styles that shape the stroke, besides those lengths.
+    pub joins: Vec<(&'static str, Attribute)>,
+    pub miter_limit: f64,
+    pub is_one_colour: bool,
+    /// Of `fill`, `stroke` and `markers`, those that it has, from the bottom up.
+    pub order: Vec<&'static str>,
 }
 
 impl Element {

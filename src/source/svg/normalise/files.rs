@@ -11,6 +11,24 @@ use crate::source::svg::read::links::{Links, beside};
 use crate::source::svg::read::xml::{self, attribute, href};
 use crate::source::text::{self, unescape};
 
+/// What may be drawn where it stands.
+pub(super) const DRAWN: [&str; 15] = [
+    "g",
+    "path",
+    "rect",
+    "circle",
+    "ellipse",
+    "line",
+    "polyline",
+    "polygon",
+    "use",
+    "text",
+    "image",
+    "a",
+    "svg",
+    "switch",
+    "foreignObject",
+];
 /// Elements that are drawn only through a property's link.
 pub(super) const RESOURCES: [&str; 7] =
     ["linearGradient", "radialGradient", "pattern", "clipPath", "mask", "filter", "marker"];

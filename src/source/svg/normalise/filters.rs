@@ -3,7 +3,7 @@
 //! A function has no region, so each gets one that holds all that it can paint.
 
 use super::element::{Attribute, Child, Element, NOWHERE};
-use super::walk::{Site, Walker};
+use super::walker::{Site, Walker};
 use crate::geometry::Rect;
 use crate::source::svg::cascade::{FilterFunction, Property, Style};
 use crate::source::svg::tree::filter::DEVIATIONS;

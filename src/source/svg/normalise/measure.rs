@@ -3,7 +3,7 @@
 use resvg::usvg;
 
 use super::element::{self, Element, Purpose};
-use super::walk::{Site, Walker};
+use super::walker::{Site, Walker};
 use crate::Result;
 use crate::geometry::Rect;
 use crate::source::Report;

@@ -22,6 +22,7 @@ mod text_length;
 mod unsupported;
 mod viewport;
 mod walk;
+mod walker;
 
 use resvg::usvg::Tree;
 use resvg::usvg::roxmltree::Document;
@@ -83,7 +84,7 @@ pub(super) fn normalise(
     }
     context.schedule.replace(schedule);
     let part = Part::named(page.symbol, &files[0])?;
-    let (root, page) = walk::Walker::new(&files, part, &effects, &context, read).root()?;
+    let (root, page) = walker::Walker::new(&files, part, &effects, &context, read).root()?;
     Ok(Plain {
         text: element::write(&root, Purpose::Drawing)?,
         page,

@@ -3,7 +3,7 @@
 use resvg::usvg::roxmltree::Node;
 
 use super::element::{Attribute, Element};
-use super::walk::{Role, Site, Walker};
+use super::walker::{Role, Site, Walker};
 use crate::source::svg::cascade::{Property, Refusal, Style, Value, colour_bytes, geometry};
 use crate::source::svg::read::faults::{self, excerpt};
 

@@ -6,15 +6,16 @@ use resvg::usvg::roxmltree::Node;
 
 use super::element::{self, Attribute, Child, Element, Purpose};
 use super::part::Part;
-use super::viewport::{fitted, view_box};
-use super::walk::{Role, Site, Walker, conditions_hold};
+use super::viewport::fitted;
+use super::walk::conditions_hold;
+use super::walker::{Role, Site, Walker};
 use super::{clip, effects, filters};
 use crate::Result;
 use crate::geometry::{Affine, Point, Rect, point};
 use crate::source::svg::cascade::{
     self, Length, Property, Style, Styled, Units, Value, colour_bytes,
 };
-use crate::source::svg::read::xml::attribute;
+use crate::source::svg::read::xml::{attribute, view_box};
 use crate::source::svg::tree::bounds;
 use crate::source::svg::tree::outline::to_unit;
 

@@ -6,7 +6,7 @@ use color::{ColorSpaceTag, DynamicColor};
 use svgtypes::{Length, LengthUnit};
 
 use super::element::{Attribute, Child, Element};
-use super::walk::{Site, Walker};
+use super::walker::{Site, Walker};
 use crate::Result;
 use crate::source::svg::cascade::{Colour, Property, Style, colour_bytes};
 use crate::source::svg::read::faults;

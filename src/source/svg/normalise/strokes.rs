@@ -9,9 +9,9 @@ use std::fmt::Write;
 use resvg::tiny_skia::{self, PathSegment};
 use resvg::usvg;
 
-use super::element::{Attribute, Child, Element};
+use super::element::{Attribute, Child, Element, FixedStroke};
 use super::measure::first_leaf;
-use super::walk::{Role, Site, Walker};
+use super::walker::{Role, Site, Walker};
 use crate::Result;
 use crate::geometry::{Affine, Rect, point};
 use crate::source::svg::cascade::{Property, Style, Value};
@@ -32,21 +32,6 @@ const OF_THE_WHOLE: [&str; 9] = [
     "isolation",
     "display",
 ];
-
-#[derive(Clone)]
-pub(super) struct FixedStroke {
-    width: f64,
-    dashes: Vec<f64>,
-    dash_offset: f64,
-    /// A shape's outline. Text has none.
-    path: Option<tiny_skia::Path>,
-    /// The styles that shape the stroke, besides those lengths.
-    joins: Vec<(&'static str, Attribute)>,
-    miter_limit: f64,
-    is_one_colour: bool,
-    /// Of `fill`, `stroke` and `markers`, those that it has, from the bottom up.
-    order: Vec<&'static str>,
-}
 
 impl FixedStroke {
     fn set_lengths(&self, element: &mut Element, scale: f64) {

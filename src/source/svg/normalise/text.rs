@@ -5,7 +5,7 @@ use resvg::usvg;
 
 use super::element::{Attribute, Child, Element};
 use super::measure::first_leaf;
-use super::walk::{Site, Walker};
+use super::walker::{Site, Walker};
 use crate::Result;
 use crate::source::svg::cascade::{Property, Style, Value};
 use crate::source::svg::read::fonts::{NO_BOLD, NO_SLANT};

@@ -8,7 +8,7 @@ use resvg::usvg;
 use super::element::{Attribute, Child, Element};
 use super::measure::first_leaf;
 use super::text::{each_run, is_part, span};
-use super::walk::{Site, Walker};
+use super::walker::{Site, Walker};
 use crate::Result;
 use crate::source::svg::cascade::{Property, Style};
 

@@ -2,12 +2,11 @@
 
 use resvg::usvg::roxmltree;
 
-use super::viewport::view_box;
 use crate::geometry::Rect;
 use crate::guard::spelling::{FONT_DIR, phrase};
 use crate::source::svg::animation;
 use crate::source::svg::read::faults::{Faults, Place};
-use crate::source::svg::read::xml;
+use crate::source::svg::read::xml::{self, view_box};
 
 /// usvg takes a radius of 1e-5 for none, and in a view this wide that is a hundredth of it.
 const SMALLEST_VIEW: f64 = 1e-3;

@@ -7,23 +7,12 @@ use svgtypes::{Align, AspectRatio};
 
 use super::element::{Attribute, Element};
 use super::files::use_target;
-use super::walk::{Site, Walker, has_box};
+use super::walker::{Site, Walker, has_box};
 use crate::Result;
 use crate::geometry::{Affine, Point, Rect, point};
 use crate::source::svg::cascade::{Property, Style};
 use crate::source::svg::read::faults;
-use crate::source::svg::read::xml::attribute;
-
-/// It may have no area, which turns drawing off.
-pub(super) fn view_box(node: Node) -> Option<Rect> {
-    let numbers = svgtypes::NumberListParser::from(attribute(node, "viewBox")?.trim());
-    match numbers.map(|number| number.ok()).collect::<Option<Vec<f64>>>()?[..] {
-        [x, y, width, height] if width >= 0.0 && height >= 0.0 => {
-            Some(Rect::new(x, y, x + width, y + height))
-        }
-        _ => None,
-    }
-}
+use crate::source::svg::read::xml::{attribute, view_box};
 
 /// From the user space inside an element to a viewport of `size` at the origin.
 pub(super) fn fitted(node: Node, view: Option<Rect>, size: Point) -> Affine {

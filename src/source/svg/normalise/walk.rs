@@ -1,44 +1,18 @@
 //! Walks a document, and decides what is drawn.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::rc::Rc;
 
-use resvg::usvg::Tree;
-use resvg::usvg::roxmltree::{Node, NodeId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use resvg::usvg::roxmltree::Node;
 
 use super::element::{Attribute, Child, Element};
-use super::files::{File, RESOURCES};
-use super::html::TextCache;
+use super::files::{DRAWN, RESOURCES};
 use super::part::Part;
+use super::walker::{Role, Site, Walker, has_box};
 use super::{properties, stops};
 use crate::Result;
-use crate::geometry::Point;
-use crate::guard::limits;
-use crate::source::svg::animation::smil::Effects;
-use crate::source::svg::cascade::{Cascade, Context, Property, Style, Styled};
-use crate::source::svg::read::faults::Place;
+use crate::source::svg::cascade::{Property, Style};
 use crate::source::svg::read::xml::{XHTML, attribute, is_svg};
 
-/// What may be drawn where it stands.
-pub(super) const DRAWN: [&str; 15] = [
-    "g",
-    "path",
-    "rect",
-    "circle",
-    "ellipse",
-    "line",
-    "polyline",
-    "polygon",
-    "use",
-    "text",
-    "image",
-    "a",
-    "svg",
-    "switch",
-    "foreignObject",
-];
 /// What is only a part of another element, or holds others.
 const PARTS: [&str; 31] = [
     "defs",
@@ -74,111 +48,7 @@ const PARTS: [&str; 31] = [
     "feTurbulence",
 ];
 
-/// What an element is there for.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
-    /// It is drawn on the page.
-    Page,
-    /// It is drawn wherever a link leads to it.
-    Resource,
-    Clip,
-    /// It is not drawn, but may hold resources.
-    Dormant,
-}
-
-/// An element, and where it stands.
-#[derive(Clone, Copy)]
-pub(super) struct Site<'a> {
-    pub file: usize,
-    pub element: Styled<'a>,
-    pub role: Role,
-    /// What percentages are of.
-    pub viewport: Point,
-    pub is_in_nested_viewport: bool,
-    pub is_in_text: bool,
-    /// Whether something around it has `display: none`.
-    pub is_undisplayed: bool,
-    pub depth: u64,
-}
-
-impl<'a> Site<'a> {
-    pub fn node(self) -> Node<'a, 'a> {
-        self.element.node
-    }
-
-    pub fn child(self, node: Node<'a, 'a>) -> Self {
-        Self { element: self.element.at(node), depth: self.depth + 1, ..self }
-    }
-
-    pub fn is_copy(self) -> bool {
-        self.element.instance.is_some()
-    }
-
-    /// What a percentage that has no direction is of.
-    pub fn diagonal(self) -> f64 {
-        self.viewport.length() / std::f64::consts::SQRT_2
-    }
-}
-
-pub(super) struct Walker<'a> {
-    pub files: &'a [File<'a>],
-    pub context: &'a Context<'a>,
-    pub read: &'a dyn Fn(&str) -> Result<Tree>,
-    pub part: Part<'a>,
-    /// One for each file.
-    cascades: Vec<Cascade<'a>>,
-    /// The `<use>` elements that are being followed.
-    pub following: Vec<(usize, NodeId)>,
-    /// Each element's path data or link, which is checked and copied only once.
-    pub long_texts: FxHashMap<(usize, NodeId), Rc<str>>,
-    /// Resources that browsers do not draw, and those that something drawn links to.
-    pub undisplayed: Vec<Site<'a>>,
-    pub linked_to: RefCell<FxHashSet<(usize, NodeId)>>,
-    pub text_cache: TextCache,
-    pub has_fixed_strokes: bool,
-    pub elements: u64,
-}
-
 impl<'a> Walker<'a> {
-    pub fn new(
-        files: &'a [File<'a>],
-        part: Part<'a>,
-        effects: &'a HashMap<NodeId, Effects>,
-        context: &'a Context<'a>,
-        read: &'a dyn Fn(&str) -> Result<Tree>,
-    ) -> Self {
-        let cascade = |file: &'a File| {
-            Cascade::new(&file.sheet, file.link.is_empty().then_some(effects), context)
-        };
-        Self {
-            files,
-            part,
-            context,
-            read,
-            cascades: files.iter().map(cascade).collect(),
-            following: Vec::new(),
-            long_texts: FxHashMap::default(),
-            undisplayed: Vec::new(),
-            linked_to: RefCell::default(),
-            text_cache: TextCache::default(),
-            has_fixed_strokes: false,
-            elements: 0,
-        }
-    }
-
-    pub fn warn(&self, site: Site, message: impl Into<String>) {
-        self.context
-            .faults
-            .add(Place::start_of(self.files[site.file].link).at(site.node()), message);
-    }
-
-    pub fn style(&mut self, site: Site<'a>, parent: &Rc<Style>) -> Result<Rc<Style>> {
-        self.elements += 1;
-        limits::SVG_ELEMENTS.check(self.elements)?;
-        limits::SVG_DEPTH.check(site.depth)?;
-        self.cascades[site.file].style(site.element, parent)
-    }
-
     /// `size` is what a `<use>` of the element asks for.
     pub fn element(
         &mut self,
@@ -307,6 +177,38 @@ impl<'a> Walker<'a> {
         Ok(children)
     }
 
+    /// The child of an element that is the part to draw in place, or holds it.
+    fn way_to_part(&self, site: Site<'a>) -> Option<Node<'a, 'a>> {
+        let Part::InPlace(part) = self.part else { return None };
+        let is_on_page = site.role == Role::Page && site.file == 0 && !site.is_copy();
+        part.ancestors().find(|above| above.parent() == Some(site.node())).filter(|_| is_on_page)
+    }
+
+    /// The children of an element that holds the part. The way to the part shows even if it is hidden or only
+    /// defined, and the rest keep only their resources.
+    fn children_toward(
+        &mut self,
+        way: Node<'a, 'a>,
+        site: Site<'a>,
+        style: &Rc<Style>,
+    ) -> Result<Vec<Child>> {
+        let mut children: Vec<Option<Element>> = Vec::new();
+        for node in site.node().children().filter(Node::is_element) {
+            let site = site.child(node);
+            children.push(if node == way {
+                let is_part = matches!(self.part, Part::InPlace(part) if part == node);
+                let tag = DRAWN
+                    .into_iter()
+                    .find(|&tag| node.tag_name().name() == tag && (is_part || tag == "svg"));
+                let own = self.style(site, style)?;
+                self.drawn(tag.unwrap_or("g"), site, &own, [None; 2])?
+            } else {
+                self.element(Site { role: Role::Dormant, ..site }, style, [None; 2])?
+            });
+        }
+        Ok(children.into_iter().flatten().map(Child::Element).collect())
+    }
+
     /// Draws the first child whose conditions hold. HTML that is not drawn gives way to the next.
     fn switch(&mut self, site: Site<'a>, style: &Rc<Style>) -> Result<Element> {
         let is_choice = |node: &Node| {
@@ -333,11 +235,6 @@ impl<'a> Walker<'a> {
         }
         self.finished(group, site, style)
     }
-}
-
-/// With `display: contents`, an element only passes styles down.
-pub(super) fn has_box(style: &Style) -> bool {
-    style.word(Property::Display) != "contents"
 }
 
 /// A size of zero turns a shape off, and its filter too, which usvg would still run.

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use resvg::usvg::roxmltree::{self, Document, Node};
 
 use super::expansion;
+use crate::geometry::Rect;
 use crate::{Error, Result};
 
 pub(crate) const SVG: &str = "http://www.w3.org/2000/svg";
@@ -77,4 +78,15 @@ pub(crate) fn is_svg(node: Node) -> bool {
         || node.ancestors().skip(1).any(|above| above.tag_name().name() == "foreignObject");
     node.is_element()
         && node.tag_name().namespace().map_or_else(|| !is_in_label(), |own| own == SVG)
+}
+
+/// An element's `viewBox`. It may have no area, which turns drawing off.
+pub(crate) fn view_box(node: Node) -> Option<Rect> {
+    let numbers = svgtypes::NumberListParser::from(attribute(node, "viewBox")?.trim());
+    match numbers.map(|number| number.ok()).collect::<Option<Vec<f64>>>()?[..] {
+        [x, y, width, height] if width >= 0.0 && height >= 0.0 => {
+            Some(Rect::new(x, y, x + width, y + height))
+        }
+        _ => None,
+    }
 }

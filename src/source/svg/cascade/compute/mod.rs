@@ -14,10 +14,11 @@ use super::declaration::{Declaration, Target, declarations, has_variables, wide_
 use super::math::Units;
 use super::property::Property;
 use super::select::{Matcher, Styled};
+use super::setting::{Refusal, Setting};
 use super::style::{Refused, Style, initial};
 use super::stylesheet::Stylesheet;
 use super::syntax::{self, Component, contains};
-use super::value::{self, Refusal, Setting, Value};
+use super::value::{self, Value};
 use super::variables::Variables;
 use super::{Context, defaults, transform};
 use crate::Result;

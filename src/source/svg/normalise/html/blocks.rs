@@ -1,51 +1,17 @@
 //! Sizes and stacks blocks, after CSS 2, chapters 8 and 10. A flex box has one item.
 
 use super::boxes::{Block, Flow, background, is_flex};
+use super::laid::{Container, Laid};
 use super::lines;
 use super::paint::Mark;
 use crate::geometry::{Point, Rect, point};
 use crate::source::svg::cascade::{Property, Style, Value};
 
-/// The content box that a block is laid out in.
-#[derive(Clone, Copy)]
-pub(super) struct Container {
-    pub width: f64,
-    /// If it does not depend on the content.
-    pub height: Option<f64>,
-}
-
 /// How a block with no width of its own gets one.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Sizing {
+enum Sizing {
     Fill,
     ToFit,
-}
-
-#[derive(Default)]
-pub(super) struct Laid {
-    /// With the horizontal margins, but not the vertical ones, which may merge with others.
-    pub size: Point,
-    /// Above and below.
-    pub margins: [f64; 2],
-    /// Of the first and the last line.
-    pub baselines: Option<[f64; 2]>,
-    pub marks: Vec<Mark>,
-    /// Whether a browser would cut a word in two, which is not done here.
-    pub breaks_words: bool,
-}
-
-impl Laid {
-    pub fn absorb(&mut self, part: Self, at: Point) {
-        self.breaks_words |= part.breaks_words;
-        self.marks.push(Mark::Group { marks: part.marks, shift: at, clip: None, opacity: 1.0 });
-    }
-
-    /// As a part of a line: its height above the baseline, and below.
-    pub fn extent(&self) -> [f64; 2] {
-        let bottom = self.size.y + self.margins[1];
-        let baseline = self.baselines.map_or(bottom, |own| own[1]);
-        [self.margins[0] + baseline, bottom - baseline]
-    }
 }
 
 /// Top, right, bottom and left.
@@ -116,13 +82,13 @@ impl Bounds {
 fn content_extremes(block: &Block) -> [f64; 2] {
     let each = block.content.iter().map(|flow| match flow {
         Flow::Block(inner) => outer_extremes(inner),
-        Flow::Lines(pieces) => lines::extremes(pieces),
+        Flow::Lines(pieces) => lines::extremes(pieces, outer_extremes),
     });
     each.fold([0.0; 2], |all, one| [all[0].max(one[0]), all[1].max(one[1])])
 }
 
 /// The least and the most width that a block can use, with its margins.
-pub(super) fn outer_extremes(block: &Block) -> [f64; 2] {
+fn outer_extremes(block: &Block) -> [f64; 2] {
     let edges = Edges::of(block.style(), 0.0);
     let bounds = Bounds::horizontal(block.style(), None, &edges);
     content_extremes(block).map(|natural| bounds.size(natural) + edges.around())
@@ -141,7 +107,12 @@ pub(super) fn lay_out_root(block: &Block, size: Point) -> Laid {
     laid
 }
 
-pub(super) fn lay_out(block: &Block, container: Container, sizing: Sizing) -> Laid {
+/// A block that is only as wide as its content, as one inside a line is.
+fn lay_out_to_fit(block: &Block, container: Container) -> Laid {
+    lay_out(block, container, Sizing::ToFit)
+}
+
+fn lay_out(block: &Block, container: Container, sizing: Sizing) -> Laid {
     let style = block.style();
     let display = style.word(Property::Display);
     let edges = Edges::of(style, container.width);
@@ -219,7 +190,7 @@ fn stacked(block: &Block, container: Container, open_ends: [bool; 2]) -> Laid {
     for flow in &block.content {
         let part = match flow {
             Flow::Block(inner) => lay_out(inner, container, Sizing::Fill),
-            Flow::Lines(pieces) => lines::lay_out(pieces, block, container),
+            Flow::Lines(pieces) => lines::lay_out(pieces, block, container, lay_out_to_fit),
         };
         margin = merged(margin, part.margins[0]);
         let top = laid.size.y + if is_at_open_top { 0.0 } else { margin };
@@ -246,13 +217,14 @@ fn stacked(block: &Block, container: Container, open_ends: [bool; 2]) -> Laid {
 fn flexed(block: &Block, container: Container) -> Laid {
     let item = match block.content.first() {
         None => Laid::default(),
-        Some(Flow::Block(inner)) => lay_out(inner, container, Sizing::ToFit),
+        Some(Flow::Block(inner)) => lay_out_to_fit(inner, container),
         Some(Flow::Lines(pieces)) => {
-            let [least, most] = lines::extremes(pieces);
+            let [least, most] = lines::extremes(pieces, outer_extremes);
             lines::lay_out(
                 pieces,
                 block,
                 Container { width: container.width.min(most).max(least), ..container },
+                lay_out_to_fit,
             )
         }
     };

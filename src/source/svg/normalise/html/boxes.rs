@@ -6,7 +6,7 @@ use super::text;
 use crate::Result;
 use crate::source::svg::cascade::{Colour, Property, Refusal, Style, Value, colour_bytes};
 use crate::source::svg::normalise::properties::{cased, keeps_spaces};
-use crate::source::svg::normalise::walk::{Site, Walker};
+use crate::source::svg::normalise::walker::{Site, Walker};
 use crate::source::svg::read::faults::excerpt;
 use crate::source::svg::read::fonts::LineMetrics;
 use crate::source::svg::read::xml::{XHTML, is_svg};

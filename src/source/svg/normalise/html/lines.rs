@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::blocks::{self, Container, Laid, Sizing};
 use super::boxes::{Block, Kind, Piece};
+use super::laid::{Container, Laid};
 use super::paint::Mark;
 use crate::geometry::{Rect, point};
 use crate::source::svg::cascade::Property;
@@ -58,10 +58,11 @@ fn trimmed(pieces: &[Piece], mut line: std::ops::Range<usize>) -> std::ops::Rang
     line
 }
 
-/// The widths when wrapped wherever it may be, and when not wrapped.
-pub(super) fn extremes(pieces: &[Piece]) -> [f64; 2] {
+/// The widths when wrapped wherever it may be, and when not wrapped. `of_block` gives those of an
+/// inline block.
+pub(super) fn extremes(pieces: &[Piece], of_block: fn(&Block) -> [f64; 2]) -> [f64; 2] {
     let of_piece = |piece: &Piece| match &piece.kind {
-        Kind::Atom(block) => blocks::outer_extremes(block),
+        Kind::Atom(block) => of_block(block),
         _ => [piece.width; 2],
     };
     let each: Vec<[f64; 2]> = pieces.iter().map(of_piece).collect();
@@ -74,9 +75,15 @@ pub(super) fn extremes(pieces: &[Piece]) -> [f64; 2] {
     })
 }
 
-pub(super) fn lay_out(pieces: &[Piece], block: &Block, container: Container) -> Laid {
+/// The lines of `block`. Each inline block among the pieces goes through `lay_out_block`.
+pub(super) fn lay_out(
+    pieces: &[Piece],
+    block: &Block,
+    container: Container,
+    lay_out_block: fn(&Block, Container) -> Laid,
+) -> Laid {
     let lay_out_atom = |piece: &Piece| match &piece.kind {
-        Kind::Atom(atom) => Some(blocks::lay_out(atom, container, Sizing::ToFit)),
+        Kind::Atom(atom) => Some(lay_out_block(atom, container)),
         _ => None,
     };
     let mut atoms: Vec<Option<Laid>> = pieces.iter().map(lay_out_atom).collect();

@@ -3,16 +3,15 @@
 
 mod blocks;
 mod boxes;
+mod laid;
 mod lines;
 mod paint;
 mod text;
 
 use std::rc::Rc;
 
-pub(super) use text::TextCache;
-
 use super::element::Element;
-use super::walk::{Site, Walker};
+use super::walker::{Site, Walker};
 use crate::Result;
 use crate::geometry::{Affine, Rect, point};
 use crate::source::svg::cascade::{Property, Style};

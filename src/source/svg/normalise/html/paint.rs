@@ -9,7 +9,7 @@ use super::text;
 use crate::geometry::{Affine, Point, Rect};
 use crate::source::svg::cascade::{Colour, Conic, Property, colour_bytes};
 use crate::source::svg::normalise::element::{Attribute, Element};
-use crate::source::svg::normalise::walk::{Site, Walker};
+use crate::source::svg::normalise::walker::{Site, Walker};
 
 /// A wedge of one degree differs from the next by a level or two in an ordinary gradient.
 const WEDGES: u32 = 360;

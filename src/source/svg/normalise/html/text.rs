@@ -1,14 +1,13 @@
 //! The sizes of words and of fonts, as usvg will draw them.
 
 use resvg::usvg::{self, roxmltree::Node};
-use rustc_hash::FxHashMap;
 
 use crate::Result;
 use crate::source::svg::cascade::{Property, Style};
 use crate::source::svg::normalise::element::{self, Element, Purpose};
 use crate::source::svg::normalise::measure::first_leaf;
 use crate::source::svg::normalise::text::set_synthesis;
-use crate::source::svg::normalise::walk::{Site, Walker};
+use crate::source::svg::normalise::walker::{Site, Walker};
 use crate::source::svg::read::fonts::LineMetrics;
 
 const FONT_PROPERTIES: [Property; 10] = {
@@ -26,10 +25,6 @@ const FONT_PROPERTIES: [Property; 10] = {
         WordSpacing,
     ]
 };
-
-/// By the text of the element that was measured.
-#[derive(Default)]
-pub(in crate::source::svg::normalise) struct TextCache(FxHashMap<String, (f64, LineMetrics)>);
 
 /// A `<text>` in a style's font, at the origin.
 pub(super) fn element<'a>(
@@ -61,7 +56,7 @@ fn measured<'a>(
 ) -> Result<(f64, LineMetrics)> {
     let element = element(walker, site, style, text);
     let key = element::write(&element, Purpose::Measuring)?;
-    if let Some(&known) = walker.text_cache.0.get(&key) {
+    if let Some(&known) = walker.text_cache.get(&key) {
         return Ok(known);
     }
     let mut found = (0.0, LineMetrics::default());
@@ -72,7 +67,7 @@ fn measured<'a>(
         let metrics = glyph.and_then(|glyph| walker.context.links.fonts.line_metrics(glyph.font));
         found = (laid.bounding_box().width().into(), metrics.unwrap_or_default());
     }
-    walker.text_cache.0.insert(key, found);
+    walker.text_cache.insert(key, found);
     Ok(found)
 }
 
