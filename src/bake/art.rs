@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::budget::{too_small, within_budget};
-use super::sheet::Pages;
+use super::pages::Pages;
 use super::{Baked, Input, Options, Size, fbt, picture, silmap, tints};
 use crate::geometry::extent::Extent;
 use crate::guard::limits;

@@ -20,6 +20,7 @@ mod edge_svg;
 mod fbt;
 mod load;
 mod options;
+mod pages;
 mod picture;
 pub(crate) mod settings;
 pub(crate) mod sheet;

@@ -95,6 +95,16 @@ impl Shade {
 }
 
 impl Paints {
+    /// Whether each sample has a blend.
+    pub(crate) fn can_change(&self) -> bool {
+        !self.tints.is_empty()
+    }
+
+    /// Makes the samples from the blends and the tints.
+    pub(crate) fn mix_samples(&mut self) {
+        self.samples = self.blends.iter().map(|blend| blend.mixed(&self.tints)).collect();
+    }
+
     /// All that must be equal for two samples to be one.
     pub fn key(&self, sample: u32) -> (Rgba8, Option<Blend>) {
         (self.samples[sample as usize], self.blends.get(sample as usize).copied())

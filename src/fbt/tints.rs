@@ -4,7 +4,6 @@
 //! black, plus a weight times each.
 
 use super::Fbt;
-use super::paints::Paints;
 use crate::guard::spelling::TINT;
 use crate::picture::colour::Rgba8;
 use crate::{Error, Result, Rgba};
@@ -78,17 +77,5 @@ impl Fbt {
         self.paints.mix_samples();
         self.repaint_index();
         Ok(())
-    }
-}
-
-impl Paints {
-    /// Whether each sample has a blend.
-    pub(crate) fn can_change(&self) -> bool {
-        !self.tints.is_empty()
-    }
-
-    /// Makes the samples from the blends and the tints.
-    pub(crate) fn mix_samples(&mut self) {
-        self.samples = self.blends.iter().map(|blend| blend.mixed(&self.tints)).collect();
     }
 }

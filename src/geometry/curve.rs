@@ -91,6 +91,20 @@ impl Curve {
         Piece::new(self.degree, |i| self.points[i])
     }
 
+    /// The length of the control polygon, which the curve's own never exceeds.
+    #[cfg(feature = "bake")]
+    pub fn control_length(&self) -> f64 {
+        self.points().windows(2).map(|ends| (ends[1] - ends[0]).length()).sum()
+    }
+
+    /// Points on the curve, from end to end, at most about `spacing` apart.
+    #[cfg(feature = "bake")]
+    pub fn points_along(&self, spacing: f64) -> impl Iterator<Item = Point> + use<> {
+        let steps = (self.control_length() / spacing).ceil().max(1.0);
+        let piece = self.piece();
+        (0..=steps as u32).map(move |i| piece.at(f64::from(i) / steps))
+    }
+
     /// How far the curve strays from its chord, at most.
     pub fn bulge(&self) -> f64 {
         let (low, high) = self.piece().spread();

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::constants::{self, HEADER_TEXELS, IS_EXACT, IS_SRGB, KIND_SHIFT, WRAP_V_SHIFT};
 use super::data::{self, Address, Data};
 use super::packer::{Packed, Packer};
+use super::picture::Picture;
 use super::room::Room;
 use super::shader::{self, Fixed};
 use super::sheet::PORTABLE_SIDE;
@@ -22,16 +23,6 @@ pub struct Options {
     /// Whether a `.fbt` is drawn from its curves down to 30 pixels, where its cost is up to four
     /// times as high, and not only down to 45.
     pub exact: bool,
-}
-
-/// One level of uncompressed texels, row by row from the top, in little-endian bytes.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Picture {
-    /// The width and height.
-    pub size: [u32; 2],
-    /// The texels.
-    pub bytes: Vec<u8>,
 }
 
 /// One texture of an atlas. Its place in [`Atlas::entries`] is its `id` in the shader.

@@ -23,6 +23,7 @@ mod data;
 mod fbt;
 mod packer;
 mod parallel;
+mod picture;
 pub(crate) mod room;
 mod shader;
 mod sheet;
@@ -33,7 +34,8 @@ mod variant;
 
 pub use alpha::Alpha;
 pub(crate) use atlas::bytes_alone;
-pub use atlas::{Atlas, Entry, Options, Picture};
+pub use atlas::{Atlas, Entry, Options};
+pub use picture::Picture;
 pub use shader::{Language, generic_shader};
 pub use sheet::SheetFormat;
 pub use variant::Variant;

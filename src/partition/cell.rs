@@ -1,43 +1,9 @@
 //! A rectangle and what passes through it. Halving cells is the spatial index.
 
-use super::{Outline, OutlineId, PieceId, Pieces};
-use crate::geometry::{Point, Rect, least, most, point};
-
-/// The stretch of a piece inside a cell. A level stretch has no height, and winds nothing.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Part {
-    pub piece: PieceId,
-    pub outline: OutlineId,
-    pub winding: i32,
-    pub top: Point,
-    pub bottom: Point,
-}
-
-impl Part {
-    pub fn bounds(&self) -> Rect {
-        let (left, right) = (self.top.x.min(self.bottom.x), self.top.x.max(self.bottom.x));
-        Rect::new(left, self.top.y, right, self.bottom.y)
-    }
-
-    pub fn x_at(&self, y: f64, pieces: &Pieces) -> f64 {
-        if y <= self.top.y {
-            self.top.x
-        } else if y >= self.bottom.y {
-            self.bottom.x
-        } else {
-            let (Rect { left, right, .. }, curve) = (self.bounds(), pieces.curve(self.piece));
-            let x = match *curve.points() {
-                [a, b] => a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x),
-                _ => curve.piece().x_at(y),
-            };
-            most(left, least(x, right))
-        }
-    }
-
-    fn cut(self, at: Point) -> [Self; 2] {
-        [Self { bottom: at, ..self }, Self { top: at, ..self }]
-    }
-}
+use super::{Outline, OutlineId, Part, Pieces};
+use crate::Result;
+use crate::geometry::extent::Extent;
+use crate::geometry::{Rect, point};
 
 /// From height `y` down, an outline's winding along the cell's left side changes by `change`.
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +29,12 @@ pub(crate) struct Cell {
 }
 
 impl Cell {
+    /// Cuts outlines into pieces. Returns those, and the cell that is the whole grid.
+    pub fn of_grid(outlines: &[Outline], grid: Extent) -> Result<(Pieces, Self)> {
+        let (pieces, parts) = Pieces::new(outlines, grid)?;
+        Ok((pieces, Self::new(Rect::of_size(grid), parts)))
+    }
+
     pub fn new(rect: Rect, parts: Vec<Part>) -> Self {
         Self { rect, parts, steps: Vec::new() }
     }

@@ -9,7 +9,7 @@ mod pieces;
 mod regions;
 mod trapezoids;
 
-pub(crate) use cell::{Cell, Part, Step};
-pub(crate) use pieces::{Outline, OutlineId, PieceId, Pieces, Rule};
+pub(crate) use cell::{Cell, Step};
+pub(crate) use pieces::{Outline, OutlineId, Part, PieceId, Pieces, Rule};
 pub(crate) use regions::{Opening, Regions};
 pub(crate) use trapezoids::{Trapezoid, Trapezoids};

@@ -2,11 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Cell, Part};
 use crate::Result;
 use crate::fbt::map::sketch::{self, Origin};
 use crate::geometry::extent::Extent;
-use crate::geometry::{Curve, Piece, Point, Rect, point};
+use crate::geometry::{Curve, Piece, Point, Rect, least, most, point};
 use crate::guard::limits;
 
 /// Which winding numbers are inside an outline.
@@ -49,6 +48,42 @@ pub(crate) struct OutlineId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct PieceId(pub u32);
 
+/// The stretch of a piece inside a cell. A level stretch has no height, and winds nothing.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Part {
+    pub piece: PieceId,
+    pub outline: OutlineId,
+    pub winding: i32,
+    pub top: Point,
+    pub bottom: Point,
+}
+
+impl Part {
+    pub fn bounds(&self) -> Rect {
+        let (left, right) = (self.top.x.min(self.bottom.x), self.top.x.max(self.bottom.x));
+        Rect::new(left, self.top.y, right, self.bottom.y)
+    }
+
+    pub fn x_at(&self, y: f64, pieces: &Pieces) -> f64 {
+        if y <= self.top.y {
+            self.top.x
+        } else if y >= self.bottom.y {
+            self.bottom.x
+        } else {
+            let (Rect { left, right, .. }, curve) = (self.bounds(), pieces.curve(self.piece));
+            let x = match *curve.points() {
+                [a, b] => a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x),
+                _ => curve.piece().x_at(y),
+            };
+            most(left, least(x, right))
+        }
+    }
+
+    pub(super) fn cut(self, at: Point) -> [Self; 2] {
+        [Self { bottom: at, ..self }, Self { top: at, ..self }]
+    }
+}
+
 /// The distinct pieces of all outlines, in texels.
 pub(crate) struct Pieces {
     curves: Vec<Curve>,
@@ -88,8 +123,8 @@ impl Stretch {
 }
 
 impl Pieces {
-    /// Returns the pieces, and the cell that is the whole grid.
-    pub fn new(outlines: &[Outline], grid: Extent) -> Result<(Self, Cell)> {
+    /// Returns the pieces, and each outline's use of each.
+    pub(super) fn new(outlines: &[Outline], grid: Extent) -> Result<(Self, Vec<Part>)> {
         let canvas = Rect::of_size(grid);
         let quantum = f64::from(grid.longer().next_power_of_two()) / f64::from(1 << 23);
         let mut pieces =
@@ -125,7 +160,7 @@ impl Pieces {
                 limits::CURVES.check(parts.len() as u64 / 4)?;
             }
         }
-        Ok((pieces, Cell::new(canvas, parts)))
+        Ok((pieces, parts))
     }
 
     fn add(&mut self, piece: Curve, mut source: Curve, mut ts: [f64; 2]) {

@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::sampler::Sampler;
-use crate::geometry::extent::{Extent, Position};
+use super::sampler::{Sampler, pixel_centre};
+use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::picture::bitmap::Bitmap;
 use crate::{Footprint, Result, Row, Texture};
@@ -61,8 +61,4 @@ pub(crate) fn flat(texture: &dyn Texture, view: Rect, size: Extent, sampler: Sam
         };
         texture.layout().bytes(sampler.colour(texture, map))
     })
-}
-
-pub(crate) fn pixel_centre([x, y]: Position) -> Point {
-    point(f64::from(x) + 0.5, f64::from(y) + 0.5)
 }

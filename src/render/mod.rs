@@ -31,11 +31,11 @@ mod visibility;
 
 pub use crate::picture::size::Size;
 pub use frame::Picture;
-pub(crate) use frame::{Frame, flat, pixel_centre};
+pub(crate) use frame::{Frame, flat};
 pub use kernel::Kernel;
 pub use options::Options;
 pub use overlay::Overlay;
 pub use sampler::Filter;
-pub(crate) use sampler::Sampler;
+pub(crate) use sampler::{Sampler, pixel_centre};
 pub(crate) use view::looked_up;
 pub use view::{View, picture};

@@ -1,7 +1,7 @@
 //! From a pixel's footprint in a texture to its colour.
 
 use super::Kernel;
-use crate::geometry::extent::Extent;
+use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Point, point};
 use crate::picture::colour::Mean;
 use crate::{Footprint, Rgba, Texture};
@@ -86,7 +86,7 @@ impl Sampler {
         let step = 2.0 * self.kernel.radius() / f64::from(side);
         let mut mean = Mean::default();
         for cell in Extent::square(side).positions() {
-            let offset = (super::pixel_centre(cell) - point(0.5, 0.5) * side.into()) * step;
+            let offset = (pixel_centre(cell) - point(0.5, 0.5) * side.into()) * step;
             let weight = self.kernel.weight(offset);
             if let Some((uv, footprint)) = map(offset).filter(|_| weight > 0.0) {
                 mean.add(texture.sample_footprint(uv, footprint.scaled(step as f32)), weight);
@@ -99,4 +99,8 @@ impl Sampler {
     pub fn is_unfiltered(self) -> bool {
         self.filter == Filter::Nearest
     }
+}
+
+pub(crate) fn pixel_centre([x, y]: Position) -> Point {
+    point(f64::from(x) + 0.5, f64::from(y) + 0.5)
 }

@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
-use super::frame::{Picture, flat, pixel_centre};
+use super::frame::{Picture, flat};
 use super::options::{DEFAULT_SIDE, Options};
 use super::overlay::Overlaid;
 use super::quad::Quad;
 use super::relief::relief;
+use super::sampler::pixel_centre;
 use crate::geometry::extent::Extent;
 use crate::geometry::{Point, Rect, point};
 use crate::guard::limits;

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::image::Diagnosis;
+use super::image::{Diagnosis, Reporter};
 use crate::guard::threads;
 use crate::{Error, Result};
 
@@ -56,6 +56,16 @@ impl Report {
         let outer = HEARD.replace(Some(BTreeSet::new()));
         let result = work();
         (result, HEARD.replace(outer).into_iter().flatten().collect())
+    }
+}
+
+impl Reporter for Report {
+    fn warn(&self, message: impl Into<String>) {
+        Self::warn(self, message);
+    }
+
+    fn note(&self, message: impl Into<String>) {
+        Self::note(self, message);
     }
 }
 

@@ -13,7 +13,7 @@ use crate::fbt::wire::v4::placement::Steps;
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
 use crate::guard::spelling::MAX_BYTES;
-use crate::partition::{Cell, Pieces};
+use crate::partition::Cell;
 use crate::source::{Plan, Report, Source};
 use crate::{Fbt, Result};
 use tile::{Tile, TileBaker};
@@ -39,7 +39,7 @@ pub(crate) fn bake(
     report: &Report,
     progress: &(dyn Fn(f32) + Sync),
 ) -> Result<Fbt> {
-    let (pieces, whole) = Pieces::new(&source.outlines, plan.grid)?;
+    let (pieces, whole) = Cell::of_grid(&source.outlines, plan.grid)?;
     rehearsal::check(source, plan, &pieces, &whole)?;
     let baker = TileBaker { source, pieces: &pieces, plan, report, meter: source.meter.copy() };
     let (done, total) = (AtomicU64::new(0), whole.rect.area());

@@ -1,13 +1,13 @@
 //! Sprite sheets and animations: art whose parts become textures of their own.
 
 mod film;
-mod pages;
 
 use serde_json::json;
 
+pub(crate) use super::pages::Listed;
 pub(crate) use film::FPS;
-pub(crate) use pages::{Listed, Pages};
 
+use super::pages::Pages;
 use super::{Art, Input, Options};
 use crate::geometry::extent::Extent;
 use crate::picture::bitmap::Bitmap;

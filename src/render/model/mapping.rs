@@ -4,25 +4,9 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DMat3, DVec2, DVec3};
 
-use super::Mesh;
-use super::mesh::{Triangle, Vertex};
+use super::mesh::{Mapping, Mesh, Triangle, Vertex};
 use crate::Footprint;
 use crate::geometry::Point;
-
-/// Where texture coordinates come from. The shapes are the first stage of two-stage mapping.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub(crate) enum Mapping {
-    /// The model's own atlas, or a sphere where it has none.
-    #[default]
-    Uv,
-    /// Projected along z.
-    Plane,
-    /// Projected outward from the y axis.
-    Cylinder,
-    /// Projected outward from the centre.
-    Sphere,
-}
 
 impl Mapping {
     fn of(self, triangle: &Triangle) -> Self {

@@ -6,7 +6,6 @@ use std::path::PathBuf;
 
 use glam::{DVec2, DVec3};
 
-use super::Mapping;
 use crate::geometry::Point;
 use crate::geometry::extent::{Extent, Position};
 use crate::guard::limits;
@@ -70,6 +69,21 @@ pub(crate) struct Mesh {
     pub centre: DVec3,
     pub extent: DVec3,
     pub mapping: Mapping,
+}
+
+/// Where texture coordinates come from. The shapes are the first stage of two-stage mapping.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub(crate) enum Mapping {
+    /// The model's own atlas, or a sphere where it has none.
+    #[default]
+    Uv,
+    /// Projected along z.
+    Plane,
+    /// Projected outward from the y axis.
+    Cylinder,
+    /// Projected outward from the centre.
+    Sphere,
 }
 
 /// Faces that meet at more than 45 degrees keep a crease where normals are made up.

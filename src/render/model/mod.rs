@@ -16,7 +16,7 @@ mod surface;
 pub(crate) use assets::{Files, texture_from};
 use camera::Camera;
 pub(crate) use camera::Pose;
-pub(crate) use mapping::Mapping;
+pub(crate) use mesh::Mapping;
 use mesh::Mesh;
 pub(crate) use solid::SolidFilter;
 pub(crate) use staging::Staging;

@@ -3,7 +3,7 @@
 use super::{Diagnosis, Hints, ImageKind, Picture, Reading};
 use crate::guard::spelling::{EDGES_NONE, EDGES_TRACE};
 use crate::picture::bitmap::Bitmap;
-use crate::source::Report;
+use crate::source::image::Reporter;
 use crate::{Encoding, Layout, Result};
 
 /// Where most pixels lie beside an edge, lines are closer than a pixel can part and the trace has to
@@ -22,7 +22,7 @@ pub(crate) struct Embedding {
 
 impl Embedding {
     /// None if the image is to be interpolated, as a browser would.
-    pub fn read(&self, pixels: &Bitmap, report: &Report) -> Result<Option<Picture>> {
+    pub fn read(&self, pixels: &Bitmap, report: &impl Reporter) -> Result<Option<Picture>> {
         let diagnosis = Diagnosis::of(pixels, &Hints { encoding: Encoding::Srgb, ..self.hints });
         let is_plain = diagnosis.kind() == ImageKind::Plain && diagnosis.named_kernel.is_none();
         if is_plain || !self.is_asked_for && diagnosis.kind() != ImageKind::Drawing {

@@ -39,7 +39,7 @@ use crate::guard::limits;
 use crate::guard::spelling::FBT;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::{LEVEL, Rgba8};
-use crate::source::{Report, text};
+use crate::source::text;
 use crate::{Encoding, Error, Layout, MipMap, Result, Wrap};
 use diagnosis::Method;
 use draft::Moved;
@@ -66,6 +66,14 @@ pub(crate) struct Reading<'a> {
     pub reach: f64,
     /// Whether the samples keep a record of those.
     pub wants_holes: bool,
+}
+
+/// Hears what reading an image has to say.
+pub(crate) trait Reporter: Sync {
+    /// Something was approximated or left out.
+    fn warn(&self, message: impl Into<String>);
+    /// Something was decided.
+    fn note(&self, message: impl Into<String>);
 }
 
 /// What an image is read as. Curves are in texture coordinates.
@@ -107,7 +115,12 @@ impl Found {
 
 impl Reading<'_> {
     /// Steps 3 to 5. `drawn` curves, in texture coordinates, take the place of those that are found.
-    pub fn read(&self, image: Bitmap, drawn: Option<&[Curve]>, report: &Report) -> Result<Picture> {
+    pub fn read(
+        &self,
+        image: Bitmap,
+        drawn: Option<&[Curve]>,
+        report: &impl Reporter,
+    ) -> Result<Picture> {
         let method = self.diagnosis.method;
         if method == Method::Squares {
             return Ok(Picture::Squares(squares::reduced(&image)));
@@ -152,7 +165,7 @@ impl Reading<'_> {
     }
 
     /// Edges that nobody asked for are given up rather than pass the limit on memory.
-    fn can_afford_network(&self, image: &Bitmap, report: &Report) -> Result<bool> {
+    fn can_afford_network(&self, image: &Bitmap, report: &impl Reporter) -> Result<bool> {
         let limit = limits::TRACING_MEMORY;
         let pixels = image.size.count() as u64;
         let most_busy = limit.most.saturating_sub(pixels * BYTES_PER_PIXEL) / BYTES_PER_BUSY_PIXEL;
@@ -267,7 +280,7 @@ pub(crate) fn mipmap(
     bytes: &[u8],
     wrap: [Wrap; 2],
     decoding: Decoding,
-    report: &Report,
+    report: &impl Reporter,
 ) -> Result<MipMap> {
     let pixels = decode(only_pixels(bytes)?, decoding, report)?;
     Ok(MipMap::new(Layout::new(pixels.size, wrap, decoding.encoding), pixels))

@@ -1,6 +1,6 @@
 //! The coarsest lattice of samples that follows a smooth colour closely enough.
 
-use super::pixel_lattice::PixelGrid;
+use super::pixel_lattice::{MAX_INTERVALS, PEAK_RATIO, PixelGrid};
 use super::{ImagePaint, Interpolation, Mosaic, Ramp};
 use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Affine, Point, Rect, point};
@@ -40,10 +40,6 @@ const GRADIENT_TOLERANCE: f32 = 0.45;
 const PICTURE_TOLERANCE: f32 = 2.0 * GRADIENT_TOLERANCE;
 /// A filter's own 8-bit stages differ between renderers by about this much.
 const FILTER_TOLERANCE: f32 = 1.0;
-/// The worst error may be this many times the mean one.
-pub(super) const PEAK_RATIO: f32 = 5.0;
-/// Sides are stored in 16 bits; this also bounds the memory of one lattice.
-pub(super) const MAX_INTERVALS: u32 = 4096;
 
 /// The samples along u and v that a gradient needs within `rect`, if an ordinary lattice has too few.
 pub(crate) fn fine_density(ramp: &Ramp, rect: Rect) -> Option<Point> {

@@ -1,12 +1,15 @@
 //! Lattices that lie on a picture's own pixels, and so hold it exactly in as many samples.
 
-use super::lattice::{MAX_INTERVALS, PEAK_RATIO};
 use crate::geometry::extent::Extent;
 use crate::geometry::{Affine, Point, Rect, point};
 use crate::picture::bitmap::Bitmap;
 use crate::source::ink::{Lattice, Plan};
 use crate::{Result, Rgba};
 
+/// The worst error of any lattice may be this many times the mean one.
+pub(super) const PEAK_RATIO: f32 = 5.0;
+/// Sides are stored in 16 bits; this also bounds the memory of one lattice.
+pub(super) const MAX_INTERVALS: u32 = 4096;
 /// A slanted picture is interpolated twice. With this many samples to a pixel it is hardly softer.
 const SLANTED_SAMPLES: f64 = 1.2;
 /// As a share of a step: what rounding may move a position by.

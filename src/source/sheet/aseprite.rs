@@ -9,7 +9,7 @@ use std::collections::{HashMap, HashSet};
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::json::{Area, Spot, number};
+use super::json_values::{Area, Spot, number};
 use super::{Direction, Frame, Slice, Sprite, Tag};
 use super::{broken, present, split_number, stem, warn_of_dropped, without_separator};
 use crate::Result;

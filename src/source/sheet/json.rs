@@ -5,6 +5,7 @@ use serde::de::{Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
 use super::aseprite;
+use super::json_values::{Area, Size, Spot, number};
 use super::sprite::{Stated, Turn};
 use super::{Borders, Frame, Packing, Page, Run, Sprite, broken, warn_of_dropped};
 use crate::geometry::extent::Extent;
@@ -81,58 +82,6 @@ struct Entry {
     rest: Map<String, Value>,
 }
 
-#[derive(Clone, Copy, Deserialize)]
-#[serde(expecting = "x, y, w and h")]
-pub(super) struct Area {
-    x: Pixels,
-    y: Pixels,
-    w: Pixels,
-    h: Pixels,
-}
-
-impl Area {
-    fn corner(self) -> [f64; 2] {
-        [self.x.0, self.y.0]
-    }
-
-    fn size(self) -> [f64; 2] {
-        [self.w.0, self.h.0]
-    }
-
-    /// What lies around it, as the middle of nine slices.
-    pub fn borders_within(self, [width, height]: [f64; 2]) -> Borders {
-        let [left, top] = self.corner();
-        Borders { left, top, right: width - left - self.w.0, bottom: height - top - self.h.0 }
-    }
-}
-
-#[derive(Clone, Copy, Deserialize)]
-#[serde(expecting = "w and h")]
-struct Size {
-    w: Pixels,
-    h: Pixels,
-}
-
-#[derive(Clone, Copy, Deserialize)]
-#[serde(expecting = "x and y")]
-pub(super) struct Spot {
-    pub x: f64,
-    pub y: f64,
-}
-
-#[derive(Clone, Copy, Deserialize)]
-#[serde(try_from = "f64")]
-struct Pixels(f64);
-
-impl TryFrom<f64> for Pixels {
-    type Error = String;
-
-    fn try_from(number: f64) -> std::result::Result<Self, String> {
-        let fault = || format!("{number} is not a number of pixels");
-        (0.0..=u32::MAX.into()).contains(&number).then_some(Self(number)).ok_or_else(fault)
-    }
-}
-
 /// From a hash or an array, in the file's order, and with all that share a name.
 struct Entries(Vec<Entry>);
 
@@ -162,11 +111,6 @@ impl<'de> Visitor<'de> for Entries {
         }
         Ok(self)
     }
-}
-
-/// Tools write some numbers as strings.
-pub(super) fn number<T: std::str::FromStr>(value: &Value) -> Option<T> {
-    value.to_string().trim_matches('"').parse().ok()
 }
 
 pub(super) fn read(text: &str, report: &Report) -> Result<Packing> {

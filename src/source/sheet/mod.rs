@@ -4,6 +4,7 @@ mod aseprite;
 mod atlas;
 mod frame;
 mod json;
+mod json_values;
 mod sparrow;
 mod sprite;
 mod tiles;

@@ -6,7 +6,7 @@ use image::{DynamicImage, Rgba};
 use super::Straight;
 use super::key::{Deep, clear};
 use crate::guard::spelling::{KEY, PREMULTIPLIED};
-use crate::source::Report;
+use crate::source::image::Reporter;
 
 /// The colours that artists key with, as they seldom paint with them.
 const USUAL_KEYS: [([u8; 3], &str); 3] =
@@ -27,7 +27,7 @@ pub(crate) struct AlphaForm {
 
 impl AlphaForm {
     /// Gives the image straight alpha. Returns whether any pixel had the key.
-    pub(super) fn straighten(self, image: &mut DynamicImage, report: &Report) -> bool {
+    pub(super) fn straighten(self, image: &mut DynamicImage, report: &impl Reporter) -> bool {
         if self.key.is_none() && !self.is_premultiplied {
             return false;
         }

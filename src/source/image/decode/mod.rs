@@ -21,7 +21,7 @@ use crate::geometry::extent::Extent;
 use crate::guard::limits;
 use crate::guard::spelling::KEY;
 use crate::picture::bitmap::Bitmap;
-use crate::source::Report;
+use crate::source::image::Reporter;
 use crate::{Encoding, Error, Result, Rgba};
 use profile::Profile;
 
@@ -99,7 +99,7 @@ impl From<Encoding> for Decoding {
 pub(crate) fn decode_straight(
     bytes: &[u8],
     decoding: impl Into<Decoding>,
-    report: &Report,
+    report: &impl Reporter,
 ) -> Result<Straight> {
     let format = format::of(bytes)?;
     let decoded = match format {
@@ -118,7 +118,7 @@ pub(crate) fn decode_straight(
 pub(crate) fn decode_animation(
     bytes: &[u8],
     decoding: Decoding,
-    report: &Report,
+    report: &impl Reporter,
 ) -> Result<Option<(Straight, Vec<f64>)>> {
     let format = format::of(bytes)?;
     if !matches!(format, ImageFormat::Gif | ImageFormat::Png | ImageFormat::WebP) {
@@ -139,7 +139,7 @@ fn normalised(
     bytes: &[u8],
     format: ImageFormat,
     Decoding { encoding, alpha }: Decoding,
-    report: &Report,
+    report: &impl Reporter,
 ) -> Straight {
     orientation.into_iter().for_each(|turn| image.apply_orientation(turn));
     if format == ImageFormat::Tga {
@@ -183,7 +183,7 @@ fn normalised(
 pub(crate) fn decode(
     bytes: &[u8],
     decoding: impl Into<Decoding>,
-    report: &Report,
+    report: &impl Reporter,
 ) -> Result<Bitmap> {
     let decoding = decoding.into();
     decode_straight(bytes, decoding, report).map(|straight| stored(&straight, decoding.encoding))

@@ -7,7 +7,7 @@ use moxcms::{
     CicpProfile, ColorProfile, DataColorSpace, Layout, MatrixCoefficients, TransformOptions,
 };
 
-use crate::source::Report;
+use crate::source::image::Reporter;
 
 /// What a file says that its numbers mean.
 pub(super) enum Profile {
@@ -23,7 +23,11 @@ const HDR_TRANSFERS: [u8; 2] = [16, 18];
 const USUAL_GAMMAS: std::ops::RangeInclusive<f32> = 0.4..=0.56;
 
 /// A PNG's `cICP` outranks its ICC profile, which outranks `sRGB` and `gAMA`.
-pub(super) fn of_png(bytes: &[u8], icc: Option<Profile>, report: &Report) -> Option<Profile> {
+pub(super) fn of_png(
+    bytes: &[u8],
+    icc: Option<Profile>,
+    report: &impl Reporter,
+) -> Option<Profile> {
     let Ok(reader) = png::Decoder::new(Cursor::new(bytes)).read_info() else { return icc };
     let info = reader.info();
     if let Some(points) = info.coding_independent_code_points {

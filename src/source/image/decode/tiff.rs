@@ -12,7 +12,7 @@ use super::profile::Profile;
 use super::{Decoded, checked_size, unreadable};
 use crate::Result;
 use crate::geometry::extent::Extent;
-use crate::source::Report;
+use crate::source::image::Reporter;
 
 // Values of the tags for photometric interpretation, compression, planes and extra samples.
 const BLACK_IS_ZERO: u16 = 1;
@@ -38,7 +38,7 @@ fn tag(file: &mut File, tag: Tag) -> Option<u16> {
     file.find_tag_unsigned_vec(tag).ok()??.first().copied()
 }
 
-pub(super) fn decode(bytes: &[u8], report: &Report) -> Result<Decoded> {
+pub(super) fn decode(bytes: &[u8], report: &impl Reporter) -> Result<Decoded> {
     let mut file = open(bytes)?;
     let size = checked_size(file.dimensions().map_err(unreadable)?)?;
     let pixels = if tag(&mut file, Tag::Compression) == Some(GROUP_3_FAX) {
@@ -155,7 +155,7 @@ impl Block {
     }
 }
 
-fn plain_pixels(file: &mut File, size: Extent, report: &Report) -> Result<Vec<[u16; 4]>> {
+fn plain_pixels(file: &mut File, size: Extent, report: &impl Reporter) -> Result<Vec<[u16; 4]>> {
     let (kind, samples, extra) =
         (file.colortype().map_err(unreadable)?, Samples::read(file)?, tag(file, Tag::ExtraSamples));
     let (colours, has_alpha) = match kind {

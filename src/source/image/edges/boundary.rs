@@ -64,23 +64,12 @@ pub(super) fn runs(chain: &[Curve]) -> impl Iterator<Item = &[Curve]> {
     chain.chunk_by(|a, b| !is_turn(a.end() - a.points()[a.degree() - 1], b.points()[1] - b.start()))
 }
 
-/// Points on a curve, from end to end, at most about `spacing` apart.
-pub(in crate::source::image) fn points_along(
-    curve: &Curve,
-    spacing: f64,
-) -> impl Iterator<Item = Point> + use<> {
-    let reach: f64 = curve.points().windows(2).map(|ends| (ends[1] - ends[0]).length()).sum();
-    let steps = (reach / spacing).ceil().max(1.0);
-    let piece = curve.piece();
-    (0..=steps as u32).map(move |i| piece.at(f64::from(i) / steps))
-}
-
 /// Points about a pixel apart, from one end of a run to the other. It must not be empty.
 pub(super) fn spaced(run: &[Curve]) -> Polyline {
     /// In pixels, for measuring a curve.
     const FINE: f64 = 0.25;
     let mut fine = vec![run[0].start()];
-    fine.extend(run.iter().flat_map(|curve| points_along(curve, FINE).skip(1)));
+    fine.extend(run.iter().flat_map(|curve| curve.points_along(FINE).skip(1)));
     fine.pop();
     fine.push(run[run.len() - 1].end());
     evenly_spaced(&fine, 1.0)

@@ -13,7 +13,6 @@ mod stairs;
 mod trace;
 
 pub(crate) use boundary::Chain;
-pub(super) use boundary::points_along;
 pub(super) use canny::canny;
 pub(super) use circle::round;
 pub(super) use polish::{Cleanness, Noise, polish};

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::boundary::{Boundary, Chain, lone_loops, points_along};
+use super::boundary::{Boundary, Chain, lone_loops};
 use super::outline::{self, Precision};
 use crate::Rgba;
 use crate::geometry::{Curve, Point};
@@ -28,7 +28,7 @@ pub(in crate::source::image) fn smooth_stairs(chains: &mut [Chain], image: &Bitm
     let bare = chains.par_iter_mut().zip(are_alone).filter(|(chain, _)| is_bare(chain, image));
     let smooth = |(chain, is_alone): (&mut Chain, bool)| {
         let mut points: Vec<Point> =
-            chain.iter().flat_map(|curve| points_along(curve, 0.25)).collect();
+            chain.iter().flat_map(|curve| curve.points_along(0.25)).collect();
         // Junctions must keep their bits.
         let last = points.len() - 1;
         (points[0], points[last]) = (chain[0].start(), chain[chain.len() - 1].end());

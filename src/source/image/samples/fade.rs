@@ -8,7 +8,6 @@ use crate::Rgba;
 use crate::geometry::extent::Extent;
 use crate::geometry::{Curve, Point, point};
 use crate::picture::bitmap::{Bitmap, neighbourhood};
-use crate::source::image::edges::points_along;
 
 /// For each pixel near a loose end, how much of the edge is left there.
 pub(super) type Fades = FxHashMap<[u32; 2], f32>;
@@ -53,7 +52,7 @@ pub(super) fn fades(
         let own_ends = [chain[0].start(), chain[chain.len() - 1].end()];
         let loose: Vec<Point> =
             own_ends.into_iter().filter(|&end| meetings[&key(end)] == 1).map(in_pixels).collect();
-        let along = chain.iter().flat_map(|curve| points_along(&curve.map(in_pixels), 1.0));
+        let along = chain.iter().flat_map(|curve| curve.map(in_pixels).points_along(1.0));
         for p in along.filter(|&p| loose.iter().all(|&end| (p - end).length() > FADE[1] + 1.0)) {
             for pixel in
                 neighbourhood([p.x as u32, p.y as u32]).filter_map(|at| fragments.pixel(at))

@@ -10,10 +10,9 @@ use super::cut::{NARROWEST_GAP, Opening, Slice, appended, cut, part};
 use crate::geometry::extent::{Extent, Position, SignedPosition};
 use crate::geometry::{Curve, Point, point};
 use crate::guard::limits;
-use crate::partition::{Outline, PieceId, Pieces};
+use crate::partition::{Cell, Outline, PieceId, Pieces};
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Mean;
-use crate::source::image::edges::points_along;
 use crate::{Result, Rgba, Wrap};
 
 /// Left, right, up and down: the order of a cell's openings.
@@ -93,7 +92,7 @@ impl Fragments {
     /// The curves are in texture coordinates.
     pub fn new(size: Extent, curves: &[Curve], filling: Filling) -> Result<Self> {
         let wrap = filling.layout.wrap;
-        let (pieces, whole) = Pieces::new(&[Outline::open(curves.to_vec())], size)?;
+        let (pieces, whole) = Cell::of_grid(&[Outline::open(curves.to_vec())], size)?;
         let mut blocks = cut(whole, &pieces);
         limits::CUT_PIXELS.check(blocks.iter().map(|block| block.pixels.len() as u64).sum())?;
         let (edge_pixels, areas, slices, links) = Default::default();
@@ -110,7 +109,7 @@ impl Fragments {
             this.invalidate_around(p.into(), filling.reach_in_samples(false), false);
         }
         let to_pixels = |p: Point| point(p.x * f64::from(size[0]), p.y * f64::from(size[1]));
-        for p in filling.redrawn.iter().flat_map(|curve| points_along(&curve.map(to_pixels), 0.5)) {
+        for p in filling.redrawn.iter().flat_map(|curve| curve.map(to_pixels).points_along(0.5)) {
             this.invalidate_around(p, filling.reach_in_samples(true), true);
         }
         let mut openings = Vec::new();

@@ -110,7 +110,8 @@ pub(crate) fn stroke(
         .dasharray()
         .map(|dashes| dashes.iter().map(|length| length * scale).collect::<Vec<_>>());
     if let Some(dashes) = &dashes {
-        let length: f64 = curves(&fine, Affine::IDENTITY, false).iter().map(control_length).sum();
+        let length: f64 =
+            curves(&fine, Affine::IDENTITY, false).iter().map(Curve::control_length).sum();
         let periods = length / f64::from(dashes.iter().sum::<f32>());
         // Each dash has four sides at least, and the array holds a gap for each dash.
         limits::CURVES.check((periods * 2.0 * dashes.len() as f64) as u64)?;
@@ -122,10 +123,6 @@ pub(crate) fn stroke(
         };
     let outline = centre_line.and_then(|line| line.stroke(&style, resolution));
     Ok(outline.map_or_else(Vec::new, |outline| curves(&outline, map * from_fine, true)))
-}
-
-fn control_length(curve: &Curve) -> f64 {
-    curve.points().windows(2).map(|pair| (pair[1] - pair[0]).length()).sum()
 }
 
 /// Every visible path as the line that its author drew; with `id`, only those at or under it.

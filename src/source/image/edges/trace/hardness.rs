@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::sides::Sides;
 use crate::geometry::extent::{Extent, Position};
 use crate::picture::bitmap::Bitmap;
-use crate::source::image::edges::boundary::{Chain, points_along};
+use crate::source::image::edges::boundary::Chain;
 use crate::source::image::enlarge::{Detail, SCALE};
 
 /// Up to the first confidence an edge stays as the network drew it, and from the second it is hard.
@@ -30,7 +30,7 @@ impl Hardness {
 
     /// Whether a chain, in pixels, is anywhere hard enough to be seen.
     pub fn shows(&self, chain: &Chain) -> bool {
-        let mut points = chain.iter().flat_map(|curve| points_along(curve, 1.0));
+        let mut points = chain.iter().flat_map(|curve| curve.points_along(1.0));
         points.any(|p| self.0.clamped([p.x as i32, p.y as i32]) >= FAINTEST)
     }
 }

@@ -133,12 +133,7 @@ impl Pages {
         sprite.pixels(&self.images[*image])
     }
 
-    pub(in crate::bake) fn bake(
-        &self,
-        frame: usize,
-        options: &Options,
-        report: &Report,
-    ) -> Result<Fbt> {
+    pub(super) fn bake(&self, frame: usize, options: &Options, report: &Report) -> Result<Fbt> {
         let (image, sprite) = &self.sprites[frame];
         let drawn = self.features.as_ref().map(|all| match self.is_strip {
             true => all.clone(),
