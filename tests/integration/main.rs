@@ -20,6 +20,7 @@ mod fixtures;
 mod flags;
 mod gpu;
 mod image_decisions;
+mod imports;
 mod library;
 mod limits;
 mod models;
