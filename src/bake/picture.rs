@@ -12,7 +12,7 @@ use crate::partition::Outline;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Rgba8;
 use crate::source::image::samples::Hole;
-use crate::source::image::{self, Diagnosis, Picture, Straight};
+use crate::source::image::{self, Diagnosis, Interpretation, Straight};
 use crate::source::{Colours, Report, Source};
 use crate::{Encoding, Fbt, Layout, Result};
 
@@ -71,8 +71,8 @@ pub(super) fn from_pixels(
     let picture = reading.read(pixels, drawn, report)?;
     let layout = reading.layout;
     let (chains, samples) = match picture {
-        Picture::Squares(squares) => return of_squares(layout, &squares, options, report),
-        Picture::Curves(chains, samples) => (chains, samples),
+        Interpretation::Squares(squares) => return of_squares(layout, &squares, options, report),
+        Interpretation::Curves(chains, samples) => (chains, samples),
     };
     let size = samples.size();
     let record = |hole: &Hole| {

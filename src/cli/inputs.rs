@@ -27,7 +27,7 @@ pub struct Animation {
 }
 
 /// The parts that one file was cut into.
-pub struct Sheet {
+pub struct CutFile {
     /// The folder of their textures.
     pub place: PathBuf,
     pub items: Range<usize>,
@@ -36,7 +36,7 @@ pub struct Sheet {
 #[derive(Default)]
 pub struct Listing {
     pub items: Vec<Item>,
-    pub sheets: Vec<Sheet>,
+    pub sheets: Vec<CutFile>,
     pub animations: Vec<Animation>,
     /// The indices of baked frames that were read.
     pub indices: Vec<PathBuf>,
@@ -133,7 +133,7 @@ impl Lister<'_> {
         }
         match before..listing.items.len() {
             items if items.is_empty() => listing.items.push(item),
-            items => listing.sheets.push(Sheet { place: item.place, items }),
+            items => listing.sheets.push(CutFile { place: item.place, items }),
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::files::Output;
-use super::inputs::{Animation, Listing, Sheet};
+use super::inputs::{Animation, CutFile, Listing};
 use super::item::{Item, Part};
 use super::jobs::{Done, Jobs};
 use super::names::is_number;
@@ -134,7 +134,7 @@ impl Plan {
 
     /// Removes the tiles and frames that a sheet no longer has. It goes by the old index, so it must
     /// come before the new one.
-    fn clear_out(&self, sheet: &Sheet, folder: &Path, console: &Console) -> Outcome {
+    fn clear_out(&self, sheet: &CutFile, folder: &Path, console: &Console) -> Outcome {
         let written: HashSet<PathBuf> = self.outputs.iter().map(|f| paths::folded(f)).collect();
         let extension = self.outputs[sheet.items.start].extension();
         let is_left = |file: &PathBuf| {

@@ -22,7 +22,7 @@ use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Affine, Rect, point};
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::{LEVEL, Rgba8};
-use crate::render::contact_sheet::sheet;
+use crate::render::contact_sheet::labelled_grid;
 use crate::render::spot::{sharpest_corner, window};
 use crate::render::{Frame, Picture, Sampler, flat};
 use crate::source::svg::{self, SoftDetail};
@@ -102,7 +102,7 @@ impl Comparison {
             ];
             panels.extend(captions.into_iter().zip(half.frames.clone()));
         }
-        Picture(sheet(&panels, 3))
+        Picture(labelled_grid(&panels, 3))
     }
 }
 

@@ -35,25 +35,25 @@ fn label(text: &str) -> Bitmap<bool> {
 }
 
 /// Lays captioned frames out in rows, over a checkerboard where they are clear.
-pub(crate) fn sheet(panels: &[(String, Frame)], columns: usize) -> Frame {
+pub(crate) fn labelled_grid(panels: &[(String, Frame)], columns: usize) -> Frame {
     let labels: Vec<Bitmap<bool>> = panels.iter().map(|panel| label(&panel.0)).collect();
     let largest = |axis: usize| panels.iter().map(|panel| panel.1.size[axis]).max().unwrap_or(0);
     let widest_label = labels.iter().map(|label| label.size.width()).max().unwrap_or(0);
     let pitch = [largest(0).max(widest_label) + GAP, LINE + largest(1) + GAP];
     let places = Extent([columns, panels.len().div_ceil(columns)].map(|count| count as u32));
     let size = Extent([0, 1].map(|i| pitch[i] * places[i] + GAP));
-    let mut sheet = Frame::filled(size, PAPER.to_bytes(Encoding::Srgb));
+    let mut grid = Frame::filled(size, PAPER.to_bytes(Encoding::Srgb));
     for (((_, frame), label), [column, row]) in panels.iter().zip(labels).zip(places.positions()) {
         let (left, top) = (GAP + column * pitch[0], GAP + row * pitch[1]);
         for [x, y] in label.size.positions().filter(|&at| label[at]) {
-            sheet[[left + x, top + y]] = INK;
+            grid[[left + x, top + y]] = INK;
         }
         for [x, y] in frame.size.positions() {
             let grey = if (x / 8 + y / 8) % 2 == 0 { 0.72 } else { 0.8 };
             let colour =
                 Rgba::from_bytes(frame[[x, y]], Encoding::Srgb).over(Rgba([grey, grey, grey, 1.0]));
-            sheet[[left + x, top + LINE + y]] = colour.to_bytes(Encoding::Srgb);
+            grid[[left + x, top + LINE + y]] = colour.to_bytes(Encoding::Srgb);
         }
     }
-    sheet
+    grid
 }

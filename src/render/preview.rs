@@ -1,6 +1,6 @@
 //! The preview of a bake.
 
-use super::contact_sheet::sheet;
+use super::contact_sheet::labelled_grid;
 use super::lanczos::enlarged;
 use super::spot::busiest_part;
 use super::{Frame, Sampler, flat};
@@ -49,5 +49,5 @@ pub(crate) fn preview(texture: &AnyTexture, name: &str, source: Option<&Bitmap>)
         }
     };
     let rows = [row(texture, name, texture.memory_bytes()), rival];
-    sheet(rows.as_flattened(), 3)
+    labelled_grid(rows.as_flattened(), 3)
 }

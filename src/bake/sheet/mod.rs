@@ -52,10 +52,10 @@ impl Default for Cutting {
 /// ```
 pub struct Sheet {
     reel: Reel,
-    pictures: Pictures,
+    source: FrameSource,
 }
 
-enum Pictures {
+enum FrameSource {
     Pages(Pages),
     /// An animated SVG, and the moment of each frame.
     Drawing(Input, Vec<Moment>),
@@ -106,13 +106,13 @@ impl Sheet {
                 return Ok(Pages::of_animation(art, options, report)?.map(Self::of_pages));
             }
             let sheet =
-                |(reel, moments)| Self { reel, pictures: Pictures::Drawing(art.clone(), moments) };
+                |(reel, moments)| Self { reel, source: FrameSource::Drawing(art.clone(), moments) };
             Ok(film::shoot(art, fps, options, report)?.map(sheet))
         })
     }
 
     fn of_pages((reel, pages): (Reel, Pages)) -> Self {
-        Self { reel, pictures: Pictures::Pages(pages) }
+        Self { reel, source: FrameSource::Pages(pages) }
     }
 
     /// Each has one texture. An SVG's frames are in the order in which they first show.
@@ -151,9 +151,9 @@ impl Sheet {
         if frame >= self.frames().len() {
             return Err(Error::OutOfRange("the sheet has no frame at that place"));
         }
-        Ok(match &self.pictures {
-            Pictures::Pages(pages) => (Art::Sprite(pages, frame), options.clone()),
-            Pictures::Drawing(input, moments) => {
+        Ok(match &self.source {
+            FrameSource::Pages(pages) => (Art::Sprite(pages, frame), options.clone()),
+            FrameSource::Drawing(input, moments) => {
                 (Art::File(input), Options { moment: Some(moments[frame]), ..options.clone() })
             }
         })
@@ -165,9 +165,9 @@ impl Sheet {
 
     /// None for a frame of a drawing.
     pub(crate) fn pixels_of(&self, frame: usize) -> Option<Bitmap> {
-        match &self.pictures {
-            Pictures::Pages(pages) => Some(pages.pixels_of(frame)),
-            Pictures::Drawing(..) => None,
+        match &self.source {
+            FrameSource::Pages(pages) => Some(pages.pixels_of(frame)),
+            FrameSource::Drawing(..) => None,
         }
     }
 }

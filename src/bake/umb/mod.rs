@@ -82,7 +82,7 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
     };
     let density = recipe.density.as_deref().map(backdrop).transpose()?;
     let ground = match recipe.background().transpose()? {
-        Some(Background::Picture(file)) => backdrop(file)?,
+        Some(Background::Image(file)) => backdrop(file)?,
         Some(Background::Colour(colour)) => Bitmap::filled(Extent::square(1), colour),
         None => {
             let [r, g, b, _] = (bases.iter().fold(Rgba::CLEAR, |sum, base| sum + base.colours[0])

@@ -158,7 +158,7 @@ fn with_plain_spaces(line: &str) -> String {
 
 pub(super) enum Background<'a> {
     Colour(Rgba),
-    Picture(&'a Path),
+    Image(&'a Path),
 }
 
 impl Recipe {
@@ -212,7 +212,7 @@ impl Recipe {
             .chain(&mut recipe.references)
             .chain(&mut recipe.density)
             .for_each(|path| *path = folder.join(&*path));
-        if let Some(Ok(Background::Picture(path))) = recipe.background() {
+        if let Some(Ok(Background::Image(path))) = recipe.background() {
             recipe.background = Some(folder.join(path).to_string_lossy().into_owned());
         }
         Ok(recipe)
@@ -223,7 +223,7 @@ impl Recipe {
         Some(if text == "none" || text.starts_with('#') {
             parse_colour(text).map(Background::Colour)
         } else {
-            Ok(Background::Picture(text.as_ref()))
+            Ok(Background::Image(text.as_ref()))
         })
     }
 

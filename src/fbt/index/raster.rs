@@ -47,8 +47,8 @@ thread_local! {
     static SPARE: Cell<Buffers> = Cell::default();
 }
 
-/// Positions are in pixels from the block's corner, unless they are said to be in texels.
-struct Block<'a> {
+/// Draws some rows. Positions are in pixels from their corner, unless they are said to be in texels.
+struct Accumulator<'a> {
     index: &'a Index,
     buffers: Buffers,
     /// In texels.
@@ -85,15 +85,15 @@ impl Index {
             let size = point(width as f64, rows as f64);
             let scale = point(size.x / view.width(), size.y / view.height());
             buffers.rows.resize(rows, RowState::default());
-            let mut block = Block { index: self, buffers, view, scale, size, stride };
-            block.add_texels();
+            let mut sums = Accumulator { index: self, buffers, view, scale, size, stride };
+            sums.add_texels();
             for row in 0..rows {
-                block.sum_row(row, |columns, colour| {
+                sums.sum_row(row, |columns, colour| {
                     let start = (top + row) * width;
                     emit(start + columns.start..start + columns.end, colour);
                 });
             }
-            buffers = block.buffers;
+            buffers = sums.buffers;
         }
         SPARE.set(buffers);
     }
@@ -105,7 +105,7 @@ fn ceiling(v: f64) -> usize {
     below as usize + usize::from(f64::from(below) < v)
 }
 
-impl Block<'_> {
+impl Accumulator<'_> {
     #[inline]
     fn to_pixels(&self, p: Point) -> Point {
         point((p.x - self.view.left) * self.scale.x, (p.y - self.view.top) * self.scale.y)

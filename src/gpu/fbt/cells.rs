@@ -23,7 +23,7 @@ const LONGEST_LISTS: [usize; MOST_SPLITS as usize] = [32, 48, 128];
 
 /// What cells are made for.
 #[derive(Clone, Copy)]
-pub(super) struct Style {
+pub(super) struct Sizing {
     /// In texels of the far raster.
     pub widest_box: f32,
     /// A cell is about this many of the widest boxes across. Narrower ones have shorter lists, but
@@ -45,11 +45,11 @@ pub(super) struct Grid {
 
 impl Grid {
     /// `tiles` are sides in texels of blocks that cells should not straddle.
-    pub fn new(texels: Extent, raster: Extent, tiles: &[u32], style: Style) -> Self {
+    pub fn new(texels: Extent, raster: Extent, tiles: &[u32], sizing: Sizing) -> Self {
         let widest_box = [0, 1]
-            .map(|i| f64::from(style.widest_box) * f64::from(texels[i]) / f64::from(raster[i]));
+            .map(|i| f64::from(sizing.widest_box) * f64::from(texels[i]) / f64::from(raster[i]));
         let scale = [0, 1].map(|i| {
-            let (side, wanted) = (f64::from(texels[i]), style.boxes_per_cell * widest_box[i]);
+            let (side, wanted) = (f64::from(texels[i]), sizing.boxes_per_cell * widest_box[i]);
             // Tiles narrower than a box would make cells that are nearly all padding.
             let mut blocks = tiles.iter().copied().map(f64::from);
             let block = blocks.find(|&tile| tile >= widest_box[i]).unwrap_or(side);

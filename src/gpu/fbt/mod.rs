@@ -16,14 +16,14 @@ use crate::geometry::extent::Extent;
 use crate::guard::limits;
 use crate::umb::EXACT_RASTER;
 use crate::{Fbt, MipMap, Result};
-use cells::{Cutter, Grid, Style};
+use cells::{Cutter, Grid, Sizing};
 
 /// A pixel takes one box.
-const FAST: Style = Style { widest_box: WIDE_BOX, boxes_per_cell: 2.0, may_split: true };
+const FAST: Sizing = Sizing { widest_box: WIDE_BOX, boxes_per_cell: 2.0, may_split: true };
 /// A pixel takes up to three by three.
-const EXACT: Style = Style { widest_box: NARROW_BOX, boxes_per_cell: 4.0, may_split: true };
+const EXACT: Sizing = Sizing { widest_box: NARROW_BOX, boxes_per_cell: 4.0, may_split: true };
 /// No cell of a patch is split: that code would run for every umbrella of every pixel.
-const PATCH: Style = Style { widest_box: NARROW_BOX, boxes_per_cell: 2.0, may_split: false };
+const PATCH: Sizing = Sizing { widest_box: NARROW_BOX, boxes_per_cell: 2.0, may_split: false };
 /// With no curves to part, a cell can be as wide as a tile of samples.
 const BOXES_PER_EMPTY_CELL: f64 = 8.0;
 
@@ -40,11 +40,11 @@ const MEAN_ARCS: f64 = 5.0;
 const SAMPLES_PER_BOX: f64 = 4.0;
 
 pub(super) fn pack(fbt: &Fbt, is_exact: bool, packer: &mut Packer) -> Result<Packed> {
-    let mut style = if is_exact { EXACT } else { FAST };
+    let mut sizing = if is_exact { EXACT } else { FAST };
     if fbt.map.chains.is_empty() {
-        style.boxes_per_cell = BOXES_PER_EMPTY_CELL;
+        sizing.boxes_per_cell = BOXES_PER_EMPTY_CELL;
     }
-    let source = Source::new(fbt, style)?;
+    let source = Source::new(fbt, sizing)?;
     if let (true, [squares]) = (fbt.paints.nearest, &fbt.paints.shades[..]) {
         // Pixel art is its own far raster, and has no cells.
         let far = source.pack_far_raster(squares.extent(), packer)?;
@@ -86,27 +86,27 @@ pub(super) struct PackedCells {
 /// A texture, ready to be cut into cells for a far raster of any size.
 struct Source<'a> {
     fbt: &'a Fbt,
-    style: Style,
+    sizing: Sizing,
     arcs: Arcs<'a>,
     tile_sides: Vec<u32>,
 }
 
 impl<'a> Source<'a> {
-    fn new(fbt: &'a Fbt, mut style: Style) -> Result<Self> {
-        style.may_split &= fbt.settings.thrift.may_split();
-        style.boxes_per_cell *= fbt.settings.thrift.cell_scale();
-        Ok(Self { fbt, style, arcs: Arcs::new(&fbt.map)?, tile_sides: tile_sides(&fbt.map) })
+    fn new(fbt: &'a Fbt, mut sizing: Sizing) -> Result<Self> {
+        sizing.may_split &= fbt.settings.thrift.may_split();
+        sizing.boxes_per_cell *= fbt.settings.thrift.cell_scale();
+        Ok(Self { fbt, sizing, arcs: Arcs::new(&fbt.map)?, tile_sides: tile_sides(&fbt.map) })
     }
 
     fn grid(&self, side: u32) -> Grid {
-        Grid::new(self.fbt.map.grid, self.fbt.layout.extent(side), &self.tile_sides, self.style)
+        Grid::new(self.fbt.map.grid, self.fbt.layout.extent(side), &self.tile_sides, self.sizing)
     }
 
     fn cutter(&self, side: u32) -> Cutter<'_> {
         Cutter {
             arcs: &self.arcs,
             paints: &self.fbt.paints,
-            may_split: self.style.may_split,
+            may_split: self.sizing.may_split,
             tolerance: self.fbt.settings.thrift.tolerance(),
             grid: self.grid(side),
         }

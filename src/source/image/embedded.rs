@@ -1,6 +1,6 @@
 //! An image inside an SVG, which goes through the same steps as a bare one.
 
-use super::{Diagnosis, Hints, ImageKind, Picture, Reading};
+use super::{Diagnosis, Hints, ImageKind, Interpretation, Reading};
 use crate::guard::spelling::{EDGES_NONE, EDGES_TRACE};
 use crate::picture::bitmap::Bitmap;
 use crate::source::image::Reporter;
@@ -22,7 +22,7 @@ pub(crate) struct Embedding {
 
 impl Embedding {
     /// None if the image is to be interpolated, as a browser would.
-    pub fn read(&self, pixels: &Bitmap, report: &impl Reporter) -> Result<Option<Picture>> {
+    pub fn read(&self, pixels: &Bitmap, report: &impl Reporter) -> Result<Option<Interpretation>> {
         let diagnosis = Diagnosis::of(pixels, &Hints { encoding: Encoding::Srgb, ..self.hints });
         let is_plain = diagnosis.kind() == ImageKind::Plain && diagnosis.named_kernel.is_none();
         if is_plain || !self.is_asked_for && diagnosis.kind() != ImageKind::Drawing {
@@ -39,7 +39,8 @@ impl Embedding {
         let reading =
             Reading { diagnosis: &diagnosis, layout, reach: self.reach, wants_holes: false };
         let picture = reading.read(pixels.clone(), None, report)?;
-        let has_no_edge = matches!(&picture, Picture::Curves(chains, _) if chains.is_empty());
+        let has_no_edge =
+            matches!(&picture, Interpretation::Curves(chains, _) if chains.is_empty());
         if has_no_edge && !self.is_asked_for {
             return Ok(None);
         }

@@ -77,12 +77,12 @@ pub(crate) trait Reporter: Sync {
 }
 
 /// What an image is read as. Curves are in texture coordinates.
-pub(crate) enum Picture {
+pub(crate) enum Interpretation {
     Squares(Bitmap),
     Curves(Vec<Chain>, Box<Samples>),
 }
 
-impl Picture {
+impl Interpretation {
     pub fn into_edges(self) -> Vec<Chain> {
         match self {
             Self::Squares(squares) => squares::sides(&squares),
@@ -120,10 +120,10 @@ impl Reading<'_> {
         image: Bitmap,
         drawn: Option<&[Curve]>,
         report: &impl Reporter,
-    ) -> Result<Picture> {
+    ) -> Result<Interpretation> {
         let method = self.diagnosis.method;
         if method == Method::Squares {
-            return Ok(Picture::Squares(squares::reduced(&image)));
+            return Ok(Interpretation::Squares(squares::reduced(&image)));
         }
         let image = if self.diagnosis.repeats_pixels { squares::reduced(&image) } else { image };
         let size = image.size;
@@ -161,7 +161,7 @@ impl Reading<'_> {
         let may_thin = method == Method::Network && self.layout.encoding == Encoding::Srgb;
         samples.shading_tolerance =
             may_thin.then_some(Tolerance { least: LEVEL + 0.7 * filling.noise, scale });
-        Ok(Picture::Curves(features.chains, samples.into()))
+        Ok(Interpretation::Curves(features.chains, samples.into()))
     }
 
     /// Edges that nobody asked for are given up rather than pass the limit on memory.

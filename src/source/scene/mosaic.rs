@@ -9,39 +9,39 @@ use crate::geometry::{Affine, Point, Rect};
 pub(crate) struct Mosaic {
     /// From texture coordinates.
     pub to_pixels: Affine,
-    pub root: Arc<Block>,
+    pub root: Arc<MosaicPart>,
 }
 
 /// A rectangle of the pixels.
-pub(crate) struct Block {
+pub(crate) struct MosaicPart {
     pub rect: Rect,
-    pub content: BlockContent,
+    pub content: PartContent,
 }
 
-pub(crate) enum BlockContent {
+pub(crate) enum PartContent {
     Flat(Rgba),
     /// Placed in the mosaic's pixels, and overlapping its neighbours by one of them.
     Pixels(ImagePaint),
     /// Side by side, or one above the other.
-    Halves(Box<[Block; 2]>),
+    Halves(Box<[MosaicPart; 2]>),
 }
 
 impl Mosaic {
     pub fn at(&self, uv: Point) -> Rgba {
         let p = self.to_pixels.apply(uv);
-        let mut block = &*self.root;
+        let mut part = &*self.root;
         loop {
-            match &block.content {
-                BlockContent::Flat(colour) => return *colour,
-                BlockContent::Pixels(pixels) => return pixels.at(p),
-                BlockContent::Halves(halves) => {
+            match &part.content {
+                PartContent::Flat(colour) => return *colour,
+                PartContent::Pixels(pixels) => return pixels.at(p),
+                PartContent::Halves(halves) => {
                     let (first, second) = (halves[0].rect, halves[1].rect);
                     let is_second = if second.left > first.left {
                         p.x >= second.left
                     } else {
                         p.y >= second.top
                     };
-                    block = &halves[usize::from(is_second)];
+                    part = &halves[usize::from(is_second)];
                 }
             }
         }
@@ -57,12 +57,12 @@ impl Mosaic {
     }
 }
 
-impl Block {
+impl MosaicPart {
     fn constant_over(&self, rect: Rect) -> Option<Rgba> {
         match &self.content {
-            BlockContent::Flat(colour) => Some(*colour),
-            BlockContent::Pixels(pixels) => pixels.constant_over(rect),
-            BlockContent::Halves(halves) => {
+            PartContent::Flat(colour) => Some(*colour),
+            PartContent::Pixels(pixels) => pixels.constant_over(rect),
+            PartContent::Halves(halves) => {
                 let seen = halves.iter().filter(|half| touch(half.rect, rect));
                 let mut colours = seen.map(|half| half.constant_over(rect));
                 let first = colours.next()??;

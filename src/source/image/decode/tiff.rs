@@ -74,8 +74,8 @@ fn deep(share: f32) -> u16 {
 struct Samples {
     bits: usize,
     /// The whole image, or each tile of each plane.
-    blocks: Vec<Block>,
-    /// The size of a tile, and the tiles across and down, if each has a block.
+    chunks: Vec<Chunk>,
+    /// The size of a tile, and the tiles across and down, if each has a chunk.
     tiling: Option<[Extent; 2]>,
 }
 
@@ -95,7 +95,7 @@ impl Samples {
             0 | 1 => [row, bits * usize::from(kind.num_samples()), bits],
             _ => [row, bits, plane],
         };
-        Ok(Self { bits, blocks: vec![Block { values, bits, strides }], tiling: None })
+        Ok(Self { bits, chunks: vec![Chunk { values, bits, strides }], tiling: None })
     }
 
     /// The crate forgets that tiles overhang the image in any plane but the first, and would write
@@ -104,33 +104,33 @@ impl Samples {
         let image = checked_size(file.dimensions().map_err(unreadable)?)?;
         let tile = checked_size(file.chunk_dimensions())?;
         let tiles = Extent([0, 1].map(|i| image[i].div_ceil(tile[i])));
-        let block = |index: u32| {
+        let chunk = |index: u32| {
             let row = file
                 .image_chunk_buffer_layout(index)?
                 .row_stride
                 .map_or(0, |bytes| 8 * bytes.get());
-            Ok(Block { values: file.read_chunk(index)?, bits, strides: [row, bits, 0] })
+            Ok(Chunk { values: file.read_chunk(index)?, bits, strides: [row, bits, 0] })
         };
-        let blocks = (0..tiles.count() as u32 * planes.min(MOST_CHANNELS)).map(block);
-        let blocks = blocks.collect::<tiff::TiffResult<_>>().map_err(unreadable)?;
-        Ok(Self { bits, blocks, tiling: Some([tile, tiles]) })
+        let chunks = (0..tiles.count() as u32 * planes.min(MOST_CHANNELS)).map(chunk);
+        let chunks = chunks.collect::<tiff::TiffResult<_>>().map_err(unreadable)?;
+        Ok(Self { bits, chunks, tiling: Some([tile, tiles]) })
     }
 
     fn get(&self, [x, y]: [u32; 2], channel: usize) -> Option<f32> {
-        let Some([tile, tiles]) = self.tiling else { return self.blocks[0].get([x, y], channel) };
+        let Some([tile, tiles]) = self.tiling else { return self.chunks[0].get([x, y], channel) };
         let index = channel * tiles.count() + (y / tile[1] * tiles[0] + x / tile[0]) as usize;
-        self.blocks.get(index)?.get([x % tile[0], y % tile[1]], 0)
+        self.chunks.get(index)?.get([x % tile[0], y % tile[1]], 0)
     }
 }
 
-struct Block {
+struct Chunk {
     values: DecodingResult,
     bits: usize,
     /// In bits: from one row, pixel and channel to the next.
     strides: [usize; 3],
 }
 
-impl Block {
+impl Chunk {
     fn get(&self, [x, y]: [u32; 2], channel: usize) -> Option<f32> {
         let bit =
             y as usize * self.strides[0] + x as usize * self.strides[1] + channel * self.strides[2];

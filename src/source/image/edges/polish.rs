@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::boundary::{Boundary, Chain, INSIDE, junction, lone_loops};
 use super::residuals::FirstResidual;
 use super::schneider::fit;
-use super::settle::{Resistance, Style, settle};
+use super::settle::{Resistance, Smoothing, settle};
 use crate::Rgba;
 use crate::geometry::Point;
 use crate::geometry::extent::Position;
@@ -81,7 +81,7 @@ pub(in crate::source::image) fn polish(
     let size = draft.size();
     let faint = FAINT + (f64::from(NOISE_MARGIN * noise.level)).powi(2);
     let [bend, wobble] = if noise.is_quantised { STIFF } else { SUPPLE };
-    let style = Style { bend, wobble, faint };
+    let smoothing = Smoothing { bend, wobble, faint };
     let mut boundaries: Vec<Boundary> =
         chains.par_iter().map(|chain| Boundary::along(chain, |p| draft.colour_at(p))).collect();
     let is_between_flats = |boundary: &Boundary| {
@@ -91,7 +91,7 @@ pub(in crate::source::image) fn polish(
     let are_between_flats: Vec<bool> = boundaries.par_iter().map(is_between_flats).collect();
     let old_ends: Vec<[Point; 2]> = boundaries.iter().map(Boundary::ends).collect();
     let changed: FxHashMap<Position, Rgba> =
-        settle(&mut boundaries, size, style, residual).into_iter().collect();
+        settle(&mut boundaries, size, smoothing, residual).into_iter().collect();
     let residual_at = |p: Point| {
         let pixel = [(p.x as u32).min(size[0] - 1), (p.y as u32).min(size[1] - 1)];
         changed.get(&pixel).copied().unwrap_or_else(|| residual(pixel))

@@ -27,7 +27,7 @@ pub(super) struct Resistance {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Style {
+pub(super) struct Smoothing {
     /// Against turning, which keeps a straight side straight.
     pub bend: Resistance,
     /// Against a change in turning, which keeps a circle round and does not shrink it.
@@ -59,7 +59,7 @@ struct Stretch {
 pub(super) fn settle(
     boundaries: &mut [Boundary],
     size: Extent,
-    style: Style,
+    smoothing: Smoothing,
     first_residual: FirstResidual,
 ) -> Vec<(Position, Rgba)> {
     let tile_of = |p: Point| [(p.x, 0), (p.y, 1)].map(|(v, i)| (v as u32).min(size[i] - 1) / TILE);
@@ -85,7 +85,7 @@ pub(super) fn settle(
     let solve = |(tile, stretches): (Position, Vec<Stretch>)| {
         let corner = tile.map(|i| (i * TILE).saturating_sub(2 * MARGIN));
         let block = Extent([0, 1].map(|i| (TILE + 4 * MARGIN).min(size[i] - corner[i])));
-        let mut web = Web::new(size, style, Residuals::new(corner, block, first_residual));
+        let mut web = Web::new(size, smoothing, Residuals::new(corner, block, first_residual));
         for Stretch { boundary, segments } in &stretches {
             let Boundary { points, jumps } = &boundaries[*boundary];
             web.add(&points[segments.start..=segments.end], &jumps[segments.clone()]);
@@ -163,12 +163,12 @@ struct Touch {
 struct Web<'a> {
     /// Of the image.
     size: Extent,
-    style: Style,
+    smoothing: Smoothing,
     residuals: Residuals<'a>,
     vertices: Vec<Point>,
     /// The vertices on the border, with 0 along an axis in which each is held and 1 otherwise.
     held: Vec<(VertexId, Point)>,
-    /// The squared contrast at each vertex, and no less than the style's faint one.
+    /// The squared contrast at each vertex, and no less than the smoothing's faint one.
     scales: Vec<f64>,
     /// Boundaries that meet share the vertex there, so that no gap can open.
     junctions: BTreeMap<[u64; 2], VertexId>,
@@ -178,12 +178,12 @@ struct Web<'a> {
 }
 
 impl<'a> Web<'a> {
-    fn new(size: Extent, style: Style, residuals: Residuals<'a>) -> Self {
+    fn new(size: Extent, smoothing: Smoothing, residuals: Residuals<'a>) -> Self {
         let (vertices, held, scales) = Default::default();
         let (junctions, boundaries, segments, differences) = Default::default();
         Self {
             size,
-            style,
+            smoothing,
             residuals,
             vertices,
             held,
@@ -236,7 +236,7 @@ impl<'a> Web<'a> {
             self.segments.push(Segment { ends: [ends[0], ends[1]], jump });
             for &VertexId(end) in ends {
                 let scale = &mut self.scales[end as usize];
-                *scale = scale.max(f64::from(jump.dot(jump)) + self.style.faint);
+                *scale = scale.max(f64::from(jump.dot(jump)) + self.smoothing.faint);
             }
         }
         self.differences
@@ -317,7 +317,7 @@ impl<'a> Web<'a> {
         let of_difference = |difference: &Difference| {
             let middle = difference.terms[1].0;
             let Resistance { weight, corner } =
-                if difference.is_bend { self.style.bend } else { self.style.wobble };
+                if difference.is_bend { self.smoothing.bend } else { self.smoothing.wobble };
             let sharpness = difference.of(&self.vertices).length() / corner;
             weight * self.scales[..][middle] / (1.0 + sharpness * sharpness)
         };

@@ -38,7 +38,7 @@ pub(super) struct Filler<'a> {
 }
 
 /// The invalid pixels that make up one pixel of the source. Only their sum is known for certain.
-type Block<'a> = &'a [&'a EdgePixel];
+type SourcePixel<'a> = &'a [&'a EdgePixel];
 
 impl<'a> Filler<'a> {
     /// Spreads the colours of the valid samples over the others.
@@ -133,24 +133,24 @@ impl<'a> Filler<'a> {
             |edge_pixel: &&EdgePixel| [edge_pixel.pixel[1] / scale, edge_pixel.pixel[0] / scale];
         let mut invalid: Vec<&EdgePixel> = self.invalid().collect();
         invalid.sort_by_cached_key(source);
-        let blocks = invalid.chunk_by(|a, b| source(a) == source(b));
-        let weighed = blocks.map(|block| (block, self.detail(block)));
-        let mut unsolved: Vec<(Block, f32)> = weighed
-            .filter(|&(block, detail)| {
-                detail > 0.0 || block.iter().any(|pixel| self.has_hole(pixel))
+        let source_pixels = invalid.chunk_by(|a, b| source(a) == source(b));
+        let weighed = source_pixels.map(|parts| (parts, self.detail(parts)));
+        let mut unsolved: Vec<(SourcePixel, f32)> = weighed
+            .filter(|&(parts, detail)| {
+                detail > 0.0 || parts.iter().any(|pixel| self.has_hole(pixel))
             })
             .collect();
         for _ in 0..SWEEPS {
-            for &(block, detail) in &unsolved {
-                self.relax(block, detail);
+            for &(parts, detail) in &unsolved {
+                self.relax(parts, detail);
             }
             unsolved.reverse();
         }
         if self.filling.is_exact() {
             return invalid.iter().for_each(|edge_pixel| self.match_exactly(edge_pixel));
         }
-        for (block, _) in unsolved {
-            self.match_source(block, self.detail(block));
+        for (parts, _) in unsolved {
+            self.match_source(parts, self.detail(parts));
         }
     }
 
@@ -162,34 +162,34 @@ impl<'a> Filler<'a> {
         Rgba::from(self.image[edge_pixel.pixel]) - self.mixed(edge_pixel)
     }
 
-    fn residual_sum(&self, block: Block) -> Rgba {
-        block.iter().fold(Rgba::CLEAR, |sum, edge_pixel| sum + self.residual(edge_pixel))
+    fn residual_sum(&self, parts: SourcePixel) -> Rgba {
+        parts.iter().fold(Rgba::CLEAR, |sum, edge_pixel| sum + self.residual(edge_pixel))
     }
 
-    /// The share of a block's residual that is the picture's own, and no error of its edges.
-    fn detail(&self, block: Block) -> f32 {
+    /// The share of a source pixel's residual that is the picture's own, and no error of its edges.
+    fn detail(&self, parts: SourcePixel) -> f32 {
         let Filling { scale, noise, detail, .. } = self.filling;
-        if detail == 0.0 || block.iter().any(|edge_pixel| edge_pixel.is_redrawn) {
+        if detail == 0.0 || parts.iter().any(|edge_pixel| edge_pixel.is_redrawn) {
             return 0.0;
         }
-        let residual = self.residual_sum(block).peak() / (scale * scale) as f32;
+        let residual = self.residual_sum(parts).peak() / (scale * scale) as f32;
         if residual <= LEVEL {
             return 0.0;
         }
-        let own = Rgba::from(self.image[block[0].pixel]);
-        let steps = self.image.around(block[0].pixel).map(|next| (Rgba::from(next) - own).peak());
+        let own = Rgba::from(self.image[parts[0].pixel]);
+        let steps = self.image.around(parts[0].pixel).map(|next| (Rgba::from(next) - own).peak());
         let allowed = LEVEL + 2.0 * noise + (EDGE_ERROR + 4.0 * noise) * steps.fold(0.0, f32::max);
         // What is allowed tapers off, so that real detail comes back whole.
         detail * (1.0 - (allowed / residual).powi(2)).max(0.0)
     }
 
     /// One Gauss-Seidel step for each fragment, between its neighbours' colours, its own pixel's
-    /// and the block's sum. Those that were reached heed the last two only as far as there is detail.
-    fn relax(&mut self, block: Block, detail: f32) {
+    /// and the source pixel's sum. Those that were reached heed the last two only as far as there is detail.
+    fn relax(&mut self, parts: SourcePixel, detail: f32) {
         let per_sample = 1.0 / self.filling.scale as f32;
         let own_weight = OWN_WEIGHT * (1.0 - per_sample);
-        let mut sum = self.residual_sum(block);
-        for edge_pixel in block {
+        let mut sum = self.residual_sum(parts);
+        for edge_pixel in parts {
             let mut own = self.residual(edge_pixel);
             for i in edge_pixel.fragments() {
                 let heed = if self.is_reached(edge_pixel, i) { detail } else { 1.0 };
@@ -224,16 +224,16 @@ impl<'a> Filler<'a> {
         }
     }
 
-    /// Changes a block's fragments as little as will give back `share` of its residual.
-    fn match_source(&mut self, block: Block, share: f32) {
+    /// Changes a source pixel's fragments as little as gives back `share` of its residual.
+    fn match_source(&mut self, parts: SourcePixel, share: f32) {
         /// Further rounds move what the gamut refused to the other fragments.
         const ROUNDS: usize = 4;
-        let fragments = || block.iter().flat_map(|edge_pixel| edge_pixel.fragments());
+        let fragments = || parts.iter().flat_map(|edge_pixel| edge_pixel.fragments());
         let areas = &self.fragments.areas;
         let squares: f32 = fragments().map(|i| areas[i].powi(2)).sum();
-        let left = self.residual_sum(block) * (1.0 - share);
+        let left = self.residual_sum(parts) * (1.0 - share);
         for _ in 0..ROUNDS {
-            let wanted = self.residual_sum(block) - left;
+            let wanted = self.residual_sum(parts) - left;
             for i in fragments() {
                 let changed = self.colours[i] + wanted * (areas[i] / squares);
                 self.colours[i] = changed.in_gamut(self.filling.layout.encoding);

@@ -15,11 +15,11 @@ use crate::picture::colour::{Mean, Rgba8};
 use crate::source::ink::{Ink, Inks, Lattice, Plan};
 use crate::{Result, Rgba, Wrap};
 
-/// A block of lattice samples or of pixels.
-type Block = [Range<i32>; 2];
+/// Some columns and rows of lattice samples, or of pixels.
+type Window = [Range<i32>; 2];
 
 /// The whole numbers `left..right` by `top..bottom` that a rectangle overlaps.
-fn whole(rect: Rect) -> Block {
+fn whole(rect: Rect) -> Window {
     /// Rounding must not add a row or column.
     const SLACK: f64 = 1e-6;
     [(rect.left, rect.right), (rect.top, rect.bottom)].map(|(low, high)| {
@@ -28,17 +28,17 @@ fn whole(rect: Rect) -> Block {
     })
 }
 
-fn size(window: &Block) -> Extent {
+fn size(window: &Window) -> Extent {
     Extent([window[0].len() as u32, window[1].len() as u32])
 }
 
-fn each(window: &Block) -> impl Iterator<Item = [i32; 2]> + use<> {
+fn each(window: &Window) -> impl Iterator<Item = [i32; 2]> + use<> {
     let [left, top] = [window[0].start, window[1].start];
     size(window).positions().map(move |[x, y]| [left + x as i32, top + y as i32])
 }
 
 /// The position of `at` within a window, if it is inside.
-fn within(window: &Block, at: SignedPosition) -> Option<[u32; 2]> {
+fn within(window: &Window, at: SignedPosition) -> Option<[u32; 2]> {
     (window[0].contains(&at[0]) && window[1].contains(&at[1]))
         .then(|| [0, 1].map(|i| (at[i] - window[i].start) as u32))
 }
@@ -85,7 +85,7 @@ impl<'a> SampleInks<'a> {
     }
 
     /// The samples that interpolation reads inside `bounds`, in texels.
-    fn window(&self, bounds: Rect) -> Block {
+    fn window(&self, bounds: Rect) -> Window {
         let mut window = whole(bounds.scale(self.density()).inflate(0.5));
         for (axis, range) in window
             .iter_mut()
@@ -98,7 +98,7 @@ impl<'a> SampleInks<'a> {
         window
     }
 
-    fn pixels_under(&self, [columns, rows]: &Block) -> Block {
+    fn pixels_under(&self, [columns, rows]: &Window) -> Window {
         let rect =
             Rect::new(columns.start.into(), rows.start.into(), columns.end.into(), rows.end.into());
         whole(rect.scale(self.pixels_per_sample))
@@ -226,7 +226,7 @@ impl<'a> SampleInks<'a> {
         })
     }
 
-    fn is_uncut(&self, window: &Block) -> bool {
+    fn is_uncut(&self, window: &Window) -> bool {
         let fragments = &self.samples.fragments;
         let mut near = each(&self.pixels_under(window))
             .filter_map(|at| fragments.edge_pixel(fragments.pixel(at)?));
@@ -249,7 +249,7 @@ impl<'a> SampleInks<'a> {
         self.samples.fragments.sample_at(p)
     }
 
-    fn own_ink(&mut self, window: &Block, samples: Bitmap) -> Ink {
+    fn own_ink(&mut self, window: &Window, samples: Bitmap) -> Ink {
         if let [only] = samples.pixels[..] {
             return Ink::Flat(only);
         }
@@ -258,7 +258,7 @@ impl<'a> SampleInks<'a> {
     }
 
     /// The ink of a cell that no feature comes near, or `None` if its halves may do better.
-    fn open_ink(&mut self, bounds: Rect, window: &Block, may_refuse: bool) -> Option<Ink> {
+    fn open_ink(&mut self, bounds: Rect, window: &Window, may_refuse: bool) -> Option<Ink> {
         /// A smaller lattice would be mostly margin, and a larger is slow to fit.
         const SAMPLES: std::ops::RangeInclusive<usize> = 121..=1600;
         let first = self.plain_sample([window[0].start, window[1].start]);
@@ -286,7 +286,7 @@ impl<'a> SampleInks<'a> {
         &self,
         (pixel, seed): (Position, Sample),
         bounds: Rect,
-        window: &Block,
+        window: &Window,
     ) -> Vec<(SignedPosition, Sample, u32)> {
         let (inner, outer) =
             (whole(bounds.scale(self.pixels_per_texel)), self.pixels_under(window));
@@ -318,7 +318,7 @@ impl<'a> SampleInks<'a> {
         found
     }
 
-    fn lattice(&self, window: &Block, samples: Bitmap) -> Lattice {
+    fn lattice(&self, window: &Window, samples: Bitmap) -> Lattice {
         let density = self.density();
         let origin = point(
             (f64::from(window[0].start) + 0.5) / density.x,

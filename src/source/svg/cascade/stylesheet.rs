@@ -96,29 +96,29 @@ impl Scope<'_> {
 impl Stylesheet {
     /// `start` is where the document starts.
     pub fn of(document: &Document, start: Place, context: &Context) -> Result<Self> {
-        let mut sheet = Self::default();
+        let mut stylesheet = Self::default();
         let namespaces = &Namespaces::default();
         for node in document.descendants() {
             let start = start.at(node);
             let scope =
                 Scope { context, selectors: None, namespaces, layer: UNLAYERED, start, imports: 0 };
-            sheet.add_node(node, scope)?;
+            stylesheet.add_node(node, scope)?;
         }
-        sheet.order_layers();
-        Ok(sheet)
+        stylesheet.order_layers();
+        Ok(stylesheet)
     }
 
     /// A sheet of our own.
     pub(super) fn of_text(text: &str, context: &Context) -> Result<Self> {
-        let mut sheet = Self::default();
+        let mut stylesheet = Self::default();
         let namespaces = &Namespaces::default();
         let start = Place::start_of("");
-        sheet.read(
+        stylesheet.read(
             text,
             Scope { context, selectors: None, namespaces, layer: UNLAYERED, start, imports: 0 },
         )?;
-        sheet.order_layers();
-        Ok(sheet)
+        stylesheet.order_layers();
+        Ok(stylesheet)
     }
 
     fn add_node(&mut self, node: Node, scope: Scope) -> Result<()> {
@@ -166,7 +166,7 @@ impl Stylesheet {
 
     fn read(&mut self, text: &str, scope: Scope) -> Result<()> {
         scope.context.spend(text.len() + SHEET_COST)?;
-        let items = syntax::sheet(text);
+        let items = syntax::stylesheet(text);
         // `@import` and `@namespace` count only before any rule with a block.
         let is_statement = |item: &&Item| matches!(item, Item::At { body: None, .. });
         let (head, rest) = items.split_at(items.iter().take_while(is_statement).count());

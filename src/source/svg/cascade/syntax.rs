@@ -131,7 +131,7 @@ impl<'i> Item<'i> {
 }
 
 /// What cannot be parsed is passed over, as CSS says.
-pub(super) fn sheet(text: &str) -> Vec<Item<'_>> {
+pub(super) fn stylesheet(text: &str) -> Vec<Item<'_>> {
     StyleSheetParser::new(&mut Parser::new(text), &mut Items).flatten().collect()
 }
 

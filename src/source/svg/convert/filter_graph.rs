@@ -8,7 +8,7 @@ use resvg::usvg::Group;
 
 use crate::geometry::{Affine, Rect};
 use crate::picture::bitmap::Bitmap;
-use crate::source::scene::{Block, LayerId};
+use crate::source::scene::{LayerId, MosaicPart};
 use crate::source::svg::tree::filter::Reach;
 
 /// A result, and whether it is in linear light.
@@ -33,5 +33,5 @@ pub(super) struct FilterGraph<'a> {
 #[derive(Clone)]
 pub(super) enum Drawn {
     Whole(Arc<Bitmap>, Affine),
-    Fine(Arc<Block>, Affine),
+    Fine(Arc<MosaicPart>, Affine),
 }

@@ -13,7 +13,7 @@ use crate::partition::Outline;
 use crate::picture::bitmap::Bitmap;
 use crate::source::Report;
 use crate::source::image::samples::Samples;
-use crate::source::image::{self, Embedding, Hints, Picture};
+use crate::source::image::{self, Embedding, Hints, Interpretation};
 use crate::source::scene::{
     Binary, ImagePaint, Interpolation, Layer, LayerId, PICTURE_DENSITY, Traced,
 };
@@ -114,8 +114,8 @@ impl Builder<'_> {
             Embedding { hints: Hints { loss, ..self.embedding.hints }, ..self.embedding };
         let rendition = match embedding.read(pixels, self.report)? {
             None => Rendition::Pixels,
-            Some(Picture::Squares(squares)) => Rendition::Squares(self.hold(squares)?),
-            Some(Picture::Curves(chains, samples)) => {
+            Some(Interpretation::Squares(squares)) => Rendition::Squares(self.hold(squares)?),
+            Some(Interpretation::Curves(chains, samples)) => {
                 self.meter.hold(SAMPLES_BYTES * samples.size().count())?;
                 Rendition::Traced(chains.concat().into(), samples.into())
             }

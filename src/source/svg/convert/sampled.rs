@@ -16,7 +16,7 @@ use crate::geometry::{Affine, Point, Rect, point};
 use crate::guard::meter::Work;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Rgba8;
-use crate::source::scene::{Block, BlockContent, ImagePaint, Interpolation, Layer, Mosaic};
+use crate::source::scene::{ImagePaint, Interpolation, Layer, Mosaic, MosaicPart, PartContent};
 use crate::source::svg::tree::pixels;
 use crate::{Result, Wrap};
 
@@ -243,7 +243,7 @@ impl Builder<'_> {
         let mut is_short = !carried.is_finite();
         while gain > 1.0 && carried.is_finite() {
             let scale = point(wanted.x.min(ordinary.x * gain), wanted.y.min(ordinary.y * gain));
-            // Each block overlaps the next by a pixel, and reads all that the filter carries into it.
+            // Each part overlaps the next by a pixel, and reads all that the filter carries into it.
             let margin = (carried * scale.x.max(scale.y)).ceil() + 2.0;
             let planned = (gain * pixels::DENSITY <= FINEST_DENSITY)
                 .then(|| {
@@ -260,7 +260,7 @@ impl Builder<'_> {
                 self.warn_if_short(is_short);
                 job.scale = scale;
                 return Ok(Some(Drawn::Fine(
-                    self.draw_block(&layout, job, margin)?.into(),
+                    self.draw_part(&layout, job, margin)?.into(),
                     job.to_pixels(),
                 )));
             }
@@ -276,14 +276,14 @@ impl Builder<'_> {
         }
     }
 
-    fn draw_block(&mut self, layout: &Layout, job: &Job, margin: f64) -> Result<Block> {
+    fn draw_part(&mut self, layout: &Layout, job: &Job, margin: f64) -> Result<MosaicPart> {
         let (rect, content) = match layout {
             Layout::Calm(rect) => {
                 let corner = point(rect.centre().x.floor(), rect.centre().y.floor());
                 let pixel = Rect::bounding([corner, corner + point(1.0, 1.0)]);
                 (
                     *rect,
-                    BlockContent::Flat(
+                    PartContent::Flat(
                         job.run(pixel.inflate(margin), pixel, self)?.pixels[0].into(),
                     ),
                 )
@@ -291,16 +291,16 @@ impl Builder<'_> {
             Layout::Busy(rect) => {
                 let kept = rect.inflate(1.0);
                 let pixels = self.hold(job.run(rect.inflate(margin), kept, self)?)?;
-                (*rect, BlockContent::Pixels(paint(pixels, within(kept))))
+                (*rect, PartContent::Pixels(paint(pixels, within(kept))))
             }
             Layout::Halves(halves) => {
                 let halves = [
-                    self.draw_block(&halves[0], job, margin)?,
-                    self.draw_block(&halves[1], job, margin)?,
+                    self.draw_part(&halves[0], job, margin)?,
+                    self.draw_part(&halves[1], job, margin)?,
                 ];
-                (halves[0].rect.union(halves[1].rect), BlockContent::Halves(halves.into()))
+                (halves[0].rect.union(halves[1].rect), PartContent::Halves(halves.into()))
             }
         };
-        Ok(Block { rect, content })
+        Ok(MosaicPart { rect, content })
     }
 }

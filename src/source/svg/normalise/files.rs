@@ -37,7 +37,7 @@ pub(super) struct File<'a> {
     /// From the drawing, for which it is empty.
     pub link: &'a str,
     pub document: &'a Document<'a>,
-    pub sheet: Stylesheet,
+    pub stylesheet: Stylesheet,
     /// Keeps its ids apart from another file's.
     prefix: String,
     by_id: FxHashMap<&'a str, Node<'a, 'a>>,
@@ -61,7 +61,7 @@ impl<'a> File<'a> {
         let mut file = Self {
             link,
             document,
-            sheet: Stylesheet::of(document, Place::start_of(link), context)?,
+            stylesheet: Stylesheet::of(document, Place::start_of(link), context)?,
             prefix: if index == 0 { String::new() } else { format!("crisptex-file-{index}-") },
             by_id,
             linked: FxHashSet::default(),

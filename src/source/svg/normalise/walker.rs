@@ -93,7 +93,7 @@ impl<'a> Walker<'a> {
         read: &'a dyn Fn(&str) -> Result<Tree>,
     ) -> Self {
         let cascade = |file: &'a File| {
-            Cascade::new(&file.sheet, file.link.is_empty().then_some(effects), context)
+            Cascade::new(&file.stylesheet, file.link.is_empty().then_some(effects), context)
         };
         Self {
             files,

@@ -34,7 +34,7 @@ impl Computer<'_> {
     /// The `animation` properties must have been set.
     pub(super) fn playing<'s>(
         &mut self,
-        sheet: &'s Stylesheet,
+        stylesheet: &'s Stylesheet,
         effects: Option<&'s Effects>,
     ) -> Playing<'s> {
         let mut playing = Playing::default();
@@ -49,7 +49,7 @@ impl Computer<'_> {
                 self.style.warnings.push(AT_REST.into());
                 break;
             };
-            let Some(keyframes) = sheet.keyframes(&animation.name) else {
+            let Some(keyframes) = stylesheet.keyframes(&animation.name) else {
                 let name = excerpt(&animation.name);
                 self.style.warnings.push(format!(
                     "there is no `@keyframes {name}`, so that animation is left out; add it"

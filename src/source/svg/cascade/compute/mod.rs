@@ -68,11 +68,11 @@ impl Candidate<'_> {
 /// Styles the elements of one document.
 pub(in crate::source::svg) struct Cascade<'a> {
     context: &'a Context<'a>,
-    sheet: &'a Stylesheet,
+    stylesheet: &'a Stylesheet,
     /// What SMIL does to its elements.
     effects: Option<&'a HashMap<NodeId, Effects>>,
     /// What a browser gives HTML. It is read when it is first needed.
-    html_sheet: Option<Stylesheet>,
+    html_stylesheet: Option<Stylesheet>,
     /// Editors write one `style` attribute many times over.
     inline: FxHashMap<&'a str, Vec<Declaration>>,
     /// For the document's own tree. What it remembers is not true of a `<use>`'s.
@@ -81,15 +81,15 @@ pub(in crate::source::svg) struct Cascade<'a> {
 
 impl<'a> Cascade<'a> {
     pub fn new(
-        sheet: &'a Stylesheet,
+        stylesheet: &'a Stylesheet,
         effects: Option<&'a HashMap<NodeId, Effects>>,
         context: &'a Context<'a>,
     ) -> Self {
         Self {
             context,
-            sheet,
+            stylesheet,
             effects,
-            html_sheet: None,
+            html_stylesheet: None,
             inline: FxHashMap::default(),
             matcher: Matcher::default(),
         }
@@ -99,17 +99,17 @@ impl<'a> Cascade<'a> {
         let (node, context) = (element.node, self.context);
         let mut fresh = Matcher::default();
         let matcher = if element.instance.is_some() { &mut fresh } else { &mut self.matcher };
-        let matches = self.sheet.matching(element, matcher, context)?;
+        let matches = self.stylesheet.matching(element, matcher, context)?;
         let mut svg_defaults = Vec::new();
         let (from_browser, from_attributes) = if is_svg(node) {
             svg_defaults = defaults::svg_declarations(node);
             (Vec::new(), presentation_attributes(node))
         } else {
-            let sheet = match &mut self.html_sheet {
-                Some(sheet) => sheet,
+            let stylesheet = match &mut self.html_stylesheet {
+                Some(stylesheet) => stylesheet,
                 empty => empty.insert(Stylesheet::of_text(defaults::HTML_SHEET, context)?),
             };
-            (sheet.matching(element, matcher, context)?, defaults::html_attributes(node))
+            (stylesheet.matching(element, matcher, context)?, defaults::html_attributes(node))
         };
         let inline = attribute(node, "style").map_or(&[][..], |text| {
             self.inline.entry(text).or_insert_with(|| declarations(&syntax::inline(text)))
@@ -136,7 +136,7 @@ impl<'a> Cascade<'a> {
         }
         candidates.sort_by_key(|one| (&one.declaration.target, Reverse(one.strength())));
         let effects = self.effects.and_then(|all| all.get(&node.id()));
-        Ok(Rc::new(computed(node, &candidates, parent, self.sheet, effects, context)?))
+        Ok(Rc::new(computed(node, &candidates, parent, self.stylesheet, effects, context)?))
     }
 }
 
@@ -178,7 +178,7 @@ fn computed(
     node: Node,
     candidates: &[Candidate],
     parent: &Rc<Style>,
-    sheet: &Stylesheet,
+    stylesheet: &Stylesheet,
     effects: Option<&Effects>,
     context: &Context,
 ) -> Result<Style> {
@@ -204,7 +204,7 @@ fn computed(
             computer.set(property, value);
         }
     }
-    let playing = computer.playing(sheet, effects);
+    let playing = computer.playing(stylesheet, effects);
     let animated = playing.properties();
     for &property in &animated {
         if let Err(place) = declared.binary_search_by_key(&property, |own| own.0) {
