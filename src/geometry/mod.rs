@@ -1,5 +1,6 @@
 //! Points, rectangles and monotone Bézier pieces.
 
+pub(crate) mod area;
 mod curve;
 pub(crate) mod extent;
 pub(crate) mod pair;
@@ -7,7 +8,7 @@ mod piece;
 pub(crate) mod sets;
 
 pub(crate) use curve::{Affine, Curve};
-pub(crate) use piece::{Piece, area_right_of_line};
+pub(crate) use piece::Piece;
 
 use extent::Extent;
 use std::ops::{Add, Mul, Sub};

@@ -1,6 +1,6 @@
 //! A Bézier piece that is monotone in both x and y.
 
-use super::{Point, Rect, least, most, point};
+use super::{Point, least, most, point};
 use crate::geometry::pair::MapPair;
 
 /// The solver stops within this share of the piece's extent: below what an `f32` position resolves.
@@ -17,14 +17,6 @@ pub(crate) struct Piece {
     pub straight: bool,
 }
 
-/// Where something lies against a piece's hull.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
-    Left,
-    Right,
-    Unsure,
-}
-
 impl Piece {
     /// From two, three or four control points.
     #[inline]
@@ -39,7 +31,7 @@ impl Piece {
     }
 
     #[inline]
-    fn axis(&self, of: impl Fn(Point) -> f64) -> Cubic {
+    pub(super) fn axis(&self, of: impl Fn(Point) -> f64) -> Cubic {
         Cubic::new([of(self.top), of(self.controls[0]), of(self.controls[1]), of(self.bottom)])
     }
 
@@ -89,98 +81,11 @@ impl Piece {
         let reach = if a * b > 0.0 { 3.0 / 4.0 } else { 4.0 / 9.0 };
         (reach * least(least(a, b), 0.0), reach * most(most(a, b), 0.0))
     }
-
-    /// Which side of the hull `rect` is on. It must lie within the piece's heights.
-    #[inline]
-    fn side(&self, rect: Rect) -> Side {
-        let chord = self.bottom - self.top;
-        let (low, high) = self.spread();
-        let (rise_top, rise_bottom) =
-            ((rect.top - self.top.y) * chord.x, (rect.bottom - self.top.y) * chord.x);
-        let nearest = (rect.left - self.top.x) * chord.y - most(rise_top, rise_bottom);
-        let farthest = (rect.right - self.top.x) * chord.y - least(rise_top, rise_bottom);
-        if nearest >= high || rect.left >= most(self.top.x, self.bottom.x) {
-            Side::Right
-        } else if farthest < low || rect.right < least(self.top.x, self.bottom.x) {
-            Side::Left
-        } else {
-            Side::Unsure
-        }
-    }
-
-    /// The area of `rect` that lies right of the piece, within the piece's heights.
-    #[inline]
-    pub fn area_right(&self, rect: Rect) -> f64 {
-        let (top, bottom) = (most(rect.top, self.top.y), least(rect.bottom, self.bottom.y));
-        if top >= bottom {
-            return 0.0;
-        }
-        if self.straight {
-            return area_right_of_line(self.top, self.bottom, rect);
-        }
-        let rect = Rect { top, bottom, ..rect };
-        match self.side(rect) {
-            Side::Right => rect.area(),
-            Side::Left => 0.0,
-            Side::Unsure => self.area_right_of_arc(rect),
-        }
-    }
-
-    fn area_right_of_arc(&self, rect: Rect) -> f64 {
-        let (xs, ys) = (self.axis(|p| p.x), self.axis(|p| p.y));
-        let ends = [rect.top, rect.bottom].map_pair(|y| {
-            let t = ys.solve(y);
-            (t, point(xs.at(t), y))
-        });
-        let (upper, lower) = (ends[0].1, ends[1].1);
-        if most(upper.x, lower.x) <= rect.left {
-            return rect.area();
-        }
-        if least(upper.x, lower.x) >= rect.right {
-            return 0.0;
-        }
-        let [(ta, a), (tb, b)] = ends.map_pair(|(t, p)| {
-            let x = least(most(p.x, rect.left), rect.right);
-            if x == p.x {
-                return (t, p);
-            }
-            let t = xs.solve(x);
-            (t, point(x, least(most(ys.at(t), rect.top), rect.bottom)))
-        });
-        let outside = match (upper.x < rect.left, lower.x < rect.left) {
-            (true, _) => a.y - rect.top,
-            (_, true) => rect.bottom - b.y,
-            _ => 0.0,
-        };
-        // Archimedes: an arc this short is a parabola, 4/3 of its inscribed triangle.
-        let bulge = (self.at(0.5 * (ta + tb)) - a).cross(b - a) * (2.0 / 3.0);
-        outside * rect.width() + (rect.right - 0.5 * (a.x + b.x)) * (b.y - a.y) - bulge
-    }
-}
-
-/// The area of `rect` right of a segment and within its heights; negative if it runs upward.
-#[inline]
-pub(crate) fn area_right_of_line(from: Point, to: Point, rect: Rect) -> f64 {
-    let held = |y: f64| least(most(y, rect.top), rect.bottom);
-    let (start, end) = (held(from.y), held(to.y));
-    if start == end {
-        return 0.0;
-    }
-    let slope = (to.x - from.x) / (to.y - from.y);
-    let [a, b] = [start, end].map_pair(|y| rect.right - from.x - (y - from.y) * slope);
-    let (narrow, wide) = (least(a, b), most(a, b));
-    let [low, high] = [narrow, wide].map_pair(|w| least(most(w, 0.0), rect.width()));
-    let mean_width = if low == high {
-        low
-    } else {
-        (0.5 * (low + high) * (high - low) + high * (wide - high)) / (wide - narrow)
-    };
-    mean_width * (end - start)
 }
 
 /// One coordinate of a piece, in the power basis.
 #[derive(Clone, Copy)]
-struct Cubic {
+pub(super) struct Cubic {
     start: f64,
     span: f64,
     terms: [f64; 3],
@@ -194,14 +99,14 @@ impl Cubic {
     }
 
     #[inline]
-    fn at(&self, t: f64) -> f64 {
+    pub fn at(&self, t: f64) -> f64 {
         let [a, b, c] = self.terms;
         self.start + t * (a + t * (b + t * c))
     }
 
     /// Newton's method inside a bracket, so that flat and near-quadratic cubics are safe.
     #[inline]
-    fn solve(&self, value: f64) -> f64 {
+    pub fn solve(&self, value: f64) -> f64 {
         let scale = 1.0 / self.span;
         let goal = (value - self.start) * scale;
         if !(goal > 0.0 && goal < 1.0) {
@@ -240,24 +145,5 @@ mod tests {
             assert!((parabola().x_at(y) - f64::sqrt(y)).abs() < 1e-6);
             assert!((parabola().y_at(y) - y * y).abs() < 1e-7);
         }
-    }
-
-    #[test]
-    fn the_area_beside_a_parabola_is_its_integral() {
-        assert!((parabola().area_right(Rect::UNIT) - 1.0 / 3.0).abs() < 1e-7);
-        let strip = Rect::new(0.25, 0.0, 0.75, 1.0);
-        let integral = (0.75f64.powi(3) - 0.25f64.powi(3)) / 3.0;
-        assert!((parabola().area_right(strip) - integral).abs() < 1e-7);
-    }
-
-    #[test]
-    fn a_line_cuts_the_areas_of_triangles() {
-        let area = |a: [f32; 2], b: [f32; 2]| area_right_of_line(a.into(), b.into(), Rect::UNIT);
-        assert_eq!(area([0.0, 0.0], [1.0, 1.0]), 0.5);
-        assert_eq!(area([1.0, 1.0], [0.0, 0.0]), -0.5);
-        assert_eq!(area([-0.5, 0.0], [0.5, 1.0]), 0.875);
-        assert_eq!(area([0.5, 0.0], [1.5, 1.0]), 0.125);
-        assert_eq!(area([-1.0, 0.0], [2.0, 1.0]), 0.5);
-        assert_eq!(area([0.25, -3.0], [0.25, 0.5]), 0.375);
     }
 }

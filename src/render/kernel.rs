@@ -4,7 +4,8 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 use std::sync::LazyLock;
 
-use crate::geometry::{Point, Rect, area_right_of_line, edges, point};
+use crate::geometry::area::area_right_of_line;
+use crate::geometry::{Point, Rect, edges, point};
 
 /// How the samples around a pixel's centre are weighted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

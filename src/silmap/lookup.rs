@@ -3,9 +3,10 @@
 //! Corners and quadrants are numbered 0 to 3: bit 0 is set on the right and bit 1 at the bottom.
 
 use super::{EAST, SOUTH, Silmap};
+use crate::geometry::area::area_right_of_line;
 use crate::geometry::extent::Position;
 use crate::geometry::pair::MapPair;
-use crate::geometry::{Point, Rect, area_right_of_line, point};
+use crate::geometry::{Point, Rect, point};
 use crate::{Rgba, Texture};
 
 /// Which of the segments from a cell's point to its neighbours' are boundaries.

@@ -1,11 +1,11 @@
 //! Base umbrellas: a picture cut out and cropped, with a centre and a star-shaped outline.
 
 use super::{Recipe, exact};
+use crate::geometry::area::area_right_of_line;
 use crate::geometry::extent::{Extent, Position};
-use crate::geometry::{Curve, Point, Rect, area_right_of_line, point};
+use crate::geometry::{Curve, Point, Rect, point};
 use crate::picture::bitmap::{Bitmap, neighbourhood};
 use crate::picture::colour::{LEVEL, Mean};
-
 use crate::umb::{ExactPatch, REACH, Sector};
 use crate::{Encoding, Error, Fbt, Layout, MipMap, Result, Rgba, Wrap};
 

@@ -8,11 +8,10 @@ use std::ops::Range;
 
 use super::words::{Content, Entry, Node};
 use super::{Index, Leaf};
+use crate::geometry::area::{chord_count, split_step, spread_over_pixels};
 use crate::geometry::{Piece, Point, Rect, least, most, point};
 use crate::{Rgba, Row};
 
-/// Chords stay this many pixels from their curves: about a level of colour.
-const FLATNESS: f64 = 0.005;
 /// Enough for any piece of a baked texture in one block of the widest picture.
 const MAX_CHORDS: u32 = 256;
 /// Rows are drawn in blocks of about this many pixels, which share the work of finding the edges
@@ -210,7 +209,7 @@ impl Accumulator<'_> {
         let [start, end] = piece.ts_at_ys([top, bottom]);
         let (low, high) = piece.spread();
         let bulge = (high - low) / (piece.bottom - piece.top).length();
-        let chords = (((bulge / FLATNESS).sqrt() * (end - start)) as u32).min(MAX_CHORDS) + 1;
+        let chords = chord_count(bulge, end - start, MAX_CHORDS);
         let (mut from, stride) = (point(piece.at(start).x, top), (end - start) / f64::from(chords));
         for i in 1..=chords {
             let to = piece.at(start + stride * f64::from(i));
@@ -250,36 +249,17 @@ impl Accumulator<'_> {
             let x = least(most(from.x + (y - from.y) * slope, strip.left), strip.right);
             let change = step * (y - from.y) as f32;
             self.buffers.rows[row as usize].inside += change;
-            self.add_slope(row as usize, least(from.x, x), most(from.x, x), change);
+            let add_step = |x, part| self.add_change(row as usize, x, part);
+            spread_over_pixels(least(from.x, x), most(from.x, x), change, add_step);
             (from, row) = (point(x, y), row + 1);
-        }
-    }
-
-    /// A change that comes evenly between two places in a row.
-    #[inline]
-    fn add_slope(&mut self, row: usize, mut start: f64, end: f64, change: Rgba) {
-        let mut next = f64::from(start as u32 + 1);
-        if end <= next {
-            return self.add_change(row, 0.5 * (start + end), change);
-        }
-        let per_width = 1.0 / (end - start);
-        while start < end {
-            let stop = least(next, end);
-            self.add_change(
-                row,
-                0.5 * (start + stop),
-                change * ((stop - start) * per_width) as f32,
-            );
-            (start, next) = (stop, next + 1.0);
         }
     }
 
     /// A change that comes all at once.
     #[inline]
     fn add_change(&mut self, row: usize, x: f64, change: Rgba) {
-        let column = x as u32;
-        let (i, later) =
-            (row * self.stride + column as usize, change * (x - f64::from(column)) as f32);
+        let (column, later) = split_step(x, change);
+        let i = row * self.stride + column;
         let Buffers { changes, changed, .. } = &mut self.buffers;
         let pair = &mut changes[i..i + 2];
         (pair[0], pair[1]) = (pair[0] + change - later, pair[1] + later);

@@ -8,14 +8,13 @@ use std::ops::{AddAssign, Mul, Sub};
 
 use super::{Arcs, Fill, FillId, Tile, Window};
 use crate::fbt::paints::Paints;
+use crate::geometry::area::{chord_count, split_step, spread_over_pixels};
 use crate::geometry::extent::Extent;
 use crate::geometry::{Curve, Point, Rect, least, most, point};
 use crate::guard::meter::Work;
 use crate::picture::bitmap::Bitmap;
 use crate::{Layout, Result, Rgba};
 
-/// Chords stay this many pixels from their curves: about a level of colour.
-const FLATNESS: f64 = 0.005;
 /// Enough for a quarter circle across the largest bitmap.
 const MOST_CHORDS: u32 = 512;
 /// Less coverage than this is what rounding leaves of a sum.
@@ -175,7 +174,7 @@ impl<T: Value> Changes<T> {
         let crossed = ((end.x - from.x).abs() + end.y - from.y) as usize;
         if curve.degree() > 1 {
             let piece = curve.piece();
-            let chords = ((curve.bulge() / FLATNESS).sqrt() as u32).min(MOST_CHORDS) + 1;
+            let chords = chord_count(curve.bulge(), 1.0, MOST_CHORDS);
             for i in 1..chords {
                 let to = piece.at(f64::from(i) / f64::from(chords));
                 let to = point(to.x, least(most(to.y, from.y), end.y));
@@ -199,7 +198,8 @@ impl<T: Value> Changes<T> {
             let (upper, lower) = (x_at(top), x_at(bottom));
             let pixels = &mut self.pixels.pixels[(row * width) as usize..][..width as usize];
             let in_row = change * (bottom - top) as f32;
-            add_slope(pixels, least(upper, lower), most(upper, lower), in_row);
+            let add_part = |x, part| add_step(pixels, x, part);
+            spread_over_pixels(least(upper, lower), most(upper, lower), in_row, add_part);
             top = bottom;
         }
     }
@@ -216,30 +216,14 @@ impl<T: Value> Changes<T> {
     }
 }
 
-/// A change that comes evenly between two places in a row.
-#[inline]
-fn add_slope<T: Value>(row: &mut [T], mut start: f64, end: f64, change: T) {
-    let mut next = f64::from(start as u32 + 1);
-    if end <= next {
-        return add_step(row, 0.5 * (start + end), change);
-    }
-    let per_width = 1.0 / (end - start);
-    while start < end {
-        let stop = least(next, end);
-        add_step(row, 0.5 * (start + stop), change * ((stop - start) * per_width) as f32);
-        (start, next) = (stop, next + 1.0);
-    }
-}
-
 /// A change that comes all at once, which the pixel that holds it has only in part.
 #[inline]
 fn add_step<T: Value>(row: &mut [T], x: f64, change: T) {
-    let column = x as u32;
-    let later = change * (x - f64::from(column)) as f32;
-    if let Some(pixel) = row.get_mut(column as usize) {
+    let (column, later) = split_step(x, change);
+    if let Some(pixel) = row.get_mut(column) {
         *pixel += change - later;
     }
-    if let Some(pixel) = row.get_mut(column as usize + 1) {
+    if let Some(pixel) = row.get_mut(column + 1) {
         *pixel += later;
     }
 }

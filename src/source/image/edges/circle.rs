@@ -9,8 +9,9 @@ use rayon::prelude::*;
 
 use super::boundary::{Chain, lone_loops, runs, spaced};
 use crate::Rgba;
+use crate::geometry::area::area_right_of_line;
 use crate::geometry::extent::SignedPosition;
-use crate::geometry::{Curve, Point, Rect, area_right_of_line, edges, point};
+use crate::geometry::{Curve, Point, Rect, edges, point};
 use crate::picture::bitmap::Bitmap;
 
 /// Renderers flatten curves to within this many pixels.

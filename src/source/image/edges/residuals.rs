@@ -4,8 +4,9 @@
 //! step of colour across it.
 
 use crate::Rgba;
+use crate::geometry::area::area_right_of_line;
 use crate::geometry::extent::{Extent, Position};
-use crate::geometry::{Point, Rect, area_right_of_line, edges, point};
+use crate::geometry::{Point, Rect, edges, point};
 use crate::picture::bitmap::Bitmap;
 
 /// A pixel's residual before anything moves.
