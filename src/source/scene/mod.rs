@@ -12,7 +12,7 @@ mod traced;
 use std::ops::Range;
 
 pub(crate) use lattice::{PICTURE_DENSITY, fine_density};
-pub(crate) use mosaic::{Mosaic, MosaicPart, PartContent, touch};
+pub(crate) use mosaic::{Mosaic, MosaicPart, PartContent};
 pub(crate) use ops::{Binary, Blend, Recolour, Unary, transfer};
 pub(crate) use paint::{GradientShape, ImagePaint, Interpolation, Ramp, Spread};
 pub(crate) use traced::Traced;

@@ -63,16 +63,11 @@ impl MosaicPart {
             PartContent::Flat(colour) => Some(*colour),
             PartContent::Pixels(pixels) => pixels.constant_over(rect),
             PartContent::Halves(halves) => {
-                let seen = halves.iter().filter(|half| touch(half.rect, rect));
+                let seen = halves.iter().filter(|half| half.rect.touches(rect));
                 let mut colours = seen.map(|half| half.constant_over(rect));
                 let first = colours.next()??;
                 colours.all(|colour| colour == Some(first)).then_some(first)
             }
         }
     }
-}
-
-/// Whether two rectangles have a point in common. Either may have no area.
-pub(crate) fn touch(a: Rect, b: Rect) -> bool {
-    a.left <= b.right && b.left <= a.right && a.top <= b.bottom && b.top <= a.bottom
 }

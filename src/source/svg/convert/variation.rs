@@ -4,7 +4,6 @@ use filtra::types::{Filter, Input};
 use resvg::usvg::{self, Group, Node};
 
 use crate::geometry::{Affine, Curve, Point, Rect};
-use crate::source::scene::touch;
 use crate::source::svg::tree::outline::{self, affine, polygon};
 
 /// A block this many pixels on a side is drawn whole. Its margins then cost about a third more.
@@ -30,7 +29,7 @@ impl Feature {
     fn add_near(self, window: Rect, out: &mut Vec<Self>) {
         let longer = |rect: Rect| rect.width().max(rect.height());
         match self {
-            _ if !touch(self.bounds(), window) => {}
+            _ if !self.bounds().touches(window) => {}
             Self::Edge(curve, distance) if longer(curve.hull()) > longer(window).max(distance) => {
                 let (head, tail) = curve.split(0.5);
                 [head, tail]

@@ -9,7 +9,6 @@ use crate::geometry::extent::Extent;
 use crate::geometry::{Affine, Rect};
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Rgba8;
-use crate::source::scene::touch;
 
 /// Pixels along the longer side of the texture.
 pub(crate) const DENSITY: f64 = 1024.0;
@@ -35,7 +34,7 @@ pub(crate) fn draw_into(
 fn draw_children(group: &usvg::Group, to_pixels: Affine, pixmap: &mut tiny_skia::PixmapMut) {
     let view = Rect::of_size(Extent([pixmap.width(), pixmap.height()])).inflate(1.0);
     let is_in_view = |node: &&usvg::Node| {
-        painted(node).is_some_and(|bounds| touch(to_pixels.bounds(outline::bounds(bounds)), view))
+        painted(node).is_some_and(|bounds| to_pixels.bounds(outline::bounds(bounds)).touches(view))
     };
     for node in group.children().iter().filter(is_in_view) {
         match (node, node.abs_layer_bounding_box()) {
