@@ -5,7 +5,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 use super::ink::{Ink, Inks, Lattice, Plan};
 use super::scene::Scene;
@@ -27,37 +28,21 @@ pub(crate) struct Takes {
     met: Mutex<Numbered<Each<Rgba8>>>,
 }
 
-/// Distinct values, in the order in which they came.
-struct Numbered<T> {
-    values: Vec<T>,
-    numbers: FxHashMap<T, u32>,
-}
-
-impl<T: Copy + Eq + std::hash::Hash> Numbered<T> {
-    fn new() -> Self {
-        Self { values: Vec::new(), numbers: FxHashMap::default() }
-    }
-
-    fn number(&mut self, value: T) -> u32 {
-        *self.numbers.entry(value).or_insert_with(|| {
-            self.values.push(value);
-            self.values.len() as u32 - 1
-        })
-    }
-}
+/// Distinct values, numbered in the order in which they came.
+type Numbered<T> = IndexSet<T, FxBuildHasher>;
 
 impl Takes {
     pub fn new(scenes: Each<Scene>) -> Self {
-        Self { scenes: Box::new(scenes), met: Mutex::new(Numbered::new()) }
+        Self { scenes: Box::new(scenes), met: Mutex::new(Numbered::default()) }
     }
 
     /// The colours that a sample of the bake stands for.
     pub fn colours(&self, sample: Rgba8) -> Each<Rgba8> {
-        self.met.lock().unwrap_or_else(PoisonError::into_inner).values[sample.0 as usize]
+        self.met.lock().unwrap_or_else(PoisonError::into_inner)[sample.0 as usize]
     }
 
     fn sample(&self, colours: Each<Rgba8>) -> Rgba8 {
-        Rgba8(self.met.lock().unwrap_or_else(PoisonError::into_inner).number(colours))
+        Rgba8(self.met.lock().unwrap_or_else(PoisonError::into_inner).insert_full(colours).0 as u32)
     }
 
     pub fn inks<'a>(
@@ -68,7 +53,7 @@ impl Takes {
     ) -> Box<dyn Inks + 'a> {
         let each =
             self.scenes.each_ref().map(|scene| scene.inks(outlines, Encoding::Srgb, plan, texels));
-        Box::new(TakeInks { takes: self, each, shaded: Numbered::new() })
+        Box::new(TakeInks { takes: self, each, shaded: Numbered::default() })
     }
 }
 
@@ -85,7 +70,7 @@ impl TakeInks<'_> {
         for (colour, ink) in colours.iter_mut().zip(inks) {
             match ink {
                 Ink::Flat(flat) => *colour = flat,
-                Ink::Shaded(_) => return Ink::Shaded(self.shaded.number(inks)),
+                Ink::Shaded(_) => return Ink::Shaded(self.shaded.insert_full(inks).0 as u32),
             }
         }
         Ink::Flat(self.takes.sample(colours))
@@ -109,7 +94,7 @@ impl Inks for TakeInks<'_> {
         let Self { takes, each, shaded } = *self;
         let lattices =
             each.into_iter().map(|inks| inks.finish(meter)).collect::<Result<Vec<_>>>()?;
-        Ok(shaded.values.into_iter().map(|inks| joined_lattice(takes, inks, &lattices)).collect())
+        Ok(shaded.into_iter().map(|inks| joined_lattice(takes, inks, &lattices)).collect())
     }
 }
 

@@ -3,8 +3,9 @@
 use std::fmt::Write;
 use std::rc::Rc;
 
+use indexmap::IndexSet;
 use resvg::tiny_skia;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxBuildHasher;
 
 use crate::Result;
 use crate::geometry::{Affine, Rect};
@@ -173,7 +174,7 @@ pub(super) enum Purpose {
 
 /// `root` must be an `<svg>`.
 pub(super) fn write(root: &Element, purpose: Purpose) -> Result<String> {
-    let mut writer = Writer { purpose, made: FxHashMap::default(), definitions: String::new() };
+    let mut writer = Writer { purpose, made: IndexSet::default(), definitions: String::new() };
     let mut text = format!(r#"<svg xmlns="{SVG}""#);
     writer.after_tag(root, &mut text)?;
     text.extend(["<defs>", &writer.definitions, "</defs></svg>"]);
@@ -182,8 +183,8 @@ pub(super) fn write(root: &Element, purpose: Purpose) -> Result<String> {
 
 struct Writer {
     purpose: Purpose,
-    /// The number of each made element, by its tag and what follows that.
-    made: FxHashMap<(&'static str, String), usize>,
+    /// The tag of each made element and what follows that, in the order of their numbers.
+    made: IndexSet<(&'static str, String), FxBuildHasher>,
     definitions: String,
 }
 
@@ -265,11 +266,12 @@ impl Writer {
     fn define(&mut self, element: &Element) -> Result<usize> {
         let mut text = String::new();
         self.after_tag(element, &mut text)?;
-        let next = self.made.len();
-        Ok(*self.made.entry((element.tag, text)).or_insert_with_key(|(tag, text)| {
-            put!(self.definitions, r#"<{tag} id="crisptex-{next}"{text}</{tag}>"#);
-            next
-        }))
+        let (number, is_new) = self.made.insert_full((element.tag, text));
+        if is_new {
+            let (tag, text) = &self.made[number];
+            put!(self.definitions, r#"<{tag} id="crisptex-{number}"{text}</{tag}>"#);
+        }
+        Ok(number)
     }
 }
 

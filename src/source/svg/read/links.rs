@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use base64::Engine;
+use data_url::DataUrl;
 use resvg::usvg::{ImageHrefResolver, ImageKind, Tree};
 use rustc_hash::FxHashMap;
 
@@ -83,19 +83,15 @@ impl<'a> Links<'a> {
 
     /// What a link holds or leads to.
     pub fn read(&self, link: &str) -> Result<Vec<u8>> {
-        match link.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
-            Some((kind, data)) if kind.ends_with("base64") => {
-                let data: String = data.split_ascii_whitespace().collect();
-                base64::prelude::BASE64_STANDARD_NO_PAD
-                    .decode(data.trim_end_matches('='))
-                    .map_err(|_| Error::Input("its data is damaged; embed it again".into()))
-            }
-            Some((_, data)) => Ok(text::unescape(data).into()),
-            None if self.nesting > 0 => {
-                Err(Error::Input("an SVG used as an image may not link to files; embed it".into()))
-            }
-            None => read_file(&self.locate(link)?),
+        if link.starts_with("data:") && link.contains(',') {
+            return embedded_data(link);
         }
+        if self.nesting > 0 {
+            return Err(Error::Input(
+                "an SVG used as an image may not link to files; embed it".into(),
+            ));
+        }
+        read_file(&self.locate(link)?)
     }
 
     /// What a link holds or leads to. If that cannot be read, it warns that the `what` is left out.
@@ -187,6 +183,17 @@ impl<'a> Links<'a> {
     }
 }
 
+/// What a `data:` URL holds.
+fn embedded_data(link: &str) -> Result<Vec<u8>> {
+    // Files leave the `#` of a colour unescaped, which would end the URL, and miscount base64's padding.
+    let escaped = link.replace('#', "%23");
+    let unpadded = if link.contains(";base64,") { escaped.trim_end_matches('=') } else { &escaped };
+    let decoded = DataUrl::process(unpadded).ok().and_then(|url| url.decode_to_vec().ok());
+    let (data, _) =
+        decoded.ok_or_else(|| Error::Input("its data is damaged; embed it again".into()))?;
+    Ok(data)
+}
+
 /// A link in a file, as one from the drawing.
 pub(crate) fn beside(file: &str, link: &str) -> String {
     let folder =
@@ -195,5 +202,20 @@ pub(crate) fn beside(file: &str, link: &str) -> String {
         link.to_owned()
     } else {
         format!("{folder}{link}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::embedded_data;
+
+    #[test]
+    fn a_data_url_is_read_as_files_write_it() {
+        for padding in ["", "=", "=="] {
+            let link = format!("data:font/ttf;base64,YW Jj\nZGU{padding}");
+            assert_eq!(embedded_data(&link).unwrap(), b"abcde");
+        }
+        assert_eq!(embedded_data("data:text/css,a%7Bfill:#f00}").unwrap(), b"a{fill:#f00}");
+        assert!(embedded_data("data:;base64,YW!j").is_err());
     }
 }
