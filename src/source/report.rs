@@ -162,7 +162,7 @@ impl log::Log for Listener {
     fn flush(&self) {}
 }
 
-/// Adds what the SVG parser skips (a broken attribute of a filter, a circle of links) to each bake's warnings.
+/// Adds a warning to a bake if the SVG parser skips something that no other warning tells of.
 ///
 /// The parser speaks through the `log` crate, so this claims the process's logger. It returns
 /// `false` if the program already has one; the messages then go there.

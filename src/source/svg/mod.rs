@@ -89,23 +89,34 @@ pub(crate) struct Still {
 pub(crate) fn still(bytes: &[u8], resources: Resources, report: &Report) -> Result<Still> {
     let fonts = Fonts::new(resources.font_folders, resources.font_files, report);
     let links = Links::new(resources, &fonts, report, parse_with);
-    with_plain(bytes, resources.page, &links, |plain, _, _| {
+    with_plain(bytes, resources.page, &links, |plain, _| {
         let digest = BuildHasherDefault::<DefaultHasher>::default().hash_one(&plain.text);
         Ok(Still { digest, page: plain.page, schedule: plain.schedule })
     })
 }
 
 fn parse_with(bytes: &[u8], page: Page, links: &Links) -> Result<usvg::Tree> {
-    with_plain(bytes, page, links, |plain, document, resolvers| {
-        let tree = normalise::parse(&plain.text, resolvers)?;
+    let parse = |plain: Plain, Original { document, resolvers, faults }: Original| {
+        let (tree, told) = normalise::parse_and_warn(&plain.text, document, resolvers, faults)?;
         let has_symbols = || document.descendants().any(|node| node.has_tag_name("symbol"));
         if tree.root().bounding_box().is_none() && page.symbol.is_none() && has_symbols() {
             links.report.warn(phrase!(
                 "it holds only symbols, which are not drawn; name one with {SYMBOL}"
             ));
         }
-        Ok(tree)
-    })
+        Ok((tree, told))
+    };
+    let (parsed, logged) = Report::listening(|| with_plain(bytes, page, links, parse));
+    let (tree, told) = parsed?;
+    told.warn_of_the_rest(&logged, links.report);
+    Ok(tree)
+}
+
+/// The document that a plain one was made from, with its links and its faults so far.
+struct Original<'a> {
+    document: &'a roxmltree::Document<'a>,
+    resolvers: &'a usvg::Resolvers<'a>,
+    faults: &'a Faults,
 }
 
 /// Makes the plain document and hands it on, and then reports what was wrong in either step.
@@ -113,19 +124,17 @@ fn with_plain<T>(
     bytes: &[u8],
     page: Page,
     links: &Links,
-    then: impl FnOnce(Plain, &roxmltree::Document, &usvg::Resolvers) -> Result<T>,
+    then: impl FnOnce(Plain, Original) -> Result<T>,
 ) -> Result<T> {
-    let (decoded, report) = (text::decode(bytes)?, links.report);
-    let resolvers = usvg::Resolvers { image_href: links.resolver(), font: links.fonts };
+    let decoded = text::decode(bytes)?;
+    let resolvers = &usvg::Resolvers { image_href: links.resolver(), font: links.fonts };
     xml::with_document(&decoded.text, |document| {
         let faults = Faults::default();
         normalise::warn_of_unsupported(document, decoded.guessed, page.moment.is_some(), &faults);
-        let read = |plain: &str| normalise::parse(plain, &resolvers);
-        let (outcome, heard) = Report::listening(|| {
-            then(normalise::normalise(document, page, links, &faults, &read)?, document, &resolvers)
-        });
-        tree::log::while_reading(&heard, document, &faults, report);
-        faults.tell(report);
+        let parse = |plain: &str| normalise::parse(plain, resolvers);
+        let outcome = normalise::normalise(document, page, links, &faults, &parse)
+            .and_then(|plain| then(plain, Original { document, resolvers, faults: &faults }));
+        faults.tell(links.report);
         outcome
     })
 }

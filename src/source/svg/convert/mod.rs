@@ -22,6 +22,7 @@ pub(super) use sampled::LEAST_DEVIATION;
 
 use super::read::links::Losses;
 use super::tree::Normalised;
+use super::tree::log::Told;
 use super::tree::outline::{self, affine, polygon, rect};
 use crate::geometry::{Affine, Curve, Rect, point};
 use crate::guard::limits;
@@ -133,7 +134,7 @@ fn pass(
     };
     let place = Placement { on_canvas: true, ..Placement::apart(outline::to_unit(tree)) };
     let (built, heard) = Report::listening(|| builder.children(tree.root(), place));
-    super::tree::log::while_drawing(&heard, report);
+    Told::default().warn_of_the_rest(&heard, report);
     built?;
     let Builder { outlines, scene, meter, first_squares, .. } = builder;
     let squares = first_squares.filter(|first| first.1 == outlines.len()).map(|first| first.0);

@@ -10,6 +10,7 @@ mod element;
 mod files;
 mod filters;
 mod html;
+mod ignored;
 mod measure;
 mod parse;
 mod part;
@@ -17,6 +18,8 @@ mod properties;
 mod root;
 mod stops;
 mod strokes;
+#[cfg(test)]
+pub(super) mod tests;
 mod text;
 mod text_length;
 mod unsupported;
@@ -38,7 +41,7 @@ use crate::Result;
 use crate::geometry::Rect;
 use element::Purpose;
 use files::File;
-pub(super) use parse::parse;
+pub(super) use parse::{parse, parse_and_warn};
 use part::Part;
 pub(super) use unsupported::warn_of_unsupported;
 
