@@ -28,7 +28,7 @@ const SMALLEST_SIDE: u32 = 8;
 pub struct Enlargement {
     /// Of the bake, in decibels over premultiplied RGBA, and at most 60.
     pub psnr: f64,
-    /// The same for a Lanczos enlargement.
+    /// Of a Lanczos enlargement, measured as `psnr` is.
     pub lanczos_psnr: f64,
     /// The share of pixels where the bake is clearly further from the image than Lanczos is. A wrong
     /// edge shows here.

@@ -19,7 +19,7 @@ pub(crate) fn is_numbered(file: &str) -> bool {
     file.strip_suffix(".tres").is_some_and(|stem| !stem.contains('.'))
 }
 
-/// The same material for each other kind of surface has one of these after the export's name.
+/// A material comes once for each kind of surface, with one of these after the export's name.
 pub(crate) const SUFFIXES: [&str; 4] = ["", "_lit", "_sprite", "_2d"];
 
 pub(crate) fn with_suffix(file: &str, suffix: &str) -> String {

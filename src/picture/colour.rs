@@ -132,7 +132,7 @@ impl Rgba {
         self.through(&ENCODE, f32::sqrt)
     }
 
-    /// The same for a texel of an sRGB texture, whose channels a GPU takes with no thought of alpha.
+    /// Applies the sRGB curve to each channel as it stands, since a GPU decodes a texel without dividing by alpha.
     pub(crate) fn each_encoded(self) -> Self {
         self.with_alpha(1.0).to_encoded().with_alpha(self.alpha())
     }

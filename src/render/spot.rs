@@ -46,29 +46,38 @@ pub(crate) fn window(spot: Point, zoom: f64) -> Rect {
 
 /// A place where edges meet or turn, found by closing in on the most varied part.
 pub(crate) fn sharpest_corner(texture: &dyn Texture, zoom: f64) -> Point {
+    /// Each round looks at this many pixels across, and the next is so many times closer.
     const SIDE: u32 = 24;
-    let (mut spot, mut now) = (point(0.5, 0.5), 1.0);
-    while now <= zoom {
-        let (view, step) = (window(spot, now), 1.0 / (now * f64::from(SIDE)));
+    const CLOSING_IN: f64 = 4.0;
+    /// The slopes around a pixel read this far from it.
+    const RIM: u32 = 2;
+    /// An edge counts this much, so that art with no corner still shows one.
+    const EDGE_WEIGHT: f32 = 0.01;
+    let mut spot = point(0.5, 0.5);
+    let mut magnification = 1.0;
+    while magnification <= zoom {
+        let view = window(spot, magnification);
+        let step = 1.0 / (magnification * f64::from(SIDE));
         let centre = |at| point(view.left, view.top) + super::pixel_centre(at) * step;
         let colours = Bitmap::from_fn(Extent::square(SIDE), |at| {
             texture.sample_box(centre(at).into(), [step as f32; 2])
         });
-        // Harris's measure: strong in two directions at a corner, and in one along an edge.
+        // As in Harris's measure, the determinant is large at a corner, and the trace along any edge.
         let cornerness = |&[x, y]: &[u32; 2]| {
-            let slopes = neighbourhood([x + 2, y + 2]).map(|[x, y]| {
+            let slopes = neighbourhood([x + RIM, y + RIM]).map(|[x, y]| {
                 let at = |dx, dy| colours.clamped([x + dx, y + dy]);
                 (at(1, 0) - at(-1, 0), at(0, 1) - at(0, -1))
             });
             let [xx, xy, yy] = slopes.fold([0.0; 3], |[xx, xy, yy], (dx, dy)| {
                 [xx + dx.dot(dx), xy + dx.dot(dy), yy + dy.dot(dy)]
             });
-            xx * yy - xy * xy + 0.01 * (xx + yy) * (xx + yy)
+            xx * yy - xy * xy + EDGE_WEIGHT * (xx + yy) * (xx + yy)
         };
-        let best = Extent::square(SIDE - 4)
+        let best = Extent::square(SIDE - 2 * RIM)
             .positions()
             .max_by(|a, b| cornerness(a).total_cmp(&cornerness(b)));
-        (spot, now) = (best.map_or(spot, |[x, y]| centre([x + 2, y + 2])), now * 4.0);
+        spot = best.map_or(spot, |[x, y]| centre([x + RIM, y + RIM]));
+        magnification *= CLOSING_IN;
     }
     spot
 }

@@ -146,8 +146,9 @@ fn fans(facets: &[Facet]) -> Vec<Range<usize>> {
 }
 
 pub(super) fn visible(facets: &[Facet]) -> Vec<Visible> {
-    /// The grid is so coarse that a fan is in about this many cells at most, on average.
+    /// Where fans overlap much, the grid gets coarser, so that each lies in about this many cells.
     const CELLS_TO_A_FAN: f64 = 16.0;
+    const MOST_CELLS_ACROSS: f64 = 1024.0;
     let around = |fan: &Range<usize>| {
         facets[fan.clone()].iter().map(|facet| facet.bounds).fold(Rect::EMPTY, Rect::union)
     };
@@ -156,8 +157,9 @@ pub(super) fn visible(facets: &[Facet]) -> Vec<Visible> {
     // A grid with about one fan a cell finds the few that can overlap.
     let extent = fans.iter().map(|fan| fan.0).fold(Rect::UNIT, Rect::union);
     let layers = fans.iter().map(|fan| fan.0.area()).sum::<f64>() / extent.area();
-    let side =
-        (fans.len() as f64 / (layers / CELLS_TO_A_FAN).max(1.0)).sqrt().clamp(1.0, 1024.0) as u32;
+    let side = (fans.len() as f64 / (layers / CELLS_TO_A_FAN).max(1.0))
+        .sqrt()
+        .clamp(1.0, MOST_CELLS_ACROSS) as u32;
     let cell = |x: f64, y: f64| {
         [(x - extent.left) / extent.width(), (y - extent.top) / extent.height()]
             .map(|v| ((v * f64::from(side)) as u32).min(side - 1))
@@ -171,11 +173,13 @@ pub(super) fn visible(facets: &[Facet]) -> Vec<Visible> {
     };
     let mut grid =
         Bitmap { size: Extent::square(side), pixels: vec![Vec::new(); (side * side) as usize] };
+    // What is cut out hides nothing, so a fan of only such facets is not listed.
     for (i, (bounds, fan)) in fans.iter().enumerate() {
         if facets[fan.clone()].iter().any(|facet| !facet.is_cut_out) {
             cells(*bounds).for_each(|at| grid[at].push(i));
         }
     }
+    // Each facet loses what those of other fans hide. A fan may be listed in several of its cells.
     let visible = |(i, facet): (usize, &Facet)| {
         let overlaps = |bounds: Rect| bounds.intersect(facet.bounds).has_area();
         let mut near: Vec<usize> = cells(facet.bounds)

@@ -34,6 +34,14 @@ impl Precision {
 pub(crate) const EAST: u8 = 1 << 6;
 pub(crate) const SOUTH: u8 = 1 << 7;
 
+/// The bits of a cell's byte that hold its point, which is given in 256ths of the cell.
+#[cfg(feature = "bake")]
+pub(crate) fn point_bits(at: [u8; 2]) -> u8 {
+    let bits = Precision::ThreeBits.bits();
+    let [x, y] = at.map(|fine| fine >> (u8::BITS - bits));
+    x | y << bits
+}
+
 /// A bitmap whose grid bends to follow edges. Its size and lookup cost do not depend on the art.
 ///
 /// ```
@@ -48,7 +56,7 @@ pub(crate) const SOUTH: u8 = 1 << 7;
 pub struct Silmap {
     /// The grid with a ring of neighbours around it, so that no lookup has to wrap.
     pub(crate) cells: Bitmap<u8>,
-    /// The same cells' points in 256ths, or nothing.
+    /// The point of each of `cells` in 256ths. It is empty at three bits.
     pub(crate) fine: Vec<[u8; 2]>,
     pub(crate) corners: Bitmap,
     pub(crate) nearest: bool,

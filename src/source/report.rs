@@ -79,7 +79,7 @@ pub struct Baked<T> {
     pub warnings: Vec<String>,
     /// What was decided about an image: what kind it is, and how its pixels were made.
     pub notes: Vec<String>,
-    /// The same as data. None unless the input was an image.
+    /// The decisions in `notes`, as data. None unless the input was an image.
     pub diagnosis: Option<Diagnosis>,
     /// The other files that were read: linked images, fonts, features and patches. A link that is
     /// missing is among them, since making it would change the result.

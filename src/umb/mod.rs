@@ -27,7 +27,7 @@ pub enum Levels {
     Mips,
     /// The paper's merged umbrellas, with a colour blend between levels.
     Blend,
-    /// The same, with umbrellas growing into their hulls between levels.
+    /// Merged umbrellas, which grow into their hulls between levels.
     Morph,
 }
 
@@ -65,7 +65,7 @@ pub(crate) struct Umbrella {
     pub axis: [f32; 2],
     /// The index of its first radius.
     pub outline: u32,
-    /// The same, for the outline that it grows to before the next level takes over.
+    /// The first radius of the outline that it grows to before the next level takes over.
     pub grown: u32,
     /// The index of its centre's colour. Those of its vertices follow.
     pub colours: u32,

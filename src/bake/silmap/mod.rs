@@ -14,7 +14,7 @@ use crate::guard::limits;
 use crate::guard::spelling::SIZE;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::LEVEL;
-use crate::silmap::{EAST, SOUTH};
+use crate::silmap::{EAST, SOUTH, point_bits};
 use crate::source::Report;
 use crate::texture::mipmap::level_sizes;
 use crate::{Fbt, MipMap, Precision, Result, Rgba, Silmap, Texture};
@@ -107,7 +107,7 @@ fn fitted(fbt: &Fbt, grid: Extent, precision: Precision, nearest: bool) -> Resul
         };
         let east = if parts([x + 1, y], corner(1, 0), corner(1, 1)) { EAST } else { 0 };
         let south = if parts([x, y + 1], corner(0, 1), corner(1, 1)) { SOUTH } else { 0 };
-        steps[[x, y]][0] >> 5 | steps[[x, y]][1] >> 5 << 3 | east | south
+        point_bits(steps[[x, y]]) | east | south
     });
     let mut overfull = vec![0; grid.count().div_ceil(8)];
     for (i, [x, y]) in grid.positions().enumerate() {

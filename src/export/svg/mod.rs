@@ -22,6 +22,9 @@ use shading::{Gradient, Shape};
 /// Points are written to about this share of the drawing.
 const PRECISION: f64 = 1.0 / (1 << 18) as f64;
 
+/// An opacity is written to three places, and left out from this one up.
+const OPAQUE: f32 = 0.999;
+
 /// A texture's fills, and the order in which they are drawn.
 struct Layers<'a> {
     fbt: &'a Fbt,
@@ -203,7 +206,7 @@ impl Writer<'_> {
 
 fn attributes(colour_name: &str, opacity_name: &str, colour: Rgba) -> String {
     let [r, g, b, _] = colour.to_bytes(Encoding::Srgb);
-    let opacity = if colour.alpha() < 0.999 {
+    let opacity = if colour.alpha() < OPAQUE {
         format!(r#" {opacity_name}="{:.3}""#, colour.alpha())
     } else {
         String::new()

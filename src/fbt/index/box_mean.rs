@@ -118,6 +118,7 @@ impl Index {
             let (mut x, mut next_y) = (rect.left, rect.bottom);
             while x < rect.right {
                 let leaf = self.leaf_at(point(x, y));
+                // A tall leaf is met in several rows, and counts in the first.
                 if most(leaf.rect.top, rect.top) == y {
                     sum += self.integrate_leaf(&leaf, leaf.rect.intersect(rect), probe);
                 }
@@ -132,20 +133,10 @@ impl Index {
     fn integrate_leaf(&self, leaf: &Leaf, rect: Rect, probe: &Probe) -> Rgba {
         let per_area = 1.0 / probe.whole.area();
         let mut sum = Rgba::CLEAR;
-        // A shade holds only near its own leaves, so a large box reads it over its part in this one.
-        let is_large = |fill: Node| match fill.content() {
-            Content::Shaded(shade) => {
-                let shade = &self.paints.shades[shade];
-                let is_one_sample = (0..2).all(|i| probe.size[i] * shade.density[i] > 0.999);
-                !self.paints.is_even_over(shade, probe.size)
-                    || probe.size[0].max(probe.size[1]) > LARGE_BOX && !is_one_sample
-            }
-            _ => false,
-        };
         let mut add = |fill: Node, area: f64| {
             if area != 0.0 {
                 let part = || point(rect.width(), rect.height()).into();
-                let colour = match is_large(fill) {
+                let colour = match self.is_read_by_leaf(fill, probe) {
                     true => self.colour_over(fill, rect.centre().into(), part(), probe.most_taps),
                     false => self.colour(fill, probe.at),
                 };
@@ -160,6 +151,7 @@ impl Index {
                     wall.iter().map(|e| self.piece(Entry(e[0])).area_right(strip)).sum();
                 add(fill, beyond - right);
                 (fill, beyond) = (Node(wall[0][1]), right);
+                // The walls after this one lie further right still.
                 if right == 0.0 {
                     break;
                 }
@@ -167,6 +159,19 @@ impl Index {
             add(fill, beyond);
         }
         sum
+    }
+
+    /// A shade holds only near its own leaves, so a large box reads it over its part in each leaf,
+    /// and not once at its centre.
+    #[inline]
+    fn is_read_by_leaf(&self, fill: Node, probe: &Probe) -> bool {
+        /// In samples: one, less what rounding may take from it.
+        const WHOLE_SAMPLE: f32 = 0.999;
+        let Content::Shaded(shade) = fill.content() else { return false };
+        let shade = &self.paints.shades[shade];
+        let is_one_sample = (0..2).all(|i| probe.size[i] * shade.density[i] > WHOLE_SAMPLE);
+        !self.paints.is_even_over(shade, probe.size)
+            || probe.size[0].max(probe.size[1]) > LARGE_BOX && !is_one_sample
     }
 }
 

@@ -144,6 +144,7 @@ impl Accumulator<'_> {
         if !rect.has_area() {
             return;
         }
+        // Quarters come row by row, so each row of pixels still meets its leaves from left to right.
         if let Content::Split(first) = leaf.node.content() {
             for (rect, &node) in leaf.rect.quarters().into_iter().zip(&index.nodes[first..]) {
                 self.add_node(&Leaf { node, rect, ..*leaf });
@@ -152,6 +153,7 @@ impl Accumulator<'_> {
         }
         let colour = |fill: Node| index.colour(fill, [0.0; 2]);
         for (band, strip) in index.strips(leaf, rect) {
+            // An entry that continues a wall has the same colours on its two sides as the one before.
             let (mut before, mut after) = (colour(band.first), colour(band.first));
             let pixels = self.rect_to_pixels(strip);
             self.add_on_left(pixels.top, pixels.bottom, before);
@@ -163,6 +165,7 @@ impl Accumulator<'_> {
             }
         }
 
+        // In each row, step from the last leaf's colour to this one's. Its own end is left owing.
         let pixels = self.rect_to_pixels(rect);
         for row in pixels.top as u32 as usize..ceiling(pixels.bottom) {
             let state = &mut self.buffers.rows[row];
@@ -203,6 +206,7 @@ impl Accumulator<'_> {
         }
         let piece = Piece::new(entry.degree(), |i| self.to_pixels(points[i].into()));
         let (top, bottom) = (most(piece.top.y, pixels.top), least(piece.bottom.y, pixels.bottom));
+        // All of the strip is right of the piece.
         if most(first.x, last.x) <= strip.left {
             return self.add_on_left(top, bottom, step);
         }
@@ -231,6 +235,7 @@ impl Accumulator<'_> {
             return self.add_on_left(from.y, to.y, step);
         }
         let slope = (to.x - from.x) / (to.y - from.y);
+        // Cut it at the sides. Where it runs left of the strip, it changes the colour on that side.
         if low < strip.left || high > strip.right {
             let held = |end: Point| {
                 let x = least(most(end.x, strip.left), strip.right);
@@ -243,6 +248,7 @@ impl Accumulator<'_> {
             }
             (from, to) = (enters, leaves);
         }
+        // Each row takes the step in proportion to the height that the chord has in it.
         let mut row = from.y as u32;
         while from.y < to.y {
             let y = least(f64::from(row + 1), to.y);

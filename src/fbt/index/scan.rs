@@ -32,6 +32,7 @@ impl Index {
             strip.has_area() && strip.height() >= view.height() * (1.0 - RUN_SLACK);
         let pixel_width = row.pixel[0] * grid.x;
         let layout = self.layout();
+        // The row spans the texture less than twice, and is no taller than it.
         let is_once = view.width() < 2.0 * grid.x && view.height() <= grid.y;
         let is_exact = view.has_area() && (is_once || self.mips.span(row.size()) <= HAND_OVER[0]);
         let runs = if is_exact && is_whole_height { self.runs(strip) } else { Vec::new() };
@@ -43,6 +44,7 @@ impl Index {
         let columns_per_texel = 1.0 / pixel_width;
         let mut done = 0;
         for run in runs {
+            // The pixels that lie wholly in the run. Those before it hold an edge, and are integrated.
             let start = ((run.left - view.left) * columns_per_texel - RUN_SLACK).ceil() as usize;
             let end = ((run.right - view.left) * columns_per_texel + RUN_SLACK) as usize;
             let (start, end) = (start.max(done), end.min(out.len()));
@@ -77,6 +79,7 @@ impl Index {
         while x < strip.right {
             let (mut column, row) = (x as u32, strip.top as u32);
             let node = self.texel(column, row);
+            // Whole texels of one fill hold down to the end of their row.
             if node.is_fill() {
                 while column < self.grid[0] && self.texel(column, row) == node {
                     column += 1;
@@ -91,6 +94,7 @@ impl Index {
             let (mut fill, right) = (band.first, least(leaf.rect.right, strip.right));
             for &[entry, next] in band.entries {
                 let piece = self.piece(Entry(entry));
+                // The runs change where a piece starts or ends. Until then, no run holds the columns that it sweeps.
                 if piece.top.y > strip.top {
                     holds_to = least(holds_to, piece.top.y);
                 } else if piece.bottom.y > strip.top {
@@ -161,9 +165,11 @@ impl Index {
 /// Colour that needs no division by alpha, stepped in 16.16 fixed point so that the compiler can
 /// do several pixels at once.
 fn ramp(from: Rgba, change: Rgba, out: &mut [[u8; 4]]) {
-    let fixed = |colour: Rgba, i: usize| (colour.0[i] * (255.0 * 65536.0)) as i32;
-    let [mut r, mut g, mut b, mut a] = [0, 1, 2, 3].map(|i| fixed(from, i) + 0x8000);
+    const ONE_LEVEL: i32 = 1 << 16;
+    let fixed = |colour: Rgba, i: usize| (colour.0[i] * (255 * ONE_LEVEL) as f32) as i32;
+    let [mut r, mut g, mut b, mut a] = [0, 1, 2, 3].map(|i| fixed(from, i) + ONE_LEVEL / 2);
     for pixel in out {
+        // A channel has its level in its third byte, which moves to its place in the pixel.
         *pixel =
             (r >> 16 & 0xff | g >> 8 & 0xff00 | b & 0xff_0000 | a << 8 & !0xff_ffff).to_le_bytes();
         (r, g) = (r.wrapping_add(fixed(change, 0)), g.wrapping_add(fixed(change, 1)));

@@ -12,6 +12,10 @@ use crate::{Error, Result};
 const HALF_ANGLE: f64 = 16.0 * std::f64::consts::PI / 180.0;
 /// The share of the frame that the mesh fills.
 const FILL: f64 = 0.9;
+/// In degrees to the right and up, which shows three sides of a box.
+const DEFAULT_ORBIT: [f64; 2] = [30.0, 20.0];
+/// The near plane's distance, as a share of the mesh's radius.
+const NEAR: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Pose {
@@ -43,18 +47,22 @@ impl Camera {
             ))
         };
         let spot = pose.at.map(|uv| mesh.place_of(uv).ok_or_else(missing)).transpose()?;
+        // With no orbit given, the camera faces a named spot along its normal.
         let facing = spot.map(|(_, n)| [libm::atan2(n.x, n.z), libm::asin(n.y.clamp(-1.0, 1.0))]);
         let [yaw, pitch] = pose
             .orbit
             .map(|o| o.map(f64::to_radians))
             .or(facing)
-            .unwrap_or([30.0, 20.0].map(f64::to_radians));
+            .unwrap_or(DEFAULT_ORBIT.map(f64::to_radians));
+        // Each angle as its cosine in x and its sine in y.
         let (yaw, pitch) = (Point::polar(yaw), Point::polar(pitch));
-        let (back, right) =
-            (DVec3::new(yaw.y * pitch.x, pitch.y, yaw.x * pitch.x), DVec3::new(yaw.x, 0.0, -yaw.y));
+        let back = DVec3::new(yaw.y * pitch.x, pitch.y, yaw.x * pitch.x);
+        let right = DVec3::new(yaw.x, 0.0, -yaw.y);
         let turn = DMat3::from_cols(right, right.cross(back), -back).transpose();
 
-        let (radius, [width, height]) = (0.5 * mesh.extent.length(), size.map(f64::from));
+        let radius = 0.5 * mesh.extent.length();
+        let [width, height] = size.map(f64::from);
+        // From here the sphere around the mesh just fits the view. The lens then closes in on the mesh itself.
         let distance = radius / libm::sin(HALF_ANGLE);
         let seen = |position: DVec3| {
             let p = turn * (position - mesh.centre - back * distance);
@@ -64,6 +72,7 @@ impl Camera {
             mesh.triangles.iter().flat_map(|t| &t.corners).map(|vertex| seen(vertex.position)),
         );
         let focal = FILL * (width / bounds.width()).min(height / bounds.height()) * pose.zoom;
+        // The lens shifts to centre the outline, unless a spot is to be in the middle.
         let middle = if spot.is_some() {
             Point::default()
         } else {
@@ -79,7 +88,7 @@ impl Camera {
             eye,
             turn,
             lens: DMat3::from_cols(DVec3::X * focal, DVec3::Y * focal, principal),
-            near: 1e-3 * radius,
+            near: NEAR * radius,
         })
     }
 

@@ -50,24 +50,9 @@ impl Solid {
 
     /// `wood` or `marble`.
     pub fn procedural(name: &str) -> Option<Result<Self>> {
-        let turbulence = |p: DVec3| {
-            (0..4).map(|k| f64::from(1 << k)).map(|f| noise(p * f).abs() / f).sum::<f64>()
-        };
-        let colour: &(dyn Fn(DVec3) -> Rgba + Sync) = match name {
-            "wood" => &|p| {
-                let ring = (14.0 * libm::hypot(p.x - 0.2, p.z - 0.35 + 0.15 * p.y)
-                    + 0.7 * noise(p * DVec3::new(5.0, 1.5, 5.0)))
-                .rem_euclid(1.0);
-                Rgba([0.85, 0.64, 0.38, 1.0]).lerp(
-                    Rgba([0.45, 0.25, 0.1, 1.0]),
-                    (6.75 * ring * ring * (1.0 - ring)).powi(2) as f32,
-                )
-            },
-            "marble" => &|p| {
-                let vein =
-                    libm::sin(9.0 * (p.x + 0.6 * p.y) + 6.0 * turbulence(p * 3.0)).abs().sqrt();
-                Rgba([0.2, 0.25, 0.32, 1.0]).lerp(Rgba([0.96, 0.95, 0.92, 1.0]), vein as f32)
-            },
+        let colour = match name {
+            "wood" => wood,
+            "marble" => marble,
             _ => return None,
         };
         let slice = |z: u32| {
@@ -130,6 +115,34 @@ pub(super) fn noise(p: DVec3) -> f64 {
         slope.dot(inside - corner) * (1.0 - (corner - ease).abs()).element_product()
     };
     1.6 * (0..8).map(corner).sum::<f64>()
+}
+
+/// Rings around a leaning trunk. The numbers here and in [`marble`] were chosen for their look.
+fn wood(p: DVec3) -> Rgba {
+    const LIGHT: Rgba = Rgba([0.85, 0.64, 0.38, 1.0]);
+    const DARK: Rgba = Rgba([0.45, 0.25, 0.1, 1.0]);
+    const RINGS: f64 = 14.0;
+    let from_pith = libm::hypot(p.x - 0.2, p.z - 0.35 + 0.15 * p.y);
+    // The noise is drawn out along the grain.
+    let wobble = 0.7 * noise(p * DVec3::new(5.0, 1.5, 5.0));
+    let phase = (RINGS * from_pith + wobble).rem_euclid(1.0);
+    // A ring darkens slowly and ends quickly. This cubic peaks at 1, two thirds of the way.
+    let darkness = 27.0 / 4.0 * phase * phase * (1.0 - phase);
+    LIGHT.lerp(DARK, darkness.powi(2) as f32)
+}
+
+/// Slanted sheets of vein, bent by turbulence.
+fn marble(p: DVec3) -> Rgba {
+    const VEIN: Rgba = Rgba([0.2, 0.25, 0.32, 1.0]);
+    const STONE: Rgba = Rgba([0.96, 0.95, 0.92, 1.0]);
+    let phase = 9.0 * (p.x + 0.6 * p.y) + 6.0 * turbulence(p * 3.0);
+    // The root keeps the veins narrow.
+    VEIN.lerp(STONE, libm::sin(phase).abs().sqrt() as f32)
+}
+
+/// Octaves of noise, each twice as fine and half as strong.
+fn turbulence(p: DVec3) -> f64 {
+    [1.0, 2.0, 4.0, 8.0].into_iter().map(|frequency| noise(p * frequency).abs() / frequency).sum()
 }
 
 #[cfg(test)]

@@ -146,6 +146,7 @@ impl Filter {
         };
         let pixel =
             |[x, y]: Position| [(cell(x, 0, 0) / CELLS) as u32, (cell(y, 1, 0) / CELLS) as u32];
+        // A kernel leaves an area of one colour as it is.
         let first = samples.far_pixel(corner);
         if first.is_some() && padded.positions().all(|at| samples.far_pixel(pixel(at)) == first) {
             return None;
@@ -155,6 +156,7 @@ impl Filter {
         let enter = |colour: Rgba| if self.is_linear_light { colour.to_linear() } else { colour };
         let means: Vec<Rgba> =
             padded.positions().map(|at| samples.mean(pixel(at), enter)).collect();
+        // The kernel is separable: along the rows, and then down the columns.
         let rows = means.chunks(padded.width() as usize).flat_map(|row| row.windows(taps));
         let rows: Vec<Rgba> =
             rows.map(|near| weighted(near.iter().copied(), &self.pixels)).collect();
@@ -171,6 +173,7 @@ impl Filter {
                 |i: usize, j: usize| cells[cell(y, 1, j) % CELLS][cell(x, 0, i) % CELLS] - mean;
             let details: [[Rgba; CELLS]; CELLS] =
                 std::array::from_fn(|j| std::array::from_fn(|i| detail(i, j)));
+            // The pixels of the tile that this one reaches along an axis, with its cells' weights in each.
             let reached = |at: u32, side: u32| {
                 let taps = self.cells.chunks(CELLS).zip(0..=at);
                 taps.map(move |(taps, k)| (at - k, taps)).filter(move |reached| reached.0 < side)

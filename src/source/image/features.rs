@@ -20,7 +20,7 @@ fn snap(p: Point) -> Point {
     point(snap(p.x), snap(p.y))
 }
 
-/// The same for a curve in pixels as for its copy in an SVG.
+/// Names a curve by its snapped points, so that its copy in an SVG has an equal key.
 fn key(curve: &Curve) -> Vec<[u64; 2]> {
     curve.points().iter().map(|&p| snap(p)).map(|p| [p.x.to_bits(), p.y.to_bits()]).collect()
 }

@@ -35,23 +35,13 @@ impl ImageKernel {
     /// Its height at `x` pixels from its centre, to some scale.
     fn weight(self, x: f64) -> f64 {
         let x = x.abs();
-        let cubic = |b: f64, c: f64| match x < 1.0 {
-            true => {
-                (6.0 - 2.0 * b)
-                    + x * x * ((12.0 * b + 6.0 * c - 18.0) + x * (12.0 - 9.0 * b - 6.0 * c))
-            }
-            false => {
-                (8.0 * b + 24.0 * c)
-                    - x * ((12.0 * b + 48.0 * c) - x * ((6.0 * b + 30.0 * c) - x * (b + 6.0 * c)))
-            }
-        };
         let sinc = |x: f64| if x == 0.0 { 1.0 } else { libm::sin(PI * x) / (PI * x) };
         match self {
             _ if x >= self.radius() => 0.0,
             Self::Box => 1.0,
             Self::Tent => 1.0 - x,
-            Self::Mitchell => cubic(1.0 / 3.0, 1.0 / 3.0),
-            Self::Bicubic => cubic(0.0, 0.5),
+            Self::Mitchell => cubic(x, 1.0 / 3.0, 1.0 / 3.0),
+            Self::Bicubic => cubic(x, 0.0, 0.5),
             Self::Lanczos => sinc(x) * sinc(x / 3.0),
             Self::Gaussian(deviation) => libm::exp(-0.5 * (x / f64::from(deviation)).powi(2)),
         }
@@ -85,6 +75,16 @@ impl ImageKernel {
         let bend = |i: usize| share(i.wrapping_sub(1)) + share(i + 1) - 2.0 * share(i);
         let taps: Vec<f64> = (0..shares.len()).map(|i| share(i) - bend(i) / 12.0).collect();
         taps.iter().map(|tap| (tap / taps.iter().sum::<f64>()) as f32).collect()
+    }
+}
+
+/// Six times Mitchell and Netravali's cubic (1988) with parameters `b` and `c`, for `x` from 0 to 2.
+fn cubic(x: f64, b: f64, c: f64) -> f64 {
+    if x < 1.0 {
+        (6.0 - 2.0 * b) + x * x * ((12.0 * b + 6.0 * c - 18.0) + x * (12.0 - 9.0 * b - 6.0 * c))
+    } else {
+        (8.0 * b + 24.0 * c)
+            - x * ((12.0 * b + 48.0 * c) - x * ((6.0 * b + 30.0 * c) - x * (b + 6.0 * c)))
     }
 }
 

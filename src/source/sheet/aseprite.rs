@@ -130,6 +130,7 @@ pub(super) struct Timelines {
 }
 
 impl Timelines {
+    /// The JSON does not say which timeline a frame is of, so that is read from the names and the tags.
     pub fn of(sprites: &[(Frame, Sprite)], tags: &[FrameTag]) -> Self {
         let names: Vec<&str> = sprites.iter().map(|sprite| &*sprite.0.name).collect();
         let is_default = names.iter().all(|name| has_default_form(name));
@@ -141,14 +142,16 @@ impl Timelines {
             && tags.iter().all(|tag| all.iter().any(|own| own.is_called(&tag.name)));
         let is_whole = !all.iter().any(Timeline::has_gaps) && (last_tagged as usize) < names.len();
         let is_numbered = names.iter().any(|name| split_number(stem(name)).1.is_some());
-        // Names of the artist's own may count from 1, or anew in each tag.
+        // If the tags run past the end of every timeline, they count through all the frames.
         let outgrows_each = all.iter().all(|own| own.frames.len() <= last_tagged as usize);
         let reads_as_one = is_whole && (all.len() == 1 || outgrows_each || tags.is_empty());
         let is_by_order = !is_default && !is_split && (reads_as_one || !is_numbered);
         if is_by_order {
+            // The names tell nothing more, so each frame is numbered by its place.
             all = vec![Timeline::new("", tags)];
             all[0].frames = (0..).zip(0..names.len()).collect();
         } else if is_named_by_tags && !is_split {
+            // As in `hero_walk_0`: the longest tag that ends a label is its own, and the rest is the title.
             for own in &mut all {
                 let called = tags.iter().map(|tag| &tag.name).filter(|name| own.is_called(name));
                 own.tag = called.max_by_key(|name| name.len()).cloned();
@@ -156,6 +159,7 @@ impl Timelines {
                 own.title = without_separator(&own.label[..end]).into();
             }
         } else if !is_default && all.iter().all(|own| own.frames[0].0 == 1) && all.len() > 1 {
+            // Names of the artist's own may count from 1, and tags count from 0.
             all.iter_mut().flat_map(|own| &mut own.frames).for_each(|frame| frame.0 -= 1);
         }
         let starts = tags.iter().map(|tag| (tag.name.clone(), tag.span().0)).collect();

@@ -156,8 +156,11 @@ impl Chunk {
 }
 
 fn plain_pixels(file: &mut File, size: Extent, report: &impl Reporter) -> Result<Vec<[u16; 4]>> {
-    let (kind, samples, extra) =
-        (file.colortype().map_err(unreadable)?, Samples::read(file)?, tag(file, Tag::ExtraSamples));
+    /// Where chroma has its zero.
+    const NO_CHROMA: f32 = 128.0 / 255.0;
+    let kind = file.colortype().map_err(unreadable)?;
+    let samples = Samples::read(file)?;
+    let extra = tag(file, Tag::ExtraSamples);
     let (colours, has_alpha) = match kind {
         ColorType::Gray(_) => (1, false),
         ColorType::GrayA(_) => (1, true),
@@ -179,19 +182,22 @@ fn plain_pixels(file: &mut File, size: Extent, report: &impl Reporter) -> Result
     let pixel = |at| {
         let sample = |channel| samples.get(at, channel);
         let alpha = if has_alpha { sample(colours)? } else { 1.0 };
+        // Grey reads its one channel three times.
         let own = [sample(0)?, sample(1 % colours)?, sample(2 % colours)?];
         let colour = match kind {
             ColorType::YCbCr(_) => crate::picture::colour::from_luma_chroma([
                 own[0],
-                own[1] - 128.0 / 255.0,
-                own[2] - 128.0 / 255.0,
+                own[1] - NO_CHROMA,
+                own[2] - NO_CHROMA,
             ]),
+            // CMYK, as inks that each hold back a share of the light.
             _ if colours == 4 => {
                 sample(3).map(|black| own.map(|ink| (1.0 - ink) * (1.0 - black)))?
             }
             _ => own,
         };
         is_clipped |= own.iter().any(|c| !(0.0..=1.0).contains(c));
+        // Associated alpha is premultiplied, and the result is straight.
         let [r, g, b] = colour
             .map(|c| if extra == Some(ASSOCIATED_ALPHA) && alpha > 0.0 { c / alpha } else { c });
         Some([r, g, b, alpha].map(deep))

@@ -117,7 +117,7 @@ impl Survey {
         self.roughness() - self.blended_share(1.0)
     }
 
-    /// The same for an image so small that it is pixel art unless it shows anti-aliasing. Any art
+    /// The squareness of an image so small that it is pixel art unless it shows anti-aliasing. Any art
     /// is rough at that size, and a blend tells most where there are flat areas for it to leave.
     fn squareness_of_tile(&self) -> f32 {
         const ROUGHEST: f32 = 1.55;

@@ -114,6 +114,7 @@ fn arc(points: &[Point], is_free: bool, boxes: Option<&Bitmap>) -> Option<Chain>
     if points.len() < if is_free { LEAST_LENGTH } else { 2 * LEAST_LENGTH } {
         return None;
     }
+    // The ends may be pulled aside by a corner, so they are left out of the fit.
     let (centre, radius) = nearest_circle(&points[1..points.len() - 1])?;
     let turn = |ends: &[Point]| (ends[0] - centre).angle_to(ends[1] - centre);
     let angle: f64 = points.windows(2).map(turn).sum();
@@ -130,9 +131,11 @@ fn arc(points: &[Point], is_free: bool, boxes: Option<&Bitmap>) -> Option<Chain>
         return None;
     }
 
+    // The fit runs through the middle of the facets, and the circle that was meant through their corners.
     let errors = boxes.filter(|_| is_free).map(|boxes| radial_errors(boxes, centre, radius));
     let radius = radius + errors.map_or(0.0, |errors| to_corners(&errors, radius));
 
+    // Equal cubics along the circle. The outer joints stay where neighbouring curves meet them.
     let count = (angle.abs() / CUBIC_ANGLE).ceil();
     let (first, step) = (points[0] - centre, angle / count);
     let start = libm::atan2(first.y, first.x);

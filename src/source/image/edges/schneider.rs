@@ -1,6 +1,6 @@
 //! Lines and cubics through a polyline, after Schneider (1990), with corners kept.
 
-use crate::geometry::{Curve, Point};
+use crate::geometry::{Curve, Piece, Point};
 
 /// A vertex that turns by more than 35 degrees is a corner.
 const CORNER_COSINE: f64 = 0.82;
@@ -102,6 +102,7 @@ fn fit_smooth(
     if last < 2 || is_straight && tangents.iter().flatten().all(meets) {
         return chain.push(Curve::line(start, points[last]));
     }
+    // Each point's first parameter is its share of the way along the polyline.
     let mut times = vec![0.0];
     points
         .windows(2)
@@ -109,27 +110,37 @@ fn fit_smooth(
     let length = times[last];
     times.iter_mut().for_each(|t| *t /= length);
     let mut worst = last / 2;
+    // Fit a cubic to the parameters, and then the parameters to the cubic.
     for _ in 0..ROUNDS {
         let Some(curve) = least_squares(points, &times, tangents, length) else { break };
         let (piece, mut error) = (curve.piece(), 0.0);
         for i in 1..last {
-            let velocity = (piece.at(times[i] + 1e-4) - piece.at(times[i] - 1e-4)) * 5e3;
-            let step = (points[i] - piece.at(times[i])).dot(velocity)
-                / velocity.dot(velocity).max(f64::EPSILON);
-            times[i] = (times[i] + step).clamp(0.0, 1.0);
-            let miss = (points[i] - piece.at(times[i])).length();
-            (error, worst) = if miss > error { (miss, i) } else { (error, worst) };
+            times[i] = nearer_time(&piece, times[i], points[i]);
+            let distance = (points[i] - piece.at(times[i])).length();
+            if distance > error {
+                (error, worst) = (distance, i);
+            }
         }
         if error <= tolerance {
             return chain.push(curve);
         }
     }
+    // No one cubic will do, so split at the worst point, with one tangent for both halves.
     // Staying off the ends keeps the recursion shallow on long edges.
     let split = worst.clamp(last / 8, last - last / 8);
     let reach = TANGENT_REACH.min(split).min(last - split);
     let tangent = (points[split + reach] - points[split - reach]).unit();
     fit_smooth(&points[..=split], [tangents[0], Some(tangent * -1.0)], tolerance, chain);
     fit_smooth(&points[split..], [Some(tangent), tangents[1]], tolerance, chain);
+}
+
+/// One Newton step from `t` toward the parameter at which a curve is nearest to `p`.
+fn nearer_time(curve: &Piece, t: f64, p: Point) -> f64 {
+    /// The velocity is a central difference over twice this.
+    const STEP: f64 = 1e-4;
+    let velocity = (curve.at(t + STEP) - curve.at(t - STEP)) * (0.5 / STEP);
+    let change = (p - curve.at(t)).dot(velocity) / velocity.dot(velocity).max(f64::EPSILON);
+    (t + change).clamp(0.0, 1.0)
 }
 
 /// The cubic nearest to the points at the given parameters, unless it would loop or fly off.
@@ -141,11 +152,17 @@ fn least_squares(
 ) -> Option<Curve> {
     /// Pulls weakly toward a straight cubic, so that three points still have one answer.
     const RIDGE: f64 = 1e-3;
+    /// As a share of the length. A longer handle makes a loop or a cusp.
+    const LONGEST_HANDLE: f64 = 0.8;
     let (start, end) = (points[0], points[points.len() - 1]);
     let thirds = [(end - start) * (1.0 / 3.0), (start - end) * (1.0 / 3.0)];
-    let (mut gram, mut pull) = ([RIDGE, 0.0, RIDGE], thirds.map(|third| third * RIDGE));
+    // The normal equations for the two handles, each a vector from its own end.
+    let mut gram = [RIDGE, 0.0, RIDGE];
+    let mut pull = thirds.map(|third| third * RIDGE);
     for (&p, &t) in points.iter().zip(times) {
-        let (a, b) = (3.0 * t * (1.0 - t) * (1.0 - t), 3.0 * t * t * (1.0 - t));
+        // A handle's weights at `t`, and what is left of the point with no handles.
+        let a = 3.0 * t * (1.0 - t) * (1.0 - t);
+        let b = 3.0 * t * t * (1.0 - t);
         let rest = p - start.lerp(end, b + t * t * t);
         gram = [gram[0] + a * a, gram[1] + a * b, gram[2] + b * b];
         pull = [pull[0] + rest * a, pull[1] + rest * b];
@@ -153,13 +170,15 @@ fn least_squares(
     let solve = |[aa, ab, bb]: [f64; 3], [a, b]: [Point; 2]| {
         [a * bb - b * ab, b * aa - a * ab].map(|v| v * (1.0 / (aa * bb - ab * ab)))
     };
+    // Free handles give a direction to each end that has no tangent.
     let free = solve(gram, pull);
     let [u, v] = [0, 1].map(|i| tangents[i].unwrap_or(free[i].unit()));
+    // With both directions fixed, solve again for just the two lengths.
     let as_x = |value: f64| Point { x: value, y: 0.0 };
     let [a, b] =
         solve([gram[0], gram[1] * u.dot(v), gram[2]], [as_x(pull[0].dot(u)), as_x(pull[1].dot(v))])
             .map(|p| p.x);
-    let sensible = |handle: f64| handle > 0.0 && handle < 0.8 * length;
+    let sensible = |handle: f64| handle > 0.0 && handle < LONGEST_HANDLE * length;
     (sensible(a) && sensible(b)).then(|| Curve::new(&[start, start + u * a, end + v * b, end]))
 }
 

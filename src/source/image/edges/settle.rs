@@ -62,27 +62,8 @@ pub(super) fn settle(
     smoothing: Smoothing,
     first_residual: FirstResidual,
 ) -> Vec<(Position, Rgba)> {
-    let tile_of = |p: Point| [(p.x, 0), (p.y, 1)].map(|(v, i)| (v as u32).min(size[i] - 1) / TILE);
-    let margin = point(MARGIN.into(), MARGIN.into());
-    let mut tiles: BTreeMap<Position, Vec<Stretch>> = BTreeMap::new();
-    for (boundary, Boundary { points, jumps }) in boundaries.iter().enumerate() {
-        let mut start = 0;
-        let near = |&p: &Point| [tile_of(p - margin), tile_of(p + margin)];
-        for run in points[..jumps.len()].chunk_by(|a, b| near(a) == near(b)) {
-            let ([low, high], end) = (near(&run[0]), start + run.len());
-            for tile in (low[1]..=high[1]).flat_map(|y| (low[0]..=high[0]).map(move |x| [x, y])) {
-                let stretches = tiles.entry(tile).or_default();
-                match stretches.last_mut() {
-                    Some(last) if (last.boundary, last.segments.end) == (boundary, start) => {
-                        last.segments.end = end
-                    }
-                    _ => stretches.push(Stretch { boundary, segments: start..end }),
-                }
-            }
-            start = end;
-        }
-    }
     let solve = |(tile, stretches): (Position, Vec<Stretch>)| {
+        // The pixels reach twice the margin, as a segment that starts in the margin runs on and moves.
         let corner = tile.map(|i| (i * TILE).saturating_sub(2 * MARGIN));
         let block = Extent([0, 1].map(|i| (TILE + 4 * MARGIN).min(size[i] - corner[i])));
         let mut web = Web::new(size, smoothing, Residuals::new(corner, block, first_residual));
@@ -96,7 +77,7 @@ pub(super) fn settle(
         for (Stretch { boundary, segments }, line) in stretches.iter().zip(&web.boundaries) {
             let own = (segments.start..)
                 .zip(line)
-                .filter(|&(i, _)| tile_of(boundaries[*boundary].points[i]) == tile);
+                .filter(|&(i, _)| tile_of(boundaries[*boundary].points[i], size) == tile);
             moved.extend(own.map(|(i, &vertex)| (*boundary, i, web.position(vertex))));
         }
         let Residuals { pixels, values, .. } = web.residuals;
@@ -104,9 +85,41 @@ pub(super) fn settle(
             pixels.into_iter().zip(values).filter(|(pixel, _)| pixel.map(|v| v / TILE) == tile);
         (moved, rest.collect::<Vec<_>>())
     };
+    // Every tile starts from the same boundaries, which move only once all are solved.
+    let tiles = stretches_by_tile(boundaries, size);
     let (moved, rest): (Vec<_>, Vec<_>) = tiles.into_par_iter().map(solve).unzip();
     moved.into_iter().flatten().for_each(|(boundary, i, to)| boundaries[boundary].points[i] = to);
     rest.concat()
+}
+
+fn tile_of(p: Point, size: Extent) -> Position {
+    [(p.x, 0), (p.y, 1)].map(|(v, i)| (v as u32).min(size[i] - 1) / TILE)
+}
+
+/// For each tile, the stretches that lie in it or within the margin around it.
+fn stretches_by_tile(boundaries: &[Boundary], size: Extent) -> BTreeMap<Position, Vec<Stretch>> {
+    let margin = point(MARGIN.into(), MARGIN.into());
+    let mut tiles: BTreeMap<Position, Vec<Stretch>> = BTreeMap::new();
+    for (boundary, Boundary { points, jumps }) in boundaries.iter().enumerate() {
+        let mut start = 0;
+        // The first and the last tile that a segment is near, by its start.
+        let near = |&p: &Point| [tile_of(p - margin, size), tile_of(p + margin, size)];
+        for run in points[..jumps.len()].chunk_by(|a, b| near(a) == near(b)) {
+            let ([low, high], end) = (near(&run[0]), start + run.len());
+            for tile in (low[1]..=high[1]).flat_map(|y| (low[0]..=high[0]).map(move |x| [x, y])) {
+                let stretches = tiles.entry(tile).or_default();
+                // A run that carries on from the last joins it, so that the boundary stays smooth there.
+                match stretches.last_mut() {
+                    Some(last) if (last.boundary, last.segments.end) == (boundary, start) => {
+                        last.segments.end = end
+                    }
+                    _ => stretches.push(Stretch { boundary, segments: start..end }),
+                }
+            }
+            start = end;
+        }
+    }
+    tiles
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -168,7 +181,7 @@ struct Web<'a> {
     vertices: Vec<Point>,
     /// The vertices on the border, with 0 along an axis in which each is held and 1 otherwise.
     held: Vec<(VertexId, Point)>,
-    /// The squared contrast at each vertex, and no less than the smoothing's faint one.
+    /// The greatest squared contrast at each vertex, plus [`Smoothing::faint`].
     scales: Vec<f64>,
     /// Boundaries that meet share the vertex there, so that no gap can open.
     junctions: BTreeMap<[u64; 2], VertexId>,

@@ -12,9 +12,10 @@ use crate::picture::bitmap::{Bitmap, neighbourhood};
 /// For each pixel near a loose end, how much of the edge is left there.
 pub(super) type Fades = FxHashMap<[u32; 2], f32>;
 
-/// The edge is gone within the first many pixels of its end, which holds every sample that the
-/// last pixel reads, and whole beyond the second.
-const FADE: [f64; 2] = [1.6, 3.5];
+/// Within this many pixels of its end an edge is gone. That holds every sample that the last pixel reads.
+const GONE_WITHIN: f64 = 1.6;
+/// Beyond this many it is whole.
+const WHOLE_BEYOND: f64 = 3.5;
 /// An end this many pixels from the border runs off the image.
 const BORDER: f64 = 0.25;
 
@@ -27,12 +28,16 @@ pub(super) fn fades(
     let in_pixels = |p: Point| point(p.x * size.x, p.y * size.y);
     let ends = || curves.iter().flat_map(|curve| [curve.start(), curve.end()]);
     let key = |p: Point| <[f32; 2]>::from(p).map(f32::to_bits);
-    let (mut meetings, mut fades) = (FxHashMap::default(), Fades::default());
+    let mut fades = Fades::default();
+    // An end is loose if no other curve has it.
+    let mut meetings = FxHashMap::default();
     ends().for_each(|end| *meetings.entry(key(end)).or_insert(0) += 1);
     for end in ends().filter(|&end| meetings[&key(end)] == 1) {
         let end = in_pixels(end);
-        let (at, reach) = ([end.x as i32, end.y as i32], FADE[1] as i32);
+        let at = [end.x as i32, end.y as i32];
+        let reach = WHOLE_BEYOND as i32;
         let own = fragments.pixel(at).and_then(|pixel| fragments.edge_pixel(pixel));
+        // One curve cuts a pixel in two at most. More parts mean that this one ends on another.
         let meets_another = own.is_some_and(|edge_pixel| edge_pixel.fragments().len() > 2);
         if meets_another || end.x.min(end.y).min(size.x - end.x).min(size.y - end.y) < BORDER {
             continue;
@@ -42,18 +47,22 @@ pub(super) fn fades(
             let distance = (point(f64::from(at[0]) + 0.5, f64::from(at[1]) + 0.5) - end).length();
             if let Some(pixel) = fragments.pixel(at) {
                 let kept = fades.entry(pixel).or_insert(1.0);
-                *kept = kept.min(((distance - FADE[0]) / (FADE[1] - FADE[0])).max(0.0) as f32);
+                *kept = kept
+                    .min(((distance - GONE_WITHIN) / (WHOLE_BEYOND - GONE_WITHIN)).max(0.0) as f32);
             }
         }
     }
-    let has_fades = !fades.is_empty();
+    if fades.is_empty() {
+        return fades;
+    }
     // An edge that only passes by stays sharp.
-    for chain in curves.chunk_by(|a, b| a.end() == b.start()).filter(|_| has_fades) {
+    for chain in curves.chunk_by(|a, b| a.end() == b.start()) {
         let own_ends = [chain[0].start(), chain[chain.len() - 1].end()];
         let loose: Vec<Point> =
             own_ends.into_iter().filter(|&end| meetings[&key(end)] == 1).map(in_pixels).collect();
         let along = chain.iter().flat_map(|curve| curve.map(in_pixels).points_along(1.0));
-        for p in along.filter(|&p| loose.iter().all(|&end| (p - end).length() > FADE[1] + 1.0)) {
+        for p in along.filter(|&p| loose.iter().all(|&end| (p - end).length() > WHOLE_BEYOND + 1.0))
+        {
             for pixel in
                 neighbourhood([p.x as u32, p.y as u32]).filter_map(|at| fragments.pixel(at))
             {

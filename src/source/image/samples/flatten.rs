@@ -31,8 +31,11 @@ struct Regions {
 
 impl Regions {
     fn new(fragments: &Fragments) -> Self {
-        let (width, first_run) = (fragments.index.size.width() as usize, fragments.areas.len());
-        let (mut runs, mut rows) = (Vec::new(), vec![0]);
+        let width = fragments.index.size.width() as usize;
+        let first_run = fragments.areas.len();
+        // A pixel far from features has the index 0. `rows` says where each row's runs start.
+        let mut runs = Vec::new();
+        let mut rows = vec![0];
         for (y, row) in fragments.index.pixels.chunks(width).enumerate() {
             let mut start = 0;
             while let Some(skipped) = row[start..].iter().position(|&index| index == 0) {
@@ -44,6 +47,7 @@ impl Regions {
             }
             rows.push(runs.len());
         }
+        // Join each run to those that it touches in the row above.
         let mut sets = Sets::new(first_run + runs.len());
         let mut above = 0;
         for (i, run) in runs.iter().enumerate() {
@@ -53,6 +57,7 @@ impl Regions {
             let touching = (above..i).take_while(|&j| runs[j].start + width < run.end);
             touching.for_each(|j| sets.join(first_run + i, first_run + j));
         }
+        // Join each fragment to what it reaches: another fragment, or the run that holds a pixel.
         for i in 0..first_run {
             for link in fragments.links(i) {
                 match link.to() {
@@ -67,7 +72,7 @@ impl Regions {
                 }
             }
         }
-        // The lowest member names each set, and so has its number first.
+        // Number the sets in order. Each is named by its lowest member, which is met first.
         let (mut of, mut count) = (Vec::with_capacity(first_run + runs.len()), 0);
         for i in 0..first_run + runs.len() {
             let lowest = sets.find(i);

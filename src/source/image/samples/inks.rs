@@ -141,46 +141,15 @@ impl<'a> SampleInks<'a> {
             return Some(Ink::Flat(colour.into()));
         }
         let window = self.window(bounds);
-        let mut means = Bitmap::filled(size(&window), Mean::default());
-        let per_pixel = point(1.0 / self.pixels_per_sample.x, 1.0 / self.pixels_per_sample.y);
-        for (pixel, sample, steps) in self.reachable(seed, bounds, &window) {
-            let area = match sample {
-                Sample::Pixel(_) => 1.0,
-                Sample::Fragment(i) => self.samples.fragments.areas[i as usize].max(f32::EPSILON),
-            };
-            // What is reached round a corner must not change a pixel that the region shows.
-            let area = if steps == 0 { area } else { area * BEYOND_WEIGHT };
-            let colour = self.samples.colour(sample);
-            if self.is_full_size() {
-                within(&window, pixel).into_iter().for_each(|at| means[at].add(colour, area));
-                continue;
-            }
-            let square = Rect::UNIT.shift(point(pixel[0].into(), pixel[1].into()));
-            for over in each(&whole(square.scale(per_pixel))) {
-                if let Some(at) = within(&window, over) {
-                    means[at].add(colour, area * self.overlap(pixel, over));
-                }
-            }
-        }
-        let known = means.map(Mean::get);
+        let known = self.reached_colours(seed, bounds, &window);
+        // Interpolation reads past the region, so its colours are carried on over the whole window.
         let mut reached = known.pixels.iter().flatten();
         let first = reached.next().copied().unwrap_or_default();
         let is_even = reached.all(|&colour| Rgba8::from(colour) == first.into());
         let mut colours =
             if is_even { Bitmap::filled(known.size, first) } else { extended(&known) };
-        // Near a loose end, the far side shows through as it does in the plain image.
-        let unreached = each(&window)
-            .zip(&mut colours.pixels)
-            .zip(&known.pixels)
-            .filter(|found| found.1.is_none());
-        for ((at, colour), _) in unreached.filter(|_| !self.samples.fades.is_empty()) {
-            let pixel = self.samples.fragments.pixel(
-                self.pixels_under(&at.map(|v| v..v + 1)).map(|span| (span.start + span.end) >> 1),
-            );
-            if let Some(&kept) = pixel.and_then(|pixel| self.samples.fades.get(&pixel)) {
-                *colour = Rgba::from(self.plain_sample(at)).lerp(*colour, kept);
-            }
-        }
+        self.fade_unreached(&mut colours, &known, &window);
+        // The cheapest ink that will do: one colour, fewer samples, the plain lattice, or all its own.
         let stored = colours.map(Rgba8::from);
         if stored.pixels.iter().all(|&colour| colour == stored.pixels[0]) {
             return Some(Ink::Flat(stored.pixels[0]));
@@ -193,6 +162,59 @@ impl<'a> SampleInks<'a> {
             None => None,
         };
         thin.or((!must_thin).then_some(stored)).map(|samples| self.own_ink(&window, samples))
+    }
+
+    /// Each sample of a window as the region of `seed` sees it. None where the region does not reach.
+    fn reached_colours(
+        &self,
+        seed: (Position, Sample),
+        bounds: Rect,
+        window: &Window,
+    ) -> Bitmap<Option<Rgba>> {
+        let mut means = Bitmap::filled(size(window), Mean::default());
+        let per_pixel = point(1.0 / self.pixels_per_sample.x, 1.0 / self.pixels_per_sample.y);
+        for (pixel, sample, steps) in self.reachable(seed, bounds, window) {
+            let area = match sample {
+                Sample::Pixel(_) => 1.0,
+                Sample::Fragment(i) => self.samples.fragments.areas[i as usize].max(f32::EPSILON),
+            };
+            // What is reached round a corner must not change a pixel that the region shows.
+            let area = if steps == 0 { area } else { area * BEYOND_WEIGHT };
+            let colour = self.samples.colour(sample);
+            if self.is_full_size() {
+                within(window, pixel).into_iter().for_each(|at| means[at].add(colour, area));
+                continue;
+            }
+            // On a coarser lattice, a pixel counts in each sample that it overlaps.
+            let square = Rect::UNIT.shift(point(pixel[0].into(), pixel[1].into()));
+            for over in each(&whole(square.scale(per_pixel))) {
+                if let Some(at) = within(window, over) {
+                    means[at].add(colour, area * self.overlap(pixel, over));
+                }
+            }
+        }
+        means.map(Mean::get)
+    }
+
+    /// Near a loose end, the far side shows through as it does in the plain image.
+    fn fade_unreached(
+        &self,
+        colours: &mut Bitmap<Rgba>,
+        known: &Bitmap<Option<Rgba>>,
+        window: &Window,
+    ) {
+        if self.samples.fades.is_empty() {
+            return;
+        }
+        let all = each(window).zip(&mut colours.pixels).zip(&known.pixels);
+        for ((at, colour), _) in all.filter(|(_, known)| known.is_none()) {
+            let under = self.pixels_under(&at.map(|v| v..v + 1));
+            let middle =
+                self.samples.fragments.pixel(under.map(|span| (span.start + span.end) >> 1));
+            if let Some(&kept) = middle.and_then(|pixel| self.samples.fades.get(&pixel)) {
+                *colour = Rgba::from(self.plain_sample(at)).lerp(*colour, kept);
+            }
+        }
     }
 
     /// As [`Self::region_ink`], but shading that is even just here stays a lattice, of one sample, so

@@ -177,7 +177,7 @@ impl Samples {
         }
     }
 
-    /// The same over each cell of a pixel, row by row, if it holds more than one colour.
+    /// The mean over each cell of a pixel, row by row. None if the pixel holds one colour.
     pub(super) fn cells(
         &self,
         pixel: Position,

@@ -65,7 +65,7 @@ impl Length {
         Self::formula(|terms| terms[0].max(0.0), vec![self])
     }
 
-    /// The same distance, from the far side.
+    /// 100% less this length, as for a position from the right or the bottom.
     pub fn mirrored(self) -> Self {
         Self::formula(|terms| terms[0] - terms[1], vec![Self::Share(1.0), self])
     }

@@ -163,7 +163,7 @@ pub(super) fn lengths(text: &str, units: Units) -> Option<Vec<Length>> {
     syntax::split(&components(text)).flatten().map(|word| units.length(word)).collect()
 }
 
-/// The same, where only one is allowed.
+/// The length in an attribute that is not a property. None unless it has just one.
 pub(super) fn length(text: &str, units: Units) -> Option<Length> {
     lengths(text, units).filter(|all| all.len() == 1)?.pop()
 }

@@ -20,6 +20,8 @@ pub(super) const FINE_SAMPLES: f64 = (1u32 << 24) as f64;
 const SAMPLES_ACROSS_SLOPE: f64 = 64.0;
 /// A gradient that repeats more often than this in one shape is sampled, hard stops and all.
 const MAX_PERIODS: f64 = 1024.0;
+/// So is one this many periods from its start, where positions have too few digits left.
+const FARTHEST_PERIOD: f64 = 1e9;
 /// Shorter axes are points to `f32` input; SVG then asks for the last colour.
 const MIN_AXIS: f64 = 1e-7;
 
@@ -187,6 +189,7 @@ fn has_jumps(ramp: &Ramp) -> bool {
 
 /// The stops that `area` sees, cut at each jump in colour; `None` where outlines cannot follow.
 fn smooth_stretches(ramp: &Ramp, area: Rect) -> Option<Vec<Vec<Stop>>> {
+    // The positions that can show. Those of circles start where the radius is zero.
     let (low, high) = match ramp.axis {
         GradientShape::Linear => (area.left, area.right),
         GradientShape::Radial { radius, growth, .. } if growth > 0.0 && ramp.fills_plane() => {
@@ -201,13 +204,14 @@ fn smooth_stretches(ramp: &Ramp, area: Rect) -> Option<Vec<Vec<Stop>>> {
     let (first, last) = (ramp.stops[0].1, ramp.stops[ramp.stops.len() - 1].1);
     let period =
         || [(0.0, first)].into_iter().chain(ramp.stops.iter().copied()).chain([(1.0, last)]);
+    // Write the spread out as stops, so that a jump between two periods is found like any other.
     let stops: Vec<Stop> = match ramp.spread {
         Spread::Pad | Spread::Extend => [(low.min(0.0) - 1.0, first)]
             .into_iter()
             .chain(period())
             .chain([(high.max(1.0) + 1.0, last)])
             .collect(),
-        _ if high - low > MAX_PERIODS || high.abs() > 1e9 => return None,
+        _ if high - low > MAX_PERIODS || high.abs() > FARTHEST_PERIOD => return None,
         spread => (low.floor() as i64..=high.floor() as i64)
             .flat_map(|n| match spread == Spread::Reflect && n % 2 != 0 {
                 true => period()
@@ -218,9 +222,15 @@ fn smooth_stretches(ramp: &Ramp, area: Rect) -> Option<Vec<Vec<Stop>>> {
             })
             .collect(),
     };
-    // Stops as close as a hard one's act as one, with a colour before and a colour after.
-    let shortest = ramp.shortest_slope;
-    let (mut stretches, mut stretch, mut rest) = (Vec::new(), Vec::new(), &stops[..]);
+    Some(cut_at_jumps(&stops, ramp.shortest_slope))
+}
+
+/// Stops within `shortest` of each other act as one, with a colour before and a colour after. A
+/// stretch ends wherever those differ.
+fn cut_at_jumps(stops: &[Stop], shortest: f64) -> Vec<Vec<Stop>> {
+    let mut stretches = Vec::new();
+    let mut stretch = Vec::new();
+    let mut rest = stops;
     while let Some(&(start, before)) = rest.first() {
         let (cluster, later) =
             rest.split_at(rest.partition_point(|stop| stop.0 - start <= shortest).max(1));
@@ -235,7 +245,7 @@ fn smooth_stretches(ramp: &Ramp, area: Rect) -> Option<Vec<Vec<Stop>>> {
     }
     stretches.push(stretch);
     stretches.retain(|stretch| stretch.len() > 1);
-    Some(stretches)
+    stretches
 }
 
 /// The outline of where a gradient's position runs from `from` to `to`.

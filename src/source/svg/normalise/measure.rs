@@ -26,7 +26,7 @@ impl<'a> Walker<'a> {
         Report::listening(|| (self.read)(&text)).0
     }
 
-    /// The same, with what the element inherits.
+    /// A drawing of one element, with the styles that it inherits.
     pub fn read_styled(
         &self,
         element: &Element,

@@ -66,6 +66,7 @@ impl<'a> Walker<'a> {
         let is_needed = !site.is_copy() && file.needed.contains(&node.id());
         let is_used_symbol = tag == "symbol" && site.element.instance == Some(node.id());
         let is_resource = RESOURCES.contains(&tag);
+        // What is idle is not drawn where it stands. It is walked only for the resources that it holds.
         let is_idle = site.role == Role::Dormant
             || is_resource
             || tag == "defs"
@@ -81,6 +82,7 @@ impl<'a> Walker<'a> {
             let role = if tag == "clipPath" { Role::Clip } else { Role::Resource };
             return self.plain(tag, Site { role, is_in_text: false, ..site }, &style).map(Some);
         }
+        // `display` and conditions apply only to what is drawn, and a browser drops a link in a link.
         let may_hide = DRAWN.contains(&tag) || is_used_symbol || site.is_in_text;
         let is_link_in_link =
             tag == "a" && node.parent().is_some_and(|parent| parent.has_tag_name("a"));
@@ -89,6 +91,7 @@ impl<'a> Walker<'a> {
         match (is_idle || is_hidden, is_needed) {
             (false, _) => self.drawn(tag, site, &style, size),
             (true, false) => Ok(None),
+            // An `<feImage>`, a `<textPath>` or a `<tref>` links to it, so it is kept as a definition.
             (true, true) if file.linked.contains(&node.id()) && DRAWN.contains(&tag) => {
                 let drawn = self.drawn(tag, Site { role: Role::Resource, ..site }, &style, size)?;
                 let drawn =

@@ -20,14 +20,15 @@ pub(crate) fn check_text(text: &str) -> Result<()> {
         let quote = rest.trim_start().chars().next().filter(|c| matches!(c, '"' | '\''))?;
         Some((name, rest.split(quote).nth(1)?))
     });
-    let (declared, mut lengths): (Vec<_>, FxHashMap<&str, u64>) =
-        (declared.collect(), FxHashMap::default());
+    let declared: Vec<(&str, &str)> = declared.collect();
+    let mut lengths: FxHashMap<&str, u64> = FxHashMap::default();
     let length = |text: &str, lengths: &FxHashMap<&str, u64>| {
         let names = text.split('&').skip(1).filter_map(|rest| rest.split(';').next());
         names
             .filter_map(|name| lengths.get(name))
             .fold(text.len() as u64, |sum, &more| sum.saturating_add(more))
     };
+    // Each round over the entities accounts for one more level of them inside each other.
     for (name, value) in declared.iter().cycle().take(ENTITY_DEPTH * declared.len()) {
         lengths.insert(name, length(value, &lengths).max(lengths.get(name).copied().unwrap_or(0)));
     }
@@ -91,7 +92,7 @@ struct Counter<'a, 'text> {
     growth: u64,
 }
 
-impl<'a> Counter<'a, '_> {
+impl<'a, 'text> Counter<'a, 'text> {
     fn size(&mut self, node: Node<'a, '_>, depth: u64) -> Result<Expansion> {
         if let Some(&size) = self.known.get(&node.id()) {
             return Ok(size);
@@ -120,21 +121,16 @@ impl<'a> Counter<'a, '_> {
             .map(|a| (a.name(), a.value()))
             .filter(|(name, _)| name.starts_with("marker") || REFERENCES.contains(name))
         {
+            // A shape has one of each end, and a middle marker for at most every two numbers.
             let times = match name {
                 "marker-start" | "marker-end" => unmarked.elements,
                 "marker" | "marker-mid" => unmarked.numbers / 2.0,
                 _ => 1.0,
             };
-            if let Some(&marker) =
-                value.split(['#', ')', '"', '\'']).skip(1).find_map(|id| self.by_id.get(id)).filter(
-                    |target| {
-                        value.starts_with("url") && !target.tag_name().name().ends_with("Gradient")
-                    },
-                )
-            {
-                let mut more = self.size(marker, depth + 1)?;
+            if let Some(target) = self.drawn_by(value) {
+                let mut more = self.size(target, depth + 1)?;
                 // The curves of a clip or a mask are shared, and counted as they are built.
-                if ["clip-path", "mask"].contains(&name) && is_shareable(marker) {
+                if ["clip-path", "mask"].contains(&name) && is_shareable(target) {
                     more.numbers = 0.0;
                 }
                 size = size.plus(more, times);
@@ -142,6 +138,14 @@ impl<'a> Counter<'a, '_> {
         }
         self.known.insert(node.id(), size);
         Ok(size)
+    }
+
+    /// The element that a `url()` draws. A gradient has no shapes, and so adds nothing.
+    fn drawn_by(&self, value: &str) -> Option<Node<'a, 'text>> {
+        let mut words = value.split(['#', ')', '"', '\'']).skip(1);
+        let target = *words.find_map(|id| self.by_id.get(id))?;
+        (value.starts_with("url") && !target.tag_name().name().ends_with("Gradient"))
+            .then_some(target)
     }
 }
 

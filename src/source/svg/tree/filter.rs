@@ -10,6 +10,10 @@ use crate::source::scene;
 /// Beyond this many deviations a blur leaves less than a tenth of a level.
 pub(crate) const DEVIATIONS: f64 = 3.5;
 
+/// Places in a colour matrix, which has four rows of five.
+const ALPHA_FROM_ALPHA: usize = 18;
+const ALPHA_OFFSET: usize = 19;
+
 pub(crate) struct Reach {
     /// For each primitive; `None` if it may paint where its inputs are clear.
     pub touched: Vec<Option<Rect>>,
@@ -30,9 +34,10 @@ pub(crate) fn chained(group: &Group) -> ft::Filter<&Group> {
     let mut all =
         ft::Filter::new(ft::Rect::from_ltrb(left as f32, top as f32, right as f32, bottom as f32));
     for filter in group.filters() {
+        // Each filter after the first takes the result of the one before as its source.
         let mut sources = [Input::SourceGraphic, Input::SourceAlpha];
         if let Some(last) = all.nodes().len().checked_sub(1).map(Input::Result) {
-            let only_alpha = std::array::from_fn(|i| f32::from(i == 18));
+            let only_alpha = std::array::from_fn(|i| f32::from(i == ALPHA_FROM_ALPHA));
             sources = [
                 last,
                 all.push(ft::Node::new(
@@ -41,6 +46,7 @@ pub(crate) fn chained(group: &Group) -> ft::Filter<&Group> {
                 )),
             ];
         }
+        // A filter numbers its results from 0, and here they follow all the earlier ones.
         let first = all.nodes().len();
         for (node, subregion) in ft::Filter::as_ref(filter).nodes().iter().zip(filter.subregions())
         {
@@ -65,8 +71,8 @@ fn content(group: &Group) -> Rect {
 }
 
 pub(crate) fn reach(group: &Group, filter: &Filter<&Group>) -> Reach {
-    let (source, mut reach) =
-        (content(group), Reach { touched: Vec::new(), carried: Vec::new(), farthest: 0.0 });
+    let source = content(group);
+    let mut reach = Reach { touched: Vec::new(), carried: Vec::new(), farthest: 0.0 };
     for node in filter.nodes() {
         let mut inputs = node.inputs.iter().map(|input| match *input {
             Input::Result(index) => reach.touched[index],
@@ -75,6 +81,7 @@ pub(crate) fn reach(group: &Group, filter: &Filter<&Group>) -> Reach {
         let all = inputs.clone().try_fold(Rect::EMPTY, |all, one| Some(all.union(one?)));
         let blur = |x: f32, y: f32| DEVIATIONS * f64::from(x.max(y));
         let shift = |dx: f32, dy: f32| point(dx.into(), dy.into()).length();
+        // Where the result can be other than clear before it spreads, and how far it spreads.
         let (kept, spread) = match &node.primitive {
             Primitive::GaussianBlur(by) => (all, blur(by.std_dev_x, by.std_dev_y)),
             Primitive::Offset(by) => (all, shift(by.dx, by.dy)),
@@ -84,9 +91,12 @@ pub(crate) fn reach(group: &Group, filter: &Filter<&Group>) -> Reach {
             Primitive::Flood(flood) => {
                 ((flood.color.with_opacity(flood.opacity).a == 0.0).then_some(Rect::EMPTY), 0.0)
             }
-            Primitive::ColorMatrix(ColorMatrix::Matrix(matrix)) if matrix[19] > 0.0 => (None, 0.0),
+            Primitive::ColorMatrix(ColorMatrix::Matrix(matrix)) if matrix[ALPHA_OFFSET] > 0.0 => {
+                (None, 0.0)
+            }
             Primitive::Composite(composite) => match composite.operator {
                 CompositeOperator::Arithmetic { k4, .. } if k4 > 0.0 => (None, 0.0),
+                // It paints only where both inputs do, so the area of either bounds it.
                 CompositeOperator::In => (inputs.find_map(|one| one), 0.0),
                 _ => (all, 0.0),
             },

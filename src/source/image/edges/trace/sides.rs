@@ -26,7 +26,7 @@ pub(super) struct Side {
     contrast: u8,
     /// Out of 255: that the edge is hard.
     chance: u8,
-    /// The same, less what the edge lacks of a clean one's steepness.
+    /// `chance`, less what the edge lacks of a clean one's steepness.
     confidence: u8,
 }
 

@@ -21,6 +21,7 @@ fn wrapped(pieces: &[Piece], widths: &[f64], room: f64) -> Vec<std::ops::Range<u
     let mut lines = Vec::new();
     let (mut start, mut end, mut used) = (0, 0, 0.0);
     for segment in pieces.split_inclusive(|piece| piece.may_wrap || is_break(piece)) {
+        // Spaces at the end of a line may hang over, so they do not count toward its fit.
         let inked = segment
             .iter()
             .rposition(|piece| !is_space(piece) && !is_break(piece))
@@ -82,6 +83,7 @@ pub(super) fn lay_out(
     container: Container,
     lay_out_block: fn(&Block, Container) -> Laid,
 ) -> Laid {
+    // Inline blocks go first, as wrapping needs their widths.
     let lay_out_atom = |piece: &Piece| match &piece.kind {
         Kind::Atom(atom) => Some(lay_out_block(atom, container)),
         _ => None,
@@ -99,6 +101,7 @@ pub(super) fn lay_out(
     };
     let mut laid = Laid { size: point(container.width, 0.0), ..Laid::default() };
     for line in wrapped(pieces, &widths, container.width) {
+        // A line is as tall as its pieces reach above and below the baseline, and the block's own text would.
         let extents = line.clone().map(|i| match &atoms[i] {
             Some(atom) => atom.extent(),
             None => [pieces[i].run.above, pieces[i].run.below],
@@ -116,8 +119,10 @@ pub(super) fn lay_out(
         laid.breaks_words |=
             slack < -LAYOUT_UNIT && pieces[line.clone()].iter().any(may_break_words);
 
+        // A line that overflows starts at the left, whatever its alignment.
         let mut x = share * slack.max(0.0);
         let mut index = line.start;
+        // Neighbours in one style are drawn as one text, which keeps their kerning.
         let is_one_text = |a: &Piece, b: &Piece| {
             Rc::ptr_eq(&a.run, &b.run)
                 && [a, b].iter().all(|piece| !matches!(piece.kind, Kind::Atom(_)))
