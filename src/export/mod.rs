@@ -20,6 +20,8 @@ pub(crate) mod index;
 mod ktx;
 pub(crate) mod materials;
 mod svg;
+#[cfg(test)]
+mod tests;
 mod viewer;
 
 pub use crate::gpu::{Alpha, SheetFormat};

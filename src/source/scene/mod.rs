@@ -7,6 +7,8 @@ mod ops;
 mod paint;
 mod pixel_lattice;
 mod program;
+#[cfg(test)]
+mod tests;
 mod traced;
 
 use std::ops::Range;
