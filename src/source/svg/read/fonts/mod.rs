@@ -386,7 +386,9 @@ impl FontResolver for Fonts<'_> {
 
     fn load(&self, key: FontKey) -> Option<FontData> {
         let (database, resolver) = self.loaded();
-        if let Source::File(path) = &database.faces().nth(self.source_of(key).0 as usize)?.source {
+        if let Source::File(path) | Source::SharedFile(path, _) =
+            &database.faces().nth(self.source_of(key).0 as usize)?.source
+        {
             self.report.depend_on(path);
         }
         match key.0.checked_sub(FIRST_SYNTHETIC) {
