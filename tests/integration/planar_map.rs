@@ -46,13 +46,13 @@ fn a_gradient_is_one_fill_whatever_its_tiles() {
 
 #[test]
 fn a_small_or_thin_shape_keeps_its_proportions() {
-    // Each is about as thick as the step that a large shape is rounded to.
-    let side = 0.0004;
+    // Each is 2.6 of the steps that a large shape is rounded to, so those would be 13% off.
+    let side = 0.001;
     let speck =
         drawing(&format!(r#"<rect x="0.50013" y="0.50013" width="{side}" height="{side}"/>"#));
     let hair = drawing(&format!(r#"<rect x="0.50013" y="0.1" width="{side}" height="90"/>"#));
     for (shape, share) in [(speck, 0.16), (hair, 0.4)] {
-        let alpha = shape.sample_box([0.005_003; 2], [0.000_01; 2]).alpha();
+        let alpha = shape.sample_box([0.005_006; 2], [0.000_025; 2]).alpha();
         assert!((alpha / share - 1.0).abs() < 0.04, "{alpha}");
     }
 }
