@@ -24,12 +24,16 @@ impl Fbt {
         Self::unindexed(bytes)?.indexed()
     }
 
+    /// An older file is indexed all the same, as it does not say what its index takes.
     pub(crate) fn unindexed(bytes: &[u8]) -> Result<Self> {
         let file = container::open_as(Kind::Fbt, bytes)?;
-        match file.version {
-            1 => old::v1::read(file.payload),
-            version @ (2 | 3) => container::v2::decode(file.payload, |f| old::v2::read(version, f)),
-            _ => v4::read(file.payload),
-        }
+        let migrated = match file.version {
+            1 => old::v1::read(file.payload)?,
+            version @ (2 | 3) => {
+                container::v2::decode(file.payload, |f| old::v2::read(version, f))?
+            }
+            _ => return v4::read(file.payload),
+        };
+        migrated.indexed()
     }
 }
