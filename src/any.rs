@@ -4,9 +4,10 @@ use std::path::Path;
 
 use crate::container::{self, Kind};
 use crate::geometry::extent::Extent;
-use crate::guard::spelling::{TINT, phrase};
+use crate::guard::spelling::{REGIONS, TINT, phrase};
 use crate::{
-    Encoding, Error, Fbt, Layout, MipMap, Result, Rgba, Row, Silmap, Texture, Tint, Umb, Wrap,
+    Encoding, Error, Fbt, Layout, MipMap, Pick, Region, Result, Rgba, Row, Silmap, Texture, Tint,
+    Umb, Wrap,
 };
 
 /// A texture of any format.
@@ -108,6 +109,43 @@ impl AnyTexture {
         match self {
             Self::Fbt(fbt) => fbt.set_tint(name, colour),
             _ => Err(Error::Conflict(phrase!("only a .fbt can have tints; bake one with {TINT}"))),
+        }
+    }
+
+    /// As [`Fbt::regions`]. The other formats have none.
+    pub fn regions(&self) -> &[Region] {
+        if let Self::Fbt(fbt) = self { fbt.regions() } else { &[] }
+    }
+
+    /// As [`Fbt::pick`].
+    pub fn pick(&self, uv: [f32; 2]) -> Pick {
+        match self {
+            Self::Fbt(fbt) => fbt.pick(uv),
+            _ => Pick { region: None, alpha: self.sample(uv).alpha() },
+        }
+    }
+
+    /// As [`Fbt::set_palette`].
+    ///
+    /// # Errors
+    /// If the texture has no region of one of the names.
+    pub fn set_palette<'a>(
+        &mut self,
+        colours: impl IntoIterator<Item = (&'a str, Option<[u8; 3]>)>,
+    ) -> Result<()> {
+        match self {
+            Self::Fbt(fbt) => fbt.set_palette(colours),
+            _ => Err(Error::Conflict(phrase!(
+                "only a .fbt can have regions; bake one with {REGIONS}"
+            ))),
+        }
+    }
+
+    /// As [`Fbt::natural_size`].
+    pub fn natural_size(&self) -> [f32; 2] {
+        match self {
+            Self::Fbt(fbt) => fbt.natural_size(),
+            _ => self.layout().size.map(|side| side as f32),
         }
     }
 

@@ -67,7 +67,7 @@ pub mod cli;
 
 pub use any::AnyTexture;
 pub use container::FORMAT_VERSION;
-pub use fbt::{Fbt, FbtStats, LookupCost, Tint};
+pub use fbt::{Fbt, FbtStats, LookupCost, Pick, Region, RegionPlace, Tint};
 pub use guard::error::{Error, Result};
 #[doc(hidden)]
 pub use guard::spelling::Spelling;

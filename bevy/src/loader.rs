@@ -9,7 +9,7 @@ use crisptex::AnyTexture;
 use crisptex::gpu::{Alpha, Atlas, Options, Picture, SheetFormat};
 
 use crate::shaders::Wanted;
-use crate::{Choices, CrispFlatMaterial, CrispMaterial, CrispTexture};
+use crate::{Choices, CrispFlatMaterial, CrispMaterial, CrispRegions, CrispTexture};
 
 #[derive(TypePath)]
 pub struct CrispLoader(pub Wanted);
@@ -34,7 +34,8 @@ impl AssetLoader for CrispLoader {
     ) -> Result<CrispTexture> {
         let mut bytes = Vec::new();
         reader.read_to_end(&mut bytes).await?;
-        let atlas = Atlas::new([AnyTexture::from_bytes_for_gpu(&bytes)?], &Options::default())?;
+        let loaded = AnyTexture::from_bytes_for_gpu(&bytes)?;
+        let atlas = Atlas::new([loaded.clone()], &Options::default())?;
         atlas.warnings().iter().for_each(|warning| warn!("{}: {warning}", context.path()));
         let entry = &atlas.entries()[0];
         self.0.list().push(entry.variant);
@@ -42,8 +43,18 @@ impl AssetLoader for CrispLoader {
             SheetFormat::Srgb8 => TextureFormat::Rgba8UnormSrgb,
             _ => TextureFormat::Rgba16Float,
         };
-        let data =
-            context.add_labeled_asset("data", image(atlas.data(), TextureFormat::Rgba32Float));
+        let has_regions = !entry.regions.list.is_empty();
+        let mut data = image(atlas.data(), TextureFormat::Rgba32Float);
+        // A palette is written into the main world's copy.
+        data.asset_usage.set(RenderAssetUsages::MAIN_WORLD, has_regions);
+        let data = context.add_labeled_asset("data", data);
+        if has_regions {
+            let regions = entry.regions.clone();
+            context.add_labeled_asset(
+                "regions",
+                CrispRegions { regions, texture: loaded, data: data.clone() },
+            );
+        }
         let sheet = context.add_labeled_asset("sheet", image(atlas.sheet(), format));
         let choices = Choices::of(entry);
         let texture = CrispTexture { data: data.clone(), sheet: sheet.clone(), choices };

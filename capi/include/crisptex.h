@@ -66,12 +66,16 @@ typedef struct {
 
 /* Lookups filter in linear light and return it, as a renderer wants. Otherwise they stay sRGB-encoded. */
 enum { CRISPTEX_LINEAR_LIGHT = 1 };
+/* It is only to be repacked. That leaves out most of the work on a .fbt, which a first lookup then does. */
+enum { CRISPTEX_FOR_GPU = 2 };
 
 /* Reads the contents of a file of any of the three formats. It keeps no pointer to them. */
 crisptex_status crisptex_load(const uint8_t *bytes, size_t size, uint32_t flags, crisptex_texture **out);
 void crisptex_texture_free(crisptex_texture *texture);
 
 crisptex_status crisptex_describe(const crisptex_texture *texture, crisptex_info *out);
+/* The art's width and height: a drawing's in CSS pixels, and else those of crisptex_info. */
+crisptex_status crisptex_natural_size(const crisptex_texture *texture, float size[2]);
 crisptex_status crisptex_get_tint(const crisptex_texture *texture, uint32_t index, crisptex_tint *out);
 /* Changes what lookups give, and the colour that a later repacking has as baked. */
 crisptex_status crisptex_set_tint(crisptex_texture *texture, const char *name, uint32_t color);
@@ -122,6 +126,46 @@ crisptex_status crisptex_atlas_shader(const crisptex_atlas *atlas, uint32_t lang
 crisptex_status crisptex_generic_shader(uint32_t language, const char *variant, crisptex_buffer **out);
 /* Whatever may keep a GPU from drawing it, a line each. */
 crisptex_status crisptex_atlas_warnings(const crisptex_atlas *atlas, crisptex_buffer **out);
+
+/* Regions: the parts of a .fbt that was baked with the option regions. Each is known by its index. */
+
+/* In place of a region, or of a colour. */
+#define CRISPTEX_NONE UINT32_MAX
+
+typedef struct {
+    const char *name;
+    uint32_t parent; /* The region that holds it, whose colour it takes while it has none. */
+    uint32_t color;  /* 0xrrggbb, if crisptex_set_palette has given it one. */
+    float bounds[4]; /* Left, top, right and bottom. All are 0 if it shows nowhere. */
+    float label[2];  /* A point well inside it. */
+} crisptex_region;
+
+typedef struct {
+    uint32_t region;
+    float alpha;
+} crisptex_picked;
+
+/* What a GPU draws over the regions. The colours are 0xrrggbbaa. */
+typedef struct {
+    uint32_t highlighted;
+    uint32_t highlight_color; /* Its alpha is its strength. */
+    float border_width;       /* Of a line along the borders, in pixels of the screen. */
+    uint32_t border_color;
+} crisptex_marks;
+
+crisptex_status crisptex_region_count(const crisptex_texture *texture, uint32_t *out);
+crisptex_status crisptex_get_region(const crisptex_texture *texture, uint32_t index, crisptex_region *out);
+/* The region and the alpha at uv, in a texture of any format. */
+crisptex_status crisptex_pick(const crisptex_texture *texture, const float uv[2], crisptex_picked *out);
+/* Changes what lookups give. It takes 0xrrggbb for each region, or CRISPTEX_NONE to leave it as baked. */
+crisptex_status crisptex_set_palette(crisptex_texture *texture, const uint32_t *colors, size_t count);
+
+/* The same for a GPU, cheap enough for every frame. It writes into the picture CRISPTEX_DATA, and gives
+ * the first row to upload again and how many. marks may be null. */
+crisptex_status crisptex_atlas_set_palette(crisptex_atlas *atlas, uint32_t id, const uint32_t *colors,
+                                           size_t count, const crisptex_marks *marks, uint32_t rows[2]);
+/* The texel of that picture at which the palette starts, for those who write it themselves; 0 for none. */
+crisptex_status crisptex_atlas_palette_address(const crisptex_atlas *atlas, uint32_t id, uint32_t *out);
 
 /* Baking. These are only in a library that was built with the feature `bake`. */
 

@@ -15,7 +15,7 @@ const HALF_SHEET: u32 = 2;
 const ALL: u32 = u32::MAX;
 
 pub struct Packed {
-    atlas: Atlas,
+    pub atlas: Atlas,
     /// Each texture's, and then the whole atlas's.
     parts: Vec<Part>,
 }

@@ -8,6 +8,7 @@ mod atlas;
 mod bake;
 mod borrow;
 mod buffer;
+mod regions;
 #[cfg(feature = "bake")]
 mod sheet;
 mod status;

@@ -1,17 +1,31 @@
 //! Loading, describing and looking up.
 
 use std::ffi::{CString, c_char};
+use std::sync::OnceLock;
 
-use library::{AnyTexture, Encoding, Footprint, Texture, Wrap};
+use library::{AnyTexture, Encoding, Footprint, RegionPlace, Texture, Wrap};
 
 use crate::borrow::{List, Out, Text, given};
 use crate::status::{Failure, Status, c_text, guarded};
 
 const LINEAR_LIGHT: u32 = 1;
+const FOR_GPU: u32 = 2;
 
 pub struct Loaded {
     pub texture: AnyTexture,
     tint_names: Vec<CString>,
+    regions: OnceLock<Vec<(CString, Option<RegionPlace>)>>,
+}
+
+impl Loaded {
+    /// Each region's name and place.
+    pub fn regions(&self) -> &[(CString, Option<RegionPlace>)] {
+        self.regions.get_or_init(|| {
+            let AnyTexture::Fbt(fbt) = &self.texture else { return Vec::new() };
+            let names = fbt.regions().iter().map(|region| c_text(&region.name));
+            names.zip(fbt.region_places()).collect()
+        })
+    }
 }
 
 #[repr(C)]
@@ -40,14 +54,17 @@ pub unsafe extern "C" fn crisptex_load(
     guarded(|| {
         let out = given(out)?;
         // SAFETY: the size came with the bytes.
-        let texture = AnyTexture::from_bytes(unsafe { bytes.of(size) }?)?;
-        let texture = match flags {
-            0 => texture,
-            LINEAR_LIGHT => texture.in_linear_light(),
-            _ => return Err(Failure::argument("a flag is unknown")),
+        let bytes = unsafe { bytes.of(size) }?;
+        if flags & !(LINEAR_LIGHT | FOR_GPU) != 0 {
+            return Err(Failure::argument("a flag is unknown"));
+        }
+        let texture = match flags & FOR_GPU {
+            0 => AnyTexture::from_bytes(bytes)?,
+            _ => AnyTexture::from_bytes_for_gpu(bytes)?,
         };
+        let texture = if flags & LINEAR_LIGHT != 0 { texture.in_linear_light() } else { texture };
         let tint_names = texture.tints().iter().map(|tint| c_text(&tint.name)).collect();
-        out.write(Box::new(Loaded { texture, tint_names }));
+        out.write(Box::new(Loaded { texture, tint_names, regions: OnceLock::new() }));
         Ok(())
     })
 }
@@ -81,9 +98,17 @@ pub extern "C" fn crisptex_describe(loaded: Option<&Loaded>, out: Out<Info>) -> 
 }
 
 #[unsafe(no_mangle)]
+pub extern "C" fn crisptex_natural_size(loaded: Option<&Loaded>, out: Out<[f32; 2]>) -> Status {
+    guarded(|| {
+        given(out)?.write(given(loaded)?.texture.natural_size());
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
 pub extern "C" fn crisptex_get_tint(loaded: Option<&Loaded>, index: u32, out: Out<Tint>) -> Status {
     guarded(|| {
-        let Loaded { texture, tint_names } = given(loaded)?;
+        let Loaded { texture, tint_names, .. } = given(loaded)?;
         let found = texture.tints().iter().zip(tint_names).nth(index as usize);
         let (tint, name) =
             found.ok_or_else(|| Failure::argument(format!("there is no tint {index}")))?;

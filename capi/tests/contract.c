@@ -85,6 +85,43 @@ static void an_atlas_has_its_parts(const crisptex_texture *texture) {
     crisptex_atlas_free(atlas);
 }
 
+static void regions_are_picked_and_recoloured(void) {
+    static const char MAP[] = "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 40 20'>"
+                              "<rect id='west' width='10' height='20'/><rect id='east' x='10' width='30' height='20'/></svg>";
+    const uint32_t colors[] = {CRISPTEX_NONE, 0x00ff00};
+    const crisptex_marks marks = {0, 0xffffff80, 2, 0x000000ff};
+    crisptex_baker *baker;
+    crisptex_buffer *file;
+    crisptex_texture *texture;
+    crisptex_atlas *atlas;
+    crisptex_region region;
+    crisptex_picked picked;
+    crisptex_picture data;
+    uint32_t count, address, rows[2];
+    float rgba[4], size[2], texels[12];
+    assert(!crisptex_baker_new(&baker) && !crisptex_baker_set(baker, "regions", "true"));
+    assert(!crisptex_bake(baker, (const uint8_t *)MAP, strlen(MAP), &file, NULL));
+    assert(!crisptex_load(crisptex_buffer_data(file), crisptex_buffer_size(file), CRISPTEX_FOR_GPU, &texture));
+    assert(!crisptex_natural_size(texture, size) && size[0] == 40 && size[1] == 20);
+    assert(!crisptex_region_count(texture, &count) && count == 2);
+    assert(!crisptex_get_region(texture, 1, &region) && !strcmp(region.name, "east") && region.parent == CRISPTEX_NONE);
+    assert(region.bounds[0] == 0.25f && region.bounds[2] == 1 && crisptex_get_region(texture, 2, &region) == CRISPTEX_BAD_ARGUMENT);
+    assert(!crisptex_pick(texture, region.label, &picked) && picked.region == 1 && picked.alpha == 1);
+
+    assert(!crisptex_repack((const crisptex_texture *const *)&texture, 1, 0, &atlas));
+    assert(crisptex_atlas_set_palette(atlas, 0, colors, 1, NULL, rows) == CRISPTEX_BAD_ARGUMENT && says("2 regions"));
+    assert(!crisptex_atlas_set_palette(atlas, 0, colors, 2, &marks, rows) && !crisptex_atlas_palette_address(atlas, 0, &address));
+    assert(!crisptex_atlas_picture(atlas, CRISPTEX_DATA, &data) && rows[0] == address / data.width && rows[1] >= 1);
+    memcpy(texels, data.texels + 16 * address, sizeof texels);
+    assert(texels[2] == 2 && texels[7] > 0.5f && texels[7] < 0.51f && texels[9] == 1 && texels[11] == 1);
+
+    assert(!crisptex_set_palette(texture, colors, 2) && !crisptex_sample(texture, MIDDLE, NULL, NULL, rgba) && rgba[1] == 1);
+    crisptex_atlas_free(atlas);
+    crisptex_texture_free(texture);
+    crisptex_buffer_free(file);
+    crisptex_baker_free(baker);
+}
+
 static void a_list_gives_its_frames(void) {
     static const char LIST[] = "page.tga\nright\nbounds: 1,0,1,1\norigin: 1,0\n";
     /* Two pixels, red and then blue. */
@@ -119,6 +156,7 @@ int main(void) {
     assert(!crisptex_load(crisptex_buffer_data(file), crisptex_buffer_size(file), 0, &texture));
     crisptex_buffer_free(file);
     lookups_follow_the_tint(texture);
+    regions_are_picked_and_recoloured();
     an_atlas_has_its_parts(texture);
     crisptex_texture_free(texture);
     crisptex_texture_free(NULL);

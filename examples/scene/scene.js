@@ -1,4 +1,4 @@
-// Road signs on a floor of leaves, from texture files that are repacked as they load.
+// Road signs and a map on a floor of leaves, from texture files that are repacked as they load.
 import * as THREE from 'three';
 import { OrbitControls } from 'three/addons/controls/OrbitControls.js';
 import { bake } from 'crisptex/bake';
@@ -7,10 +7,11 @@ import badge from '../../testdata/art/badge.svg?fbt';
 import compass from '../../testdata/art/compass.svg?fbt';
 import stopSign from '../../testdata/art/stop-sign.svg?fbt';
 import yinYang from '../../testdata/art/yin-yang.svg?fbt';
+import island from '../../testdata/maps/island.svg?fbt&regions';
 import autumn from './built/autumn.umb?url';
 
-/** @import { Atlas } from 'crisptex/three' */
-/** @typedef {{ mesh: THREE.Mesh<THREE.PlaneGeometry, THREE.MeshBasicMaterial>, crisp: THREE.Texture, bytes: number, bitmap?: THREE.Texture }} Shown */
+/** @import { Atlas, AtlasTexture } from 'crisptex/three' */
+/** @typedef {{ mesh: THREE.Mesh<THREE.PlaneGeometry, THREE.MeshBasicMaterial>, crisp: AtlasTexture, bytes: number, bitmap?: THREE.Texture }} Shown */
 
 const renderer = new THREE.WebGLRenderer({ antialias: true });
 document.body.append(renderer.domElement);
@@ -52,7 +53,7 @@ async function textureOf(atlas, name) {
   return { crisp, entry, bytes: entry.gpu_bytes };
 }
 
-const art = await load(renderer, { autumn, badge, compass, stopSign, yinYang });
+const art = await load(renderer, { autumn, badge, compass, island, stopSign, yinYang });
 /** @type {Shown[]} */
 const shown = [];
 
@@ -90,7 +91,11 @@ ground.crisp.repeat.setScalar(2);
 await place('compass', 1.2, [0.1, 0.01, 0.4], [-Math.PI / 2, 0]);
 const nearest = await sign('stopSign', -0.85, 0.45, 0.35);
 await sign('badge', 1.15, -0.2, -0.35);
-await sign('yinYang', 0.1, -2.6, 0);
+await sign('yinYang', -1.9, -2.6, 0);
+
+const map = await sign('island', 0.2, -0.5, 0);
+map.mesh.scale.set(1.4, 1.05, 1);
+map.crisp.palette.border(1, '#3b2f22', 0.8);
 
 const draw = () => renderer.render(scene, camera);
 function resize() {
@@ -107,6 +112,32 @@ function chooseTextures() {
 }
 
 const said = /** @type {HTMLElement} */ (document.getElementById('said'));
+
+/**
+ * The province of the map under the pointer, if any.
+ * @param {MouseEvent} event
+ */
+function provinceAt({ clientX, clientY }) {
+  const raycaster = new THREE.Raycaster();
+  raycaster.setFromCamera(new THREE.Vector2((2 * clientX) / innerWidth - 1, 1 - (2 * clientY) / innerHeight), camera);
+  const uv = raycaster.intersectObject(map.mesh)[0]?.uv;
+  return uv ? map.crisp.pick(uv).region : null;
+}
+
+const TEAMS = ['#c8372d', '#2c63c7', '#e9b420'];
+let turns = 0;
+renderer.domElement.addEventListener('pointermove', (event) => {
+  map.crisp.palette.highlight(provinceAt(event));
+  draw();
+});
+renderer.domElement.addEventListener('click', (event) => {
+  const province = provinceAt(event);
+  if (!province) return;
+  map.crisp.palette.set(province, TEAMS[turns++ % TEAMS.length]);
+  said.textContent = `${province.name} is taken.`;
+  draw();
+});
+
 /** @type {Atlas | undefined} */
 let dropped;
 

@@ -81,6 +81,10 @@ const int CRISP_STARTS_FULL = 32;
 const int CRISP_FILL_SHIFT = 6;
 // Added to the alpha of a flat fill that follows the tints.
 const float CRISP_TINTED_FILL = 2.0;
+// The last channel of a flat fill in a region is this plus the region's number.
+const float CRISP_REGION_FILL = 4.0;
+// The bits in a fill's share of a texel of the far raster.
+const int CRISP_SHARE_BITS = 6;
 // Two tints that overlap add their product, times 1 plus this much of their sum. That follows
 // the sRGB curve to about a level.
 const float CRISP_OVERLAP_BEND = 0.42;
@@ -154,6 +158,11 @@ struct CrispTexture {
     // The tints that it has, and the planes of its far raster.
     int tints;
     int planes;
+    // The address of its palette, or 0 if it has none.
+    int palette;
+    // 1 in a lookup of colour. In a probe it is 0, and a region is asked about by its number.
+    float shows;
+    float probe;
 };
 
 CrispTexture crisp_texture(int id) {
@@ -174,6 +183,9 @@ CrispTexture crisp_texture(int id) {
     tex.tint3 = tex.tint1;
     tex.tints = 0;
     tex.planes = 0;
+    tex.palette = int(crisp_header(id, 3).x) * int(tex.kind == CRISP_FBT);
+    tex.shows = 1.0;
+    tex.probe = 0.0;
     if ((modes & CRISP_IS_EXACT) != 0) { tex.widest = CRISP_NARROW_BOX; }
     return tex;
 }
@@ -240,6 +252,12 @@ vec3 crisp_display(vec4 colour) {
     return mix(c * 12.92, curve, step(vec3(0.0031308, 0.0031308, 0.0031308), c));
 }
 
+// A colour that is held as the number 0xrrggbb.
+vec3 crisp_unpacked(float number) {
+    int word = int(number);
+    return vec3(float(word >> 16), float((word >> 8) & 255), float(word & 255)) * (1.0 / 255.0);
+}
+
 // Decodes sRGB. The power of 2.4 is a square times a cubic in the root, which is within a thousandth.
 vec3 crisp_linear(vec3 c) {
     vec3 x = c + 0.055;
@@ -271,11 +289,90 @@ vec3 crisp_overlap(vec3 first, vec3 second) {
     return first * second * (1.0 + CRISP_OVERLAP_BEND * (first + second));
 }
 
-// A header holds a baked tint as the number 0xrrggbb.
+// A tint from its place in a header, and from what a material has chosen.
 vec3 crisp_chosen(float baked, vec4 chosen) {
-    int word = int(baked);
-    vec3 own = vec3(float(word >> 16), float((word >> 8) & 255), float(word & 255)) * (1.0 / 255.0);
-    return mix(own, chosen.rgb, chosen.a);
+    return mix(crisp_unpacked(baked), chosen.rgb, chosen.a);
+}
+
+// Regions that take their colours from a palette. A region's number is its index plus 1.
+
+// What a probe finds in a region: whether it is the one that is asked about, 1, and its number.
+vec4 crisp_probed(CrispTexture tex, float region) {
+    return vec4(float(region == tex.probe), 1.0, region, 0.0);
+}
+
+// A stored colour under a palette's entry. The response is its colour when the region is black, and
+// the share of the region's colour in it.
+vec4 crisp_recoloured(vec4 baked, vec4 response, vec4 entry) {
+    return vec4(mix(baked.rgb, response.rgb + entry.rgb * response.a, entry.a), baked.a);
+}
+
+// A flat fill's record has the baked colour in its low bytes, the response in the next, and their alphas above.
+vec4 crisp_baked(vec4 record) {
+    return vec4(record.xyz - 256.0 * floor(record.xyz * 0.00390625), floor(record.x / 65536.0)) * (1.0 / 255.0);
+}
+
+// The colour of a flat fill in a region, or what a probe finds there.
+vec4 crisp_region_fill(CrispTexture tex, vec4 record) {
+    float region = record.w - CRISP_REGION_FILL;
+    if (tex.shows == 0.0) { return crisp_probed(tex, region); }
+    vec4 response = crisp_baked(floor(record * 0.00390625));
+    response.a = floor(record.y / 65536.0) * (1.0 / 255.0);
+    return crisp_decode(tex, crisp_recoloured(crisp_baked(record), response, crisp_fetch(tex.palette + int(region))));
+}
+
+// What a block adds to the far raster, where each of its columns and rows has a weight.
+vec4 crisp_block(CrispTexture tex, vec4 block, vec4 across, vec4 down) {
+    float rest = dot(across, crisp_all(1.0)) * dot(down, crisp_all(1.0));
+    vec4 sum = crisp_all(0.0);
+    for (int i = 0; i < 1024; i++) {
+        float share = rest;
+        int address = int(block.x);
+        if (float(i) < block.z) {
+            // Each channel is a row: four shares, and above them a part of the record's address.
+            ivec4 entry = crisp_words(int(block.y) + i) - CRISP_WORD_BIAS;
+            vec4 first = vec4(float(entry.x & 16777215), float(entry.y & 16777215), float(entry.z & 16777215), float(entry.w & 16777215));
+            vec4 second = floor(first * 0.015625);
+            vec4 third = floor(second * 0.015625);
+            vec4 fourth = floor(third * 0.015625);
+            vec4 rows = (first - 64.0 * second) * across.x + (second - 64.0 * third) * across.y + (third - 64.0 * fourth) * across.z + fourth * across.w;
+            share = dot(rows, down) * (1.0 / 63.0);
+            address = (entry.x >> 24) | ((entry.y >> 24) << CRISP_SHARE_BITS) | ((entry.z >> 24) << 12) | ((entry.w >> 24) << 18);
+        }
+        if (address != 0 && share > 0.0) {
+            vec4 record = crisp_fetch(address);
+            sum += (crisp_region_fill(tex, record) - crisp_decode(tex, crisp_baked(record)) * tex.shows) * share;
+        }
+        rest -= share;
+        if (float(i) >= block.z) { break; }
+    }
+    return sum;
+}
+
+// The parts of four texels, from `start` on, that lie between `low` and `high`.
+vec4 crisp_overlaps(float start, float low, float high) {
+    vec4 sides = start + vec4(0.0, 1.0, 2.0, 3.0);
+    return max(min(sides + 1.0, crisp_all(high)) - max(sides, crisp_all(low)), crisp_all(0.0));
+}
+
+// What the palette adds to a level of the far raster, summed over a box in its texels.
+vec4 crisp_blocks(CrispTexture tex, int first_block, vec2 texels, vec2 low, vec2 high) {
+    vec2 first = floor(low);
+    vec2 at = first;
+    vec4 sum = crisp_all(0.0);
+    for (int i = 0; i < 25; i++) {
+        // The box may run on over a side that repeats, where the last block is cut short.
+        vec2 lap = texels * floor((at + 0.5) / texels);
+        vec2 block = floor((at - lap) * 0.25);
+        vec2 start = lap + 4.0 * block;
+        vec2 end = min(min(start + 4.0, lap + texels), high);
+        vec4 own = crisp_fetch(first_block + int(block.y * ceil(texels.x * 0.25) + block.x));
+        sum += crisp_block(tex, own, crisp_overlaps(start.x, low.x, end.x), crisp_overlaps(start.y, low.y, end.y));
+        at.x = end.x;
+        if (at.x >= high.x) { at = vec2(first.x, end.y); }
+        if (at.y >= high.y) { break; }
+    }
+    return sum;
 }
 
 // The far raster. Its levels have no borders: no tap lies outside the centres of their texels.
@@ -287,7 +384,12 @@ const float CRISP_TAP_SLACK = 0.001;
 vec4 crisp_squares(CrispTexture tex, vec4 box) {
     vec2 side = floor(box.xy * tex.texels + 0.5);
     vec2 beyond = clamp(0.5 * (box.xy * tex.texels - side) / (box.zw * tex.texels), vec2(-0.5, -0.5), vec2(0.5, 0.5));
-    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + clamp(side + beyond, vec2(0.5, 0.5), tex.texels - 0.5));
+    vec2 tap = crisp_pair(crisp_words(tex.levels).x) + clamp(side + beyond, vec2(0.5, 0.5), tex.texels - 0.5);
+    vec4 colour = crisp_tap(tap);
+    if (tex.tints > 0) { colour += vec4(crisp_response(tex.tint1, crisp_tap(vec2(tap.x, tap.y + tex.texels.y))), 0.0); }
+    if (tex.tints > 1) { colour += vec4(crisp_response(tex.tint2, crisp_tap(vec2(tap.x, tap.y + 2.0 * tex.texels.y))), 0.0); }
+    if (tex.tints > 2) { colour += vec4(crisp_response(tex.tint3, crisp_tap(vec2(tap.x, tap.y + 3.0 * tex.texels.y))), 0.0); }
+    return colour;
 }
 
 // The mean of the level at `record` over a box. Each bilinear tap is placed so that it weighs two
@@ -332,6 +434,7 @@ vec4 crisp_raster(CrispTexture tex, int record, vec2 uv, vec2 size) {
     if (tex.tints > 1) { added += crisp_response(tex.tint2, plane2) + crisp_overlap(tex.tint1, tex.tint2) * overlaps.r; }
     if (tex.tints > 2) { added += crisp_response(tex.tint3, plane3) + crisp_overlap(tex.tint1, tex.tint3) * overlaps.g + crisp_overlap(tex.tint2, tex.tint3) * overlaps.b; }
     sum += vec4(added, 0.0);
+    if (tex.palette > 0) { sum = sum * tex.shows + crisp_blocks(tex, crisp_int(level.z), texels, low, high); }
     return sum / ((high.x - low.x) * (high.y - low.y));
 }
 
@@ -380,12 +483,18 @@ vec4 crisp_fbt_shade(CrispTexture tex, vec4 map, int record, vec4 box) {
     float taps = 1.0 + 3.0 * step(0.01, max(reach.x, reach.y));
     vec2 corner = vec2(1.0, 1.0);
     vec4 sum = crisp_all(0.0);
+    int region = crisp_int(lattice.w);
+    if (tex.shows == 0.0) { return crisp_probed(tex, float(region)) * float(region != 0); }
+    vec4 entry = crisp_all(0.0);
+    if (region != 0) { entry = crisp_fetch(tex.palette + region); }
     for (int i = 1; i <= 4; i++) {
         vec2 at = clamp(centre + reach * corner, vec2(0.0, 0.0), crisp_pair(lattice.y) - 1.0);
         vec2 tap = crisp_pair(lattice.x) + at + 0.5;
         vec4 stored = crisp_tap(tap);
         // Its weights lie under it.
         if (crisp_int(lattice.z) != 0) { stored = crisp_mixed(tex, stored, crisp_tap(vec2(tap.x, tap.y + crisp_pair(lattice.y).y))); }
+        // Its responses lie under it.
+        if (entry.a > 0.0) { stored = crisp_recoloured(stored, crisp_tap(vec2(tap.x, tap.y + crisp_pair(lattice.y).y)), entry); }
         sum += crisp_decode(tex, stored);
         corner = vec2(-corner.y, corner.x);
         if (float(i) >= taps) { break; }
@@ -418,6 +527,7 @@ vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
     int next = crisp_int(cell.z) >> 1;
     // The fill that takes what the runs leave, where that is not one fixed colour.
     int last_fill = 0;
+    own *= tex.shows;
     if ((cell.z & 1) != 0) {
         last_fill = crisp_int(cell.x);
         own = crisp_all(0.0);
@@ -448,6 +558,8 @@ vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
         }
         if (share > CRISP_LEAST_SHARE) {
             vec4 colour = crisp_fetch(first_cell - fill);
+            if (colour.w >= 0.0 && colour.w < CRISP_REGION_FILL) { colour *= tex.shows; }
+            if (colour.w >= CRISP_REGION_FILL) { colour = crisp_region_fill(tex, colour); }
             if (colour.w >= CRISP_TINTED_FILL) { colour = crisp_decode(tex, crisp_mixed(tex, vec4(colour.rgb, colour.w - CRISP_TINTED_FILL), crisp_fetch(first_cell - fill + 1))); }
             if (colour.w < 0.0) { colour = crisp_fbt_shade(tex, colour, first_cell - fill + 1, box); }
             sum += colour * share;
@@ -976,13 +1088,41 @@ vec4 crisp_far_boxes(CrispTexture tex, CrispBoxes boxes, vec2 first) {
 }
 
 // The mean over a pixel.
-vec4 crisp_pixel(CrispTexture tex, vec2 uv, vec2 dx, vec2 dy) {
+vec4 crisp_mean(CrispTexture tex, vec2 uv, vec2 dx, vec2 dy) {
     CrispBoxes boxes = crisp_boxes(tex, dx, dy);
     vec2 first = uv - boxes.stride * (0.5 * (boxes.count - 1.0));
     vec4 sum = crisp_all(0.0);
     if (boxes.far < 1.0) { sum = crisp_near_boxes(tex, boxes, first) * (1.0 - boxes.far); }
     if (boxes.far > 0.0) { sum += crisp_far_boxes(tex, boxes, first) * boxes.far; }
     return sum / boxes.count;
+}
+
+// The line along regions' borders.
+
+// The mean over a pixel, under that line. Finding it takes two probes: one for the region at the
+// pixel's centre, and one for that region's share of a box around it. One loop makes all three
+// lookups, so that their code is there only once.
+vec4 crisp_pixel(CrispTexture tex, vec2 uv, vec2 dx, vec2 dy) {
+    vec4 border = crisp_all(0.0);
+    if (tex.palette > 0) { border = crisp_fetch(tex.palette); }
+    CrispTexture asked = tex;
+    float pixels = 1.0;
+    vec4 colour = crisp_all(0.0);
+    vec4 found = crisp_all(0.0);
+    for (int turn = 0; turn < 3; turn++) {
+        found = crisp_mean(asked, uv, dx * pixels, dy * pixels);
+        if (!(border.z > 0.0)) { return found; }
+        if (turn == 2) { break; }
+        if (turn == 0) { colour = found; }
+        asked.shows = 0.0;
+        asked.probe = step(0.5, found.y) * floor(found.z / max(found.y, 0.5) + 0.5);
+        pixels = float(turn) * (border.z + 1.0);
+    }
+    float others = 1.0 - found.x;
+    if (asked.probe == 0.0) { others = found.y; }
+    // A straight border that reaches so far into the box has a line that reaches as far into the pixel.
+    float covered = clamp(others * pixels, 0.0, min(border.z, 1.0)) * border.y;
+    return mix(colour, vec4(crisp_linear(crisp_unpacked(border.x)), 1.0), covered);
 }
 
 // The entry points. `id` is a texture's place in the index. Results are premultiplied, and in

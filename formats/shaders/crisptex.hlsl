@@ -76,6 +76,10 @@ static const int CRISP_STARTS_FULL = 32;
 static const int CRISP_FILL_SHIFT = 6;
 // Added to the alpha of a flat fill that follows the tints.
 static const float CRISP_TINTED_FILL = 2.0;
+// The last channel of a flat fill in a region is this plus the region's number.
+static const float CRISP_REGION_FILL = 4.0;
+// The bits in a fill's share of a texel of the far raster.
+static const int CRISP_SHARE_BITS = 6;
 // Two tints that overlap add their product, times 1 plus this much of their sum. That follows
 // the sRGB curve to about a level.
 static const float CRISP_OVERLAP_BEND = 0.42;
@@ -149,6 +153,11 @@ struct CrispTexture {
     // The tints that it has, and the planes of its far raster.
     int tints;
     int planes;
+    // The address of its palette, or 0 if it has none.
+    int palette;
+    // 1 in a lookup of colour. In a probe it is 0, and a region is asked about by its number.
+    float shows;
+    float probe;
 };
 
 CrispTexture crisp_texture(int id) {
@@ -169,6 +178,9 @@ CrispTexture crisp_texture(int id) {
     tex.tint3 = tex.tint1;
     tex.tints = 0;
     tex.planes = 0;
+    tex.palette = int(crisp_header(id, 3).x) * int(tex.kind == CRISP_FBT);
+    tex.shows = 1.0;
+    tex.probe = 0.0;
     if ((modes & CRISP_IS_EXACT) != 0) { tex.widest = CRISP_NARROW_BOX; }
     return tex;
 }
@@ -235,6 +247,12 @@ float3 crisp_display(float4 colour) {
     return lerp(c * 12.92, curve, step(float3(0.0031308, 0.0031308, 0.0031308), c));
 }
 
+// A colour that is held as the number 0xrrggbb.
+float3 crisp_unpacked(float number) {
+    int word = int(number);
+    return float3(float(word >> 16), float((word >> 8) & 255), float(word & 255)) * (1.0 / 255.0);
+}
+
 // Decodes sRGB. The power of 2.4 is a square times a cubic in the root, which is within a thousandth.
 float3 crisp_linear(float3 c) {
     float3 x = c + 0.055;
@@ -266,11 +284,90 @@ float3 crisp_overlap(float3 first, float3 second) {
     return first * second * (1.0 + CRISP_OVERLAP_BEND * (first + second));
 }
 
-// A header holds a baked tint as the number 0xrrggbb.
+// A tint from its place in a header, and from what a material has chosen.
 float3 crisp_chosen(float baked, float4 chosen) {
-    int word = int(baked);
-    float3 own = float3(float(word >> 16), float((word >> 8) & 255), float(word & 255)) * (1.0 / 255.0);
-    return lerp(own, chosen.rgb, chosen.a);
+    return lerp(crisp_unpacked(baked), chosen.rgb, chosen.a);
+}
+
+// Regions that take their colours from a palette. A region's number is its index plus 1.
+
+// What a probe finds in a region: whether it is the one that is asked about, 1, and its number.
+float4 crisp_probed(CrispTexture tex, float region) {
+    return float4(float(region == tex.probe), 1.0, region, 0.0);
+}
+
+// A stored colour under a palette's entry. The response is its colour when the region is black, and
+// the share of the region's colour in it.
+float4 crisp_recoloured(float4 baked, float4 response, float4 entry) {
+    return float4(lerp(baked.rgb, response.rgb + entry.rgb * response.a, entry.a), baked.a);
+}
+
+// A flat fill's record has the baked colour in its low bytes, the response in the next, and their alphas above.
+float4 crisp_baked(float4 record) {
+    return float4(record.xyz - 256.0 * floor(record.xyz * 0.00390625), floor(record.x / 65536.0)) * (1.0 / 255.0);
+}
+
+// The colour of a flat fill in a region, or what a probe finds there.
+float4 crisp_region_fill(CrispTexture tex, float4 record) {
+    float region = record.w - CRISP_REGION_FILL;
+    if (tex.shows == 0.0) { return crisp_probed(tex, region); }
+    float4 response = crisp_baked(floor(record * 0.00390625));
+    response.a = floor(record.y / 65536.0) * (1.0 / 255.0);
+    return crisp_decode(tex, crisp_recoloured(crisp_baked(record), response, crisp_fetch(tex.palette + int(region))));
+}
+
+// What a block adds to the far raster, where each of its columns and rows has a weight.
+float4 crisp_block(CrispTexture tex, float4 block, float4 across, float4 down) {
+    float rest = dot(across, crisp_all(1.0)) * dot(down, crisp_all(1.0));
+    float4 sum = crisp_all(0.0);
+    [loop] for (int i = 0; i < 1024; i++) {
+        float share = rest;
+        int address = int(block.x);
+        if (float(i) < block.z) {
+            // Each channel is a row: four shares, and above them a part of the record's address.
+            int4 entry = crisp_words(int(block.y) + i) - CRISP_WORD_BIAS;
+            float4 first = float4(float(entry.x & 16777215), float(entry.y & 16777215), float(entry.z & 16777215), float(entry.w & 16777215));
+            float4 second = floor(first * 0.015625);
+            float4 third = floor(second * 0.015625);
+            float4 fourth = floor(third * 0.015625);
+            float4 rows = (first - 64.0 * second) * across.x + (second - 64.0 * third) * across.y + (third - 64.0 * fourth) * across.z + fourth * across.w;
+            share = dot(rows, down) * (1.0 / 63.0);
+            address = (entry.x >> 24) | ((entry.y >> 24) << CRISP_SHARE_BITS) | ((entry.z >> 24) << 12) | ((entry.w >> 24) << 18);
+        }
+        if (address != 0 && share > 0.0) {
+            float4 record = crisp_fetch(address);
+            sum += (crisp_region_fill(tex, record) - crisp_decode(tex, crisp_baked(record)) * tex.shows) * share;
+        }
+        rest -= share;
+        if (float(i) >= block.z) { break; }
+    }
+    return sum;
+}
+
+// The parts of four texels, from `start` on, that lie between `low` and `high`.
+float4 crisp_overlaps(float start, float low, float high) {
+    float4 sides = start + float4(0.0, 1.0, 2.0, 3.0);
+    return max(min(sides + 1.0, crisp_all(high)) - max(sides, crisp_all(low)), crisp_all(0.0));
+}
+
+// What the palette adds to a level of the far raster, summed over a box in its texels.
+float4 crisp_blocks(CrispTexture tex, int first_block, float2 texels, float2 low, float2 high) {
+    float2 first = floor(low);
+    float2 at = first;
+    float4 sum = crisp_all(0.0);
+    [loop] for (int i = 0; i < 25; i++) {
+        // The box may run on over a side that repeats, where the last block is cut short.
+        float2 lap = texels * floor((at + 0.5) / texels);
+        float2 block = floor((at - lap) * 0.25);
+        float2 start = lap + 4.0 * block;
+        float2 end = min(min(start + 4.0, lap + texels), high);
+        float4 own = crisp_fetch(first_block + int(block.y * ceil(texels.x * 0.25) + block.x));
+        sum += crisp_block(tex, own, crisp_overlaps(start.x, low.x, end.x), crisp_overlaps(start.y, low.y, end.y));
+        at.x = end.x;
+        if (at.x >= high.x) { at = float2(first.x, end.y); }
+        if (at.y >= high.y) { break; }
+    }
+    return sum;
 }
 
 // The far raster. Its levels have no borders: no tap lies outside the centres of their texels.
@@ -282,7 +379,12 @@ static const float CRISP_TAP_SLACK = 0.001;
 float4 crisp_squares(CrispTexture tex, float4 box) {
     float2 side = floor(box.xy * tex.texels + 0.5);
     float2 beyond = clamp(0.5 * (box.xy * tex.texels - side) / (box.zw * tex.texels), float2(-0.5, -0.5), float2(0.5, 0.5));
-    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + clamp(side + beyond, float2(0.5, 0.5), tex.texels - 0.5));
+    float2 tap = crisp_pair(crisp_words(tex.levels).x) + clamp(side + beyond, float2(0.5, 0.5), tex.texels - 0.5);
+    float4 colour = crisp_tap(tap);
+    if (tex.tints > 0) { colour += float4(crisp_response(tex.tint1, crisp_tap(float2(tap.x, tap.y + tex.texels.y))), 0.0); }
+    if (tex.tints > 1) { colour += float4(crisp_response(tex.tint2, crisp_tap(float2(tap.x, tap.y + 2.0 * tex.texels.y))), 0.0); }
+    if (tex.tints > 2) { colour += float4(crisp_response(tex.tint3, crisp_tap(float2(tap.x, tap.y + 3.0 * tex.texels.y))), 0.0); }
+    return colour;
 }
 
 // The mean of the level at `record` over a box. Each bilinear tap is placed so that it weighs two
@@ -327,6 +429,7 @@ float4 crisp_raster(CrispTexture tex, int record, float2 uv, float2 size) {
     if (tex.tints > 1) { added += crisp_response(tex.tint2, plane2) + crisp_overlap(tex.tint1, tex.tint2) * overlaps.r; }
     if (tex.tints > 2) { added += crisp_response(tex.tint3, plane3) + crisp_overlap(tex.tint1, tex.tint3) * overlaps.g + crisp_overlap(tex.tint2, tex.tint3) * overlaps.b; }
     sum += float4(added, 0.0);
+    if (tex.palette > 0) { sum = sum * tex.shows + crisp_blocks(tex, crisp_int(level.z), texels, low, high); }
     return sum / ((high.x - low.x) * (high.y - low.y));
 }
 
@@ -375,12 +478,18 @@ float4 crisp_fbt_shade(CrispTexture tex, float4 map, int record, float4 box) {
     float taps = 1.0 + 3.0 * step(0.01, max(reach.x, reach.y));
     float2 corner = float2(1.0, 1.0);
     float4 sum = crisp_all(0.0);
+    int region = crisp_int(lattice.w);
+    if (tex.shows == 0.0) { return crisp_probed(tex, float(region)) * float(region != 0); }
+    float4 entry = crisp_all(0.0);
+    if (region != 0) { entry = crisp_fetch(tex.palette + region); }
     [loop] for (int i = 1; i <= 4; i++) {
         float2 at = clamp(centre + reach * corner, float2(0.0, 0.0), crisp_pair(lattice.y) - 1.0);
         float2 tap = crisp_pair(lattice.x) + at + 0.5;
         float4 stored = crisp_tap(tap);
         // Its weights lie under it.
         if (crisp_int(lattice.z) != 0) { stored = crisp_mixed(tex, stored, crisp_tap(float2(tap.x, tap.y + crisp_pair(lattice.y).y))); }
+        // Its responses lie under it.
+        if (entry.a > 0.0) { stored = crisp_recoloured(stored, crisp_tap(float2(tap.x, tap.y + crisp_pair(lattice.y).y)), entry); }
         sum += crisp_decode(tex, stored);
         corner = float2(-corner.y, corner.x);
         if (float(i) >= taps) { break; }
@@ -413,6 +522,7 @@ float4 crisp_fbt_box(CrispTexture tex, float4 box) {
     int next = crisp_int(cell.z) >> 1;
     // The fill that takes what the runs leave, where that is not one fixed colour.
     int last_fill = 0;
+    own *= tex.shows;
     if ((cell.z & 1) != 0) {
         last_fill = crisp_int(cell.x);
         own = crisp_all(0.0);
@@ -443,6 +553,8 @@ float4 crisp_fbt_box(CrispTexture tex, float4 box) {
         }
         if (share > CRISP_LEAST_SHARE) {
             float4 colour = crisp_fetch(first_cell - fill);
+            if (colour.w >= 0.0 && colour.w < CRISP_REGION_FILL) { colour *= tex.shows; }
+            if (colour.w >= CRISP_REGION_FILL) { colour = crisp_region_fill(tex, colour); }
             if (colour.w >= CRISP_TINTED_FILL) { colour = crisp_decode(tex, crisp_mixed(tex, float4(colour.rgb, colour.w - CRISP_TINTED_FILL), crisp_fetch(first_cell - fill + 1))); }
             if (colour.w < 0.0) { colour = crisp_fbt_shade(tex, colour, first_cell - fill + 1, box); }
             sum += colour * share;
@@ -971,13 +1083,41 @@ float4 crisp_far_boxes(CrispTexture tex, CrispBoxes boxes, float2 first) {
 }
 
 // The mean over a pixel.
-float4 crisp_pixel(CrispTexture tex, float2 uv, float2 dx, float2 dy) {
+float4 crisp_mean(CrispTexture tex, float2 uv, float2 dx, float2 dy) {
     CrispBoxes boxes = crisp_boxes(tex, dx, dy);
     float2 first = uv - boxes.stride * (0.5 * (boxes.count - 1.0));
     float4 sum = crisp_all(0.0);
     if (boxes.far < 1.0) { sum = crisp_near_boxes(tex, boxes, first) * (1.0 - boxes.far); }
     if (boxes.far > 0.0) { sum += crisp_far_boxes(tex, boxes, first) * boxes.far; }
     return sum / boxes.count;
+}
+
+// The line along regions' borders.
+
+// The mean over a pixel, under that line. Finding it takes two probes: one for the region at the
+// pixel's centre, and one for that region's share of a box around it. One loop makes all three
+// lookups, so that their code is there only once.
+float4 crisp_pixel(CrispTexture tex, float2 uv, float2 dx, float2 dy) {
+    float4 border = crisp_all(0.0);
+    if (tex.palette > 0) { border = crisp_fetch(tex.palette); }
+    CrispTexture asked = tex;
+    float pixels = 1.0;
+    float4 colour = crisp_all(0.0);
+    float4 found = crisp_all(0.0);
+    [loop] for (int turn = 0; turn < 3; turn++) {
+        found = crisp_mean(asked, uv, dx * pixels, dy * pixels);
+        if (!(border.z > 0.0)) { return found; }
+        if (turn == 2) { break; }
+        if (turn == 0) { colour = found; }
+        asked.shows = 0.0;
+        asked.probe = step(0.5, found.y) * floor(found.z / max(found.y, 0.5) + 0.5);
+        pixels = float(turn) * (border.z + 1.0);
+    }
+    float others = 1.0 - found.x;
+    if (asked.probe == 0.0) { others = found.y; }
+    // A straight border that reaches so far into the box has a line that reaches as far into the pixel.
+    float covered = clamp(others * pixels, 0.0, min(border.z, 1.0)) * border.y;
+    return lerp(colour, float4(crisp_linear(crisp_unpacked(border.x)), 1.0), covered);
 }
 
 // The entry points. `id` is a texture's place in the index. Results are premultiplied, and in

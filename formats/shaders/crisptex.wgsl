@@ -73,6 +73,10 @@ const CRISP_STARTS_FULL = 32;
 const CRISP_FILL_SHIFT = 6;
 // Added to the alpha of a flat fill that follows the tints.
 const CRISP_TINTED_FILL: f32 = 2.0;
+// The last channel of a flat fill in a region is this plus the region's number.
+const CRISP_REGION_FILL: f32 = 4.0;
+// The bits in a fill's share of a texel of the far raster.
+const CRISP_SHARE_BITS = 6;
 // Two tints that overlap add their product, times 1 plus this much of their sum. That follows
 // the sRGB curve to about a level.
 const CRISP_OVERLAP_BEND: f32 = 0.42;
@@ -146,6 +150,11 @@ struct CrispTexture {
     // The tints that it has, and the planes of its far raster.
     tints: i32,
     planes: i32,
+    // The address of its palette, or 0 if it has none.
+    palette: i32,
+    // 1 in a lookup of colour. In a probe it is 0, and a region is asked about by its number.
+    shows: f32,
+    probe: f32,
 }
 
 fn crisp_texture(id: i32) -> CrispTexture {
@@ -166,6 +175,9 @@ fn crisp_texture(id: i32) -> CrispTexture {
     tex.tint3 = tex.tint1;
     tex.tints = 0;
     tex.planes = 0;
+    tex.palette = i32(crisp_header(id, 3).x) * i32(tex.kind == CRISP_FBT);
+    tex.shows = 1.0;
+    tex.probe = 0.0;
     if ((modes & CRISP_IS_EXACT) != 0) { tex.widest = CRISP_NARROW_BOX; }
     return tex;
 }
@@ -232,6 +244,12 @@ fn crisp_display(colour: vec4f) -> vec3f {
     return mix(c * 12.92, curve, step(vec3f(0.0031308, 0.0031308, 0.0031308), c));
 }
 
+// A colour that is held as the number 0xrrggbb.
+fn crisp_unpacked(number: f32) -> vec3f {
+    var word: i32 = i32(number);
+    return vec3f(f32(word >> 16), f32((word >> 8) & 255), f32(word & 255)) * (1.0 / 255.0);
+}
+
 // Decodes sRGB. The power of 2.4 is a square times a cubic in the root, which is within a thousandth.
 fn crisp_linear(c: vec3f) -> vec3f {
     var x: vec3f = c + 0.055;
@@ -263,11 +281,90 @@ fn crisp_overlap(first: vec3f, second: vec3f) -> vec3f {
     return first * second * (1.0 + CRISP_OVERLAP_BEND * (first + second));
 }
 
-// A header holds a baked tint as the number 0xrrggbb.
+// A tint from its place in a header, and from what a material has chosen.
 fn crisp_chosen(baked: f32, chosen: vec4f) -> vec3f {
-    var word: i32 = i32(baked);
-    var own: vec3f = vec3f(f32(word >> 16), f32((word >> 8) & 255), f32(word & 255)) * (1.0 / 255.0);
-    return mix(own, chosen.rgb, chosen.a);
+    return mix(crisp_unpacked(baked), chosen.rgb, chosen.a);
+}
+
+// Regions that take their colours from a palette. A region's number is its index plus 1.
+
+// What a probe finds in a region: whether it is the one that is asked about, 1, and its number.
+fn crisp_probed(tex: CrispTexture, region: f32) -> vec4f {
+    return vec4f(f32(region == tex.probe), 1.0, region, 0.0);
+}
+
+// A stored colour under a palette's entry. The response is its colour when the region is black, and
+// the share of the region's colour in it.
+fn crisp_recoloured(baked: vec4f, response: vec4f, entry: vec4f) -> vec4f {
+    return vec4f(mix(baked.rgb, response.rgb + entry.rgb * response.a, entry.a), baked.a);
+}
+
+// A flat fill's record has the baked colour in its low bytes, the response in the next, and their alphas above.
+fn crisp_baked(record: vec4f) -> vec4f {
+    return vec4f(record.xyz - 256.0 * floor(record.xyz * 0.00390625), floor(record.x / 65536.0)) * (1.0 / 255.0);
+}
+
+// The colour of a flat fill in a region, or what a probe finds there.
+fn crisp_region_fill(tex: CrispTexture, record: vec4f) -> vec4f {
+    var region: f32 = record.w - CRISP_REGION_FILL;
+    if (tex.shows == 0.0) { return crisp_probed(tex, region); }
+    var response: vec4f = crisp_baked(floor(record * 0.00390625));
+    response.a = floor(record.y / 65536.0) * (1.0 / 255.0);
+    return crisp_decode(tex, crisp_recoloured(crisp_baked(record), response, crisp_fetch(tex.palette + i32(region))));
+}
+
+// What a block adds to the far raster, where each of its columns and rows has a weight.
+fn crisp_block(tex: CrispTexture, block: vec4f, across: vec4f, down: vec4f) -> vec4f {
+    var rest: f32 = dot(across, crisp_all(1.0)) * dot(down, crisp_all(1.0));
+    var sum: vec4f = crisp_all(0.0);
+    for (var i: i32 = 0; i < 1024; i++) {
+        var share: f32 = rest;
+        var address: i32 = i32(block.x);
+        if (f32(i) < block.z) {
+            // Each channel is a row: four shares, and above them a part of the record's address.
+            var entry: vec4i = crisp_words(i32(block.y) + i) - CRISP_WORD_BIAS;
+            var first: vec4f = vec4f(f32(entry.x & 16777215), f32(entry.y & 16777215), f32(entry.z & 16777215), f32(entry.w & 16777215));
+            var second: vec4f = floor(first * 0.015625);
+            var third: vec4f = floor(second * 0.015625);
+            var fourth: vec4f = floor(third * 0.015625);
+            var rows: vec4f = (first - 64.0 * second) * across.x + (second - 64.0 * third) * across.y + (third - 64.0 * fourth) * across.z + fourth * across.w;
+            share = dot(rows, down) * (1.0 / 63.0);
+            address = (entry.x >> 24) | ((entry.y >> 24) << CRISP_SHARE_BITS) | ((entry.z >> 24) << 12) | ((entry.w >> 24) << 18);
+        }
+        if (address != 0 && share > 0.0) {
+            var record: vec4f = crisp_fetch(address);
+            sum += (crisp_region_fill(tex, record) - crisp_decode(tex, crisp_baked(record)) * tex.shows) * share;
+        }
+        rest -= share;
+        if (f32(i) >= block.z) { break; }
+    }
+    return sum;
+}
+
+// The parts of four texels, from `start` on, that lie between `low` and `high`.
+fn crisp_overlaps(start: f32, low: f32, high: f32) -> vec4f {
+    var sides: vec4f = start + vec4f(0.0, 1.0, 2.0, 3.0);
+    return max(min(sides + 1.0, crisp_all(high)) - max(sides, crisp_all(low)), crisp_all(0.0));
+}
+
+// What the palette adds to a level of the far raster, summed over a box in its texels.
+fn crisp_blocks(tex: CrispTexture, first_block: i32, texels: vec2f, low: vec2f, high: vec2f) -> vec4f {
+    var first: vec2f = floor(low);
+    var at: vec2f = first;
+    var sum: vec4f = crisp_all(0.0);
+    for (var i: i32 = 0; i < 25; i++) {
+        // The box may run on over a side that repeats, where the last block is cut short.
+        var lap: vec2f = texels * floor((at + 0.5) / texels);
+        var block: vec2f = floor((at - lap) * 0.25);
+        var start: vec2f = lap + 4.0 * block;
+        var end: vec2f = min(min(start + 4.0, lap + texels), high);
+        var own: vec4f = crisp_fetch(first_block + i32(block.y * ceil(texels.x * 0.25) + block.x));
+        sum += crisp_block(tex, own, crisp_overlaps(start.x, low.x, end.x), crisp_overlaps(start.y, low.y, end.y));
+        at.x = end.x;
+        if (at.x >= high.x) { at = vec2f(first.x, end.y); }
+        if (at.y >= high.y) { break; }
+    }
+    return sum;
 }
 
 // The far raster. Its levels have no borders: no tap lies outside the centres of their texels.
@@ -279,7 +376,12 @@ const CRISP_TAP_SLACK: f32 = 0.001;
 fn crisp_squares(tex: CrispTexture, box: vec4f) -> vec4f {
     var side: vec2f = floor(box.xy * tex.texels + 0.5);
     var beyond: vec2f = clamp(0.5 * (box.xy * tex.texels - side) / (box.zw * tex.texels), vec2f(-0.5, -0.5), vec2f(0.5, 0.5));
-    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + clamp(side + beyond, vec2f(0.5, 0.5), tex.texels - 0.5));
+    var tap: vec2f = crisp_pair(crisp_words(tex.levels).x) + clamp(side + beyond, vec2f(0.5, 0.5), tex.texels - 0.5);
+    var colour: vec4f = crisp_tap(tap);
+    if (tex.tints > 0) { colour += vec4f(crisp_response(tex.tint1, crisp_tap(vec2f(tap.x, tap.y + tex.texels.y))), 0.0); }
+    if (tex.tints > 1) { colour += vec4f(crisp_response(tex.tint2, crisp_tap(vec2f(tap.x, tap.y + 2.0 * tex.texels.y))), 0.0); }
+    if (tex.tints > 2) { colour += vec4f(crisp_response(tex.tint3, crisp_tap(vec2f(tap.x, tap.y + 3.0 * tex.texels.y))), 0.0); }
+    return colour;
 }
 
 // The mean of the level at `record` over a box. Each bilinear tap is placed so that it weighs two
@@ -324,6 +426,7 @@ fn crisp_raster(tex: CrispTexture, record: i32, uv: vec2f, size: vec2f) -> vec4f
     if (tex.tints > 1) { added += crisp_response(tex.tint2, plane2) + crisp_overlap(tex.tint1, tex.tint2) * overlaps.r; }
     if (tex.tints > 2) { added += crisp_response(tex.tint3, plane3) + crisp_overlap(tex.tint1, tex.tint3) * overlaps.g + crisp_overlap(tex.tint2, tex.tint3) * overlaps.b; }
     sum += vec4f(added, 0.0);
+    if (tex.palette > 0) { sum = sum * tex.shows + crisp_blocks(tex, crisp_int(level.z), texels, low, high); }
     return sum / ((high.x - low.x) * (high.y - low.y));
 }
 
@@ -372,12 +475,18 @@ fn crisp_fbt_shade(tex: CrispTexture, map: vec4f, record: i32, box: vec4f) -> ve
     var taps: f32 = 1.0 + 3.0 * step(0.01, max(reach.x, reach.y));
     var corner: vec2f = vec2f(1.0, 1.0);
     var sum: vec4f = crisp_all(0.0);
+    var region: i32 = crisp_int(lattice.w);
+    if (tex.shows == 0.0) { return crisp_probed(tex, f32(region)) * f32(region != 0); }
+    var entry: vec4f = crisp_all(0.0);
+    if (region != 0) { entry = crisp_fetch(tex.palette + region); }
     for (var i: i32 = 1; i <= 4; i++) {
         var at: vec2f = clamp(centre + reach * corner, vec2f(0.0, 0.0), crisp_pair(lattice.y) - 1.0);
         var tap: vec2f = crisp_pair(lattice.x) + at + 0.5;
         var stored: vec4f = crisp_tap(tap);
         // Its weights lie under it.
         if (crisp_int(lattice.z) != 0) { stored = crisp_mixed(tex, stored, crisp_tap(vec2f(tap.x, tap.y + crisp_pair(lattice.y).y))); }
+        // Its responses lie under it.
+        if (entry.a > 0.0) { stored = crisp_recoloured(stored, crisp_tap(vec2f(tap.x, tap.y + crisp_pair(lattice.y).y)), entry); }
         sum += crisp_decode(tex, stored);
         corner = vec2f(-corner.y, corner.x);
         if (f32(i) >= taps) { break; }
@@ -410,6 +519,7 @@ fn crisp_fbt_box(tex: CrispTexture, box: vec4f) -> vec4f {
     var next: i32 = crisp_int(cell.z) >> 1;
     // The fill that takes what the runs leave, where that is not one fixed colour.
     var last_fill: i32 = 0;
+    own *= tex.shows;
     if ((cell.z & 1) != 0) {
         last_fill = crisp_int(cell.x);
         own = crisp_all(0.0);
@@ -440,6 +550,8 @@ fn crisp_fbt_box(tex: CrispTexture, box: vec4f) -> vec4f {
         }
         if (share > CRISP_LEAST_SHARE) {
             var colour: vec4f = crisp_fetch(first_cell - fill);
+            if (colour.w >= 0.0 && colour.w < CRISP_REGION_FILL) { colour *= tex.shows; }
+            if (colour.w >= CRISP_REGION_FILL) { colour = crisp_region_fill(tex, colour); }
             if (colour.w >= CRISP_TINTED_FILL) { colour = crisp_decode(tex, crisp_mixed(tex, vec4f(colour.rgb, colour.w - CRISP_TINTED_FILL), crisp_fetch(first_cell - fill + 1))); }
             if (colour.w < 0.0) { colour = crisp_fbt_shade(tex, colour, first_cell - fill + 1, box); }
             sum += colour * share;
@@ -968,13 +1080,41 @@ fn crisp_far_boxes(tex: CrispTexture, boxes: CrispBoxes, first: vec2f) -> vec4f 
 }
 
 // The mean over a pixel.
-fn crisp_pixel(tex: CrispTexture, uv: vec2f, dx: vec2f, dy: vec2f) -> vec4f {
+fn crisp_mean(tex: CrispTexture, uv: vec2f, dx: vec2f, dy: vec2f) -> vec4f {
     var boxes: CrispBoxes = crisp_boxes(tex, dx, dy);
     var first: vec2f = uv - boxes.stride * (0.5 * (boxes.count - 1.0));
     var sum: vec4f = crisp_all(0.0);
     if (boxes.far < 1.0) { sum = crisp_near_boxes(tex, boxes, first) * (1.0 - boxes.far); }
     if (boxes.far > 0.0) { sum += crisp_far_boxes(tex, boxes, first) * boxes.far; }
     return sum / boxes.count;
+}
+
+// The line along regions' borders.
+
+// The mean over a pixel, under that line. Finding it takes two probes: one for the region at the
+// pixel's centre, and one for that region's share of a box around it. One loop makes all three
+// lookups, so that their code is there only once.
+fn crisp_pixel(tex: CrispTexture, uv: vec2f, dx: vec2f, dy: vec2f) -> vec4f {
+    var border: vec4f = crisp_all(0.0);
+    if (tex.palette > 0) { border = crisp_fetch(tex.palette); }
+    var asked: CrispTexture = tex;
+    var pixels: f32 = 1.0;
+    var colour: vec4f = crisp_all(0.0);
+    var found: vec4f = crisp_all(0.0);
+    for (var turn: i32 = 0; turn < 3; turn++) {
+        found = crisp_mean(asked, uv, dx * pixels, dy * pixels);
+        if (!(border.z > 0.0)) { return found; }
+        if (turn == 2) { break; }
+        if (turn == 0) { colour = found; }
+        asked.shows = 0.0;
+        asked.probe = step(0.5, found.y) * floor(found.z / max(found.y, 0.5) + 0.5);
+        pixels = f32(turn) * (border.z + 1.0);
+    }
+    var others: f32 = 1.0 - found.x;
+    if (asked.probe == 0.0) { others = found.y; }
+    // A straight border that reaches so far into the box has a line that reaches as far into the pixel.
+    var covered: f32 = clamp(others * pixels, 0.0, min(border.z, 1.0)) * border.y;
+    return mix(colour, vec4f(crisp_linear(crisp_unpacked(border.x)), 1.0), covered);
 }
 
 // The entry points. `id` is a texture's place in the index. Results are premultiplied, and in

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::budget::{too_small, within_budget};
 use super::pages::Pages;
-use super::{Baked, Input, Options, Size, fbt, picture, silmap, tints};
+use super::{Baked, Input, Options, Size, fbt, load, picture, silmap, tints};
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
-use crate::guard::spelling::{MAX_BYTES, SIZE, TINT};
+use crate::guard::spelling::{MAX_BYTES, REGIONS, SIZE, TINT, TINT_MASK, phrase};
 use crate::source::{Report, reporting, text};
 use crate::{Encoding, Error, Fbt, Layout, Result, Silmap, Texture};
 
@@ -42,6 +42,9 @@ impl Art<'_> {
             if !(fbt.tints().is_empty() && options.tints.is_empty()) {
                 report.warn("a .silmap cannot have tints, so their colours are fixed; use a .fbt to change them");
             }
+            if !fbt.regions().is_empty() || options.regions {
+                report.warn("a .silmap cannot have regions, so their colours are fixed; use a .fbt to change them");
+            }
             let grid = silmap_grid(&fbt.layout(), own_side, options, report)?;
             silmap::bake(&fbt, grid, options, report)
         })
@@ -55,10 +58,20 @@ impl Art<'_> {
         if let Self::File(input) = self {
             crate::container::check_contents(&input.bytes)?;
         }
-        if !self.is_drawing() && !options.tints.is_empty() {
-            report.warn(format!("{TINT} is for drawings; an image keeps its colours"));
+        tints::check(options)?;
+        match (self.is_drawing(), options.tint_mask.is_some()) {
+            (false, false) if !options.tints.is_empty() => report.warn(format!(
+                "{TINT} is for drawings; an image keeps its colours unless {TINT_MASK} says which change"
+            )),
+            (true, true) => report.warn(format!("{TINT_MASK} is for images; a drawing takes {TINT}")),
+            _ => {}
         }
         let (fbt, cause) = match self {
+            Self::Sprite(..) if options.regions => {
+                return Err(Error::Conflict(phrase!(
+                    "the frames of a sheet cannot have regions; leave out {REGIONS}, and recolour them with {TINT_MASK}"
+                )));
+            }
             // A blank frame is part of its animation.
             Self::Sprite(sheet, sprite) => return sheet.bake(sprite, options, report),
             Self::File(input) if self.is_drawing() => {
@@ -71,13 +84,19 @@ impl Art<'_> {
                 let fbt = match &source.squares {
                     Some(squares) if options.encoding == Encoding::Srgb => {
                         let whole = Options { size: None, ..options.clone() };
-                        let mut fbt = picture::of_squares(source.layout, squares, &whole, report)?;
+                        let mut fbt =
+                            picture::of_squares(source.layout, squares, None, &whole, report)?;
                         fbt.settings.drawing_size = source.drawing_size;
                         fbt
                     }
                     _ => within_budget(&source, plan, options, report)?,
                 };
                 (fbt, cause)
+            }
+            Self::File(input) if options.regions => {
+                let source = load::provinces(input, options, report)?;
+                let plan = source.plan(options.grid(&source.layout)?);
+                (within_budget(&source, plan, options, report)?, "every pixel is clear")
             }
             Self::File(input) => (picture::bake(input, options, report)?, "every pixel is clear"),
         };
@@ -109,6 +128,7 @@ impl Art<'_> {
             max_gpu_bytes: None,
             inspect: false,
             tints: Vec::new(),
+            tint_mask: None,
             progress: tell.map(|tell| Arc::new(move |share: f32| tell(0.5 * share)) as _),
             ..options.clone()
         };

@@ -4,11 +4,12 @@ use super::{Input, Options};
 use crate::geometry::Curve;
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
-use crate::guard::spelling::FEATURES;
+use crate::guard::spelling::{FEATURES, REGIONS};
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Rgba8;
+use crate::source::image::Decoding;
 use crate::source::svg::{self, Resources};
-use crate::source::{Colours, Report, Source, image, text};
+use crate::source::{Colours, Report, Scene, Source, image, provinces, text};
 use crate::{Encoding, Fbt, Layout, Result, Rgba, Wrap};
 
 /// A drawing has no pixels of its own, so its longer side counts as this many.
@@ -19,8 +20,16 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
     if options.features.is_some() {
         report.warn(format!("{FEATURES} is for images; an SVG's own outlines are used"));
     }
-    let svg::Drawing { size, outlines, scene, meter, squares } =
-        svg::read(&input.bytes, options.resources(input), options.embedding()?, report)?;
+    let svg::Drawing { size, outlines, scene, meter, squares } = svg::read(
+        &input.bytes,
+        options.resources(input),
+        options.embedding()?,
+        options.regions,
+        report,
+    )?;
+    if options.regions {
+        warn_of_idle_regions(&scene, report);
+    }
     let (width, height) = (size.width(), size.height());
     let drawing_size = Some([width, height]);
     let size = [width, height]
@@ -28,10 +37,43 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
     Ok(Source {
         layout: Layout::new(Extent(size), options.wrap, options.encoding),
         outlines,
-        colours: Colours::Scene(scene),
+        squares: squares.filter(|_| scene.regions.list.is_empty()),
+        colours: Colours::of_scene(scene),
         meter,
-        squares,
         drawing_size,
+    })
+}
+
+fn warn_of_idle_regions(scene: &Scene, report: &Report) {
+    let mut unpainted = scene.regions.unpainted();
+    if scene.regions.list.is_empty() {
+        report.warn(format!(
+            "{REGIONS} has no effect: give an id to each shape or group that is to be one"
+        ));
+    } else if let Some(first) = unpainted.next() {
+        let others = match unpainted.count() {
+            0 => String::new(),
+            count => format!(", and {count} more,"),
+        };
+        report.warn(format!(
+            "the region {:?}{others} cannot be picked or recoloured: only a fill or a stroke on the page can, and not an image or a blur",
+            first.name
+        ));
+    }
+}
+
+/// An image whose colours are the ids of regions. They are taken as the file has them.
+pub(super) fn provinces(input: &Input, options: &Options, report: &Report) -> Result<Source> {
+    let decoding = Decoding { encoding: Encoding::Data, ..options.decoding() };
+    let pixels = image::decode(&input.bytes, decoding, report)?;
+    let (outlines, scene) = provinces::read(&pixels, report)?;
+    Ok(Source {
+        layout: Layout::new(pixels.size, options.wrap, Encoding::Srgb),
+        outlines,
+        colours: Colours::of_scene(scene),
+        meter: Default::default(),
+        squares: None,
+        drawing_size: None,
     })
 }
 
@@ -103,6 +145,7 @@ pub(super) fn picture(
         wrap: [Wrap::Clamp; 2],
         encoding: Encoding::Srgb,
         features: None,
+        regions: false,
         ..options.clone()
     };
     if !text::is_markup(&input.bytes) {

@@ -28,7 +28,7 @@ use crate::{Encoding, Error, Layout, Precision, Result, Wrap};
 /// | `features`, `embedded_as_bare` | [`fbt`], [`silmap`] |
 /// | `key`, `premultiplied` | All that read an image, and `compare::with_source` |
 /// | `font_dirs`, `fonts`, `resource_dir`, `color`, `variables`, `dark`, `symbol` | All that read an SVG: [`fbt`], [`silmap`], [`umb`], `compare::with_source` |
-/// | `tints`, `inspect`, `max_gpu_bytes` | [`fbt`] |
+/// | `tints`, `tint_mask`, `regions`, `inspect`, `max_gpu_bytes` | [`fbt`] |
 /// | `precision`, `nearest` | [`silmap`] |
 ///
 /// [`fbt`]: super::fbt()
@@ -78,6 +78,12 @@ pub struct Options {
     /// Up to three custom properties, or `currentColor`, that stay changeable in a `.fbt`. See
     /// [`Fbt::set_tint`](crate::Fbt::set_tint).
     pub tints: Vec<String>,
+    /// An image of the same size as the one that is baked, which is white where that takes a tint.
+    /// The tint is called `team`, unless `tints` names it. For several, use red, green and blue.
+    pub tint_mask: Option<PathBuf>,
+    /// Whether a `.fbt` keeps regions, which can be recoloured and picked: each element of an SVG that
+    /// has an id, or each colour of an image. See [`Fbt::regions`](crate::Fbt::regions).
+    pub regions: bool,
     /// Whether an SVG is drawn for a dark colour scheme.
     pub dark: bool,
     /// The id of the one symbol, view or other element of an SVG to bake.
@@ -119,6 +125,8 @@ impl Default for Options {
             color: None,
             variables: Vec::new(),
             tints: Vec::new(),
+            tint_mask: None,
+            regions: false,
             dark: false,
             symbol: None,
             max_bytes: None,
@@ -151,6 +159,8 @@ impl fmt::Debug for Options {
             .field("color", &self.color)
             .field("variables", &self.variables)
             .field("tints", &self.tints)
+            .field("tint_mask", &self.tint_mask)
+            .field("regions", &self.regions)
             .field("dark", &self.dark)
             .field("symbol", &self.symbol)
             .field("max_bytes", &self.max_bytes)

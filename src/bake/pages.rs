@@ -2,14 +2,17 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use crate::bake::tints;
 use crate::bake::{Input, Options, picture};
 use crate::geometry::Curve;
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
 use crate::guard::spelling::FEATURES;
+use crate::guard::spelling::TINT_MASK;
 use crate::picture::bitmap::Bitmap;
 use crate::source::Report;
 use crate::source::image::{self, Diagnosis, Hints};
+use crate::source::mask::Masked;
 use crate::source::sheet::{Frame, Packing, Page, Reel, Sprite, Tiling};
 use crate::{Error, Fbt, Result};
 
@@ -23,6 +26,7 @@ pub(crate) struct Pages {
     features: Option<Vec<Curve>>,
     /// Whether the image is an animation's frames in a strip, which all have the same features.
     is_strip: bool,
+    masked: Option<Masked>,
 }
 
 /// A list of frames, and where its pages are.
@@ -113,19 +117,21 @@ impl Pages {
         // A trimmed frame is baked at its whole size.
         let sizes = sprites.iter().map(|(_, sprite)| sprite.untrimmed);
         limits::FRAME_PIXELS.check(sizes.clone().map(|size| size.count() as u64).sum())?;
-        if options.features.is_some() && images.len() > 1 {
+        let over_one = [(FEATURES, &options.features), (TINT_MASK, &options.tint_mask)];
+        if let Some((option, _)) = over_one.iter().find(|own| own.1.is_some() && images.len() > 1) {
             return Err(Error::Input(format!(
-                "{FEATURES} is drawn over one image, and the sheet has {}; pack it as one page",
+                "{option} is drawn over one image, and the sheet has {}; pack it as one page",
                 images.len()
             )));
         }
         let drawn_over = sizes.clone().next().filter(|_| is_strip).unwrap_or(images[0].size);
         let features = picture::features(drawn_over, options, report)?;
+        let masked = tints::masked(&images[0], options, report)?;
         let part_side = sizes.map(Extent::longer).max();
         let diagnosis =
             Diagnosis::of(&images[0], &Hints { part_side, ..options.hints(&file.bytes)? });
         report.diagnose(&diagnosis);
-        Ok(Self { images, diagnosis, sprites, features, is_strip })
+        Ok(Self { images, diagnosis, sprites, features, masked, is_strip })
     }
 
     pub(super) fn pixels_of(&self, frame: usize) -> Bitmap {
@@ -139,10 +145,11 @@ impl Pages {
             true => all.clone(),
             false => sprite.curves(all, self.images[*image].size),
         });
+        let masked = self.masked.as_ref().map(|all| all.cut(|weights| sprite.pixels(weights)));
         picture::from_pixels(
             self.pixels_of(frame),
             &self.diagnosis,
-            drawn.as_deref(),
+            picture::Overlays { drawn, masked },
             options,
             report,
         )

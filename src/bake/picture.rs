@@ -1,7 +1,7 @@
 //! Bakes an image into a feature-based texture.
 
 use super::budget::{gpu_bytes, too_small, too_small_for_gpu, within_budget};
-use super::{Input, Options, load};
+use super::{Input, Options, load, tints};
 use crate::fbt::Settings;
 use crate::fbt::map::sketch::{Pieces, Rounding, Sketch};
 use crate::fbt::paints::{Paint, Paints, Shade};
@@ -13,7 +13,9 @@ use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Rgba8;
 use crate::source::image::samples::Hole;
 use crate::source::image::{self, Diagnosis, Interpretation, Straight};
-use crate::source::{Colours, Report, Source};
+use crate::source::mask::{self, Masked};
+use crate::source::takes::Takes;
+use crate::source::{Change, Colours, Report, Source};
 use crate::{Encoding, Fbt, Layout, Result};
 
 /// The finest mip level of pixel art has a texel for this many squares across.
@@ -24,7 +26,16 @@ pub(super) fn bake(input: &Input, options: &Options, report: &Report) -> Result<
     let pixels = stored(straight, options, report);
     let diagnosis = diagnosed(&pixels, &input.bytes, options, report)?;
     let drawn = features(pixels.size, options, report)?;
-    from_pixels(pixels, &diagnosis, drawn.as_deref(), options, report)
+    let masked = tints::masked(&pixels, options, report)?;
+    from_pixels(pixels, &diagnosis, Overlays { drawn, masked }, options, report)
+}
+
+/// What other files say of an image.
+#[derive(Default)]
+pub(super) struct Overlays {
+    /// Its edges, in texture coordinates.
+    pub drawn: Option<Vec<Curve>>,
+    pub masked: Option<Masked>,
 }
 
 /// The edges that were drawn for an image of this size, if any, in texture coordinates.
@@ -63,15 +74,17 @@ pub(super) fn diagnosed(
 pub(super) fn from_pixels(
     pixels: Bitmap,
     diagnosis: &Diagnosis,
-    drawn: Option<&[Curve]>,
+    Overlays { drawn, masked }: Overlays,
     options: &Options,
     report: &Report,
 ) -> Result<Fbt> {
     let reading = options.reading(pixels.size, diagnosis)?;
-    let picture = reading.read(pixels, drawn, report)?;
+    let picture = reading.read(pixels, drawn.as_deref(), report)?;
     let layout = reading.layout;
     let (chains, samples) = match picture {
-        Interpretation::Squares(squares) => return of_squares(layout, &squares, options, report),
+        Interpretation::Squares(squares) => {
+            return of_squares(layout, &squares, masked.as_ref(), options, report);
+        }
         Interpretation::Curves(chains, samples) => (chains, samples),
     };
     let size = samples.size();
@@ -81,10 +94,21 @@ pub(super) fn from_pixels(
         [u, v, from_u, from_v]
     };
     let holes = samples.holes.iter().map(record).collect();
+    let curves: Vec<Curve> = chains.into_iter().flatten().collect();
+    // The weights are filled in from the image's own edges, so they end where its colours do.
+    let filled = |Masked { tints, weights }| {
+        reading.read(weights, Some(&curves), &Report::default()).map(|weights| (tints, weights))
+    };
+    let colours = match masked.map(filled).transpose()? {
+        Some((tints, Interpretation::Curves(_, weights))) => {
+            Colours::Live(Takes::new([*samples, *weights]), Change::Mask(tints, size))
+        }
+        _ => Colours::Samples(samples),
+    };
     let source = Source {
         layout,
-        outlines: vec![Outline::open(chains.into_iter().flatten().collect())],
-        colours: Colours::Samples(samples),
+        outlines: vec![Outline::open(curves)],
+        colours,
         meter: Default::default(),
         squares: None,
         drawing_size: None,
@@ -98,6 +122,7 @@ pub(super) fn from_pixels(
 pub(super) fn of_squares(
     layout: Layout,
     squares: &Bitmap,
+    masked: Option<&Masked>,
     options: &Options,
     report: &Report,
 ) -> Result<Fbt> {
@@ -109,7 +134,7 @@ pub(super) fn of_squares(
         } else {
             squares.resized(size).map(Rgba8::from)
         };
-        let fbt = of_lattice(layout, samples)?;
+        let fbt = of_lattice(layout, samples, masked)?;
         let (option, refusal) = match (options.max_bytes, options.max_gpu_bytes) {
             (Some(budget), _) if fbt.memory_bytes() > budget => {
                 (MAX_BYTES, too_small(budget, fbt.memory_bytes()))
@@ -128,7 +153,11 @@ pub(super) fn of_squares(
 }
 
 /// One texel of squares.
-fn of_lattice(layout: Layout, Bitmap { size, pixels }: Bitmap) -> Result<Fbt> {
+fn of_lattice(
+    layout: Layout,
+    Bitmap { size, pixels }: Bitmap,
+    masked: Option<&Masked>,
+) -> Result<Fbt> {
     let (grid, density) = (Extent::square(1), size.map(|side| side as f32));
     let shade = Shade {
         first_sample: 0,
@@ -136,12 +165,16 @@ fn of_lattice(layout: Layout, Bitmap { size, pixels }: Bitmap) -> Result<Fbt> {
         origin: density.map(|d| 0.5 / d),
         density,
     };
-    let paints = Paints {
+    let mut paints = Paints {
         shades: [shade].into(),
-        samples: pixels.into(),
+        samples: pixels[..].into(),
         nearest: true,
         ..Paints::default()
     };
+    if let Some(Masked { tints, weights }) = masked {
+        let pairs = pixels.into_iter().zip(weights.resized(size).pixels);
+        mask::tint(&mut paints, tints, pairs.map(|(own, weights)| [own, weights.into()]));
+    }
     let mut sketch = Sketch::default();
     sketch.add_slab(Rect::UNIT, 0.0..1.0, Paint::Shaded(0), &mut []);
     let no_pieces = Pieces { curves: &[], origins: &[], sources: &[] };

@@ -113,7 +113,7 @@ const CURRENT_COLOR_WORDS: [&str; 3] = ["currentcolor", "drop-shadow", "foreigno
 const SCHEME_WORDS: [&str; 6] =
     ["color-scheme", "light-dark", "canvas", "currentcolor", "drop-shadow", "foreignobject"];
 
-pub(crate) static SETTINGS: [Setting; 22] = [
+pub(crate) static SETTINGS: [Setting; 24] = [
     setting(
         names::SIZE,
         BAKES,
@@ -206,6 +206,22 @@ pub(crate) static SETTINGS: [Setting; 22] = [
         Takes::Text("NAME", add_tints),
     )
     .list()
+    .common(),
+    setting(
+        names::TINT_MASK,
+        FBT,
+        Needs::BareImage,
+        "Give an image a tint wherever this one is white, with its shading",
+        Takes::File("FILE.png", |to, file| to.tint_mask = Some(file)),
+    ),
+    setting(
+        names::REGIONS,
+        FBT,
+        Needs::Art,
+        "Keep an SVG's ids, or an image's colours, as regions to recolour and pick",
+        Takes::Nothing(|to, is_on| to.regions = is_on),
+    )
+    .not_with(names::TINT)
     .common(),
     setting(
         names::INSPECT,

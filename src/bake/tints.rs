@@ -1,12 +1,67 @@
-//! Reads a drawing so that some of its colours can be changed after the bake.
+//! Reads art so that some of its colours can be changed after the bake.
+
+use std::sync::Arc;
 
 use super::{Input, Options, load};
 use crate::fbt::tints::{CURRENT_COLOR, MOST_TINTS, tint_name};
-use crate::guard::spelling::{TINT, VAR, phrase};
+use crate::guard::spelling::{REGIONS, TINT, TINT_MASK, VAR, phrase};
+use crate::picture::bitmap::Bitmap;
+use crate::source::image::{AlphaForm, Decoding};
+use crate::source::mask::Masked;
 use crate::source::takes::Takes;
-use crate::source::tints::{TRIED, Tinted};
-use crate::source::{Colours, Report, Source};
+use crate::source::tints::TRIED;
+use crate::source::{Change, Colours, Report, SceneTake, Source, Take, image};
 use crate::{Encoding, Error, Result};
+
+/// The tint of a mask that is given no name.
+const TEAM: &str = "team";
+
+/// Refuses the ways of changing colours that do not go together.
+pub(super) fn check(options: &Options) -> Result<()> {
+    let has_tints = !options.tints.is_empty() || options.tint_mask.is_some();
+    if options.regions && has_tints {
+        return Err(Error::Conflict(phrase!(
+            "a texture has either regions or tints; leave out {REGIONS}, or give an id to what was to be tinted"
+        )));
+    }
+    if options.regions && options.encoding == Encoding::Data {
+        return Err(Error::Conflict(phrase!(
+            "a texture of data cannot have regions; leave out {REGIONS}"
+        )));
+    }
+    Ok(())
+}
+
+/// What the options' mask, if they have one, makes of an image.
+pub(super) fn masked(
+    pixels: &Bitmap,
+    options: &Options,
+    report: &Report,
+) -> Result<Option<Masked>> {
+    let Some(file) = &options.tint_mask else { return Ok(None) };
+    let named = if options.tints.is_empty() { vec![TEAM.into()] } else { options.tints.clone() };
+    let names = names(&Options { tints: named, ..options.clone() })?;
+    report.depend_on(file);
+    let decoding = Decoding { encoding: Encoding::Srgb, alpha: AlphaForm::default() };
+    let mask = Input::open(file).and_then(|mask| image::decode(&mask.bytes, decoding, report));
+    let mask = mask.map_err(|cause| cause.in_file(file))?;
+    if mask.size != pixels.size {
+        let [[width, height], [own_width, own_height]] = [pixels.size.0, mask.size.0];
+        let cause = Error::Input(format!(
+            "it has {own_width}x{own_height} pixels and the image {width}x{height}; give {TINT_MASK} one of the image's size"
+        ));
+        return Err(cause.in_file(file));
+    }
+    for (channel, name) in names.iter().enumerate() {
+        if mask.pixels.iter().all(|pixel| pixel.0.to_le_bytes()[channel] == 0) {
+            let colour = ["white or red", "green", "blue"][channel];
+            report.warn(format!(
+                "the mask leaves nothing for the tint {name}; paint its part {colour}"
+            ));
+        }
+    }
+    Ok(Some(Masked::new(pixels, &mask, &names)))
+}
 
 /// As [`load::drawing`], but once for each take if there are tints.
 pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Result<Source> {
@@ -30,7 +85,9 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
     let [black, primaries, trial] = others;
     match [black.colours, primaries.colours, trial.colours, own.colours] {
         [Colours::Scene(a), Colours::Scene(b), Colours::Scene(c), Colours::Scene(d)] => {
-            let colours = Colours::Tinted(Tinted { names, takes: Takes::new([a, b, c, d]) });
+            let as_drawn = |scene: _| SceneTake { scene: Arc::new(scene), take: Take::AsDrawn };
+            let colours =
+                Colours::Live(Takes::new([a, b, c, d].map(as_drawn)), Change::Tints(names));
             Ok(Source { colours, squares: None, ..black })
         }
         _ => Err(Error::Conflict("only a drawing can have tints")),

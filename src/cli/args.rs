@@ -287,7 +287,10 @@ pub struct RenderArgs {
     /// Give a tint another colour
     #[arg(long, value_name = "NAME=COLOR", value_parser = variable, allow_hyphen_values = true)]
     pub var: Vec<(String, String)>,
-    /// The same for the tint currentColor. With --on, and no such tint, it is --colour
+    /// Recolour regions, or tints, from {"id": "#rrggbb"}
+    #[arg(long, value_name = "FILE.json", requires = "texture")]
+    pub palette: Option<PathBuf>,
+    /// The same as --var for the tint currentColor. With --on, and no such tint, it is --colour
     #[arg(long, value_name = "COLOR", hide_short_help = true)]
     pub color: Option<String>,
     /// Print the curves tested and solved for each lookup

@@ -130,7 +130,9 @@ impl Asked<'_> {
 
     /// Each flag that names a variable, and that name.
     fn variables(&self) -> impl Iterator<Item = (OptionName, &str)> {
-        let tints = self.options.tints.iter().map(|name| (TINT, tint_name(name)));
+        // With a mask, they name its parts.
+        let named = self.options.tints.iter().filter(|_| self.options.tint_mask.is_none());
+        let tints = named.map(|name| (TINT, tint_name(name)));
         tints.chain(self.options.variables.iter().map(|(name, _)| (VAR, tint_name(name))))
     }
 

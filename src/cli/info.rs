@@ -67,7 +67,8 @@ pub fn describe(texture: &AnyTexture) -> Value {
                 "texels": { "empty": stats.empty, "two_regions": stats.two_regions, "busier": stats.busier },
                 "busiest_texel": { "at": stats.busiest, "regions": stats.busiest_regions, "curves": stats.busiest_curves },
                 "longest_band": stats.longest_band,
-                "tints": crate::export::index::tints(fbt.tints()),
+                "tints": crate::export::entries::tints(fbt.tints()),
+                "regions": crate::export::entries::regions(fbt.regions(), &fbt.region_places()),
             });
             (fbt.memory_parts(), own)
         }
@@ -147,6 +148,7 @@ fn as_text(description: &Value) -> String {
                     tints.iter().map(tint).collect::<Vec<_>>().join(", ")
                 }
             }
+            Value::Array(regions) if key == "regions" => regions.len().to_string(),
             _ => plain(value, if key == "wrap" { "," } else { "x" }),
         };
         let label = match key.as_str() {

@@ -21,6 +21,7 @@ mod jobs;
 mod names;
 mod neighbours;
 mod ours;
+mod palette;
 mod paths;
 mod render;
 mod svg;

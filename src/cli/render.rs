@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::args::RenderArgs;
-use super::{Console, Failure, InFile, Outcome, files, values};
+use super::{Console, Failure, InFile, Outcome, files, palette, values};
 use crate::bake::settings::encoding;
 use crate::fbt::tints::CURRENT_COLOR;
 use crate::geometry::point;
@@ -99,7 +99,7 @@ impl RenderArgs {
     fn inputs(&self) -> impl Iterator<Item = &Path> {
         let flags = &self.model;
         let maps = [&flags.bump, &flags.displace, &flags.normal_map, &flags.environment];
-        let others = [&self.texture, &self.on, &flags.mask, &flags.second];
+        let others = [&self.texture, &self.on, &self.palette, &flags.mask, &flags.second];
         let materials = flags.material.iter().map(|(_, path)| path);
         maps.into_iter().chain(others).flatten().chain(materials).map(PathBuf::as_path)
     }
@@ -110,7 +110,13 @@ pub fn run(args: &RenderArgs, console: &Console) -> Outcome {
     files::check_outputs([args.output.as_path()].into_iter().chain(report), args.inputs())?;
     let load = |path: &PathBuf| -> Outcome<AnyTexture> {
         let texture = files::texture(path, encoding(args.data), console)?;
-        Ok(args.tinted(texture).in_file(path)?)
+        let mut texture = args.tinted(texture).in_file(path)?;
+        if let Some(file) = &args.palette {
+            files::read(file)
+                .and_then(|json| palette::apply(&json.bytes, &mut texture))
+                .in_file(file)?;
+        }
+        Ok(texture)
     };
     if args.texture.is_none() && !args.var.is_empty() {
         return Err(Failure::Usage("--var sets a texture's tint; give a texture".into()));

@@ -2,9 +2,8 @@
 
 use serde_json::{Value, json};
 
+use super::entries::entries;
 use super::glue::{Glue, Target};
-use crate::Tint;
-use crate::gpu::{Atlas, Entry};
 
 pub(super) fn index(glue: &Glue) -> Value {
     let mut entries = entries(glue.names, glue.atlas);
@@ -27,26 +26,4 @@ pub(super) fn index(glue: &Glue) -> Value {
         "variant": glue.atlas.variant().to_string(),
         "textures": entries,
     })
-}
-
-pub(crate) fn tints(tints: &[Tint]) -> Value {
-    let describe = |Tint { name, colour: [r, g, b] }: &Tint| json!({ "name": name, "color": format!("#{r:02x}{g:02x}{b:02x}") });
-    tints.iter().map(describe).collect()
-}
-
-pub(super) fn entries(names: &[String], atlas: &Atlas) -> Vec<Value> {
-    let describe = |(id, entry): (usize, &Entry)| {
-        json!({
-            "name": names[id],
-            "id": id,
-            "format": entry.format,
-            "size": entry.layout.size,
-            "encoding": format!("{:?}", entry.layout.encoding).to_lowercase(),
-            "memory_bytes": entry.memory_bytes,
-            "gpu_bytes": entry.gpu_bytes,
-            "variant": entry.variant.to_string(),
-            "tints": tints(&entry.tints),
-        })
-    };
-    atlas.entries().iter().enumerate().map(describe).collect()
 }

@@ -14,11 +14,13 @@
 //! # Ok::<(), crisptex::Error>(())
 //! ```
 
+pub(crate) mod entries;
 mod escape;
 mod glue;
-pub(crate) mod index;
+mod index;
 mod ktx;
 pub(crate) mod materials;
+mod scripts;
 mod svg;
 #[cfg(test)]
 mod tests;

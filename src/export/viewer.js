@@ -1,4 +1,4 @@
-'use strict';
+/* global pick */
 const $ = (id) => document.getElementById(id);
 const content = JSON.parse($('content').textContent);
 const canvas = document.querySelector('canvas');
@@ -36,6 +36,17 @@ function under({ clientX, clientY }) {
   const tilt = ($('tilt').value * Math.PI) / 180;
   const depth = Math.max(Math.cos(tilt) + (y * Math.sin(tilt)) / 1.2, 0.05);
   return [x * Math.cos(tilt), y].map((v, i) => (v / depth) * scale()[i]);
+}
+
+const pictureOf = ({ size: [width, height], texels }) => ({ width, height, bytes: bytes(texels) });
+const pictures = { index: content, data: pictureOf(content.data), sheet: pictureOf(content.sheet) };
+
+// Names the region under a pointer.
+function nameRegion(event) {
+  const { regions, tiles } = current();
+  const uv = under(event).map((offset, i) => view.centre[i] + offset);
+  const isOnArt = uv.every((value, i) => tiles[i] || (value >= 0 && value <= 1));
+  $('region').textContent = (regions && isOnArt && pick(pictures, current(), ...uv).region?.name) || '';
 }
 
 // Zooms, and moves what was under one pointer position to another.
@@ -89,21 +100,21 @@ function chosenTints() {
 
 function start(gl) {
   const textures = UNITS.map(() => gl.createTexture());
-  const upload = (name, { size, texels }, format, type, Numbers, filter) => {
-    if (Math.max(...size) > gl.getParameter(gl.MAX_TEXTURE_SIZE)) throw new Error('the textures are too large for this GPU');
+  const upload = (name, { width, height, bytes: texels }, format, type, Numbers, filter) => {
+    if (Math.max(width, height) > gl.getParameter(gl.MAX_TEXTURE_SIZE)) throw new Error('the textures are too large for this GPU');
     const unit = UNITS.indexOf(name);
     gl.activeTexture(gl.TEXTURE0 + unit);
     gl.bindTexture(gl.TEXTURE_2D, textures[unit]);
-    gl.texImage2D(gl.TEXTURE_2D, 0, format, ...size, 0, gl.RGBA, type, new Numbers(bytes(texels).buffer));
+    gl.texImage2D(gl.TEXTURE_2D, 0, format, width, height, 0, gl.RGBA, type, new Numbers(texels.buffer));
     for (const which of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER]) gl.texParameteri(gl.TEXTURE_2D, which, filter);
   };
-  upload('crisp_data', content.data, gl.RGBA32F, gl.FLOAT, Float32Array, gl.NEAREST);
-  if (content.sheet_format === 'srgb8') upload('crisp_sheet', content.sheet, gl.SRGB8_ALPHA8, gl.UNSIGNED_BYTE, Uint8Array, gl.LINEAR);
-  else upload('crisp_sheet', content.sheet, gl.RGBA16F, gl.HALF_FLOAT, Uint16Array, gl.LINEAR);
+  upload('crisp_data', pictures.data, gl.RGBA32F, gl.FLOAT, Float32Array, gl.NEAREST);
+  if (content.sheet_format === 'srgb8') upload('crisp_sheet', pictures.sheet, gl.SRGB8_ALPHA8, gl.UNSIGNED_BYTE, Uint8Array, gl.LINEAR);
+  else upload('crisp_sheet', pictures.sheet, gl.RGBA16F, gl.HALF_FLOAT, Uint16Array, gl.LINEAR);
 
   const choose = () => {
     const { name, format, gpu_bytes: memory, bitmap, tiles, is_source: isSource } = current();
-    upload('bitmap', bitmap, gl.RGBA8, gl.UNSIGNED_BYTE, Uint8Array, gl.LINEAR);
+    upload('bitmap', pictureOf(bitmap), gl.RGBA8, gl.UNSIGNED_BYTE, Uint8Array, gl.LINEAR);
     gl.generateMipmap(gl.TEXTURE_2D);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.LINEAR_MIPMAP_LINEAR);
     [gl.TEXTURE_WRAP_S, gl.TEXTURE_WRAP_T].forEach((axis, i) => gl.texParameteri(gl.TEXTURE_2D, axis, tiles[i] ? gl.REPEAT : gl.CLAMP_TO_EDGE));
@@ -113,6 +124,7 @@ function start(gl) {
     $('own').textContent = `${name}, ${kib(memory)} on the GPU`;
     $('rival').textContent = `${bitmap.size.join('×')} ${isSource ? 'source, smoothly enlarged' : 'bitmap'}, ${kib(bitmap.bytes)}`;
     $('cost').hidden = true;
+    $('region').textContent = '';
     $('tints').replaceChildren(...current().tints.map(tintPicker));
     $('relief-choice').hidden = format !== 'umb';
     Object.assign(view, { centre: [0.5, 0.5], zoom: 1 });
@@ -148,6 +160,7 @@ function start(gl) {
   });
   for (const kind of ['pointerup', 'pointercancel']) on(canvas, kind, (event) => pointers.delete(event.pointerId));
   on(canvas, 'pointermove', (event) => {
+    nameRegion(event);
     const last = pointers.get(event.pointerId);
     if (!last) return false;
     const other = [...pointers.values()].find((pointer) => pointer !== last);

@@ -4,8 +4,9 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde_json::json;
 
+use super::entries;
 use super::escape::script_literal;
-use super::index;
+use super::scripts::{PICKING, joined, private};
 use crate::gpu::template::filled;
 use crate::gpu::{Atlas, Language, Picture};
 use crate::picture::bitmap::Bitmap;
@@ -18,7 +19,7 @@ pub(super) fn page(
     sources: &[Option<Bitmap>],
     atlas: &Atlas,
 ) -> Result<String> {
-    let mut entries = index::entries(names, atlas);
+    let mut entries = entries::entries(names, atlas);
     for (i, (entry, texture)) in entries.iter_mut().zip(textures).enumerate() {
         let source = sources.get(i).and_then(Option::as_ref);
         let bitmap = match source {
@@ -46,9 +47,11 @@ pub(super) fn page(
         "view": include_str!("viewer.frag"),
         "trial": include_str!("trial.frag"),
     });
-    let script = concat!(include_str!("viewer.js"), "\n", include_str!("trial.js"));
+    let script =
+        joined(&PICKING, private) + include_str!("viewer.js") + "\n" + include_str!("trial.js");
+    let script = format!("'use strict';\n{script}");
     Ok(filled(
         include_str!("viewer.html"),
-        &[("content", &script_literal(&content)), ("script", script)],
+        &[("content", &script_literal(&content)), ("script", &script)],
     ))
 }

@@ -4,12 +4,16 @@
 
 pub(crate) mod index;
 pub(crate) mod map;
+pub(crate) mod members;
 pub(crate) mod paints;
+mod regions;
 pub(crate) mod thrift;
 pub(crate) mod tints;
 pub(crate) mod wire;
 
 pub use index::{FbtStats, LookupCost};
+pub use members::Region;
+pub use regions::{Pick, RegionPlace};
 pub use tints::Tint;
 
 use std::sync::{Arc, OnceLock};

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::members::{Member, Region, RegionNumber, inherited_colours};
 use super::tints::{Blend, Tint};
 use crate::geometry::Rect;
 use crate::geometry::extent::Extent;
@@ -45,8 +46,12 @@ pub(crate) struct Paints {
     pub shades: Arc<[Shade]>,
     pub samples: Arc<[Rgba8]>,
     pub tints: Vec<Tint>,
-    /// One for each sample if colours can change, and else none.
+    /// One for each sample if there are tints, and else none.
     pub blends: Arc<[Blend]>,
+    /// There are none if there are tints.
+    pub regions: Arc<[Region]>,
+    /// One for each sample if there are regions, and else none.
+    pub members: Arc<[Member]>,
     /// Whether shades show each sample as a square, as pixel art wants.
     pub nearest: bool,
 }
@@ -95,19 +100,61 @@ impl Shade {
 }
 
 impl Paints {
-    /// Whether each sample has a blend.
-    pub(crate) fn can_change(&self) -> bool {
-        !self.tints.is_empty()
-    }
-
-    /// Makes the samples from the blends and the tints.
-    pub(crate) fn mix_samples(&mut self) {
-        self.samples = self.blends.iter().map(|blend| blend.mixed(&self.tints)).collect();
-    }
-
     /// All that must be equal for two samples to be one.
-    pub fn key(&self, sample: u32) -> (Rgba8, Option<Blend>) {
-        (self.samples[sample as usize], self.blends.get(sample as usize).copied())
+    pub fn key(&self, sample: u32) -> ([Rgba8; 2], RegionNumber) {
+        (self.planes(sample as usize), self.region_of(Paint::Flat(sample)))
+    }
+
+    /// Whether the samples are mixed from two planes.
+    pub fn can_change(&self) -> bool {
+        !self.tints.is_empty() || !self.regions.is_empty()
+    }
+
+    /// What a sample is mixed from. A fixed one is its first plane.
+    pub fn planes(&self, sample: usize) -> [Rgba8; 2] {
+        match (self.blends.get(sample), self.members.get(sample)) {
+            (Some(blend), _) => [blend.base, blend.weights],
+            (_, Some(member)) => [member.baked, member.response],
+            _ => [self.samples[sample], Rgba8(0)],
+        }
+    }
+
+    /// Makes the samples from the tints, or from the regions' colours.
+    pub fn mix_samples(&mut self) {
+        let colours = inherited_colours(&self.regions, |index| self.regions[index].colour);
+        let of_members = self.members.iter().map(|member| member.mixed(&colours));
+        let of_blends = self.blends.iter().map(|blend| blend.mixed(&self.tints));
+        self.samples = of_members.chain(of_blends).collect();
+    }
+
+    /// The same, with no colour from a palette.
+    pub fn as_baked(&self) -> Self {
+        let mut paints = self.clone();
+        if !self.members.is_empty() {
+            paints.samples = self.members.iter().map(|member| member.baked).collect();
+        }
+        paints
+    }
+
+    pub fn region_of(&self, paint: Paint) -> RegionNumber {
+        self.members.get(self.samples_of(paint).start).map_or(RegionNumber::NONE, |own| own.region)
+    }
+
+    /// How a paint follows its region at a position in texels.
+    pub fn member_at(&self, paint: Paint, at: [f32; 2]) -> Member {
+        let [baked, response] = [0, 1].map(|plane| self.plane_at(paint, plane, at).into());
+        Member { region: self.region_of(paint), baked, response }
+    }
+
+    fn plane_at(&self, paint: Paint, plane: usize, at: [f32; 2]) -> Rgba {
+        let read = |sample: usize| Rgba::from(self.planes(sample)[plane]);
+        match paint {
+            Paint::Flat(sample) => read(sample as usize),
+            Paint::Shaded(shade) => {
+                let shade = &self.shades[shade as usize];
+                shade.interpolate(shade.to_samples(at), read)
+            }
+        }
     }
 
     /// The indices of a paint's samples.
@@ -119,7 +166,8 @@ impl Paints {
     }
 
     pub fn memory_bytes(&self) -> usize {
-        size_of_val(&*self.samples) + size_of_val(&*self.blends) + size_of_val(&*self.shades)
+        let mixing = size_of_val(&*self.blends) + size_of_val(&*self.members);
+        size_of_val(&*self.samples) + mixing + size_of_val(&*self.shades)
     }
 
     /// A paint's colour at a position in texels, never in linear light.
@@ -130,22 +178,14 @@ impl Paints {
         }
     }
 
-    /// The most that two paints differ by at a position in texels, whatever the tints are.
+    /// The most that two paints differ by at a position in texels, whatever the tints or the palette.
     pub fn difference(&self, first: Paint, second: Paint, at: [f32; 2]) -> f32 {
-        let of = |sample: &dyn Fn(usize) -> Rgba8| {
-            let [a, b] = [first, second].map(|paint| match paint {
-                Paint::Flat(i) => sample(i as usize).into(),
-                Paint::Shaded(i) => {
-                    let shade = &self.shades[i as usize];
-                    shade.interpolate(shade.to_samples(at), |i| sample(i).into())
-                }
-            });
-            (a - b).peak()
-        };
-        match self.blends.is_empty() {
-            true => of(&|i| self.samples[i]),
-            false => of(&|i| self.blends[i].base) + of(&|i| self.blends[i].weights),
+        if self.region_of(first) != self.region_of(second) {
+            return f32::INFINITY;
         }
+        let gap =
+            |plane| (self.plane_at(first, plane, at) - self.plane_at(second, plane, at)).peak();
+        gap(0) + if self.can_change() { gap(1) } else { 0.0 }
     }
 
     /// A paint's mean over a rectangle of texels, in the layout's working space.
@@ -211,6 +251,9 @@ impl Paints {
     }
 }
 
+/// All that must be equal for two lattices to be one.
+type LatticeKey<'a> = ([u16; 2], &'a [Rgba8], &'a [Blend], &'a [Member]);
+
 /// Gathers some of another's paints, and shares the lattices that repeat.
 pub(crate) struct PaintsBuilder<'a> {
     old: &'a Paints,
@@ -218,7 +261,7 @@ pub(crate) struct PaintsBuilder<'a> {
     /// The old index of each sample.
     samples: Vec<u32>,
     /// The first sample of each lattice.
-    lattices: FxHashMap<([u16; 2], &'a [Rgba8], &'a [Blend]), u32>,
+    lattices: FxHashMap<LatticeKey<'a>, u32>,
 }
 
 impl<'a> PaintsBuilder<'a> {
@@ -239,7 +282,9 @@ impl<'a> PaintsBuilder<'a> {
         }
         let own = shade.samples();
         let blends = self.old.blends.get(own.clone()).unwrap_or_default();
-        let lattice = self.lattices.entry((shade.size, &self.old.samples[own.clone()], blends));
+        let members = self.old.members.get(own.clone()).unwrap_or_default();
+        let key = (shade.size, &self.old.samples[own.clone()], blends, members);
+        let lattice = self.lattices.entry(key);
         shade.first_sample = *lattice.or_insert_with(|| {
             self.samples.extend(own.start as u32..own.end as u32);
             (self.samples.len() - own.len()) as u32
@@ -256,6 +301,7 @@ impl<'a> PaintsBuilder<'a> {
         Paints {
             shades: self.shades.into(),
             samples: old.clone().map(|i| self.old.samples[i]).collect(),
+            members: old.clone().filter_map(|i| self.old.members.get(i).copied()).collect(),
             blends: old.filter_map(|i| self.old.blends.get(i).copied()).collect(),
             ..self.old.clone()
         }

@@ -33,15 +33,33 @@ pub(crate) struct Blend {
 }
 
 impl Blend {
+    /// The blend that gives `own` under these tints, to within `slack`, with as much of `weights` as
+    /// that allows.
+    pub fn anchored(own: Rgba, weights: Rgba, tints: &[Tint], slack: f32) -> Self {
+        // A base cannot be negative, so the weights give way.
+        let rooms =
+            own.0.into_iter().zip(added(weights, tints).0).filter(|(_, added)| *added > 0.0);
+        let room = rooms.map(|(own, added)| (own + slack) / added).fold(1.0, f32::min);
+        let weights = Rgba8::from(weights * room);
+        let base = (own - added(weights.into(), tints)).map(|level| level.max(0.0));
+        Self { base: base.into(), weights }
+    }
+
     pub fn mixed(self, tints: &[Tint]) -> Rgba8 {
-        let mut colour = Rgba::from(self.base);
-        for (tint, weight) in tints.iter().zip(Rgba::from(self.weights).0) {
-            let [r, g, b] = tint.colour;
-            colour += Rgba::from(Rgba8(u32::from_le_bytes([r, g, b, 0]))) * weight;
-        }
+        let colour = Rgba::from(self.base) + added(self.weights.into(), tints);
         // Rounding can carry a channel past alpha.
         colour.map(|channel| channel.min(colour.alpha())).into()
     }
+}
+
+/// What the tints add to a base.
+fn added(weights: Rgba, tints: &[Tint]) -> Rgba {
+    let mut sum = Rgba::CLEAR;
+    for (tint, weight) in tints.iter().zip(weights.0) {
+        let [r, g, b] = tint.colour;
+        sum += Rgba::from(Rgba8(u32::from_le_bytes([r, g, b, 0]))) * weight;
+    }
+    sum
 }
 
 /// The name that a texture has for a tint, which may be given with its dashes.

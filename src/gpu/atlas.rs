@@ -1,6 +1,7 @@
 //! Textures of any formats in one pair of pictures.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use super::constants::{self, HEADER_TEXELS, IS_EXACT, IS_SRGB, KIND_SHIFT, WRAP_V_SHIFT};
 use super::data::{self, Address, Data};
@@ -9,9 +10,10 @@ use super::picture::Picture;
 use super::room::Room;
 use super::shader::{self, Fixed};
 use super::sheet::PORTABLE_SIDE;
-use super::{Alpha, Language, SheetFormat, Variant, fbt, parallel, silmap, umb};
+use super::{Alpha, Language, Palette, Regions, SheetFormat, Variant, fbt, parallel, silmap, umb};
 use crate::container::Kind;
 use crate::guard::limits;
+use crate::guard::spelling::REGIONS;
 use crate::{AnyTexture, Encoding, Error, Layout, Result, Texture, Tint, Wrap};
 
 /// The choices of a repacking.
@@ -39,6 +41,10 @@ pub struct Entry {
     pub variant: Variant,
     /// In the order in which the shader takes them.
     pub tints: Vec<Tint>,
+    /// What a palette can recolour. The list is empty for most textures.
+    pub regions: Regions,
+    /// The width and height of its art, as [`AnyTexture::natural_size`].
+    pub natural_size: [f32; 2],
     /// What it takes on the CPU.
     pub memory_bytes: usize,
     /// Its share of [`Atlas::gpu_bytes`].
@@ -97,6 +103,8 @@ impl Atlas {
                 alpha: Alpha::of(texture),
                 variant: packed.variant,
                 tints: texture.tints().to_vec(),
+                regions: regions_of(texture, &packed),
+                natural_size: texture.natural_size(),
                 memory_bytes: texture.memory_bytes(),
                 gpu_bytes: packer.bytes(sheet_format) - before,
             });
@@ -114,6 +122,22 @@ impl Atlas {
         self.data = data::split(&self.data);
         self.is_split = true;
         share_out(self.gpu_bytes(), &mut self.entries);
+    }
+
+    /// Writes a texture's palette into [`Atlas::data`], and returns the rows of that picture which
+    /// the GPU needs again.
+    ///
+    /// # Errors
+    /// If there is no such texture, or it has no regions.
+    pub fn set_palette(&mut self, id: usize, palette: &Palette) -> Result<Range<u32>> {
+        let regions = self.entries.get(id).map(|entry| &entry.regions);
+        let regions = regions.filter(|regions| !regions.list.is_empty()).ok_or_else(|| {
+            Error::Input(format!("no texture {id} has regions; bake it with {REGIONS}"))
+        })?;
+        regions.write_palette(palette, &mut self.data.bytes);
+        let first = regions.palette_address;
+        let end = first + 1 + regions.list.len() as u32;
+        Ok(first / self.data.size[0]..end.div_ceil(self.data.size[0]))
     }
 
     /// For the binding `crisp_data`: RGBA32F, not filtered.
@@ -185,6 +209,15 @@ pub(crate) fn bytes_alone(texture: &AnyTexture) -> Option<usize> {
         other => other.clone(),
     };
     Atlas::new([texture], &Options::default()).ok().map(|atlas| atlas.gpu_bytes())
+}
+
+fn regions_of(texture: &AnyTexture, packed: &Packed) -> Regions {
+    match (texture, packed.palette) {
+        (AnyTexture::Fbt(fbt), Some(Address(palette_address))) => {
+            Regions { list: fbt.regions().to_vec(), places: fbt.region_places(), palette_address }
+        }
+        _ => Regions::default(),
+    }
 }
 
 fn header_of(id: usize) -> Address {

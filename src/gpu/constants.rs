@@ -97,6 +97,10 @@ shared! {
     FILL_SHIFT: u32 = 6;
     /// Added to the alpha of a flat fill that follows the tints.
     TINTED_FILL: f32 = 2.0;
+    /// The last channel of a flat fill in a region is this plus the region's number.
+    REGION_FILL: f32 = 4.0;
+    /// The bits in a fill's share of a texel of the far raster.
+    SHARE_BITS: u32 = 6;
     /// Two tints that overlap add their product, times 1 plus this much of their sum. That follows
     /// the sRGB curve to about a level.
     OVERLAP_BEND: f32 = 0.42;

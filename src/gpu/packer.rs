@@ -16,6 +16,13 @@ pub(super) struct Packed {
     pub far: MipChain,
     /// The format's own texels of the header.
     pub header: Vec<[f32; 4]>,
+    pub palette: Option<Address>,
+}
+
+impl Packed {
+    pub fn new(variant: Variant, far: MipChain, header: Vec<[f32; 4]>) -> Self {
+        Self { variant, far, header, palette: None }
+    }
 }
 
 /// Mip levels in the sheet.

@@ -97,7 +97,7 @@ impl Stamp {
         Self { texels, border: 0, planes: 1, coding: Coding::AsStored }
     }
 
-    /// The same for a lattice of bases over one of weights.
+    /// The same for a lattice of bases over one of weights, or of baked colours over responses.
     pub fn blended(texels: Bitmap) -> Self {
         Self { planes: 2, ..Self::bare(texels) }
     }

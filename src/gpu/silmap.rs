@@ -23,6 +23,7 @@ pub(super) fn pack(silmap: &Silmap, header: Address, packer: &mut Packer) -> Pac
         variant: Variant::SILMAP | Variant::FINE.when(is_fine),
         far: packer.far_raster(&silmap.mips.levels, silmap.layout()),
         header: vec![[0.0, 0.0, cells.float(), is_fine.into()]],
+        palette: None,
     }
 }
 

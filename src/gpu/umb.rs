@@ -50,6 +50,7 @@ pub(super) fn pack(umb: &Umb, packer: &mut Packer) -> Result<Packed> {
     Ok(Packed {
         variant,
         far,
+        palette: None,
         header: vec![
             levels[0],
             [appearance.light[0], appearance.light[1], appearance.shadow, umb.vertices() as f32],

@@ -33,13 +33,15 @@ impl Variant {
     pub(crate) const EXACT: Self = Self(1 << 9);
     /// A `.fbt` with colours that are chosen at run time.
     pub(crate) const TINTED: Self = Self(1 << 10);
+    /// A `.fbt` whose regions follow a palette.
+    pub(crate) const REGIONS: Self = Self(1 << 11);
     /// Reads every texture.
     pub const ALL: Self = Self((1 << Self::NAMES.len()) - 1);
 
     /// What the shader sources test with `#if`, in the order of the bits.
-    const NAMES: [&str; 11] = [
+    const NAMES: [&str; 12] = [
         "fbt", "shaded", "crowded", "silmap", "fine", "umb", "merged", "squares", "sharp", "exact",
-        "tinted",
+        "tinted", "regions",
     ];
 
     /// This if `needed`, and else nothing.

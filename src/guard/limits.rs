@@ -51,6 +51,11 @@ pub(crate) const FRAME_PIXELS: Limit =
     Limit::new(1 << 26, "pixels in all the frames", || "use fewer or smaller frames");
 pub(crate) const SPRITES: Limit =
     Limit::new(1 << 16, "tiles or frames in a sheet", || "check their size, or split the sheet");
+pub(crate) const REGIONS: Limit = Limit::new(
+    u16::MAX as u64,
+    "regions",
+    || "remove the ids of what need not change, or use fewer colours in an image",
+);
 pub(crate) const DRAWN_FRAMES: Limit =
     Limit::new(1 << 12, "frames of an animated SVG", || "take fewer for each second");
 pub(crate) const IMAGE_SIDE: Limit =

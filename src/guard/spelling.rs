@@ -120,12 +120,14 @@ pub(crate) const MAX_GPU_BYTES: OptionName =
 pub(crate) const PREMULTIPLIED: OptionName =
     OptionName::new("premultiplied", "Options::premultiplied");
 pub(crate) const QUAD: OptionName = OptionName::new("quad", "View::Quad");
+pub(crate) const REGIONS: OptionName = OptionName::new("regions", "Options::regions");
 pub(crate) const RESOURCE_DIR: OptionName =
     OptionName::new("resource-dir", "Options::resource_dir");
 pub(crate) const SIZE: OptionName = OptionName::new("size", "Options::size");
 pub(crate) const SYMBOL: OptionName = OptionName::new("symbol", "Options::symbol");
 pub(crate) const SYMBOLS: OptionName = OptionName::flag("symbols");
 pub(crate) const TINT: OptionName = OptionName::new("tint", "Options::tints");
+pub(crate) const TINT_MASK: OptionName = OptionName::new("tint-mask", "Options::tint_mask");
 pub(crate) const VAR: OptionName = OptionName::new("var", "Options::variables");
 pub(crate) const WRAP: OptionName = OptionName::new("wrap", "Options::wrap");
 pub(crate) const WRAP_REPEAT: OptionName = WRAP.set_to("repeat", "Wrap::Repeat");

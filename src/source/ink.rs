@@ -3,7 +3,7 @@
 use crate::geometry::Rect;
 use crate::geometry::extent::{Extent, Position};
 use crate::guard::meter::Meter;
-use crate::partition::{Cell, Trapezoids};
+use crate::partition::{Cell, Outline, Trapezoids};
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Rgba8;
 use crate::{Result, Rgba, Wrap};
@@ -49,6 +49,12 @@ pub(crate) trait Inks {
 
     /// The lattices that the inks refer to.
     fn finish(self: Box<Self>, meter: &Meter) -> Result<Vec<Lattice>>;
+}
+
+/// Anything that can colour tiles.
+pub(crate) trait Painter: Send + Sync {
+    /// `texels` is what the tile covers.
+    fn inks<'a>(&'a self, outlines: &'a [Outline], plan: Plan, texels: Rect) -> Box<dyn Inks + 'a>;
 }
 
 /// How finely a texture is to be baked.

@@ -3,6 +3,9 @@
 pub(crate) mod image;
 mod ink;
 mod input;
+pub(crate) mod mask;
+pub(crate) mod provinces;
+mod regions;
 mod report;
 mod scene;
 pub(crate) mod sheet;
@@ -17,6 +20,7 @@ pub(crate) use input::walk;
 pub use report::Baked;
 pub use report::capture_parser_warnings;
 pub(crate) use report::{Report, reporting};
+pub(crate) use scene::{Scene, SceneTake, Take};
 
 use crate::fbt::map::sketch::Rounding;
 use crate::fbt::paints::Paints;
@@ -24,12 +28,44 @@ use crate::geometry::Rect;
 use crate::geometry::extent::Extent;
 use crate::guard::meter::Meter;
 use crate::partition::Outline;
-use crate::{Encoding, Layout};
+use crate::{Encoding, Layout, Region, Tint};
+use image::samples::Samples;
+use takes::Takes;
 
 pub(crate) enum Colours {
     Scene(scene::Scene),
-    Tinted(tints::Tinted),
-    Samples(Box<image::samples::Samples>),
+    Samples(Box<Samples>),
+    /// Colours that can change after the bake.
+    Live(Takes, Change),
+}
+
+/// What the takes of a source tell.
+pub(crate) enum Change {
+    /// A drawing's tints, by name.
+    Tints(Vec<String>),
+    Regions(Vec<Region>),
+    /// An image's tints, and how many samples it has.
+    Mask(Vec<Tint>, Extent),
+}
+
+impl Colours {
+    /// Those of a scene, whose regions stay changeable if it has any.
+    pub fn of_scene(scene: Scene) -> Self {
+        let regions = scene.regions.list.clone();
+        match regions.is_empty() {
+            true => Self::Scene(scene),
+            false => Self::Live(regions::takes(scene), Change::Regions(regions)),
+        }
+    }
+
+    /// How many samples an image has. A drawing has none.
+    fn samples(&self) -> Option<Extent> {
+        match self {
+            Self::Samples(samples) => Some(samples.size()),
+            Self::Live(_, Change::Mask(_, size)) => Some(*size),
+            Self::Scene(_) | Self::Live(..) => None,
+        }
+    }
 }
 
 pub(crate) struct Source {
@@ -68,8 +104,8 @@ const MAX_SLACK: f32 = 64.0;
 impl Source {
     /// The plan for a grid, or for the grid that suits the source.
     pub fn plan(&self, grid: Option<Extent>) -> Plan {
-        match &self.colours {
-            Colours::Scene(_) | Colours::Tinted(_) => {
+        match self.colours.samples() {
+            None => {
                 let (grid, fineness) =
                     grid.map_or_else(|| self.grid_for_curves(), |grid| (grid, 0));
                 Plan {
@@ -80,8 +116,7 @@ impl Source {
                     slack: 1.0,
                 }
             }
-            Colours::Samples(samples) => {
-                let size = samples.size();
+            Some(size) => {
                 let lattice =
                     grid.map_or(size, |grid| Extent([0, 1].map(|i| grid[i].min(size[i]))));
                 let grid = grid.unwrap_or_else(|| self.grid_for_samples(size));
@@ -124,15 +159,15 @@ impl Source {
     /// The next plan to try when a texture must shrink to `ratio` of its size; none after the last.
     pub fn coarser(&self, plan: Plan, ratio: f64) -> Option<Plan> {
         let step = ratio.sqrt().clamp(0.7, 0.9);
-        match &self.colours {
+        match self.colours.samples() {
             // A drawing's grid costs only speed, so its colours are the last to give.
-            Colours::Scene(_) | Colours::Tinted(_) => {
+            None => {
                 let side = (f64::from(plan.grid.longer()) * step) as u32;
                 let slack = plan.slack * if side < 24 { 1.5 } else { 1.1 };
                 (slack < MAX_SLACK)
                     .then(|| Plan { slack, ..self.plan(Some(self.layout.extent(side.max(4)))) })
             }
-            Colours::Samples(_) => {
+            Some(_) => {
                 let side = (f64::from(plan.lattice.longer()) * step) as u32;
                 let lattice = self.layout.extent(side);
                 let grid = self.grid_for_samples(lattice);
@@ -144,33 +179,34 @@ impl Source {
 
     /// The next plan whose lattices have fewer samples; none after the last.
     pub fn softer(&self, plan: Plan) -> Option<Plan> {
-        match &self.colours {
-            Colours::Samples(_) => self.coarser(plan, 0.6),
-            _ => (plan.slack < MAX_SLACK).then_some(Plan { slack: 2.0 * plan.slack, ..plan }),
+        match self.colours.samples() {
+            Some(_) => self.coarser(plan, 0.6),
+            None => (plan.slack < MAX_SLACK).then_some(Plan { slack: 2.0 * plan.slack, ..plan }),
         }
     }
 
     /// The most that the finest mip level needs, where the source has a limit.
     pub fn most_mip_size(&self, plan: Plan) -> Option<Extent> {
-        matches!(self.colours, Colours::Samples(_))
-            .then(|| plan.lattice.with_sides(|side| side.div_ceil(PIXELS_PER_TEXEL)))
+        self.colours
+            .samples()
+            .map(|_| plan.lattice.with_sides(|side| side.div_ceil(PIXELS_PER_TEXEL)))
     }
 
     /// Colours for the tile that covers `texels`.
     pub fn inks(&self, plan: Plan, texels: Rect) -> Box<dyn Inks + '_> {
         match &self.colours {
             Colours::Scene(scene) => scene.inks(&self.outlines, self.layout.encoding, plan, texels),
-            Colours::Tinted(tinted) => tinted.takes.inks(&self.outlines, plan, texels),
+            Colours::Live(takes, _) => takes.inks(&self.outlines, plan, texels),
             Colours::Samples(samples) => samples.inks(plan),
         }
     }
 
     /// Most lattices start and end on so many steps across and down the texture.
     pub fn lattice_steps(&self, plan: Plan) -> Extent {
-        match &self.colours {
+        match self.colours.samples() {
             // The centres of samples.
-            Colours::Samples(_) => plan.lattice.with_sides(|side| 2 * side),
-            _ => plan.grid.with_sides(|side| side * ink::LATTICE_STEPS),
+            Some(_) => plan.lattice.with_sides(|side| 2 * side),
+            None => plan.grid.with_sides(|side| side * ink::LATTICE_STEPS),
         }
     }
 
@@ -178,9 +214,9 @@ impl Source {
     pub fn rounding(&self, plan: Plan) -> Rounding {
         let side = f64::from(plan.grid.longer());
         let pixel = side / f64::from(Extent(self.layout.size).longer());
-        let step = match (&self.colours, self.layout.encoding) {
-            (Colours::Samples(_), Encoding::Srgb) => pixel / STEPS_PER_PIXEL,
-            (Colours::Samples(_), _) => pixel / STEPS_PER_DATA_PIXEL,
+        let step = match (self.colours.samples(), self.layout.encoding) {
+            (Some(_), Encoding::Srgb) => pixel / STEPS_PER_PIXEL,
+            (Some(_), _) => pixel / STEPS_PER_DATA_PIXEL,
             _ => return Rounding { coarsest: side / DRAWING_STEPS, finest: 0.0 },
         };
         Rounding { coarsest: step, finest: step }
@@ -188,8 +224,11 @@ impl Source {
 
     /// Gives paints the colours that their inks stand for, where they are not colours themselves.
     pub fn resolve(&self, paints: &mut Paints, report: &Report) {
-        if let Colours::Tinted(tinted) = &self.colours {
-            tinted.resolve(paints, report);
+        let Colours::Live(takes, change) = &self.colours else { return };
+        match change {
+            Change::Tints(names) => tints::resolve(takes, names, paints, report),
+            Change::Regions(regions) => regions::resolve(takes, regions, paints),
+            Change::Mask(tints, _) => mask::resolve(takes, tints, paints),
         }
     }
 }

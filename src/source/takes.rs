@@ -1,4 +1,4 @@
-//! Several takes of one drawing, which differ only in colour, baked as one.
+//! Several takes of one piece of art, which differ only in colour, baked as one.
 //!
 //! A region is kept wherever any take needs it. In place of a colour, each sample is then the index
 //! of its colours in all the takes.
@@ -8,23 +8,22 @@ use std::sync::{Mutex, PoisonError};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::ink::{Ink, Inks, Lattice, Plan};
-use super::scene::Scene;
+use super::ink::{Ink, Inks, Lattice, Painter, Plan};
+use crate::Result;
 use crate::geometry::Rect;
 use crate::geometry::extent::{Extent, Position};
 use crate::guard::meter::Meter;
 use crate::partition::{Cell, Outline, Trapezoids};
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Rgba8;
-use crate::{Encoding, Result};
 
-pub(crate) const TAKES: usize = 4;
+const MOST_TAKES: usize = 4;
 
-/// One thing of each take.
-pub(crate) type Each<T> = [T; TAKES];
+/// One thing of each take. Takes that there are not are clear.
+pub(crate) type Each<T> = [T; MOST_TAKES];
 
 pub(crate) struct Takes {
-    scenes: Box<Each<Scene>>,
+    painters: Vec<Box<dyn Painter>>,
     met: Mutex<Numbered<Each<Rgba8>>>,
 }
 
@@ -32,8 +31,10 @@ pub(crate) struct Takes {
 type Numbered<T> = IndexSet<T, FxBuildHasher>;
 
 impl Takes {
-    pub fn new(scenes: Each<Scene>) -> Self {
-        Self { scenes: Box::new(scenes), met: Mutex::new(Numbered::default()) }
+    pub fn new<const COUNT: usize>(each: [impl Painter + 'static; COUNT]) -> Self {
+        const { assert!(COUNT <= MOST_TAKES) };
+        let painters = each.into_iter().map(|painter| Box::new(painter) as _).collect();
+        Self { painters, met: Mutex::new(Numbered::default()) }
     }
 
     /// The colours that a sample of the bake stands for.
@@ -51,22 +52,21 @@ impl Takes {
         plan: Plan,
         texels: Rect,
     ) -> Box<dyn Inks + 'a> {
-        let each =
-            self.scenes.each_ref().map(|scene| scene.inks(outlines, Encoding::Srgb, plan, texels));
+        let each = self.painters.iter().map(|own| own.inks(outlines, plan, texels)).collect();
         Box::new(TakeInks { takes: self, each, shaded: Numbered::default() })
     }
 }
 
 struct TakeInks<'a> {
     takes: &'a Takes,
-    each: Each<Box<dyn Inks + 'a>>,
+    each: Vec<Box<dyn Inks + 'a>>,
     /// The inks of each region that any take shades.
     shaded: Numbered<Each<Ink>>,
 }
 
 impl TakeInks<'_> {
     fn joined(&mut self, inks: Each<Ink>) -> Ink {
-        let mut colours = [Rgba8::default(); TAKES];
+        let mut colours = [Rgba8::default(); MOST_TAKES];
         for (colour, ink) in colours.iter_mut().zip(inks) {
             match ink {
                 Ink::Flat(flat) => *colour = flat,
@@ -86,7 +86,10 @@ impl Inks for TakeInks<'_> {
     ) -> Option<Vec<Ink>> {
         let painted = self.each.iter_mut().map(|inks| inks.paint(cell, trapezoids, may_refuse));
         let painted: Vec<Vec<Ink>> = painted.collect::<Option<_>>()?;
-        let inks_of = |trapezoid: usize| std::array::from_fn(|take| painted[take][trapezoid]);
+        let ink = |take: usize, trapezoid: usize| {
+            painted.get(take).map_or(Ink::Flat(Rgba8(0)), |inks| inks[trapezoid])
+        };
+        let inks_of = |trapezoid: usize| std::array::from_fn(|take| ink(take, trapezoid));
         Some((0..painted[0].len()).map(|trapezoid| self.joined(inks_of(trapezoid))).collect())
     }
 

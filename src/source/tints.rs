@@ -21,11 +21,6 @@ const MIX_TOLERANCE: f32 = 8.0 * LEVEL;
 /// Lattices run on past their regions, where takes need not agree. So one of this many may miss.
 const SAMPLES_PER_MISS: usize = 50;
 
-pub(crate) struct Tinted {
-    pub names: Vec<String>,
-    pub takes: Takes,
-}
-
 /// One sample: how it follows the tints, and its colour in the last two takes.
 struct Observed {
     blend: Blend,
@@ -34,73 +29,55 @@ struct Observed {
     is_flat: bool,
 }
 
-impl Tinted {
-    /// Gives the paints of a bake from the takes their colours and their tints.
-    pub fn resolve(&self, paints: &mut Paints, report: &Report) {
-        let mut is_flat = vec![true; paints.samples.len()];
-        paints.shades.iter().for_each(|shade| is_flat[shade.samples()].fill(false));
-        let observe = |(i, &sample): (usize, _)| {
-            observed(self.takes.colours(sample), self.names.len(), is_flat[i])
-        };
-        let mut samples: Vec<Observed> = paints.samples.iter().enumerate().map(observe).collect();
-        let tinted = |colours: [[u8; 3]; MOST_TINTS]| -> Vec<Tint> {
-            self.names
-                .iter()
-                .zip(colours)
-                .map(|(name, colour)| Tint { name: name.clone(), colour })
-                .collect()
-        };
-        let trial = tinted(TRIED[2]);
-        paints.tints = tinted(own_colours(&samples, &trial));
-        let is_linear = mix_gives(&samples, &trial, |sample| sample.trial);
-        if !is_linear {
-            samples.iter_mut().for_each(|sample| sample.anchor(&paints.tints));
+/// Gives the paints of a bake from the takes their colours and their tints.
+pub(super) fn resolve(takes: &Takes, names: &[String], paints: &mut Paints, report: &Report) {
+    let mut is_flat = vec![true; paints.samples.len()];
+    paints.shades.iter().for_each(|shade| is_flat[shade.samples()].fill(false));
+    let observe =
+        |(i, &sample): (usize, _)| observed(takes.colours(sample), names.len(), is_flat[i]);
+    let mut samples: Vec<Observed> = paints.samples.iter().enumerate().map(observe).collect();
+    let tinted = |colours: [[u8; 3]; MOST_TINTS]| -> Vec<Tint> {
+        names
+            .iter()
+            .zip(colours)
+            .map(|(name, colour)| Tint { name: name.clone(), colour })
+            .collect()
+    };
+    let trial = tinted(TRIED[2]);
+    paints.tints = tinted(own_colours(&samples, &trial));
+    let is_linear = mix_gives(&samples, &trial, |sample| sample.trial);
+    if !is_linear {
+        // The mix cannot be exact for all tints, so it is made so for the drawing's own.
+        for Observed { blend, own, .. } in &mut samples {
+            *blend = Blend::anchored(*own, blend.weights.into(), &paints.tints, 0.0);
         }
-        paints.blends = samples.iter().map(|sample| sample.blend).collect();
-        paints.mix_samples();
+    }
+    paints.blends = samples.iter().map(|sample| sample.blend).collect();
+    paints.mix_samples();
 
-        let is_used = |i: usize| samples.iter().any(|sample| weights(sample)[i] > 0.0);
-        for (_, name) in self.names.iter().enumerate().filter(|&(i, _)| !is_used(i)) {
-            report.warn(format!(
+    let is_used = |i: usize| samples.iter().any(|sample| weights(sample)[i] > 0.0);
+    for (_, name) in names.iter().enumerate().filter(|&(i, _)| !is_used(i)) {
+        report.warn(format!(
                 "the tint {name} colours nothing that shows; use it as a fill, a stroke or a gradient's stop, and set it nowhere but on the root"
             ));
-        }
-        if !is_linear {
-            report.warn("a blend mode, filter, mask or colour function works on a tint, so other colours for it will be only roughly right; keep to normal blending there");
-        } else if !mix_gives(&samples, &paints.tints, |sample| sample.own) {
-            report.warn(format!("a tint is translucent, or has different colours in different places, and now has one opaque colour; choose that with {VAR} or {COLOR}"));
-        }
-        // An unused tint is kept only to hold a later one in its place, which shaders go by.
-        paints
-            .tints
-            .truncate((0..paints.tints.len()).rfind(|&i| is_used(i)).map_or(0, |last| last + 1));
-        if paints.tints.is_empty() {
-            paints.blends = Default::default();
-        }
+    }
+    if !is_linear {
+        report.warn("a blend mode, filter, mask or colour function works on a tint, so other colours for it will be only roughly right; keep to normal blending there");
+    } else if !mix_gives(&samples, &paints.tints, |sample| sample.own) {
+        report.warn(format!("a tint is translucent, or has different colours in different places, and now has one opaque colour; choose that with {VAR} or {COLOR}"));
+    }
+    // An unused tint is kept only to hold a later one in its place, which shaders go by.
+    paints
+        .tints
+        .truncate((0..paints.tints.len()).rfind(|&i| is_used(i)).map_or(0, |last| last + 1));
+    if paints.tints.is_empty() {
+        paints.blends = Default::default();
     }
 }
 
 impl Observed {
     fn misses(&self, take: Rgba, tints: &[Tint]) -> bool {
         (take - self.blend.mixed(tints).into()).peak() > MIX_TOLERANCE
-    }
-
-    /// Makes the mix exact for the drawing's own tints, where it cannot be for all.
-    fn anchor(&mut self, own_tints: &[Tint]) {
-        let weights = Rgba::from(self.blend.weights);
-        let added = |weights: Rgba| {
-            let tints = own_tints.iter().zip(weights.0);
-            tints.fold(Rgba::CLEAR, |sum, (Tint { colour, .. }, weight)| {
-                let [r, g, b] = colour.map(|level| f32::from(level) * LEVEL);
-                sum + Rgba([r, g, b, 0.0]) * weight
-            })
-        };
-        // A base cannot be negative, so the weights give way.
-        let rooms = self.own.0.into_iter().zip(added(weights).0).filter(|(_, added)| *added > 0.0);
-        let room = rooms.map(|(own, added)| own / added).fold(1.0, f32::min);
-        let weights = Rgba8::from(weights * room);
-        let base = (self.own - added(weights.into())).map(|level| level.max(0.0));
-        self.blend = Blend { base: base.into(), weights };
     }
 }
 

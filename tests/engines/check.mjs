@@ -1,5 +1,5 @@
 // Checks the exports in real engines. Run it with `just engines`.
-//   check.mjs [files|shaders|zoom|seams|patches|tints|ordinary|materials|package|pixi|vite|styles|godot|viewer]...
+//   check.mjs [files|shaders|zoom|seams|patches|tints|regions|ordinary|materials|package|pixi|vite|styles|godot|viewer]...
 //                                               the checks; all of them by default
 //   check.mjs all-materials                     every slot of every material, on each back end, by export and by load
 //   check.mjs art FOLDER...                     the .fbt shaders on every SVG and PNG in the folders
@@ -7,6 +7,7 @@
 //   check.mjs bench [FOLDER]                    fetches, memory, first frames and frame times
 //   check.mjs icons FOLDER [FLAG]...            a screen full of icons at each size; the flags go to `export`
 //   check.mjs download FOLDER                   what a web game fetches for that art, and how long it repacks
+//   check.mjs maps [SVG]...                     maps with regions, against the same in fixed colours
 //   check.mjs sprites FOLDER                    5,000 moving sprites of that art in PixiJS, against a bitmap atlas
 import fs from 'node:fs';
 import path from 'node:path';
@@ -20,6 +21,7 @@ import { checkOrdinary } from './ordinary.mjs';
 import { checkPackage } from './package.mjs';
 import { checkPatches } from './patches.mjs';
 import { benchmarkSprites, checkPixi } from './pixi.mjs';
+import { benchmarkRegions, checkRegions } from './regions.mjs';
 import { checkScene } from './scene.mjs';
 import { checkSeams } from './seams.mjs';
 import { checkStyles } from './styles.mjs';
@@ -51,6 +53,7 @@ function ownTextures() {
     bake('tiled.fbt', art('art/stripes.svg'), [0.999, 0.999], '--wrap', 'repeat'),
     bake('squares.fbt', art('art/badge.png'), [0.42, 0.3], '--edges', 'pixels'),
     bake('shield.fbt', art('art/shield.svg'), [0.5, 0.7], '--tint', 'team,trim'),
+    bake('island.fbt', art('maps/island.svg'), [0.5, 0.45], '--regions'),
     bake('sparse.umb', art('patches/autumn.toml'), [0.3, 0.6], '--count', 3000, '--coverage', 0.2),
     bake('morph.umb', art('patches/autumn.toml'), [0.3, 0.6], '--levels', 'morph', '--background', art('art/stripes.svg')),
   ];
@@ -119,6 +122,8 @@ if (wanted[0] === 'art') {
   await checkMaterials(true);
 } else if (wanted[0] === 'download') {
   await benchmarkDownload(path.resolve(wanted[1]));
+} else if (wanted[0] === 'maps') {
+  await benchmarkRegions(wanted.slice(1));
 } else if (wanted[0] === 'sprites') {
   await benchmarkSprites(path.resolve(wanted[1]));
 } else if (wanted[0] === 'icons') {
@@ -128,7 +133,7 @@ if (wanted[0] === 'art') {
 } else {
   const textures = ownTextures();
   const oneOfEach = textures.slice(0, 3).map(({ file }) => file);
-  const checks = { files: () => checkFiles(textures), shaders: () => checkShaders('own', textures), zoom: () => [...textures.slice(0, 4), { ...textures[3], flags: ['--exact'] }].forEach(checkZoom), seams: checkSeams, patches: checkPatches, tints: checkTints, ordinary: checkOrdinary, materials: () => checkMaterials(false), package: () => checkPackage(textures), pixi: checkPixi, vite: checkVite, styles: checkStyles, godot: () => checkGodot(oneOfEach, 'shield.fbt'), viewer: () => checkViewer(oneOfEach, 'shield.fbt') };
+  const checks = { files: () => checkFiles(textures), shaders: () => checkShaders('own', textures), zoom: () => [...textures.slice(0, 4), { ...textures[3], flags: ['--exact'] }].forEach(checkZoom), seams: checkSeams, patches: checkPatches, tints: checkTints, regions: checkRegions, ordinary: checkOrdinary, materials: () => checkMaterials(false), package: () => checkPackage(textures), pixi: checkPixi, vite: checkVite, styles: checkStyles, godot: () => checkGodot(oneOfEach, 'shield.fbt'), viewer: () => checkViewer(oneOfEach, 'shield.fbt') };
   for (const name of wanted.length ? wanted : Object.keys(checks)) await checks[name]();
 }
 if (wanted[0] !== 'bench') console.log(`engines: ${tally.passed} passed, ${tally.failed} failed`);

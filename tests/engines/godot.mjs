@@ -73,6 +73,10 @@ func _ready():
 			node.set(key, one.later[key])
 		if one.has("team"):
 			node.get("material" if node is CanvasItem else "material_override").set_shader_parameter("crisp_tint_1", Color(one.team))
+		if one.has("palette"):
+			var palette = load("res://art/atlas_palette.gd").new("island")
+			for region in one.palette:
+				palette.set_color(region, Color(one.palette[region]))
 		for i in 3:
 			await RenderingServer.frame_post_draw
 		print("drawn " + one.name)
@@ -97,7 +101,11 @@ function pack(files) {
 
 export async function checkGodot(textures, tinted) {
   crisptex('fbt', path.join(root, 'testdata/art/stripes.svg'), '--data', '-o', 'data.fbt');
-  const all = [...textures, 'data.fbt', tinted];
+  const all = [...textures, 'data.fbt', tinted, 'island.fbt'];
+  const palette = { Hazel: '#c8372d', Maple: '#2c63c7', Thorn: '#101010' };
+  const island = fs.readFileSync(path.join(root, 'testdata/maps/island.svg'), 'utf8');
+  fs.writeFileSync(path.join(scratch, 'taken.svg'), island.replace(/id="(\w+)" fill="([^"]+)"/g, (_, id, own) => `fill="${palette[id] ?? own}"`));
+  crisptex('fbt', 'taken.svg', '-o', 'taken.fbt');
   crisptex('fbt', path.join(root, 'testdata/art/shield.svg'), '--var', 'team=#2080c0', '-o', 'blue.fbt');
   // Another target has the folder first, and the plain names.
   crisptex('export', textures[0], '--name', 'atlas', '--target', 'three', '--out-dir', 'godot');
@@ -120,6 +128,7 @@ export async function checkGodot(textures, tinted) {
     one(0, '_sprite', 'Sprite3D', { turn: 180, script: true, later: { double_sided: false }, shown: 0, how: ' that has one side' }),
     ...[1, 2].map((billboard) => one(0, '_sprite', 'Sprite3D', { turn: 70, script: true, later: { billboard }, how: ` as billboard ${billboard}` })),
     ...[['', 'MeshInstance3D'], ['_2d', 'Sprite2D']].map(([suffix, node]) => one(4, suffix, node, { team: '#2080c0', file: 'blue.fbt', how: ' with a tint' })),
+    one(5, '_2d', 'ColorRect', { palette, file: 'taken.fbt', how: ' with a palette' }),
     one(0, '_2d', 'TextureRect', { tint: 0.5 }),
     one(2, '_2d', 'ColorRect', { hdr: true, how: ' in an HDR viewport' }),
     // The Compatibility renderer keeps even that encoded, so the sign of linear light is given by hand.

@@ -11,7 +11,12 @@ export async function checkScene(picture) {
     const fetched = await page.evaluate(() => performance.getEntriesByType('resource').reduce((sum, { decodedBodySize }) => sum + decodedBodySize, 0));
     check('the scene is under 3 MB, uncompressed and with three.js', fetched < 3e6, `${(fetched / 1e6).toFixed(2)} MB`);
     await page.screenshot({ path: picture, quality: 85 });
-    let last = readPng(await page.screenshot());
+    const untaken = readPng(await page.screenshot());
+    await page.mouse.click(440, 135);
+    await page.waitForSelector('#said:has-text("is taken")');
+    let last = readPng(await page.screenshot({ path: path.join(scratch, 'taken.png') }));
+    const reddened = last.filter((green, i) => i % 4 === 1 && untaken[i] - green > 0.15).length;
+    check("a click recolours one province of the scene's map", reddened > 100 && reddened < 3000, `${reddened} pixels`);
     for (const [name, type] of [['shield.svg', 'image/svg+xml'], ['badge.png', 'image/png']]) {
       await page.evaluate(([bytes, name, type]) => {
         const dataTransfer = new DataTransfer();

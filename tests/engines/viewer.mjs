@@ -11,7 +11,7 @@ export async function checkViewer([first, ...others], tinted) {
   fs.mkdirSync(path.join(scratch, path.dirname(HOSTILE)), { recursive: true });
   const names = [HOSTILE, `${path.dirname(HOSTILE)}.fbt`];
   for (const name of names) fs.copyFileSync(path.join(scratch, first), path.join(scratch, name));
-  crisptex('view', first, ...others, tinted, ...names, '-o', 'viewer.html');
+  crisptex('view', first, ...others, tinted, 'island.fbt', ...names, '-o', 'viewer.html');
   const url = pathToFileURL(path.join(scratch, 'viewer.html')).href;
 
   const browser = await launch();
@@ -48,6 +48,10 @@ export async function checkViewer([first, ...others], tinted) {
   await changes('tinted', () => page.fill('#tilt', '0').then(() => page.selectOption('#texture', tinted)));
   check('viewer: has a picker for each tint', `${await page.locator('#tints label').allTextContents()}` === 'team,trim');
   await changes('picker', () => page.fill('#tints input >> nth=0', '#1560bd'));
+  await changes('map', () => page.selectOption('#texture', { label: 'island' }));
+  const box = await page.locator('canvas').boundingBox();
+  await page.mouse.move(box.x + box.width / 2 + 1, box.y + 0.42 * box.height);
+  check('viewer: names the region under the pointer', (await page.textContent('#region')) === 'Hazel', await page.textContent('#region'));
   const listed = await page.locator('option').allTextContents();
   check('viewer: names stay text', names.every((name) => listed.includes(path.basename(name))) && (await page.locator('img').count()) === 0);
   check('viewer: no error, dialog or request', surprises.length === 0, surprises.join(', '));

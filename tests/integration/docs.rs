@@ -49,9 +49,10 @@ fn links_lead_somewhere() {
 #[test]
 fn the_reference_names_every_flag() {
     let reference = std::fs::read_to_string(testdata("../docs/commands.md")).unwrap();
-    for command in
-        ["build", "fbt", "silmap", "umb", "edges", "render", "info", "compare", "export", "view"]
-    {
+    for command in [
+        "build", "fbt", "silmap", "umb", "edges", "svg", "render", "info", "compare", "export",
+        "view",
+    ] {
         let help = Folder::new().ok(&format!("{command} --help"));
         for flag in
             help.split([' ', '\n', ',', ':', '.', ';', ')']).filter(|word| word.starts_with("--"))

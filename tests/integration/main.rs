@@ -30,6 +30,7 @@ mod perspective;
 mod pipeline;
 mod planar_map;
 mod raster;
+mod regions;
 mod resaved;
 mod shaded;
 mod sheets;

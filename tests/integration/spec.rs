@@ -356,6 +356,9 @@ fn a_second_reader_finds_the_same_colours() {
     let squares = options(|o| o.edges = bake::Edges::Pixels);
     assert_agree(&art("badge.png", &squares).to_bytes());
     assert_agree(&art("shield.svg", &options(|o| o.tints = vec!["team".into()])).to_bytes());
+    let mut island = art("../maps/island.svg", &options(|o| o.regions = true));
+    island.set_palette([("Hazel", Some([200, 0, 90]))]).unwrap();
+    assert_agree(&island.to_bytes());
     let mut options = sized(5);
     (options.wrap, options.precision) = ([Wrap::Repeat, Wrap::Mirror], Precision::EightBits);
     assert_agree(&art("compass.svg", &options).to_bytes());

@@ -243,14 +243,36 @@ pub fn read(payload: &[u8]) -> ([usize; 2], Lookup) {
     (0..2 * header[15]).for_each(|_| _ = d.float());
     let tints: Vec<[i64; 3]> =
         (0..d.number("header")).map(|_| (d.text(), [(); 3].map(|()| d.raw(8))).1).collect();
+    // The colour that each region shows, after one for no region.
+    let mut palette: Vec<Option<[i64; 3]>> = vec![None];
+    for _ in 0..d.number("header") {
+        _ = (d.number("shared"), d.text());
+        let back = d.number("parent") as usize;
+        let own = d.bit("coloured").then(|| [(); 3].map(|()| d.raw(8)));
+        palette.push(own.or(palette[if back == 0 { 0 } else { palette.len() - back }]));
+    }
     let (curves, fill_count) = read_chains(d);
 
     let slope = d.number("header");
     let mut planes = [Plane::default(), Plane::default()];
+    let mut region = 0;
     let mut lattice = |d: &mut Decoder, size: [usize; 2]| {
         let bases = planes[0].read(d, 0, size, slope, nearest);
-        let weights = (!tints.is_empty()).then(|| planes[1].read(d, 1, size, slope, nearest));
+        let has_regions = palette.len() > 1;
+        let weights =
+            (!tints.is_empty() || has_regions).then(|| planes[1].read(d, 1, size, slope, nearest));
+        if has_regions {
+            region = (region + d.signed("region")).rem_euclid(1 << 16);
+        }
         let colour = |(i, base): (usize, &[i64; 4])| {
+            if let (Some(chosen), Some(responses)) = (palette[region as usize], &weights) {
+                let mixed = |c: usize| {
+                    responses[i][c] as f64 + (chosen[c] * responses[i][3]) as f64 / 255.0
+                };
+                let level =
+                    |c: usize| if c == 3 { base[3] as f64 } else { mixed(c).min(base[3] as f64) };
+                return std::array::from_fn(|c| level(c).round() / 255.0);
+            }
             let added = |c: usize| {
                 tints
                     .iter()

@@ -1,12 +1,8 @@
 // Reads a texture's far raster back out of an atlas's pictures, which formats/gpu.md lays out.
 
-/** @import { Entry, Repacked } from './types.js' */
+import { LAYOUT, Texels, pairOf } from './layout.js';
 
-// As in src/gpu/constants.rs.
-const HEADER_TEXELS = 6;
-const WORD_BIAS = 2 ** 29;
-const PAIR_BITS = 15;
-const PAIR_MAX = 2 ** PAIR_BITS - 1;
+/** @import { Entry, Repacked } from './types.js' */
 
 /** @param {number} c */
 const linear = (c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4);
@@ -26,13 +22,11 @@ export class FarRaster {
   /**
    * @param {Pick<Repacked, 'index' | 'data' | 'sheet'>} atlas
    * @param {Entry} entry
+   * @param {number} [record] The address of another of its bitmaps, to read that instead.
    */
-  constructor({ index, data, sheet }, entry) {
-    const texels = new DataView(data.bytes.buffer, data.bytes.byteOffset);
-    /** @param {number} address @param {number} channel */
-    const place = (address, channel) => 4 * (4 * address + channel);
-    const record = texels.getFloat32(place(HEADER_TEXELS * entry.id, 2), true);
-    const [corner, size] = [0, 1].map((channel) => texels.getUint32(place(record, channel), true)).map((word) => [word & PAIR_MAX, (word - WORD_BIAS) >> PAIR_BITS]);
+  constructor({ index, data, sheet }, entry, record) {
+    const texels = new Texels(data);
+    const [corner, size] = texels.words(record ?? texels.floats(LAYOUT.HEADER_TEXELS * entry.id)[2]).map(pairOf);
     this.width = size[0];
     this.height = size[1];
     /** @private */

@@ -4,6 +4,9 @@ import { describeSheet, readSheet, sheetIndexOf } from './sheets.js';
 import { readAll } from './sources.js';
 import { repackFiles } from './wasm/loader.js';
 
+export { Palette } from './palette.js';
+export { pick } from './pick.js';
+
 /** @import { RepackOptions, Repacked, Sources } from './types.js' */
 
 /**

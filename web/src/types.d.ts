@@ -10,6 +10,39 @@ export interface Tint {
   color: string;
 }
 
+/** A part of a texture that was baked with `--regions`. */
+export interface Region {
+  /** An element's id, or an image's colour as `#rrggbb`. */
+  name: string;
+  /** The index of the region that holds it. */
+  parent: number | null;
+  /** What its file's own palette gives it, as `#rrggbb`. */
+  color: string | null;
+  /** Left, top, right and bottom, from 0 to 1 with v running down. Null if it shows nowhere. */
+  bounds: [number, number, number, number] | null;
+  /** A point well inside it. */
+  label: [number, number] | null;
+}
+
+/** What lies at a point of a texture. */
+export interface Picked {
+  region: Region | null;
+  alpha: number;
+}
+
+/** The colours of a texture's regions, wherever it is shown. A change costs no repacking. */
+export interface RegionPalette<Color> {
+  readonly regions: Region[];
+  /** Recolours a region, and those in it that have no colour of their own. `null` goes back to the baked colours. */
+  set(region: string | Region, color: Color | null): this;
+  /** The same for many at once, by name. */
+  set(colors: Record<string, Color | null>): this;
+  /** Mixes a colour into one region: by default white, at a strength of 0.4. `null` highlights none. */
+  highlight(region: string | Region | null, color?: Color, strength?: number): this;
+  /** Draws a line along the borders, so many pixels wide on the screen. By default it is black. */
+  border(width: number, color?: Color, opacity?: number): this;
+}
+
 /** What a sprite sheet says of a frame. */
 export interface FrameDetails {
   /** How long it lasts in an animation, in milliseconds. */
@@ -36,6 +69,9 @@ export interface Entry extends FrameDetails {
   gpu_bytes: number;
   variant: string;
   tints: Tint[];
+  regions?: Region[];
+  /** The texel of the data picture at which their palette starts. */
+  palette?: number;
 }
 
 /** A named run of frames, such as a walk. */
@@ -128,6 +164,8 @@ export interface BakeOptions {
   colorScheme?: 'light' | 'dark';
   var?: Record<string, string>;
   tint?: string | string[];
+  regions?: boolean;
+  maxGpuBytes?: number | string;
   /** The id of the one symbol to bake. */
   symbol?: string;
   /** TrueType, OpenType or WOFF files, for text. There are no others. */

@@ -31,6 +31,13 @@ struct CrispTexture {
     int tints;
     int planes;
 #endif
+#if regions
+    // The address of its palette, or 0 if it has none.
+    int palette;
+    // 1 in a lookup of colour. In a probe it is 0, and a region is asked about by its number.
+    float shows;
+    float probe;
+#endif
 };
 
 CrispTexture crisp_texture(int id) {
@@ -54,6 +61,11 @@ CrispTexture crisp_texture(int id) {
     tex.tint3 = tex.tint1;
     tex.tints = 0;
     tex.planes = 0;
+#endif
+#if regions
+    tex.palette = int(crisp_header(id, 3).x) * int(tex.kind == CRISP_FBT);
+    tex.shows = 1.0;
+    tex.probe = 0.0;
 #endif
 #if exact
     if ((modes & CRISP_IS_EXACT) != 0) { tex.widest = CRISP_NARROW_BOX; }
@@ -123,7 +135,15 @@ vec3 crisp_display(vec4 colour) {
     return mix(c * 12.92, curve, step(vec3(0.0031308, 0.0031308, 0.0031308), c));
 }
 
-#if shaded silmap umb tinted
+#if tinted regions
+// A colour that is held as the number 0xrrggbb.
+vec3 crisp_unpacked(float number) {
+    int word = int(number);
+    return vec3(float(word >> 16), float((word >> 8) & 255), float(word & 255)) * (1.0 / 255.0);
+}
+
+#endif
+#if shaded silmap umb tinted regions
 // Decodes sRGB. The power of 2.4 is a square times a cubic in the root, which is within a thousandth.
 vec3 crisp_linear(vec3 c) {
     vec3 x = c + 0.055;

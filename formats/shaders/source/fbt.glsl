@@ -44,6 +44,14 @@ vec4 crisp_fbt_shade(CrispTexture tex, vec4 map, int record, vec4 box) {
     float taps = 1.0 + 3.0 * step(0.01, max(reach.x, reach.y));
     vec2 corner = vec2(1.0, 1.0);
     vec4 sum = crisp_all(0.0);
+#endif
+#if shaded+regions
+    int region = crisp_int(lattice.w);
+    if (tex.shows == 0.0) { return crisp_probed(tex, float(region)) * float(region != 0); }
+    vec4 entry = crisp_all(0.0);
+    if (region != 0) { entry = crisp_fetch(tex.palette + region); }
+#endif
+#if shaded
     for (int i = 1; i <= 4; i++) {
         vec2 at = clamp(centre + reach * corner, vec2(0.0, 0.0), crisp_pair(lattice.y) - 1.0);
         vec2 tap = crisp_pair(lattice.x) + at + 0.5;
@@ -52,6 +60,10 @@ vec4 crisp_fbt_shade(CrispTexture tex, vec4 map, int record, vec4 box) {
 #if shaded+tinted
         // Its weights lie under it.
         if (crisp_int(lattice.z) != 0) { stored = crisp_mixed(tex, stored, crisp_tap(vec2(tap.x, tap.y + crisp_pair(lattice.y).y))); }
+#endif
+#if shaded+regions
+        // Its responses lie under it.
+        if (entry.a > 0.0) { stored = crisp_recoloured(stored, crisp_tap(vec2(tap.x, tap.y + crisp_pair(lattice.y).y)), entry); }
 #endif
 #if shaded
         sum += crisp_decode(tex, stored);
@@ -89,7 +101,10 @@ vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
     int next = crisp_int(cell.z) >> 1;
     // The fill that takes what the runs leave, where that is not one fixed colour.
     int last_fill = 0;
-#if shaded tinted
+#if regions
+    own *= tex.shows;
+#endif
+#if shaded tinted regions
     if ((cell.z & 1) != 0) {
         last_fill = crisp_int(cell.x);
         own = crisp_all(0.0);
@@ -121,6 +136,10 @@ vec4 crisp_fbt_box(CrispTexture tex, vec4 box) {
         }
         if (share > CRISP_LEAST_SHARE) {
             vec4 colour = crisp_fetch(first_cell - fill);
+#if regions
+            if (colour.w >= 0.0 && colour.w < CRISP_REGION_FILL) { colour *= tex.shows; }
+            if (colour.w >= CRISP_REGION_FILL) { colour = crisp_region_fill(tex, colour); }
+#endif
 #if tinted
             if (colour.w >= CRISP_TINTED_FILL) { colour = crisp_decode(tex, crisp_mixed(tex, vec4(colour.rgb, colour.w - CRISP_TINTED_FILL), crisp_fetch(first_cell - fill + 1))); }
 #endif

@@ -164,7 +164,11 @@ vec4 crisp_far_boxes(CrispTexture tex, CrispBoxes boxes, vec2 first) {
 }
 
 // The mean over a pixel.
+#if regions
+vec4 crisp_mean(CrispTexture tex, vec2 uv, vec2 dx, vec2 dy) {
+#else
 vec4 crisp_pixel(CrispTexture tex, vec2 uv, vec2 dx, vec2 dy) {
+#endif
     CrispBoxes boxes = crisp_boxes(tex, dx, dy);
     vec2 first = uv - boxes.stride * (0.5 * (boxes.count - 1.0));
     vec4 sum = crisp_all(0.0);

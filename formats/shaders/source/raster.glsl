@@ -8,7 +8,16 @@ const float CRISP_TAP_SLACK = 0.001;
 vec4 crisp_squares(CrispTexture tex, vec4 box) {
     vec2 side = floor(box.xy * tex.texels + 0.5);
     vec2 beyond = clamp(0.5 * (box.xy * tex.texels - side) / (box.zw * tex.texels), vec2(-0.5, -0.5), vec2(0.5, 0.5));
-    return crisp_tap(crisp_pair(crisp_words(tex.levels).x) + clamp(side + beyond, vec2(0.5, 0.5), tex.texels - 0.5));
+    vec2 tap = crisp_pair(crisp_words(tex.levels).x) + clamp(side + beyond, vec2(0.5, 0.5), tex.texels - 0.5);
+    vec4 colour = crisp_tap(tap);
+#endif
+#if squares+tinted
+    if (tex.tints > 0) { colour += vec4(crisp_response(tex.tint1, crisp_tap(vec2(tap.x, tap.y + tex.texels.y))), 0.0); }
+    if (tex.tints > 1) { colour += vec4(crisp_response(tex.tint2, crisp_tap(vec2(tap.x, tap.y + 2.0 * tex.texels.y))), 0.0); }
+    if (tex.tints > 2) { colour += vec4(crisp_response(tex.tint3, crisp_tap(vec2(tap.x, tap.y + 3.0 * tex.texels.y))), 0.0); }
+#endif
+#if squares
+    return colour;
 }
 
 #endif
@@ -59,6 +68,9 @@ vec4 crisp_raster(CrispTexture tex, int record, vec2 uv, vec2 size) {
     if (tex.tints > 1) { added += crisp_response(tex.tint2, plane2) + crisp_overlap(tex.tint1, tex.tint2) * overlaps.r; }
     if (tex.tints > 2) { added += crisp_response(tex.tint3, plane3) + crisp_overlap(tex.tint1, tex.tint3) * overlaps.g + crisp_overlap(tex.tint2, tex.tint3) * overlaps.b; }
     sum += vec4(added, 0.0);
+#endif
+#if regions
+    if (tex.palette > 0) { sum = sum * tex.shows + crisp_blocks(tex, crisp_int(level.z), texels, low, high); }
 #endif
     return sum / ((high.x - low.x) * (high.y - low.y));
 }

@@ -15,9 +15,7 @@ vec3 crisp_overlap(vec3 first, vec3 second) {
     return first * second * (1.0 + CRISP_OVERLAP_BEND * (first + second));
 }
 
-// A header holds a baked tint as the number 0xrrggbb.
+// A tint from its place in a header, and from what a material has chosen.
 vec3 crisp_chosen(float baked, vec4 chosen) {
-    int word = int(baked);
-    vec3 own = vec3(float(word >> 16), float((word >> 8) & 255), float(word & 255)) * (1.0 / 255.0);
-    return mix(own, chosen.rgb, chosen.a);
+    return mix(crisp_unpacked(baked), chosen.rgb, chosen.a);
 }

@@ -30,7 +30,13 @@ pub(super) fn traced(pixels: &Bitmap<Rgba>) -> Result<Option<ExactPatch>> {
     let options = Options::default();
     let pixels = pixels.map(Rgba8::from);
     let diagnosis = Diagnosis::of(&pixels, &Hints::default());
-    let fbt = lean(picture::from_pixels(pixels, &diagnosis, None, &options, &Report::default())?);
+    let fbt = lean(picture::from_pixels(
+        pixels,
+        &diagnosis,
+        Default::default(),
+        &options,
+        &Report::default(),
+    )?);
     let is_worthwhile = !fbt.paints.nearest
         && !fbt.index().points.is_empty()
         && fbt.memory_bytes() <= MOST_TRACED_BYTES;

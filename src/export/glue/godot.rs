@@ -5,11 +5,14 @@
 
 use std::collections::BTreeMap;
 
+use serde_json::{Map, Value, json};
+
 use super::{Glue, TextFile};
 use crate::Result;
+use crate::export::entries;
 use crate::export::materials::{SUFFIXES, with_suffix};
 use crate::gpu::template::{filled, source};
-use crate::gpu::{Alpha, Language, Variant};
+use crate::gpu::{Alpha, Entry, Language, Variant};
 
 /// What a shader is for.
 #[derive(Clone, Copy)]
@@ -73,6 +76,7 @@ impl Glue<'_> {
         let mut files: BTreeMap<String, String> =
             self.libraries(Language::Godot)?.into_iter().collect();
         files.insert(format!("{}_sprite.gd", self.name), source!("glue/sprite.gd").into());
+        files.extend(self.palette_script().map(|text| (format!("{}_palette.gd", self.name), text)));
         for variant in self.variants() {
             for surface in [Surface::Canvas, Surface::Unlit(Alpha::Blend)] {
                 self.add_shader(variant, surface, &mut files)?;
@@ -105,6 +109,27 @@ impl Glue<'_> {
             }
         }
         Ok(files.into_iter().collect())
+    }
+
+    /// None if no texture has regions. What JSON writes is a literal in GDScript too.
+    fn palette_script(&self) -> Option<String> {
+        let mut textures = Map::new();
+        for (name, Entry { regions, .. }) in self.names.iter().zip(self.atlas.entries()) {
+            if !regions.list.is_empty() {
+                let list = entries::regions(&regions.list, &regions.places);
+                textures.insert(
+                    name.clone(),
+                    json!({ "palette": regions.palette_address, "regions": list }),
+                );
+            }
+        }
+        let is_needed = !textures.is_empty();
+        let values = [
+            ("name", self.name),
+            ("data", &json!(self.data_file).to_string()),
+            ("textures", &Value::Object(textures).to_string()),
+        ];
+        is_needed.then(|| filled(source!("glue/palette.gd"), &values))
     }
 
     /// Returns the name of its file.

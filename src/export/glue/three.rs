@@ -5,18 +5,15 @@ use serde_json::{Map, Value, json};
 use super::{Glue, TextFile};
 use crate::Result;
 use crate::export::escape::script_literal;
+use crate::export::scripts::{PICKING, joined, private, web};
 use crate::gpu::Language;
 use crate::gpu::template::{filled, source};
 
-macro_rules! web {
-    ($name:literal) => {
-        include_str!(concat!("../../../web/src/", $name))
-    };
-}
-
-/// The modules that the npm package has too. Each needs only those before it.
-const MODULES: [&str; 8] = [
+/// The modules that the npm package has too. Each needs only those before it, and picking.
+const MODULES: [&str; 10] = [
     web!("entries.js"),
+    web!("palette.js"),
+    web!("three/palettes.js"),
     web!("three/ktx.js"),
     web!("three/slots.js"),
     web!("three/texture.js"),
@@ -42,7 +39,7 @@ impl Glue<'_> {
         let values = [
             ("data", self.data_file),
             ("sheet", self.sheet_file),
-            ("glue", &joined(&MODULES, private)),
+            ("glue", &(joined(&PICKING, private) + &joined(&MODULES, private))),
             ("index", &script_literal(index)),
             ("shaders", &shaders.to_string()),
         ];
@@ -55,15 +52,4 @@ impl Glue<'_> {
             ),
         ])
     }
-}
-
-fn joined(modules: &[&'static str], keep: impl Fn(&'static str) -> Option<&'static str>) -> String {
-    let lines = modules.iter().flat_map(|module| module.lines().chain([""]));
-    lines.filter_map(keep).flat_map(|line| [line, "\n"]).collect()
-}
-
-/// A line of a module, once it shares one scope with the others.
-fn private(line: &str) -> Option<&str> {
-    let is_import = line.starts_with("import ") || line.starts_with("/** @import ");
-    (!is_import).then(|| line.strip_prefix("export ").unwrap_or(line))
 }

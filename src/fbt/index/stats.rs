@@ -118,4 +118,13 @@ impl Index {
     pub(crate) fn paint_at(&self, uv: [f32; 2]) -> u32 {
         self.fill_at(self.to_texels(uv), &mut ()).0
     }
+
+    /// The first sample of the paint at a point.
+    pub(crate) fn first_sample_at(&self, uv: [f32; 2]) -> Option<usize> {
+        match self.fill_at(self.to_texels(uv), &mut ()).content() {
+            Content::Flat(sample) => Some(sample),
+            Content::Shaded(shade) => Some(self.paints.shades[shade].samples().start),
+            Content::Split(_) | Content::Bands(_) => None,
+        }
+    }
 }

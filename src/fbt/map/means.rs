@@ -21,7 +21,7 @@ const MOST_CHORDS: u32 = 512;
 const NO_COVERAGE: f32 = 1e-5;
 
 /// A colour, or a coverage.
-trait Value:
+pub(super) trait Value:
     Copy + Default + Send + PartialEq + AddAssign + Sub<Output = Self> + Mul<f32, Output = Self>
 {
 }
@@ -30,12 +30,12 @@ impl Value for f32 {}
 impl Value for Rgba {}
 
 /// How a value changes from each pixel of a block to the next.
-struct Changes<T> {
-    pixels: Bitmap<T>,
+pub(super) struct Changes<T> {
+    pub pixels: Bitmap<T>,
     /// The block's top left, in pixels of the whole bitmap.
-    corner: Point,
+    pub corner: Point,
     /// Pixels to a texel.
-    scale: Point,
+    pub scale: Point,
 }
 
 impl Arcs<'_> {
@@ -165,7 +165,7 @@ fn closing(window: &Window) -> Window {
 
 impl<T: Value> Changes<T> {
     /// Adds a change east of a monotone curve that runs down. Returns about how many pixels it crosses.
-    fn add_curve(&mut self, curve: Curve, change: T) -> usize {
+    pub fn add_curve(&mut self, curve: Curve, change: T) -> usize {
         if change == T::default() {
             return 1;
         }
@@ -204,7 +204,7 @@ impl<T: Value> Changes<T> {
         }
     }
 
-    fn into_sums(mut self) -> Bitmap<T> {
+    pub fn into_sums(mut self) -> Bitmap<T> {
         for row in self.pixels.pixels.chunks_mut(self.pixels.size.width() as usize) {
             let mut sum = T::default();
             for pixel in row {

@@ -2,11 +2,13 @@
 //!
 //! The CPU's index, the GPU's cells and the mip levels are all built from it.
 
+mod blocks;
 mod means;
 mod simplify;
 pub(crate) mod sketch;
 mod window;
 
+pub(crate) use blocks::{BLOCK_SIDE, Shares};
 pub(crate) use window::{Arc, Arcs, CoverageStep, Window, summed};
 
 use std::ops::Range;

@@ -6,9 +6,12 @@ mod painted;
 mod planes;
 mod quadratic;
 mod records;
+mod regions;
 
 use super::constants::{NARROW_BOX, PLANE_UNIT, WIDE_BOX};
+use super::data::Channel;
 use super::packer::{MipChain, Packed, Packer};
+use super::palette::Palette;
 use super::sheet::Stamp;
 use super::variant::Variant;
 use crate::fbt::map::{Arcs, PlanarMap, TILE_STEPS, Tile};
@@ -45,19 +48,30 @@ pub(super) fn pack(fbt: &Fbt, is_exact: bool, packer: &mut Packer) -> Result<Pac
         sizing.boxes_per_cell = BOXES_PER_EMPTY_CELL;
     }
     let source = Source::new(fbt, sizing)?;
-    if let (true, [squares]) = (fbt.paints.nearest, &fbt.paints.shades[..]) {
+    let PackedCells { variant, raster, record } = match &fbt.paints.shades[..] {
         // Pixel art is its own far raster, and has no cells.
-        let far = source.pack_far_raster(squares.extent(), packer)?;
-        return Ok(Packed { variant: Variant::SQUARES, far, header: vec![[0.0; 4]] });
+        [squares] if fbt.paints.nearest => {
+            PackedCells { variant: Variant::SQUARES, raster: squares.extent(), record: [0.0; 4] }
+        }
+        _ => {
+            let cells = source.pack(source.side(is_exact), packer)?;
+            let variant = Variant::FBT | cells.variant | Variant::EXACT.when(is_exact);
+            PackedCells { variant, ..cells }
+        }
+    };
+    if !fbt.tints().is_empty() {
+        let (far, tints) = source.pack_tints(raster, packer)?;
+        return Ok(Packed::new(variant | Variant::TINTED, far, vec![record, tints]));
     }
-    let PackedCells { variant, raster, record } = source.pack(source.side(is_exact), packer)?;
-    let variant = Variant::FBT | variant | Variant::EXACT.when(is_exact);
-    if fbt.tints().is_empty() {
-        let far = source.pack_far_raster(raster, packer)?;
-        return Ok(Packed { variant, far, header: vec![record] });
+    let far = source.pack_far_raster(raster, packer)?;
+    if fbt.regions().is_empty() {
+        return Ok(Packed::new(variant, far, vec![record]));
     }
-    let (far, tints) = source.pack_tints(raster, packer)?;
-    Ok(Packed { variant: variant | Variant::TINTED, far, header: vec![record, tints] })
+    regions::add_blocks(&source.arcs, &fbt.paints, far, &mut packer.data)?;
+    let texels = Palette::of(fbt.regions()).texels(fbt.regions());
+    let palette = packer.data.extend(texels.into_iter().map(|texel| texel.map(Channel::float)));
+    let header = vec![record, [0.0; 4], [palette.float(), 0.0, 0.0, 0.0]];
+    Ok(Packed { variant: variant | Variant::REGIONS, far, header, palette: Some(palette) })
 }
 
 /// About how many texels of data [`pack`] would write.
@@ -162,7 +176,7 @@ impl<'a> Source<'a> {
     }
 
     fn pack_far_raster(&self, size: Extent, packer: &mut Packer) -> Result<MipChain> {
-        let means = self.arcs.means(&self.fbt.paints, self.fbt.layout, size)?;
+        let means = self.arcs.means(&self.fbt.paints.as_baked(), self.fbt.layout, size)?;
         Ok(packer.far_raster(&MipMap::from_means(self.fbt.layout, means).levels, self.fbt.layout))
     }
 

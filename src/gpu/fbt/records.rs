@@ -4,6 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::PaddedCell;
 use super::list::{Edge, flag};
+use super::regions;
+use crate::fbt::members::RegionNumber;
 use crate::fbt::paints::{Paint, Paints, Shade};
 use crate::geometry::extent::Extent;
 use crate::gpu::constants::{COLOUR_STEPS, FILL_SHIFT, RISES, TINTED_FILL};
@@ -58,10 +60,8 @@ struct Records<'a> {
 
 /// Whether any of a paint's samples can change.
 fn is_live(paints: &Paints, paint: Paint) -> bool {
-    paints
-        .blends
-        .get(paints.samples_of(paint))
-        .is_some_and(|own| own.iter().any(|b| b.weights.0 != 0))
+    let blends = paints.blends.get(paints.samples_of(paint)).unwrap_or_default();
+    blends.iter().any(|blend| blend.weights.0 != 0) || paints.region_of(paint) != RegionNumber::NONE
 }
 
 impl Records<'_> {
@@ -106,6 +106,9 @@ impl Records<'_> {
                 self.add_shade(&paints.shades[shade as usize], is_live)
             }
             (Paint::Flat(sample), false) => self.packer.data.extend([floats(self.colour(sample))]),
+            (Paint::Flat(sample), true) if !paints.regions.is_empty() => {
+                self.packer.data.extend([regions::record(paints.members[sample as usize])])
+            }
             (Paint::Flat(sample), true) => {
                 let blend = paints.blends[sample as usize];
                 let base = Rgba::from(blend.base) + Rgba([0.0, 0.0, 0.0, TINTED_FILL]);
@@ -122,16 +125,15 @@ impl Records<'_> {
         let [across, down] = [0, 1].map(|i| shade.density[i] * grid[i] as f32);
         let map = [u, v, across, -down.max(f32::EPSILON)].map(Channel::float);
         let mut record = Texel::default();
-        record[2] = Channel::bits(is_live.into());
+        let members = paints.members.get(shade.samples()).unwrap_or_default();
+        record[2] = Channel::bits((is_live && members.is_empty()).into());
+        record[3] = Channel::bits(members.first().map_or(0, |member| member.region.0.into()));
         let address = self.packer.data.extend([map, record]);
         let size = shade.extent();
         let stamp = if is_live {
-            let blends = &paints.blends[shade.samples()];
-            let pixels = blends.iter().map(|b| b.base).chain(blends.iter().map(|b| b.weights));
-            Stamp::blended(Bitmap {
-                size: Extent([size[0], 2 * size[1]]),
-                pixels: pixels.collect(),
-            })
+            let planes = [0, 1].map(|plane| shade.samples().map(move |i| paints.planes(i)[plane]));
+            let pixels = planes.into_iter().flatten().collect();
+            Stamp::blended(Bitmap { size: Extent([size[0], 2 * size[1]]), pixels })
         } else {
             Stamp::bare(Bitmap { size, pixels: paints.samples[shade.samples()].to_vec() })
         };

@@ -71,11 +71,13 @@ fn body(names: &[&str]) -> String {
         (None, source!("source/access.glsl")),
         (None, source!("source/common.glsl")),
         (Some("tinted"), source!("source/tints.glsl")),
+        (Some("regions"), source!("source/regions.glsl")),
         (None, source!("source/raster.glsl")),
         (Some("fbt sharp"), source!("source/fbt.glsl")),
         (Some("silmap"), source!("source/silmap.glsl")),
         (Some("umb"), source!("source/umb.glsl")),
         (None, source!("source/filter.glsl")),
+        (Some("regions"), source!("source/borders.glsl")),
         (None, source!("source/entry.glsl")),
         (Some("umb"), source!("source/relief.glsl")),
     ];
@@ -147,12 +149,13 @@ mod tests {
     #[test]
     fn naga_accepts_the_wgsl_of_each_variant() {
         use Variant as V;
-        let formats: [(V, &[V]); 4] = [
+        let formats: [(V, &[V]); 5] = [
             (
                 V::FBT,
                 &[V::SHADED, V::CROWDED, V::EXACT, V::SQUARES, V::TINTED, V::TINTED | V::SHADED],
             ),
-            (V::SQUARES, &[]),
+            (V::FBT | V::REGIONS, &[V::SHADED, V::CROWDED]),
+            (V::SQUARES, &[V::TINTED]),
             (V::SILMAP, &[V::FINE]),
             (V::UMB, &[V::MERGED, V::SHARP, V::SHARP | V::SHADED]),
         ];

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lattice;
-use super::program::Program;
+use super::program::{Program, Take};
 use super::{Layer, LayerId, Scene};
 use crate::geometry::{Rect, point};
 use crate::guard::meter::{Meter, Work};
@@ -57,6 +57,7 @@ pub(super) struct SceneInks<'a> {
     scene: &'a Scene,
     outlines: &'a [Outline],
     encoding: Encoding,
+    take: Take,
     plan: Plan,
     /// In texture coordinates.
     tile: Rect,
@@ -85,6 +86,7 @@ impl<'a> SceneInks<'a> {
             scene,
             outlines,
             encoding,
+            take: Take::AsDrawn,
             plan,
             tile: plan.to_unit(tile),
             by_cover,
@@ -95,6 +97,10 @@ impl<'a> SceneInks<'a> {
         }
     }
 
+    pub fn for_take(self, take: Take) -> Self {
+        Self { take, ..self }
+    }
+
     fn flat(&self, colour: Rgba) -> Ink {
         Ink::Flat(stored(colour, self.encoding).into())
     }
@@ -103,7 +109,7 @@ impl<'a> SceneInks<'a> {
         if let Some(&look) = self.by_cover.get(cover) {
             return look;
         }
-        let program = Program::new(self.scene.with(&[]), cover, self.tile);
+        let program = Program::new(self.scene.with(&[]), cover, self.tile, self.take);
         let look = match program.constant() {
             Some(colour) => Look::Ink(self.flat(colour)),
             None => *self.by_program.entry(program).or_insert_with_key(|program| {
@@ -179,7 +185,7 @@ impl<'a> SceneInks<'a> {
             let sides = program.traced(self.scene);
             let sides = sides.map(|(id, image)| Some((id, image.side(seed, unit, may_refuse)?)));
             let sides: Vec<_> = sides.collect::<Option<_>>()?;
-            let program = Program::new(self.scene.with(&sides), cover, unit);
+            let program = Program::new(self.scene.with(&sides), cover, unit, self.take);
             if may_refuse && !self.is_small(&program, bounds) {
                 return None;
             }
@@ -249,6 +255,7 @@ impl Inks for SceneInks<'_> {
                 self.scene.with(&[]),
                 &self.fine[members[0].0].cover,
                 self.plan.to_unit(bounds),
+                self.take,
             );
             if may_refuse && !self.is_small(&program, bounds) {
                 return None;

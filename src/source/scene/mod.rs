@@ -2,6 +2,7 @@
 
 mod inks;
 mod lattice;
+mod live;
 mod mosaic;
 mod ops;
 mod paint;
@@ -12,14 +13,17 @@ mod tests;
 mod traced;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 pub(crate) use lattice::{PICTURE_DENSITY, fine_density};
+pub(crate) use live::{Claim, Rank};
 pub(crate) use mosaic::{Mosaic, MosaicPart, PartContent};
 pub(crate) use ops::{Binary, Blend, Recolour, Unary, transfer};
 pub(crate) use paint::{GradientShape, ImagePaint, Interpolation, Ramp, Spread};
+pub(crate) use program::Take;
 pub(crate) use traced::Traced;
 
-use super::ink::{Inks, Plan};
+use super::ink::{Inks, Painter, Plan};
 use crate::geometry::Rect;
 use crate::partition::{Outline, OutlineId};
 use crate::{Encoding, Rgba};
@@ -36,6 +40,8 @@ pub(crate) enum Layer {
     Traced(Traced),
     /// A layer inside an outline, and nothing outside it.
     Fill(OutlineId, LayerId),
+    /// A paint that its region's colour may replace.
+    Claimed(Claim, LayerId),
     /// From the bottom up.
     Stack(Vec<Stacked>),
     /// A layer that several others use, as in a filter, and that is worked out once.
@@ -57,6 +63,20 @@ pub(crate) struct Stacked {
 pub(crate) struct Scene {
     layers: Vec<Layer>,
     pub recolours: Vec<Recolour>,
+    pub regions: live::SceneRegions,
+}
+
+/// One take of a scene, in sRGB.
+pub(crate) struct SceneTake {
+    pub scene: Arc<Scene>,
+    pub take: Take,
+}
+
+impl Painter for SceneTake {
+    fn inks<'a>(&'a self, outlines: &'a [Outline], plan: Plan, texels: Rect) -> Box<dyn Inks + 'a> {
+        let inks = inks::SceneInks::new(&self.scene, outlines, Encoding::Srgb, plan, texels);
+        Box::new(inks.for_take(self.take))
+    }
 }
 
 /// A scene within one region, where each traced image shows one side.
@@ -92,6 +112,7 @@ impl Scene {
         match self.layer(id) {
             Layer::Colour(colour) => colour.alpha() == 1.0,
             Layer::Ramp(ramp) => ramp.is_opaque(),
+            Layer::Claimed(_, paint) => self.is_opaque(*paint),
             _ => false,
         }
     }

@@ -8,8 +8,23 @@ use rustc_hash::FxHashMap;
 use super::lattice::Detail;
 use super::{Binary, Layer, LayerId, Layers, Scene, Stacked, Traced, Unary};
 use crate::Rgba;
+use crate::fbt::members::RegionNumber;
 use crate::geometry::{Point, Rect};
 use crate::partition::OutlineId;
+use crate::picture::colour::Rgba8;
+
+/// What is asked of each place. A place belongs to the region that has the largest share of it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Take {
+    AsDrawn,
+    /// Its colour if its region had this one.
+    Filled(Rgba8),
+    /// An opaque colour whose low bytes are its region's number.
+    Numbered,
+}
+
+/// A region, and its share of a colour if nothing but other regions lay over it.
+type Owner = Option<(RegionNumber, f32)>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Value {
@@ -64,10 +79,23 @@ pub(super) struct Program {
 
 impl Program {
     /// The program for the places in `tile` that just the outlines of `cover` cover.
-    pub fn new(layers: Layers, cover: &[OutlineId], tile: Rect) -> Self {
+    pub fn new(layers: Layers, cover: &[OutlineId], tile: Rect, take: Take) -> Self {
+        let (instructions, known, owners) = Default::default();
         let mut compiler =
-            Compiler { layers, cover, tile, instructions: Vec::new(), known: FxHashMap::default() };
-        let result = compiler.layer(LayerId(layers.scene.layers.len() as u32 - 1));
+            Compiler { layers, cover, tile, instructions, known, owners, filled: None };
+        let drawing = LayerId(layers.scene.layers.len() as u32 - 1);
+        let owner = if take == Take::AsDrawn { None } else { compiler.owner(drawing) };
+        let region = owner.map_or(RegionNumber::NONE, |owner| owner.0);
+        let result = match take {
+            Take::AsDrawn => compiler.layer(drawing),
+            Take::Numbered => Value::of(Rgba8(0xff00_0000 | u32::from(region.0)).into()),
+            Take::Filled(_) if owner.is_none() => CLEAR,
+            Take::Filled(colour) => {
+                compiler.known.clear();
+                compiler.filled = Some((region, colour.into()));
+                compiler.layer(drawing)
+            }
+        };
         Self { instructions: compiler.instructions, result }.without_dead_code()
     }
 
@@ -157,6 +185,27 @@ impl Program {
     }
 }
 
+/// The members of a stack that some outline of `cover` belongs to, from the top down.
+fn covered<'a>(
+    mut members: &'a [Stacked],
+    cover: &'a [OutlineId],
+) -> impl Iterator<Item = &'a Stacked> {
+    cover.iter().rev().filter_map(move |outline| {
+        let (lower, rest) =
+            members.split_at(members.partition_point(|m| m.outlines.end <= outline.0));
+        let member = rest.first().filter(|m| m.outlines.contains(&outline.0))?;
+        members = lower;
+        Some(member)
+    })
+}
+
+/// The owner of one layer over another.
+fn heavier(top: Owner, below: Owner) -> Owner {
+    let (Some((_, hiding)), Some((region, share))) = (top, below) else { return top.or(below) };
+    let showing = share * (1.0 - hiding);
+    if showing >= hiding && showing > 0.0 { Some((region, showing)) } else { top }
+}
+
 struct Compiler<'a> {
     layers: Layers<'a>,
     cover: &'a [OutlineId],
@@ -164,14 +213,60 @@ struct Compiler<'a> {
     instructions: Vec<Instruction>,
     /// The shared layers met so far.
     known: FxHashMap<LayerId, Value>,
+    owners: FxHashMap<LayerId, Owner>,
+    /// A region, and the colour that replaces its paints.
+    filled: Option<(RegionNumber, Rgba)>,
 }
 
 impl Compiler<'_> {
+    fn owner(&mut self, id: LayerId) -> Owner {
+        let layers = self.layers;
+        match *layers.get(id) {
+            Layer::Claimed(claim, paint) if layers.scene.regions.upholds(claim) => {
+                Some((claim.region, self.alpha(paint)))
+            }
+            Layer::Fill(outline, inner) if self.cover.binary_search(&outline).is_ok() => {
+                self.owner(inner)
+            }
+            Layer::Shared(inner) => self.owners.get(&id).copied().unwrap_or_else(|| {
+                let owner = self.owner(inner);
+                self.owners.insert(id, owner);
+                owner
+            }),
+            Layer::Stack(ref members) => {
+                let covered: Vec<&Stacked> = covered(members, self.cover).collect();
+                covered.iter().rev().fold(None, |below, top| heavier(self.owner(top.layer), below))
+            }
+            Layer::Unary(Unary::Alpha | Unary::Luminance, _) => None,
+            Layer::Unary(_, input) => self.owner(input),
+            Layer::Binary(Binary::In, top, mask) => {
+                let (region, share) = self.owner(top)?;
+                let passed = self.alpha(mask);
+                (passed > 0.0).then_some((region, share * passed))
+            }
+            Layer::Binary(_, top, below) => heavier(self.owner(top), self.owner(below)),
+            _ => None,
+        }
+    }
+
+    /// A layer's alpha, or 1 if that varies.
+    fn alpha(&mut self, id: LayerId) -> f32 {
+        self.layer(id).colour().map_or(1.0, Rgba::alpha)
+    }
+
     fn layer(&mut self, id: LayerId) -> Value {
         match *self.layers.get(id) {
             Layer::Colour(colour) => Value::of(colour),
             Layer::Fill(outline, _) if self.cover.binary_search(&outline).is_err() => CLEAR,
             Layer::Fill(_, paint) => self.layer(paint),
+            Layer::Claimed(claim, paint) => {
+                let own = self.layer(paint);
+                let is_replaced = |filled: &(RegionNumber, Rgba)| {
+                    filled.0 == claim.region && self.layers.scene.regions.upholds(claim)
+                };
+                let filled = self.filled.filter(is_replaced);
+                filled.map_or(own, |(_, colour)| self.binary(Binary::In, Value::of(colour), own))
+            }
             Layer::Shared(inner) => self.known.get(&id).copied().unwrap_or_else(|| {
                 let value = self.layer(inner);
                 self.known.insert(id, value);
@@ -214,19 +309,13 @@ impl Compiler<'_> {
 
     /// Looks only at the members that something covers, from the top down to the first opaque one.
     fn stack(&mut self, members: &[Stacked]) -> Value {
-        let (mut visible, mut members) = (Vec::new(), members);
-        for outline in self.cover.iter().rev() {
-            let (lower, rest) =
-                members.split_at(members.partition_point(|m| m.outlines.end <= outline.0));
-            let Some(member) = rest.first().filter(|m| m.outlines.contains(&outline.0)) else {
-                continue;
-            };
+        let mut visible = Vec::new();
+        for member in covered(members, self.cover) {
             let value = self.layer(member.layer);
             visible.push((member.blend, value));
             if member.blend == Binary::OVER && value.is_opaque() {
                 break;
             }
-            members = lower;
         }
         visible.into_iter().rev().fold(CLEAR, |below, (blend, top)| self.binary(blend, top, below))
     }

@@ -44,7 +44,7 @@ fn over(paints: impl IntoIterator<Item = Layer>) -> Scene {
 
 fn program(scene: &Scene, cover: &[u32], tile: Rect) -> Program {
     let cover: Vec<OutlineId> = cover.iter().copied().map(OutlineId).collect();
-    Program::new(scene.with(&[]), &cover, tile)
+    Program::new(scene.with(&[]), &cover, tile, super::Take::AsDrawn)
 }
 
 #[track_caller]

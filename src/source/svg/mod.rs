@@ -51,9 +51,10 @@ pub(crate) fn read(
     bytes: &[u8],
     resources: Resources,
     embedding: Embedding,
+    has_regions: bool,
     report: &Report,
 ) -> Result<Drawing> {
-    convert::convert(normalised(bytes, resources, report)?, embedding, report)
+    convert::convert(normalised(bytes, resources, report)?, embedding, has_regions, report)
 }
 
 /// Stops before converting.

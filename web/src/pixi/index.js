@@ -1,7 +1,7 @@
 // What a PixiJS 8 game may need beside `crisptex/pixi/init`.
 
 export { Atlas, CrispSprite, load } from './atlas.js';
-export { alphaHitArea } from './hit-area.js';
+export { alphaHitArea, pick } from './pick.js';
 export { CrispSheet } from './sheet.js';
 export { CrispSource } from './source.js';
 export { setTint } from './tints.js';

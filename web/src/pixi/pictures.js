@@ -1,9 +1,14 @@
 // Owns an atlas's two pictures on the GPU.
 
-import { BufferImageSource } from 'pixi.js';
+import { BufferImageSource, Color } from 'pixi.js';
+import { Palette } from '../palette.js';
 import { forgetAtlas } from './batcher.js';
 
-/** @import { Index, Picture, Repacked } from '../types.js' */
+/** @import { ColorSource } from 'pixi.js' */
+/** @import { Entry, Index, Picture, RegionPalette, Repacked } from '../types.js' */
+
+/** @param {ColorSource} color */
+const toHex = (color) => (typeof color === 'number' ? color : new Color(color).toNumber());
 
 /**
  * @param {Picture} picture
@@ -31,16 +36,19 @@ export class AtlasPictures {
     this.hasTints = index.textures.some(({ tints }) => tints.length > 0);
     /** @private */
     this.users = 0;
+    /** @private @type {Map<Entry, RegionPalette<ColorSource>>} */
+    this.palettes = new Map();
   }
 
   /**
-   * Changes texels of the data picture, and uploads only those.
-   * @param {number} address Of the first.
-   * @param {Float32Array} texels Four numbers for each.
+   * @param {Entry} entry
+   * @returns {RegionPalette<ColorSource>}
    */
-  writeData(address, texels) {
-    /** @type {Float32Array} */ (this.data.resource).set(texels, 4 * address);
-    this.data.update(address, address + texels.length / 4);
+  palette(entry) {
+    const upload = (/** @type {number} */ address, /** @type {number} */ count) => this.data.update(address, address + count);
+    const palette = this.palettes.get(entry) ?? new Palette(this.repacked.data, entry, upload, toHex);
+    this.palettes.set(entry, palette);
+    return palette;
   }
 
   hold() {

@@ -3,6 +3,7 @@
 import { Color, DOMAdapter, TextureSource } from 'pixi.js';
 import { tintColours, tintName } from '../entries.js';
 import { FarRaster } from '../far-raster.js';
+import { pick } from '../pick.js';
 import { rebatch } from './batcher.js';
 
 /** @import { ColorSource, ICanvas, TextureSourceOptions } from 'pixi.js' */
@@ -56,8 +57,6 @@ export class CrispSource extends TextureSource {
     this.tints = tintColours(entry, this.chosen);
     /** @private @type {ICanvas | undefined} */
     this.soft = undefined;
-    /** @private @type {FarRaster | undefined} */
-    this.raster = undefined;
     // Most games never need the bitmap, so it is made when it is first asked for.
     Object.defineProperty(this, 'resource', { get: () => (this.destroyed ? null : this.soft ??= this.painted()), set: () => { this.soft = undefined; } });
     // Vertices hold the wrapping.
@@ -84,13 +83,18 @@ export class CrispSource extends TextureSource {
     return this;
   }
 
+  /** The colours of its regions. Reading it throws if it has none. */
+  get palette() {
+    return this.pictures.palette(this.entry);
+  }
+
   /**
-   * From 0 to 1. It is read from the far raster, which is a small bitmap.
+   * The region and the alpha at a point.
    * @param {number} u From 0 at the left to 1 at the right.
    * @param {number} v From 0 at the top.
    */
-  alphaAt(u, v) {
-    return this.farRaster().alphaAt(u, v);
+  pick(u, v) {
+    return pick(this.pictures.repacked, this.entry, u, v, this.wrap);
   }
 
   /** Its size is the art's, whatever the bitmap's is. */
@@ -105,13 +109,8 @@ export class CrispSource extends TextureSource {
   }
 
   /** @private */
-  farRaster() {
-    return (this.raster ??= new FarRaster(this.pictures.repacked, this.entry));
-  }
-
-  /** @private */
   painted() {
-    const raster = this.farRaster();
+    const raster = new FarRaster(this.pictures.repacked, this.entry);
     const small = blankCanvas(raster.width, raster.height);
     const image = small.context.createImageData(raster.width, raster.height);
     raster.write(image.data, this.tints.slice(0, this.entry.tints.length));

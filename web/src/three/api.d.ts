@@ -1,7 +1,7 @@
 // What a game sees of an atlas in three.js.
 import type { ColorRepresentation, DataTexture, Material, MeshBasicMaterial, Texture, WebGLRenderer } from 'three';
 import type { Node, WebGPURenderer } from 'three/webgpu';
-import type { Alpha, Index } from '../types.js';
+import type { Alpha, Index, Picked, RegionPalette } from '../types.js';
 
 export type Renderer = WebGLRenderer | WebGPURenderer;
 
@@ -17,6 +17,10 @@ export interface AtlasTexture extends DataTexture {
   show(name: string, instance?: number): this;
   /** Sets a tint, on one instance or on all. `null` goes back to the baked colour. */
   setTint(name: string, color: ColorRepresentation | null, instance?: number): this;
+  /** The colours of its regions. Reading it throws if it has none. */
+  readonly palette: RegionPalette<ColorRepresentation>;
+  /** The region and the alpha at a geometry's `uv`, such as a raycast gives. */
+  pick(uv: { x: number; y: number }, instance?: number): Picked;
 }
 
 export interface TextureOptions {

@@ -2,6 +2,7 @@
 
 import * as THREE from 'three';
 import { entryOf } from '../entries.js';
+import { Palettes } from './palettes.js';
 import { SLOTS, unsupported } from './slots.js';
 import { CrispTexture } from './texture.js';
 import { hookMaterial, hookWebGL } from './webgl.js';
@@ -69,8 +70,10 @@ export function createAtlas(index, shaders, getPictures) {
 
   /** @returns {Promise<Loaded>} */
   async function create() {
-    const { data, sheet } = await getPictures();
-    const atlas = { index, shaders, key: digest(shaders.shader), data: upload(data, 'rgba32f'), sheet: upload(sheet, index.sheet_format) };
+    const pictures = await getPictures();
+    const data = upload(pictures.data, 'rgba32f');
+    const sheet = upload(pictures.sheet, index.sheet_format);
+    const atlas = { index, shaders, key: digest(shaders.shader), data, sheet, pictures, palettes: new Palettes(pictures.data, data) };
     last = new WeakRef(atlas);
     return atlas;
   }
@@ -87,8 +90,9 @@ export function createAtlas(index, shaders, getPictures) {
   }
 
   /** @type {Atlas['loadUniforms']} */
-  async function loadUniforms() {
-    const { data, sheet } = await loaded();
+  async function loadUniforms(renderer) {
+    const { data, sheet, palettes } = await loaded();
+    if (renderer) palettes.drawnBy(renderer);
     return { crisp_data: { value: data }, crisp_sheet: { value: sheet } };
   }
 
@@ -103,6 +107,7 @@ export function createAtlas(index, shaders, getPictures) {
     if (usesNodes(renderer)) await hookWebGPU(renderer);
     else hookWebGL(renderer);
     const texture = Object.assign(new CrispTexture(await loaded(), entries), { flipY, relief });
+    texture.atlas.palettes.drawnBy(renderer);
     for (const [tint, color] of Object.entries(tints)) texture.setTint(tint, color);
     return texture;
   }

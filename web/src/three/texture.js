@@ -3,8 +3,10 @@
 
 import * as THREE from 'three';
 import { entryOf, tintColours, tintName } from '../entries.js';
+import { pick } from '../pick.js';
 
-/** @import { Entry, Index, Shaders } from '../types.js' */
+/** @import { Entry, Index, Pictures, Shaders } from '../types.js' */
+/** @import { Palettes } from './palettes.js' */
 
 /**
  * An atlas on the GPU.
@@ -14,6 +16,8 @@ import { entryOf, tintColours, tintName } from '../entries.js';
  * @property {string} key Equal for atlases with equal shaders.
  * @property {THREE.DataTexture} data
  * @property {THREE.DataTexture} sheet
+ * @property {Pictures} pictures They share their bytes with those two.
+ * @property {Palettes} palettes
  */
 
 /** @typedef {{ entry: Entry, tints: Map<string, number> }} Shown */
@@ -77,6 +81,24 @@ export class CrispTexture extends THREE.DataTexture {
       if (hex === null) tints.delete(known);
       else tints.set(known, hex);
     });
+  }
+
+  /** The colours of its regions. */
+  get palette() {
+    return this.atlas.palettes.of(this.shown[0].entry);
+  }
+
+  /**
+   * @param {{ x: number, y: number }} uv Of the geometry, such as a raycast's.
+   * @param {number} [instance]
+   */
+  pick({ x, y }, instance = 0) {
+    if (this.matrixAutoUpdate) this.updateMatrix();
+    const at = new THREE.Vector2(x, y).applyMatrix3(this.matrix);
+    const codeOf = (/** @type {THREE.Wrapping} */ wrap) => (wrap === THREE.RepeatWrapping ? 1 : wrap === THREE.MirroredRepeatWrapping ? 2 : -1);
+    const { index, pictures } = this.atlas;
+    const { entry } = this.shown[instance] ?? this.shown[0];
+    return pick({ index, ...pictures }, entry, at.x, this.flipY ? 1 - at.y : at.y, [this.wrapS, this.wrapT].map(codeOf));
   }
 
   /**

@@ -4,7 +4,7 @@
 /** The names of the statuses, by their numbers. */
 const CODES = ['ok', 'bad-argument', 'not-a-texture', 'damaged', 'newer', 'limit', 'bad-input', 'internal'];
 /** Room for the largest struct that a function gives back. */
-const RESULT_WORDS = 8;
+const RESULT_WORDS = 9;
 /** WASI's answer for a descriptor that is not open. */
 const BAD_DESCRIPTOR = 8;
 
@@ -70,6 +70,11 @@ export class Interface {
 
   result() {
     return [...new Uint32Array(this.memory.buffer, this.out, RESULT_WORDS)];
+  }
+
+  /** The latest result, as floats. */
+  floats() {
+    return [...new Float32Array(this.memory.buffer, this.out, RESULT_WORDS)];
   }
 
   /**

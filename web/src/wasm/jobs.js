@@ -2,7 +2,7 @@
 
 import { Interface } from './interface.js';
 
-/** @import { Entry, Index, Picture, Repacked } from '../types.js' */
+/** @import { Entry, Index, Picture, Region, Repacked } from '../types.js' */
 /** @typedef {{ name: string, label: string, bytes: Uint8Array }} Loaded `label` is for messages. */
 /** @typedef {{ kind: 'repack', files: Loaded[], exact: boolean, isHalf: boolean }} RepackJob */
 /** @typedef {{ kind: 'bake', file: Loaded, settings: [string, string][], fonts: Uint8Array[] }} BakeJob */
@@ -17,6 +17,8 @@ const [DATA, SHEET] = [0, 1];
 export const [GLSL, WGSL] = [0, 1];
 const RGBA16F = 1;
 const ALL = 0xffffffff;
+const NONE = 0xffffffff;
+const FOR_GPU = 2;
 
 /**
  * Names the file in any error of `work`.
@@ -35,6 +37,23 @@ function inFile({ label }, work) {
 /** @param {string} text */
 const lines = (text) => text.split('\n').filter(Boolean);
 
+/** @param {number} color */
+const hex = (color) => `#${color.toString(16).padStart(6, '0')}`;
+
+/**
+ * @param {Interface} c
+ * @param {number} texture
+ * @param {number} index
+ * @returns {Region}
+ */
+function region(c, texture, index) {
+  const [name, parent, color] = c.get('get_region', texture, index);
+  // As short as in an export's index.
+  const [left, top, right, bottom, u, v] = c.floats().slice(3).map((value) => Math.round(value * 1e6) / 1e6);
+  const shows = right > 0;
+  return { name: c.text(name), parent: parent === NONE ? null : parent, color: color === NONE ? null : hex(color), bounds: shows ? [left, top, right, bottom] : null, label: shows ? [u, v] : null };
+}
+
 /**
  * @param {Interface} c
  * @param {{ atlas: number, texture: number, id: number, name: string }} which
@@ -45,10 +64,14 @@ function entry(c, { atlas, texture, id, name }) {
   const [variant, gpuBytes, alpha] = c.get('atlas_entry', atlas, id);
   const tints = Array.from({ length: tintCount }, (_, i) => {
     const [tint, color] = c.get('get_tint', texture, i);
-    return { name: c.text(tint), color: `#${color.toString(16).padStart(6, '0')}` };
+    return { name: c.text(tint), color: hex(color) };
   });
   const encoding = isData ? 'data' : 'srgb';
-  return { name, id, format: FORMATS[format], size: [width, height], encoding, memory_bytes: memoryBytes, gpu_bytes: gpuBytes, variant: c.text(variant), tints, alpha: ALPHAS[alpha] };
+  c.get('natural_size', texture);
+  const [across, down] = c.floats();
+  const regions = Array.from({ length: c.get('region_count', texture)[0] }, (_, i) => region(c, texture, i));
+  const live = regions.length > 0 && { regions, palette: c.get('atlas_palette_address', atlas, id)[0] };
+  return { name, id, format: FORMATS[format], size: [width, height], natural_size: [across, down], encoding, memory_bytes: memoryBytes, gpu_bytes: gpuBytes, variant: c.text(variant), tints, ...live, alpha: ALPHAS[alpha] };
 }
 
 /**
@@ -57,7 +80,7 @@ function entry(c, { atlas, texture, id, name }) {
  * @returns {{ value: Repacked, warnings: string[] }}
  */
 function repack(c, { files, exact, isHalf }) {
-  const textures = files.map((file) => inFile(file, () => c.get('load', c.put(file.bytes), file.bytes.length, 0)[0]));
+  const textures = files.map((file) => inFile(file, () => c.get('load', c.put(file.bytes), file.bytes.length, FOR_GPU)[0]));
   const list = c.put(new Uint8Array(Uint32Array.from(textures).buffer));
   const [atlas] = c.get('repack', list, textures.length, (exact ? EXACT : 0) | (isHalf ? HALF_SHEET : 0));
   /** @param {number} which @returns {Picture} */

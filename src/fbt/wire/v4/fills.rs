@@ -7,6 +7,7 @@ use super::colours::{self, Colours, MOST_SLOPE};
 use super::placement::Steps;
 use crate::container::coder::{Bit, Coder, Number};
 use crate::fbt::map::{Fill, FillId, PlanarMap, TILE_STEPS, Tile};
+use crate::fbt::members::{Member, RegionNumber};
 use crate::fbt::paints::{Paint, Paints, Shade};
 use crate::fbt::tints::Blend;
 use crate::fbt::wire::MAX_MAGNITUDE;
@@ -88,34 +89,55 @@ impl TileModels {
     }
 }
 
-/// The colours, or else the bases and the weights, each with models of its own.
-struct Planes(Vec<(Box<Colours>, Vec<Rgba8>)>);
+/// The colours, or else the two planes that they are mixed from, each with models of its own.
+struct Planes {
+    each: Vec<(Box<Colours>, Vec<Rgba8>)>,
+    region_count: usize,
+    /// From the region of one lattice to that of the next.
+    region_step: Number,
+    latest_region: RegionNumber,
+    /// That of each sample that has been read, if there are regions.
+    regions: Vec<RegionNumber>,
+}
 
 impl Planes {
     fn new(paints: &Paints, slope: u32) -> Self {
         let count = if paints.can_change() { 2 } else { 1 };
-        Self((0..count).map(|_| (Colours::new(slope, paints.nearest), Vec::new())).collect())
+        Self {
+            each: (0..count).map(|_| (Colours::new(slope, paints.nearest), Vec::new())).collect(),
+            region_count: paints.regions.len(),
+            region_step: Number::default(),
+            latest_region: RegionNumber::NONE,
+            regions: Vec::new(),
+        }
+    }
+
+    fn region(&mut self, coder: &mut Coder, region: RegionNumber) -> RegionNumber {
+        let step = region.0.wrapping_sub(self.latest_region.0) as i16;
+        let step = coder.signed(&mut self.region_step, step.into()) as i16;
+        self.latest_region = RegionNumber(self.latest_region.0.wrapping_add_signed(step));
+        self.latest_region
     }
 
     fn write(&mut self, coder: &mut Coder, paints: &Paints, paint: Paint, width: usize) {
         let own = paints.samples_of(paint);
-        for (plane, (models, samples)) in self.0.iter_mut().enumerate() {
-            let of_blend = |blend: &Blend| [blend.base, blend.weights][plane];
+        for (plane, (models, samples)) in self.each.iter_mut().enumerate() {
             samples.clear();
-            samples.extend(
-                own.clone().map(|i| paints.blends.get(i).map_or(paints.samples[i], of_blend)),
-            );
+            samples.extend(own.clone().map(|i| paints.planes(i)[plane]));
             let mut sizes = vec![[0; 4]; width];
             for end in (width..=own.len()).step_by(width) {
                 models.code_row(coder, &mut samples[..end], &mut sizes);
             }
         }
+        if self.region_count > 0 {
+            self.region(coder, paints.region_of(paint));
+        }
     }
 
     /// Adds a lattice to each plane, and returns its first sample.
     fn read(&mut self, file: &mut File, size: Extent) -> Result<u32> {
-        let (first, width) = (self.0[0].1.len(), size.width() as usize);
-        for (models, samples) in &mut self.0 {
+        let (first, width) = (self.each[0].1.len(), size.width() as usize);
+        for (models, samples) in &mut self.each {
             let mut sizes = vec![[0; 4]; width];
             for _ in 0..size.height() {
                 file.claim::<Rgba8>(width)?;
@@ -123,24 +145,34 @@ impl Planes {
                 models.code_row(&mut file.coder, &mut samples[first..], &mut sizes);
             }
         }
+        if self.region_count > 0 {
+            let region = self.region(&mut file.coder, RegionNumber::NONE);
+            require(usize::from(region.0) <= self.region_count, "a region is out of range")?;
+            file.claim::<Member>(size.count())?;
+            self.regions.resize(first + size.count(), region);
+        }
         Ok(first as u32)
     }
 
     fn move_into(self, paints: &mut Paints) {
-        match &self.0[..] {
-            [(_, bases), (_, weights)] => {
-                let blend = |(&base, &weights)| Blend { base, weights };
-                paints.blends = bases.iter().zip(weights).map(blend).collect();
-                paints.mix_samples();
-            }
-            planes => paints.samples = planes[0].1[..].into(),
+        let [(_, first), (_, second)] = &self.each[..] else {
+            return paints.samples = self.each[0].1[..].into();
+        };
+        let pairs = first.iter().zip(second);
+        if self.region_count > 0 {
+            let member = |((&baked, &response), region)| Member { region, baked, response };
+            paints.members = pairs.zip(self.regions).map(member).collect();
+        } else {
+            paints.blends = pairs.map(|(&base, &weights)| Blend { base, weights }).collect();
         }
+        paints.mix_samples();
     }
 }
 
 pub(super) fn write(file: &mut File, fbt: &Fbt) {
     let (map, paints) = (&*fbt.map, &fbt.paints);
-    let lattice = |shade: &Shade| (&paints.samples[shade.samples()], usize::from(shade.size[0]));
+    let baked = paints.as_baked();
+    let lattice = |shade: &Shade| (&baked.samples[shade.samples()], usize::from(shade.size[0]));
     let [slope] = file.numbers([colours::best_slope(paints.shades.iter().map(lattice))]);
     let coder = &mut file.coder;
     let (mut models, mut planes) = (Box::<TileModels>::default(), Planes::new(paints, slope));

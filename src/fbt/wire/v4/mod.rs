@@ -5,6 +5,7 @@ mod colours;
 mod fills;
 mod legs;
 pub(crate) mod placement;
+mod regions;
 
 use crate::container::coder::{Coder, Number};
 use crate::container::{layout_from, layout_numbers, sides_within};
@@ -76,6 +77,7 @@ pub(crate) fn write(fbt: &Fbt) -> Vec<u8> {
         file.write_text(name);
         colour.iter().for_each(|&channel| _ = file.coder.raw(8, channel.into()));
     }
+    regions::write(&mut file, &fbt.paints.regions);
     let fills = chains::write(&mut file, &fbt.map.chains);
     debug_assert_eq!(fills, fbt.map.fills.len());
     fills::write(&mut file, fbt);
@@ -100,9 +102,13 @@ pub(crate) fn read(payload: &[u8]) -> Result<Fbt> {
         Settings { fineness, mip_size, memory_bytes, thrift, lattice_steps, drawing_size };
 
     let tints = read_tints(&mut file, layout)?;
+    let regions = regions::read(&mut file)?;
+    let may_have_regions = tints.is_empty() && layout.encoding == Encoding::Srgb && nearest == 0;
+    require(regions.is_empty() || may_have_regions, "it has regions that it cannot use")?;
     let (chains, fill_count) = chains::read(&mut file)?;
     let mut map = PlanarMap { grid, chains, fills: Vec::new(), tiles: Vec::new() };
-    let mut paints = Paints { tints, nearest: nearest != 0, ..Paints::default() };
+    let mut paints =
+        Paints { tints, regions: regions.into(), nearest: nearest != 0, ..Paints::default() };
     fills::read(&mut file, fill_count, lattice_steps, &mut map, &mut paints)?;
     let [holes] = file.numbers([0]);
     let hole =

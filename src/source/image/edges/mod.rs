@@ -16,6 +16,7 @@ pub(crate) use boundary::Chain;
 pub(super) use canny::canny;
 pub(super) use circle::round;
 pub(super) use polish::{Cleanness, Noise, polish};
+pub(crate) use schneider::{fit_loop, fit_run};
 pub(super) use stairs::smooth_stairs;
 pub(super) use trace::trace;
 

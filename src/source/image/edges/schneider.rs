@@ -45,14 +45,14 @@ pub(super) fn fit(points: &[Point], is_alone: bool, tolerance: f64) -> Vec<Curve
 }
 
 /// Follows at least two points that have no corner between them.
-pub(super) fn fit_run(points: &[Point], tolerance: f64) -> Vec<Curve> {
+pub(crate) fn fit_run(points: &[Point], tolerance: f64) -> Vec<Curve> {
     let mut chain = Vec::new();
     fit_smooth(points, [None; 2], tolerance, &mut chain);
     chain
 }
 
 /// Follows a ring of at least three points, smoothly all the way round.
-pub(super) fn fit_loop(ring: &[Point], tolerance: f64) -> Vec<Curve> {
+pub(crate) fn fit_loop(ring: &[Point], tolerance: f64) -> Vec<Curve> {
     let seam = (ring[TANGENT_REACH] - ring[ring.len() - TANGENT_REACH]).unit();
     let mut chain = Vec::new();
     fit_smooth(

@@ -15,7 +15,9 @@ pub(super) use thin::Tolerance;
 
 use crate::geometry::extent::{Extent, Position};
 use crate::geometry::{Curve, Point, Rect, point};
+use crate::partition::Outline;
 use crate::picture::bitmap::Bitmap;
+use crate::source::ink::Painter;
 use crate::source::ink::{Inks, Lattice, Plan};
 use crate::{Encoding, Layout, Result, Rgba};
 use fill::Filler;
@@ -79,6 +81,12 @@ pub(crate) struct Samples {
     pub(super) shading_tolerance: Option<Tolerance>,
     /// The invalidated pixels, if they were asked for.
     pub holes: Vec<Hole>,
+}
+
+impl Painter for Samples {
+    fn inks<'a>(&'a self, _: &'a [Outline], plan: Plan, _: Rect) -> Box<dyn Inks + 'a> {
+        Samples::inks(self, plan)
+    }
 }
 
 impl Samples {

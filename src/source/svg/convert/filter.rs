@@ -88,7 +88,11 @@ impl Builder<'_> {
             None => {
                 let (layer, linear) = match index {
                     Some(index) => self.primitive(graph, index, offset)?,
-                    None => (self.children(graph.group, Placement::apart(map))?, false),
+                    None => {
+                        let place =
+                            Placement { claim: self.filtered_claim, ..Placement::apart(map) };
+                        (self.children(graph.group, place)?, false)
+                    }
                 };
                 let region = index.map_or(graph.needed, |index| graph.subregions[index]);
                 let clipped = self.within(region, map, layer)?;

@@ -32,7 +32,7 @@ use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::LEVEL;
 use crate::source::Report;
 use crate::source::image::Embedding;
-use crate::source::scene::{Binary, Blend, Layer, LayerId, Scene, Stacked, Unary};
+use crate::source::scene::{Binary, Blend, Claim, Layer, LayerId, Rank, Scene, Stacked, Unary};
 use crate::{Result, Rgba};
 use image::Rendition;
 
@@ -63,6 +63,8 @@ struct Builder<'a> {
     pub first_squares: Option<(Arc<Bitmap>, usize)>,
     /// Gradients already made, by their address, placement and opacity.
     pub ramps: HashMap<(usize, [u64; 8]), LayerId>,
+    /// That of the group whose filter is being converted.
+    pub filtered_claim: Option<Claim>,
 }
 
 /// Where a node is drawn.
@@ -76,11 +78,19 @@ struct Placement {
     pub in_clip: bool,
     /// In texture coordinates. Nothing outside it can show.
     pub window: Rect,
+    /// The region that it is in. None where ids make no regions, as in a mask or a pattern.
+    pub claim: Option<Claim>,
 }
 
 impl Placement {
     pub fn apart(map: Affine) -> Self {
-        Self { map, on_canvas: false, in_clip: false, window: Rect::UNIT }
+        Self { map, on_canvas: false, in_clip: false, window: Rect::UNIT, claim: None }
+    }
+
+    /// The same, for paints that rank no lower than `rank` in their region.
+    fn ranked(self, rank: Rank) -> Self {
+        let raised = |claim: Claim| Claim { rank: claim.rank.with(rank), ..claim };
+        Self { claim: self.claim.map(raised), ..self }
     }
 }
 
@@ -94,20 +104,38 @@ pub(crate) struct Drawing {
     pub squares: Option<Arc<Bitmap>>,
 }
 
-pub(super) fn convert(input: Normalised, embedding: Embedding, report: &Report) -> Result<Drawing> {
+pub(super) fn convert(
+    input: Normalised,
+    embedding: Embedding,
+    has_regions: bool,
+    report: &Report,
+) -> Result<Drawing> {
     let Normalised { tree, losses } = input;
     // A rehearsal only counts the filters' work, so too much is refused before any is done.
     if sampled::may_be_too_much(&tree) {
-        pass(&tree, embedding, losses.clone(), true, &Report::default())?;
+        pass(&tree, embedding, losses.clone(), Pass::Rehearsal, &Report::default())?;
     }
-    pass(&tree, embedding, losses, false, report)
+    pass(
+        &tree,
+        embedding,
+        losses,
+        if has_regions { Pass::WithRegions } else { Pass::Plain },
+        report,
+    )
+}
+
+#[derive(PartialEq)]
+enum Pass {
+    Rehearsal,
+    Plain,
+    WithRegions,
 }
 
 fn pass(
     tree: &usvg::Tree,
     embedding: Embedding,
     losses: Losses,
-    is_rehearsal: bool,
+    kind: Pass,
     report: &Report,
 ) -> Result<Drawing> {
     let size = point(tree.size().width().into(), tree.size().height().into());
@@ -123,7 +151,7 @@ fn pass(
         fine_samples_left: gradient::FINE_SAMPLES,
         curves: 0,
         meter: Meter::default(),
-        is_rehearsal,
+        is_rehearsal: kind == Pass::Rehearsal,
         shared: Default::default(),
         images,
         embedding,
@@ -131,12 +159,15 @@ fn pass(
         renditions: HashMap::new(),
         first_squares: None,
         ramps,
+        filtered_claim: None,
     };
-    let place = Placement { on_canvas: true, ..Placement::apart(outline::to_unit(tree)) };
+    let claim = (kind == Pass::WithRegions).then(Claim::default);
+    let place = Placement { on_canvas: true, claim, ..Placement::apart(outline::to_unit(tree)) };
     let (built, heard) = Report::listening(|| builder.children(tree.root(), place));
     Told::default().warn_of_the_rest(&heard, report);
     built?;
-    let Builder { outlines, scene, meter, first_squares, .. } = builder;
+    let Builder { mut outlines, scene, meter, first_squares, .. } = builder;
+    scene.reveal_regions(&mut outlines);
     let squares = first_squares.filter(|first| first.1 == outlines.len()).map(|first| first.0);
     Ok(Drawing { size: tree.size(), outlines, scene, meter, squares })
 }
@@ -160,15 +191,34 @@ impl Builder<'_> {
         place: Placement,
         stack: &mut Vec<Stacked>,
     ) -> Result<()> {
-        group.children().iter().try_for_each(|node| match node {
+        group.children().iter().try_for_each(|node| self.add_node(node, place, stack))
+    }
+
+    fn add_node(
+        &mut self,
+        node: &Node,
+        mut place: Placement,
+        stack: &mut Vec<Stacked>,
+    ) -> Result<()> {
+        if let Some(claim) = place.claim.as_mut().filter(|_| !node.id().is_empty()) {
+            let region = self.scene.regions.named(node.id(), claim.region)?;
+            *claim = Claim {
+                region,
+                rank: if region == claim.region { claim.rank } else { Rank::default() },
+            };
+        }
+        match node {
             Node::Group(group) => self.add_group(group, place, stack),
-            Node::Text(text) => self.add_group(text.flattened(), place, stack),
+            Node::Text(text) => {
+                let place = place.ranked(Rank { is_text: true, ..Rank::default() });
+                self.add_group(text.flattened(), place, stack)
+            }
             Node::Path(path) if path.is_visible() => self.add_path(path, place, stack),
             Node::Image(image) if image.is_visible() && !place.in_clip => {
                 self.add_member(stack, Binary::OVER, |this| this.image(image, place))
             }
             _ => Ok(()),
-        })
+        }
     }
 
     pub fn add_member(
@@ -195,11 +245,18 @@ impl Builder<'_> {
             return self.add_children(group, Placement { map, ..place }, stack);
         }
         let blend = blend_mode(group.blend_mode());
+        let is_translucent = group.opacity().get() < 1.0 || blend != Binary::OVER;
+        let place = place.ranked(Rank { is_translucent, ..Rank::default() });
         self.add_member(stack, blend, |this| {
             let before = this.outlines.len();
             let mut layer = match group.filters().is_empty() || place.in_clip {
                 true => this.children(group, Placement { map, on_canvas: false, ..place })?,
-                false => this.filtered(group, map)?,
+                false => {
+                    let outer = std::mem::replace(&mut this.filtered_claim, place.claim);
+                    let layer = this.filtered(group, map)?;
+                    this.filtered_claim = outer;
+                    layer
+                }
             };
             // What is all off the canvas needs no clip or mask.
             let content_end = this.outlines.len();
@@ -249,7 +306,7 @@ impl Builder<'_> {
     ) -> Result<()> {
         let fill_first = path.paint_order() == usvg::PaintOrder::FillAndStroke;
         for is_fill in [fill_first, !fill_first] {
-            let (curves, rule, paint, opacity) = match (path.fill(), path.stroke()) {
+            let (curves, rule, source, opacity) = match (path.fill(), path.stroke()) {
                 (Some(fill), _) if is_fill => {
                     let rule = if fill.rule() == usvg::FillRule::EvenOdd {
                         Rule::EvenOdd
@@ -281,9 +338,12 @@ impl Builder<'_> {
                 let first = this.outlines.len();
                 let paint = match place.in_clip {
                     true => this.colour(Rgba::WHITE),
-                    false => this.paint(paint, opacity.get(), place.map, bounds)?,
+                    false => this.paint(source, opacity.get(), place.map, bounds)?,
                 };
                 let hides_earlier = place.on_canvas && this.scene.is_opaque(paint);
+                let is_translucent = opacity.get() < 1.0 || is_see_through(source);
+                let rank = Rank { is_stroke: !is_fill, is_translucent, ..Rank::default() };
+                let paint = this.scene.claimed(place.ranked(rank).claim.unwrap_or_default(), paint);
                 let own = this.outlines.len();
                 this.confine(first..own, own);
                 this.fill(Outline { hides_earlier, ..Outline::new(curves, rule) }, paint)
@@ -360,6 +420,17 @@ impl Builder<'_> {
     fn faded(&mut self, layer: LayerId, opacity: f32) -> LayerId {
         let mask = self.colour(Rgba([0.0, 0.0, 0.0, opacity]));
         self.inside(layer, mask)
+    }
+}
+
+/// A pattern counts, since it is most often a hatching over some other fill.
+fn is_see_through(paint: &usvg::Paint) -> bool {
+    let has_clear_stop = |stops: &[usvg::Stop]| stops.iter().any(|stop| stop.opacity().get() < 1.0);
+    match paint {
+        usvg::Paint::Color(_) => false,
+        usvg::Paint::LinearGradient(gradient) => has_clear_stop(gradient.stops()),
+        usvg::Paint::RadialGradient(gradient) => has_clear_stop(gradient.stops()),
+        usvg::Paint::Pattern(_) => true,
     }
 }
 
