@@ -42,6 +42,8 @@ fn a_gradient_is_one_fill_whatever_its_tiles() {
     let body = r#"<radialGradient id="g"><stop stop-color="gold"/><stop offset="1" stop-color="teal"/></radialGradient>
         <circle cx="50" cy="50" r="45" fill="url(#g)"/>"#;
     assert_eq!(export::svg(&drawing(body)).unwrap().matches("<path").count(), 1);
+    let past_the_frame = body.replace("45", "75");
+    assert_eq!(export::svg(&drawing(&past_the_frame)).unwrap().matches("<path").count(), 1);
 }
 
 #[test]

@@ -28,6 +28,7 @@ pub(super) struct Groups<'a> {
 impl<'a> Groups<'a> {
     pub fn new(
         edges: &[Edge<Paint>],
+        grid: Extent,
         extents: &FxHashMap<Paint, Rect>,
         paints: &'a Paints,
     ) -> Self {
@@ -40,7 +41,12 @@ impl<'a> Groups<'a> {
             members: shades.map(|shade| vec![shade]).collect(),
             flats: FxHashMap::default(),
         };
-        groups.join_across_seams(edges);
+        // What lies around the texture only borrows a paint, which is no neighbour of those along the frame.
+        let is_on_frame = |edge: &&Edge<Paint>| {
+            let [from, to] = [edge.from, edge.to].map(|p| [p.x, p.y]);
+            (0..2).any(|i| from[i] == to[i] && (from[i] == 0.0 || from[i] == f64::from(grid[i])))
+        };
+        groups.join_across_seams(edges.iter().filter(|edge| !is_on_frame(edge)));
         groups.find_flats();
         groups
     }
@@ -63,7 +69,7 @@ impl<'a> Groups<'a> {
     }
 
     /// Two sets are joined unless a true edge parts them, or their tiles overlap.
-    fn join_across_seams(&mut self, edges: &[Edge<Paint>]) {
+    fn join_across_seams<'e>(&mut self, edges: impl Iterator<Item = &'e Edge<Paint>>) {
         let mut seams = Vec::new();
         let mut parted_from = vec![Vec::new(); self.rects.len()];
         for edge in edges {

@@ -186,7 +186,7 @@ impl Sketch<Paint> {
     ) -> (PlanarMap, Paints) {
         self.settle(Rect::of_size(grid));
         let (outside, edges) = edges::closed(&self, pieces, grid);
-        let groups = fills::Groups::new(&edges, &self.extents, paints);
+        let groups = fills::Groups::new(&edges, grid, &self.extents, paints);
         let refilled = |edge: Edge<Paint>| edge.with_sides(|paint| groups.of(paint));
         let edges = edges.into_iter().map(refilled).filter(|e| e.sides.left != e.sides.right);
         let chains = chains(edges.collect(), pieces.sources, grid, rounding);
