@@ -18,6 +18,12 @@ fn edges(attributes: &str, content: &str, y: f32) -> Vec<f32> {
 }
 
 #[test]
+fn a_text_path_with_no_path_keeps_the_spaces_on_both_sides() {
+    let two_spaces = edges(r#"xml:space="preserve""#, "A  A", 45.0);
+    assert_eq!(edges("", "A <textPath> A </textPath> A", 45.0), two_spaces);
+}
+
+#[test]
 fn bold_italic_and_small_capitals_are_synthesised() {
     assert_eq!(edges(r#"font-size="32" font-weight="bold""#, "A", 40.0), [9.5, 42.5]);
     assert_eq!(edges(r#"font-size="32" font-style="italic""#, "A", 30.0), [15.0, 47.0]);

@@ -139,6 +139,10 @@ impl Spaces {
                     let collapses = letter.is_ascii_whitespace() && !are_kept;
                     !(std::mem::replace(&mut self.is_after_space, collapses) && collapses)
                 }),
+                // It is not drawn, but it still parts the spaces on either side of it.
+                Child::Element(inner) if inner.tag == "textPath" && !has_path(inner) => {
+                    self.is_after_space = false;
+                }
                 Child::Element(inner) if is_part(inner, element.tag) => {
                     self.collapse(inner, are_kept)
                 }
@@ -151,6 +155,10 @@ impl Spaces {
         }
         element.children = children;
     }
+}
+
+fn has_path(text_path: &Element) -> bool {
+    text_path.get("href").or(text_path.get("path")).is_some()
 }
 
 /// Returns whether there was one.
