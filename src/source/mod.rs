@@ -5,6 +5,7 @@ mod ink;
 mod input;
 pub(crate) mod mask;
 pub(crate) mod provinces;
+mod quantile;
 mod regions;
 mod report;
 mod scene;

@@ -2,6 +2,7 @@
 
 mod crossings;
 mod sample;
+mod scan;
 mod squareness;
 
 use super::decode::Loss;
@@ -46,7 +47,7 @@ pub enum ImageKind {
     PixelArt,
     /// Mostly areas of even colour, with hard edges between them.
     Drawing,
-    /// A one-bit image, which is traced without its stair steps.
+    /// Ink on paper, which is traced without its blur, or without the stair steps of one bit.
     Scan,
     /// Blurred by more than any resize. It gets no edges.
     SoftArt,
@@ -165,6 +166,11 @@ impl Diagnosis {
     fn by_network(image: &Bitmap, hints: &Hints) -> Self {
         if image.size.iter().any(|&side| side < NARROWEST) {
             return Self::by_hints(ImageKind::Plain, Method::Interpolation, hints);
+        }
+        let may_be_scan = hints.kernel.is_none() && hints.encoding == Encoding::Srgb;
+        if let Some(deviation) = may_be_scan.then(|| scan::blur(image)).flatten() {
+            let hints = Hints { kernel: Some(ImageKernel::Gaussian(deviation)), ..*hints };
+            return Self { kind: ImageKind::Scan, ..Self::by_network(image, &hints) };
         }
         let crossings = Crossings::of(image);
         let is_linear_light = hints.encoding == Encoding::Srgb
