@@ -2,7 +2,6 @@
 
 pub(crate) mod error;
 pub(crate) mod limits;
-#[cfg(feature = "bake")]
 pub(crate) mod meter;
 pub(crate) mod spelling;
 #[cfg(feature = "bake")]

@@ -68,7 +68,7 @@ pub(crate) fn chains<T: Copy + PartialEq>(
     let mut walker = Walker { graph, edges: &edges, sources, is_used: vec![false; edges.len()] };
 
     let mut linked = Vec::new();
-    for first in 0..edges.len() {
+    for (first, step) in steps.iter().enumerate() {
         if walker.is_used[first] {
             continue;
         }
@@ -84,7 +84,7 @@ pub(crate) fn chains<T: Copy + PartialEq>(
             heading = walked.last().map_or(heading, |last| walker.heading(&last.reversed()) * -1.0);
             junctions.push(reached);
             let is_loop = walker.graph.ends_at(vertex).len() == 2 && reached == vertex;
-            linked.push(steps[first].chain(walked, is_loop, sources));
+            linked.push(step.chain(walked, is_loop, sources));
         }
     }
     linked
