@@ -85,8 +85,33 @@ fn version_2_opens_with_its_colours() {
 
 #[test]
 fn version_3_opens_with_its_tints() {
-    let bytes = frozen("v3/shield.fbt", 0x26c2_cf94);
-    let mut shield = Fbt::from_bytes(&bytes).unwrap();
+    assert_is_the_shield(&frozen("v3/shield.fbt", 0x26c2_cf94));
+}
+
+#[test]
+fn version_4_opens_with_its_colours_tints_and_regions() {
+    assert_is_the_badge(&Fbt::from_bytes(&frozen("v4/badge.fbt", 0xf198_225a)).unwrap());
+    assert_is_the_badge(&Fbt::from_bytes(&frozen("v4/squares.fbt", 0xfd30_de22)).unwrap());
+    assert_is_the_shield(&frozen("v4/shield.fbt", 0x9e21_0cce));
+
+    let mut island = Fbt::from_bytes(&frozen("v4/island.fbt", 0x77df_592e)).unwrap();
+    assert_eq!(island.regions().len(), 20);
+    assert_eq!(island.regions()[island.pick([0.25, 0.72]).region.unwrap()].name, "Pine");
+    assert_eq!(at(&island, 25.0, 72.0), [0xb9, 0xcf, 0x94, 255]);
+    island.set_palette([("Pine", Some([0, 0, 255]))]).unwrap();
+    assert_eq!(at(&island, 25.0, 72.0), BLUE);
+
+    let umb = Umb::from_bytes(&frozen("v4/leaves.umb", 0x51aa_edae)).unwrap();
+    let places = [(10.0, 10.0), (30.0, 70.0), (80.0, 80.0)];
+    for ((x, y), colour) in
+        places.into_iter().zip([[18, 20, 7, 255], [28, 30, 10, 255], [145, 147, 52, 255]])
+    {
+        assert_near(at(&umb, x, y), colour, 1);
+    }
+}
+
+fn assert_is_the_shield(bytes: &[u8]) {
+    let mut shield = Fbt::from_bytes(bytes).unwrap();
     let tints: Vec<_> = shield.tints().iter().map(|tint| (&*tint.name, tint.colour)).collect();
     assert_eq!(tints, [("team", [0xc1, 0x27, 0x2d]), ("trim", [0xf2, 0xc1, 0x4e])]);
     // Of `art/shield.svg`: its field, the field under a quarter of white, its rim and its star.
@@ -98,5 +123,5 @@ fn version_3_opens_with_its_tints() {
     shield.set_tint("team", [0, 0, 255]).unwrap();
     let blue = [BLUE, [64, 64, 255, 255], baked[2], BLACK];
     colours(&shield).into_iter().zip(blue).for_each(|(found, own)| assert_near(found, own, 1));
-    assert_survives_saving(&bytes);
+    assert_survives_saving(bytes);
 }
