@@ -27,7 +27,7 @@ export async function benchmarkDownload(art) {
     return all;
   });
   const installed = project().path('node_modules/crisptex');
-  const scripts = listed(path.join(installed, 'src')).filter((file) => file.endsWith('.js') && !/pixi|vite|node|bake|far-raster/.test(path.relative(installed, file)));
+  const scripts = listed(path.join(installed, 'src')).filter((file) => file.endsWith('.js') && !/pixi|vite|node|bake/.test(path.relative(installed, file)));
   const [loader, baker] = ['load', 'bake'].map((name) => path.join(installed, `wasm/${name}.wasm`));
   const exported = listed(path.join(scratch, 'many')).filter((file) => /\.(js|ktx2)$/.test(file));
   console.log(`${files.length} textures, in KiB gzipped: ${kib(files)} of files, ${kib([loader])} of WebAssembly and ${kib(scripts)} of scripts; as an export, ${kib(exported)}. The baker is ${kib([baker])}`);

@@ -100,6 +100,8 @@ class Project {
     crisptex('fbt', example('coin.png'), '--frames', example('coin.json'), '--out-dir', textures);
     crisptex('silmap', this.path('art/one.svg'), '--out-dir', textures);
     crisptex('umb', path.join(root, 'testdata/patches/autumn.toml'), '--count', 50, '-o', path.join(textures, 'leaves.umb'));
+    this.write('map.svg', svg('<path id="west" d="M0 0H40L24 64H0Z" fill="red"/><path id="east" d="M40 0H64V64H24Z" fill="red"/>'));
+    crisptex('fbt', this.path('map.svg'), '--regions', '--out-dir', textures);
     const frames = [
       { name: 'a', file: 'face.fbt', duration: 50, anchor: [0.5, 1] },
       { name: 'b', file: 'edge.fbt', duration: 60, anchor: [0.25, 0.75] },

@@ -26,6 +26,7 @@ pub fn sealed_and_sampled(file: &[u8]) -> bool {
         std::hint::black_box((
             texture.sample(uv),
             texture.sample_nearest(uv),
+            texture.pick(uv),
             texture.sample_box(uv, [size; 2]),
             texture.sample_footprint(uv, footprint),
         ));
@@ -38,7 +39,7 @@ pub fn sealed_and_sampled(file: &[u8]) -> bool {
         }
     }
     match &texture {
-        AnyTexture::Fbt(fbt) => _ = std::hint::black_box(fbt.stats()),
+        AnyTexture::Fbt(fbt) => _ = std::hint::black_box((fbt.stats(), fbt.region_places())),
         AnyTexture::Umb(umb) => _ = std::hint::black_box(umb.stats()),
         AnyTexture::Silmap(silmap) => _ = std::hint::black_box(silmap.overfull_cells().count()),
         _ => {}

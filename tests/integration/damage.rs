@@ -117,9 +117,12 @@ fn damage_to_version_4_gives_an_error_or_a_safe_texture() {
     let tinted = options(|options| options.tints = vec!["team".into(), "trim".into()]);
     let mut next = random(4);
     let mut loaded = 0;
-    for file in
-        [art("shield.svg", &tinted).to_bytes(), art("badge.svg", &Default::default()).to_bytes()]
-    {
+    let map = svg(
+        r#"<g id="all"><path id="a" d="M0 0H60L40 100H0"/><circle id="b" cx="70" cy="50" r="20"/></g>"#,
+    );
+    let map = fbt(map, &options(|options| options.regions = true));
+    for texture in [art("shield.svg", &tinted), art("badge.svg", &Default::default()), map] {
+        let file = texture.to_bytes();
         assert!((0..file.len()).all(|length| !exercise::sealed_and_sampled(&file[..length])));
         for _ in 0..1500 {
             let mut bytes = file.clone();

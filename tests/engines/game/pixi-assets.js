@@ -1,6 +1,6 @@
 // Loading, unloading and pointing, through PixiJS's `Assets`.
 import 'crisptex/pixi/init';
-import { alphaHitArea, setTint } from 'crisptex/pixi';
+import { alphaHitArea, pick, setTint } from 'crisptex/pixi';
 import { AnimatedSprite, Assets, EventBoundary, NineSliceSprite, Rectangle, Sprite, Texture, autoDetectRenderer } from 'pixi.js';
 import { pixiStage, psnr, stageOf } from './pixi-stage.js';
 
@@ -64,6 +64,19 @@ async function checkPointer({ draw }) {
   expect('and a new frame', hits([-17, 0], [-19, 0]), [true, false]);
 }
 
+async function checkRegions({ renderer, draw }) {
+  const map = new Sprite({ texture: await Assets.load('textures/map.fbt'), eventMode: 'static' });
+  expect("a drawing's texture has the drawing's size", [map.width, map.height], [64, 64]);
+  map.on('pointerdown', (event) => map.texture.source.palette.set(pick(map, event.global).region, 'blue'));
+  const stage = stageOf(map);
+  const colours = () => [10, 54].map((x) => [...draw(stage).subarray(4 * (32 * 64 + x)).slice(0, 3)]);
+  expect('regions start as baked', colours(), [[255, 0, 0], [255, 0, 0]]);
+  document.body.append(renderer.canvas);
+  const { left, top } = renderer.canvas.getBoundingClientRect();
+  renderer.canvas.dispatchEvent(new PointerEvent('pointerdown', { pointerType: 'mouse', clientX: left + 34, clientY: top + 40 }));
+  expect('a pointer event recolours the region under it', colours(), [[255, 0, 0], [0, 0, 255]]);
+}
+
 async function checkTints({ draw }) {
   const team = await Assets.load(sized('team'));
   const [baked, teal] = [draw(stageOf(await picture('team'))), draw(stageOf(await picture('teal')))];
@@ -91,7 +104,7 @@ window.run = async () => {
   const assets = [sized('one'), sized('two'), ...Object.entries({ badge: 'coin/face.fbt', coin: 'coin/index.json', leaves: 'leaves.umb' }).map(([alias, file]) => ({ alias, src: `textures/${file}` }))];
   await Assets.init({ manifest: { bundles: [{ name: 'level', assets }] } });
   const stage = await pixiStage(64, 64);
-  for (const part of [checkBundle, checkSheet, checkPointer, checkTints, checkOthers]) await part(stage);
+  for (const part of [checkBundle, checkSheet, checkPointer, checkRegions, checkTints, checkOthers]) await part(stage);
   return verdicts;
 };
 
