@@ -2,7 +2,7 @@
 
 use crisptex::{AnyTexture, Error};
 
-use crate::support::{art, options, random, testdata};
+use crate::support::{art, fbt, options, random, svg, testdata};
 
 #[path = "../fuzz/exercise.rs"]
 mod exercise;
