@@ -26,6 +26,14 @@ ct render bitmap.png --size 280 --zoom 40 -o b.png
 ct render compass.fbt --size 280 --zoom 40 -o c.png
 sheet before-and-after.png 3 'An SVG' a.png "40x, as a $(kib compass.fbt) KiB bitmap" b.png "40x, as a $(kib compass.fbt) KiB .fbt" c.png
 
+# The sprite is wizard.svg drawn at 64 pixels. The bake sees only those.
+sprite=$art/../sprites/wizard.png
+ct fbt "$sprite" -o wizard.fbt
+ct render "$sprite" --size 384 -o a.png
+ct render wizard.fbt --size 384 -o b.png
+mogrify -background '#cfd8c8' -flatten a.png b.png
+sheet sprite.png 2 'A 64-pixel PNG at 6x, bilinear' a.png 'The same PNG as a .fbt' b.png
+
 ct fbt "$art/badge.png" --inspect -o traced.fbt
 close=(--size 240 --zoom 3 --at 0.56,0.42)
 ct render "$art/badge.png" "${close[@]}" -o a.png
