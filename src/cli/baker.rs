@@ -143,8 +143,10 @@ impl<'a> Baker<'a> {
     fn of_art(&self, art: Art, mut options: Options) -> Result<Baked<AnyTexture>> {
         // The library would warn of these for each file, though another may use them.
         match art.is_drawing() {
-            true => options.features = None,
-            false => options.tints.clear(),
+            true => (options.features, options.tint_mask) = (None, None),
+            false if options.tint_mask.is_none() => options.tints.clear(),
+            // The tints name the parts of the mask.
+            false => {}
         }
         match self.making {
             Making::Silmap => Ok(art.silmap(&options)?.map(AnyTexture::Silmap)),
