@@ -126,7 +126,7 @@ pub(crate) static SETTINGS: [Setting; 24] = [
         names::MAX_BYTES,
         BAKES,
         Needs::Grid,
-        "Take the best grid within this memory, such as 64K",
+        "Take the best grid within this CPU memory, such as 64K",
         Takes::Text("BYTES", |to, text| values::bytes(text).map(|most| to.max_bytes = Some(most))),
     )
     .common(),
@@ -134,7 +134,7 @@ pub(crate) static SETTINGS: [Setting; 24] = [
         names::MAX_GPU_BYTES,
         FBT,
         Needs::Grid,
-        "Give up the least visible detail until it takes no more than this on a GPU",
+        "Give up the least visible detail until it fits in this GPU memory",
         Takes::Text("BYTES", |to, text| {
             values::bytes(text).map(|most| to.max_gpu_bytes = Some(most))
         }),

@@ -103,7 +103,7 @@ pub fn export(args: &ExportArgs, console: &Console) -> Outcome {
         files::remove(path, console)?;
     }
     let on_disk: usize = sizes.iter().map(|file| file.1).sum();
-    console.note(&format!("{on_disk} bytes on disk, and {} bytes on the GPU", made.gpu_bytes));
+    console.note(&format!("{on_disk} bytes on disk, and {} bytes of GPU memory", made.gpu_bytes));
     Ok(())
 }
 

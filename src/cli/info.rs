@@ -149,9 +149,14 @@ fn as_text(description: &Value) -> String {
                 }
             }
             Value::Array(regions) if key == "regions" => regions.len().to_string(),
+            Value::Number(bytes) if key.ends_with("_bytes") => format!("{bytes} bytes"),
             _ => plain(value, if key == "wrap" { "," } else { "x" }),
         };
         let label = match key.as_str() {
+            "memory_bytes" => "CPU memory",
+            "gpu_bytes" => "GPU memory",
+            "memory" => "CPU memory by part",
+            "bitmap_bytes" => "as a bitmap",
             "b" => "patches (b)",
             "v" => "vertices (v)",
             "k" => "most in a cell (k)",

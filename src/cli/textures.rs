@@ -122,8 +122,9 @@ impl Plan {
         }
         let kib = |bytes: usize| format!("{:.1} KiB", bytes as f64 / 1024.0);
         let on_gpu =
-            crate::gpu::bytes_alone(texture).map(|bytes| format!(", {} on a GPU", kib(bytes)));
-        let sizes = kib(texture.memory_bytes()) + &on_gpu.unwrap_or_default();
+            crate::gpu::bytes_alone(texture).map(|bytes| format!(", GPU memory {}", kib(bytes)));
+        let sizes =
+            format!("CPU memory {}{}", kib(texture.memory_bytes()), on_gpu.unwrap_or_default());
         let mut line = format!("{} -> {} ({sizes})", item.file.display(), output.display());
         match item.part {
             Part::Sprite(..) => jobs.console.notes_on(&item.file, &done.notes),

@@ -38,7 +38,7 @@ fn info_and_the_report_say_what_an_export_takes() {
     );
     let kib = index["gpu_bytes"].as_f64().unwrap() / 1024.0;
     assert!(
-        folder.said("fbt $art/compass.svg -o t.fbt").contains(&format!("{kib:.1} KiB on a GPU"))
+        folder.said("fbt $art/compass.svg -o t.fbt").contains(&format!("GPU memory {kib:.1} KiB"))
     );
 }
 

@@ -229,7 +229,7 @@ fn the_library_repacks_as_the_program_does_and_both_count_the_bytes() {
     let textures = files.map(|file| AnyTexture::open(testdata(file)).unwrap());
     let atlas = Atlas::new(textures, &Default::default()).unwrap();
     let folder = Folder::new();
-    let told = format!("{} bytes on the GPU", atlas.gpu_bytes());
+    let told = format!("{} bytes of GPU memory", atlas.gpu_bytes());
     folder.says("export $v2/badge.fbt $v2/badge.silmap --target three --out-dir .", 0, &[&told]);
     assert!(folder.read("atlas.data.ktx2").ends_with(&atlas.data().bytes));
     assert!(folder.read("atlas.sheet.ktx2").ends_with(&atlas.sheet().bytes));

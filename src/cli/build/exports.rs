@@ -171,8 +171,10 @@ impl Export<'_> {
         run.count(|tally| tally.exported += 1);
         if !run.is_check() {
             let (count, bytes) = (listing.items.len(), made.gpu_bytes);
-            console
-                .note(&format!("{} ({count} in all, {bytes} bytes on the GPU)", index.display()));
+            console.note(&format!(
+                "{} ({count} in all, {bytes} bytes of GPU memory)",
+                index.display()
+            ));
         }
         Ok((step, entries))
     }
