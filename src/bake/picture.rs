@@ -79,10 +79,14 @@ pub(super) fn from_pixels(
     report: &Report,
 ) -> Result<Fbt> {
     let reading = options.reading(pixels.size, diagnosis)?;
+    let unreduced = masked.is_some().then(|| pixels.clone());
     let picture = reading.read(pixels, drawn.as_deref(), report)?;
     let layout = reading.layout;
     let (chains, samples) = match picture {
         Interpretation::Squares(squares) => {
+            // Repeated pixels have become one square, which a mask may still part.
+            let is_parted = |_: &Bitmap| masked.as_ref().is_some_and(|own| own.parts(squares.size));
+            let squares = unreduced.filter(is_parted).unwrap_or(squares);
             return of_squares(layout, &squares, masked.as_ref(), options, report);
         }
         Interpretation::Curves(chains, samples) => (chains, samples),

@@ -7,6 +7,7 @@ use super::quantile::quantile;
 use super::takes::Takes;
 use crate::fbt::paints::Paints;
 use crate::fbt::tints::{Blend, MOST_TINTS};
+use crate::geometry::extent::Extent;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::{LEVEL, Rgba8};
 use crate::{Rgba, Tint};
@@ -48,6 +49,15 @@ impl Masked {
             tints.push(Tint { name: name.clone(), colour });
         }
         Self { tints, weights: weights.map(Rgba8::from) }
+    }
+
+    /// Whether the shares differ inside any square of a coarser grid over the image.
+    pub fn parts(&self, squares: Extent) -> bool {
+        let size = self.weights.size;
+        let [across, down] = [0, 1].map(|i| (size[i] / squares[i]) as usize);
+        let (width, shares) = (size[0] as usize, &self.weights.pixels);
+        let corner = |x: usize, y: usize| (y - y % down) * width + x - x % across;
+        shares.iter().enumerate().any(|(i, &own)| own != shares[corner(i % width, i / width)])
     }
 
     /// The same for a part that is cut out of the image.

@@ -269,10 +269,14 @@ fn tints_name_the_parts_of_a_mask() {
     let folder = Folder::new();
     folder.write("grey.png", png([8, 8], |_, _| [200, 200, 200, 255]));
     folder.write("mask.png", png([8, 8], |x, _| if x < 4 { [255, 0, 0, 255] } else { GREEN }));
-    folder.ok("fbt grey.png --tint-mask mask.png --tint cloak,hat --edges pixels -o t.fbt");
-    let frame = folder.render("t.fbt --var cloak=blue --var hat=lime --size 2");
-    assert_near(frame[(0, 0)].0, BLUE, 2);
-    assert_near(frame[(1, 0)].0, GREEN, 2);
+    // As pixel art the image is one square, which the mask parts.
+    for edges in ["none", "pixels"] {
+        folder
+            .ok(&format!("fbt grey.png --tint-mask mask.png --tint a,b --edges {edges} -o t.fbt"));
+        let frame = folder.render("t.fbt --var a=blue --var b=lime --size 8");
+        assert_near(frame[(1, 4)].0, BLUE, 2);
+        assert_near(frame[(6, 4)].0, GREEN, 2);
+    }
 
     let said = folder.said("fbt $art/badge.svg --tint-mask mask.png -o t.fbt");
     assert_eq!(said.matches("--tint-mask").count(), 1, "{said}");
