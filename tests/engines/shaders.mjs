@@ -66,9 +66,9 @@ export async function checkShaders(name, textures) {
  * In linear light, the motion alone leaves them over 50 dB apart.
  */
 export function checkZoom({ file, flags = [] }) {
-  crisptex('export', file, ...flags, '--target', 'wgsl', '--out-dir', 'one', '--name', 'one');
+  crisptex('export', file, ...flags, '--target', 'wgsl', '--out-dir', 'zoom', '--name', 'one');
   const [SIDE, BLOCKS, LEAST] = [12, 60, 12];
-  const [{ floats }] = wgpu('one/one', [{ mode: 'zoom', id: 0, size: [SIDE * BLOCKS, SIDE * BLOCKS], view: [0, 0, 1 / LEAST, 1] }]);
+  const [{ floats }] = wgpu('zoom/one', [{ mode: 'zoom', id: 0, size: [SIDE * BLOCKS, SIDE * BLOCKS], view: [0, 0, 1 / LEAST, 1] }]);
   const frames = Array.from({ length: BLOCKS ** 2 }, (_, block) => Float32Array.from({ length: 4 * SIDE ** 2 }, (_, i) => {
     const row = SIDE * Math.floor(block / BLOCKS) + Math.floor(i / (4 * SIDE));
     return floats[4 * SIDE * (row * BLOCKS + (block % BLOCKS)) + (i % (4 * SIDE))];
