@@ -100,7 +100,7 @@ fn load_installed(database: &mut Database) {
     for path in std::env::var("CRISPTEX_FONTS").unwrap_or_default().lines().map(Path::new) {
         match std::fs::read(path) {
             Ok(bytes) => load_bytes(database, &bytes),
-            Err(_) => load_sorted(database, path, MAX_FOLDER_DEPTH),
+            Err(_) => load_sorted(database, path, MAX_FOLDER_DEPTH, &mut Vec::new()),
         }
     }
 }
@@ -126,6 +126,8 @@ pub(crate) struct Fonts<'a> {
     report: &'a Report,
     faces: Mutex<Vec<FontFace>>,
     synthetic: Mutex<Vec<Synthetic>>,
+    /// The file of each face that was unpacked into memory, where the database does not know it.
+    unpacked: OnceLock<Vec<(ID, PathBuf)>>,
     /// Loaded on first use: most drawings have no text.
     loaded: OnceLock<(Arc<Database>, FontdbResolver)>,
 }
@@ -138,6 +140,7 @@ impl<'a> Fonts<'a> {
             report,
             faces: Mutex::default(),
             synthetic: Mutex::default(),
+            unpacked: OnceLock::new(),
             loaded: OnceLock::new(),
         }
     }
@@ -267,9 +270,11 @@ impl<'a> Fonts<'a> {
                     ));
                 }
             }
-            self.folders
-                .iter()
-                .for_each(|folder| load_sorted(&mut database, folder, MAX_FOLDER_DEPTH));
+            let mut unpacked = Vec::new();
+            for folder in self.folders {
+                load_sorted(&mut database, folder, MAX_FOLDER_DEPTH, &mut unpacked);
+            }
+            self.unpacked.get_or_init(|| unpacked);
             let names: Vec<String> =
                 database.faces().flat_map(|face| &face.families).map(|f| f.0.clone()).collect();
             let pick = |usual: &[&str]| {
@@ -324,7 +329,12 @@ fn lacking(face: &FontRef, info: &FaceInfo, font: &Font) -> Option<Synthesis> {
 }
 
 /// In name order, so that the choice among equal fonts does not depend on the file system.
-fn load_sorted(database: &mut Database, path: &Path, depth: u32) {
+fn load_sorted(
+    database: &mut Database,
+    path: &Path,
+    depth: u32,
+    unpacked_files: &mut Vec<(ID, PathBuf)>,
+) {
     let Ok(entries) = std::fs::read_dir(path) else {
         let extension = path.extension().unwrap_or_default();
         let is_among = |all: &[&str]| all.iter().any(|known| extension.eq_ignore_ascii_case(known));
@@ -334,14 +344,15 @@ fn load_sorted(database: &mut Database, path: &Path, depth: u32) {
         } else if is_among(&["woff", "woff2"])
             && let Some(bytes) = read_file(path).ok().and_then(|bytes| unpacked(&bytes))
         {
-            database.load_font_source(Source::SharedFile(path.into(), Arc::new(bytes)));
+            let faces = database.load_font_source(Source::Binary(Arc::new(bytes)));
+            unpacked_files.extend(faces.into_iter().map(|face| (face, path.into())));
         }
         return;
     };
     let mut paths: Vec<_> =
         entries.flatten().map(|entry| entry.path()).filter(|_| depth > 0).collect();
     paths.sort();
-    paths.iter().for_each(|path| load_sorted(database, path, depth - 1));
+    paths.iter().for_each(|path| load_sorted(database, path, depth - 1, unpacked_files));
 }
 
 impl FontResolver for Fonts<'_> {
@@ -386,11 +397,12 @@ impl FontResolver for Fonts<'_> {
 
     fn load(&self, key: FontKey) -> Option<FontData> {
         let (database, resolver) = self.loaded();
-        if let Source::File(path) | Source::SharedFile(path, _) =
-            &database.faces().nth(self.source_of(key).0 as usize)?.source
-        {
+        let face = database.faces().nth(self.source_of(key).0 as usize)?;
+        if let Source::File(path) = &face.source {
             self.report.depend_on(path);
         }
+        let unpacked = self.unpacked.get().into_iter().flatten();
+        unpacked.filter(|own| own.0 == face.id).for_each(|own| self.report.depend_on(&own.1));
         match key.0.checked_sub(FIRST_SYNTHETIC) {
             Some(place) => Some(self.synthetic()[place as usize].data.clone()),
             None => resolver.load(key),
