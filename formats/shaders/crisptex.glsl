@@ -838,6 +838,9 @@ vec4 crisp_umb_exact(ivec4 paint, vec4 sizes, vec2 uv, float width) {
     tex.texels = sizes.xy;
     tex.levels = 0;
     tex.widest = CRISP_NARROW_BOX;
+    tex.palette = 0;
+    tex.shows = 1.0;
+    tex.probe = 0.0;
     tex.tint1 = vec3(0.0, 0.0, 0.0);
     tex.tint2 = tex.tint1;
     tex.tint3 = tex.tint1;

@@ -840,6 +840,9 @@ float4 crisp_umb_exact(int4 paint, float4 sizes, float2 uv, float width) {
     tex.texels = sizes.xy;
     tex.levels = 0;
     tex.widest = CRISP_NARROW_BOX;
+    tex.palette = 0;
+    tex.shows = 1.0;
+    tex.probe = 0.0;
     tex.tint1 = float3(0.0, 0.0, 0.0);
     tex.tint2 = tex.tint1;
     tex.tint3 = tex.tint1;

@@ -837,6 +837,9 @@ fn crisp_umb_exact(paint: vec4i, sizes: vec4f, uv: vec2f, width: f32) -> vec4f {
     tex.texels = sizes.xy;
     tex.levels = 0;
     tex.widest = CRISP_NARROW_BOX;
+    tex.palette = 0;
+    tex.shows = 1.0;
+    tex.probe = 0.0;
     tex.tint1 = vec3f(0.0, 0.0, 0.0);
     tex.tint2 = tex.tint1;
     tex.tint3 = tex.tint1;

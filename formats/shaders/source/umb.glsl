@@ -149,6 +149,11 @@ vec4 crisp_umb_exact(ivec4 paint, vec4 sizes, vec2 uv, float width) {
     tex.levels = 0;
     tex.widest = CRISP_NARROW_BOX;
 #endif
+#if sharp+regions
+    tex.palette = 0;
+    tex.shows = 1.0;
+    tex.probe = 0.0;
+#endif
 #if sharp+tinted
     tex.tint1 = vec3(0.0, 0.0, 0.0);
     tex.tint2 = tex.tint1;
