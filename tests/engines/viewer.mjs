@@ -48,7 +48,7 @@ export async function checkViewer([first, ...others], tinted) {
   await changes('tinted', () => page.fill('#tilt', '0').then(() => page.selectOption('#texture', tinted)));
   check('viewer: has a picker for each tint', `${await page.locator('#tints label').allTextContents()}` === 'team,trim');
   await changes('picker', () => page.fill('#tints input >> nth=0', '#1560bd'));
-  await changes('map', () => page.selectOption('#texture', { label: 'island' }));
+  await changes('map', () => page.selectOption('#texture', 'island.fbt'));
   const box = await page.locator('canvas').boundingBox();
   await page.mouse.move(box.x + box.width / 2 + 1, box.y + 0.42 * box.height);
   check('viewer: names the region under the pointer', (await page.textContent('#region')) === 'Hazel', await page.textContent('#region'));
