@@ -63,6 +63,13 @@ fn what_plays_once_comes_before_the_loop_or_ends_at_rest() {
 }
 
 #[test]
+fn keyframes_on_an_outline_start_from_its_attribute() {
+    let body = r#"<style>path{animation:go 1s linear infinite}@keyframes go{to{d:path("M80 0h10v100h-10z")}}</style>
+        <path d="M0 0h10v100h-10z"/>"#;
+    assert_eq!(lefts(body), [("loop".into(), vec![0, 20, 40, 60])]);
+}
+
+#[test]
 fn smil_outranks_a_style_but_not_an_important_one() {
     for (style, expected) in [("fill:lime", [128, 0, 128, 255]), ("fill:lime!important", GREEN)] {
         let animation = r#"<animate attributeName="fill" values="red;blue" dur="0.5s" repeatCount="indefinite"/>"#;

@@ -158,6 +158,12 @@ fn presentation_attributes(node: Node) -> Vec<Declaration> {
     all
 }
 
+/// What a presentation attribute gives that is too long to cascade on every element.
+fn outside_cascade(node: Node, property: Property) -> Option<Value> {
+    let is_outline = property == Property::D && node.tag_name().name() == "path";
+    attribute(node, "d").filter(|_| is_outline).map(|data| Value::Text(data.into()))
+}
+
 fn of_attribute(property: Property, value: &str) -> Declaration {
     // A transform attribute is read from its text.
     let is_read_as_css =
@@ -215,7 +221,8 @@ fn computed(
         let mut value = computer.winner(property, rivals)?;
         let is_important = rivals.first().is_some_and(|first| first.declaration.is_important);
         if animated.contains(&property) && !is_important {
-            value = Some(computer.animated(property, value, &playing)?);
+            let beneath = value.or_else(|| outside_cascade(node, property));
+            value = Some(computer.animated(property, beneath, &playing)?);
         }
         value.into_iter().for_each(|value| computer.set(property, value));
     }
