@@ -70,6 +70,21 @@ fn keyframes_on_an_outline_start_from_its_attribute() {
 }
 
 #[test]
+fn an_empty_list_is_animated_from_zeros() {
+    for (tag, name, to, inside, outside) in [
+        (r#"line y1="25" x2="100" y2="25""#, "stroke-dasharray", "40 40", 45.0, 35.0),
+        ("polygon", "points", "40,0 80,0 80,100 40,100", 25.0, 45.0),
+    ] {
+        let sheet = sheet(&format!(
+            r##"<{tag} id="a" fill="red" stroke="red" stroke-width="4"/>
+            <animate href="#a" attributeName="{name}" to="{to}" dur="0.5s" repeatCount="indefinite"/>"##
+        ));
+        let halfway = sheet.fbt(1, &Options::default()).unwrap().value;
+        assert_eq!([inside, outside].map(|x| at(&halfway, x, 25.0)), [RED, CLEAR], "{name}");
+    }
+}
+
+#[test]
 fn smil_outranks_a_style_but_not_an_important_one() {
     for (style, expected) in [("fill:lime", [128, 0, 128, 255]), ("fill:lime!important", GREEN)] {
         let animation = r#"<animate attributeName="fill" values="red;blue" dur="0.5s" repeatCount="indefinite"/>"#;

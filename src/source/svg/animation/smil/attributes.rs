@@ -65,6 +65,10 @@ impl Algebra for Syntax {
         first.0.sum(first.1, second.0, second.1)
     }
 
+    fn is_empty(&self, value: &Data) -> bool {
+        matches!(value, Data::Amounts(amounts) if amounts.is_empty())
+    }
+
     fn coordinates(&self, value: &Data) -> Option<Vec<f64>> {
         value.numbers().filter(|all| all.len() == 1 || matches!(self, Self::Transform(_)))
     }

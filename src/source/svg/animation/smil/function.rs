@@ -16,6 +16,9 @@ pub(in crate::source::svg) trait Algebra {
     /// Of two weighted values. None if they only change at once.
     fn sum(&self, first: (&Self::Value, f64), second: (&Self::Value, f64)) -> Option<Self::Value>;
 
+    /// Whether a value is a list of nothing.
+    fn is_empty(&self, value: &Self::Value) -> bool;
+
     /// Where a value lies, if distances between such values mean anything.
     fn coordinates(&self, value: &Self::Value) -> Option<Vec<f64>>;
 }
@@ -55,6 +58,11 @@ impl Keys {
     ) -> Option<A::Value> {
         match (self, i) {
             (Self::Values(values), _) => algebra.read(&values[i]),
+            // Chromium starts an empty list from as many zeros as it ends with.
+            (Self::To(to), 0) if algebra.is_empty(beneath) => {
+                let to = algebra.read(to)?;
+                algebra.sum((&to, 0.0), (&to, 0.0)).or_else(|| Some(beneath.clone()))
+            }
             (Self::To(_), 0) => Some(beneath.clone()),
             (Self::To(to), _) => algebra.read(to),
             (Self::By(from, by), _) => {

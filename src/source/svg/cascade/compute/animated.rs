@@ -190,6 +190,10 @@ impl Algebra for Values<'_, '_> {
         blend::sum(first, second, &self.computer.style)
     }
 
+    fn is_empty(&self, value: &Value) -> bool {
+        self.property == Property::StrokeDasharray && matches!(value, Value::Word("none"))
+    }
+
     fn coordinates(&self, value: &Value) -> Option<Vec<f64>> {
         blend::coordinates(value, &self.computer.style)
     }
