@@ -85,6 +85,12 @@ fn an_empty_list_is_animated_from_zeros() {
 }
 
 #[test]
+fn what_freezes_at_a_change_keeps_what_it_last_showed() {
+    let steps = r#"<animate attributeName="x" values="20;40" calcMode="discrete" dur="0.5s" repeatCount="1.5" fill="freeze"/>"#;
+    assert_eq!(lefts(&bar(steps))[0].1.last(), Some(&20));
+}
+
+#[test]
 fn smil_outranks_a_style_but_not_an_important_one() {
     for (style, expected) in [("fill:lime", [128, 0, 128, 255]), ("fill:lime!important", GREEN)] {
         let animation = r#"<animate attributeName="fill" values="red;blue" dur="0.5s" repeatCount="indefinite"/>"#;

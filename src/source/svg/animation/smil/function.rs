@@ -191,9 +191,10 @@ impl Function {
         }
         let to = self.keys.get(index + 1, beneath, algebra)?;
         let time = (share - times[index]) / (times[index + 1] - times[index]);
-        let way = rounded(self.splines.get(index).unwrap_or(&Easing::LINEAR).at(time, false));
+        let exact = self.splines.get(index).unwrap_or(&Easing::LINEAR).at(time, false);
+        let way = rounded(exact);
         let between = algebra.sum((&from, 1.0 - way), (&to, way));
-        Some(between.unwrap_or(if way < 0.5 { from } else { to }))
+        Some(between.unwrap_or(if exact < 0.5 { from } else { to }))
     }
 
     fn paced_times<A: Algebra>(&self, beneath: &A::Value, algebra: &mut A) -> Option<Vec<f64>> {

@@ -15,6 +15,8 @@ const HORIZON: Micros = 4 * LONGEST;
 const MOST_EVENTS: usize = 1 << 19;
 /// A loop may start one animation this many times.
 const MOST_STARTS: usize = 64;
+/// A share of a play that is more than any rounding, and less than a microsecond of any that is taken.
+const HAIR: f64 = 1e-9;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
@@ -198,7 +200,11 @@ impl Timing {
         };
         // One that stops at the end of a play stays there, and does not start the next.
         let repeats = if is_over { (plays.ceil() - 1.0).max(0.0) } else { plays.floor() };
-        Some(Progress { began: begin, repeats, share: plays - repeats })
+        let share = plays - repeats;
+        // One that stops within a play keeps what it last showed, even at a change, as in Chromium.
+        let is_cut_short = is_over && 0.0 < share && share < 1.0;
+        let share = if is_cut_short { share * (1.0 - HAIR) } else { share };
+        Some(Progress { began: begin, repeats, share })
     }
 
     /// `followed` is the time up to which the intervals are known.
