@@ -360,6 +360,20 @@ fn an_id_gives_its_element_as_it_stands_and_cut_to_itself() {
 }
 
 #[test]
+fn a_flat_filtered_shape_counts_toward_the_box_of_its_group() {
+    for filter in ["url(#flood)", "url(#flood) url(#flood)"] {
+        let art = svg(&format!(
+            r#"<filter id="flood" x="0" y="0" width="1" height="1"><feFlood flood-color="red"/></filter>
+            <g filter="url(#flood)"><path d="M40 20H80" stroke="blue" opacity="0.6" filter="{filter}"/>
+            <line x1="20" y1="60" x2="20" y2="60" stroke="blue"/></g>"#
+        ));
+        let texture = fbt(art, &Default::default());
+        let places = [(22.0, 22.0), (78.0, 58.0), (18.0, 18.0), (82.0, 62.0)];
+        assert_eq!(places.map(|(x, y)| at(&texture, x, y)), [RED, RED, CLEAR, CLEAR], "{filter}");
+    }
+}
+
+#[test]
 fn percentages_are_of_the_page_that_a_drawing_of_no_size_gets() {
     let art = r#"<svg><rect width="400" height="400" fill="red"/><rect width="50%" height="50%" fill="blue"/></svg>"#;
     let texture = fbt(art, &Default::default());

@@ -86,7 +86,7 @@ impl<'a> Walker<'a> {
     /// filter has no region, but it still counts toward the box of its group.
     pub fn stand_in(&self, element: &Element, site: Site<'a>) -> Result<Option<Element>> {
         let is_open = ["path", "line", "polyline", "polygon"].contains(&element.tag);
-        if !is_open || !matches!(element.get("filter"), Some(Attribute::Link(..))) {
+        if !is_open || element.get("filter").is_none() {
             return Ok(None);
         }
         let mut copy = Element::new(element.tag).with("visibility", "hidden");
