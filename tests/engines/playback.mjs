@@ -14,6 +14,8 @@ const SEEDS = '1-300';
 const TIMES = [0, 0.4, 1, 1.6, 4.4];
 /** Times are taken this late, so that rounding cannot put one before a change that it is at. */
 const LATENESS = 1e-5;
+/** SMIL's splines may start upright and go far in that time, so it is late by only one tick of its clock. */
+const SMIL_LATENESS = 1e-6;
 
 /** @typedef {{ frames: { file: string, duration: number }[], tags: { name: string, from: number }[] }} Index */
 
@@ -45,9 +47,9 @@ function mount(documents) {
   const animations = roots.flatMap((root) => root.getAnimations({ subtree: true }));
   animations.forEach((animation) => animation.pause());
   roots.forEach((root) => root.pauseAnimations());
-  const seek = (/** @type {number} */ seconds) => {
-    animations.forEach((animation) => (animation.currentTime = 1000 * seconds));
-    roots.forEach((root) => root.setCurrentTime(seconds));
+  const seek = (/** @type {number} */ forCss, /** @type {number} */ forSmil) => {
+    animations.forEach((animation) => (animation.currentTime = 1000 * forCss));
+    roots.forEach((root) => root.setCurrentTime(forSmil));
   };
   Object.assign(window, { seek });
 }
@@ -68,7 +70,7 @@ async function judge(page, seeds) {
   await page.setContent('<!doctype html><body style="margin:0">');
   await page.evaluate(mount, documents);
   for (const seconds of TIMES) {
-    await page.evaluate(`seek(${seconds + LATENESS})`);
+    await page.evaluate(`seek(${seconds + LATENESS}, ${seconds + SMIL_LATENESS})`);
     const expected = await picturesOn(page, seeds.length);
     seeds.forEach((seed, i) => {
       const index = JSON.parse(fs.readFileSync(file(`${seed}/index.json`), 'utf8'));
