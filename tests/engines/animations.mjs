@@ -102,10 +102,13 @@ function smil(geometry, id) {
 const step = () =>
   pick(`translate(${int(-15, 20)}px, ${int(-15, 20)}%)`, `translateX(${int(-20, 20)}px)`, `rotate(${int(-170, 360)}deg)`, `scale(${int(5, 14) / 10})`, `scaleY(${int(5, 14) / 10})`, `skewX(${int(-25, 25)}deg)`);
 
+/** One colour, in a syntax that blends in Oklab and in one that blends in sRGB. */
+const [MODERN, LEGACY] = ['oklch(65% .1 150)', 'rgb(96,160,110)'];
+
 /** @type {Record<string, Maker>} */
 const STYLES = {
   ...PAINTING,
-  fill: () => pick(colour, colour, 'transparent', 'currentColor', 'oklch(65% .1 150)'),
+  fill: () => pick(colour, colour, 'transparent', 'currentColor', MODERN),
   color: colour,
   transform: () => pick('none', step, step, () => `${step()} ${step()}`),
   rotate: () => `${int(-90, 200)}deg`,
@@ -138,7 +141,9 @@ function css(name) {
   );
   const path = properties.includes('offset-distance') ? `offset-path:path("${track()}");offset-rotate:${word('auto 0deg reverse')};` : '';
   const origin = path ? '' : pick('', 'transform-origin:center;', 'transform-box:fill-box;transform-origin:50% 50%;');
-  return `.${name}{${path}${origin}${animation}}@keyframes ${name}{${keyframes.join('')}}`;
+  // Where an end is left to a legacy colour beneath, Chromium takes a keyframe's Oklab numbers for sRGB levels.
+  const hasEnds = [/^(from|0%)/, /^(to|(0%,)?100%)/].every((end) => keyframes.some((keyframe) => end.test(keyframe) && keyframe.includes('fill:')));
+  return `.${name}{${path}${origin}${animation}}@keyframes ${name}{${keyframes.join('').replaceAll(MODERN, hasEnds ? MODERN : LEGACY)}}`;
 }
 
 /**
