@@ -36,59 +36,53 @@ pub(super) fn within_budget(
     within_gpu_budget(fbt, softer.map(bake), options, report)
 }
 
-/// One way to take less on a GPU.
-struct Candidate {
-    fbt: Fbt,
-    bytes: usize,
-    squared_error: f32,
-}
-
-/// Gives up curves or colours, at each step whichever loses less for what it saves. `softer` has the
-/// same texture with ever fewer samples.
+/// Of all the ways to give up curves and colours, takes the one that fits and loses least. `softer` has
+/// the same texture with ever fewer samples.
 pub(super) fn within_gpu_budget(
-    mut baked: Fbt,
+    baked: Fbt,
     softer: impl Iterator<Item = Result<Fbt>>,
     options: &Options,
     report: &Report,
 ) -> Result<Fbt> {
-    let Some(budget) = options.max_gpu_bytes else { return Ok(baked) };
-    let whole = picture(&baked);
-    let candidate = |baked: &Fbt, thrift: Thrift| -> Result<Candidate> {
-        let fbt = thrifty(baked, thrift)?;
-        Ok(Candidate { bytes: gpu_bytes(&fbt), squared_error: squared_error(&whole, &fbt), fbt })
+    let Some(budget) = options.max_gpu_bytes.filter(|&budget| gpu_bytes(&baked) > budget) else {
+        return Ok(baked);
     };
+    let whole = picture(&baked);
     let has_samples = !baked.paints.shades.is_empty();
-    let mut softer = softer.take_while(|_| has_samples).peekable();
-    let mut best = candidate(&baked, Thrift::default())?;
-    while best.bytes > budget {
-        let thrift = best.fbt.settings.thrift;
-        let curves = thrift.next().map(|next| candidate(&baked, next)).transpose()?;
-        let colours = match softer.peek() {
-            Some(Ok(next)) => Some(candidate(next, thrift)?),
-            _ => None,
-        };
-        best = match (curves, colours) {
-            (Some(curves), Some(colours)) if best.price_of(&curves) <= best.price_of(&colours) => {
-                curves
-            }
-            (_, Some(colours)) => {
-                baked = softer.next().unwrap_or(Ok(baked))?;
-                colours
-            }
-            (Some(curves), None) => curves,
-            (None, None) => return Err(too_small_for_gpu(budget, best.bytes)),
-        };
+    let mut best: Option<(f32, Fbt)> = None;
+    let mut smallest = usize::MAX;
+    for colours in [Ok(baked)].into_iter().chain(softer.take_while(|_| has_samples)) {
+        let colours = colours?;
+        // Softer colours only lose more.
+        if best.as_ref().is_some_and(|best| squared_error(&whole, &colours) >= best.0) {
+            break;
+        }
+        let (bytes, fbt) = least_thrifty(&colours, budget)?;
+        smallest = smallest.min(bytes);
+        let error = squared_error(&whole, &fbt);
+        if bytes <= budget && best.as_ref().is_none_or(|best| error < best.0) {
+            best = Some((error, fbt));
+        }
     }
-    warn_of_loss(best.squared_error, MAX_GPU_BYTES, report);
-    Ok(best.fbt)
+    let (error, fbt) = best.ok_or_else(|| too_small_for_gpu(budget, smallest))?;
+    warn_of_loss(error, MAX_GPU_BYTES, report);
+    Ok(fbt)
 }
 
-impl Candidate {
-    /// The error that going on to another adds, for each byte that it saves.
-    fn price_of(&self, next: &Self) -> f32 {
-        (next.squared_error - self.squared_error).max(0.0)
-            / self.bytes.saturating_sub(next.bytes).max(1) as f32
+/// The bytes and the texture at the first step of thrift that fits, or else at the last.
+fn least_thrifty(baked: &Fbt, budget: usize) -> Result<(usize, Fbt)> {
+    let tried = |step: u32| thrifty(baked, Thrift(step)).map(|fbt| (gpu_bytes(&fbt), fbt));
+    let mut steps = 0..Thrift::MOST.0;
+    let mut found = tried(steps.end)?;
+    // By bisection, since each step takes about as much as the last or less.
+    while found.0 <= budget && !steps.is_empty() {
+        let middle = steps.start.midpoint(steps.end - 1);
+        match tried(middle)? {
+            fitting if fitting.0 <= budget => (steps.end, found) = (middle, fitting),
+            _ => steps.start = middle + 1,
+        }
     }
+    Ok(found)
 }
 
 fn thrifty(baked: &Fbt, thrift: Thrift) -> Result<Fbt> {

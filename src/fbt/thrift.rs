@@ -22,7 +22,7 @@ const STEPS: [(u32, u32); 12] = [
 ];
 
 impl Thrift {
-    const MOST: Self = Self(STEPS.len() as u32 - 1);
+    pub const MOST: Self = Self(STEPS.len() as u32 - 1);
 
     fn step(self) -> (u32, u32) {
         STEPS[self.min(Self::MOST).0 as usize]
@@ -31,11 +31,6 @@ impl Thrift {
     /// Curves stay within this share of the texture. The least is a thirtieth of a pixel at 16,384.
     pub fn tolerance(self) -> f64 {
         1.0 / f64::from(1 << self.step().0)
-    }
-
-    /// The next step, unless this is the last.
-    pub fn next(self) -> Option<Self> {
-        (self < Self::MOST).then_some(Self(self.0 + 1))
     }
 
     /// Whether the map's own curves are made fewer, within the tolerance.

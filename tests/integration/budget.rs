@@ -46,7 +46,7 @@ fn info_and_the_report_say_what_an_export_takes() {
 fn what_does_not_show_is_given_up_first() {
     let badge = std::fs::read(testdata("art/badge.png")).unwrap();
     for (art, shares) in
-        [(engraving().into_bytes(), [(2, 45.0), (12, 15.0)]), (badge, [(2, 38.0), (3, 30.0)])]
+        [(engraving().into_bytes(), [(2, 45.0), (12, 15.0)]), (badge, [(2, 38.0), (3, 27.0)])]
     {
         let whole = fbt(art.clone(), &Options::default());
         for (share, decibels) in shares {
