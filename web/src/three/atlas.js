@@ -73,7 +73,8 @@ export function createAtlas(index, shaders, getPictures) {
     const pictures = await getPictures();
     const data = upload(pictures.data, 'rgba32f');
     const sheet = upload(pictures.sheet, index.sheet_format);
-    const atlas = { index, shaders, key: digest(shaders.shader), data, sheet, pictures, palettes: new Palettes(pictures.data, data) };
+    const palettes = new Palettes(pictures.data, data, index.textures.some(({ regions }) => regions));
+    const atlas = { index, shaders, key: digest(shaders.shader), data, sheet, pictures, palettes };
     last = new WeakRef(atlas);
     return atlas;
   }

@@ -9,12 +9,18 @@ import { Palette } from '../palette.js';
 /** @param {THREE.ColorRepresentation} color */
 const srgbHex = (color) => (typeof color === 'number' ? color : new THREE.Color(color).getHex(THREE.SRGBColorSpace));
 
+/** @param {WeakRef<Palettes>} palettes */
+const restorer = (palettes) => () => palettes.deref()?.needsAll();
+
 export class Palettes {
   /**
    * @param {Picture} picture
    * @param {THREE.DataTexture} texture It shares the picture's bytes.
+   * @param {boolean} hasRegions
    */
-  constructor(picture, texture) {
+  constructor(picture, texture, hasRegions) {
+    /** @private */
+    this.hasRegions = hasRegions;
     /** @private */
     this.picture = picture;
     /** @private */
@@ -38,7 +44,9 @@ export class Palettes {
     if (this.renderers.has(renderer)) return;
     this.renderers.add(renderer);
     this.needsAll();
-    renderer.domElement.addEventListener('webglcontextrestored', () => this.needsAll());
+    // The canvas must not keep an atlas alive that the game has let go of.
+    const own = new WeakRef(this);
+    if (this.hasRegions) renderer.domElement.addEventListener('webglcontextrestored', restorer(own));
   }
 
   /** @param {Entry} entry */
@@ -48,7 +56,7 @@ export class Palettes {
     return palette;
   }
 
-  /** @private */
+  /** The next upload must be of the whole picture. */
   needsAll() {
     this.rows = undefined;
     this.texture.clearUpdateRanges();
