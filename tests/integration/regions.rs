@@ -211,11 +211,16 @@ fn an_image_of_ids_gets_smooth_shared_borders() {
 }
 
 #[test]
-fn no_pixel_of_an_image_of_ids_is_lost() {
+fn no_lone_pixel_of_an_image_of_ids_is_lost() {
     for seed in 0..6 {
         let id = |x: u32, y: u32| (random(seed << 20 | u64::from(x << 8 | y))() % (2 + seed)) as u8;
         let texture = map(png([13, 9], |x, y| [id(x, y), 0, 0, 255]));
-        for [x, y] in (0..13 * 9).map(|i| [i % 13, i / 13]) {
+        // A gentle border may pass a hair beyond the centre of a pixel that has others of its id beside it.
+        let is_lone = |&[x, y]: &[u32; 2]| {
+            let beside = [[x + 1, y], [x, y + 1], [x.wrapping_sub(1), y], [x, y.wrapping_sub(1)]];
+            beside.into_iter().all(|[i, j]| i >= 13 || j >= 9 || id(i, j) != id(x, y))
+        };
+        for [x, y] in (0..13 * 9).map(|i| [i % 13, i / 13]).filter(is_lone) {
             let found =
                 texture.pick([(x as f32 + 0.5) / 13.0, (y as f32 + 0.5) / 9.0]).region.unwrap();
             assert_eq!(
@@ -226,6 +231,18 @@ fn no_pixel_of_an_image_of_ids_is_lost() {
         }
         assert!(centres(150).all(|uv| texture.pick(uv).region.is_some()), "seed {seed}");
     }
+}
+
+#[test]
+fn a_region_that_owns_no_place_is_named() {
+    let art = svg(
+        r#"<rect id="sea" width="99" height="99"/><rect id="mist" width="9" height="9" opacity=".4"/>"#,
+    );
+    let warnings = bake::fbt(&Input::from_bytes(art), &live()).unwrap().warnings;
+    assert!(
+        matches!(&warnings[..], [only] if only.contains("\"mist\" cannot be picked")),
+        "{warnings:?}"
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! An image whose colours are ids, as a scene with a region for each.
 //!
 //! 1. [`borders`] follows the cracks between pixels of different ids, from junction to junction.
-//! 2. [`smooth`] takes the stairs out of each border, and leaves every pixel's centre on its side.
+//! 2. [`smooth`] takes the stairs out of each border, within half a pixel.
 //! 3. Both regions beside a border get the same curves, so no point is in two, or in none.
 
 mod borders;

@@ -13,11 +13,13 @@ use crate::source::image::edges::{fit_loop, fit_run};
 
 /// The cracks to either side that a parabola is tried over.
 const REACHES: [usize; 8] = [2, 3, 5, 8, 12, 18, 27, 40];
-/// In pixels. Half is the truth, but least squares do not find the fit that strays least.
-const MOST_MISS: f64 = 0.6;
+/// In pixels: from a crack's middle to the centres beside it.
+const MOST_MISS: f64 = 0.5;
 /// A point moves no further toward a pixel's centre, and a curve strays no further from the points.
 /// The chord between two points round a pixel's corner then still clears its centre.
 const MOST_MOVE: f64 = 0.35;
+/// In a straight run of [`SQUARE_RUN`] cracks no pixel is alone, and a gentle slope passes close by a centre.
+const MOST_GENTLE_MOVE: f64 = 0.48;
 const FIT_TOLERANCE: f64 = 0.1;
 /// A junction moves less, so that a lone pixel between four keeps some area.
 const MOST_JUNCTION_MOVE: f64 = 0.3;
@@ -44,6 +46,7 @@ struct Crossing {
     /// A point of the border near the middle, and its step to the next crack.
     near: Point,
     heading: Point,
+    most_move: f64,
 }
 
 impl Crossing {
@@ -54,7 +57,7 @@ impl Crossing {
         let cracks = (-offset.dot(self.along) / speed).clamp(-1.0, 1.0);
         let across = point(-self.along.y, self.along.x);
         let moved = (offset + self.heading * cracks).dot(across);
-        self.middle + across * moved.clamp(-MOST_MOVE, MOST_MOVE)
+        self.middle + across * moved.clamp(-self.most_move, self.most_move)
     }
 }
 
@@ -114,13 +117,17 @@ fn runs_of(border: &Border, size: Extent) -> Vec<Run> {
     cuts.windows(2).map(|cut| Run::new(&corners[cut[0]..=cut[1]], false)).collect()
 }
 
+/// How many cracks each straight part of a border has.
+fn straight_runs(corners: &[Corner]) -> Vec<usize> {
+    let is_level: Vec<bool> = corners.windows(2).map(|crack| crack[0][1] == crack[1][1]).collect();
+    is_level.chunk_by(|a, b| a == b).map(<[bool]>::len).collect()
+}
+
 /// The indices of the corners of the art, and of the image, among a border's inner corners.
 fn square_corners(corners: &[Corner], size: Extent) -> Vec<usize> {
-    let is_level: Vec<bool> = corners.windows(2).map(|crack| crack[0][1] == crack[1][1]).collect();
-    let lengths: Vec<usize> = is_level.chunk_by(|a, b| a == b).map(<[bool]>::len).collect();
     let mut turn = 0;
     let mut square = Vec::new();
-    for pair in lengths.windows(2) {
+    for pair in straight_runs(corners).windows(2) {
         turn += pair[0];
         if pair[0].min(pair[1]) >= SQUARE_RUN || on_frame(corners[turn], size) == [true; 2] {
             square.push(turn);
@@ -134,15 +141,19 @@ impl Run {
         let cracks = Cracks { corners, is_loop };
         let count = cracks.count();
         let ends = [corners[0], corners[count]];
+        let fits: Vec<Option<Parabola>> = (0..count).map(|i| cracks.longest_fit(i)).collect();
+        let is_gentle = |length: usize| std::iter::repeat_n(length >= SQUARE_RUN, length);
+        let are_gentle: Vec<bool> =
+            straight_runs(corners).into_iter().flat_map(is_gentle).collect();
         let crossing = |i: usize| {
             let middle = cracks.middle(i);
             let along = place(corners[i + 1]) - place(corners[i]);
-            let [near, heading, _] =
-                cracks.longest_fit(i).map_or([middle, along, along], |fit| fit.0);
-            Crossing { middle, along, near, heading }
+            let [near, heading] = blended(&fits, i, is_loop).unwrap_or([middle, along]);
+            let most_move = if are_gentle[i] { MOST_GENTLE_MOVE } else { MOST_MOVE };
+            Crossing { middle, along, near, heading, most_move }
         };
         let wish = |crack: usize, beyond: f64, end: Corner| {
-            cracks.longest_fit(crack).map_or(place(end), |parabola| parabola.at(beyond))
+            fits[crack].as_ref().map_or(place(end), |parabola| parabola.at(beyond))
         };
         let wishes = [wish(0, -0.5, ends[0]), wish(count - 1, 0.5, ends[1])];
         Self { ends, crossings: (0..count).map(crossing).collect(), wishes, is_loop }
@@ -166,6 +177,26 @@ impl Run {
         let points: Vec<Point> = [ends[0]].into_iter().chain(eased).chain([ends[1]]).collect();
         fit_run(&doubled(&points, false), FIT_TOLERANCE)
     }
+}
+
+/// The border's point and heading at a crack, as a mean over the fits of the cracks around it. Fits of
+/// different lengths would leave a kink where one takes over from another.
+fn blended(fits: &[Option<Parabola>], crack: usize, is_loop: bool) -> Option<[Point; 2]> {
+    let reach = REACHES[0] as isize;
+    let mut sums = [Point::default(); 2];
+    let mut total = 0.0;
+    for away in -reach..=reach {
+        let other = crack as isize - away;
+        let other = if is_loop { other.rem_euclid(fits.len() as isize) } else { other };
+        let Some(Some(fit)) = usize::try_from(other).ok().and_then(|other| fits.get(other)) else {
+            continue;
+        };
+        let weight = (reach + 1 - away.abs()) as f64;
+        sums =
+            [sums[0] + fit.at(away as f64) * weight, sums[1] + fit.heading(away as f64) * weight];
+        total += weight;
+    }
+    (total > 0.0).then(|| sums.map(|sum| sum * (1.0 / total)))
 }
 
 /// A point as a quadratic in the number of cracks from some crack.
@@ -196,6 +227,10 @@ impl Parabola {
 
     fn at(&self, t: f64) -> Point {
         self.0[0] + (self.0[1] + self.0[2] * t) * t
+    }
+
+    fn heading(&self, t: f64) -> Point {
+        self.0[1] + self.0[2] * (2.0 * t)
     }
 }
 
