@@ -31,6 +31,9 @@ impl Art<'_> {
             if self.is_drawing() && options.max_bytes.or(options.max_gpu_bytes).is_none() {
                 fbt::warn_if_outweighed(&baked, report);
             }
+            if options.regions {
+                fbt::warn_of_idle_regions(&baked, report);
+            }
             fbt::warn_if_unexportable(&baked, report);
             Ok(baked)
         })

@@ -4,12 +4,12 @@ use super::{Input, Options};
 use crate::geometry::Curve;
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
-use crate::guard::spelling::{FEATURES, REGIONS};
+use crate::guard::spelling::FEATURES;
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::Rgba8;
 use crate::source::image::Decoding;
 use crate::source::svg::{self, Resources};
-use crate::source::{Colours, Report, Scene, Source, image, provinces, text};
+use crate::source::{Colours, Report, Source, image, provinces, text};
 use crate::{Encoding, Fbt, Layout, Result, Rgba, Wrap};
 
 /// A drawing has no pixels of its own, so its longer side counts as this many.
@@ -27,9 +27,6 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
         options.regions,
         report,
     )?;
-    if options.regions {
-        warn_of_idle_regions(&scene, report);
-    }
     let (width, height) = (size.width(), size.height());
     let drawing_size = Some([width, height]);
     let size = [width, height]
@@ -42,24 +39,6 @@ pub(super) fn drawing(input: &Input, options: &Options, report: &Report) -> Resu
         meter,
         drawing_size,
     })
-}
-
-fn warn_of_idle_regions(scene: &Scene, report: &Report) {
-    let mut unpainted = scene.regions.unpainted();
-    if scene.regions.list.is_empty() {
-        report.warn(format!(
-            "{REGIONS} has no effect: give an id to each shape or group that is to be one"
-        ));
-    } else if let Some(first) = unpainted.next() {
-        let others = match unpainted.count() {
-            0 => String::new(),
-            count => format!(", and {count} more,"),
-        };
-        report.warn(format!(
-            "the region {:?}{others} cannot be picked or recoloured: only a fill or a stroke on the page can, and not an image or a blur",
-            first.name
-        ));
-    }
 }
 
 /// An image whose colours are the ids of regions. They are taken as the file has them.

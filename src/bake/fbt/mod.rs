@@ -12,7 +12,7 @@ use crate::fbt::index::words::INDEX_LIMIT;
 use crate::fbt::wire::v4::placement::Steps;
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
-use crate::guard::spelling::MAX_BYTES;
+use crate::guard::spelling::{MAX_BYTES, REGIONS};
 use crate::partition::Cell;
 use crate::source::{Plan, Report, Source};
 use crate::{Fbt, Result};
@@ -127,6 +127,32 @@ pub(crate) fn warn_if_outweighed(fbt: &Fbt, report: &Report) {
             BITMAP_BYTES >> 20
         ));
     }
+}
+
+/// Says so if there are no regions, or some that own no place and hold no other.
+pub(crate) fn warn_of_idle_regions(fbt: &Fbt, report: &Report) {
+    let regions = fbt.regions();
+    let mut is_used = vec![false; regions.len()];
+    let owners = fbt.paints.members.iter().map(|member| member.region.index());
+    owners
+        .chain(regions.iter().map(|region| region.parent))
+        .flatten()
+        .for_each(|i| is_used[i] = true);
+    let idle: Vec<&str> =
+        regions.iter().zip(is_used).filter(|own| !own.1).map(|own| &*own.0.name).collect();
+    let which = match &idle[..] {
+        [] if regions.is_empty() => {
+            return report.warn(format!(
+                "{REGIONS} has no effect: give an id to each shape or group that is to be one"
+            ));
+        }
+        [] => return,
+        [only] => format!("the region {only:?}"),
+        [first, others @ ..] => format!("the region {first:?}, and {} more,", others.len()),
+    };
+    report.warn(format!(
+        "{which} cannot be picked or recoloured: it is hidden, an image or a blur, or fainter than the region under it; remove its id if that is meant"
+    ));
 }
 
 /// Says so if no export could hold the texture.

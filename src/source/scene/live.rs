@@ -59,13 +59,6 @@ impl SceneRegions {
     pub(super) fn upholds(&self, claim: Claim) -> bool {
         claim.region.index().is_some_and(|index| self.least_ranks[index] == Some(claim.rank))
     }
-
-    /// The regions that have no paint, and hold no other region.
-    pub fn unpainted(&self) -> impl Iterator<Item = &Region> {
-        let mut is_used: Vec<bool> = self.least_ranks.iter().map(Option::is_some).collect();
-        self.list.iter().filter_map(|region| region.parent).for_each(|group| is_used[group] = true);
-        self.list.iter().zip(is_used).filter_map(|(region, is_used)| (!is_used).then_some(region))
-    }
 }
 
 impl Scene {
