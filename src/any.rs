@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::container::{self, Kind};
 use crate::geometry::extent::Extent;
+use crate::guard::IS_SLIM;
 use crate::guard::spelling::{REGIONS, TINT, phrase};
 use crate::{
     Encoding, Error, Fbt, Layout, MipMap, Pick, Region, Result, Rgba, Row, Silmap, Texture, Tint,
@@ -50,6 +51,7 @@ impl AnyTexture {
     /// If the bytes are damaged, or from a later release.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         match container::open(bytes)?.kind {
+            _ if IS_SLIM => Err(Error::NoFileFormat),
             Kind::Fbt => Fbt::from_bytes(bytes).map(Self::Fbt),
             Kind::Silmap => Silmap::from_bytes(bytes).map(Self::Silmap),
             Kind::Umb => Umb::from_bytes(bytes).map(Self::Umb),
@@ -167,6 +169,7 @@ impl AnyTexture {
         self.set_layout(Layout { linear_light: true, ..self.layout() });
         match &mut self {
             Self::Fbt(_) => {}
+            _ if IS_SLIM => {}
             Self::Silmap(silmap) => silmap.build_mips(),
             Self::Umb(umb) => umb.build_mips(Extent(umb.mips.size())),
             Self::Image(image) => *image = MipMap::new(image.layout, image.levels.swap_remove(0)),

@@ -9,10 +9,12 @@ mkdir -p $staged/wasm
 
 # module NAME TARGET ARGUMENT...
 module() {
-  bash .ci/cross-cargo "$2" --locked --profile wasm --target-dir "target/$2" --package crisptex-c "${@:3}"
-  cp "target/$2/$2/wasm/crisptex.wasm" "$staged/wasm/$1.wasm"
+  bash .ci/cross-cargo "$2" --locked --profile wasm --target-dir "target/$2${slim:+-slim}" --package crisptex-c "${@:3}"
+  cp "target/$2${slim:+-slim}/$2/wasm/crisptex.wasm" "$staged/wasm/$1.wasm"
 }
-module load wasm32-unknown-unknown
+# Most games have only .fbt files of the newest version, and need far less than the whole loader.
+slim=1 RUSTFLAGS="${RUSTFLAGS:-} --cfg crisptex_slim" module load wasm32-unknown-unknown
+module load-any wasm32-unknown-unknown
 
 # The baker and the program share one build of the library. Its network needs vector instructions.
 # Drawings nest deeply, and both their parser and their evaluation recurse.

@@ -82,7 +82,7 @@ pub extern "C" fn crisptex_get_region(
     })
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(not(crisptex_slim), unsafe(no_mangle))]
 pub extern "C" fn crisptex_pick(
     loaded: Option<&Loaded>,
     uv: Option<&[f32; 2]>,
@@ -95,7 +95,7 @@ pub extern "C" fn crisptex_pick(
     })
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(not(crisptex_slim), unsafe(no_mangle))]
 pub unsafe extern "C" fn crisptex_set_palette(
     loaded: Option<&mut Loaded>,
     colors: List<u32>,
@@ -128,7 +128,7 @@ pub extern "C" fn crisptex_atlas_palette_address(
     })
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(not(crisptex_slim), unsafe(no_mangle))]
 pub unsafe extern "C" fn crisptex_atlas_set_palette(
     packed: Option<&mut Packed>,
     id: u32,

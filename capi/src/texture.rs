@@ -118,13 +118,13 @@ pub extern "C" fn crisptex_get_tint(loaded: Option<&Loaded>, index: u32, out: Ou
     })
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(not(crisptex_slim), unsafe(no_mangle))]
 pub extern "C" fn crisptex_set_tint(loaded: Option<&mut Loaded>, name: Text, color: u32) -> Status {
     let [_, r, g, b] = color.to_be_bytes();
     guarded(|| Ok(given(loaded)?.texture.set_tint(name.read()?, [r, g, b])?))
 }
 
-#[unsafe(no_mangle)]
+#[cfg_attr(not(crisptex_slim), unsafe(no_mangle))]
 pub extern "C" fn crisptex_sample(
     loaded: Option<&Loaded>,
     uv: Option<&[f32; 2]>,

@@ -3,6 +3,7 @@
 use crate::fbt::map::Arcs;
 use crate::fbt::paints::Paints;
 use crate::geometry::extent::Extent;
+use crate::guard::IS_SLIM;
 use crate::picture::colour::{LEVEL, Rgba8};
 use crate::{AnyTexture, Encoding, Fbt, Layout, Rgba, Texture};
 
@@ -32,6 +33,7 @@ impl Alpha {
         }
         let Shares { has_hole, shown, partly_clear } = match texture {
             AnyTexture::Fbt(fbt) => Shares::of_map(fbt),
+            _ if IS_SLIM => return Self::Blend,
             _ => Shares::of_points(texture),
         };
         match has_hole {

@@ -12,8 +12,8 @@ use super::shader::{self, Fixed};
 use super::sheet::PORTABLE_SIDE;
 use super::{Alpha, Language, Palette, Regions, SheetFormat, Variant, fbt, parallel, silmap, umb};
 use crate::container::Kind;
-use crate::guard::limits;
 use crate::guard::spelling::REGIONS;
+use crate::guard::{IS_SLIM, limits};
 use crate::{AnyTexture, Encoding, Error, Layout, Result, Texture, Tint, Wrap};
 
 /// The choices of a repacking.
@@ -245,6 +245,7 @@ fn pack(
 ) -> Result<(Kind, Packed)> {
     let (kind, code, packed) = match texture {
         AnyTexture::Fbt(fbt) => (Kind::Fbt, constants::FBT, fbt::pack(fbt, options.exact, packer)?),
+        _ if IS_SLIM => return Err(Error::NoFileFormat),
         AnyTexture::Silmap(silmap) => {
             (Kind::Silmap, constants::SILMAP, silmap::pack(silmap, address, packer))
         }

@@ -6,3 +6,7 @@ pub(crate) mod meter;
 pub(crate) mod spelling;
 #[cfg(feature = "bake")]
 pub(crate) mod threads;
+
+/// Whether this is the npm package's small module, which only repacks a `.fbt` of the newest version.
+/// Testing it leaves the other formats, the migrations and the CPU's index out of that build.
+pub(crate) const IS_SLIM: bool = cfg!(crisptex_slim);

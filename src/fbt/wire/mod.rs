@@ -5,6 +5,7 @@ pub(crate) mod v4;
 
 use super::Fbt;
 use crate::container::{self, Kind};
+use crate::guard::IS_SLIM;
 use crate::{FORMAT_VERSION, Result};
 
 /// Coordinates and densities stay below this, so that no product of them overflows.
@@ -28,6 +29,7 @@ impl Fbt {
     pub(crate) fn unindexed(bytes: &[u8]) -> Result<Self> {
         let file = container::open_as(Kind::Fbt, bytes)?;
         let migrated = match file.version {
+            _ if IS_SLIM => return v4::read(file.payload),
             1 => old::v1::read(file.payload)?,
             version @ (2 | 3) => {
                 container::v2::decode(file.payload, |f| old::v2::read(version, f))?

@@ -1,4 +1,4 @@
-// The small module, which loads textures and writes shaders.
+// The modules that load textures and write shaders.
 
 import { Interface } from './interface.js';
 import { GLSL } from './jobs.js';
@@ -7,7 +7,13 @@ import { compiler, run } from './run.js';
 /** @import { RepackOptions, Repacked } from '../types.js' */
 /** @import { Loaded } from './jobs.js' */
 
-const compiled = compiler(() => new URL('../../wasm/load.wasm', import.meta.url));
+const slim = compiler(() => new URL('../../wasm/load.wasm', import.meta.url));
+const whole = compiler(() => new URL('../../wasm/load-any.wasm', import.meta.url));
+
+/** How the files start that the slim module reads. */
+const NEWEST_FBT = 'CRSPFBT \x04\0\0\0';
+/** @param {Loaded} file */
+const isNewestFbt = ({ bytes }) => String.fromCharCode(...bytes.subarray(0, NEWEST_FBT.length)) === NEWEST_FBT;
 
 /**
  * @param {Loaded[]} files
@@ -15,7 +21,8 @@ const compiled = compiler(() => new URL('../../wasm/load.wasm', import.meta.url)
  * @returns {Promise<Repacked>}
  */
 export async function repackFiles(files, { exact = false, sheet, onWarning } = {}) {
-  return run(await compiled(), { kind: 'repack', files, exact, isHalf: sheet === 'rgba16f' }, onWarning);
+  const module = await (files.every(isNewestFbt) ? slim() : whole());
+  return run(module, { kind: 'repack', files, exact, isHalf: sheet === 'rgba16f' }, onWarning);
 }
 
 /**
@@ -23,6 +30,6 @@ export async function repackFiles(files, { exact = false, sheet, onWarning } = {
  * @returns {Promise<(variant: string) => string>}
  */
 export async function shaderWriter() {
-  const c = await Interface.of(await compiled());
+  const c = await Interface.of(await slim());
   return (variant) => c.textOf(c.get('generic_shader', GLSL, c.put(variant))[0]);
 }
