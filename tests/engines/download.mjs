@@ -28,9 +28,9 @@ export async function benchmarkDownload(art) {
   });
   const installed = project().path('node_modules/crisptex');
   const scripts = listed(path.join(installed, 'src')).filter((file) => file.endsWith('.js') && !/pixi|vite|node|bake/.test(path.relative(installed, file)));
-  const [loader, baker] = ['load', 'bake'].map((name) => path.join(installed, `wasm/${name}.wasm`));
+  const [loader, anyLoader, baker] = ['load', 'load-any', 'bake'].map((name) => path.join(installed, `wasm/${name}.wasm`));
   const exported = listed(path.join(scratch, 'many')).filter((file) => /\.(js|ktx2)$/.test(file));
-  console.log(`${files.length} textures, in KiB gzipped: ${kib(files)} of files, ${kib([loader])} of WebAssembly and ${kib(scripts)} of scripts; as an export, ${kib(exported)}. The baker is ${kib([baker])}`);
+  console.log(`${files.length} textures, in KiB gzipped: ${kib(files)} of files, ${kib([loader])} of WebAssembly and ${kib(scripts)} of scripts; as an export, ${kib(exported)}. The loader of any file is ${kib([anyLoader])}, and the baker ${kib([baker])}`);
   console.log(`load takes ${runs.map(({ total }) => total.toFixed(0)).join(', ')} ms in turn, and the program on one thread ${native.toFixed(0)}`);
   console.log(`the main thread is held for at most ${Math.max(...runs.map(({ longest }) => longest)).toFixed(0)} ms`);
 }
