@@ -30,7 +30,7 @@ const PARITIES: [Position; 4] = [[0, 0], [1, 1], [1, 0], [0, 1]];
 /// Only points this coarse are annealed, and only in this many visits to cells, which is about a second.
 pub(super) const COARSE_STEPS: i32 = 8;
 const ANNEALING_WORK: usize = 40_000;
-const ANNEALING_PASSES: std::ops::RangeInclusive<usize> = 3..=14;
+const ANNEALING_PASSES: std::ops::RangeInclusive<usize> = 3..=12;
 /// About the error of a point that is an eighth off, over the squared contrast.
 const FIRST_WARMTH: f32 = 0.01;
 
