@@ -159,7 +159,7 @@ pub(crate) static SETTINGS: [Setting; 24] = [
         names::EDGES,
         BAKES | EDGES,
         Needs::Traced,
-        "Find an image's edges by auto (the default), trace, canny, pixels or none",
+        "An image's edges: auto (default), trace, canny, pixels or none",
         Takes::Text("METHOD", set_edges),
     )
     .one_of(&METHODS)
@@ -218,7 +218,7 @@ pub(crate) static SETTINGS: [Setting; 24] = [
         names::REGIONS,
         FBT,
         Needs::Art,
-        "Keep an SVG's ids, or an image's colours, as regions to recolour and pick",
+        "Keep an SVG's ids, or an image's colours, to recolour and pick",
         Takes::Nothing(|to, is_on| to.regions = is_on),
     )
     .not_with(names::TINT)
