@@ -91,7 +91,7 @@ ground.crisp.repeat.setScalar(2);
 await place('compass', 1.2, [0.1, 0.01, 0.4], [-Math.PI / 2, 0]);
 const nearest = await sign('stopSign', -0.85, 0.45, 0.35);
 await sign('badge', 1.15, -0.2, -0.35);
-await sign('yinYang', -1.9, -2.6, 0);
+await sign('yinYang', -1.05, -2.6, 0);
 
 const map = await sign('island', 0.2, -0.5, 0);
 map.mesh.scale.set(1.4, 1.05, 1);

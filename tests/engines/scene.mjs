@@ -15,7 +15,8 @@ export async function checkScene(picture) {
     await page.mouse.click(440, 135);
     await page.waitForSelector('#said:has-text("is taken")');
     let last = readPng(await page.screenshot({ path: path.join(scratch, 'taken.png') }));
-    const reddened = last.filter((green, i) => i % 4 === 1 && untaken[i] - green > 0.15).length;
+    // The caption below the map changes too.
+    const reddened = last.filter((green, i) => i % 4 === 1 && i < 4 * 880 * 220 && untaken[i] - green > 0.15).length;
     check("a click recolours one province of the scene's map", reddened > 100 && reddened < 3000, `${reddened} pixels`);
     for (const [name, type] of [['shield.svg', 'image/svg+xml'], ['badge.png', 'image/png']]) {
       await page.evaluate(([bytes, name, type]) => {
