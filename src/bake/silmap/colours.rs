@@ -11,86 +11,122 @@ use crate::picture::colour::{LEVEL, Mean};
 
 /// Samples this close to a deformed cell's commonest colour are on its side of every edge.
 pub(super) const SAME_SIDE: f32 = 16.0 * LEVEL;
+/// Beside a fainter edge they must be within this share of its step: less than halfway across.
+const SAME_SIDE_OF_STEP: f32 = 0.4;
 /// Rounding points to eighths lets up to this share of a neighbour into a deformed cell.
 const SPILL: f32 = 0.14;
 /// Each side of a straight edge has at least this many of the nine corners around one beside it.
 const BROAD: usize = 3;
+/// A deformed cell is sampled so many times along each side.
+const PROBES: u32 = 5;
+/// Every third probe is tried as the commonest colour, which reaches each row and column.
+const TRIED_PROBE_STRIDE: usize = 3;
 
-/// For each corner, the colour of most of its deformed cell, and the cell's mean.
-pub(super) type Survey = Bitmap<[Rgba; 2]>;
+/// The colours in a corner's deformed cell.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Seen {
+    /// That of most of it, filtered without crossing an edge.
+    pub main: Rgba,
+    /// That of all of it.
+    pub mean: Rgba,
+}
+
+pub(super) type Survey = Bitmap<Seen>;
+
+/// What a corner shows.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Corner {
+    pub colour: Rgba,
+    /// Whether its deformed cell could not be kept to one side of the edges.
+    pub is_mixed: bool,
+}
 
 /// With an `earlier` survey, only the corners whose points can have moved since are looked at.
 pub(super) fn survey(reference: &Reference, placer: &Placer, earlier: Option<&Survey>) -> Survey {
     Bitmap::from_fn(reference.grid.with_sides(|side| side + 1), |corner| match earlier {
         Some(earlier) if !cells_at(corner).any(|cell| placer.is_mended[cell]) => earlier[corner],
         _ if cells_at(corner).any(|cell| reference.has_edge(cell)) => {
-            sides(reference, corner, placer.quad(corner))
+            beside_edges(reference, corner, placer.quad(corner))
         }
         _ => {
-            [reference.mean(point(f64::from(corner[0]) + 1.0, f64::from(corner[1]) + 1.0), 1.0); 2]
+            // Positions count from the ring, which is one cell wide.
+            let centre = point(f64::from(corner[0]) + 1.0, f64::from(corner[1]) + 1.0);
+            let mean = reference.mean(centre, 1.0);
+            Seen { main: mean, mean }
         }
     })
 }
 
-/// Each corner's colour, and whether it had to be an average of several.
-pub(super) fn corners(
-    reference: &Reference,
-    placer: &Placer,
-    survey: &Survey,
-) -> (Bitmap<Rgba>, Bitmap<bool>) {
-    let chosen = Bitmap::from_fn(survey.size, |at| {
+/// A corner takes its main colour, which is sharp. It takes the mean only if the main one would
+/// lose something: a thin line, or a colour that no neighbour shows.
+pub(super) fn corners(reference: &Reference, placer: &Placer, survey: &Survey) -> Bitmap<Corner> {
+    Bitmap::from_fn(survey.size, |at| {
         // On a repeating texture the last corners are the first ones again.
-        let [x, y] =
+        let at =
             [0, 1].map(|i| if reference.repeats(i) { at[i] % reference.grid[i] } else { at[i] });
-        let [pure, mean] = survey[[x, y]];
-        // Between two broad areas there is no third colour, however badly the points fit.
-        let is_broad = |colour: Rgba| {
-            survey
-                .around([x, y])
-                .filter(|[other, _]| (*other - colour).peak() <= VISIBLE_STEP)
-                .count()
-                >= BROAD
-        };
-        let is_spill = |[other, _]: [Rgba; 2]| {
-            let most = if is_broad(pure) && is_broad(other) { 1.0 } else { SPILL };
-            (mean - pure.lerp(other, mean.share_between(pure, other).clamp(0.0, most))).peak()
-                <= 2.0 * VISIBLE_STEP
-        };
+        let Seen { main, mean } = survey[at];
         let is_softened = |cell: Position| placer.is_mended[cell] && !reference.has_edge(cell);
-        let carries_line =
-            || placer.bridges.contains_key(&[x, y]) || cells_at([x, y]).any(is_softened);
-        let is_pure = pure == mean || !carries_line() && survey.around([x, y]).any(is_spill);
-        if is_pure { (pure, false) } else { (mean, true) }
-    });
-    (chosen.map(|(colour, _)| colour), chosen.map(|(_, is_mixed)| is_mixed))
+        let carries_line = || placer.bridges.contains_key(&at) || cells_at(at).any(is_softened);
+        match main == mean || !carries_line() && is_only_spill(survey, at) {
+            true => Corner { colour: main, is_mixed: false },
+            false => Corner { colour: mean, is_mixed: true },
+        }
+    })
 }
 
-/// The colour of most of a deformed cell, filtered without crossing an edge, and its plain mean.
-fn sides(reference: &Reference, corner: Position, [a, b, c, d]: [Point; 4]) -> [Rgba; 2] {
-    const PROBES: u32 = 5;
-    let probe = |[i, j]: Position| {
-        let [s, t] = [i, j].map(|k| (f64::from(k) + 0.5) / f64::from(PROBES));
-        let (top, bottom) = (a.lerp(b, s), d.lerp(c, s));
-        let area = (b - a).lerp(c - d, t).cross(bottom - top);
-        (reference.sample(top.lerp(bottom, t)), (area as f32).max(f32::EPSILON))
+/// Whether a corner's mean is its main colour with some of one neighbour's.
+fn is_only_spill(survey: &Survey, at: Position) -> bool {
+    let Seen { main, mean } = survey[at];
+    let is_broad = |colour: Rgba| {
+        let alike = survey.around(at).filter(|other| (other.main - colour).peak() <= VISIBLE_STEP);
+        alike.count() >= BROAD
     };
-    let probes: Vec<(Rgba, f32)> = Extent::square(PROBES).positions().map(probe).collect();
-    let same_side = SAME_SIDE.min(0.4 * reference.least_contrast(cells_at(corner)));
-    let mut best = Mean::default();
-    for &(centre, _) in probes.iter().step_by(3) {
-        let mut side = Mean::default();
-        probes
-            .iter()
-            .filter(|p| (p.0 - centre).peak() <= same_side)
-            .for_each(|p| side.add(p.0, p.1));
-        best = if side.weight > best.weight { side } else { best };
+    survey.around(at).any(|other| {
+        // Between two broad areas there is no third colour, however badly the points fit.
+        let most = if is_broad(main) && is_broad(other.main) { 1.0 } else { SPILL };
+        let spill = mean.share_between(main, other.main).clamp(0.0, most);
+        (mean - main.lerp(other.main, spill)).peak() <= 2.0 * VISIBLE_STEP
+    })
+}
+
+fn beside_edges(reference: &Reference, corner: Position, quad: [Point; 4]) -> Seen {
+    let probes: Vec<Probe> =
+        Extent::square(PROBES).positions().map(|at| Probe::new(reference, quad, at)).collect();
+    let same_side = SAME_SIDE.min(SAME_SIDE_OF_STEP * reference.least_contrast(cells_at(corner)));
+
+    // The main colour is the mean of the group of like probes that has the most area.
+    let mut largest = Mean::default();
+    for tried in probes.iter().step_by(TRIED_PROBE_STRIDE) {
+        let mut group = Mean::default();
+        for probe in probes.iter().filter(|own| (own.colour - tried.colour).peak() <= same_side) {
+            group.add(probe.colour, probe.area);
+        }
+        if group.weight > largest.weight {
+            largest = group;
+        }
     }
-    let pure = best.get().unwrap_or_default();
-    [
-        pure,
-        reference
-            .window(corner.map(|v| v as i32), 2)
-            .mean([a, b, c, d])
-            .map_or(pure, |mean| mean.in_gamut(reference.encoding())),
-    ]
+    let main = largest.get().unwrap_or_default();
+    let mean = reference.window(corner.map(|v| v as i32), 2).mean(quad);
+    Seen { main, mean: mean.map_or(main, |mean| mean.in_gamut(reference.encoding())) }
+}
+
+/// One sample of a deformed cell.
+struct Probe {
+    colour: Rgba,
+    /// In proportion to the part of the cell that it stands for.
+    area: f32,
+}
+
+impl Probe {
+    fn new(reference: &Reference, [a, b, c, d]: [Point; 4], at: Position) -> Self {
+        let [s, t] = at.map(|k| (f64::from(k) + 0.5) / f64::from(PROBES));
+        let top = a.lerp(b, s);
+        let bottom = d.lerp(c, s);
+        // The Jacobian of the bilinear map. It is negative where a quad folds over.
+        let area = (b - a).lerp(c - d, t).cross(bottom - top);
+        Self {
+            colour: reference.sample(top.lerp(bottom, t)),
+            area: (area as f32).max(f32::EPSILON),
+        }
+    }
 }

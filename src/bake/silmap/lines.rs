@@ -16,44 +16,74 @@ const BRIDGE_SHARE: f32 = 0.3;
 const LONE_CORNERS: usize = 6;
 /// A shorter line is a small mark, such as a tick. Those are all bridged, so that they look alike.
 const LONG_CELLS: usize = 32;
+/// A line differs from its ground by more than this, so that no colour is taken for both.
+const LEAST_CONTRAST: f32 = 2.0 * SAME_SIDE;
+/// Each end of a step has more than this share of the line's colour.
+const ON_LINE: f32 = 0.25;
 
-pub(super) fn steps(reference: &Reference, survey: &Survey) -> Repairs {
-    let mut steps = Repairs::default();
-    for [x, y] in reference.grid.positions().filter(|&[x, y]| reference.has_edge([x + 1, y + 1])) {
-        let [falling, rising] = [[[x, y], [x + 1, y + 1]], [[x + 1, y], [x, y + 1]]];
+/// A line that runs through two opposite corners of a cell, and through neither of the others.
+struct Step {
+    ground: Rgba,
+    /// The other corner that has more of the line, and the colour that would carry it on there.
+    bridge: (Position, Rgba),
+}
+
+pub(super) fn repairs(reference: &Reference, survey: &Survey) -> Repairs {
+    let mut repairs = Repairs::default();
+    for [x, y] in reference.grid.positions() {
+        // Cells count from the ring, and corners from the grid.
+        let cell = [x + 1, y + 1];
+        if !reference.has_edge(cell) {
+            continue;
+        }
+        let falling = [[x, y], [x + 1, y + 1]];
+        let rising = [[x + 1, y], [x, y + 1]];
         for (line, beside) in [(falling, rising), (rising, falling)] {
-            let ([a, b], ground) = (line.map(|at| survey[at][1]), survey[beside[0]][0]);
-            let (ink, is_ground) =
-                (a.lerp(b, 0.5), |colour: Rgba| (colour - ground).peak() <= SAME_SIDE);
-            let [first, second] = beside.map(|at| survey[at][1].share_between(ground, ink));
-            let is_step = (ink - ground).peak() > 2.0 * SAME_SIDE
-                && is_ground(survey[beside[1]][0])
-                && a.share_between(ground, ink).min(b.share_between(ground, ink)) > 0.25
-                && (CROSSED..BRIDGE_SHARE).contains(&first.max(second));
-            let is_lone = |[x, y]: Position| {
-                let around = Extent::square(4).positions();
-                let around = around
-                    .map(|[i, j]| survey.clamped([(x + i) as i32 - 2, (y + j) as i32 - 2])[0]);
-                reference.has_edge([x, y])
-                    && around.filter(|&colour| !is_ground(colour)).count() <= LONE_CORNERS
+            let Some(Step { ground, bridge: (corner, colour) }) = step(survey, line, beside) else {
+                continue;
             };
-            if is_step && is_long([x + 1, y + 1], is_lone) {
-                let cells = neighbourhood([x + 1, y + 1]).map(|cell| cell.map(|v| v as u32));
-                steps.soft_cells.extend(cells.filter(|&cell| reference.has_edge(cell)));
-            } else if is_step {
-                steps
-                    .bridges
-                    .insert(beside[usize::from(second > first)], ground.lerp(ink, BRIDGE_SHARE));
+            if is_long(cell, |cell| reference.has_edge(cell) && is_lone(survey, cell, ground)) {
+                let cells = neighbourhood(cell).map(|near| near.map(|v| v as u32));
+                repairs.soft_cells.extend(cells.filter(|&near| reference.has_edge(near)));
+            } else {
+                repairs.bridges.insert(corner, colour);
             }
         }
     }
-    steps
+    repairs
+}
+
+/// The step along one diagonal of a cell, if there is one. `beside` is the other diagonal.
+fn step(survey: &Survey, line: [Position; 2], beside: [Position; 2]) -> Option<Step> {
+    let ground = survey[beside[0]].main;
+    let colour = survey[line[0]].mean.lerp(survey[line[1]].mean, 0.5);
+    let share_of_line = |corner: Position| survey[corner].mean.share_between(ground, colour);
+    let [first, second] = beside.map(share_of_line);
+    let is_step = (colour - ground).peak() > LEAST_CONTRAST
+        && is_ground(survey[beside[1]].main, ground)
+        && share_of_line(line[0]).min(share_of_line(line[1])) > ON_LINE
+        && (CROSSED..BRIDGE_SHARE).contains(&first.max(second));
+    let bridge = (beside[usize::from(second > first)], ground.lerp(colour, BRIDGE_SHARE));
+    is_step.then_some(Step { ground, bridge })
+}
+
+fn is_ground(colour: Rgba, ground: Rgba) -> bool {
+    (colour - ground).peak() <= SAME_SIDE
+}
+
+/// Whether little but the ground shows at the four by four corners around a cell.
+fn is_lone(survey: &Survey, [x, y]: Position, ground: Rgba) -> bool {
+    let corner = |[i, j]: Position| survey.clamped([(x + i) as i32 - 2, (y + j) as i32 - 2]);
+    let around = Extent::square(4).positions().map(corner);
+    around.filter(|seen| !is_ground(seen.main, ground)).count() <= LONE_CORNERS
 }
 
 /// Whether many cells of a lone line are joined to this one, side to side. The tip of a broad
 /// shape soon stops being one.
 fn is_long(start: Position, is_lone: impl Fn(Position) -> bool) -> bool {
-    let (mut found, mut next) = (Vec::from_iter(is_lone(start).then_some(start)), 0);
+    // Breadth first: the cells from `next` on have not been spread from yet.
+    let mut found = Vec::from_iter(is_lone(start).then_some(start));
+    let mut next = 0;
     while let Some(&[x, y]) = found.get(next).filter(|_| found.len() < LONG_CELLS) {
         next += 1;
         for cell in [[x + 1, y], [x, y + 1], [x.wrapping_sub(1), y], [x, y.wrapping_sub(1)]] {

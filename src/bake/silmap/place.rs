@@ -39,6 +39,7 @@ fn lot(key: [u32; 5]) -> f32 {
     let mix = |hash: u32, part: u32| {
         (hash ^ part).wrapping_mul(0x9e37_79b1).rotate_left(15).wrapping_mul(0x85eb_ca6b)
     };
+    // The hash's top 23 bits, as a share that is never 0 or 1 in an `f32`.
     let share = ((key.into_iter().fold(1, mix) >> 9) as f32 + 0.5) / (1 << 23) as f32;
     -libm::logf(-libm::logf(share))
 }
@@ -104,29 +105,32 @@ impl Placer {
         }
         let cells: Vec<Position> =
             self.points.size.positions().filter(|&cell| reference.has_edge(cell)).collect();
+        // The warmth falls evenly, and the last two passes leave nothing to chance.
+        let warm_passes = passes - 2;
         for pass in 0..passes {
             let warmth =
-                FIRST_WARMTH * (passes - 2).saturating_sub(pass) as f32 / (passes - 2) as f32;
-            let draw = |placer: &Self, cell: Position| {
-                let error = placer.error_of(reference, cell, PINNED_PASSES);
-                let temperature = warmth * reference.contrast(cell).powi(2);
-                let places =
-                    Extent::square(COARSE_STEPS as u32).positions().filter_map(|[x, y]| {
-                        let place = point(x.into(), y.into()) * (1.0 / f64::from(COARSE_STEPS));
-                        let score = || {
-                            error(place) - temperature * lot([cell[0], cell[1], pass as u32, x, y])
-                        };
-                        (placer.held(cell, place) == place).then(|| (score(), place))
-                    });
-                places.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(CENTRE, |(_, place)| place)
-            };
+                FIRST_WARMTH * warm_passes.saturating_sub(pass) as f32 / warm_passes as f32;
             for parity in PARITIES {
                 let due = cells.par_iter().filter(|&&cell| cell.map(|v| v % 2) == parity);
-                let moves: Vec<_> = due.map(|&cell| (cell, draw(self, cell))).collect();
+                let moves: Vec<_> =
+                    due.map(|&cell| (cell, self.drawn(reference, cell, pass, warmth))).collect();
                 moves.into_iter().for_each(|(cell, place)| self.points[cell] = place);
             }
             self.join_ring(reference);
         }
+    }
+
+    /// A place for a cell's point, drawn by lot. The less its error, the likelier it is.
+    fn drawn(&self, reference: &Reference, cell: Position, pass: usize, warmth: f32) -> Point {
+        let error = self.error_of(reference, cell, PINNED_PASSES);
+        let temperature = warmth * reference.contrast(cell).powi(2);
+        let scored = |[x, y]: Position| {
+            let place = point(x.into(), y.into()) * (1.0 / f64::from(COARSE_STEPS));
+            let score = || error(place) - temperature * lot([cell[0], cell[1], pass as u32, x, y]);
+            (self.held(cell, place) == place).then(|| (score(), place))
+        };
+        let places = Extent::square(COARSE_STEPS as u32).positions().filter_map(scored);
+        places.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(CENTRE, |(_, place)| place)
     }
 
     /// From now on, a cell's point keeps this coordinate along an axis.
@@ -149,10 +153,13 @@ impl Placer {
     /// Centres the points of softened cells, and moves those around each bridge to follow its line.
     pub fn mend_lines(&mut self, reference: &Reference, Repairs { soft_cells, bridges }: Repairs) {
         for cell in soft_cells {
-            (self.points[cell], self.lines[cell], self.is_mended[cell]) = (CENTRE, [None; 2], true);
+            self.points[cell] = CENTRE;
+            self.lines[cell] = [None; 2];
+            self.is_mended[cell] = true;
         }
         for cell in bridges.keys().flat_map(|&corner| cells_at(corner)) {
-            (self.lines[cell], self.is_mended[cell]) = ([None; 2], true);
+            self.lines[cell] = [None; 2];
+            self.is_mended[cell] = true;
         }
         self.bridges = bridges;
         self.run(reference, &self.is_mended.clone(), PINNED_PASSES..PINNED_PASSES + FREE_PASSES);
@@ -211,8 +218,8 @@ impl Placer {
     /// The point of the cell `dx`, `dy` away. Beyond the ring, it is on the ring's outer side.
     fn at(&self, [x, y]: Position, [dx, dy]: [i32; 2]) -> Point {
         let cell = [x as i32 + dx, y as i32 + dy];
-        let (p, Extent([width, height])) =
-            (self.points.clamped(cell) + point(cell[0].into(), cell[1].into()), self.points.size);
+        let p = self.points.clamped(cell) + point(cell[0].into(), cell[1].into());
+        let Extent([width, height]) = self.points.size;
         point(p.x.clamp(0.0, width.into()), p.y.clamp(0.0, height.into()))
     }
 
@@ -269,6 +276,7 @@ impl Placer {
         // The two outer sides of each do not move, so their terms are worked out once.
         let rims = [0, 1, 2, 3]
             .map(|i| [window.flux(arms[i], far[i]), window.flux(far[i], arms[(i + 1) % 4])]);
+        // The colour that each must show, if it is not free to take its mean.
         let pinned = [[1, 0], [1, 1], [0, 1], [0, 0]].map(|[x, y]| {
             if pass < PINNED_PASSES {
                 let corner = point(x.into(), y.into()) - BEFORE_CORNER;

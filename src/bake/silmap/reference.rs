@@ -17,6 +17,10 @@ const FAINTEST_EDGE: f32 = 3.0 * LEVEL;
 /// A corner's colour is taken this far before it, in cells, since an edge on a grid line can be
 /// met only from the cell after it. It is not on a diagonal, along which edges run too.
 pub(super) const BEFORE_CORNER: Point = point(0.03, 0.011);
+/// In texture coordinates: a box is never narrowed to nothing, where it would have no mean.
+const NARROWEST_BOX: f32 = 1e-6;
+/// A mean that is this close to the colour at its centre holds no edge.
+const SAME_COLOUR: f32 = 0.1 * LEVEL;
 /// Curves that meet at more than 25 degrees make a corner.
 const CORNER_COSINE: f64 = 0.9;
 
@@ -87,10 +91,11 @@ impl<'a> Reference<'a> {
     pub fn mean(&self, centre: Point, side: f64) -> Rgba {
         let size = self.grid.map(|cells| (side / f64::from(cells)) as f32);
         // Beyond a clamped side the picture is drawn out, so a box that crosses it is narrowed about its centre.
-        let (uv, wrap) = (self.uv(centre), self.fbt.layout().wrap);
+        let uv = self.uv(centre);
+        let wrap = self.fbt.layout().wrap;
         let held = |i: usize| {
             if wrap[i] == Wrap::Clamp {
-                size[i].min(2.0 * uv[i].min(1.0 - uv[i]).max(1e-6))
+                size[i].min(2.0 * uv[i].min(1.0 - uv[i]).max(NARROWEST_BOX))
             } else {
                 size[i]
             }
@@ -98,52 +103,56 @@ impl<'a> Reference<'a> {
         self.fbt.index().box_mean(uv, [0, 1].map_pair(held))
     }
 
-    /// Closes in on the steepest step in a cell. Shading flattens out on the way; an edge does not.
+    /// The step across a cell's strongest edge, or zero. It closes in on the steepest place with ever
+    /// smaller boxes: shading flattens out on the way, and an edge does not.
     fn edge_step(&self, mut centre: Point) -> f32 {
-        // A little over the cell, so that an edge along its side belongs to both neighbours.
-        let (mut side, mut steepest) = (1.1, 0.0f32);
-        for round in 0..6 {
-            let at = |[x, y]: Position| {
-                centre + point(f64::from(x) - 1.0, f64::from(y) - 1.0) * (side / 3.0)
-            };
-            let means: [[Rgba; 3]; 3] =
-                [0, 1, 2].map(|y| [0, 1, 2].map(|x| self.mean(at([x, y]), side / 3.0)));
-            let step = |[a, b]: &[[u32; 2]; 2]| {
-                (means[a[1] as usize][a[0] as usize] - means[b[1] as usize][b[0] as usize]).peak()
-            };
-            let pairs = Extent([2, 3])
-                .positions()
-                .flat_map(|[i, j]| [[[i, j], [i + 1, j]], [[j, i], [j, i + 1]]]);
-            let Some((step, [a, b])) =
-                pairs.map(|pair| (step(&pair), pair)).max_by(|a, b| a.0.total_cmp(&b.0))
-            else {
-                break;
-            };
+        /// The search starts a little wider than the cell, so that an edge along its side belongs
+        /// to both neighbours.
+        const FIRST_SIDE: f64 = 1.1;
+        /// After these the boxes are a thirtieth of a cell.
+        const ROUNDS: u32 = 6;
+        /// An edge keeps half of its step, wherever it falls among the boxes. Less is shading.
+        const SHADING_KEEPS: f32 = 0.4;
+        /// A step that has kept this much after two rounds is an edge, unless it is faint.
+        const EDGE_KEEPS: f32 = 0.75;
+
+        let mut side = FIRST_SIDE;
+        let mut steepest = 0.0f32;
+        for round in 0..ROUNDS {
+            let (step, between) = self.steepest_pair(centre, side);
             steepest = steepest.max(step);
-            // An edge keeps half of its step at least, wherever it falls among the boxes.
-            if step < FAINTEST_EDGE.max(0.4 * steepest) {
+            if step < FAINTEST_EDGE.max(SHADING_KEEPS * steepest) {
                 return 0.0;
             }
             // A faint step may be shading with a seam between lattices in it, and is followed further.
-            if round >= 2 && step > 0.75 * steepest && step > 3.0 * FAINTEST_EDGE {
+            if round >= 2 && step > EDGE_KEEPS * steepest && step > 3.0 * FAINTEST_EDGE {
                 break;
             }
             // The edge lies somewhere in the two boxes.
-            (centre, side) = (at(a).lerp(at(b), 0.5), side * (2.0 / 3.0));
+            centre = between;
+            side *= 2.0 / 3.0;
         }
-        // The colours on its two sides, which the boxes only mix.
-        let around = [
-            [-1.0, 0.0],
-            [1.0, 0.0],
-            [0.0, -1.0],
-            [0.0, 1.0],
-            [-1.0, -1.0],
-            [1.0, 1.0],
-            [-1.0, 1.0],
-            [1.0, -1.0],
-        ];
-        let colours = around.map(|[x, y]| self.sample(centre + point(x, y) * (0.5 * side)));
-        colours.chunks(2).map(|pair| (pair[0] - pair[1]).peak()).fold(steepest, f32::max)
+        // Boxes only mix the colours on its two sides, so those are read at opposite points.
+        let step_along = |way: Point| {
+            let reach = way * (0.5 * side);
+            (self.sample(centre - reach) - self.sample(centre + reach)).peak()
+        };
+        let ways = [point(1.0, 0.0), point(0.0, 1.0), point(1.0, 1.0), point(1.0, -1.0)];
+        ways.map(step_along).into_iter().fold(steepest, f32::max)
+    }
+
+    /// Cuts a square into three by three boxes. Returns the largest step between two neighbours, and
+    /// the point midway between them.
+    fn steepest_pair(&self, centre: Point, side: f64) -> (f32, Point) {
+        let at = |[x, y]: Position| {
+            centre + point(f64::from(x) - 1.0, f64::from(y) - 1.0) * (side / 3.0)
+        };
+        let means = [0, 1, 2].map(|y| [0, 1, 2].map(|x| self.mean(at([x, y]), side / 3.0)));
+        let mean = |[x, y]: Position| means[y as usize][x as usize];
+        let across_and_down = |[i, j]: Position| [[[i, j], [i + 1, j]], [[j, i], [j, i + 1]]];
+        let pairs = Extent([2, 3]).positions().flat_map(across_and_down);
+        let steps = pairs.map(|[a, b]| ((mean(a) - mean(b)).peak(), at(a).lerp(at(b), 0.5)));
+        steps.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, centre))
     }
 
     /// The step across an edge that only cuts off a corner of a cell. It needs the cell's point too.
@@ -167,7 +176,7 @@ impl<'a> Reference<'a> {
         if self.has_edge(cell) { self.contrasts[cell] } else { 0.0 }
     }
 
-    /// The same for the faintest edge among several cells, or the greatest step if they have none.
+    /// The step across the faintest of several cells' strongest edges. It is 1 if they have none.
     pub fn least_contrast(&self, cells: impl IntoIterator<Item = Position>) -> f32 {
         cells
             .into_iter()
@@ -176,23 +185,24 @@ impl<'a> Reference<'a> {
             .fold(1.0, f32::min)
     }
 
+    /// Each of a cell's samples, added to those before it in its row.
     fn running_sums(&self, [x, y]: Position) -> Box<[Rgba]> {
-        let (step, density) = (1.0 / f64::from(self.density), self.density as usize);
+        let step = 1.0 / f64::from(self.density);
+        let density = self.density as usize;
         let at = |i: f64, j: f64| point(f64::from(x) + i * step, f64::from(y) + j * step);
         let mut sums = vec![Rgba::CLEAR; density * density];
-        for [i, j] in
-            Extent::square(self.density / 2).positions().map(|block| block.map_pair(|v| 2 * v))
-        {
-            // Most blocks of four miss the edge: their mean is then the colour at their centre.
+        for block in Extent::square(self.density / 2).positions() {
+            // Most blocks of four samples miss the edge, and one mean serves them all.
+            let [i, j] = block.map_pair(|v| 2 * v);
             let centre = at(f64::from(i + 1), f64::from(j + 1));
-            let flat = Some(self.mean(centre, 2.0 * step))
-                .filter(|&mean| (mean - self.sample(centre)).peak() < 0.1 * LEVEL);
+            let mean = self.mean(centre, 2.0 * step);
+            let is_flat = (mean - self.sample(centre)).peak() < SAME_COLOUR;
             for [i, j] in [[i, j], [i + 1, j], [i, j + 1], [i + 1, j + 1]] {
-                let own = flat
-                    .unwrap_or_else(|| self.mean(at(f64::from(i) + 0.5, f64::from(j) + 0.5), step));
+                let centre = at(f64::from(i) + 0.5, f64::from(j) + 0.5);
+                let own = if is_flat { mean } else { self.mean(centre, step) };
                 let index = j as usize * density + i as usize;
-                sums[index] =
-                    if i == 0 { Rgba::CLEAR } else { sums[index - 1] } + own * step as f32;
+                let before = if i == 0 { Rgba::CLEAR } else { sums[index - 1] };
+                sums[index] = before + own * step as f32;
             }
         }
         sums.into()
@@ -218,26 +228,21 @@ impl<'a> Reference<'a> {
 
     /// A square of `cells` by `cells`, ready to be integrated over. It may start before the ring.
     pub fn window(&self, corner: SignedPosition, cells: u32) -> Window {
-        let (density, mut sums) = (
-            self.density as usize,
-            Vec::with_capacity(((cells * self.density) as usize + 1).pow(2)),
-        );
+        let density = self.density as usize;
+        let mut sums = Vec::with_capacity(((cells * self.density) as usize + 1).pow(2));
         for (y, row) in (0..cells).flat_map(|y| (0..density).map(move |row| (y, row))) {
+            // Each row starts from nothing, and each cell goes on from the sum before it.
             sums.push(Rgba::CLEAR);
             for x in 0..cells {
-                let (cell, before) = (
-                    [x.wrapping_add_signed(corner[0]), y.wrapping_add_signed(corner[1])],
-                    sums[sums.len() - 1],
-                );
-                match self.sums(cell) {
-                    Some(own) => {
-                        sums.extend(own[row * density..][..density].iter().map(|&sum| before + sum))
-                    }
-                    None => {
-                        let step = self.means.clamped(cell.map_pair(|v| v as i32))
-                            * (1.0 / density as f32);
-                        sums.extend((1..=density as i32).map(|i| before + step * i as f32));
-                    }
+                let cell = [x.wrapping_add_signed(corner[0]), y.wrapping_add_signed(corner[1])];
+                let before = sums[sums.len() - 1];
+                if let Some(own) = self.sums(cell) {
+                    sums.extend(own[row * density..][..density].iter().map(|&sum| before + sum));
+                } else {
+                    // A cell with no edge counts as its mean throughout.
+                    let mean = self.means.clamped(cell.map_pair(|v| v as i32));
+                    let step = mean * (1.0 / density as f32);
+                    sums.extend((1..=density as i32).map(|i| before + step * i as f32));
                 }
             }
         }
@@ -255,14 +260,15 @@ impl<'a> Reference<'a> {
 
     /// Where curves turn sharply, end, or meet more than one other.
     pub fn corners(&self) -> Vec<Point> {
+        /// A piece's direction at an end is taken over this share of it.
+        const NEAR: f64 = 0.01;
+        // For each end, by its bits: the directions in which pieces leave it.
         let mut meetings: BTreeMap<[u64; 2], (Point, Vec<Point>)> = BTreeMap::new();
         for piece in self.fbt.index().pieces() {
-            for (end, near) in [(piece.top, piece.at(0.01)), (piece.bottom, piece.at(0.99))] {
-                meetings
-                    .entry([end.x, end.y].map_pair(f64::to_bits))
-                    .or_insert((end, Vec::new()))
-                    .1
-                    .push((near - end).unit());
+            for (end, near) in [(piece.top, piece.at(NEAR)), (piece.bottom, piece.at(1.0 - NEAR))] {
+                let key = [end.x, end.y].map_pair(f64::to_bits);
+                let (_, ways) = meetings.entry(key).or_insert((end, Vec::new()));
+                ways.push((near - end).unit());
             }
         }
         let is_smooth = |ways: &[Point]| matches!(ways, [a, b] if a.dot(*b) < -CORNER_COSINE);

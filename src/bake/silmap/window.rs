@@ -43,11 +43,15 @@ impl Window {
     /// A segment's term: summed clockwise round a polygon, it gives the integral and the area.
     #[inline]
     pub fn flux(&self, a: Point, b: Point) -> Integral {
-        let (side, density) = (self.side as i32, self.density as f32);
+        let side = self.side as i32;
+        let density = self.density as f32;
         let [a, b] = [a, b].map_pair(|p| <[f32; 2]>::from((p - self.corner) * density.into()));
         let (top, bottom) = if a[1] < b[1] { (a, b) } else { (b, a) };
         let slope = (bottom[0] - top[0]) / (bottom[1] - top[1]);
-        let (mut sum, mut y, mut row) = (Rgba::CLEAR, top[1], top[1] as i32);
+        // In each row it adds all that lies west of its middle there, times its height there.
+        let mut sum = Rgba::CLEAR;
+        let mut y = top[1];
+        let mut row = top[1] as i32;
         while y < bottom[1] && row < side {
             let next = if bottom[1] < (row + 1) as f32 { bottom[1] } else { (row + 1) as f32 };
             let x = top[0] + (0.5 * (y + next) - top[1]) * slope;
