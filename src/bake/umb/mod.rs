@@ -1,14 +1,15 @@
 //! Bakes a recipe into an umbrella texture.
 
 mod base;
+mod clearing;
 mod exact;
+mod index;
 mod merge;
 mod morph;
 mod recipe;
 mod scatter;
 
 use std::num::NonZeroU32;
-use std::ops::Range;
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -18,13 +19,13 @@ pub use recipe::{Patch, Recipe};
 
 use super::{Input, Options, load};
 use crate::geometry::extent::Extent;
-use crate::geometry::{Point, Rect, point};
 use crate::guard::limits;
 use crate::picture::bitmap::Bitmap;
 use crate::source::Report;
-use crate::umb::{self, Appearance, Level, MAX_IN_CELL, MOST_SPLITS, REACH};
-use crate::{Encoding, Error, Layout, Levels, MipMap, Result, Rgba, Umb, Wrap};
+use crate::umb::{self, Appearance, MOST_SPLITS};
+use crate::{Encoding, Layout, Levels, MipMap, Result, Rgba, Umb, Wrap};
 use base::Cutout;
+use index::Generation;
 use recipe::Background;
 use scatter::SeededRng;
 
@@ -38,66 +39,35 @@ const SPARSE_MIP_SIDE: u32 = 512;
 const BACKDROP_SIDE: u32 = 1024;
 /// What shows between patches is in deep shade.
 const GROUND_SHADE: f32 = 0.22;
+/// A patch is drawn this many times as large as it is stored, since its shape may fill only part of
+/// its canvas.
+const OVERSIZE: u32 = 3;
+/// Cells to an umbrella's radius. Narrow ones make short lists, but merging needs a few umbrellas in each.
+const CELLS_PER_RADIUS: f64 = 1.3;
+const CELLS_PER_RADIUS_FOR_MERGING: f64 = 0.7;
+const MOST_CELLS_ACROSS: u32 = 1024;
+/// The texture has no pixels of its own, so its side counts as this many.
+const NOMINAL_SIDE: u32 = 1024;
+/// More than a file holds besides what lookups read.
+const FILE_OVERHEAD: u64 = 8192;
 
 pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Result<Umb> {
     recipe.check()?;
     let spokes = umb::spokes(recipe.vertices);
-    let base = |file: &Path, outline: Option<&Path>| {
-        let drawn = outline
-            .map(|file| {
-                with_file(file, report, |input| load::outline(input, None, options, report))
-            })
-            .transpose()?;
-        with_file(file, report, |input| {
-            let outline =
-                drawn.map_or_else(|| load::outline(input, Some("outline"), options, report), Ok)?;
-            // Drawn large, since the shape may fill only part of its canvas.
-            Cutout::new(
-                load::picture(input, 3 * recipe.resolution, options, report)?,
-                &outline,
-                &spokes,
-                recipe,
-            )
-        })
-    };
-    // Collected in full, so that the first failure in order is the one reported.
-    let bases: Vec<_> = recipe
-        .patches
-        .par_iter()
-        .map(|patch| base(&patch.file, patch.outline.as_deref()))
-        .collect();
-    let bases: Vec<Cutout> = bases.into_iter().collect::<Result<_>>()?;
-    for (patch, _) in recipe.patches.iter().zip(&bases).filter(|(_, base)| base.is_rectangle) {
-        report.warn(format!(
-            "{} has no alpha and no plain background, so its whole rectangle is scattered",
-            patch.file.display()
-        ));
-    }
+    let reader = Reader { recipe, spokes: &spokes, options, report };
+    let bases = reader.patches()?;
     let references: Vec<Cutout> =
-        recipe.references.iter().map(|file| base(file, None)).collect::<Result<_>>()?;
-    let backdrop = |file: &Path| {
-        with_file(file, report, |input| {
-            load::picture(input, BACKDROP_SIDE, options, report).map(|(pixels, _)| pixels)
-        })
-    };
-    let density = recipe.density.as_deref().map(backdrop).transpose()?;
-    let ground = match recipe.background().transpose()? {
-        Some(Background::Image(file)) => backdrop(file)?,
-        Some(Background::Colour(colour)) => Bitmap::filled(Extent::square(1), colour),
-        None => {
-            let [r, g, b, _] = (bases.iter().fold(Rgba::CLEAR, |sum, base| sum + base.colours[0])
-                * (GROUND_SHADE / bases.len() as f32))
-                .0;
-            Bitmap::filled(Extent::square(1), Rgba([r, g, b, 1.0]))
-        }
-    };
+        recipe.references.iter().map(|file| reader.cutout(file, None)).collect::<Result<_>>()?;
+    let density = recipe.density.as_deref().map(|file| reader.backdrop(file)).transpose()?;
+    let ground = reader.ground(&bases)?;
 
     let (count, radius) = scatter::count_and_radius(recipe, &bases, report)?;
     let mut rng = SeededRng::new(recipe.seed);
     let radii = scatter::outlines(&bases, recipe.morph, &mut rng);
     let colours = scatter::colourings(&bases, &references, &mut rng);
     let umbrellas = scatter::umbrellas(recipe, count, radius, density.as_ref(), &mut rng)?;
-    let (outlines_each, mean_radius) = (radii.len() / bases.len(), radius * recipe.mean_scale());
+    let outlines_each = radii.len() / bases.len();
+    let mean_radius = radius * recipe.mean_scale();
     let patch = |(i, base): (usize, Cutout)| umb::BaseUmbrella {
         picture: base.picture,
         exact: base.exact,
@@ -125,105 +95,106 @@ pub(super) fn bake(recipe: &Recipe, options: &Options, report: &Report) -> Resul
         far: recipe.levels,
         splits: NonZeroU32::new(1),
         ground: MipMap::new(tiled(ground.size), ground.map(Into::into)),
-        mips: MipMap::solid(tiled(Extent::square(1024)), Rgba::CLEAR),
+        mips: MipMap::solid(tiled(Extent::square(NOMINAL_SIDE)), Rgba::CLEAR),
     };
-    // Narrow cells make short lists, but merging needs a few umbrellas in each. A sparse scatter
-    // has no use for many more cells than umbrellas.
-    let cells_per_radius = if recipe.levels == Levels::Mips { 1.3 } else { 0.7 };
-    let side = ((cells_per_radius / mean_radius).min(2.0 * (count as f64).sqrt()) as u32)
-        .next_power_of_two()
-        .min(1024);
-    index(&mut umb, &[(side, 0..count)])?;
+
+    let finest = Generation { side: cells_across(recipe, count, mean_radius), members: 0..count };
+    index::index(&mut umb, std::slice::from_ref(&finest))?;
     let mip_side = if recipe.levels == Levels::Mips {
-        let side = ((MIP_TEXELS_PER_RADIUS / mean_radius) as u32)
-            .next_power_of_two()
-            .clamp(MIP_SIDES[0], MIP_SIDES[1]);
-        // A lookup in a sparse scatter is cheap, so several of them can stand in for the finest levels.
-        let is_sparse =
-            count as f64 * std::f64::consts::PI * mean_radius * mean_radius < SPARSE_DEPTH;
-        if is_sparse && side > SPARSE_MIP_SIDE {
-            umb.splits = NonZeroU32::new((side / SPARSE_MIP_SIDE).min(MOST_SPLITS));
-        }
-        if is_sparse { side.min(SPARSE_MIP_SIDE) } else { side }
+        choose_mips(&mut umb, mean_radius)
     } else {
-        merge::merge(&mut umb, side)?;
+        merge::merge(&mut umb, finest)?;
         2 * umb.levels[umb.levels.len() - 1].side
     };
     umb.build_mips(Extent::square(mip_side));
-    limits::FILE_BYTES.check(umb.memory_bytes() as u64 + 8192)?;
+    limits::FILE_BYTES.check(umb.memory_bytes() as u64 + FILE_OVERHEAD)?;
     Ok(umb)
 }
 
-/// Reads one of the recipe's files, and names it in any error.
-fn with_file<T>(path: &Path, report: &Report, read: impl FnOnce(&Input) -> Result<T>) -> Result<T> {
-    report.depend_on(path);
-    Input::open(path).and_then(|input| read(&input)).map_err(|cause| cause.in_file(path))
+/// Of the finest level's grid.
+fn cells_across(recipe: &Recipe, count: usize, mean_radius: f64) -> u32 {
+    let per_radius = match recipe.levels {
+        Levels::Mips => CELLS_PER_RADIUS,
+        _ => CELLS_PER_RADIUS_FOR_MERGING,
+    };
+    // A sparse scatter has no use for many more cells than umbrellas.
+    let wanted = (per_radius / mean_radius).min(2.0 * (count as f64).sqrt());
+    (wanted as u32).next_power_of_two().min(MOST_CELLS_ACROSS)
 }
 
-/// Lists, for each level's grid, the umbrellas that can show or cast a shadow in each cell.
-fn index(umb: &mut Umb, generations: &[(u32, Range<usize>)]) -> Result<()> {
-    (umb.levels, umb.cells, umb.lists) = (Vec::new(), vec![0], Vec::new());
-    for (side, members) in generations.iter().cloned() {
-        let mut entries: Vec<(u32, u32)> = members
-            .into_par_iter()
-            .flat_map_iter(|i| cells_under(umb, i, side).map(move |cell| (cell, i as u32)))
-            .collect();
-        entries.par_sort_unstable();
-        entries.dedup();
-        umb.levels.push(Level { side, first_cell: umb.cells.len() as u32 - 1 });
-        let mut rest = &entries[..];
-        for cell in 0..side * side {
-            let (own, later) =
-                rest.split_at(rest.iter().take_while(|entry| entry.0 == cell).count());
-            if own.len() > MAX_IN_CELL {
-                let advice = "lower the count, the size or the range of scales";
-                return Err(Error::Limit {
-                    what: "umbrellas piled in one place",
-                    limit: MAX_IN_CELL as u64,
-                    advice,
-                });
-            }
-            umb.lists.extend(own.iter().map(|entry| entry.1));
-            umb.cells.push(umb.lists.len() as u32);
-            rest = later;
-        }
+/// Returns the side of the finest mip level, and sets how a box is split until that takes over.
+fn choose_mips(umb: &mut Umb, mean_radius: f64) -> u32 {
+    let wanted = (MIP_TEXELS_PER_RADIUS / mean_radius) as u32;
+    let side = wanted.next_power_of_two().clamp(MIP_SIDES[0], MIP_SIDES[1]);
+    let depth = umb.umbrellas.len() as f64 * std::f64::consts::PI * mean_radius * mean_radius;
+    if depth >= SPARSE_DEPTH || side <= SPARSE_MIP_SIDE {
+        return side;
     }
-    Ok(())
+    // A lookup in a sparse scatter is cheap, so several of them can stand in for the finest levels.
+    umb.splits = NonZeroU32::new((side / SPARSE_MIP_SIDE).min(MOST_SPLITS));
+    SPARSE_MIP_SIDE
 }
 
-fn cells_under(umb: &Umb, index: usize, side: u32) -> impl Iterator<Item = u32> {
-    let umbrella = &umb.umbrellas[index];
-    let longest =
-        umb.radii[umbrella.grown as usize..][..umb.vertices()].iter().copied().fold(0.0, f32::max);
-    // One circle around both the umbrella and its shadow.
-    let half_shadow = Point::from(umb.appearance.light) * (-0.5 * f64::from(side));
-    let centre = Point::from(umbrella.centre) * side.into() + half_shadow;
-    let radius =
-        f64::from(longest * REACH / umbrella.density()) * f64::from(side) + half_shadow.length();
-    let (first, span) =
-        ([centre.x, centre.y].map(|v| (v - radius).floor() as i32), (2.0 * radius) as u32 + 2);
-    // Half of a cell's diagonal and half of the shadow, in radii.
-    let slack = ((std::f64::consts::FRAC_1_SQRT_2 + half_shadow.length()) / f64::from(side)) as f32
-        * umbrella.density();
-    let cells = Extent::square(span)
-        .positions()
-        .map(move |[x, y]| [first[0] + x as i32, first[1] + y as i32]);
-    cells.filter_map(move |[x, y]| {
-        let cell = Rect::UNIT.shift(point(x.into(), y.into()));
-        let nearest =
-            point(centre.x.clamp(cell.left, cell.right), centre.y.clamp(cell.top, cell.bottom));
-        let local = || umbrella.turn(((cell.centre() - centre) * (1.0 / f64::from(side))).into());
-        let is_under =
-            (nearest - centre).length() <= radius && meets_outline(umb, umbrella, local(), slack);
-        is_under.then(|| Wrap::Repeat.index(y, side) * side + Wrap::Repeat.index(x, side))
-    })
+/// Reads the files that a recipe names.
+struct Reader<'a> {
+    recipe: &'a Recipe,
+    spokes: &'a [[f32; 2]],
+    options: &'a Options,
+    report: &'a Report,
 }
 
-/// Whether a local point is within `slack` of the largest outline that an umbrella draws in.
-fn meets_outline(umb: &Umb, umbrella: &umb::Umbrella, local: [f32; 2], slack: f32) -> bool {
-    let (radii, p) = (&umb.radii[umbrella.grown as usize..][..umb.vertices()], Point::from(local));
-    let umb::Sector { vertices, along } = umb::Sector::new(&umb.spokes, local);
-    let vertex = |i: usize| Point::from(umb.spokes[i]) * (REACH * radii[i % radii.len()]).into();
-    along[0] / radii[vertices[0]] + along[1] / radii[vertices[1]] <= REACH
-        || (0..radii.len()).any(|i| p.distance_to_segment(vertex(i), vertex(i + 1)) <= slack.into())
+impl Reader<'_> {
+    fn patches(&self) -> Result<Vec<Cutout>> {
+        let patches = &self.recipe.patches;
+        let cutout = |patch: &Patch| self.cutout(&patch.file, patch.outline.as_deref());
+        // Collected in full, so that the first failure in order is the one reported.
+        let bases: Vec<_> = patches.par_iter().map(cutout).collect();
+        let bases: Vec<Cutout> = bases.into_iter().collect::<Result<_>>()?;
+        for (patch, _) in patches.iter().zip(&bases).filter(|(_, base)| base.is_rectangle) {
+            self.report.warn(format!(
+                "{} has no alpha and no plain background, so its whole rectangle is scattered",
+                patch.file.display()
+            ));
+        }
+        Ok(bases)
+    }
+
+    /// With no file for its outline, a drawing's element called `outline` serves, if it has one.
+    fn cutout(&self, file: &Path, outline: Option<&Path>) -> Result<Cutout> {
+        let Self { recipe, spokes, options, report } = *self;
+        let drawn = |file| self.read(file, |input| load::outline(input, None, options, report));
+        let drawn = outline.map(drawn).transpose()?;
+        self.read(file, |input| {
+            let own = || load::outline(input, Some("outline"), options, report);
+            let outline = drawn.map_or_else(own, Ok)?;
+            let picture = load::picture(input, OVERSIZE * recipe.resolution, options, report)?;
+            Cutout::new(picture, &outline, spokes, recipe)
+        })
+    }
+
+    fn backdrop(&self, file: &Path) -> Result<Bitmap<Rgba>> {
+        let picture =
+            |input: &Input| load::picture(input, BACKDROP_SIDE, self.options, self.report);
+        self.read(file, picture).map(|(pixels, _)| pixels)
+    }
+
+    /// What shows between the patches. By default it is their mean colour, darkened.
+    fn ground(&self, bases: &[Cutout]) -> Result<Bitmap<Rgba>> {
+        let colour = match self.recipe.background().transpose()? {
+            Some(Background::Image(file)) => return self.backdrop(file),
+            Some(Background::Colour(colour)) => colour,
+            None => {
+                let sum = bases.iter().fold(Rgba::CLEAR, |sum, base| sum + base.colours[0]);
+                let Rgba([r, g, b, _]) = sum * (GROUND_SHADE / bases.len() as f32);
+                Rgba([r, g, b, 1.0])
+            }
+        };
+        Ok(Bitmap::filled(Extent::square(1), colour))
+    }
+
+    /// Notes the file as a dependency, and names it in any error.
+    fn read<T>(&self, path: &Path, read: impl FnOnce(&Input) -> Result<T>) -> Result<T> {
+        self.report.depend_on(path);
+        Input::open(path).and_then(|input| read(&input)).map_err(|cause| cause.in_file(path))
+    }
 }

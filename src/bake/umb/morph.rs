@@ -4,6 +4,9 @@ use crate::Umb;
 use crate::geometry::{Point, edges, point};
 use crate::umb::{REACH, Umbrella, wrapped_offset};
 
+/// A point on a polygon's side is taken to be this far inside it, so that no spoke has no length.
+const LEAST_EXIT: f64 = 1e-6;
+
 /// Moves each vertex that no neighbour covers along its spoke, until it meets a neighbour or the
 /// hull. `hull` is relative to `centre`, and nothing reaches beyond `largest_radius`.
 pub(super) fn grow(
@@ -62,7 +65,7 @@ pub(super) fn exit(polygon: &[Point], from: Point, direction: Point) -> f64 {
     ahead
         .map(|(a, b)| (a - from).cross(b - a) / direction.cross(b - a))
         .fold(f64::MAX, f64::min)
-        .max(1e-6)
+        .max(LEAST_EXIT)
 }
 
 #[cfg(test)]
