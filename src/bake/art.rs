@@ -8,13 +8,15 @@ use super::{Baked, Input, Options, Size, fbt, load, picture, silmap, tints};
 use crate::geometry::extent::Extent;
 use crate::guard::limits;
 use crate::guard::spelling::{MAX_BYTES, REGIONS, SIZE, TINT, TINT_MASK, phrase};
-use crate::source::{Report, reporting, text};
+use crate::source::{Report, Source, reporting, text};
 use crate::{Encoding, Error, Fbt, Layout, Result, Silmap, Texture};
 
 /// A silhouette map of a drawing has this many cells on its longer side, unless told otherwise.
 const SILMAP_SIDE: u32 = 128;
 /// That of an image has no more than this, which leaves a quarter of the limit on memory for edges.
 const MOST_SILMAP_CELLS: usize = 2048 * 2048;
+/// A budget may make a drawing's grid this many times as fine as the default.
+const MOST_GROWTH: u32 = 8;
 
 /// What one texture is made from.
 #[derive(Clone, Copy)]
@@ -83,18 +85,7 @@ impl Art<'_> {
                     true => "nothing is drawn inside its viewBox",
                     false => "all that is drawn is clear, clipped or masked",
                 };
-                let plan = source.plan(options.grid(&source.layout)?);
-                let fbt = match &source.squares {
-                    Some(squares) if options.encoding == Encoding::Srgb => {
-                        let whole = Options { size: None, ..options.clone() };
-                        let mut fbt =
-                            picture::of_squares(source.layout, squares, None, &whole, report)?;
-                        fbt.settings.drawing_size = source.drawing_size;
-                        fbt
-                    }
-                    _ => within_budget(&source, plan, options, report)?,
-                };
-                (fbt, cause)
+                (of_drawing(&source, options, report)?, cause)
             }
             Self::File(input) if options.regions => {
                 let source = load::provinces(input, options, report)?;
@@ -141,6 +132,20 @@ impl Art<'_> {
     }
 }
 
+/// A drawing that is only a grid of squares is stored as pixel art is.
+fn of_drawing(source: &Source, options: &Options, report: &Report) -> Result<Fbt> {
+    let plan = source.plan(options.grid(&source.layout)?);
+    let Some(squares) = source.squares.as_ref().filter(|_| options.encoding == Encoding::Srgb)
+    else {
+        return within_budget(source, plan, options, report);
+    };
+    let whole = Options { size: None, ..options.clone() };
+    let mut fbt = picture::of_squares(source.layout, squares, None, &whole, report)?;
+    fbt.settings.drawing_size = source.drawing_size;
+    Ok(fbt)
+}
+
+/// The grid that was asked for or else the default, changed to suit a budget.
 fn silmap_grid(
     layout: &Layout,
     own_side: Option<u32>,
@@ -162,7 +167,7 @@ fn silmap_grid(
 
     // A drawing gains from every cell that fits; an image has no more than its pixels.
     let may_grow = options.size.is_none() && own_side.is_none();
-    let longest = if may_grow { 8 * side } else { wanted.longer() };
+    let longest = if may_grow { MOST_GROWTH * side } else { wanted.longer() };
     let mut grids = (1..=longest).rev().map(|side| layout.extent(side));
     let grid = grids
         .find(|&grid| bytes(grid) <= budget)

@@ -59,8 +59,11 @@ pub(super) fn within_gpu_budget(
         }
         let (bytes, fbt) = least_thrifty(&colours, budget)?;
         smallest = smallest.min(bytes);
+        if bytes > budget {
+            continue;
+        }
         let error = squared_error(&whole, &fbt);
-        if bytes <= budget && best.as_ref().is_none_or(|best| error < best.0) {
+        if best.as_ref().is_none_or(|best| error < best.0) {
             best = Some((error, fbt));
         }
     }

@@ -6,6 +6,7 @@ use super::{Input, Options, load};
 use crate::fbt::tints::{CURRENT_COLOR, MOST_TINTS, tint_name};
 use crate::guard::spelling::{REGIONS, TINT, TINT_MASK, VAR, phrase};
 use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::css_hex;
 use crate::source::image::{AlphaForm, Decoding};
 use crate::source::mask::Masked;
 use crate::source::takes::Takes;
@@ -121,8 +122,7 @@ fn names(options: &Options) -> Result<Vec<String>> {
 
 fn with_tints(options: &Options, names: &[String], colours: [[u8; 3]; MOST_TINTS]) -> Options {
     let mut options = options.clone();
-    for (name, [r, g, b]) in names.iter().zip(colours) {
-        let colour = format!("#{r:02x}{g:02x}{b:02x}");
+    for (name, colour) in names.iter().zip(colours.map(css_hex)) {
         if name == CURRENT_COLOR {
             options.color = Some(colour);
         } else {

@@ -3,10 +3,11 @@
 use serde_json::{Value, json};
 
 use crate::gpu::{Atlas, Entry};
+use crate::picture::colour::css_hex;
 use crate::{Region, RegionPlace, Tint};
 
 pub(crate) fn tints(tints: &[Tint]) -> Value {
-    let describe = |tint: &Tint| json!({ "name": tint.name, "color": hex(tint.colour) });
+    let describe = |tint: &Tint| json!({ "name": tint.name, "color": css_hex(tint.colour) });
     tints.iter().map(describe).collect()
 }
 
@@ -18,16 +19,12 @@ pub(crate) fn regions(regions: &[Region], places: &[Option<RegionPlace>]) -> Val
         json!({
             "name": region.name,
             "parent": region.parent,
-            "color": region.colour.map(hex),
+            "color": region.colour.map(css_hex),
             "bounds": place.map(|place| place.bounds.map(short)),
             "label": place.map(|place| place.label.map(short)),
         })
     };
     regions.iter().zip(places).map(describe).collect()
-}
-
-fn hex([r, g, b]: [u8; 3]) -> String {
-    format!("#{r:02x}{g:02x}{b:02x}")
 }
 
 pub(super) fn entries(names: &[String], atlas: &Atlas) -> Vec<Value> {

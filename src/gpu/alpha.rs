@@ -72,7 +72,7 @@ impl Shares {
         let alpha =
             |at: [u32; 2]| texture.sample(at.map(|i| (i as f32 + 0.5) / POINTS as f32)).alpha();
         let sum = points.fold(Rgba::CLEAR, |sum, at| sum + kinds(alpha(at)));
-        Self { has_hole, shown: sum.0[1], partly_clear: sum.0[2] }
+        Self { has_hole, shown: sum.0[SHOWS], partly_clear: sum.0[IS_PARTLY_CLEAR] }
     }
 
     /// By exact area, so that no hole is too small to count.
@@ -85,9 +85,9 @@ impl Shares {
             Paints { samples: fbt.paints.samples.iter().map(kind).collect(), ..fbt.paints.clone() };
         let has_kind =
             |channel: usize| paints.samples.iter().any(|s| s.0.to_le_bytes()[channel] > 0);
-        let plain = Self { has_hole: has_kind(0), shown: 0.0, partly_clear: 0.0 };
+        let plain = Self { has_hole: has_kind(NOT_OPAQUE), shown: 0.0, partly_clear: 0.0 };
         // Every flat fill shows somewhere, but a lattice runs on past its own.
-        if !plain.has_hole || !has_kind(2) && fbt.map.tiles.is_empty() {
+        if !plain.has_hole || !has_kind(IS_PARTLY_CLEAR) && fbt.map.tiles.is_empty() {
             return plain;
         }
         let layout = Layout { linear_light: false, ..fbt.layout };
@@ -95,20 +95,21 @@ impl Shares {
             Arcs::new(&fbt.map).and_then(|arcs| arcs.means(&paints, layout, Extent::square(SIDE)));
         let Ok(means) = means else { return plain };
         let sum = means.pixels.iter().fold(Rgba::CLEAR, |sum, &mean| sum + mean);
-        let has_hole = means.pixels.iter().any(|mean| mean.0[0] > LEAST_HOLE);
-        Self { has_hole, shown: sum.0[1], partly_clear: sum.0[2] }
+        let has_hole = means.pixels.iter().any(|mean| mean.0[NOT_OPAQUE] > LEAST_HOLE);
+        Self { has_hole, shown: sum.0[SHOWS], partly_clear: sum.0[IS_PARTLY_CLEAR] }
     }
 }
 
-/// In its first three channels, whether an alpha is less than opaque, shows, and is partly clear.
+/// The channels of [`kinds`].
+const NOT_OPAQUE: usize = 0;
+const SHOWS: usize = 1;
+const IS_PARTLY_CLEAR: usize = 2;
+
+/// What an alpha is, as a colour, so that the mean of those colours is the area of each kind.
 fn kinds(alpha: f32) -> Rgba {
-    Rgba(
-        [
-            alpha < 1.0 - 0.5 * LEVEL,
-            alpha > PARTLY_CLEAR.start,
-            PARTLY_CLEAR.contains(&alpha),
-            false,
-        ]
-        .map(f32::from),
-    )
+    let mut kinds = Rgba::CLEAR;
+    kinds.0[NOT_OPAQUE] = f32::from(alpha < 1.0 - 0.5 * LEVEL);
+    kinds.0[SHOWS] = f32::from(alpha > PARTLY_CLEAR.start);
+    kinds.0[IS_PARTLY_CLEAR] = f32::from(PARTLY_CLEAR.contains(&alpha));
+    kinds
 }

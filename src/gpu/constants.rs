@@ -72,7 +72,7 @@ shared! {
     /// The widest box that a cell holds, in texels of the far raster. With fewer texels to a pixel,
     /// the raster would be no sharper than a bitmap.
     WIDE_BOX: f32 = 1.5;
-    /// The same in an exact export, and in the patches of a .umb.
+    /// The widest box in an exact export, and in the patches of a .umb.
     NARROW_BOX: f32 = crate::umb::WIDEST_BOX;
     /// A cell's padding, as a share of its widest box: half, and a little for rounding.
     PADDING: f32 = 0.51;

@@ -53,6 +53,11 @@ impl Channel {
     }
 }
 
+/// A colour as the number 0xrrggbb, which a float holds exactly.
+pub(super) fn packed_colour([r, g, b]: [u8; 3]) -> f32 {
+    u32::from_be_bytes([0, r, g, b]) as f32
+}
+
 /// The smallest step at which a [`Channel::signed_pair`] reaches all of the values.
 pub(super) fn signed_unit(values: impl IntoIterator<Item = f32>) -> f32 {
     values.into_iter().map(f32::abs).fold(f32::EPSILON, f32::max) / PAIR_ZERO

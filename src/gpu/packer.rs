@@ -43,7 +43,7 @@ pub(super) struct Packer {
     stamped: usize,
     /// Each record whose first channel waits for the corner of a stamp.
     waiting: Vec<(Address, usize)>,
-    /// The same for header texels, which take the corner as two floats.
+    /// Each header texel that waits for a stamp's corner, which it takes as two floats.
     waiting_headers: Vec<(Address, usize)>,
 }
 

@@ -1,5 +1,6 @@
 //! The small table that a texture's regions take their colours from.
 
+use super::data::packed_colour;
 use crate::fbt::members::inherited_colours;
 use crate::{Region, RegionPlace};
 
@@ -54,7 +55,7 @@ impl Palette {
     pub(super) fn texels(&self, regions: &[Region]) -> Vec<[f32; 4]> {
         let unit = |level: u8| f32::from(level) / 255.0;
         let [r, g, b, alpha] = self.border_colour;
-        let line = [u32::from_be_bytes([0, r, g, b]) as f32, unit(alpha), self.border_width, 0.0];
+        let line = [packed_colour([r, g, b]), unit(alpha), self.border_width, 0.0];
 
         let colours =
             inherited_colours(regions, |index| self.colours.get(index).copied().flatten());

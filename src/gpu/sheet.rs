@@ -97,17 +97,17 @@ impl Stamp {
         Self { texels, border: 0, planes: 1, coding: Coding::AsStored }
     }
 
-    /// The same for a lattice of bases over one of weights, or of baked colours over responses.
+    /// Two bare lattices, one over the other: bases and weights, or baked colours and responses.
     pub fn blended(texels: Bitmap) -> Self {
         Self { planes: 2, ..Self::bare(texels) }
     }
 
-    /// The same for a level of a far raster with tints.
+    /// A bare level of a far raster with tints.
     pub fn of_planes(texels: Bitmap, planes: u32) -> Self {
         Self { planes, coding: Coding::EachLinear, ..Self::bare(texels) }
     }
 
-    /// The same for one that is filtered as the layout's lookups are.
+    /// A bare bitmap that is filtered in the light that the layout's lookups use.
     pub fn in_working_space(texels: Bitmap, layout: Layout) -> Self {
         Self { coding: Coding::of(layout), ..Self::bare(texels) }
     }
@@ -171,9 +171,11 @@ const MAX_WIDTHS: usize = 256;
 fn tightest(sizes: &[Extent]) -> Packing {
     let widest = sizes.iter().map(|size| size[0]).max().unwrap_or(1);
     let square = sizes.iter().copied().map(Extent::count).sum::<usize>().isqrt() as u32;
-    let (least, most) = (widest.max(square / 3), widest.max(2 * square));
+    let least = widest.max(square / 3);
+    let most = widest.max(2 * square);
     let tries = (PLACEMENTS / sizes.len().max(1)).min(MAX_WIDTHS) as u32;
     let spread = (0..tries).map(|i| least + (most - least) * i / tries);
+    // However few tries there are: a square with some spare room, and the widest that is portable.
     let always = [widest.max(square + square / 16), most.min(PORTABLE_SIDE).max(widest)];
     let cost = |packing: &Packing| (packing.size.longer().max(PORTABLE_SIDE), packing.size.count());
     let first = pack(sizes, always[0]);
@@ -190,6 +192,7 @@ fn pack(sizes: &[Extent], width: u32) -> Packing {
     let mut packing = Packing { size: Extent::square(1), corners: vec![[0; 2]; sizes.len()] };
     for i in order {
         let Extent([across, down]) = sizes[i];
+        // The best place starts where the skyline steps, so only those are measured.
         let (mut top, mut left) = (u32::MAX, 0);
         for (x, under) in skyline.windows(across as usize).enumerate() {
             let is_step = x == 0 || skyline[x - 1] != under[0];

@@ -249,6 +249,12 @@ impl Mul<f32> for Rgba {
     }
 }
 
+/// As `#rrggbb`.
+#[cfg(feature = "bake")]
+pub(crate) fn css_hex([r, g, b]: [u8; 3]) -> String {
+    format!("#{r:02x}{g:02x}{b:02x}")
+}
+
 /// From JPEG's luma, and its two chromas about zero.
 pub(crate) fn from_luma_chroma([luma, blue, red]: [f32; 3]) -> [f32; 3] {
     let (r, b) = (luma + 1.402 * red, luma + 1.772 * blue);

@@ -60,7 +60,7 @@ impl Masked {
         shares.iter().enumerate().any(|(i, &own)| own != shares[corner(i % width, i / width)])
     }
 
-    /// The same for a part that is cut out of the image.
+    /// The mask of a part that is cut out of the image.
     pub fn cut(&self, cut: impl FnOnce(&Bitmap) -> Bitmap) -> Self {
         let weights = cut(&self.weights).map(|weights| Rgba8(weights.0 | 0xff00_0000));
         Self { tints: self.tints.clone(), weights }
@@ -81,7 +81,7 @@ pub(crate) fn tint(
     paints.mix_samples();
 }
 
-/// The same for a bake from two takes: of the image, and of its weights.
+/// Gives paints their tints from two takes: of the image, and of its weights.
 pub(super) fn resolve(takes: &Takes, tints: &[Tint], paints: &mut Paints) {
     let samples = paints.samples.clone();
     let colours = samples.iter().map(|&sample| takes.colours(sample));

@@ -85,6 +85,7 @@ impl TileBaker<'_> {
     fn texel(&self, mut cell: Cell, depth: usize, canvas: &mut Canvas) -> Result<()> {
         let allowance = ALLOWANCE.get(depth).copied();
         cell.drop_hidden(&self.source.outlines);
+        // An outline that turns out to cover the whole cell may hide more.
         let parts = cell.parts.len();
         let proof_depth = if allowance.is_some() { 0 } else { PROOF_DEPTH };
         cell.drop_overlaps(&self.source.outlines, self.pieces, proof_depth);
@@ -104,6 +105,7 @@ impl TileBaker<'_> {
         {
             return Ok(());
         }
+        // The smallest cell that is still too crowded takes the ink down its left side.
         if allowance.is_none() {
             self.report.warn(super::SPECK);
             let corner = Cell { parts: Vec::new(), ..cell };
@@ -117,14 +119,15 @@ impl TileBaker<'_> {
 
     /// The ink of a cell that opaque outlines of one ink cover together.
     fn one_ink(&self, cell: &Cell, inks: &mut dyn Inks) -> Option<Ink> {
-        let (outlines, pieces) = (&self.source.outlines, self.pieces);
+        let outlines = &self.source.outlines;
         let is_opaque = |id: OutlineId| outlines[id.0 as usize].hides_earlier;
-        if !(cell.upper_outlines().all(is_opaque) && cell.is_covered(outlines, pieces)) {
+        if !(cell.upper_outlines().all(is_opaque) && cell.is_covered(outlines, self.pieces)) {
             return None;
         }
+        // Each outline is asked for the ink that it would have if it filled the cell alone.
         let mut filled = Cell::new(cell.rect, Vec::new());
-        let (whole, mut ids) =
-            (Trapezoids::new(&filled, pieces), Vec::from_iter(cell.upper_outlines()));
+        let whole = Trapezoids::new(&filled, self.pieces);
+        let mut ids = Vec::from_iter(cell.upper_outlines());
         ids.dedup();
         let mut each = ids.into_iter().map(|outline| {
             filled.steps = vec![Step { outline, y: cell.rect.top, change: 1 }];

@@ -16,6 +16,7 @@ use crate::fbt::map::{Fill, FillId};
 use crate::fbt::paints::Paint;
 use crate::geometry::{Curve, Point, Rect, point};
 use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::css_hex;
 use crate::{Encoding, Error, Fbt, Result, Rgba};
 use shading::{Gradient, Shape};
 
@@ -211,5 +212,5 @@ fn attributes(colour_name: &str, opacity_name: &str, colour: Rgba) -> String {
     } else {
         String::new()
     };
-    format!(r##" {colour_name}="#{r:02x}{g:02x}{b:02x}"{opacity}"##)
+    format!(r#" {colour_name}="{}"{opacity}"#, css_hex([r, g, b]))
 }

@@ -77,8 +77,10 @@ impl Lister {
             }
             self.quadratics = parts;
         }
+        // Between two steps on one upright line, the coverage so far is that many edges.
         for line in cell.seams.chunk_by(|a, b| a.fill == b.fill) {
-            let (paint, x) = (line[0].fill.0, f64::from_bits(line[0].fill.1));
+            let (paint, x_bits) = line[0].fill;
+            let x = f64::from_bits(x_bits);
             let mut coverage = 0;
             for pair in line.windows(2) {
                 coverage += pair[0].change;
@@ -172,6 +174,7 @@ impl Run {
                 edge.flags |= HAS_STEP;
             }
         }
+        // A gain at the very top needs only a flag.
         let at_top = steps.first_mut().filter(|step| step.y == top && step.change > 0);
         self.starts_full = at_top.map(|step| step.change -= 1).is_some();
 

@@ -9,7 +9,7 @@ mod records;
 mod regions;
 
 use super::constants::{NARROW_BOX, PLANE_UNIT, WIDE_BOX};
-use super::data::Channel;
+use super::data::{Channel, packed_colour};
 use super::packer::{MipChain, Packed, Packer};
 use super::palette::Palette;
 use super::sheet::Stamp;
@@ -185,13 +185,13 @@ impl<'a> Source<'a> {
         let planes = planes::planes(&self.fbt.paints, |paints| {
             self.arcs.means(paints, self.fbt.layout, raster)
         })?;
-        let (count, tints) = (planes.len() as u32, self.fbt.tints());
+        let count = planes.len() as u32;
+        let tints = self.fbt.tints();
         let far =
             packer.chain(&planes::levels(planes), |level| Stamp::of_planes(level.clone(), count));
         let mut texel = [0.0, 0.0, 0.0, (count * PLANE_UNIT + tints.len() as u32) as f32];
         for (channel, tint) in texel.iter_mut().zip(tints) {
-            let [r, g, b] = tint.colour;
-            *channel = u32::from_be_bytes([0, r, g, b]) as f32;
+            *channel = packed_colour(tint.colour);
         }
         Ok((far, texel))
     }

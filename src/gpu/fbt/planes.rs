@@ -29,6 +29,7 @@ pub(super) fn planes(
         tried.mix_samples();
         means(&tried)
     };
+    // Black tints give the base. A grey and a white one then give two equations for `a` and `b`.
     let base = with_greys(&[], 0)?;
     let size = base.size;
     let whites: Vec<_> = (0..count).map(|i| with_greys(&[i], u8::MAX)).collect::<Result<_>>()?;
@@ -39,9 +40,9 @@ pub(super) fn planes(
             .push(Bitmap::from_fn(size, |at| response(grey[at] - base[at], white[at] - base[at])));
     }
     let mut overlaps = Bitmap::filled(size, Rgba::CLEAR);
-    for (channel, [i, j]) in
-        [[0, 1], [0, 2], [1, 2]].into_iter().enumerate().filter(|(_, [_, j])| *j < count)
-    {
+    let pairs = [[0, 1], [0, 2], [1, 2]].into_iter().enumerate();
+    for (channel, [i, j]) in pairs.filter(|(_, [_, j])| *j < count) {
+        // What two tints add together, beyond what each adds alone.
         let both = with_greys(&[i, j], u8::MAX)?;
         for at in size.positions() {
             let [r, g, b, _] = (both[at] - whites[i][at] - whites[j][at] + base[at]).0;

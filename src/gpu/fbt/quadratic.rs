@@ -61,7 +61,9 @@ fn nearest(curve: &Curve) -> Quadratic {
         point((control - start).dot(chord), (control - start).dot(normal))
             * (1.0 / chord.dot(chord))
     });
+    // The integral of y dx along the cubic.
     let area = 0.15 * (first.y * (1.0 + second.x) + second.y * (2.0 - first.x));
+    // The end tangents meet this far along the chord, unless the curve crosses it.
     let (rise, fall) = (first.y * (1.0 - second.x), second.y * first.x);
     let tangents_meet = if rise * fall > 0.0 { fall / (rise + fall) } else { 0.5 };
     // A parabola encloses two thirds of its control triangle.

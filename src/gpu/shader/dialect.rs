@@ -1,6 +1,6 @@
 //! Turns the one shader source into each language.
 
-use super::grammar::{self, Line, NAMES, is_word};
+use super::grammar::{self, HLSL_NAMES, Line, NAMES, WGSL_NAMES, is_word};
 use crate::{Error, Result};
 
 /// A shading language.
@@ -39,9 +39,9 @@ impl Language {
             shader += &text[..text.len() - code.len()];
             shader += &match (self, &line) {
                 (Self::Glsl | Self::Godot, _) | (_, Line::Remark) => code.into(),
-                (Self::Wgsl, _) => renamed(&as_wgsl(code, &line, in_struct), 1),
+                (Self::Wgsl, _) => renamed(&as_wgsl(code, &line, in_struct), WGSL_NAMES),
                 // Direct3D's compiler would try to unroll every loop.
-                (Self::Hlsl, _) => renamed(code, 2).replace("for (", "[loop] for ("),
+                (Self::Hlsl, _) => renamed(code, HLSL_NAMES).replace("for (", "[loop] for ("),
             };
             shader.push('\n');
             in_struct = match line {

@@ -22,6 +22,9 @@ pub(super) const NAMES: [[&str; 3]; 15] = [
     ["dFdx", "dpdx", "ddx"],
     ["dFdy", "dpdy", "ddy"],
 ];
+/// The columns of that table.
+pub(super) const WGSL_NAMES: usize = 1;
+pub(super) const HLSL_NAMES: usize = 2;
 /// How many of the names, from the first, are types.
 const TYPES: usize = 9;
 /// Functions that have one name and one meaning in all the languages.

@@ -14,7 +14,7 @@ use crate::geometry::{Curve, point};
 use crate::guard::limits;
 use crate::partition::{Outline, OutlineId, Rule};
 use crate::picture::bitmap::Bitmap;
-use crate::picture::colour::Rgba8;
+use crate::picture::colour::{Rgba8, css_hex};
 use crate::{Encoding, Result, Rgba};
 
 /// Where most colours have no more pixels than this, they are blends of others, and not ids.
@@ -74,5 +74,5 @@ fn distinct(pixels: &Bitmap, report: &Report) -> Result<Vec<[u8; 4]>> {
 
 fn name([r, g, b, alpha]: [u8; 4]) -> String {
     let alpha = if alpha == u8::MAX { String::new() } else { format!("{alpha:02x}") };
-    format!("#{r:02x}{g:02x}{b:02x}{alpha}")
+    css_hex([r, g, b]) + &alpha
 }

@@ -21,6 +21,7 @@ use crate::geometry::extent::Extent;
 use crate::guard::limits;
 use crate::guard::spelling::KEY;
 use crate::picture::bitmap::Bitmap;
+use crate::picture::colour::css_hex;
 use crate::source::image::Reporter;
 use crate::{Encoding, Error, Result, Rgba};
 use profile::Profile;
@@ -156,9 +157,9 @@ fn normalised(
         image = image.into_rgb8().into();
     }
     let was_keyed = alpha.straighten(&mut image, report);
-    if let Some([r, g, b]) = alpha.key.filter(|_| !was_keyed) {
+    if let Some(key) = alpha.key.filter(|_| !was_keyed).map(css_hex) {
         report.warn(format!(
-            "no pixel is #{r:02x}{g:02x}{b:02x}, so {KEY} clears nothing; give the ground's exact colour"
+            "no pixel is {key}, so {KEY} clears nothing; give the ground's exact colour"
         ));
     }
     if encoding == Encoding::Data {
