@@ -3,8 +3,9 @@
 //! A renderer anti-aliases each shape by itself, so the background would show through where two meet.
 //! Each shape therefore runs on a little way under the opaque ones that are drawn after it.
 
+mod gradient;
+mod image;
 mod outline;
-mod shading;
 
 use std::fmt::Write;
 
@@ -18,7 +19,7 @@ use crate::geometry::{Curve, Point, Rect, point};
 use crate::picture::bitmap::Bitmap;
 use crate::picture::colour::css_hex;
 use crate::{Encoding, Error, Fbt, Result, Rgba};
-use shading::{Gradient, Shape};
+use gradient::{Gradient, Shape};
 
 /// Points are written to about this share of the drawing.
 const PRECISION: f64 = 1.0 / (1 << 18) as f64;
@@ -160,13 +161,13 @@ impl Writer<'_> {
             Fill::Tiled(range) => fbt.map.tiles_in(range),
         };
         let name = format!("shading-{}", id.0);
-        if let Some(gradient) = shading::gradient(self.layers, tiles, self.scale) {
+        if let Some(gradient) = gradient::fit(self.layers, tiles, self.scale) {
             self.gradient(&name, &gradient);
             self.line(format_args!(r#"<path fill="url(#{name})" d="{path}"/>"#));
             return Ok(());
         }
         let bounds = loops.iter().flatten().map(Curve::hull).fold(Rect::EMPTY, Rect::union);
-        let (rect, pixels) = shading::image(fbt, tiles, bounds);
+        let (rect, pixels) = image::of(self.layers, tiles, bounds);
         self.line(format_args!(r#"<clipPath id="{name}"><path d="{path}"/></clipPath>"#));
         self.image(&name, rect, &pixels)
     }

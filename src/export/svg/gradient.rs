@@ -1,13 +1,12 @@
-//! A tiled fill as a gradient where one fits, and otherwise as an image.
+//! A tiled fill as a gradient, where one fits.
 
 use super::Layers;
+use crate::Rgba;
 use crate::fbt::map::Tile;
 use crate::fbt::paints::Paint;
 use crate::geometry::extent::Extent;
-use crate::geometry::{Point, Rect, point};
-use crate::picture::bitmap::Bitmap;
+use crate::geometry::{Point, point};
 use crate::picture::colour::{LEVEL, Mean};
-use crate::{Encoding, Fbt, Rgba};
 
 /// A gradient fits if it is off by no more than the first on average, and nowhere by the second.
 /// That is about what the lattices themselves may be off by.
@@ -19,8 +18,6 @@ const PROBES: [u32; 2] = [6, 32];
 /// A gradient's colours are averaged in this many stretches, of which the needed ones become stops.
 const STRETCHES: usize = 48;
 const STOP_TOLERANCE: f32 = 0.6 * LEVEL;
-/// The pixels on an image's side.
-const MOST_PIXELS: f64 = 4096.0;
 
 /// In the drawing's units.
 pub(super) enum Shape {
@@ -45,7 +42,7 @@ struct Probe {
 }
 
 /// `scale` is from texels to the drawing's units.
-pub(super) fn gradient(layers: &Layers, tiles: &[Tile], scale: Point) -> Option<Gradient> {
+pub(super) fn fit(layers: &Layers, tiles: &[Tile], scale: Point) -> Option<Gradient> {
     let probes: Vec<Probe> = tiles.iter().flat_map(|tile| probes(layers, tile, scale)).collect();
     if probes.len() < FEWEST_PROBES || layers.fbt.paints.nearest {
         return None;
@@ -157,52 +154,4 @@ fn add_needed(all: &[Stop], kept: &mut Vec<Stop>) {
         }
         _ => kept.push(last),
     }
-}
-
-/// An image that covers `bounds`, as fine as the finest lattice, and the texels that it lies on.
-pub(super) fn image(fbt: &Fbt, tiles: &[Tile], bounds: Rect) -> (Rect, Bitmap<[u8; 4]>) {
-    let bounds = bounds.intersect(Rect::of_size(fbt.map.grid));
-    let density_of = |tile: &Tile, axis: usize| match tile.paint {
-        Paint::Flat(_) => 1.0,
-        Paint::Shaded(shade) => f64::from(fbt.paints.shades[shade as usize].density[axis]),
-    };
-    let [across, down] = [(0, bounds.width()), (1, bounds.height())].map(|(axis, length)| {
-        let finest = tiles.iter().map(|tile| density_of(tile, axis)).fold(1.0, f64::max);
-        finest.min(MOST_PIXELS / length.max(f64::MIN_POSITIVE))
-    });
-    // Pixels lie as a traced image's samples do, and a filter reads one past the shape.
-    let margin = if fbt.paints.nearest { 0.0 } else { 1.0 };
-    let covered = bounds.scale(point(across, down)).inflate(margin);
-    let first = point(covered.left.round(), covered.top.round());
-    let size = Extent(
-        [covered.right - first.x, covered.bottom - first.y]
-            .map(|side| side.round().max(1.0) as u32),
-    );
-
-    let mut pixels: Bitmap<Option<Rgba>> = Bitmap::filled(size, None);
-    // A lattice runs on a little past its tile, and is right there unless another tile is.
-    for reach in [2.0, 0.0] {
-        for tile in tiles {
-            let own = tile.rect().scale(point(across, down)).shift(first * -1.0).inflate(reach);
-            let range = |low: f64, high: f64, axis: usize| {
-                low.round() as u32..(high.round() as u32).min(size[axis])
-            };
-            for y in range(own.top, own.bottom, 1) {
-                for x in range(own.left, own.right, 0) {
-                    let centre = first + point(x.into(), y.into()) + point(0.5, 0.5);
-                    let at = point(centre.x / across, centre.y / down).into();
-                    pixels[[x, y]] = Some(fbt.paints.stored_colour(tile.paint, at));
-                }
-            }
-        }
-    }
-    // The rest lies under other shapes, and repeating a colour keeps it opaque and small.
-    let mut latest = fbt.paints.stored_colour(tiles[0].paint, tiles[0].rect().centre().into());
-    let mut bytes = Vec::with_capacity(size.count());
-    for pixel in pixels.pixels {
-        latest = pixel.unwrap_or(latest);
-        bytes.push(latest.to_bytes(Encoding::Srgb));
-    }
-    let rect = Rect::of_size(size).shift(first).scale(point(1.0 / across, 1.0 / down));
-    (rect, Bitmap { size, pixels: bytes })
 }
