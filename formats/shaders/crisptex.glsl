@@ -49,7 +49,7 @@ const float CRISP_BOX_SLACK = 0.1;
 // The widest box that a cell holds, in texels of the far raster. With fewer texels to a pixel,
 // the raster would be no sharper than a bitmap.
 const float CRISP_WIDE_BOX = 1.5;
-// The same in an exact export, and in the patches of a .umb.
+// The widest box in an exact export, and in the patches of a .umb.
 const float CRISP_NARROW_BOX = 0.75;
 // A cell's padding, as a share of its widest box: half, and a little for rounding.
 const float CRISP_PADDING = 0.51;

@@ -48,7 +48,7 @@ const CRISP_BOX_SLACK: f32 = 0.1;
 // The widest box that a cell holds, in texels of the far raster. With fewer texels to a pixel,
 // the raster would be no sharper than a bitmap.
 const CRISP_WIDE_BOX: f32 = 1.5;
-// The same in an exact export, and in the patches of a .umb.
+// The widest box in an exact export, and in the patches of a .umb.
 const CRISP_NARROW_BOX: f32 = 0.75;
 // A cell's padding, as a share of its widest box: half, and a little for rounding.
 const CRISP_PADDING: f32 = 0.51;
