@@ -63,3 +63,19 @@ fn the_program_writes_an_images_trace_or_a_texture() {
     folder.says("svg $art/badge.png --data -o no.svg", 1, &["badge.png", "holds data"]);
     folder.says("svg traced.svg -o traced.svg", 1, &["traced.svg"]);
 }
+
+#[test]
+fn an_image_brings_no_stray_colour_into_its_shape() {
+    const SIDE: usize = 384;
+    let wizard = fbt(std::fs::read(testdata("sprites/wizard.png")).unwrap(), &Default::default());
+    let expected = picture(&wizard, SIDE as u32);
+    let found = drawn(&export::svg(&wizard).unwrap(), SIDE as u32);
+    // On an edge the two differ by their anti-aliasing.
+    let is_smooth = |&at: &usize| {
+        let around = [at - SIDE, at - 1, at + 1, at + SIDE];
+        around.iter().all(|&near| distance(expected[near], expected[at]) < 4.0 / 255.0)
+    };
+    let smooth = (SIDE..SIDE * (SIDE - 1)).filter(is_smooth);
+    let worst = smooth.map(|at| distance(found[at], expected[at])).fold(0.0, f32::max);
+    assert!(worst < 10.0 / 255.0, "{} levels", worst * 255.0);
+}
