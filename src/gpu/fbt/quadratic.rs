@@ -5,6 +5,9 @@ use crate::geometry::{Curve, Point, Rect, point};
 /// A start, a control point and an end. The control lies in the box of the ends.
 pub(super) type Quadratic = [Point; 3];
 
+/// A start, two control points and an end.
+type Cubic = [Point; 4];
+
 /// Bounds the work on a curve that is not monotone, which only a damaged file holds.
 const MAX_PARTS: u32 = 64;
 /// Where along a part its error is measured.
@@ -13,36 +16,50 @@ const PROBES: [f32; 8] = [0.07, 0.17, 0.28, 0.43, 0.57, 0.72, 0.83, 0.93];
 /// Makes `parts` the fewest equal ones that stay within `tolerance` of the curve. Each starts exactly
 /// where the last ends.
 pub(super) fn fit(curve: Curve, tolerance: f64, parts: &mut Vec<Quadratic>) {
-    let (start, end) = (curve.start(), curve.end());
     parts.clear();
-    match *curve.points() {
-        [_, _] => return parts.push([start, start.lerp(end, 0.5), end]),
-        [_, control, _] => return parts.push([start, held(control, start, end), end]),
-        _ => {}
-    }
+    let cubic = match *curve.points() {
+        [start, first, second, end] => [start, first, second, end],
+        [start, control, end] => return parts.push([start, held(control, start, end), end]),
+        _ => return parts.push([curve.start(), curve.start().lerp(curve.end(), 0.5), curve.end()]),
+    };
+    parts.push(nearest(cubic));
+    let mut worst = squared_error(cubic, parts[0]);
     let mut count = 1;
-    loop {
+    while f64::from(worst) > tolerance * tolerance && count < MAX_PARTS {
+        // The error falls with the fourth power of the count at best, so fewer would not do.
+        let excess = f64::from(worst).sqrt() / tolerance;
+        let estimate = f64::from(count) * excess.sqrt().sqrt();
+        count = (estimate as u32).saturating_add(1).clamp(count + 1, MAX_PARTS);
         parts.clear();
-        let (mut rest, mut worst) = (curve, 0.0f64);
-        for remaining in (1..=count).rev() {
-            let mut part = rest;
-            if remaining > 1 {
-                (part, rest) = rest.split(1.0 / f64::from(remaining));
-                let joint = held(part.end(), part.start(), rest.end());
-                (part, rest) =
-                    (part.with_ends(part.start(), joint), rest.with_ends(joint, rest.end()));
-            }
-            let quadratic = nearest(&part);
-            worst = worst.max(error(&part, quadratic));
-            parts.push(quadratic);
-        }
-        if worst <= tolerance || count == MAX_PARTS {
-            return;
-        }
-        // The error falls with the fourth power of the count at best, so this never overshoots.
-        let estimate = f64::from(count) * (worst / tolerance).sqrt().sqrt();
-        count = (estimate as u32).clamp(count + 1, MAX_PARTS);
+        parts.extend(equal_parts(cubic, count).map(nearest));
+        // A loop of its own, so that the processor can work on several parts at once.
+        let errors = equal_parts(cubic, count).zip(&*parts).map(|(a, &b)| squared_error(a, b));
+        worst = errors.fold(0.0, |worst, error| larger(error, worst));
     }
+}
+
+/// Parts that span equal steps of the parameter. Rounding never makes their ends turn back.
+fn equal_parts([start, first, second, end]: Cubic, count: u32) -> impl Iterator<Item = Cubic> {
+    let step = 1.0 / f64::from(count);
+    // A joint's arm runs from it to the next control point.
+    let (mut joint, mut arm) = (start, (first - start) * step);
+    (1..=count).map(move |number| {
+        // De Casteljau's last leg holds the point, and is a third of the derivative.
+        let t = f64::from(number) * step;
+        let middle = first.lerp(second, t);
+        let before = start.lerp(first, t).lerp(middle, t);
+        let after = middle.lerp(second.lerp(end, t), t);
+        let next = if number == count { end } else { held(before.lerp(after, t), joint, end) };
+        let next_arm = (after - before) * step;
+        let part = [joint, joint + arm, next - next_arm, next];
+        (joint, arm) = (next, next_arm);
+        part
+    })
+}
+
+/// Unlike `f32::max`, this is one instruction.
+fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
 }
 
 /// `p`, held in the box of `a` and `b`.
@@ -52,12 +69,11 @@ fn held(p: Point, a: Point, b: Point) -> Point {
 
 /// The quadratic with the curve's ends, lean and area. Matching the area, and not both tangents,
 /// puts the error on both sides of the curve and makes it several times smaller.
-fn nearest(curve: &Curve) -> Quadratic {
-    let (start, end) = (curve.start(), curve.end());
+fn nearest([start, first, second, end]: Cubic) -> Quadratic {
     let chord = end - start;
     let normal = point(-chord.y, chord.x);
     // In the frame in which the chord runs from (0, 0) to (1, 0).
-    let [first, second] = curve.piece().controls.map(|control| {
+    let [first, second] = [first, second].map(|control| {
         point((control - start).dot(chord), (control - start).dot(normal))
             * (1.0 / chord.dot(chord))
     });
@@ -72,16 +88,15 @@ fn nearest(curve: &Curve) -> Quadratic {
     [start, control, end]
 }
 
-/// The greatest distance from a cubic to the quadratic. Each step is done for all the probes at once,
-/// in `f32`, which makes vector instructions of it.
-fn error(curve: &Curve, [start, control, end]: Quadratic) -> f64 {
+/// The square of the greatest distance from a cubic to the quadratic. Each step is done for all the
+/// probes at once, in `f32`, which makes vector instructions of it.
+fn squared_error([_, first, second, _]: Cubic, [start, control, end]: Quadratic) -> f32 {
     let narrow = |v: Point| [v.x as f32, v.y as f32];
     let dot = |a: [f32; 2], b: [f32; 2]| a[0] * b[0] + a[1] * b[1];
-    let [first, second] = curve.piece().controls.map(|p| narrow(p - start));
+    let [first, second] = [first, second].map(|p| narrow(p - start));
     let [chord, lead, bend] =
         [end - start, control - start, end - control * 2.0 + start].map(narrow);
     let (a, b) = (dot(bend, chord), dot(lead, chord));
-    let larger = |a: f32, b: f32| if a > b { a } else { b };
     let mut squares = [0.0; PROBES.len()];
     for (square, t) in squares.iter_mut().zip(PROBES) {
         let weights = [3.0 * t * (1.0 - t) * (1.0 - t), 3.0 * t * t * (1.0 - t), t * t * t];
@@ -95,7 +110,7 @@ fn error(curve: &Curve, [start, control, end]: Quadratic) -> f64 {
         let cross = gap(0) * tangent[1] - gap(1) * tangent[0];
         *square = cross * cross / larger(dot(tangent, tangent), f32::MIN_POSITIVE);
     }
-    squares.into_iter().fold(0.0, |worst, square| larger(square, worst)).sqrt().into()
+    squares.into_iter().fold(0.0, |worst, square| larger(square, worst))
 }
 
 #[cfg(test)]
