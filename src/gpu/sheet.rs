@@ -187,25 +187,63 @@ fn tightest(sizes: &[Extent]) -> Packing {
 fn pack(sizes: &[Extent], width: u32) -> Packing {
     let mut order: Vec<usize> = (0..sizes.len()).collect();
     order.sort_unstable_by_key(|&i| (std::cmp::Reverse(sizes[i][1]), i));
-    // The first free row of each column.
-    let mut skyline = vec![0; width as usize];
+    let mut skyline = Skyline(vec![Ledge { left: 0, right: width, top: 0 }]);
     let mut packing = Packing { size: Extent::square(1), corners: vec![[0; 2]; sizes.len()] };
     for i in order {
         let Extent([across, down]) = sizes[i];
-        // The best place starts where the skyline steps, so only those are measured.
-        let (mut top, mut left) = (u32::MAX, 0);
-        for (x, under) in skyline.windows(across as usize).enumerate() {
-            let is_step = x == 0 || skyline[x - 1] != under[0];
-            if is_step && under[0] < top {
-                (top, left) = (top, left).min((under.iter().copied().max().unwrap_or(0), x));
-            }
-        }
-        skyline[left..][..across as usize].fill(top + down);
-        packing.corners[i] = [left as u32, top];
+        let [left, top] = skyline.highest_place(across, width);
+        skyline.cover(Ledge { left, right: left + across, top: top + down });
+        packing.corners[i] = [left, top];
         packing.size =
-            Extent([packing.size[0].max(left as u32 + across), packing.size[1].max(top + down)]);
+            Extent([packing.size[0].max(left + across), packing.size[1].max(top + down)]);
     }
     packing
+}
+
+/// Columns that have the same first free row.
+#[derive(Clone, Copy)]
+struct Ledge {
+    left: u32,
+    right: u32,
+    top: u32,
+}
+
+/// Ledges from left to right, with no gap.
+struct Skyline(Vec<Ledge>);
+
+impl Skyline {
+    /// The best place starts where a ledge does, so only those are measured.
+    fn highest_place(&self, across: u32, width: u32) -> [u32; 2] {
+        let mut best = [0, u32::MAX];
+        for (i, first) in self.0.iter().enumerate() {
+            let right = first.left + across;
+            if first.top < best[1] && right <= width {
+                let under = self.0[i..].iter().take_while(|ledge| ledge.left < right);
+                let top = under.fold(0, |top, ledge| ledge.top.max(top));
+                if top < best[1] {
+                    best = [first.left, top];
+                }
+            }
+        }
+        best
+    }
+
+    /// `new` starts where a ledge does.
+    fn cover(&mut self, new: Ledge) {
+        let first = self.0.partition_point(|ledge| ledge.left < new.left);
+        let hidden = first..self.0.partition_point(|ledge| ledge.right <= new.right);
+        if let Some(next) = self.0.get_mut(hidden.end) {
+            next.left = new.right;
+        }
+        self.0.splice(hidden, [new]);
+        self.0.dedup_by(|next, kept| {
+            let is_level = next.top == kept.top;
+            if is_level {
+                kept.right = next.right;
+            }
+            is_level
+        });
+    }
 }
 
 #[cfg(test)]
