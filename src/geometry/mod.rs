@@ -121,7 +121,7 @@ pub(crate) fn most(a: f64, b: f64) -> f64 {
 }
 
 /// An axis-aligned rectangle that holds its left and top sides, and not the other two.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Rect {
     pub left: f64,
     pub top: f64,

@@ -37,7 +37,7 @@ pub(crate) struct CoverageStep<F = FillId> {
     pub change: i32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Window {
     pub rect: Rect,
     pub arcs: Vec<Arc>,
@@ -174,12 +174,15 @@ impl Passed {
 }
 
 impl Window {
-    /// The part inside `rect`.
-    fn clip(&self, rect: Rect, pieces: &[Curve], tiles: &[Tile]) -> Self {
+    /// The part inside `rect`, in the memory of `spare`.
+    fn clip(&self, rect: Rect, pieces: &[Curve], tiles: &[Tile], spare: Self) -> Self {
         let rect = rect.intersect(self.rect);
+        let Self { mut arcs, mut steps, tiles: mut touching, .. } = spare;
+        arcs.clear();
         // Mostly about half are inside, and growing a list costs more than spare room in it.
-        let mut arcs = Vec::with_capacity(self.arcs.len().min(8 + self.arcs.len() * 3 / 4));
-        let mut passed = Passed { steps: self.steps.clone(), run: None };
+        arcs.reserve(self.arcs.len().min(8 + self.arcs.len() * 3 / 4));
+        steps.clone_from(&self.steps);
+        let mut passed = Passed { steps, run: None };
         for whole in &self.arcs {
             let bounds = whole.bounds();
             if bounds.bottom <= rect.top || bounds.top >= rect.bottom || bounds.left >= rect.right {
@@ -214,8 +217,9 @@ impl Window {
             }
         }
         let touches = |tile: &u32| tiles[*tile as usize].rect().touches(rect);
-        let tiles = self.tiles.iter().copied().filter(touches).collect();
-        Self { rect, arcs, steps: passed.into_steps(rect), tiles }
+        touching.clear();
+        touching.extend(self.tiles.iter().copied().filter(touches));
+        Self { rect, arcs, steps: passed.into_steps(rect), tiles: touching }
     }
 
     /// The fill that covers all of it, if one does.
@@ -291,15 +295,21 @@ impl<'a> Arcs<'a> {
         let rect = Rect::of_size(map.grid);
         let steps = vec![CoverageStep { fill: FillId::OUTSIDE, y: rect.top, change: 1 }];
         let tiles = (0..map.tiles.len() as u32).collect();
-        let whole = Window { rect, arcs, steps, tiles }.clip(rect, &pieces, &map.tiles);
+        let unclipped = Window { rect, arcs, steps, tiles };
+        let whole = unclipped.clip(rect, &pieces, &map.tiles, Window::default());
         Ok(Self { map, pieces, whole, meter })
     }
 
     /// The part of a window that is inside `rect`.
     pub fn clip(&self, window: &Window, rect: Rect) -> Result<Window> {
+        self.clip_reusing(window, rect, Window::default())
+    }
+
+    /// Clips in the memory of a window that is no longer needed.
+    pub fn clip_reusing(&self, window: &Window, rect: Rect, spare: Window) -> Result<Window> {
         let count = window.arcs.len() + window.steps.len() + window.tiles.len();
         self.meter.spend(Work::Clip, 1 + count)?;
-        Ok(window.clip(rect, &self.pieces, &self.map.tiles))
+        Ok(window.clip(rect, &self.pieces, &self.map.tiles, spare))
     }
 
     /// A fill's paint throughout a window. None if it has several there.

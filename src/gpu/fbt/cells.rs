@@ -118,6 +118,8 @@ pub(super) struct Cutter<'a> {
 struct Row {
     cells: Vec<PaddedCell>,
     lister: Lister,
+    /// Windows that are done with, kept for their memory.
+    spare: Vec<Window>,
 }
 
 impl Cutter<'_> {
@@ -167,7 +169,8 @@ impl Cutter<'_> {
 
     fn columns(&self, around: &Window, columns: Range<u32>, y: u32, row: &mut Row) -> Result<()> {
         let rect = self.rect(columns.clone(), y..y + 1);
-        let window = self.arcs.clip(around, self.padded(rect, 0))?;
+        let spare = row.spare.pop().unwrap_or_default();
+        let window = self.arcs.clip_reusing(around, self.padded(rect, 0), spare)?;
         let flat = window.only_fill().and_then(|fill| self.arcs.map.fill(fill).flat_paint());
         if let Some(rest) = flat {
             let plain = PaddedCell { list: List { edges: Vec::new(), rest }, children: Vec::new() };
@@ -180,6 +183,7 @@ impl Cutter<'_> {
             self.columns(&window, columns.start..middle, y, row)?;
             self.columns(&window, middle..columns.end, y, row)?;
         }
+        row.spare.push(window);
         Ok(())
     }
 
