@@ -105,6 +105,8 @@ impl<'a> Coder<'a> {
         bit
     }
 
+    /// Kept out of line, so that `code` is small enough to go inline.
+    #[inline(never)]
     fn shift_byte(&mut self) {
         match &mut self.stream {
             Stream::Writing(bytes) => bytes.push((self.low >> 24) as u8),

@@ -24,20 +24,20 @@ impl Address {
     }
 }
 
-/// The bits of one channel of a texel.
+/// The bytes of one channel of a texel, as the picture has them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Channel(u32);
+pub(super) struct Channel([u8; 4]);
 
 pub(super) type Texel = [Channel; 4];
 
 impl Channel {
     pub fn float(value: f32) -> Self {
-        Self(value.to_bits())
+        Self(value.to_le_bytes())
     }
 
     /// Up to 30 bits. Higher ones are dropped: only an atlas past its limit has them.
     pub fn bits(bits: u32) -> Self {
-        Self(bits % (2 * WORD_BIAS) + WORD_BIAS)
+        Self((bits % (2 * WORD_BIAS) + WORD_BIAS).to_le_bytes())
     }
 
     /// Two numbers of 15 bits.
@@ -90,7 +90,7 @@ impl Data {
     }
 
     pub(super) fn floats(&self, address: Address) -> [f32; 4] {
-        self.texels[address.0 as usize].map(|channel| f32::from_bits(channel.0))
+        self.texels[address.0 as usize].map(|channel| f32::from_le_bytes(channel.0))
     }
 
     pub(super) fn set_floats(&mut self, first: Address, texels: &[[f32; 4]]) {
@@ -112,9 +112,11 @@ impl Data {
 
     pub fn into_picture(self) -> Picture {
         let size = self.size();
-        let channels = self.texels.as_flattened().iter();
-        let mut bytes: Vec<u8> = channels.flat_map(|channel| channel.0.to_le_bytes()).collect();
+        // The bytes stay where they are, since each step keeps their size and alignment.
+        let channels = self.texels.into_flattened().into_iter().map(|channel| channel.0);
+        let mut bytes = channels.collect::<Vec<[u8; 4]>>().into_flattened();
         bytes.resize(size.count() * size_of::<Texel>(), 0);
+        bytes.shrink_to_fit();
         Picture { size: size.0, bytes }
     }
 }
@@ -145,15 +147,16 @@ mod tests {
     #[test]
     fn packed_bits_are_always_a_normal_float() {
         for bits in [0, 1, (1 << 29) - 1, 1 << 29, (1 << 30) - 1] {
-            assert!(f32::from_bits(Channel::bits(bits).0).is_normal());
-            assert_eq!(Channel::bits(bits).0 % (1 << 29), bits % (1 << 29));
+            assert!(f32::from_le_bytes(Channel::bits(bits).0).is_normal());
+            assert_eq!(u32::from_le_bytes(Channel::bits(bits).0) % (1 << 29), bits % (1 << 29));
         }
     }
 
     #[test]
     fn split_data_keeps_every_bit() {
         let words = [0, u32::MAX, 0x8000_07ff, 0x1234_5678];
-        let halves = split(&Data { texels: vec![words.map(Channel)] }.into_picture());
+        let halves =
+            split(&Data { texels: vec![words.map(u32::to_le_bytes).map(Channel)] }.into_picture());
         let number = |i: usize| half::f16::from_le_bytes(halves.bytes.as_chunks().0[i]).to_f32();
         let joined =
             |i| number(i) as u32 | (number(4 + i) as u32) << 11 | (number(8 + i) as u32) << 22;

@@ -28,7 +28,8 @@ pub(super) fn write(fbt: &Fbt, cells: &[PaddedCell], packer: &mut Packer) -> Res
     let first_cell = records.packer.data.reserve(cells.len());
     // Their share of an edge's bits is half of what an address has.
     limits::EXPORT_TEXELS.check(2 * u64::from(first_cell.0 - first_record))?;
-    CellWriter { records, first_cell, lists: FxHashMap::default() }.cells(cells, first_cell);
+    let lists = FxHashMap::with_capacity_and_hasher(cells.len(), Default::default());
+    CellWriter { records, first_cell, lists }.cells(cells, first_cell);
     Ok(first_cell)
 }
 
