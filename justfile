@@ -74,7 +74,7 @@ quality art="testdata/art" *parts:
 
 # Fuzzes `decode`, the textures behind their checksum, or `inputs`, the readers of art.
 fuzz seconds="300" target="decode":
-    test -x target/tools/bin/cargo-fuzz || cargo install cargo-fuzz --root target/tools
+    test -x target/tools/bin/cargo-fuzz || cargo install --locked cargo-fuzz --root target/tools
     mkdir -p target/fuzz-corpus/{{ target }}
     for file in testdata/{{ if target == "decode" { "v?" } else { "art" } }}/*; do cp $file target/fuzz-corpus/{{ target }}/$(echo $file | tr / -); done
     PATH="$PWD/target/tools/bin:$PATH" cargo fuzz run --fuzz-dir tests/fuzz --target-dir target/fuzz --sanitizer none {{ target }} target/fuzz-corpus/{{ target }} -- -max_total_time={{ seconds }} -timeout=60
