@@ -28,7 +28,7 @@ impl Index {
     #[inline]
     pub(crate) fn to_texels(&self, uv: [f32; 2]) -> [f32; 2] {
         let [u, v] = self.mips.layout.fold(uv);
-        [u * self.grid[0] as f32, v * self.grid[1] as f32]
+        [u * self.scale[0], v * self.scale[1]]
     }
 
     #[inline]

@@ -28,6 +28,9 @@ use words::{Content, Node, Pair};
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Index {
     pub grid: Extent,
+    /// The grid as floats, since all of a point lookup would wait for their conversion. It is 0 in
+    /// an old file's index, which is only migrated.
+    pub scale: [f32; 2],
     /// The texels, row by row, and then their quarters.
     pub nodes: Vec<Node>,
     pub bands: Vec<Pair>,
@@ -45,6 +48,7 @@ impl Index {
     pub fn blank(layout: Layout, grid: Extent) -> Self {
         Self {
             grid,
+            scale: grid.map(|side| side as f32),
             nodes: vec![Content::Flat(0).into(); grid.count()],
             bands: Vec::new(),
             points: Vec::new(),
