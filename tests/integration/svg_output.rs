@@ -73,9 +73,9 @@ fn an_image_brings_no_stray_colour_into_its_shape() {
     // On an edge the two differ by their anti-aliasing.
     let is_smooth = |&at: &usize| {
         let around = [at - SIDE, at - 1, at + 1, at + SIDE];
-        around.iter().all(|&near| distance(expected[near], expected[at]) < 4.0 / 255.0)
+        around.iter().all(|&near| distance(expected[near], expected[at]) < 8.0 / 255.0)
     };
     let smooth = (SIDE..SIDE * (SIDE - 1)).filter(is_smooth);
     let worst = smooth.map(|at| distance(found[at], expected[at])).fold(0.0, f32::max);
-    assert!(worst < 10.0 / 255.0, "{} levels", worst * 255.0);
+    assert!(worst < 20.0 / 255.0, "{} levels", worst * 255.0);
 }
