@@ -81,6 +81,11 @@ impl Atlas {
             AnyTexture::Fbt(fbt) => AnyTexture::Fbt(fbt.without_index()).in_linear_light(),
             other => other.in_linear_light(),
         });
+        Self::packed(&textures, options)
+    }
+
+    /// The shaders expect textures that are in linear light. Others give pictures of the same size.
+    fn packed(textures: &[AnyTexture], options: &Options) -> Result<Self> {
         if textures.is_empty() {
             return Err(Error::Empty("textures to export"));
         }
@@ -204,11 +209,13 @@ impl Atlas {
 
 /// What a texture takes on a GPU by itself, with the default options. None if it cannot be repacked.
 pub(crate) fn bytes_alone(texture: &AnyTexture) -> Option<usize> {
-    let texture = match texture {
-        AnyTexture::Fbt(fbt) => AnyTexture::Fbt(fbt.without_index()),
-        other => other.clone(),
+    let options = Options::default();
+    let atlas = match texture {
+        AnyTexture::Fbt(fbt) => Atlas::new([AnyTexture::Fbt(fbt.without_index())], &options),
+        // Changing its light would draw its mip levels again, which is most of a `.umb`'s bake.
+        other => Atlas::packed(std::slice::from_ref(other), &options),
     };
-    Atlas::new([texture], &Options::default()).ok().map(|atlas| atlas.gpu_bytes())
+    atlas.ok().map(|atlas| atlas.gpu_bytes())
 }
 
 fn regions_of(texture: &AnyTexture, packed: &Packed) -> Regions {

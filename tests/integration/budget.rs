@@ -36,6 +36,14 @@ fn info_and_the_report_say_what_an_export_takes() {
         folder.json("info t.fbt --json")["memory_bytes"],
         index["textures"][0]["memory_bytes"]
     );
+    for file in ["leaves.umb", "badge.silmap"] {
+        folder.ok(&format!("export $v2/{file} --target three --name old --out-dir web"));
+        let index: serde_json::Value = serde_json::from_str(&folder.text("web/old.json")).unwrap();
+        assert_eq!(
+            folder.json(&format!("info $v2/{file} --json"))["gpu_bytes"],
+            index["gpu_bytes"]
+        );
+    }
     let kib = index["gpu_bytes"].as_f64().unwrap() / 1024.0;
     assert!(
         folder.said("fbt $art/compass.svg -o t.fbt").contains(&format!("GPU memory {kib:.1} KiB"))
