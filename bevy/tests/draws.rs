@@ -16,7 +16,7 @@ use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::render_resource::TextureFormat;
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
-use bevy_crisptex::{CrispFlatMaterial, CrispMaterial, CrispPlugin};
+use bevy_crisptex::{CrispFlatMaterial, CrispMaterial, CrispPlugin, CrispRegions, Palette};
 use crisptex::{AnyTexture, Rgba, Texture};
 
 const SIDE: u32 = 256;
@@ -41,7 +41,14 @@ fn frame(app: &mut App, target: &Handle<Image>) -> Vec<u8> {
 
 /// The texture as sRGB bytes: over black, or with straight alpha.
 fn on_cpu(file: &str, is_over_black: bool) -> Vec<u8> {
-    let texture = AnyTexture::open(format!("{ASSETS}/{file}")).unwrap().in_linear_light();
+    drawn(&open(file), is_over_black)
+}
+
+fn open(file: &str) -> AnyTexture {
+    AnyTexture::open(format!("{ASSETS}/{file}")).unwrap().in_linear_light()
+}
+
+fn drawn(texture: &AnyTexture, is_over_black: bool) -> Vec<u8> {
     let pixel = |i: u32| {
         let uv = [i % SIDE, i / SIDE].map(|v| (v as f32 + 0.5) / SIDE as f32);
         let Rgba([r, g, b, alpha]) = texture.sample_box(uv, [1.0 / SIDE as f32; 2]);
@@ -214,9 +221,29 @@ fn each_material_draws_what_the_cpu_does() {
     let camera = app.world_mut().spawn((Camera2d, view())).id();
     let entity = app
         .world_mut()
-        .spawn((Mesh2d(quad), MeshMaterial2d::<CrispFlatMaterial>(assets.load("badge.fbt#2d"))))
+        .spawn((
+            Mesh2d(quad.clone()),
+            MeshMaterial2d::<CrispFlatMaterial>(assets.load("badge.fbt#2d")),
+        ))
         .id();
     check(&mut app, "2d", &on_cpu("badge.fbt", true), 45.0, entity);
+
+    // A palette is set once the material has been drawn.
+    let material = MeshMaterial2d::<CrispFlatMaterial>(assets.load("island.fbt#2d"));
+    let entity = app.world_mut().spawn((Mesh2d(quad), material)).id();
+    let regions = assets.load::<CrispRegions>("island.fbt#regions");
+    frame(&mut app, &target);
+    let mut island = open("island.fbt");
+    app.world_mut().resource_scope(|world, mut images: Mut<Assets<Image>>| {
+        let regions = world.resource::<Assets<CrispRegions>>().get(&regions).unwrap();
+        let mut palette = Palette::of(&regions.regions().list);
+        palette.colours[regions.index_of("Alder").unwrap()] = Some([255, 0, 255]);
+        regions.set_palette(&palette, &mut images);
+        assert_eq!(regions.pick(Vec2::splat(0.5)), island.pick([0.5; 2]));
+    });
+    island.set_palette([("Alder", Some([255, 0, 255]))]).unwrap();
+    assert!(psnr(&drawn(&island, true), &on_cpu("island.fbt", true)) < 30.0);
+    check(&mut app, "palette", &drawn(&island, true), 45.0, entity);
 
     let copy = |from: &str| {
         std::fs::copy(format!("{ASSETS}/{from}"), format!("{ASSETS}/changing.fbt")).unwrap()
