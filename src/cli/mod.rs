@@ -27,6 +27,7 @@ mod render;
 mod svg;
 mod textures;
 mod values;
+mod wildcards;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -74,11 +75,10 @@ pub fn main() -> ExitCode {
     if cfg!(target_os = "wasi") {
         join_host();
     }
-    // Windows's shells leave `*.svg` to the program.
-    #[cfg(windows)]
-    let cli = Cli::parse_from(wild::args_os());
-    #[cfg(not(windows))]
-    let cli = Cli::parse();
+    let cli = match cfg!(windows) {
+        true => Cli::parse_from(std::env::args_os().flat_map(wildcards::expanded)),
+        false => Cli::parse(),
+    };
     let is_build = matches!(cli.command, Command::Build(_));
     if is_build { Spelling::Toml } else { Spelling::Flags }.adopt();
     let console = Console::new(cli.quiet);

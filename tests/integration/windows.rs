@@ -11,6 +11,9 @@ fn the_program_expands_wildcards_itself() {
     folder.ok(r"fbt art\*.svg --out-dir out");
     assert!(folder.path("out/a.fbt").exists() && folder.path("out/b.fbt").exists());
     folder.says("fbt *.png --out-dir out", 1, &["*.png"]);
+    folder.write("c1.svg", svg(DISC)).write("c[1].svg", svg(DISC));
+    folder.ok(r"fbt c[1].svg art\a*.svg --out-dir both");
+    assert!(folder.path("both/c[1].fbt").exists() && !folder.path("both/c1.fbt").exists());
 }
 
 #[test]
