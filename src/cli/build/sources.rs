@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
 use crate::cli::item::Item;
+use crate::cli::wildcards::has_wildcard;
 use crate::source::walk;
 use crate::{Error, Result};
 
@@ -24,10 +25,6 @@ pub enum Found {
         files: Vec<PathBuf>,
     },
     Missing,
-}
-
-fn has_wildcard(text: &Path) -> bool {
-    text.to_string_lossy().contains(['*', '?', '['])
 }
 
 impl Pattern {
